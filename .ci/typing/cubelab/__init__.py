@@ -1,0 +1,1 @@
+../../../experiments/public/__init__.py

@@ -1,0 +1,1 @@
+"""Cube models and strategies: pure functions from positions to equities and decisions."""

@@ -1,0 +1,154 @@
+"""The jump models as strategies: which volatilities they use, and where."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .arrays import Bools, Floats, Real
+from .base import OrderedModel, choices_from, decisions_from, parameter
+from .errors import InputError
+from .exact import DISTRIBUTIONS, FINEST_JUMP, MAX_BUCKETS, MIN_BUCKETS, Solution, solve
+from .exact_table import exact_correction
+from .limits import equity_bounds
+from .linear import LinearModel
+from .nonlinear import nonlinear_equities
+from .positions import MEASURES, METHODS, Decisions, Equities, Positions
+from .rules import Rules
+
+#: Above this volatility the approximations leave the range of the dead and the live cube.
+BREAKDOWN = 0.3
+_PAPER = 'Higgins, "Cube Handling in Backgammon Money Games Under a Jump Model"'
+
+
+@dataclass(frozen=True)
+class JumpModel(OrderedModel):
+    alpha: float = parameter("remote jump volatility, the mean absolute jump", most=1)
+    alpha_race: float | None = parameter(
+        "remote volatility in races; alpha by default", None, most=1
+    )
+    local: float | str | None = parameter(
+        "local volatility; the remote one by default", None, most=1, words=METHODS
+    )
+    scale: float = parameter("multiplies the local volatility", 1.0, most=10)
+    measure: str = parameter("what lookahead and net measure", "mean", words=MEASURES)
+
+    @abstractmethod
+    def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
+        """The model's equities, before any bound is applied."""
+
+    def _remote(self, positions: Positions) -> Real:
+        if self.alpha_race is None:
+            return self.alpha
+        return np.where(positions.race, self.alpha_race, self.alpha)
+
+    def _local(self, positions: Positions, remote: Real) -> Real:
+        if isinstance(self.local, str):
+            return self.scale * positions.volatility(self.local, self.measure)
+        return self.scale * (remote if self.local is None else self.local)
+
+    def equities(self, positions: Positions) -> Equities:
+        remote = self._remote(positions)
+        local = self._local(positions, remote)
+        equities = self.formula(positions, remote, local)
+        # Where the dead and the live centered equity cross, the true one need not lie between
+        # them, so the paper's constant model is left as it is. E_U goes by the remote α alone.
+        doubtful = (local != remote) | (remote > BREAKDOWN)
+        if not np.any(doubtful):
+            return equities
+        bounds = equity_bounds(positions.p, positions.w, positions.l, positions.rules.jacoby)
+        bounded = map(np.clip, equities, *bounds)
+        return Equities(*map(np.where, (doubtful, doubtful, remote > BREAKDOWN), bounded, equities))
+
+    def screen_ahead(self, positions: Positions) -> tuple[Decisions, Bools | None]:
+        """Leave open only those decisions that some local volatility could change."""
+        if self.local != "lookahead":
+            return self.decide(positions), None
+        constant = replace(self, local=None, scale=1.0).equities(positions)
+        low, high = equity_bounds(positions.p, positions.w, positions.l, positions.rules.jacoby)
+        eager, patient = (
+            decisions_from(
+                choices_from(extreme._replace(unavailable=constant.unavailable), positions)
+            )
+            for extreme in (
+                Equities(*map(np.minimum, low, constant)),
+                Equities(*map(np.maximum, high, constant)),
+            )
+        )
+        return patient, (eager.double != patient.double) | (eager.redouble != patient.redouble)
+
+
+class JumpLinear(JumpModel):
+    """The linear approximation, as printed."""
+
+    source = f"{_PAPER}, Appendix 1"
+    _as_2012 = False
+
+    def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
+        w, l, jacoby = positions.w, positions.l, positions.rules.jacoby
+        return LinearModel(w, l, remote, local, jacoby, self._as_2012).equities(positions.p)
+
+
+class JumpLinear2012(JumpLinear):
+    """The linear approximation without the factors (W + 1) and (L + 1) in the centered equity."""
+
+    source = "Higgins' self-play program of April 2012 (mghiggins/bgtd on GitHub)"
+    _as_2012 = True
+
+
+class JumpNonlinear(JumpModel):
+    """The nonlinear approximation, with double-exponential jumps."""
+
+    source = f"{_PAPER}, Appendix 1"
+
+    def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
+        linear = LinearModel(positions.w, positions.l, remote, local, positions.rules.jacoby)
+        return nonlinear_equities(linear, positions.p)
+
+
+@dataclass(frozen=True)
+class JumpExact(JumpNonlinear):
+    """The numerical solution. A local volatility shifts it as it shifts the nonlinear model."""
+
+    source = f"{_PAPER}, Appendix 2"
+
+    jumps: str = parameter("jump distribution", "double-exponential", words=tuple(DISTRIBUTIONS))
+    buckets: float = parameter("size of the grid in P", 100, most=MAX_BUCKETS)
+
+    def __post_init__(self) -> None:
+        if self.buckets < MIN_BUCKETS or self.buckets % 1:
+            raise InputError(f"buckets must be a whole number from {MIN_BUCKETS} up, such as 100")
+
+    def solution(self, w: float, l: float, rules: Rules) -> Solution | None:
+        """The solver's own answer, if this strategy is the constant model that it solves."""
+        constant = self.local is None and self.scale == 1
+        if not (constant and FINEST_JUMP / self.buckets <= self.alpha <= BREAKDOWN):
+            return None
+        return solve(w, l, self.alpha, self.jumps, int(self.buckets), jacoby=rules.jacoby)
+
+    def curves(self, p: Floats, w: float, l: float, rules: Rules) -> Equities:
+        solution = self.solution(w, l, rules)
+        return solution.at(p) if solution else super().curves(p, w, l, rules)
+
+    def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
+        def at(alpha: float) -> Floats:
+            grid = self.jumps, int(self.buckets), positions.rules.jacoby
+            return exact_correction(positions.p, positions.w, positions.l, alpha, *grid)
+
+        correction = at(self.alpha)
+        if self.alpha_race is not None:
+            correction = np.where(positions.race, at(self.alpha_race), correction)
+        return Equities(*(correction + super().formula(positions, remote, local)))
+
+
+@dataclass(frozen=True)
+class JumpLocal(JumpNonlinear):
+    """The strongest strategy with a local volatility, as tuned by the config `tune-local`."""
+
+    source = "cubelab, after Higgins and a suggestion of Øystein Johansen"
+
+    alpha: float = 0.094
+    alpha_race: float | None = 0.094
+    local: float | str | None = "net"
+    scale: float = 1.0
+    measure: str = "mean"
