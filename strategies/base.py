@@ -8,11 +8,9 @@ import numpy as np
 
 from .arrays import Bools, Floats
 from .limits import dead_equities, equities_between, live_equities
-from .positions import Decisions, Equities, Positions, positions_at
+from .points import FINE_GRID, Points, decision_points
+from .positions import TIE, Decisions, Equities, Positions, positions_at
 from .rules import Rules
-
-#: Equities this close are equal, so that rounding never decides a tie.
-TIE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -94,6 +92,9 @@ class Model(Strategy):
     def curves(self, p: Floats, w: float, l: float, rules: Rules) -> Equities:
         """The equities along P, for one W and L."""
         return self.equities(positions_at(p, w, l, rules))
+
+    def points(self, w: float, l: float, rules: Rules) -> Points:
+        return decision_points(FINE_GRID, self.curves(FINE_GRID, w, l, rules))
 
     def choices(self, positions: Positions) -> Choices:
         return choices_from(self.equities(positions), positions)

@@ -8,12 +8,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from .arrays import Bools, Floats, Real
-from .base import TIE
 from .errors import CubelabError, InputError
 from .limits import centered_stakes
 from .linear import LinearModel
 from .points import Points, decision_points
-from .positions import Equities
+from .positions import TIE, Equities
 
 MIN_BUCKETS, MAX_BUCKETS = 10, 2000
 #: With a mean jump of fewer buckets, the doubling window can fall between two nodes, and the
@@ -109,7 +108,7 @@ def solve(
     n = len(p)
 
     def undoubled(ours: Bools, theirs: Bools, passed: Floats) -> Floats:
-        return inside * ~(ours | theirs | (passed != 0)) + outside
+        return np.asarray(inside * ~(ours | theirs | (passed != 0)) + outside)
 
     def solve_owned(now: Equities) -> Equities:
         _, o, u = _actions(now)

@@ -41,4 +41,4 @@ def exact_correction(
     resolved = max(alpha, FINEST_JUMP / buckets)
     table = _table(resolved, jumps, buckets, jacoby)
     found = [map_coordinates(t, where, float, order=1, mode="nearest") for t in table]
-    return np.array(found) * (alpha / resolved)
+    return np.asarray(np.multiply(found, alpha / resolved))

@@ -13,6 +13,7 @@ from .exact_table import exact_correction
 from .limits import equity_bounds
 from .linear import LinearModel
 from .nonlinear import nonlinear_equities
+from .points import Points
 from .positions import MEASURES, METHODS, Decisions, Equities, Positions
 from .rules import Rules
 
@@ -59,6 +60,22 @@ class JumpModel(OrderedModel):
         bounds = equity_bounds(positions.p, positions.w, positions.l, positions.rules.jacoby)
         bounded = map(np.clip, equities, *bounds)
         return Equities(*map(np.where, (doubtful, doubtful, remote > BREAKDOWN), bounded, equities))
+
+    def points(self, w: float, l: float, rules: Rules) -> Points:
+        """The opponent's points are read from their own chair, where the local volatility is
+        theirs. So the take point, like the cash point, goes by the remote one alone."""
+        theirs = super().points(l, w, rules)
+        return (
+            super()
+            .points(w, l, rules)
+            ._replace(
+                take=1 - theirs.cash,
+                opponent_double=1 - theirs.double,
+                opponent_redouble=1 - theirs.redouble,
+                opponent_too_good_owned=1 - theirs.too_good_owned,
+                opponent_too_good_centered=1 - theirs.too_good_centered,
+            )
+        )
 
     def screen_ahead(self, positions: Positions) -> tuple[Decisions, Bools | None]:
         """Leave open only those decisions that some local volatility could change."""

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Floats
-from .base import TIE
-from .positions import Equities
+from .positions import TIE, Equities
 
 #: A grid of P on which a point is found to five places, even beside a bend.
 FINE_GRID = np.linspace(0, 1, 100_001)
@@ -29,7 +28,7 @@ class Points(NamedTuple):
 
 def _crossing(p: Floats, gain: Floats, before: float = 1.0) -> float:
     """Where `gain` last rises through zero on the way to `before`, by linear interpolation."""
-    end = min(np.searchsorted(p, before) + 1, len(p))
+    end = min(int(np.searchsorted(p, before)) + 1, len(p))
     below = np.flatnonzero(gain[:end] < 0)
     if len(below) == 0:
         return 0.0

@@ -11,6 +11,8 @@ from .arrays import Bools, Floats, Ints
 from .errors import InputError
 from .rules import Rules
 
+#: Equities this close are equal, so that rounding never decides a tie.
+TIE = 1e-9
 METHODS = ("lookahead", "net")
 MEASURES = ("mean", "sd")
 
@@ -93,7 +95,7 @@ class Positions:
     @cached_property
     def _ahead(self) -> tuple[Ints, "Positions"]:
         """The positions whose cubeless equity is not negative, shared by all that ask."""
-        rows = np.flatnonzero(self.p * (self.w + self.l) >= self.l - 1e-9)
+        rows = np.flatnonzero(self.p * (self.w + self.l) >= self.l - TIE)
         return rows, self[rows]
 
     @cached_property

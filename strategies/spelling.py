@@ -65,7 +65,8 @@ def parse_standard_error(value: object) -> float:
     number = parse_number(text.removesuffix("mppg")) / (1000 if text.endswith("mppg") else 1)
     if number >= 0.5 and not text.endswith("mppg"):
         raise InputError(
-            f"this is in points a game: for {number:g} mppg write {number:g}mppg or {number / 1000:g}"
+            f"this is in points a game: for {number:g} mppg write {number:g}mppg or "
+            f"{number / 1000:g}"
         )
     return parse_within(number, 1e-6, 10)
 

@@ -1,0 +1,1 @@
+"""Configs, experiments, figures, reports and the command line."""

@@ -1,0 +1,182 @@
+"""The figures for one core: recording, replay, luck and the nets."""
+
+import itertools
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from cubelab._harness import volatility
+from cubelab._harness.board import START
+from cubelab._harness.evaluators.gnubg import engine
+from cubelab._harness.evaluators.registry import load_evaluator
+from cubelab._harness.lab import Lab
+from cubelab._harness.net_check import in_window
+from cubelab._harness.peak import fit_peak
+from cubelab._harness.plan import Plan
+from cubelab._harness.scoring import Pair, score
+from cubelab._harness.spec import complete_spec
+from cubelab._harness.statistics import Sample
+from cubelab._harness.store.upkeep import holdings, prunable, remove
+from cubelab._harness.strength import cubeless_match
+from cubelab._strategies.exact import solve
+
+from ..config.loading import SHIPPED
+from .row import Row, timed
+
+_ALPHAS = np.arange(4, 19) / 100
+_OPPONENT = "janowski:x=0.7"
+_TEN = [
+    *(f"janowski:x={x}" for x in (0.6, 0.7)),
+    *(f"jump-{model}:alpha=0.1" for model in ("linear", "linear-2012", "nonlinear", "exact")),
+    *("jump-nonlinear:alpha=0.08", "janowski-closed", "gnubg", "no-cube"),
+]
+
+
+def _bare_loop(games: int) -> None:
+    """The least that recording with gnubg-nn can do. It keeps nothing."""
+    rng = random.Random(games)
+    for _ in range(games):
+        board = START.tolist()
+        while any(board[0]):
+            engine.probabilities(board, 0)
+            dice = divmod(int(36 * rng.random()), 6)
+            board = engine.board_from_position_key(
+                engine.best_move(board, dice[0] + 1, dice[1] + 1, b=1)[1]
+            )
+
+
+def _against(specs: Sequence[str]) -> list[Pair]:
+    return [(complete_spec(spec), complete_spec(_OPPONENT)) for spec in specs]
+
+
+def _sweep(*models: str) -> list[Pair]:
+    return _against([f"jump-{model}:alpha={alpha}" for model in models for alpha in _ALPHAS])
+
+
+def _slope_variance(sample: Sample, at: float) -> float:
+    """The variance of the fit's slope at the optimum, to which the optimum's is proportional."""
+    return float(
+        np.diff(fit_peak(_ALPHAS, sample, 3).curves(at + np.array([-1e-4, 1e-4]))[1:]).var()
+    )
+
+
+def _replay(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
+    own = f"{SHIPPED / 'example_strategy.py'}:Interpolating:x=0.65"
+    for what, pairs, most in (
+        (
+            "15 values of each of three jump models",
+            _sweep("linear", "linear-2012", "nonlinear"),
+            0.15,
+        ),
+        (
+            "a round robin of ten strategies",
+            list(itertools.combinations(map(complete_spec, _TEN), 2)),
+            0.2,
+        ),
+        ("a user's Janowski in plain NumPy", _against([own]), 0.1),
+    ):
+        seconds, _ = timed(partial(score, lab, replace(plan, luck=False), pairs, "replay"))
+        yield Row(f"Replaying {what}, over recording", seconds / recording, "{:.1%}", most=most)
+
+
+def _luck(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
+    for what, pairs, least in (
+        ("a duel", _against(["jump-linear:alpha=0.096"]), 12),
+        ("the optimum of a 15-point sweep", _sweep("linear"), 10),
+    ):
+        remove(
+            lab.store,
+            [p for held in holdings(lab.store) for p in prunable(held, columns=True, games=False)],
+        )
+        plain_seconds, _ = timed(partial(score, lab, replace(plan, luck=False), pairs, "plain"))
+        seconds, scores = timed(partial(score, lab, plan, pairs, "luck"))
+        if len(pairs) == 1:
+            gain = (scores.plain.se[0] / scores.best.se[0]) ** 2
+        else:
+            at = fit_peak(_ALPHAS, scores.best, 3).optimum.value
+            gain = _slope_variance(scores.plain, at) / _slope_variance(scores.best, at)
+        cost = (recording + seconds) / (recording + plain_seconds)
+        detail = f"{gain:.1f}× less variance in {cost:.2f}× the time, recording included"
+        yield Row(
+            f"Precision per CPU-second with luck, {what}",
+            float(gain / cost),
+            "{:.1f}×",
+            least,
+            detail=detail,
+        )
+
+
+def _nets(lab: Lab, games: int, a_game: float) -> Iterator[Row]:
+    seconds, _ = timed(partial(lab.record, Plan(games, evaluator="fast")))
+    yield Row(
+        "Games a second, fast over gnubg-nn",
+        a_game * games / seconds,
+        "{:.1f}×",
+        8,
+        detail=f"{games / seconds:,.0f} games a second",
+    )
+    match = cubeless_match(load_evaluator("fast"), load_evaluator("gnubg-nn"), games // 2)
+    detail = f"standard error {match.se[0]:.4f}, {match.games:,} luck-adjusted games"
+    yield Row(
+        "Cubeless points a game, fast playing gnubg-nn",
+        float(match.mean[0]),
+        "{:+.3f}",
+        -0.05,
+        detail=detail,
+    )
+    sample = load_evaluator("fast").record(1, 0, 100)
+    boards = sample.boards[in_window(sample.probabilities[:, 0])]
+    slow, quick = (
+        timed(partial(method, boards))[0] for method in (volatility.lookahead, volatility.by_net)
+    )
+    detail = (
+        f"{1e6 * quick / len(boards):.1f} µs against {1e3 * slow / len(boards):.1f} ms a position"
+    )
+    yield Row(
+        "Volatility by net, speed over the look-ahead",
+        slow / max(quick, 1e-9),
+        "{:,.0f}×",
+        100,
+        detail=detail,
+    )
+    seconds, _ = timed(lambda: [solve(1.2, 1.1, 0.08 + i / 1000) for i in range(20)])
+    yield Row(
+        "One exact solution on 100 buckets, in recorded games",
+        seconds / 20 / a_game,
+        "{:.1f}",
+        most=10,
+    )
+
+
+def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
+    warm = Lab(folder / "warm", 1)  # Compile before anything is timed.
+    score(warm, Plan(20, evaluator="fast"), _against(["jump-local"]), "compiling")
+    warm.record(Plan(2))
+
+    lab, plan = Lab(folder / "one", 1), Plan(games)
+    bare = timed(partial(_bare_loop, games // 4))[0]  # Before and after, in case the clock drifts.
+    recording, _ = timed(partial(lab.record, plan))
+    bare = (bare + timed(partial(_bare_loop, games // 4 + 1))[0]) / (2 * (games // 4) + 1)
+    detail = f"{games / recording:.0f} against {1 / bare:.0f} games a second"
+    yield Row(
+        "Recording, speed over a bare loop", bare * games / recording, "{:.2f}×", 0.9, detail=detail
+    )
+    yield from _replay(lab, plan, recording)
+    yield from _luck(lab, plan, recording)
+    (held,) = holdings(lab.store)
+    size, alone = (
+        sum(path.stat().st_size for path in held.files(content)) / games
+        for content in ("*", "games")
+    )
+    yield Row(
+        "Store, bytes a game",
+        size,
+        "{:,.0f}",
+        most=2000,
+        detail=f"with a sweep's luck; {alone:,.0f} without",
+    )
+    yield from _nets(lab, games, recording / games)

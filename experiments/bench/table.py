@@ -1,0 +1,35 @@
+"""Running the whole benchmark, in a store of its own."""
+
+import itertools
+import logging
+import platform
+import re
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import joblib
+from llvmlite.binding import get_host_cpu_name
+
+from .one_core import one_core_rows
+from .row import Row
+from .scaling import scaling_rows
+
+
+def processor() -> str:
+    name = platform.processor() or platform.machine()
+    with suppress(OSError, IndexError):
+        name = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
+    cores, python = joblib.cpu_count(), platform.python_version()
+    return f"{name} ({get_host_cpu_name()}), {cores} cores, Python {python}"
+
+
+def run_bench(games: int, full: bool) -> list[Row]:
+    rows = []
+    with tempfile.TemporaryDirectory(prefix="cubelab-bench-") as name:
+        for row in itertools.chain(
+            one_core_rows(Path(name), games), scaling_rows(Path(name), games, full)
+        ):
+            logging.getLogger("cubelab").info("%s", " | ".join(row.cells().values()))
+            rows.append(row)
+    return rows

@@ -1,0 +1,1 @@
+"""The `cubelab` command. Heavy libraries are imported only once a command runs."""

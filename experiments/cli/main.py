@@ -1,0 +1,105 @@
+"""The entry point: the commands, and how errors and interruptions end one."""
+
+import logging
+import os
+import re
+import signal
+import sys
+import threading
+from contextlib import suppress
+from typing import Annotated, NoReturn
+
+from typer import Exit, Option, Typer
+
+from cubelab._strategies.errors import CubelabError, InputError
+
+from . import analyze, experiment, models, play, store, upkeep
+
+app = Typer(
+    help="A research harness for the backgammon doubling cube.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    experiment.paper,
+    experiment.run,
+    experiment.init,
+    experiment.duel,
+    experiment.record,
+    play.play,
+    analyze.analyze,
+    models.model,
+    models.strategies,
+    upkeep.bench,
+    upkeep.train,
+):
+    app.command()(command)
+app.add_typer(store.app, name="store")
+
+#: Seconds that an orderly stop may take before the process simply ends.
+_GRACE = 1.2
+_INTERRUPTED = 130
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"cubelab {version('cubelab')}")
+        raise Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _stop(*_: object) -> NoReturn:
+    # Every file is written atomically and workers end with us, so ending abruptly is safe too.
+    for each in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(each, signal.SIG_IGN)
+    deadline = threading.Timer(_GRACE, os._exit, [_INTERRUPTED])
+    deadline.daemon = True
+    deadline.start()
+    with suppress(OSError):
+        os.write(
+            2, b"\nInterrupted. Finished shards are stored: run the same command again to go on.\n"
+        )
+    raise KeyboardInterrupt
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        from tqdm import tqdm
+
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        tqdm.write(prefix + record.getMessage(), sys.stderr)
+
+
+def main() -> None:
+    # Work is spread by process; threads in the small matrix products would only get in the way.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    log = logging.getLogger("cubelab")
+    log.addHandler(_Messages())
+    log.setLevel(logging.INFO)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _stop)
+    # An XGID without its label usually starts with a dash, and would pass for an option.
+    arguments = [re.sub(r"^(?=-[-a-zA-Z]{15,35}:\d)", "XGID=", text) for text in sys.argv[1:]]
+    try:
+        app(arguments, prog_name="cubelab")
+    except (CubelabError, OSError, MemoryError) as error:
+        print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)

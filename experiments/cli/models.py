@@ -1,0 +1,154 @@
+"""The commands `strategies` and `model`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from . import options as o
+
+
+def strategies(as_json: o.Json = False) -> None:
+    """List the strategies, their parameters and their sources."""
+    from dataclasses import MISSING
+
+    from cubelab._strategies.registry import BUILT_IN, parameters_of
+
+    from .common import answer
+
+    listed, paragraphs = [], []
+    for name, cls in BUILT_IN.items():
+        lines, parameters = [name, f"  {cls.__doc__}", f"  Source: {cls.source}"], {}
+        for key, (allowed, default) in parameters_of(name).items():
+            values = " | ".join(
+                [*allowed.words, *[f"0 to {allowed.most}"] * (allowed.most is not None)]
+            )
+            note = (
+                "; required"
+                if default is MISSING
+                else ""
+                if default is None
+                else f"; default {default}"
+            )
+            parameters[key] = f"{allowed.meaning} ({values}{note})"
+            lines.append(f"    {key:<11} {parameters[key]}")
+        listed.append(
+            {
+                "name": name,
+                "description": cls.__doc__,
+                "source": cls.source,
+                "parameters": parameters,
+            }
+        )
+        paragraphs.append("\n".join(lines))
+    own = "Write one like name:key=value,key=value, or your own like file.py:Class:key=value."
+    answer(as_json, {"strategies": listed}, *paragraphs, own)
+
+
+def _plot(path: Path, title: str, p: Any, equities: Any, points: dict[str, float]) -> None:
+    from cubelab._strategies.errors import InputError
+
+    from ..drawing import equity_figure, legend_below, render, style
+    from ..output import write_file
+
+    if (kind := path.suffix.lower()[1:]) not in ("png", "pdf", "svg"):
+        raise InputError(f"--plot {path}: the name must end in .png, .pdf or .svg")
+    with style():
+        figure, axis = equity_figure(title, p, equities)
+        for (name, at), marker in zip(points.items(), "v^Ds<>", strict=False):
+            axis.axvline(100 * at, color="#999999", linewidth=0.7)
+            label = f"{name.replace('_', ' ').capitalize()} {at:.1%}"
+            axis.plot(
+                100 * at,
+                0,
+                marker,
+                color="k",
+                transform=axis.get_xaxis_transform(),
+                clip_on=False,
+                label=label,
+            )
+        legend_below(figure, 3)
+        write_file(path, render(figure, kind))
+
+
+def model(
+    spec: Annotated[str, Argument(metavar="SPEC", help="A strategy, like jump-exact:alpha=0.08.")],
+    w: Annotated[
+        str, Option("--W", "--w", metavar="W", help="Average value of a win, 1 to 3.")
+    ] = "1",
+    l: Annotated[
+        str, Option("--L", "--l", metavar="L", help="Average cost of a loss, 1 to 3.")
+    ] = "1",
+    p: Annotated[
+        list[str] | None, Option("--p", metavar="P", help="A win probability; may be repeated.")
+    ] = None,
+    plot: Annotated[
+        Path | None, Option("--plot", metavar="FILE", help="Draw the equities.")
+    ] = None,
+    jacoby: o.Jacoby = None,
+    as_json: o.Json = False,
+) -> None:
+    """A model's decision points, and its equities per unit cube before any double."""
+    from dataclasses import replace
+
+    import numpy as np
+
+    from cubelab._harness.spec import complete_spec
+    from cubelab._strategies.base import Model
+    from cubelab._strategies.errors import InputError
+    from cubelab._strategies.jump import JumpExact, JumpModel
+    from cubelab._strategies.rules import Rules
+    from cubelab._strategies.spelling import parse_within
+
+    from ..tables import terminal_table
+    from .common import answer, read
+
+    parsed, rules = complete_spec(spec), Rules(jacoby=bool(jacoby))
+    win, loss = read("W", parse_within, w, 1, 3), read("L", parse_within, l, 1, 3)
+    at = np.array([read("p", parse_within, text, 0, 1) for text in p] if p else np.arange(11) / 10)
+    strategy, notes = parsed.build(), []
+    if not isinstance(strategy, Model):
+        raise InputError(
+            f"{parsed} gives decisions, not equities, so it has no model: try `cubelab analyze`"
+        )
+    if isinstance(strategy, JumpModel) and isinstance(strategy.local, str):
+        strategy = replace(strategy, local=None)
+        notes.append(
+            "There is no board to measure, so the remote volatility stands in for the local one."
+        )
+    equities = strategy.curves(at, win, loss, rules)
+    points = strategy.points(win, loss, rules)._asdict()
+    rows = [
+        dict(zip(("p", *equities._fields), row, strict=True))
+        for row in np.vstack([at, *equities]).T.tolist()
+    ]
+    document = {"spec": str(parsed), "W": win, "L": loss, "points": points, "equity": rows}
+    if isinstance(strategy, JumpExact) and (solution := strategy.solution(win, loss, rules)):
+        document["iterations"] = solution.iterations
+        notes.append(
+            "Iterations: {} for the owned and unavailable cube, {} for the centered.".format(
+                *solution.iterations
+            )
+        )
+    title = f"{parsed} (W = {win:g}, L = {loss:g})"
+    if plot:
+        grid = np.linspace(0, 1, 1001)
+        _plot(plot, title, grid, strategy.curves(grid, win, loss, rules), points)
+    answer(
+        as_json,
+        document,
+        title,
+        terminal_table(
+            [{"Point": name.replace("_", " "), "P": f"{x:.2%}"} for name, x in points.items()]
+        ),
+        terminal_table(
+            [
+                {
+                    key.capitalize(): f"{x:.1%}" if key == "p" else f"{x:+.4f}"
+                    for key, x in row.items()
+                }
+                for row in rows
+            ]
+        ),
+        *notes,
+    )

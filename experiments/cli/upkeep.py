@@ -1,0 +1,72 @@
+"""The commands `bench` and `train`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from . import options as o
+
+
+def bench(
+    games: Annotated[
+        str, Option("--games", metavar="N", help="Games for the main rows.")
+    ] = "10000",
+    full: Annotated[
+        bool, Option("--full", help="Add the slow rows: a million games, and whole experiments.")
+    ] = False,
+    as_json: o.Json = False,
+) -> None:
+    """Measure the speed figures that the docs quote. Run it on an idle machine."""
+    from cubelab._harness.plan import MAX_GAMES
+    from cubelab._strategies.spelling import parse_count
+
+    from ..bench.table import processor, run_bench
+    from ..tables import markdown_table
+    from .common import answer, read
+
+    rows = run_bench(read("games", parse_count, games, 100, MAX_GAMES // 100), full)
+    document = {"processor": processor(), "rows": [vars(row) | {"met": row.met} for row in rows]}
+    answer(as_json, document, processor(), markdown_table([row.cells() for row in rows]))
+
+
+def train(
+    net: Annotated[str, Argument(metavar="NET", help="fast or volatility.")],
+    out: Annotated[
+        Path | None, Option("--out", metavar="FILE", help="runs/NET.npz by default.")
+    ] = None,
+    seed: Annotated[
+        str, Option("--seed", metavar="N", help="Fixes the games and the training.")
+    ] = "1001",
+    effort: Annotated[
+        str, Option("--effort", metavar="X", help="Scales the work; 1 is the shipped net's.")
+    ] = "1",
+    jobs: o.Jobs = None,
+) -> None:
+    """Retrain one of the shipped nets. Needs the extra `train`."""
+    from importlib.util import find_spec
+
+    from cubelab._harness.net.weights import to_bytes
+    from cubelab._harness.pool import Pool
+    from cubelab._strategies.errors import InputError
+    from cubelab._strategies.spelling import choose, parse_within
+
+    from ..output import check_folder, write_file
+    from .common import plan_options, read
+
+    net = choose(net, ("fast", "volatility"), "net")
+    settings = plan_options({"seed": seed})["seed"], read("effort", parse_within, effort, 1e-6, 100)
+    out, cores = out or Path("runs") / f"{net}.npz", Pool(jobs).cores
+    check_folder(out.parent, ())
+    if find_spec("torch") is None:
+        raise InputError(
+            'training needs PyTorch: run `pip install ".[train]"` in cubelab\'s folder'
+        )
+    from cubelab._harness.training.player import train_player
+    from cubelab._harness.training.volatility import train_volatility
+
+    write_file(
+        out,
+        to_bytes(train_player(*settings) if net == "fast" else train_volatility(*settings, cores)),
+    )
+    print(f"Wrote {out}. To use it, copy it over harness/weights/{net}.npz.")

@@ -1,0 +1,149 @@
+"""The types of a config's fields, each reading its value as people write it."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainSerializer,
+    PlainValidator,
+    model_validator,
+)
+
+from cubelab._harness.evaluators.registry import evaluator_name
+from cubelab._harness.plan import MAX_GAMES, MAX_SEED
+from cubelab._harness.spec import Spec, complete_spec, parse_spec
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.spelling import (
+    choose,
+    parse_count,
+    parse_number,
+    parse_standard_error,
+    parse_within,
+    shown,
+)
+
+MAX_POINTS = 1000
+
+
+class Table(BaseModel):
+    """A TOML table whose keys may come in any letter case, with - or _."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _match_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        matched = {}
+        for key, value in data.items():
+            # A key that is wrong is replaced by its complaint. pydantic then reports it as an
+            # extra key, in the same list as every other error.
+            try:
+                name = choose(key, cls.model_fields, "key")
+            except InputError as error:
+                name = str(error)
+            matched[f"{name} is given twice: keep one" if name in matched else name] = value
+        return matched
+
+
+def whole(low: int, high: int) -> BeforeValidator:
+    return BeforeValidator(partial(parse_count, low=low, high=high))
+
+
+def within(low: float, high: float) -> BeforeValidator:
+    return BeforeValidator(partial(parse_within, low=low, high=high))
+
+
+def one_of(words: tuple[str, ...]) -> BeforeValidator:
+    return BeforeValidator(lambda value: choose(value, words, "value"))
+
+
+def _switch(value: object) -> bool:
+    words = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+    return words[choose(value, words, "value")]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, dict | list):
+        raise InputError("this must be text, in quotes")
+    text = " ".join("".join(c if c.isprintable() else " " for c in str(value)).split())
+    if len(text) > 200:
+        raise InputError("this is over 200 characters long: shorten it")
+    return text
+
+
+def _steps(span: dict[str, Any]) -> list[float]:
+    keys = ("from", "to", "step")
+    given = {choose(key, keys, "key"): parse_number(value) for key, value in span.items()}
+    if len(given) < 3 or given["step"] <= 0 or given["from"] > given["to"]:
+        raise InputError(
+            "a range needs from, a larger to, and a positive step, like { from = 0.04, to = 0.18, "
+            "step = 0.01 }"
+        )
+    steps = (given["to"] - given["from"]) / given["step"] + 1e-9
+    if steps >= MAX_POINTS:
+        raise InputError(
+            f"the range has more than the limit of {MAX_POINTS:,} points: take a larger step"
+        )
+    return [given["from"] + i * given["step"] for i in range(int(steps) + 1)]
+
+
+def _grid(value: object) -> list[float]:
+    """Numbers, ranges, or a list of both."""
+    points = set()
+    for item in value if isinstance(value, list | tuple) else [value]:
+        points |= {
+            float(f"{x:.12g}")
+            for x in (_steps(item) if isinstance(item, dict) else [parse_number(item)])
+        }
+        if len(points) > MAX_POINTS:
+            raise InputError(f"there are more than the limit of {MAX_POINTS:,} points: give fewer")
+    if len(points) < 3:
+        raise InputError(
+            "give at least 3 values, as a list or as { from = ..., to = ..., step = ... }"
+        )
+    return sorted(points)
+
+
+def _span(value: object) -> list[float]:
+    ends = [parse_number(end) for end in value] if isinstance(value, list | tuple) else []
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise InputError(f"{shown(value)} is not a range: write [low, high], like [0.06, 0.14]")
+    return ends
+
+
+def _spec(parse: Callable[..., Spec]) -> PlainValidator:
+    return PlainValidator(lambda value, info: parse(value, info.context["folder"]))
+
+
+def _labelled(value: object) -> object:
+    """A list of specs is a table in which each is its own label."""
+    if not isinstance(value, list):
+        return value
+    if len(table := {str(spec).strip(): spec for spec in value}) < len(value):
+        raise InputError("a strategy is listed twice: keep one")
+    return table
+
+
+_SPELT = PlainSerializer(lambda spec, info: spec.spelt(info.context["folder"]))
+
+Text = Annotated[str, BeforeValidator(_text)]
+Switch = Annotated[bool, BeforeValidator(_switch)]
+Number = Annotated[float, BeforeValidator(parse_number)]
+Fraction = Annotated[float, within(0, 1)]
+Games = Annotated[int, whole(2, MAX_GAMES)]
+Seed = Annotated[int, whole(0, MAX_SEED)]
+Degree = Annotated[int, whole(2, 8)]
+StandardError = Annotated[float, BeforeValidator(parse_standard_error)]
+EvaluatorName = Annotated[str, BeforeValidator(evaluator_name)]
+Grid = Annotated[list[float], BeforeValidator(_grid)]
+Span = Annotated[list[float], BeforeValidator(_span)]
+#: A strategy that is ready to play, and one whose parameters an experiment completes.
+Player = Annotated[Spec, _spec(complete_spec), _SPELT]
+Family = Annotated[Spec, _spec(parse_spec), _SPELT]
+Players = Annotated[dict[Text, Player], BeforeValidator(_labelled)]

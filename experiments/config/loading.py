@@ -1,0 +1,167 @@
+"""Finding a config, overriding its fields, checking it, and writing it out resolved."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+
+import cubelab._configs
+from cubelab._harness.spec import Spec
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.spelling import choose, plain, shown
+
+from .schema import KINDS, Config, Paper
+from .toml import MAX_NESTING, parse_toml, read_toml
+
+SHIPPED = Path(cubelab._configs.__file__).parent
+#: What the parts of the paper take from the whole, so that all play the same games.
+_SHARED = ("games", "target_se", "seed", "evaluator", "luck", "rules")
+_PARTS = [name for name in Paper.model_fields if name not in Config.model_fields]
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in SHIPPED.glob("*.toml"))
+
+
+def find_config(name: str | Path, folder: Path = Path()) -> Path:
+    """A file, or else a shipped config of that name."""
+    path = folder / name
+    with suppress(OSError, ValueError):
+        if path.exists() and not path.is_dir():
+            return path
+    if path.suffix or len(Path(name).parts) > 1:
+        return path  # Reading it will say what is wrong.
+    return SHIPPED / f"{choose(name, shipped_names(), 'config')}.toml"
+
+
+def parse_setting(text: str) -> tuple[str, Any]:
+    """`key=value`, where the value is TOML or bare text."""
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set {shown(text)}: write it like --set seed=2")
+    try:
+        return key, parse_toml(f"value = {value}")["value"]
+    except InputError as error:
+        if value.lstrip().startswith(("[", "{")):
+            raise InputError(f"--set {key}: {error}") from None
+        return key, value.strip()
+
+
+def _key(table: Mapping[str, Any], name: str) -> str:
+    """The key as this table spells it."""
+    return next((key for key in table if plain(key) == plain(name)), name.strip())
+
+
+def _override(table: dict[str, Any], dotted: str, value: Any) -> None:
+    *outer, last = names = dotted.split(".")
+    if len(names) > MAX_NESTING:
+        raise InputError(f"cannot set {shown(dotted)}: it nests more than {MAX_NESTING} deep")
+    for name in outer:
+        table = table.setdefault(_key(table, name), {})
+        if not isinstance(table, dict):
+            raise InputError(f"cannot set {dotted}: {name} is not a table, so set it whole")
+    table[_key(table, last)] = value
+
+
+def _inline_parts(data: dict[str, Any], folder: Path) -> None:
+    for name in _PARTS:
+        if isinstance(part := data.get(key := _key(data, name)), str):
+            data[key] = read_toml(find_config(part, folder))
+
+
+def _share_with_parts(data: dict[str, Any]) -> None:
+    shared = {name: data[key] for name in _SHARED if (key := _key(data, name)) in data}
+    for name in _PARTS:
+        if isinstance(part := data.get(key := _key(data, name)), dict):
+            data[key] = {
+                k: v for k, v in part.items() if plain(k) not in map(plain, _SHARED)
+            } | shared
+
+
+def _complaints(error: ValidationError) -> list[str]:
+    lines: dict[str, str] = {}
+    for item in error.errors():
+        where = [
+            str(part + 1 if isinstance(part, int) else part)
+            for part in item["loc"]
+            if part != "[key]"
+        ]
+        problem = item["msg"].removeprefix("Value error, ")
+        if item["type"] == "extra_forbidden":
+            problem = where.pop()
+        elif item["type"] == "missing":
+            problem = "this key is missing: add it (`cubelab init KIND` writes an example)"
+        elif item["type"] in ("model_type", "dict_type"):
+            problem = "this must be a table of key = value"
+        # The paper's parts repeat its shared fields, and would repeat their errors.
+        shared = len(where) > 1 and where[0] in _PARTS and where[1] in _SHARED
+        if not shared:
+            lines[f"{'.'.join(where)}: {problem}" if where else problem] = ""
+    return list(lines)
+
+
+def _kind(data: Mapping[str, Any], origin: str) -> str:
+    if (kind := data.get(_key(data, "kind"))) is None:
+        raise InputError(
+            f'{origin}: kind is missing: add a line like kind = "duel" (one of {", ".join(KINDS)})'
+        )
+    try:
+        return choose(kind, KINDS, "kind")
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+
+
+def validate(data: dict[str, Any], origin: str, folder: Path = Path()) -> Config:
+    """A checked config. The error lists all that is wrong with it."""
+    kind = data[_key(data, "kind")] = _kind(data, origin)
+    try:
+        return KINDS[kind].model_validate(data, context={"folder": folder})
+    except ValidationError as error:
+        lines = _complaints(error)
+        listed = f" {lines[0]}" if len(lines) == 1 else "".join(f"\n  - {line}" for line in lines)
+        raise InputError(f"{origin}:{listed}") from None
+
+
+def load_config(name: str | Path, overrides: Mapping[str, Any] | None = None) -> Config:
+    """Read a config. `overrides` has dotted keys, and values of None in it are passed over."""
+    path = find_config(name)
+    data = read_toml(path)
+    origin = path.name if path.parent == SHIPPED else str(path)
+    given = {key: value for key, value in (overrides or {}).items() if value is not None}
+    data.setdefault(_key(data, "name"), path.stem)
+    if "games" in given:
+        data.pop(_key(data, "target_se"), None)
+    if is_paper := _kind(data, origin) == "paper":
+        _inline_parts(data, path.parent)
+    for key, value in given.items():
+        _override(data, key, value)
+    if is_paper:
+        _inline_parts(data, path.parent)
+        _share_with_parts(data)
+    # A user who overrides a shipped config means their own folder, not the package's.
+    return validate(data, origin, Path() if path.parent == SHIPPED else path.parent)
+
+
+def resolved(config: Config, folder: Path) -> dict[str, Any]:
+    """Every field spelt out, with strategy files named relative to `folder`."""
+    data = config.model_dump(exclude_none=True, context={"folder": folder})
+    if isinstance(config, Paper):
+        for name in _PARTS:
+            data[name] = {key: value for key, value in data[name].items() if key not in _SHARED}
+    return data
+
+
+def resolved_toml(config: Config, folder: Path) -> str:
+    return tomli_w.dumps(resolved(config, folder))
+
+
+def specs_in(value: object) -> Iterator[Spec]:
+    """Every strategy that a config names."""
+    if isinstance(value, Spec):
+        yield value
+    elif isinstance(value, BaseModel | dict | list):
+        for item in value if isinstance(value, list) else dict(value).values():
+            yield from specs_in(item)

@@ -1,0 +1,213 @@
+"""Score against one parameter: its fit, its optimum, its figure and its tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from cubelab._harness.peak import Peak, fit_peak
+from cubelab._harness.scoring import Scores
+from cubelab._harness.statistics import Interval, band
+from cubelab._strategies.arrays import Bools, Floats
+
+from . import tables
+from .drawing import COLOURS, MARKERS, legend_below, new_figure, short
+from .report import Report
+
+_AXES = {
+    "alpha": ("Jump volatility α (%)", "percent"),
+    "alpha_race": ("Jump volatility in races (%)", "percent"),
+    "x": ("Cube life index x", "ratio"),
+    "factor": ("Factor on the measured volatilities", "ratio"),
+}
+
+
+def score_columns(scores: Scores, column: int) -> dict[str, Any]:
+    """One pair's row of a CSV: the best estimate, and the plain one beside it."""
+    best, plain = scores.best.select([column]), scores.plain.select([column])
+    return {
+        "ppg": best.mean[0],
+        "se": best.se[0],
+        "plain_ppg": plain.mean[0],
+        "plain_se": plain.se[0],
+        "games": best.games,
+    }
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    parameter: str
+    x: Floats
+    scores: Scores
+    degree: int
+    fitted: Bools  # The points that the fit goes through.
+    paper: float | None = None
+
+    @property
+    def unit(self) -> str:
+        return _AXES.get(self.parameter, ("", "plain"))[1]
+
+    @cached_property
+    def peak(self) -> Peak:
+        return fit_peak(self.x[self.fitted], self.scores.best.select(self.fitted), self.degree)
+
+    @cached_property
+    def residuals(self) -> tuple[Floats, Floats]:
+        """Each fitted point less the fit, and that difference's own standard error."""
+        basis = self.peak.basis(self.x[self.fitted])
+        off = self.scores.best.select(self.fitted).combine(
+            np.eye(len(basis)) - basis @ np.linalg.pinv(basis)
+        )
+        return off.mean, off.se
+
+    @cached_property
+    def by_degree(self) -> dict[int, Peak]:
+        x, sample = self.x[self.fitted], self.scores.best.select(self.fitted)
+        degrees = sorted({self.degree, *range(2, min(6, len(x)))})
+        return {degree: fit_peak(x, sample, degree) for degree in degrees}
+
+    @property
+    def spread(self) -> str:
+        """How far the optimum moves with the degree of the fit."""
+        optima = [peak.optimum.value for peak in self.by_degree.values()]
+        return " to ".join(tables.number(end(optima), self.unit) for end in (min, max))
+
+    def warn(self, report: Report, field: str) -> None:
+        """Say if the optimum cannot be trusted, and which field of the config mends that."""
+        peak, best = self.peak, self.x[np.argmax(self.scores.best.mean)]
+        optimum, which = peak.optimum, f"{self.label}, {self.parameter}"
+        if not self.scores.best.sums.any():
+            report.warn(
+                f"{which}: every score is 0, so the fit has no maximum: play more games, or widen "
+                f"{field}"
+            )
+        elif peak.edge:
+            report.warn(
+                f"{which}: the fit has no maximum inside its range, and is highest at the "
+                f"{peak.edge} "
+                f"edge, {optimum.value:g}: extend {field} past it, or play more games"
+            )
+        elif not peak.low < best < peak.high:
+            report.warn(
+                f"{which}: the best score, at {best:g}, lies at or past the edge of the fitted "
+                "range: "
+                f"extend {field} past it, or play more games"
+            )
+        elif optimum.low == peak.low or optimum.high == peak.high:
+            report.warn(
+                f"{which}: the interval is cut off by the edge of the range: play more games, or "
+                f"extend {field}"
+            )
+
+    def points(self) -> list[dict[str, Any]]:
+        fit = np.where(self.fitted, self.peak.curves(self.x)[0], np.nan)
+        return [
+            {
+                "curve": self.label,
+                "parameter": self.parameter,
+                "value": x,
+                **score_columns(self.scores, i),
+                "fit": fit[i],
+            }
+            for i, x in enumerate(self.x)
+        ]
+
+    def fits(self) -> list[dict[str, Any]]:
+        """The optimum by every variant of the method, the chosen one first."""
+        fits = [("chosen", self.degree, self.peak)]
+        fits += [
+            ("other degree", d, peak) for d, peak in self.by_degree.items() if d != self.degree
+        ]
+        if not self.fitted.all():
+            fits.append(
+                ("all points", self.degree, fit_peak(self.x, self.scores.best, self.degree))
+            )
+        if self.scores.adjusted:
+            plain = fit_peak(
+                self.x[self.fitted], self.scores.plain.select(self.fitted), self.degree
+            )
+            fits.append(("plain scores", self.degree, plain))
+        return [
+            {
+                "curve": self.label,
+                "fit": name,
+                "degree": degree,
+                "from": peak.low,
+                "to": peak.high,
+                **peak.optimum._asdict(),
+            }
+            for name, degree, peak in fits
+        ]
+
+
+def curve_figure(
+    title: str, curves: Sequence[Curve], opponent: object, marks: Sequence[tuple[float, str]] = ()
+) -> Figure:
+    figure, (top, bottom) = new_figure(title, (3.2, 1), 5.8 + 0.2 * len(curves))
+    axis_label, unit = _AXES.get(curves[0].parameter, (short(curves[0].parameter), "plain"))
+    k = 100 if unit == "percent" else 1
+    handles, labels = [], []
+    for curve, colour, marker in zip(curves, COLOURS, MARKERS, strict=False):
+        sample, peak, optimum = curve.scores.best, curve.peak, curve.peak.optimum
+        points = {"fmt": marker, "color": colour, "markersize": 3.5, "elinewidth": 0.9}
+        dots = top.errorbar(k * curve.x, 1e3 * sample.mean, 1e3 * sample.se, **points)
+        grid = np.linspace(peak.low, peak.high, 101)
+        fits = 1e3 * peak.curves(grid)
+        top.plot(k * grid, fits[0], color=colour, linewidth=1.3)
+        shade = top.fill_between(k * grid, *band(fits[1:]), color=colour, alpha=0.2, linewidth=0)
+        top.axvspan(k * optimum.low, k * optimum.high, color=colour, alpha=0.1, linewidth=0)
+        line = top.axvline(k * optimum.value, color=colour, linewidth=1.1, linestyle="--")
+        handles += [(dots, shade), line]
+        labels += [
+            f"{short(curve.label, 30)}: ± 1 s.e., fit, 95% band",
+            f"Optimum {tables.interval(optimum, unit)}",
+        ]
+        off, se = curve.residuals
+        bottom.errorbar(k * curve.x[curve.fitted], 1e3 * off, 1e3 * se, **points)
+    papers = {c.paper for c in curves if c.paper is not None}
+    marks = [*marks, *((x, f"The paper's {k * x:g}{'%' * (k > 1)}") for x in sorted(papers))]
+    for (x, text), dashes in zip(marks, (":", "-.") * len(marks), strict=False):
+        handles.append(top.axvline(k * x, color="k", linewidth=1.2, linestyle=dashes))
+        labels.append(text)
+    for axis in (top, bottom):
+        axis.axhline(0, color="#777777", linewidth=0.8)
+    top.set_ylabel(f"Score against {short(opponent, 22)} (mppg)")
+    bottom.set(xlabel=axis_label, ylabel="Less the fit\n(mppg)")
+    legend_below(figure, 2, handles[::2] + handles[1::2], labels[::2] + labels[1::2])
+    return figure
+
+
+def present(
+    report: Report,
+    name: str,
+    title: str,
+    curves: Sequence[Curve],
+    opponent: object,
+    marks: Sequence[tuple[float, str]] = (),
+) -> None:
+    """A section on some curves: their figure, how the fit moves the optimum, and the data."""
+    report.heading(title)
+    report.figure(name, curve_figure(title, curves, opponent, marks))
+    unit, fits = curves[0].unit, [fit for curve in curves for fit in curve.fits()]
+    report.table(
+        [
+            {
+                "Curve": fit["curve"],
+                "Fit": fit["fit"],
+                "Degree": fit["degree"],
+                "Range": f"{fit['from']:g} to {fit['to']:g}",
+                "Optimum (95% interval)": tables.interval(
+                    Interval(fit["value"], fit["low"], fit["high"]), unit
+                ),
+            }
+            for fit in fits
+        ]
+    )
+    worst = max(curve.scores.best.se.max() for curve in curves)
+    report.text(f"The largest standard error of a point is {1000 * worst:.2f} mppg.")
+    report.csv(name, [point for curve in curves for point in curve.points()])
+    report.csv(f"{name}-fits", fits)

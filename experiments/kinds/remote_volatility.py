@@ -1,0 +1,80 @@
+"""The paper's statistical estimate of the remote volatility."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from cubelab._harness.lab import Lab
+from cubelab._harness.remote import HISTOGRAM_EDGES, READINGS, Reading, measure_remote
+from cubelab._strategies.arrays import Ints
+from cubelab._strategies.exact import DISTRIBUTIONS
+
+from .. import tables
+from ..config.schema import RemoteVolatility
+from ..drawing import COLOURS, DASHES, legend_below, new_figure
+from ..report import Report
+
+PAPER = {"all": 0.094, "race": 0.148, "contact": 0.093}
+
+
+def _histogram(counts: Ints, mean: float) -> Figure:
+    figure, (axis,) = new_figure("Jumps over two rolls, after the game has turned round")
+    edges = 100 * HISTOGRAM_EDGES
+    axis.stairs(
+        100 * counts / max(counts.sum(), 1), edges, fill=True, color=COLOURS[5], label="Measured"
+    )
+    for (name, distribution), colour, dashes in zip(
+        DISTRIBUTIONS.items(), ("k", COLOURS[1]), DASHES, strict=False
+    ):
+        share = np.diff(distribution(HISTOGRAM_EDGES, mean)[0])
+        label = f"{name.capitalize()}, same mean size"
+        axis.plot((edges[1:] + edges[:-1]) / 2, 100 * share, dashes, color=colour, label=label)
+    axis.set(
+        xlabel="Change in win probability (percentage points)",
+        ylabel="Share of states, per 2 points (%)",
+    )
+    legend_below(figure, 3)
+    return figure
+
+
+def run(config: RemoteVolatility, lab: Lab, report: Report) -> dict[str, Reading]:
+    low, high = config.window
+    readings, counts = measure_remote(lab, config.plan, (low, high))
+    for name, paper in PAPER.items():
+        report.result(
+            f"remote_{name}", readings[name].mean, "percent", f"Remote volatility, {name}", paper
+        )
+        if not readings[name].states:
+            report.warn(f"no state passed the filter for remote_{name}: play more games")
+    report.about["remote_states"] = {name: reading.states for name, reading in readings.items()}
+    report.heading("Remote volatility")
+    report.text(
+        "One player of each game is followed through their own turns. The windows are a win "
+        "probability of "
+        f"{100 * low:g}% to {100 * high:g}%, and its mirror. A jump is the change by that player's "
+        "next turn, "
+        "and a game that ends before it counts as 0 or 1."
+    )
+    report.table(
+        [
+            {
+                "Reading of the filter": f"{name}: {READINGS[name]}",
+                "States": f"{reading.states:,}",
+                "Mean absolute jump": tables.interval(reading.mean, "percent"),
+                "Standard deviation": tables.interval(reading.sd, "percent"),
+            }
+            for name, reading in readings.items()
+        ]
+    )
+    rows = [
+        {"reading": name, "states": reading.states, "statistic": statistic, **estimate._asdict()}
+        for name, reading in readings.items()
+        for statistic, estimate in (
+            ("mean absolute jump", reading.mean),
+            ("standard deviation", reading.sd),
+        )
+    ]
+    report.csv("remote-volatility", rows)
+    report.figure("jumps", _histogram(counts, readings["all"].mean.value))
+    bins = zip(HISTOGRAM_EDGES.round(6), HISTOGRAM_EDGES[1:].round(6), counts, strict=False)
+    report.csv("jumps", [{"from": start, "to": end, "states": count} for start, end, count in bins])
+    return readings

@@ -1,0 +1,239 @@
+"""The paper's factor of 1.24, in both of its senses."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from cubelab._harness.lab import Lab
+from cubelab._harness.peak import ratio_of_optima
+from cubelab._harness.remote import measure_remote
+from cubelab._harness.scoring import score
+from cubelab._harness.spec import Spec
+from cubelab._harness.surface import fit_surface
+from cubelab._strategies.errors import InputError
+
+from .. import tables
+from ..claims import PAPER_SCALE
+from ..config.schema import Apart, ScaleFactor
+from ..curves import Curve, present, score_columns
+from ..drawing import heat_map
+from ..report import Report
+
+#: A model with its remote and its local volatility multiplied by two factors.
+Scaled = Callable[[Spec, float, float], Spec]
+_NEARLY_FREE = 0.0005
+
+
+def _key(model: Spec) -> str:
+    return model.name.removeprefix("jump-").replace("-", "_")
+
+
+def _curve(
+    config: ScaleFactor, lab: Lab, model: Spec, parameter: str, specs: dict[float, Spec]
+) -> Curve:
+    scores = score(
+        lab,
+        config.plan,
+        [(spec, config.opponent) for spec in specs.values()],
+        f"{model}, {parameter}",
+    )
+    return Curve(
+        str(model),
+        parameter,
+        np.array(list(specs)),
+        scores,
+        config.degree,
+        np.ones(len(specs), bool),
+    )
+
+
+def _ratios(config: ScaleFactor, lab: Lab, report: Report) -> None:
+    curves = []
+    for model in config.models:
+        specs = {alpha: model.strategy.given({"alpha": alpha}) for alpha in model.alphas}
+        curves.append(curve := _curve(config, lab, model.strategy, "alpha", specs))
+        curve.warn(report, "alphas")
+        key = _key(model.strategy)
+        report.result(f"alpha_{key}", curve.peak.optimum, "percent")
+        if len(curves) > 1:
+            label = f"Best constant α, {curve.label} over {curves[0].label}"
+            report.result(
+                f"scale_{key}",
+                ratio_of_optima(curve.peak, curves[0].peak),
+                "ratio",
+                label,
+                PAPER_SCALE,
+            )
+    report.about["games"] = curves[0].scores.best.games
+    present(
+        report,
+        "constant",
+        "First sense: the ratio of the best constant volatilities",
+        curves,
+        config.opponent,
+    )
+
+
+def _best_factors(config: ScaleFactor, lab: Lab, report: Report, scaled: Scaled) -> list[Curve]:
+    curves = []
+    for model in (entry.strategy for entry in config.models):
+        curves.append(
+            curve := _curve(
+                config, lab, model, "factor", {f: scaled(model, f, f) for f in config.factors}
+            )
+        )
+        curve.warn(report, "factors")
+        paper = {
+            "jump-nonlinear": 1.0,
+            "jump-linear": PAPER_SCALE,
+            "jump-linear-2012": PAPER_SCALE,
+        }.get(model.name)
+        report.result(
+            f"best_scale_{_key(model)}", curve.peak.optimum, "ratio", f"Best factor, {model}", paper
+        )
+    marks = [(1.0, "1.00: as measured"), (PAPER_SCALE, "1.24: the paper's factor")]
+    present(
+        report,
+        "factor",
+        "Second sense: the best factor on measured volatilities",
+        curves,
+        config.opponent,
+        marks,
+    )
+    return curves
+
+
+def _flat_range(curve: Curve) -> str:
+    grid = np.linspace(curve.peak.low, curve.peak.high, 501)
+    fit = curve.peak.curves(grid)[0]
+    near = grid[fit >= fit.max() - _NEARLY_FREE]
+    return f"{near[0]:.2f} to {near[-1]:.2f}"
+
+
+def _costs(
+    config: ScaleFactor, lab: Lab, report: Report, scaled: Scaled, curves: list[Curve]
+) -> None:
+    models = [entry.strategy for entry in config.models]
+    settings = [
+        (model, factor)
+        for model, curve in zip(models, curves, strict=True)
+        for factor in (1.0, PAPER_SCALE, round(curve.peak.optimum.value, 3))
+    ]
+    test = score(
+        lab, config.test_plan, [(scaled(m, f, f), config.opponent) for m, f in settings], "test"
+    )
+    rows = []
+    for i, (model, curve) in enumerate(zip(models, curves, strict=True)):
+        over_one, over_best = (
+            test.best.difference(3 * i + 1, 3 * i + j).interval() for j in (0, 2)
+        )
+        report.result(
+            f"gain_of_1_24_{_key(model)}", over_one, "mppg", f"1.24 in place of 1.00, {model}"
+        )
+        rows.append(
+            {
+                "Model": model,
+                "Score at the best factor": tables.interval(test.best.interval(3 * i + 2), "mppg"),
+                "1.24 less 1.00": tables.interval(over_one, "mppg"),
+                "1.24 less the best": tables.interval(over_best, "mppg"),
+                "Factors within 0.5 mppg of the best, by the fit": _flat_range(curve),
+            }
+        )
+    report.about["test_seed"] = config.test_plan.seed
+    report.heading("What 1.24 gains or costs")
+    report.text(
+        f"Scored on {test.best.games:,} games of seed {config.test_plan.seed}, which the tuning "
+        "never saw."
+    )
+    report.table(rows)
+    for curve in curves:
+        if (optimum := curve.peak.optimum).high - optimum.low > 0.1:
+            report.text(
+                f"For {curve.label} the curve is too flat, at this number of games, to fix the "
+                "factor to "
+                f"±0.05. By the fit, any from {_flat_range(curve)} costs under 0.5 mppg."
+            )
+    report.csv(
+        "test",
+        [
+            {"model": str(m), "factor": f, **score_columns(test, i)}
+            for i, (m, f) in enumerate(settings)
+        ],
+    )
+
+
+def _apart(config: ScaleFactor, apart: Apart, lab: Lab, report: Report, scaled: Scaled) -> None:
+    cells = np.array(list(itertools.product(apart.local_factors, apart.remote_factors)))
+    pairs = [(scaled(apart.strategy, remote, local), config.opponent) for local, remote in cells]
+    scores = score(lab, config.plan, pairs, "factors apart")
+    for name, best in zip(
+        ("local", "remote"), fit_surface(cells, scores.best, cells[0], cells[-1]), strict=True
+    ):
+        report.result(
+            f"best_{name}_factor",
+            best,
+            "ratio",
+            f"Best {name} factor, tuned apart, {apart.strategy}",
+        )
+    report.heading("The two factors apart")
+    report.text("The best pair is the maximum of a quadratic fitted to the whole map.")
+    rows, columns = (
+        [f"{f:g}" for f in factors] for factors in (apart.local_factors, apart.remote_factors)
+    )
+    values, scale = (
+        1000 * scores.best.mean.reshape(len(rows), -1),
+        f"Score against {config.opponent} (mppg)",
+    )
+    figure, axis = heat_map(
+        f"{apart.strategy}: the remote and the local factor",
+        values[::-1],
+        rows[::-1],
+        columns,
+        scale,
+        signed=False,
+    )
+    axis.set(xlabel="Factor on the remote volatility", ylabel="Factor on the local volatility")
+    report.figure("apart", figure)
+    report.csv(
+        "apart",
+        [
+            {"local_factor": cell[0], "remote_factor": cell[1], **score_columns(scores, i)}
+            for i, cell in enumerate(cells)
+        ],
+    )
+
+
+def run(config: ScaleFactor, lab: Lab, report: Report) -> None:
+    _ratios(config, lab, report)
+    remote = config.remote
+    if remote is None:
+        games = config.model_copy(update={"games": report.about["games"]})
+        remote = round(measure_remote(lab, games.plan)[0]["all"].mean.value, 4)
+    if math.isnan(remote):
+        raise InputError(
+            "no game turned round, so there is no remote volatility to scale: play more games, or "
+            "set remote"
+        )
+
+    def scaled(model: Spec, remote_factor: float, local_factor: float) -> Spec:
+        alpha = min(round(remote * remote_factor, 8), 1)
+        return model.given(
+            {
+                "alpha": alpha,
+                "local": config.local,
+                "measure": config.measure,
+                "scale": local_factor,
+            }
+        )
+
+    report.about["remote"] = remote
+    curves = _best_factors(config, lab, report, scaled)
+    report.text(
+        f"The factor multiplies both the remote volatility, {remote:.2%}, and the local one, from "
+        f"local={config.local}."
+    )
+    _costs(config, lab, report, scaled, curves)
+    if config.apart:
+        _apart(config, config.apart, lab, report, scaled)

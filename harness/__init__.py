@@ -1,0 +1,1 @@
+"""Boards, bots, recorded games, replay and statistics."""

@@ -1,0 +1,1 @@
+"""The bots that play the checkers and give the probabilities."""

@@ -1,0 +1,73 @@
+"""A batch of recorded cubeless games."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cubelab._strategies.arrays import Bools, Floats, Ints
+
+from .board import boards_of
+
+
+@dataclass(frozen=True)
+class Games:
+    """Consecutive games, turn by turn. The players alternate, and the last to move has won."""
+
+    first: int  # The number of the first game.
+    offsets: Ints  # Game i's turns are the rows offsets[i] to offsets[i + 1].
+    points: Ints  # What each game's winner won: 1, 2 or 3.
+    keys: Ints  # For each turn: the board before the roll,
+    dice: Ints  # the roll,
+    probabilities: Floats  # and the roller's five probabilities before it.
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @cached_property
+    def boards(self) -> Ints:
+        return boards_of(self.keys)
+
+    @cached_property
+    def game(self) -> Ints:
+        """Each row's game, counted from this batch's first."""
+        return np.repeat(np.arange(len(self)), np.diff(self.offsets))
+
+    @cached_property
+    def turn(self) -> Ints:
+        """Each row's turn. The player who opened is on roll at the even ones."""
+        return np.arange(len(self.keys)) - self.offsets[self.game]
+
+    @cached_property
+    def turns_left(self) -> Ints:
+        """Each row's distance from the end of its game: 1 at the winning turn."""
+        return self.offsets[self.game + 1] - np.arange(len(self.keys))
+
+    def firsts(self, mask: Bools) -> Ints:
+        """The first row of each game that has any in the mask."""
+        rows = np.flatnonzero(mask)
+        return rows[np.unique(self.game[rows], return_index=True)[1]]
+
+    def totals(self, rows: Ints | Bools, *values: Floats) -> Floats:
+        """Game × quantity: the sums of quantities that are given for some rows."""
+        sums = [np.bincount(self.game[rows], value, len(self)) for value in values]
+        return np.column_stack(sums).astype(float)
+
+    def head(self, count: int) -> "Games":
+        """The first `count` games."""
+        if count >= len(self):
+            return self
+        end = self.offsets[count]
+        turns = self.keys[:end], self.dice[:end], self.probabilities[:end]
+        return Games(self.first, self.offsets[: count + 1], self.points[:count], *turns)
+
+
+def join(parts: Sequence[Games]) -> Games:
+    """Consecutive batches as one."""
+    lengths = np.concatenate([[0], *(np.diff(part.offsets) for part in parts)])
+    columns = (
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("points", "keys", "dice", "probabilities")
+    )
+    return Games(parts[0].first, np.cumsum(lengths), *columns)

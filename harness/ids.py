@@ -1,0 +1,143 @@
+"""GNU Backgammon's Position and Match IDs, and XGIDs."""
+
+import base64
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cubelab._strategies.arrays import Ints
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.rules import MAX_CUBE, Rules
+from cubelab._strategies.spelling import shown
+
+from .board import BAR, CHECKERS, KEY_BYTES, boards_of, keys_of
+
+
+class MalformedIdError(InputError):
+    """The text is not an ID."""
+
+
+class IllegalPositionError(InputError):
+    """The ID is well formed, but no cube decision can arise there."""
+
+
+@dataclass(frozen=True)
+class Situation:
+    """A board and its cube, seen by the player on roll."""
+
+    board: Ints
+    cube: str = "centered"  # Or "owned" or "unavailable".
+    cube_value: int = 1
+    rules: Rules = field(default_factory=Rules)
+    match_length: int = 0
+
+
+def position_id(board: Ints) -> str:
+    return base64.b64encode(keys_of(board[None]).tobytes()).decode().rstrip("=")
+
+
+def xgid(situation: Situation) -> str:
+    """The XGID, with the player on roll at the bottom."""
+    other, own = situation.board.astype(int)
+    counts = [-other[BAR], *(own[:BAR] - other[BAR - 1 :: -1]), own[BAR]]
+    checkers = "".join(chr(64 + n) if n > 0 else chr(96 - n) if n else "-" for n in counts)
+    owner = {"centered": 0, "owned": 1, "unavailable": -1}[situation.cube]
+    rules = situation.rules
+    cube, limit = (n.bit_length() - 1 for n in (situation.cube_value, rules.cube_limit or 1024))
+    return f"XGID={checkers}:{cube}:{owner}:1:00:0:0:{rules.jacoby + 2 * rules.beavers}:0:{limit}"
+
+
+def check_board(board: Ints) -> None:
+    for side, who in ((1, "the player on roll"), (0, "the opponent")):
+        if (count := int(board[side].sum())) > CHECKERS:
+            raise IllegalPositionError(f"{who} has {count} checkers: a side has at most {CHECKERS}")
+    shared = np.flatnonzero((board[1, :BAR] > 0) & (board[0, BAR - 1 :: -1] > 0))
+    if len(shared):
+        raise IllegalPositionError(
+            f"both sides have checkers on the roller's {shared[0] + 1}-point"
+        )
+    if not board.any(axis=1).all():
+        raise IllegalPositionError("the game is over: one side has borne off all its checkers")
+
+
+def _from_xgid(text: str) -> Situation:
+    number = r"([0-9]{1,5})"
+    fields = re.fullmatch(
+        rf"([-a-zA-Z]{{26}}):{number}:(0|-?1):(-?1):(00|[1-6]{{2}}|[Dd]):{number}:{number}:([0-3])"
+        rf":{number}(?::{number})?",
+        text,
+    )
+    if not fields:
+        raise MalformedIdError(
+            "it is a malformed XGID: one has 26 letters and dashes, then nine fields, like "
+            "XGID=-b----E-C---eE---c-e----B-:0:0:1:00:0:0:0:0:10"
+        )
+    checkers, cube, owner, turn, _, _, _, flags, length, limit = fields.groups("10")
+    if checkers[0].isupper() or checkers[25].islower():
+        raise MalformedIdError("it is a malformed XGID: a checker stands on the other side's bar")
+    if 2 ** max(int(cube), int(limit)) > MAX_CUBE:
+        raise MalformedIdError(
+            "it is a malformed XGID: its cube fields are powers of two, up to 30"
+        )
+    counts = np.array(
+        [0 if c == "-" else ord(c) - 64 if c.isupper() else 96 - ord(c) for c in checkers]
+    )
+    board = np.maximum([-counts[24::-1], counts[1:]], 0).astype(np.int8)
+    state = ("centered", "owned", "unavailable")[int(owner) * int(turn)]
+    money_flags = 0 if int(length) else int(flags)  # In a match, the field marks the Crawford game.
+    rules = Rules(
+        bool(money_flags & 1), bool(money_flags & 2), 2 ** int(limit) if int(limit) else None
+    )
+    return Situation(board[:: int(turn)].copy(), state, 2 ** int(cube), rules, int(length))
+
+
+def _from_gnubg(position: str, match: str | None) -> Situation:
+    key = np.frombuffer(base64.b64decode(position + "=="), np.uint8)
+    if (count := int(np.unpackbits(key).sum())) > 2 * CHECKERS:
+        raise IllegalPositionError(f"it has {count} checkers: a side has at most {CHECKERS}")
+    board = boards_of(key.reshape(1, KEY_BYTES))[0]
+    if board.sum() != count:
+        raise MalformedIdError("it is a malformed Position ID, with checkers past the last point")
+    if match is None:
+        return Situation(board)
+    bits = int.from_bytes(base64.b64decode(match), "little")
+    owner, roller, length = bits >> 4 & 3, bits >> 6 & 1, bits >> 21 & 0x7FFF
+    if owner == 2 or bits >> 15 & 7 == 7 or bits >> 18 & 7 == 7:
+        raise MalformedIdError("its Match ID is malformed: copy it again, or leave it out")
+    if bits >> 8 & 7 > 1:
+        raise IllegalPositionError("the game is over, by its Match ID")
+    state = "centered" if owner == 3 else "owned" if owner == roller else "unavailable"
+    rules = Rules(jacoby=not length and not bits >> 66 & 1)
+    return Situation(board, state, 2 ** (bits & 15), rules, length)
+
+
+def _read(text: str) -> Situation:
+    bare = re.sub(r"[\"'`“”‘’«»<>]", " ", text).strip().strip(",;").strip()
+    if re.match(r"xgid\s*[=:]", bare, re.I) or bare.count(":") > 4:
+        return _from_xgid(re.sub(r"^xgid\s*[=:]?|\s", "", bare, flags=re.I))
+    labels = r"(gnu\s*backgammon|gnubg\s*id|position[\s_]*id|match[\s_]*id)(\s*[:=]|\s)"
+    bare = re.sub(labels, " ", bare, flags=re.I).strip()
+    ids = re.fullmatch(r"([A-Za-z0-9+/]{14})(?:==)?(?:[\s:,;]+([A-Za-z0-9+/]{12}))?", bare)
+    if not ids:
+        raise MalformedIdError(
+            "it is a malformed ID: give a 14-character Position ID such as 4HPwATDgc/ABMA, "
+            "with or without its 12-character Match ID, or an XGID"
+        )
+    return _from_gnubg(ids[1], ids[2])
+
+
+def parse_position(text: str, as_money: bool = False) -> Situation:
+    """Read an ID as people paste it. The position returned is legal and unfinished."""
+    try:
+        situation = _read(text)
+        check_board(situation.board)
+        if situation.match_length and not as_money:
+            raise InputError(
+                f"it is from a {situation.match_length}-point match, where the score changes the "
+                "cube action, and these models are for money: add --money to treat it as a money "
+                "game"
+            )
+    except InputError as error:
+        raise type(error)(f"position {shown(text.strip())}: {error}") from None
+    return situation

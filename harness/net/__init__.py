@@ -1,0 +1,1 @@
+"""The small integer nets: their weights, their arithmetic and the move search."""

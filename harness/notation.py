@@ -1,0 +1,65 @@
+"""Moves and boards as players read them."""
+
+from collections import Counter
+
+import numpy as np
+
+from cubelab._strategies.arrays import Ints
+from cubelab._strategies.errors import CubelabError
+
+from .board import BAR, CHECKERS
+from .moves import successors
+
+
+def _name(index: int) -> str:
+    return "bar" if index == BAR else "off" if index < 0 else str(index + 1)
+
+
+def describe_move(board: Ints, dice: tuple[int, int], after: Ints) -> str:
+    """Standard notation, such as `bar/22 13/7*` or `8/5(2)`; empty if no move was possible."""
+    moves, boards = successors(board, *dice)
+    matches = np.flatnonzero((boards == after).all(axis=(1, 2)))
+    if not len(matches):
+        raise CubelabError(f"the evaluator made an illegal move with {dice[0]}{dice[1]}")
+    blots = {23 - int(i) for i in np.flatnonzero(board[0, :BAR] == 1)}
+    paths: list[list[tuple[int, bool]]] = []  # Each checker's points, and whether it hit there.
+    for step in filter(None, int(moves[matches[0]]).to_bytes(4, "little")):
+        source, target = step & 31, (step & 31) - (step >> 5)
+        path = next((path for path in paths if path[-1][0] == source), None)
+        if path is None:
+            paths.append(path := [(source, False)])
+        elif not path[-1][1]:
+            path.pop()
+        path.append((max(target, -1), target in blots))
+        blots.discard(target)
+    routes = Counter(tuple(point for point, _ in path) for path in paths)
+    hits = {(path[0][0], point) for path in paths for point, hit in path if hit}
+    return " ".join(
+        "/".join(_name(point) + "*" * ((route[0], point) in hits) for point in route)
+        + (f"({count})" if count > 1 else "")
+        for route, count in sorted(routes.items(), reverse=True)
+    )
+
+
+def draw_board(board: Ints) -> str:
+    """The board in text. X is on roll, and bears off at the bottom right."""
+
+    def cell(point: int, height: int) -> str:
+        own, other = int(board[1, point]), int(board[0, 23 - point])
+        count = own or other
+        mark = str(count) if height == 4 and count > 5 else "X" if own else "O"
+        return f"{mark if count > height else '':>2} "
+
+    def line(cells: list[str], edge: str) -> str:
+        return f"{edge}{''.join(cells[:6])}{edge} {edge}{''.join(cells[6:])}{edge}"
+
+    top, bottom = range(12, 24), range(11, -1, -1)
+    lines = [line([f"{point + 1:>2} " for point in top], " "), line(["---"] * 12, "+")]
+    lines += [line([cell(point, height) for point in top], "|") for height in range(5)]
+    lines.append(line(["   "] * 12, "|"))
+    lines += [line([cell(point, height) for point in bottom], "|") for height in range(4, -1, -1)]
+    lines += [lines[1], line([f"{point + 1:>2} " for point in bottom], " ")]
+    for row, side, name in ((2, 0, "O"), (12, 1, "X, on roll")):
+        pips, off = board[side] @ np.arange(1, 26), CHECKERS - board[side].sum()
+        lines[row] += f"  {name}: {pips} pips, {board[side, BAR]} on the bar, {off} off"
+    return "\n".join(text.rstrip() for text in lines)

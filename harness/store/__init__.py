@@ -1,0 +1,1 @@
+"""Recorded games and their cached columns, on disk."""

@@ -1,0 +1,117 @@
+"""The store's Parquet files, as bytes. Each says what it is, and carries its own SHA-256."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from cubelab._strategies.errors import CubelabError, InputError
+
+from ..board import KEY_BYTES
+from ..games import Games
+
+FORMAT = 1
+PROBABILITIES = ("win", "win_gammon", "win_backgammon", "lose_gammon", "lose_backgammon")
+
+# The checksum is that of the whole file with its own 64 digits zeroed. So it can be checked before
+# any of the file is parsed, and the file is still plain Parquet.
+_SEAL, _BLANK = b"cubelab-sha256:", b"0" * 64
+
+
+class DamageError(CubelabError):
+    """A file is not what was written there."""
+
+
+def refuse_newer(version: object, what: object) -> None:
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"{what} is in store format {version}, from a newer release, and this one reads format "
+            f"{FORMAT}: upgrade cubelab, or give another folder with --store"
+        )
+
+
+def _split_seal(data: bytes) -> tuple[bytes, bytes, bytes]:
+    """The bytes before the digits, the digits that the file should have, and the bytes after."""
+    at = data.rfind(_SEAL) + len(_SEAL)
+    before, after = data[:at], data[at + len(_BLANK) :]
+    return before, hashlib.sha256(before + _BLANK + after).hexdigest().encode(), after
+
+
+def encode(columns: Mapping[str, Any], label: Mapping[str, Any]) -> bytes:
+    table, sink = pa.table(dict(columns)), pa.BufferOutputStream()
+    floats = [field.name for field in table.schema if pa.types.is_floating(field.type)]
+    with pq.ParquetWriter(
+        sink,
+        table.schema,
+        compression="zstd",
+        use_dictionary=False,
+        use_byte_stream_split=floats,
+        store_schema=False,
+    ) as writer:
+        writer.write_table(table)
+        about = json.dumps({"format": FORMAT, **label})
+        writer.add_key_value_metadata({"cubelab": about, "checksum": _SEAL + _BLANK})
+    return b"".join(_split_seal(sink.getvalue().to_pybytes()))
+
+
+def check(data: bytes, expected: Mapping[str, Any], name: object) -> dict[str, Any]:
+    """A file's label, if the file is whole and is what was expected; else `DamageError`."""
+    if _SEAL not in data or b"".join(_split_seal(data)) != data:
+        raise DamageError("is truncated or altered: its checksum does not match")
+    label: dict[str, Any] = json.loads(pq.read_metadata(pa.BufferReader(data)).metadata[b"cubelab"])
+    refuse_newer(label["format"], name)
+    for key, value in {"format": FORMAT, **expected}.items():
+        if label.get(key) != value:
+            raise DamageError(f"is misplaced: its {key} is {label.get(key)}, not {value}")
+    return label
+
+
+def decode(data: bytes) -> dict[str, Any]:
+    """The columns of a checked file, as NumPy arrays."""
+    table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
+    columns = {}
+    for name in table.column_names:
+        array = table[name].combine_chunks()
+        if name == "position":
+            keys = np.frombuffer(array.buffers()[1], np.uint8, len(array) * KEY_BYTES)
+            columns[name] = keys.reshape(-1, KEY_BYTES)
+        else:
+            columns[name] = array.to_numpy()
+    return columns
+
+
+def turn_columns(games: Games) -> dict[str, Any]:
+    """Every column but the position, with a row for each turn."""
+    return {
+        "game": (games.first + games.game).astype(np.int64),
+        "turn": games.turn.astype(np.int32),
+        "die1": games.dice[:, 0],
+        "die2": games.dice[:, 1],
+        **dict(zip(PROBABILITIES, games.probabilities.T, strict=True)),
+        "result": (games.points[games.game] * np.where(games.turns_left % 2, 1, -1)).astype(
+            np.int8
+        ),
+    }
+
+
+def encode_games(games: Games, label: Mapping[str, Any]) -> bytes:
+    buffers = [None, pa.py_buffer(games.keys.tobytes())]
+    keys = pa.Array.from_buffers(pa.binary(KEY_BYTES), len(games.keys), buffers)
+    return encode({**turn_columns(games), "position": keys}, {**label, "games": len(games)})
+
+
+def decode_games(data: bytes) -> Games:
+    columns = decode(data)
+    starts = np.flatnonzero(columns["turn"] == 0)
+    return Games(
+        first=int(columns["game"][0]),
+        offsets=np.append(starts, len(columns["turn"])),
+        points=np.abs(columns["result"][starts]),
+        keys=columns["position"],
+        dice=np.column_stack([columns["die1"], columns["die2"]]),
+        probabilities=np.column_stack([columns[name] for name in PROBABILITIES]),
+    )

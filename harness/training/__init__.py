@@ -1,0 +1,1 @@
+"""Retraining the shipped nets. Needs the `train` extra."""

@@ -1,0 +1,122 @@
+"""Teaching the `fast` net: it plays, and gnubg-nn labels the moves that it weighs."""
+
+import logging
+from typing import Any
+
+import numpy as np
+import torch
+
+from cubelab._strategies.arrays import Floats, Ints
+
+from ..board import CHECKERS
+from ..compiled import int64, kernel
+from ..evaluators.fast import Fast
+from ..evaluators.gnubg import Gnubg
+from ..games import Games
+from ..moves import apply_move, legal_moves
+from ..net.forward import Scratch, list_inputs, scratch
+from ..net.search import best_move, prepare
+from ..net.weights import Net, quantize
+from .fit import BATCH, Learner, random_layers
+
+ROUNDS = 40
+GAMES_A_ROUND = 6000
+STEPS_A_ROUND = (800, 150)  # Contact, race.
+RATE = 1e-2
+
+_log = logging.getLogger("cubelab")
+
+
+@kernel
+def _choose_pairs(
+    net: Net,
+    boards: Ints,
+    dice: Ints,
+    noise: Floats,
+    heat: Floats,
+    work: Scratch,
+    five: Floats,
+    pairs: Ints,
+    phases: Ints,
+) -> None:
+    """For each turn, the net's move and a rival: the best other, after noise of size `heat`."""
+    for i in range(len(boards)):
+        die1, die2 = int64(dice[i, 0]), int64(dice[i, 1])
+        prepare(net, boards[i], work)
+        best = rival = best_move(net, boards[i], die1, die2, work, five)
+        top = -np.inf
+        for k in range(legal_moves(boards[i], die1, die2, work.moves)):
+            value = work.equities[k] + heat[i] * noise[(31 * i + k) % len(noise)]
+            if work.moves[0, k] != best and value > top:
+                rival, top = work.moves[0, k], value
+        for k, move in enumerate((best, rival)):
+            apply_move(boards[i], move, pairs[i, k])
+            phases[i, k] = list_inputs(pairs[i, k], work.swaps)
+
+
+def _examples(net: Net, games: Games, rng: np.random.Generator) -> list[tuple[Ints, Floats]]:
+    """For each phase, pairs of boards after one roll, and the teacher's probabilities of them."""
+    count = len(games.dice)
+    pairs, phases = np.empty((count, 2, 2, 25), np.int8), np.empty((count, 2), np.int8)
+    noise, heat = rng.gumbel(size=100_003), rng.choice([0.01, 0.03, 0.1, 1.0], count)
+    work, five = scratch(), np.empty(5, np.float32)
+    _choose_pairs(net, games.boards, games.dice, noise, heat, work, five, pairs, phases)
+    unfinished = pairs[:, :, 0].max(axis=2).min(axis=1) > 0
+    teacher, examples = Gnubg(), []
+    for phase in (0, 1):
+        keep = unfinished & (phases == phase).any(axis=1)
+        boards, foreign = pairs[keep], phases[keep] != phase
+        boards[foreign] = boards[:, ::-1][foreign]  # Where one move breaks contact, pair with self.
+        five_each = (teacher.probabilities(board.tolist()) for board in boards.reshape(-1, 2, 25))
+        examples.append((boards, np.fromiter(five_each, (np.float32, 5)).reshape(-1, 2, 5)))
+    return examples
+
+
+def _loss(outputs: Any, boards: Any, labels: Any) -> Any:
+    """Errors in the probabilities and the equity, and above all in the gap between two moves."""
+    s, none_off = outputs.sigmoid(), boards.sum(dim=2) == CHECKERS
+    win_gammon = s[:, 0] * s[:, 1] * none_off[:, 0]
+    lose_gammon = (1 - s[:, 0]) * s[:, 3] * none_off[:, 1]
+    five = s[:, 0], win_gammon, win_gammon * s[:, 2], lose_gammon, lose_gammon * s[:, 4]
+    error = torch.stack(five, dim=1) - labels
+    equity = (error * torch.tensor([2.0, 1, 1, -1, -1])).sum(dim=1)
+    gap = equity[::2] - equity[1::2]
+    # Squared error alone would leave near-certain results loose, and with them W and L.
+    surprise = torch.nn.functional.binary_cross_entropy_with_logits(outputs[:, 0], labels[:, 0])
+
+    def size(x: Any) -> Any:
+        return torch.nn.functional.smooth_l1_loss(x, torch.zeros_like(x), beta=0.02)
+
+    return 2 * size(error) + size(equity) + 2 * size(gap) + 0.2 * surprise
+
+
+def train_player(seed: int, effort: float = 1.0) -> Net:
+    """Train from random weights. `effort` scales the number of rounds and their size."""
+    rng = np.random.default_rng(seed)
+    learners = [Learner(random_layers(rng), _loss, decay=0.01) for _ in range(2)]
+    rounds, size = max(2, round(ROUNDS * effort**0.5)), effort**0.5
+    count = max(4, round(GAMES_A_ROUND * size))
+    pools: list[list[tuple[Ints, Floats]]] = [[], []]
+    for done in range(rounds):
+        net = quantize([learner.layers() for learner in learners])
+        # An untrained net wanders into nonsense, so the teacher plays the first round.
+        games = (
+            Fast(net).record(seed, done * count, count)
+            if done
+            else Gnubg().record(seed, 0, count // 2)
+        )
+        losses = []
+        for learner, pool, new, steps in zip(
+            learners, pools, _examples(net, games, rng), STEPS_A_ROUND, strict=True
+        ):
+            pool.append(new)
+            steps, total = max(1, round(steps * size)), 0.0
+            for step in range(steps):
+                boards, labels = pool[rng.integers(len(pool) // 4, len(pool))]
+                pick = rng.integers(len(boards), size=BATCH // 2)
+                rate = RATE * (1 - (done + step / steps) / rounds)
+                batch = boards[pick].reshape(-1, 2, 25), labels[pick].reshape(-1, 5)
+                total += learner.step(*batch, rate)
+            losses.append(total / steps)
+        _log.info("round %d of %d: loss %.5f in contact, %.5f in races", done + 1, rounds, *losses)
+    return quantize([learner.layers() for learner in learners])

@@ -1,0 +1,71 @@
+"""Teaching the volatility net: the fast net's layers, trained onwards on look-ahead values."""
+
+import logging
+from typing import Any
+
+import joblib
+import numpy as np
+import torch
+
+from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.rules import Rules
+
+from ..evaluators.fast import Fast
+from ..net.weights import Net, layers_of, quantize, shipped
+from ..volatility import lookahead, positions_of
+from .fit import BATCH, Learner
+
+BATCHES, GAMES_A_BATCH = 100, 1000
+STEPS = (1500, 500)  # Contact, race.
+RATE = 3e-3
+
+_log = logging.getLogger("cubelab")
+
+
+def _label(seed: int, first: int, count: int) -> tuple[Ints, Floats, Ints]:
+    """Boards from the fast net's games, mostly ones near a double; their labels; their phases."""
+    games = Fast().record(seed, first, count)
+    positions = positions_of(games.boards, games.probabilities, Rules())
+    p = positions.p
+    chance = np.select([(p > 0.55) & (p < 0.88), (p > 0.02) & (p < 0.98)], [0.2, 0.02], 0.01)
+    chance *= np.where(positions.race, 2, 1)  # Races are rarer, and quick to label.
+    chosen = positions[np.random.default_rng([seed, first]).random(len(p)) < chance]
+    return np.array(chosen.boards), lookahead(chosen.boards), chosen.race.astype(int)
+
+
+def _loss(outputs: Any, boards: Any, labels: Any) -> Any:
+    return torch.nn.functional.smooth_l1_loss(outputs[:, :2].sigmoid() / 2, labels, beta=0.02) * 10
+
+
+def label_positions(seed: int, effort: float, jobs: int | None) -> list[Any]:
+    count, batches = (
+        max(8, round(GAMES_A_BATCH * effort**0.5)),
+        max(1, round(BATCHES * effort**0.5)),
+    )
+    parts = joblib.Parallel(jobs or -1)(
+        joblib.delayed(_label)(seed, i * count, count) for i in range(batches)
+    )
+    return [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]
+
+
+def fit_volatility(boards: Ints, labels: Floats, phases: Ints, seed: int, effort: float) -> Net:
+    rng, learners = np.random.default_rng(seed), []
+    for phase, steps in enumerate(STEPS):
+        layers = layers_of(shipped("fast"), phase)
+        weights, bias = layers[-1]
+        layers[-1] = np.zeros_like(weights), np.full_like(bias, -1.5)  # It starts at about 9%.
+        learner, rows = Learner(layers, _loss, decay=0.1), np.flatnonzero(phases == phase)
+        steps = max(2, round(steps * effort))
+        for step in range(steps):
+            pick = rng.choice(rows, BATCH)
+            loss = learner.step(boards[pick], labels[pick], RATE * (1 - step / steps))
+        _log.info("%s: %d positions, loss %.5f", ("contact", "races")[phase], len(rows), loss)
+        learners.append(learner)
+    return quantize([learner.layers() for learner in learners])
+
+
+def train_volatility(seed: int, effort: float = 1.0, jobs: int | None = None) -> Net:
+    """`effort` scales the number of labels and of steps."""
+    _log.info("labelling positions by look-ahead")
+    boards, labels, phases = label_positions(seed, effort, jobs)
+    return fit_volatility(boards, labels, phases, seed, effort)

@@ -1,0 +1,1 @@
+"""The shipped weights. Both nets are model-labelled; see docs/nets.md."""
