@@ -1,7 +1,8 @@
 """Running tasks on a Dask cluster, through joblib."""
 
+import asyncio
 import logging
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -26,6 +27,10 @@ class Cluster(Pool):
         self._distributed, self._address = distributed, address
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         try:
+            with ThreadPoolExecutor(1) as thread:  # A notebook's own thread has an event loop.
+                thread.submit(
+                    asyncio.run, asyncio.wait_for(self._greet(), _PATIENCE_SECONDS)
+                ).result()
             self._client = distributed.Client(
                 address, timeout=_PATIENCE_SECONDS, set_as_default=False
             )
@@ -36,6 +41,12 @@ class Cluster(Pool):
                 "address, which looks like tcp://HOST:8786, or leave out --scheduler to run here"
             ) from None
         self.cores = max(1, sum(self._client.nthreads().values()))
+
+    async def _greet(self) -> None:
+        """Dask's client would wait for ever on a port that accepts and then says nothing."""
+        security = self._distributed.Security().get_connection_args("client")
+        comm = await self._distributed.comm.connect(self._address, **security)
+        await comm.close()
 
     def admit(self, evaluator: str) -> dict[str, str]:
         ours = installation(evaluator)

@@ -160,6 +160,6 @@ class Lab:
             if len(work.unfinished) == len(shards):
                 time.sleep(0.2)  # Other runs hold all that is left.
 
-    def record(self, plan: Plan) -> None:
-        for _ in self.map(plan, None, "recording"):
+    def record(self, plan: Plan, start: int = 0) -> None:
+        for _ in self.map(plan, None, "recording", start):
             pass

@@ -36,9 +36,9 @@ _TEN = [
 ]
 
 
-def _bare_loop(games: int) -> None:
+def _bare_loop(games: int, seed: int) -> None:
     """The least that recording with gnubg-nn can do. It keeps nothing."""
-    rng = random.Random(games)
+    rng = random.Random(seed)
     for _ in range(games):
         board = START.tolist()
         while any(board[0]):
@@ -158,9 +158,13 @@ def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
     warm.record(Plan(2))
 
     lab, plan = Lab(folder / "one", 1), Plan(games)
-    bare = timed(partial(_bare_loop, games // 4))[0]  # Before and after, in case the clock drifts.
-    recording, _ = timed(partial(lab.record, plan))
-    bare = (bare + timed(partial(_bare_loop, games // 4 + 1))[0]) / (2 * (games // 4) + 1)
+    bare = recording = 0.0
+    for done in range(0, games, 500):  # Turn about, since a machine's speed drifts.
+        count = min(500, games - done)
+        bare += (
+            timed(partial(_bare_loop, count // 2 + 1, done))[0] * count / (count // 2 + 1) / games
+        )
+        recording += timed(partial(lab.record, Plan(done + count), done))[0]
     detail = f"{games / recording:.0f} against {1 / bare:.0f} games a second"
     yield Row(
         "Recording, speed over a bare loop", bare * games / recording, "{:.2f}×", 0.9, detail=detail

@@ -6,6 +6,7 @@ import re
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated, NoReturn
 
@@ -83,7 +84,8 @@ class _Messages(logging.Handler):
         tqdm.write(prefix + record.getMessage(), sys.stderr)
 
 
-def main() -> None:
+def run_guarded(action: Callable[[], object]) -> None:
+    """Run a command so that an error or a signal ends it with one message and its exit code."""
     # Work is spread by process; threads in the small matrix products would only get in the way.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
@@ -94,12 +96,16 @@ def main() -> None:
     log.setLevel(logging.INFO)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
-    # An XGID without its label usually starts with a dash, and would pass for an option.
-    arguments = [re.sub(r"^(?=-[-a-zA-Z]{15,35}:\d)", "XGID=", text) for text in sys.argv[1:]]
     try:
-        app(arguments, prog_name="cubelab")
+        action()
     except (CubelabError, OSError, MemoryError) as error:
         print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
+
+
+def main() -> None:
+    # An XGID without its label usually starts with a dash, and would pass for an option.
+    arguments = [re.sub(r"^(?=-[-a-zA-Z]{15,35}:\d)", "XGID=", text) for text in sys.argv[1:]]
+    run_guarded(lambda: app(arguments, prog_name="cubelab"))

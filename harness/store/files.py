@@ -86,15 +86,14 @@ def decode(data: bytes) -> dict[str, Any]:
 
 def turn_columns(games: Games) -> dict[str, Any]:
     """Every column but the position, with a row for each turn."""
+    roller_wins = games.turns_left % 2
     return {
         "game": (games.first + games.game).astype(np.int64),
         "turn": games.turn.astype(np.int32),
         "die1": games.dice[:, 0],
         "die2": games.dice[:, 1],
         **dict(zip(PROBABILITIES, games.probabilities.T, strict=True)),
-        "result": (games.points[games.game] * np.where(games.turns_left % 2, 1, -1)).astype(
-            np.int8
-        ),
+        "result": (games.points[games.game] * np.where(roller_wins, 1, -1)).astype(np.int8),
     }
 
 

@@ -1,0 +1,36 @@
+# Each target makes the virtual environment that it needs. ARGS goes to the command.
+PYTHON ?= $(firstword $(foreach p,python3 python3.13 python3.12 python3.11,$(shell \
+	$(p) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))' 2>/dev/null && echo $(p))))
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: paper test lint bench results
+
+paper: $(VENV)/.base
+	$(BIN)/cubelab paper $(ARGS)
+
+test: $(VENV)/.test
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+
+bench: $(VENV)/.dask
+	$(BIN)/cubelab bench $(ARGS)
+
+results: $(VENV)/.bgsage
+	$(BIN)/python -m cubelab._experiments.publish
+
+$(BIN)/python:
+	$(if $(PYTHON),,$(error cubelab needs Python 3.11, 3.12 or 3.13: run make PYTHON=/path/to/python))
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.test $(VENV)/.lint $(VENV)/.dask $(VENV)/.bgsage: $(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@ $(VENV)/.base

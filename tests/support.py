@@ -1,0 +1,88 @@
+"""Helpers that the tests share."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+from cubelab._harness.spec import complete_spec
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+EXAMPLE = ROOT / "configs" / "example_strategy.py"
+#: Options for a quick run in the test's own process.
+QUICK = ("--evaluator", "fast", "--jobs", "1")
+MODELS = [
+    "janowski:x=0.7",
+    "janowski:x1=0.6,x2=0.8",
+    "janowski-closed:x=0.7",
+    "gnubg",
+    "jump-linear:alpha=0.096",
+    "jump-linear-2012:alpha=0.113",
+    "jump-nonlinear:alpha=0.091",
+    "jump-exact:alpha=0.08",
+    "jump-linear:alpha=0.09,alpha_race=0.15,local=net,scale=1.24",
+    "jump-local",
+]
+STRATEGIES = [*MODELS, "no-cube"]
+
+
+def strategy(text):
+    return complete_spec(text).build()
+
+
+def board(roller, opponent):
+    """A board from each side's {point: checkers}, counting from 1; the bar is 25."""
+    counts = np.zeros((2, 25), np.int8)
+    for side, points in ((1, roller), (0, opponent)):
+        for point, checkers in points.items():
+            counts[side, point - 1] = checkers
+    return counts
+
+
+@st.composite
+def boards(draw):
+    """Legal, unfinished boards: often all at home, on the bar, or behind a wall of points."""
+    counts = np.zeros((2, 25), np.int8)
+    for side in (1, 0):
+        free = [p for p in range(24) if not counts[1 - side, 23 - p]] + [24]
+        zone = draw(
+            st.sampled_from(
+                [range(6), range(8), range(25), [*range(6), 24], [*range(4), *range(18, 25)]]
+            )
+        )
+        points = st.sampled_from([p for p in free if p in zone] or free)
+        for point, stack in draw(
+            st.lists(st.tuples(points, st.integers(1, 3)), min_size=1, max_size=10)
+        ):
+            counts[side, point] += min(stack, 15 - counts[side].sum())
+    return counts
+
+
+def start(*words, **options):
+    """`cubelab` as a process of its own."""
+    command = [sys.executable, "-m", "cubelab", *map(str, words)]
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
+
+
+def finish(process, code=0):
+    out, err = process.communicate(timeout=240)
+    assert process.returncode == code, err
+    assert "Traceback" not in err
+    return out, err
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def shard_files(store):
+    return sorted(Path(store).glob("games/*/*/games/*.parquet"))

@@ -1,0 +1,58 @@
+import ast
+
+import pytest
+
+import cubelab
+from support import ROOT
+
+
+def imports(folder):
+    """Each source file of a layer, with each name that it imports absolutely."""
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from ((path, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                yield path, node.module
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level < len(path.relative_to(ROOT).parts), (
+                    f"{path} climbs out of its layer"
+                )
+
+
+@pytest.mark.parametrize(
+    ("layer", "forbidden"),
+    [
+        ("strategies", ("cubelab", "pathlib", "os", "joblib", "pyarrow", "numba", "matplotlib")),
+        (
+            "harness",
+            ("cubelab._experiments", "cubelab._configs", "matplotlib", "pydantic", "typer"),
+        ),
+        ("experiments", ("pyarrow", "numba")),
+    ],
+)
+def test_imports_point_one_way(layer, forbidden):
+    found = list(imports(layer))
+    assert len(found) > 20
+    assert not [
+        (path, name)
+        for path, name in found
+        if any(f"{name}.".startswith(f"{f}.") for f in forbidden)
+    ]
+
+
+def test_one_module_alone_imports_gnubg_nn():
+    users = {
+        path
+        for layer in ("strategies", "harness", "experiments")
+        for path, name in imports(layer)
+        if name == "gnubg_nn"
+    }
+    assert users == {ROOT / "harness" / "evaluators" / "gnubg.py"}
+
+
+def test_the_public_names_are_those_that_are_documented():
+    manual = (ROOT / "docs" / "python.md").read_text()
+    for name in cubelab.__all__:
+        assert getattr(cubelab, name).__doc__
+        assert f"`{name}" in manual
