@@ -24,14 +24,15 @@ DEFAULT_STRATEGIES = (
     "janowski:x=0.7",
     "janowski-closed:x=0.7",
     "gnubg",
-    "jump-linear:alpha=0.096",
+    "jump-linear:alpha=0.089",
     "jump-linear-2012:alpha=0.113",
     "jump-nonlinear:alpha=0.091",
-    "jump-exact:alpha=0.091",
+    "jump-exact:alpha=0.08",
     "jump-local",
 )
 _ROUNDING = 1e-4  # Other bots print four or five places.
 _MOST_ERRORS = 20
+_HEADER = re.compile(r'sep=|"?(xg|gnubg|positions?)?[ _]?(ids?)?"?', re.I)
 
 
 def parse_probabilities(text: str, situation: Situation | None) -> list[float]:
@@ -76,7 +77,7 @@ def read_positions(path: Path, as_money: bool) -> list[Situation]:
         text = line.partition("#")[0].strip().strip(",;").strip()
         if entries and re.match(r"match\s*id", text, re.I):  # GNU Backgammon prints it below.
             entries[-1] = entries[-1][0], f"{entries[-1][1]} {text}"
-        elif text and not re.fullmatch(r"\W*(xg|gnubg|positions?)?[ _]?(ids?)?\W*", text, re.I):
+        elif text and (entries or not _HEADER.fullmatch(text)):
             entries.append((number, text))
     found, errors = [], []
     for number, text in entries:

@@ -2,7 +2,7 @@
 
 import base64
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -15,7 +15,9 @@ from cubelab._harness.shard import Shard
 from cubelab._harness.store.files import turn_columns
 from cubelab._harness.text import read_bytes
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.exact import DISTRIBUTIONS, solve
 from cubelab._strategies.rules import Rules
+from cubelab._strategies.spelling import choose, parse_within
 
 from .config.loading import load_config, validate
 from .kinds.duel import duel_facts, play_duel
@@ -59,6 +61,15 @@ class Results:
     results: pd.DataFrame
     tables: dict[str, pd.DataFrame] = field(repr=False)
     summary: dict[str, Any] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class ExactSolution:
+    """The ten decision points, the iterations taken, and the three equities by P."""
+
+    points: dict[str, float]
+    iterations: tuple[int, int]
+    equities: pd.DataFrame = field(repr=False)
 
 
 def _config(kind: str, rules: Rules | None = None, **fields: Any) -> Any:
@@ -210,3 +221,18 @@ def load_results(folder: str | Path) -> Results:
             f"{path} is in format {summary['format']}, from a newer release: upgrade cubelab"
         )
     return Results(path.parent, results, tables, summary)
+
+
+def solve_exact(
+    w: float,
+    l: float,
+    alpha: float | Callable[[Any], Any],
+    *,
+    jumps: str = "double-exponential",
+    buckets: int = 100,
+) -> ExactSolution:
+    """Solve the jump model. `alpha` is a volatility, or a function from an array of P to one."""
+    stakes = parse_within(w, 1, 3), parse_within(l, 1, 3)
+    found = solve(*stakes, alpha, choose(jumps, DISTRIBUTIONS, "jump distribution"), buckets)
+    equities = pd.DataFrame({"p": found.p, **found.equities._asdict()})
+    return ExactSolution(found.points._asdict(), found.iterations, equities)

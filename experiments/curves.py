@@ -176,7 +176,7 @@ def curve_figure(
     for axis in (top, bottom):
         axis.axhline(0, color="#777777", linewidth=0.8)
     top.set_ylabel(f"Score against {short(opponent, 22)} (mppg)")
-    bottom.set(xlabel=axis_label, ylabel="Less the fit\n(mppg)")
+    bottom.set(xlabel=axis_label, ylabel="Residual (mppg)")
     legend_below(figure, 2, handles[::2] + handles[1::2], labels[::2] + labels[1::2])
     return figure
 

@@ -15,7 +15,8 @@ from .kinds.bots import bot_sweeps
 from .kinds.tune import design_size
 
 # Seconds of one core for each game, as `cubelab bench` finds them, with nothing cached.
-_A_PAIR, _LUCK, _LOOKAHEAD = 12e-6, 1e-3, 8e-3
+_A_PAIR, _LOOKAHEAD = 10e-6, 10e-3
+_LUCK_A_PAIR, _MOST_LUCK = 0.5e-3, 4e-3  # Pairs share their luck.
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,8 @@ def estimate(configs: Iterable[schema.Config], lab: Lab) -> Estimate:
         for plan, pairs in _passes(config):
             series = Series.of(plan.evaluator, plan.seed)
             wanted[series] = max(plan.games, wanted.get(series, 0))
-            seconds += plan.games * (pairs * _A_PAIR + plan.luck * _LUCK + looks_ahead * _LOOKAHEAD)
+            luck = plan.luck * min(pairs * _LUCK_A_PAIR, _MOST_LUCK)
+            seconds += plan.games * (pairs * _A_PAIR + luck + looks_ahead * _LOOKAHEAD)
     missing = {series: lab.store.to_record(series, games) for series, games in wanted.items()}
     seconds += sum(
         games * EVALUATORS[series.evaluator].seconds for series, games in missing.items()

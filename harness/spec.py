@@ -18,7 +18,7 @@ from cubelab._strategies.base import Strategy
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.spelling import choose, parse_number, shown
 
-from .text import read_bytes
+from .text import decode, read_bytes
 
 
 @dataclass(frozen=True)
@@ -99,9 +99,11 @@ def _classes(path: Path, source: bytes) -> dict[str, Any]:
     sys.modules[module.__name__] = module
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))  # Last, so its neighbours import but shadow nothing.
+    # Python itself does not read UTF-16.
+    code = decode(source).encode("utf-8", "surrogateescape") if b"\0" in source else source
     try:
         with contextlib.redirect_stdout(sys.stderr):
-            exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
+            exec(compile(code, str(path), "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(f"{path.name} failed: {user.describe_failure(error, str(path))}") from None
     return {name: value for name, value in vars(module).items() if isinstance(value, type)}

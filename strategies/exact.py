@@ -102,7 +102,10 @@ def solve(
     if not MIN_BUCKETS <= buckets <= MAX_BUCKETS:
         raise InputError(f"buckets must be from {MIN_BUCKETS} to {MAX_BUCKETS:,}, not {buckets:,}")
     p = np.linspace(0, 1, buckets + 1)
-    alphas = np.maximum(alpha(p) if callable(alpha) else np.full(len(p), alpha), 1e-6)
+    alphas = np.broadcast_to(alpha(p) if callable(alpha) else alpha, p.shape)
+    if not np.all((alphas >= 0) & (alphas <= 1)):
+        raise InputError("alpha must be from 0 to 1 at every P: for 9.1 percent write 0.091")
+    alphas = np.maximum(alphas, 1e-6)
     inside, outside = _jump_weights(tuple(alphas), jumps)
     win, loss = centered_stakes(w, l, jacoby)
     n = len(p)

@@ -164,8 +164,8 @@ class JumpLocal(JumpNonlinear):
 
     source = "cubelab, after Higgins and a suggestion of Øystein Johansen"
 
-    alpha: float = 0.094
-    alpha_race: float | None = 0.094
+    alpha: float = 0.097
+    alpha_race: float | None = 0.135
     local: float | str | None = "net"
-    scale: float = 1.0
+    scale: float = 1.08
     measure: str = "mean"

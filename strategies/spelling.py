@@ -3,6 +3,7 @@
 import difflib
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from .errors import InputError
@@ -73,7 +74,7 @@ def parse_standard_error(value: object) -> float:
 
 def plain(name: str) -> str:
     """A name with the differences that do not count taken out: case, spaces round it, _ for -."""
-    return name.strip().lower().replace("_", "-")
+    return unicodedata.normalize("NFKC", name).strip().lower().replace("_", "-")
 
 
 def choose(name: object, known: Iterable[str], what: str) -> str:
@@ -82,6 +83,6 @@ def choose(name: object, known: Iterable[str], what: str) -> str:
     if (wanted := plain(str(name))) in by_plain:
         return by_plain[wanted]
     nearest = difflib.get_close_matches(wanted[:100], by_plain, n=1)
-    hint = f"did you mean {by_plain[nearest[0]]!r}? " if nearest else ""
-    choices = ", ".join(by_plain.values()) or "none"
-    raise InputError(f"unknown {what} {shown(name)}: {hint}(the choices: {choices})")
+    hint = f"did you mean {by_plain[nearest[0]]!r}? If not, " if nearest else ""
+    choices = f"choose from {', '.join(by_plain.values())}" if by_plain else "there are none"
+    raise InputError(f"unknown {what} {shown(name)}: {hint}{choices}")

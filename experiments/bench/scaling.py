@@ -99,15 +99,8 @@ def scaling_rows(folder: Path, games: int, full: bool) -> Iterator[Row]:
         most=1.2,
         detail=f"{high:.0f} MB against {low:.0f} MB",
     )
-    if full:
-        (paper, memory), (factor, _) = (run(name, count) for name in ("paper", "scale-factor"))
-        yield Row(
-            f"Peak memory of the paper at {count:,} games, all processes",
-            memory,
-            "{:,.0f} MB",
-            most=1000,
-        )
-        detail = f"{factor:.0f} s against {paper:.0f} s, each from an empty store"
-        yield Row(
-            "Time of scale-factor over the paper", factor / paper, "{:.2f}×", most=3, detail=detail
-        )
+    (paper, memory), (factor, _) = (run(name, games) for name in ("paper", "scale-factor"))
+    yield Row(f"Peak memory of the paper at {games:,} games", memory, "{:,.0f} MB", most=1000)
+    detail = f"{factor:.0f} s against {paper:.0f} s, each from an empty store"
+    what = f"Time of scale-factor over the paper, at {games:,} games"
+    yield Row(what, factor / paper, "{:.2f}×", most=3, detail=detail)

@@ -18,7 +18,6 @@ def play(
     jacoby: o.Jacoby = None,
     beavers: o.Beavers = None,
     cube_limit: o.CubeLimit = None,
-    store: Annotated[str | None, Option("--store", hidden=True)] = None,
     as_json: o.Json = False,
 ) -> None:
     """Play one live money game, and print it."""

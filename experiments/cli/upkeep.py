@@ -13,7 +13,7 @@ def bench(
         str, Option("--games", metavar="N", help="Games for the main rows.")
     ] = "10000",
     full: Annotated[
-        bool, Option("--full", help="Add the slow rows: a million games, and whole experiments.")
+        bool, Option("--full", help="Test scaling at 100 times --games, not 10.")
     ] = False,
     as_json: o.Json = False,
 ) -> None:

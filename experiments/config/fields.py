@@ -1,5 +1,6 @@
 """The types of a config's fields, each reading its value as people write it."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any
@@ -71,7 +72,7 @@ def _switch(value: object) -> bool:
 def _text(value: object) -> str:
     if isinstance(value, dict | list):
         raise InputError("this must be text, in quotes")
-    text = " ".join("".join(c if c.isprintable() else " " for c in str(value)).split())
+    text = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", str(value)).split())
     if len(text) > 200:
         raise InputError("this is over 200 characters long: shorten it")
     return text

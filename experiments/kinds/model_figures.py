@@ -49,12 +49,12 @@ def _described(game: Game) -> str:
 def _comparison(title: str, p: Floats, curves: dict[str, Floats]) -> Figure:
     """Some equities, over a panel of each one less the first."""
     figure, (top, bottom) = new_figure(title, (2.2, 1), 5.8)
-    base, exact = next(iter(curves.items()))
+    first = next(iter(curves.values()))
     for (name, equity), colour, dashes in zip(curves.items(), COLOURS, DASHES, strict=False):
         top.plot(100 * p, equity, dashes, color=colour, label=name.capitalize())
-        bottom.plot(100 * p, equity - exact, dashes, color=colour)
+        bottom.plot(100 * p, equity - first, dashes, color=colour)
     top.set(ylabel=EQUITY_AXIS, xlim=(0, 100))
-    bottom.set(xlabel=WIN_AXIS, ylabel=f"Less {base}\n(points)")
+    bottom.set(xlabel=WIN_AXIS, ylabel="Difference (points)")
     legend_below(figure, 3)
     return figure
 

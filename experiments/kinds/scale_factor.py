@@ -177,6 +177,12 @@ def _apart(config: ScaleFactor, apart: Apart, lab: Lab, report: Report, scaled: 
             "ratio",
             f"Best {name} factor, tuned apart, {apart.strategy}",
         )
+        factors = getattr(apart, f"{name}_factors")
+        if np.isclose(best[1:], [factors[0], factors[-1]]).any():
+            report.warn(
+                f"the interval of the {name} factor is cut off by the edge of the map: extend "
+                f"{name}_factors, or play more games"
+            )
     report.heading("The two factors apart")
     report.text("The best pair is the maximum of a quadratic fitted to the whole map.")
     rows, columns = (

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 if _TYPE_CHECKING:
     from cubelab._experiments.api import (
         DuelResult,
+        ExactSolution,
         Results,
         SweepResult,
         duel,
@@ -16,6 +17,7 @@ if _TYPE_CHECKING:
         load_results,
         record,
         run,
+        solve_exact,
         sweep,
     )
     from cubelab._strategies.errors import CubelabError, InputError
@@ -27,6 +29,7 @@ __all__ = [
     "Decisions",
     "DuelResult",
     "Equities",
+    "ExactSolution",
     "InputError",
     "Positions",
     "Results",
@@ -37,6 +40,7 @@ __all__ = [
     "load_results",
     "record",
     "run",
+    "solve_exact",
     "sweep",
 ]
 

@@ -157,5 +157,5 @@ def test_a_file_of_positions_gives_a_csv_however_it_was_saved(cli):
     for encoding in ("utf-16", "cp1252", "utf-8-sig"):
         Path("messy.txt").write_bytes(messy.encode(encoding))
         assert cli("analyze", "messy.txt", "--strategy", "gnubg").out == clean
-    Path("bad.txt").write_text(f"{OPENING}\noops\n{OPENING[1:]}\n")
+    Path("bad.txt").write_bytes(f"{OPENING}\nкуб\n{OPENING[1:]}\n".encode("cp1251"))
     assert re.findall(r"bad.txt, line (\d)", cli("analyze", "bad.txt", code=2).err) == ["2", "3"]

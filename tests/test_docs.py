@@ -1,0 +1,82 @@
+"""The manual's examples run, its links lead somewhere, and its figures are those in results/."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from cubelab._experiments.config.loading import load_config
+from cubelab._experiments.publish import PUBLISHED
+from cubelab._harness.net.weights import shipped_hash
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RESULTS = ROOT / "results"
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page):
+    return re.findall(r"^```(python|sh|toml)\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+def test_the_examples_run(page, cli, capsys):
+    namespace, printed = {"__name__": "__main__"}, ""
+    for language, code in blocks(page):
+        if saved := re.match(r"# (\w+\.py)\n", code):
+            Path(saved[1]).write_text(code)
+        elif language == "python":
+            exec(code, namespace)
+            printed += capsys.readouterr().out
+        elif language == "toml":
+            Path("example.toml").write_text(code)
+            printed += cli("run", "example.toml", "--check").out
+        for line in code.splitlines() if language == "sh" else ():
+            program, *words = shlex.split(line, comments=True)
+            if program == "cubelab":
+                shorter = {"run": ["--check"], "paper": ["--check"], "duel": ["--games", 200]}
+                printed += cli(*words, *shorter.get(words[0], [])).out
+    assert printed
+
+
+@each_page
+def test_the_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_every_quoted_estimate_is_one_that_a_published_report_prints():
+    reports = "".join(path.read_text() for path in RESULTS.glob("*/README.md"))
+    text = " ".join(" ".join(page.read_text() for page in PAGES).split())
+    quoted = re.findall(r"[+-]?[\d.]+(?:%| mppg)? \([+-]?[\d.]+ to [+-]?[\d.]+\)", text)
+    assert len(quoted) > 12
+    assert [estimate for estimate in quoted if f" {estimate}" not in reports] == []
+
+
+def test_the_readmes_table_is_the_papers_table_of_claims():
+    def rows(path):
+        lines = (line.split(" | ") for line in path.read_text().splitlines())
+        return {
+            cells[0]: (cells[1].split(" ±")[0], cells[2], cells[-1])
+            for cells in lines
+            if len(cells) > 3 and " to " in cells[2]
+        }
+
+    ours = rows(PAGES[0])
+    assert len(ours) >= 9
+    assert ours.items() <= rows(RESULTS / "paper" / "README.md").items()
+
+
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_the_published_results_come_from_the_shipped_configs_and_weights(name):
+    assert load_config(RESULTS / name / "config.toml") == load_config(
+        name, {"games": PUBLISHED[name][1]}
+    )
+    summary = json.loads((RESULTS / name / "summary.json").read_text())
+    assert summary["nets"] == {net: shipped_hash(net) for net in ("fast", "volatility")}
