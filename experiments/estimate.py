@@ -31,11 +31,14 @@ class Estimate:
         time = (
             f"about {minutes / 60:.1f} hours" if minutes > 120 else f"about {minutes:.0f} minutes"
         )
-        return (
-            f"{'a minute or so' if minutes < 1.5 else time} on {self.cores} "
-            f"{'core' if self.cores == 1 else 'cores'}, with {self.games_to_record:,} games to "
-            f"record in {self.disk_bytes / 1e6:,.0f} MB of disk"
+        cores = f"{self.cores} cores" if self.cores > 1 else "1 core"
+        disk = f"about {self.disk_bytes / 1e6:,.0f} MB" if self.disk_bytes >= 1e6 else "under 1 MB"
+        games = (
+            f"{self.games_to_record:,} games to record ({disk})"
+            if self.games_to_record
+            else "no games to record"
         )
+        return f"{'a minute or so' if minutes < 1.5 else time} on {cores}, with {games}"
 
 
 def _passes(config: schema.Config) -> list[tuple[Plan, int]]:

@@ -118,8 +118,10 @@ class Lab:
 
     def map(self, plan: Plan, job: Job | None, label: str, start: int = 0) -> Iterator[Any]:
         """The job's result on each shard from game `start` on, in order, whoever computes it."""
+        self.store.check_room(
+            self.store.to_record(Series.of(plan.evaluator, plan.seed), plan.games)
+        )
         work = _Pass(self.store, plan, job, start, self.pool.admit(plan.evaluator))
-        self.store.check_room(self.store.to_record(work.series, plan.games))
         self.store.promise(work.series, 0)
         finished: dict[int, Any] = {}
         following = min(work.unfinished)

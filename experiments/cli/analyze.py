@@ -1,6 +1,7 @@
 """The command `analyze`: cube analysis of one position, or of a file of them."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,118 +15,31 @@ if TYPE_CHECKING:
 _CUBES = ("centered", "owned", "unavailable")
 
 
-def _document(situation: "Situation | None", options: dict[str, Any]) -> dict[str, Any]:
-    import numpy as np
-
+def _documents(
+    situations: "Sequence[Situation | None]", options: dict[str, Any]
+) -> list[dict[str, Any]]:
     from cubelab._harness.evaluators.registry import DEFAULT, load_evaluator
-    from cubelab._harness.ids import position_id
     from cubelab._harness.spec import complete_spec
-    from cubelab._harness.volatility import positions_of
-    from cubelab._strategies.positions import Positions
     from cubelab._strategies.spelling import choose
 
-    from ..analysis import DEFAULT_STRATEGIES, analyze, parse_probabilities
+    from ..analysis.inputs import parse_probabilities
+    from ..analysis.verdicts import DEFAULT_STRATEGIES, analyze
     from .common import plan_options, read, rules_of
 
-    names = options["strategy"] or [s for s in DEFAULT_STRATEGIES if situation or s != "jump-local"]
-    specs = [complete_spec(name) for name in names]
+    possible = [name for name in DEFAULT_STRATEGIES if situations[0] or name != "jump-local"]
+    specs = [complete_spec(name) for name in options["strategy"] or possible]
     words = [word for text in options["cube"] or () for word in text.split(",")]
-    asked = [read("cube", choose, word, [*_CUBES, "all"], "cube") for word in words]
-    cubes = (
-        _CUBES
-        if "all" in asked
-        else list(dict.fromkeys(asked)) or [situation.cube if situation else "centered"]
-    )
-    rules = rules_of(options, situation.rules if situation else None)
-    if options["probs"] is not None:
-        five = parse_probabilities(options["probs"], situation)
-    else:
-        assert situation is not None
-        bot = load_evaluator(plan_options(options).get("evaluator", DEFAULT))
-        five = [float(p) for p in bot.probabilities(situation.board.tolist())]
-    batch = np.array([five])
-    position = (
-        positions_of(situation.board[None], batch, rules) if situation else Positions(batch, rules)
-    )
-    cube_value = situation.cube_value if situation else 1
-    volatility = None
-    if situation:
-        both = {
-            "lookahead": ("lookahead", "mean"),
-            "lookahead_sd": ("lookahead", "sd"),
-            "net": ("net", "mean"),
-        }
-        volatility = {name: float(position.volatility(*how)[0]) for name, how in both.items()}
-    return {
-        "position_id": position_id(situation.board) if situation else None,
-        "cube": cubes[0] if len(cubes) == 1 else "all" if len(cubes) == 3 else ",".join(cubes),
-        "cube_value": cube_value,
-        "rules": vars(rules),
-        "probabilities": five,
-        "W": float(position.w[0]),
-        "L": float(position.l[0]),
-        "volatility": volatility,
-        "strategies": analyze(position, specs, cubes, cube_value),
-    }
-
-
-def _paragraphs(situation: "Situation | None", document: dict[str, Any]) -> list[str]:
-    from cubelab._harness.notation import draw_board
-    from cubelab._strategies.rules import Rules
-
-    from ..tables import terminal_table
-
-    win, *gammons = document["probabilities"]
-    facts = [
-        "Win {:.1%} (gammon {:.1%}, backgammon {:.1%}); "
-        "lose {:.1%} (gammon {:.1%}, backgammon {:.1%})".format(
-            win, *gammons[:2], 1 - win, *gammons[2:]
-        ),
-        f"W = {document['W']:.3f}, L = {document['L']:.3f}; with {Rules(**document['rules'])}",
-    ]
-    paragraphs = []
-    if situation:
-        paragraphs.append(draw_board(situation.board))
-        facts.insert(0, f"Position ID {document['position_id']}, before the roll")
-        facts.append(
-            "Local volatility {lookahead:.1%} by look-ahead (standard deviation "
-            "{lookahead_sd:.1%}), "
-            "{net:.1%} by net".format(**document["volatility"])
-        )
-    titles = {
-        "no_double": "No double",
-        "double_take": "Double, take",
-        "double_pass": "Double, pass",
-    }
-    by_cube: dict[str, list[dict[str, str]]] = {}
-    for row in document["strategies"]:
-        equities = {
-            title: "-" if row[key] is None else f"{row[key]:+.3f}" for key, title in titles.items()
-        }
-        by_cube.setdefault(row["cube"], []).append(
-            {f"Cube {row['cube']}": row["spec"], **equities, "Action": row["action"]}
-        )
-    return [*paragraphs, "\n".join(facts), *map(terminal_table, by_cube.values())]
-
-
-def _csv(documents: list[dict[str, Any]]) -> str:
-    from cubelab._harness.store.files import PROBABILITIES
-
-    from ..tables import csv_text
-
-    rows = [
-        {
-            "position_id": document["position_id"],
-            **dict(zip(PROBABILITIES, document["probabilities"], strict=True)),
-            "W": document["W"],
-            "L": document["L"],
-            "volatility": document["volatility"]["lookahead"],
-            **row,
-        }
-        for document in documents
-        for row in document["strategies"]
-    ]
-    return csv_text(rows)
+    asked = {read("cube", choose, word, [*_CUBES, "all"], "cube") for word in words}
+    cubes = [cube for cube in _CUBES if asked & {cube, "all"}]
+    evaluator, documents = plan_options(options).get("evaluator", DEFAULT), []
+    for situation in situations:
+        if situation and options["probs"] is None:
+            five = load_evaluator(evaluator).probabilities(situation.board.tolist())
+        else:
+            five = parse_probabilities(options["probs"], situation)
+        cube, rules = (situation.cube, situation.rules) if situation else ("centered", None)
+        documents.append(analyze(situation, five, specs, cubes or [cube], rules_of(options, rules)))
+    return documents
 
 
 def analyze(
@@ -173,7 +87,8 @@ def analyze(
     from cubelab._harness.ids import parse_position
     from cubelab._strategies.errors import InputError
 
-    from ..analysis import read_positions
+    from ..analysis.display import as_csv, paragraphs
+    from ..analysis.inputs import read_positions
     from ..output import write_file
     from .common import answer
 
@@ -194,14 +109,14 @@ def analyze(
         if from_file
         else [parse_position(text, money) if text else None]
     )
-    documents = [_document(situation, options) for situation in situations]
+    documents = _documents(situations, options)
     if out:
-        write_file(out, _csv(documents).encode())
+        write_file(out, as_csv(documents).encode())
     if from_file:
         answer(
             as_json,
             {"positions": documents},
-            f"Wrote {out}." if out else _csv(documents).rstrip("\n"),
+            f"Wrote {out}." if out else as_csv(documents).rstrip("\n"),
         )
     else:
-        answer(as_json, documents[0], *_paragraphs(situations[0], documents[0]))
+        answer(as_json, documents[0], *paragraphs(situations[0], documents[0]))

@@ -288,7 +288,7 @@ class ScaleFactor(Tuned):
 
 class LocalVolatility(Config):
     strategies: Annotated[Players, Field(min_length=1, max_length=20)]
-    opponents: Annotated[Players, Field(min_length=1, max_length=10)]
+    opponents: Annotated[Players, Field(min_length=1, max_length=8)]
     last_roll: Players = _default([])
     check_games: Games = 500
 

@@ -26,10 +26,10 @@ class Entry:
 DEFAULT = "gnubg-nn"
 EVALUATORS = {
     "gnubg-nn": Entry("gnubg", "Gnubg", (0,), 500, 0.0045),
-    "gnubg-nn-1ply": Entry("gnubg", "Gnubg", (1,), 20, 0.3),
+    "gnubg-nn-1ply": Entry("gnubg", "Gnubg", (1,), 20, 0.4),
     "gnubg-nn-2ply": Entry("gnubg", "Gnubg", (2,), 2, 3.0),
     "fast": Entry("fast", "Fast", (), 500, 0.0004),
-    "bgsage": Entry("sage", "Sage", (), 250, 0.012),
+    "bgsage": Entry("sage", "Sage", (), 250, 0.01),
 }
 
 

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cubelab._experiments.config.loading import load_config
 from cubelab._harness.volatility import positions_of
 from cubelab._strategies.limits import equity_bounds, live_equities
 from cubelab._strategies.positions import Positions, positions_at
@@ -129,3 +130,8 @@ def test_a_model_knows_the_rules(spec):
         model.choices(Positions(even, Rules(beavers=b))).double_take[0] for b in (False, True)
     )
     assert beavered == 2 * plain < 0
+
+
+def test_jump_local_is_the_net_strategy_of_the_published_comparison():
+    spelt_out = load_config("local-volatility").strategies["net"].build()
+    assert vars(strategy("jump-local")) == vars(spelt_out)

@@ -1,35 +1,15 @@
-"""What each strategy says about one position."""
+"""Reading probabilities, and files of positions."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from cubelab._harness.board import CHECKERS
-from cubelab._harness.cube import naming_positions
 from cubelab._harness.ids import Situation, parse_position
-from cubelab._harness.spec import Spec
 from cubelab._harness.store.files import PROBABILITIES
 from cubelab._harness.text import decode, read_bytes
-from cubelab._strategies.base import Model, choices_from
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.limits import dead_equity
-from cubelab._strategies.positions import TIE, Positions
 from cubelab._strategies.spelling import parse_within
 
-DEFAULT_STRATEGIES = (
-    "janowski:x=0.7",
-    "janowski-closed:x=0.7",
-    "gnubg",
-    "jump-linear:alpha=0.089",
-    "jump-linear-2012:alpha=0.113",
-    "jump-nonlinear:alpha=0.091",
-    "jump-exact:alpha=0.08",
-    "jump-local",
-)
 _ROUNDING = 1e-4  # Other bots print four or five places.
 _MOST_ERRORS = 20
 _HEADER = re.compile(r'sep=|"?(xg|gnubg|positions?)?[ _]?(ids?)?"?', re.I)
@@ -92,57 +72,3 @@ def read_positions(path: Path, as_money: bool) -> list[Situation]:
             "\n".join(errors) or f"{path} holds no position: write one ID on each line"
         )
     return found
-
-
-def _verdict(spec: Spec, position: Positions, cube: str, cube_value: int) -> dict[str, Any]:
-    limit = position.rules.cube_limit
-    position = replace(position, last_double=2 * cube_value == limit)
-    strategy, dead = spec.build(), limit is not None and cube_value >= limit
-    no_double = double_take = None
-    with naming_positions():
-        decided = strategy.decide(position)
-        if isinstance(strategy, Model):
-            equities = strategy.equities(position)
-            choices = choices_from(equities, position)
-            held = {
-                "centered": choices.no_double,
-                "owned": choices.no_redouble,
-                "unavailable": equities.unavailable,
-            }
-            no_double, double_take = float(held[cube][0]), float(choices.double_take[0])
-    if cube == "unavailable" or dead:
-        if dead and no_double is not None and cube != "centered":
-            no_double = float(dead_equity(position.p, position.w, position.l)[0])
-        return {
-            "no_double": no_double,
-            "double_take": None,
-            "double_pass": None,
-            "action": "cannot double",
-        }
-    word, doubles = (
-        ("double", decided.double[0]) if cube == "centered" else ("redouble", decided.redouble[0])
-    )
-    beavers = position.rules.beavers and not position.last_double and np.any(decided.beaver)
-    answer = "pass" if not decided.take[0] else "beaver" if beavers else "take"
-    too_good = no_double is not None and no_double > 1 + TIE
-    action = word if doubles else f"too good to {word}" if too_good else f"no {word}"
-    return {
-        "no_double": no_double,
-        "double_take": double_take,
-        "double_pass": 1.0,
-        "action": f"{action}, {answer}",
-    }
-
-
-def analyze(
-    position: Positions, specs: Sequence[Spec], cubes: Sequence[str], cube_value: int
-) -> list[dict[str, Any]]:
-    """A row for each state of the cube and each strategy, per unit of the present cube."""
-    rows = []
-    for cube in cubes:
-        value = 1 if cube == "centered" else max(cube_value, 2)
-        rows += [
-            {"spec": str(spec), "cube": cube, **_verdict(spec, position, cube, value)}
-            for spec in specs
-        ]
-    return rows

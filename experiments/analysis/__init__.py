@@ -1,0 +1,1 @@
+"""Cube analysis of a player's own positions."""

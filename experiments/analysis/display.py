@@ -1,0 +1,60 @@
+"""An analysis in the terminal, and many as a CSV."""
+
+from typing import Any
+
+from cubelab._harness.ids import Situation
+from cubelab._harness.notation import draw_board
+from cubelab._harness.store.files import PROBABILITIES
+from cubelab._strategies.rules import Rules
+
+from ..tables import csv_text, terminal_table
+
+
+def paragraphs(situation: Situation | None, document: dict[str, Any]) -> list[str]:
+    win, *gammons = document["probabilities"]
+    facts = [
+        "Win {:.1%} (gammon {:.1%}, backgammon {:.1%}); "
+        "lose {:.1%} (gammon {:.1%}, backgammon {:.1%})".format(
+            win, *gammons[:2], 1 - win, *gammons[2:]
+        ),
+        f"W = {document['W']:.3f}, L = {document['L']:.3f}; with {Rules(**document['rules'])}",
+    ]
+    paragraphs = []
+    if situation:
+        paragraphs.append(draw_board(situation.board))
+        facts.insert(0, f"Position ID {document['position_id']}, before the roll")
+        facts.append(
+            "Local volatility {lookahead:.1%} by look-ahead (standard deviation "
+            "{lookahead_sd:.1%}), "
+            "{net:.1%} by net".format(**document["volatility"])
+        )
+    titles = {
+        "no_double": "No double",
+        "double_take": "Double, take",
+        "double_pass": "Double, pass",
+    }
+    by_cube: dict[str, list[dict[str, str]]] = {}
+    for row in document["strategies"]:
+        equities = {
+            title: "-" if row[key] is None else f"{row[key]:+.3f}" for key, title in titles.items()
+        }
+        by_cube.setdefault(row["cube"], []).append(
+            {f"Cube {row['cube']}": row["spec"], **equities, "Action": row["action"]}
+        )
+    return [*paragraphs, "\n".join(facts), *map(terminal_table, by_cube.values())]
+
+
+def as_csv(documents: list[dict[str, Any]]) -> str:
+    rows = [
+        {
+            "position_id": document["position_id"],
+            **dict(zip(PROBABILITIES, document["probabilities"], strict=True)),
+            "W": document["W"],
+            "L": document["L"],
+            "volatility": document["volatility"]["lookahead"],
+            **row,
+        }
+        for document in documents
+        for row in document["strategies"]
+    ]
+    return csv_text(rows)
