@@ -88,6 +88,7 @@ def run_guarded(action: Callable[[], object]) -> None:
     """Run a command so that an error or a signal ends it with one message and its exit code."""
     # Work is spread by process; threads in the small matrix products would only get in the way.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Arrow's own keeps what it frees.
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

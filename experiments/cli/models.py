@@ -88,7 +88,7 @@ def model(
     jacoby: o.Jacoby = None,
     as_json: o.Json = False,
 ) -> None:
-    """A model's decision points, and its equities per unit cube before any double."""
+    """Print a model's decision points and equities."""
     from dataclasses import replace
 
     import numpy as np

@@ -41,8 +41,15 @@ def _split_seal(data: bytes) -> tuple[bytes, bytes, bytes]:
     return before, hashlib.sha256(before + _BLANK + after).hexdigest().encode(), after
 
 
+def _to_arrow(values: Any) -> Any:
+    # Arrow's own conversions, here and in `decode`, would load pandas into every worker.
+    kind = pa.binary(values.shape[1]) if values.ndim == 2 else pa.from_numpy_dtype(values.dtype)
+    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values.tobytes())])
+
+
 def encode(columns: Mapping[str, Any], label: Mapping[str, Any]) -> bytes:
-    table, sink = pa.table(dict(columns)), pa.BufferOutputStream()
+    table = pa.Table.from_arrays([*map(_to_arrow, columns.values())], names=list(columns))
+    sink = pa.BufferOutputStream()
     floats = [field.name for field in table.schema if pa.types.is_floating(field.type)]
     with pq.ParquetWriter(
         sink,
@@ -75,12 +82,16 @@ def decode(data: bytes) -> dict[str, Any]:
     table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
     columns = {}
     for name in table.column_names:
-        array = table[name].combine_chunks()
-        if name == "position":
-            keys = np.frombuffer(array.buffers()[1], np.uint8, len(array) * KEY_BYTES)
-            columns[name] = keys.reshape(-1, KEY_BYTES)
-        else:
-            columns[name] = array.to_numpy()
+        kind = table[name].type
+        dtype = np.dtype(
+            (np.uint8, KEY_BYTES) if name == "position" else str(kind).replace("float", "float32")
+        )
+        parts = [
+            np.frombuffer(part.buffers()[1], dtype, len(part))
+            for part in table[name].chunks
+            if len(part)
+        ]
+        columns[name] = np.concatenate([np.empty(0, dtype), *parts])
     return columns
 
 
@@ -98,9 +109,7 @@ def turn_columns(games: Games) -> dict[str, Any]:
 
 
 def encode_games(games: Games, label: Mapping[str, Any]) -> bytes:
-    buffers = [None, pa.py_buffer(games.keys.tobytes())]
-    keys = pa.Array.from_buffers(pa.binary(KEY_BYTES), len(games.keys), buffers)
-    return encode({**turn_columns(games), "position": keys}, {**label, "games": len(games)})
+    return encode({**turn_columns(games), "position": games.keys}, {**label, "games": len(games)})
 
 
 def decode_games(data: bytes) -> Games:

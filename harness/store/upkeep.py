@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from cubelab._strategies.errors import CubelabError
+
 from ..atomic import abandoned
 from ..evaluators.registry import EVALUATORS
 from .files import DamageError, check
@@ -91,7 +93,12 @@ def prunable(holding: Holding, *, columns: bool, games: bool) -> list[Path]:
 def remove(store: Store, paths: list[Path]) -> None:
     """Delete files, and the folders that this leaves empty."""
     for path in paths:
-        path.unlink(missing_ok=True)
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise CubelabError(
+                f"cannot delete {path} ({error.strerror}): is the store read-only?"
+            ) from None
     for path in paths:
         with suppress(OSError):
             for parent in path.relative_to(store.root).parents[:-1]:

@@ -111,7 +111,7 @@ def test_a_store_from_a_newer_release_is_refused_untouched(expected, cli, where)
     if where == "marker":
         Path("store/cubelab-store.json").write_text('{"format": 2}')
     else:
-        shard_files("store")[0].write_bytes(files.encode({"new": [1]}, {"format": 2}))
+        shard_files("store")[0].write_bytes(files.encode({"new": np.ones(1)}, {"format": 2}))
     before = contents("store")
     assert "newer release" in cli("record", "--games", 2000, "--store", "store", *QUICK, code=2).err
     assert contents("store") == before
