@@ -25,7 +25,8 @@ class Cluster(Pool):
                 '--scheduler needs Dask: run `pip install ".[dask]"` in cubelab\'s folder'
             ) from None
         self._distributed, self._address = distributed, address
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        # The client logs tracebacks for failures that we report in one line.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
             with ThreadPoolExecutor(1) as thread:  # A notebook's own thread has an event loop.
                 thread.submit(

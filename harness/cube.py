@@ -17,7 +17,7 @@ from .compiled import kernel
 from .ids import position_id
 
 #: The cube as the roller sees it. It is dead once it stands at its limit.
-CENTERED, OWNED, UNAVAILABLE, DEAD, JACOBY_CENTERED = STATES = range(5)
+CENTERED, OWNED, UNAVAILABLE, DEAD, JACOBY_CENTERED = range(5)
 #: What happens before a roll.
 NO_DOUBLE, TAKE, PASS, BEAVER = range(4)
 NOBODY = -1

@@ -20,7 +20,7 @@ from .net.search import all_rolls
 from .net.weights import shipped
 from .replay import Replay
 
-#: A name for each of `cube.STATES`.
+#: A name for each state of the cube, in the order of their numbers in `cube`.
 STATE_NAMES = ("centered", "owned", "unavailable", "dead", "jacoby")
 _CUBE_LIFE = 0.7
 _CHUNK = 1000
