@@ -50,13 +50,14 @@ def _to_arrow(values: Any) -> Any:
 def encode(columns: Mapping[str, Any], label: Mapping[str, Any]) -> bytes:
     table = pa.Table.from_arrays([*map(_to_arrow, columns.values())], names=list(columns))
     sink = pa.BufferOutputStream()
-    floats = [field.name for field in table.schema if pa.types.is_floating(field.type)]
+    encodings = {name: "DELTA_BINARY_PACKED" for name in columns if name in ("game", "turn", "row")}
+    encodings |= {f.name: "BYTE_STREAM_SPLIT" for f in table.schema if pa.types.is_floating(f.type)}
     with pq.ParquetWriter(
         sink,
         table.schema,
         compression="zstd",
         use_dictionary=False,
-        use_byte_stream_split=floats,
+        column_encoding=encodings,
         store_schema=False,
     ) as writer:
         writer.write_table(table)
