@@ -47,7 +47,7 @@ def run(config: Tournament, lab: Lab, report: Report) -> None:
     report.heading("Ranking")
     report.text(
         "A strategy's score is its mean against all the others. The lead is a paired difference on "
-        "the same games, so its interval is much narrower than those of the two scores."
+        "the same games."
     )
     report.table(rows)
     report.csv(
