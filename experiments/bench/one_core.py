@@ -110,15 +110,7 @@ def _luck(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
         )
 
 
-def _nets(lab: Lab, games: int, a_game: float) -> Iterator[Row]:
-    seconds, _ = timed(partial(lab.record, Plan(games, evaluator="fast")))
-    yield Row(
-        "Games a second, fast over gnubg-nn",
-        a_game * games / seconds,
-        "{:.1f}×",
-        8,
-        detail=f"{games / seconds:,.0f} games a second",
-    )
+def _nets(games: int, a_game: float) -> Iterator[Row]:
     match = cubeless_match(load_evaluator("fast"), load_evaluator("gnubg-nn"), games // 2)
     detail = f"standard error {match.se[0]:.4f}, {match.games:,} luck-adjusted games"
     yield Row(
@@ -157,18 +149,21 @@ def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
     score(warm, Plan(20, evaluator="fast"), _against(["jump-local"]), "compiling")
     warm.record(Plan(2))
 
-    lab, plan = Lab(folder / "one", 1), Plan(games)
-    bare = recording = 0.0
+    lab, other, plan = Lab(folder / "one", 1), Lab(folder / "fast", 1), Plan(games)
+    bare = recording = fast = 0.0
     for done in range(0, games, 500):  # Turn about, since a machine's speed drifts.
         count = min(500, games - done)
         bare += (
             timed(partial(_bare_loop, count // 2 + 1, done))[0] * count / (count // 2 + 1) / games
         )
         recording += timed(partial(lab.record, Plan(done + count), done))[0]
+        fast += timed(partial(other.record, Plan(done + count, evaluator="fast"), done))[0]
     detail = f"{games / recording:.0f} against {1 / bare:.0f} games a second"
     yield Row(
         "Recording, speed over a bare loop", bare * games / recording, "{:.2f}×", 0.9, detail=detail
     )
+    detail = f"{games / fast:,.0f} games a second, storing them included"
+    yield Row("Games a second, fast over gnubg-nn", recording / fast, "{:.1f}×", 8, detail=detail)
     yield from _replay(lab, plan, recording)
     yield from _luck(lab, plan, recording)
     (held,) = holdings(lab.store)
@@ -183,4 +178,4 @@ def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
         most=2000,
         detail=f"with a sweep's luck; {alone:,.0f} without",
     )
-    yield from _nets(lab, games, recording / games)
+    yield from _nets(games, recording / games)

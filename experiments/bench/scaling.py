@@ -3,8 +3,9 @@
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,11 +20,12 @@ from cubelab._strategies.errors import CubelabError
 from .row import Row, timed
 
 
-def _recording_seconds(lab: Lab, games: int) -> tuple[float, float]:
-    """Wall and driver time, once the workers have started."""
-    lab.record(Plan(1000, seed=2))
-    driver, (wall, _) = timed(lambda: timed(partial(lab.record, Plan(games)), time.perf_counter))
-    return wall, driver
+def _recording_seconds(
+    lab: Lab, plan: Plan, clock: Callable[[], float] = time.perf_counter
+) -> float:
+    """Once the workers have started."""
+    lab.record(replace(plan, games=1000, seed=2))
+    return timed(partial(lab.record, plan), clock)[0]
 
 
 def _command(*arguments: object) -> tuple[float, float]:
@@ -43,33 +45,33 @@ def _command(*arguments: object) -> tuple[float, float]:
 
 
 def _dask(folder: Path, games: int, local: float) -> Iterator[Row]:
+    import dask
     from distributed import LocalCluster
 
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    # The scheduler shares this process, so its time counts as the driver's.
-    with (
+    with (  # Dask's own profiler is off, as the docs advise.
+        dask.config.set({"distributed.worker.profile.enabled": False}),
         LocalCluster(n_workers=2, **options) as cluster,
         closing(Lab(folder / "dask", None, cluster.scheduler_address)) as lab,
     ):
-        wall, driver = _recording_seconds(lab, games)
+        wall = _recording_seconds(lab, Plan(games))
+        # The scheduler shares this process. With the quick bot, little of its time is idling.
+        driver = _recording_seconds(lab, Plan(games, evaluator="fast"), time.process_time)
     yield Row("Dask with two workers, speed over --jobs 2", local / wall, "{:.2f}×", 0.85)
-    size = (
-        sum(
-            path.stat().st_size
-            for held in holdings(lab.store)
-            if held.seed == 1
-            for path in held.files()
-        )
-        / games
+    (held,) = (h for h in holdings(lab.store) if (h.evaluator, h.seed) == ("gnubg-nn", 1))
+    size = sum(path.stat().st_size for path in held.files()) / games
+    detail = (
+        f"{size:,.0f} bytes a game; enough for about {2 * local / driver:,.0f} cores of gnubg-nn"
     )
-    detail = f"{size:,.0f} bytes a game; enough for about {2 * wall / driver:,.0f} recording cores"
     yield Row(
         "Dask, driver and scheduler time a game", 1e6 * driver / games, "{:.0f} µs", detail=detail
     )
 
 
 def scaling_rows(folder: Path, games: int, full: bool) -> Iterator[Row]:
-    one, two = (_recording_seconds(Lab(folder / f"jobs{jobs}", jobs), games)[0] for jobs in (1, 2))
+    one, two = (
+        _recording_seconds(Lab(folder / f"jobs{jobs}", jobs), Plan(games)) for jobs in (1, 2)
+    )
     yield Row("Recording, two cores over one", one / two, "{:.2f}×", 1.8)
     if find_spec("distributed"):
         yield from _dask(folder, games, two)
