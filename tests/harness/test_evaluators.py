@@ -75,7 +75,8 @@ def test_the_vector_code_matches_plain_matrix_arithmetic(games):
         phase = list_inputs(position, swaps)
         x = np.bincount(swaps[:, 1], minlength=weights.INPUTS)
         for matrix, bias in layers[phase]:
-            x = np.floor(np.maximum(logits := matrix @ x + bias, 0) * 1024) / 1024
+            logits = matrix @ x + bias
+            x = np.clip(np.floor(logits * 1024), 0, 32767) / 1024  # A unit has 16 bits.
         assert evaluate(net, position[None], conditional=False)[0] == pytest.approx(
             1 / (1 + np.exp(-logits)), abs=1e-5
         )
