@@ -10,10 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from cubelab._harness.lab import Lab
-from cubelab._harness.shard import Shard
+from cubelab._harness.machine.text import read_bytes
+from cubelab._harness.replay.shard import Shard
 from cubelab._harness.store.files import turn_columns
-from cubelab._harness.text import read_bytes
+from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.exact import DISTRIBUTIONS, solve
 from cubelab._strategies.rules import Rules

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from cubelab._harness.peak import fit_curves
-from cubelab._harness.remote import Reading
-from cubelab._harness.statistics import RESAMPLES, Z95, Interval
+from cubelab._harness.measures.remote_volatility import Reading
+from cubelab._harness.stats.peak import fit_curves
+from cubelab._harness.stats.samples import RESAMPLES, Z95, Interval
 from cubelab._strategies.linear import implied_cube_life
 
 from . import tables

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from cubelab._harness.peak import Peak, fit_peak
-from cubelab._harness.scoring import Scores
-from cubelab._harness.statistics import Interval, band
+from cubelab._harness.measures.scoring import Scores
+from cubelab._harness.stats.peak import Peak, fit_peak
+from cubelab._harness.stats.samples import Interval, band
 from cubelab._strategies.arrays import Bools, Floats
 
 from . import tables

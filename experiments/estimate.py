@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from cubelab._harness.evaluators.registry import EVALUATORS
-from cubelab._harness.lab import Lab
-from cubelab._harness.plan import Plan
+from cubelab._harness.bots.evaluators.registry import EVALUATORS
 from cubelab._harness.store.folder import BYTES_A_GAME
 from cubelab._harness.store.series import Series
+from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.plan import Plan
 
 from .config import schema
 from .config.loading import specs_in

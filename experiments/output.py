@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from cubelab._harness.atomic import abandoned, stage, write_atomically
+from cubelab._harness.machine.atomic import abandoned, stage, write_atomically
 from cubelab._strategies.errors import CubelabError, InputError
 
 #: The names that runs have written in a folder, one a line. Only those are ever replaced.

@@ -3,7 +3,7 @@
 import logging
 from pathlib import Path
 
-from cubelab._harness.lab import Lab
+from cubelab._harness.work.lab import Lab
 
 from .cli.main import run_guarded
 from .config.loading import SHIPPED, load_config

@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from cubelab._harness.statistics import Interval
+from cubelab._harness.stats.samples import Interval
 
 from . import tables
 from .drawing import render

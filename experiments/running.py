@@ -9,11 +9,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from cubelab._harness.evaluators.registry import load_evaluator
-from cubelab._harness.lab import Lab
-from cubelab._harness.net.weights import shipped_hash
-from cubelab._harness.spec import relative_path
-from cubelab._harness.statistics import RESAMPLES
+from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.bots.net.weights import shipped_hash
+from cubelab._harness.replay.spec import relative_path
+from cubelab._harness.stats.samples import RESAMPLES
+from cubelab._harness.work.lab import Lab
 
 from .config.loading import resolved, resolved_toml, specs_in
 from .config.schema import Bots, Config, ModelFigures, Paper, RemoteVolatility

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from cubelab._harness.statistics import Interval
+from cubelab._harness.stats.samples import Interval
 
 Rows = Sequence[Mapping[str, Any]]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
-from cubelab._harness.spec import complete_spec
+from cubelab._harness.replay.spec import complete_spec
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"

@@ -9,7 +9,7 @@ import pytest
 
 from cubelab._experiments.config.loading import load_config
 from cubelab._experiments.publish import PUBLISHED
-from cubelab._harness.net.weights import shipped_hash
+from cubelab._harness.bots.net.weights import shipped_hash
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from cubelab._harness.ids import Situation
-from cubelab._harness.notation import draw_board
+from cubelab._harness.game.ids import Situation
+from cubelab._harness.game.notation import draw_board
 from cubelab._harness.store.files import PROBABILITIES
 from cubelab._strategies.rules import Rules
 

@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
-from cubelab._harness.board import CHECKERS
-from cubelab._harness.ids import Situation, parse_position
+from cubelab._harness.game.board import CHECKERS
+from cubelab._harness.game.ids import Situation, parse_position
+from cubelab._harness.machine.text import decode, read_bytes
 from cubelab._harness.store.files import PROBABILITIES
-from cubelab._harness.text import decode, read_bytes
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.spelling import parse_within
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cubelab._harness.cube import naming_positions
-from cubelab._harness.ids import Situation, position_id
-from cubelab._harness.spec import Spec
-from cubelab._harness.volatility import positions_of
+from cubelab._harness.bots.volatility import positions_of
+from cubelab._harness.game.cube import naming_positions
+from cubelab._harness.game.ids import Situation, position_id
+from cubelab._harness.replay.spec import Spec
 from cubelab._strategies.base import Model, choices_from
 from cubelab._strategies.limits import dead_equity
 from cubelab._strategies.positions import TIE, Positions

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import psutil
 
-from cubelab._harness.lab import Lab
-from cubelab._harness.plan import Plan
 from cubelab._harness.store.upkeep import holdings
+from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.plan import Plan
 from cubelab._strategies.errors import CubelabError
 
 from .row import Row, timed

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from . import options as o
 
 if TYPE_CHECKING:
-    from cubelab._harness.ids import Situation
+    from cubelab._harness.game.ids import Situation
 
 _CUBES = ("centered", "owned", "unavailable")
 
@@ -18,8 +18,8 @@ _CUBES = ("centered", "owned", "unavailable")
 def _documents(
     situations: "Sequence[Situation | None]", options: dict[str, Any]
 ) -> list[dict[str, Any]]:
-    from cubelab._harness.evaluators.registry import DEFAULT, load_evaluator
-    from cubelab._harness.spec import complete_spec
+    from cubelab._harness.bots.evaluators.registry import DEFAULT, load_evaluator
+    from cubelab._harness.replay.spec import complete_spec
     from cubelab._strategies.spelling import choose
 
     from ..analysis.inputs import parse_probabilities
@@ -84,7 +84,7 @@ def analyze(
     options = dict(locals())
     import re
 
-    from cubelab._harness.ids import parse_position
+    from cubelab._harness.game.ids import parse_position
     from cubelab._strategies.errors import InputError
 
     from ..analysis.display import as_csv, paragraphs

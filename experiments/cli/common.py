@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from cubelab._harness.evaluators.registry import evaluator_name
-from cubelab._harness.plan import MAX_GAMES, MAX_SEED
+from cubelab._harness.bots.evaluators.registry import evaluator_name
+from cubelab._harness.stats.samples import MAX_GAMES
+from cubelab._harness.work.plan import MAX_SEED
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.rules import MAX_CUBE, Rules
 from cubelab._strategies.spelling import parse_count, parse_standard_error

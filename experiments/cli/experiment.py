@@ -12,7 +12,7 @@ from . import options as o
 def _run(config_name: str, options: dict[str, Any]) -> None:
     import json
 
-    from cubelab._harness.lab import Lab
+    from cubelab._harness.work.lab import Lab
 
     from ..config.loading import load_config, parse_setting, resolved
     from ..estimate import estimate
@@ -112,8 +112,8 @@ def duel(
 ) -> None:
     """A's points a game against B, on 10,000 games by default."""
     options = dict(locals())
-    from cubelab._harness.lab import Lab
-    from cubelab._harness.spec import complete_spec
+    from cubelab._harness.replay.spec import complete_spec
+    from cubelab._harness.work.lab import Lab
 
     from ..config.loading import validate
     from ..config.schema import Duel
@@ -161,8 +161,8 @@ def record(
 ) -> None:
     """Record cubeless games into the store. Other commands do so as they need."""
     options = dict(locals())
-    from cubelab._harness.lab import Lab
-    from cubelab._harness.plan import Plan
+    from cubelab._harness.work.lab import Lab
+    from cubelab._harness.work.plan import Plan
 
     from .common import answer, plan_options
 

@@ -93,7 +93,7 @@ def model(
 
     import numpy as np
 
-    from cubelab._harness.spec import complete_spec
+    from cubelab._harness.replay.spec import complete_spec
     from cubelab._strategies.base import Model
     from cubelab._strategies.errors import InputError
     from cubelab._strategies.jump import JumpExact, JumpModel

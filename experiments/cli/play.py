@@ -24,14 +24,15 @@ def play(
     options = dict(locals())
     from functools import partial
 
-    from cubelab._harness.cube import PASS
-    from cubelab._harness.dice import roll
-    from cubelab._harness.evaluators.registry import load_evaluator
-    from cubelab._harness.ids import position_id
-    from cubelab._harness.live import play_live
-    from cubelab._harness.notation import describe_move
-    from cubelab._harness.plan import MAX_GAMES, Plan
-    from cubelab._harness.spec import complete_spec
+    from cubelab._harness.bots.evaluators.registry import load_evaluator
+    from cubelab._harness.game.cube import PASS
+    from cubelab._harness.game.dice import roll
+    from cubelab._harness.game.ids import position_id
+    from cubelab._harness.game.notation import describe_move
+    from cubelab._harness.replay.live import play_live
+    from cubelab._harness.replay.spec import complete_spec
+    from cubelab._harness.stats.samples import MAX_GAMES
+    from cubelab._harness.work.plan import Plan
     from cubelab._strategies.spelling import parse_count
 
     from .common import answer, plan_options, read, rules_of

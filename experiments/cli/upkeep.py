@@ -18,7 +18,7 @@ def bench(
     as_json: o.Json = False,
 ) -> None:
     """Measure the speed figures that the docs quote. Run it on an idle machine."""
-    from cubelab._harness.plan import MAX_GAMES
+    from cubelab._harness.stats.samples import MAX_GAMES
     from cubelab._strategies.spelling import parse_count
 
     from ..bench.table import processor, run_bench
@@ -46,8 +46,8 @@ def train(
     """Retrain one of the shipped nets. Needs the extra `train`."""
     from importlib.util import find_spec
 
-    from cubelab._harness.net.weights import to_bytes
-    from cubelab._harness.pool import Pool
+    from cubelab._harness.bots.net.weights import to_bytes
+    from cubelab._harness.work.pool import Pool
     from cubelab._strategies.errors import InputError
     from cubelab._strategies.spelling import choose, parse_within
 
@@ -69,4 +69,4 @@ def train(
         out,
         to_bytes(train_player(*settings) if net == "fast" else train_volatility(*settings, cores)),
     )
-    print(f"Wrote {out}. To use it, copy it over harness/weights/{net}.npz.")
+    print(f"Wrote {out}. To use it, copy it over harness/bots/weights/{net}.npz.")

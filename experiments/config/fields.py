@@ -14,9 +14,10 @@ from pydantic import (
     model_validator,
 )
 
-from cubelab._harness.evaluators.registry import evaluator_name
-from cubelab._harness.plan import MAX_GAMES, MAX_SEED
-from cubelab._harness.spec import Spec, complete_spec, parse_spec
+from cubelab._harness.bots.evaluators.registry import evaluator_name
+from cubelab._harness.replay.spec import Spec, complete_spec, parse_spec
+from cubelab._harness.stats.samples import MAX_GAMES
+from cubelab._harness.work.plan import MAX_SEED
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.spelling import (
     choose,

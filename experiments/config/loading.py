@@ -9,7 +9,7 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 
 import cubelab._configs
-from cubelab._harness.spec import Spec
+from cubelab._harness.replay.spec import Spec
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.spelling import choose, plain, shown
 

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from cubelab._harness.evaluators.registry import DEFAULT
-from cubelab._harness.plan import MAX_SEED, Plan
-from cubelab._harness.spec import Spec
+from cubelab._harness.bots.evaluators.registry import DEFAULT
+from cubelab._harness.replay.spec import Spec
+from cubelab._harness.work.plan import MAX_SEED, Plan
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.exact import MAX_BUCKETS, MIN_BUCKETS
 from cubelab._strategies.positions import MEASURES, METHODS

@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from cubelab._harness.text import decode, has_legacy_bytes, read_bytes
+from cubelab._harness.machine.text import decode, has_legacy_bytes, read_bytes
 from cubelab._strategies.errors import InputError
 
 MAX_CONFIG_BYTES = 2**20

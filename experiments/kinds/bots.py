@@ -1,8 +1,8 @@
 """The same sweep over the games of several bots."""
 
-from cubelab._harness.evaluators.registry import load_evaluator
-from cubelab._harness.lab import Lab
-from cubelab._harness.statistics import Interval
+from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.stats.samples import Interval
+from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
 
 from .. import tables

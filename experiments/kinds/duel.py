@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from cubelab._harness import tallies
-from cubelab._harness.lab import Lab
-from cubelab._harness.scoring import Scores, score
+from cubelab._harness.measures import tallies
+from cubelab._harness.measures.scoring import Scores, score
+from cubelab._harness.work.lab import Lab
 
 from ..config.schema import Duel
 from ..curves import score_columns

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from cubelab._harness.lab import Lab
-from cubelab._harness.last_roll import last_roll_errors, last_roll_positions
-from cubelab._harness.net_check import check_net
-from cubelab._harness.scoring import Scores, score
-from cubelab._harness.tallies import DECISIONS, score_by_parting
+from cubelab._harness.measures.last_roll import last_roll_errors, last_roll_positions
+from cubelab._harness.measures.net_check import check_net
+from cubelab._harness.measures.scoring import Scores, score
+from cubelab._harness.measures.tallies import DECISIONS, score_by_parting
+from cubelab._harness.work.lab import Lab
 
 from .. import tables
 from ..config.schema import LocalVolatility

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.figure import Figure
 
-from cubelab._harness.lab import Lab
-from cubelab._harness.statistics import Interval
+from cubelab._harness.stats.samples import Interval
+from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.exact import DISTRIBUTIONS, Solution, solve
 from cubelab._strategies.jump import JumpLinear, JumpNonlinear

@@ -1,7 +1,7 @@
 """Every number, table and figure of the paper, on one set of games."""
 
-from cubelab._harness.lab import Lab
-from cubelab._harness.peak import ratio_of_optima
+from cubelab._harness.stats.peak import ratio_of_optima
+from cubelab._harness.work.lab import Lab
 
 from .. import claims
 from ..config.schema import Paper

@@ -3,8 +3,13 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from cubelab._harness.lab import Lab
-from cubelab._harness.remote import HISTOGRAM_EDGES, READINGS, Reading, measure_remote
+from cubelab._harness.measures.remote_volatility import (
+    HISTOGRAM_EDGES,
+    READINGS,
+    Reading,
+    measure_remote,
+)
+from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Ints
 from cubelab._strategies.exact import DISTRIBUTIONS
 

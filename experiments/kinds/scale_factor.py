@@ -6,12 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cubelab._harness.lab import Lab
-from cubelab._harness.peak import ratio_of_optima
-from cubelab._harness.remote import measure_remote
-from cubelab._harness.scoring import score
-from cubelab._harness.spec import Spec
-from cubelab._harness.surface import fit_surface
+from cubelab._harness.measures.remote_volatility import measure_remote
+from cubelab._harness.measures.scoring import score
+from cubelab._harness.replay.spec import Spec
+from cubelab._harness.stats.peak import ratio_of_optima
+from cubelab._harness.stats.surface import fit_surface
+from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
 
 from .. import tables

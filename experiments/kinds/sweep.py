@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cubelab._harness.lab import Lab
-from cubelab._harness.scoring import score
+from cubelab._harness.measures.scoring import score
+from cubelab._harness.work.lab import Lab
 
 from ..config.schema import Sweep
 from ..curves import Curve, present

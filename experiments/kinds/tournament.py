@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from cubelab._harness.lab import Lab
-from cubelab._harness.scoring import score
+from cubelab._harness.measures.scoring import score
+from cubelab._harness.work.lab import Lab
 
 from .. import tables
 from ..config.schema import Tournament

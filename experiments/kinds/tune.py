@@ -9,10 +9,10 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.stats import qmc
 
-from cubelab._harness.lab import Lab
-from cubelab._harness.scoring import score
-from cubelab._harness.spec import Spec
-from cubelab._harness.surface import fit_surface
+from cubelab._harness.measures.scoring import score
+from cubelab._harness.replay.spec import Spec
+from cubelab._harness.stats.surface import fit_surface
+from cubelab._harness.work.lab import Lab
 
 from ..config.schema import Tune
 from ..curves import score_columns

@@ -11,8 +11,8 @@ import pyarrow.parquet as pq
 
 from cubelab._strategies.errors import CubelabError, InputError
 
-from ..board import KEY_BYTES
-from ..games import Games
+from ..game.board import KEY_BYTES
+from ..game.games import Games
 
 FORMAT = 1
 PROBABILITIES = ("win", "win_gammon", "win_backgammon", "lose_gammon", "lose_backgammon")

@@ -16,7 +16,7 @@ from platformdirs import user_cache_path
 
 from cubelab._strategies.errors import CubelabError, InputError
 
-from ..atomic import write_atomically
+from ..machine.atomic import write_atomically
 from .files import FORMAT, DamageError, check, refuse_newer
 from .series import COLUMNS, GAMES, Series
 

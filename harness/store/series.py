@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ..evaluators.registry import EVALUATORS, load_evaluator
-from ..net.weights import shipped_hash
+from ..bots.evaluators.registry import EVALUATORS, load_evaluator
+from ..bots.net.weights import shipped_hash
 
 GAMES = "games"
 #: Raise a column's number whenever its values change, so that old ones are never mixed in.

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from cubelab._strategies.errors import CubelabError
 
-from ..atomic import abandoned
-from ..evaluators.registry import EVALUATORS
+from ..bots.evaluators.registry import EVALUATORS
+from ..machine.atomic import abandoned
 from .files import DamageError, check
 from .folder import SERIES_NOTE, Store, read_note
 from .series import COLUMNS, GAMES, content_name

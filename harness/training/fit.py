@@ -9,9 +9,9 @@ import torch
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..compiled import kernel
-from ..net.forward import list_inputs, scratch
-from ..net.weights import INPUTS, NARROW, OUTPUTS, WIDE, Layer
+from ..bots.net.forward import list_inputs, scratch
+from ..bots.net.weights import INPUTS, NARROW, OUTPUTS, WIDE, Layer
+from ..machine.compiled import kernel
 
 #: From the outputs before their sigmoids, the boards and the labels to a number to minimise.
 Loss = Callable[[Any, Any, Any], Any]

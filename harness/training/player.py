@@ -8,15 +8,15 @@ import torch
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..board import CHECKERS
-from ..compiled import int64, kernel
-from ..evaluators.fast import Fast
-from ..evaluators.gnubg import Gnubg
-from ..games import Games
-from ..moves import apply_move, legal_moves
-from ..net.forward import Scratch, list_inputs, scratch
-from ..net.search import best_move, prepare
-from ..net.weights import Net, quantize
+from ..bots.evaluators.fast import Fast
+from ..bots.evaluators.gnubg import Gnubg
+from ..bots.net.forward import Scratch, list_inputs, scratch
+from ..bots.net.search import best_move, prepare
+from ..bots.net.weights import Net, quantize
+from ..game.board import CHECKERS
+from ..game.games import Games
+from ..game.moves import apply_move, legal_moves
+from ..machine.compiled import int64, kernel
 from .fit import BATCH, Learner, random_layers
 
 ROUNDS = 40

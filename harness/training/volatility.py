@@ -10,9 +10,9 @@ import torch
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.rules import Rules
 
-from ..evaluators.fast import Fast
-from ..net.weights import Net, layers_of, quantize, shipped
-from ..volatility import lookahead, positions_of
+from ..bots.evaluators.fast import Fast
+from ..bots.net.weights import Net, layers_of, quantize, shipped
+from ..bots.volatility import lookahead, positions_of
 from .fit import BATCH, Learner
 
 BATCHES, GAMES_A_BATCH = 100, 1000

@@ -11,7 +11,7 @@ import pytest
 
 import cubelab
 from cubelab._experiments.claims import numeric_claim
-from cubelab._harness.statistics import Interval
+from cubelab._harness.stats.samples import Interval
 from support import DATA, EXAMPLE, QUICK
 
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cubelab._experiments.config.loading import load_config
-from cubelab._harness.volatility import positions_of
+from cubelab._harness.bots.volatility import positions_of
 from cubelab._strategies.limits import equity_bounds, live_equities
 from cubelab._strategies.positions import Positions, positions_at
 from cubelab._strategies.registry import BUILT_IN

@@ -1,0 +1,1 @@
+"""Whatever judges a board: the evaluators, the nets and their weights."""

@@ -1,0 +1,1 @@
+"""Backgammon itself: boards, moves, dice, the cube's rules, IDs and recorded games."""

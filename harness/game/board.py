@@ -1,0 +1,72 @@
+"""Boards, and their ten-byte keys.
+
+A board is a 2 × 25 array of checker counts. Row 1 is the player on roll. Each player counts from
+their own ace point, index 0, to their bar, index 24, so one's index i is the other's 23 − i.
+"""
+
+import numpy as np
+
+from cubelab._strategies.arrays import Ints
+
+from ..machine.compiled import kernel
+
+BAR = 24
+CHECKERS = 15
+KEY_BYTES = 10
+
+START = np.zeros((2, 25), np.int8)
+START[:, [5, 7, 12, 23]] = 5, 3, 5, 2
+
+
+@kernel
+def points_won(board: Ints) -> int:
+    """What the player who has just moved has won: 1, 2, 3, or 0 while the game goes on."""
+    left = stranded = 0
+    for point in range(25):
+        if board[0, point]:
+            return 0
+        left += board[1, point]
+        if point >= 18:
+            stranded += board[1, point]
+    if left < CHECKERS:
+        return 1
+    return 3 if stranded else 2
+
+
+@kernel
+def _pack(boards: Ints, keys: Ints) -> None:
+    for i in range(len(boards)):
+        bit = 0
+        for side in range(2):
+            for point in range(25):
+                run = ((1 << boards[i, side, point]) - 1) << (bit & 7)
+                byte = bit >> 3
+                while run:
+                    keys[i, byte] |= run & 255
+                    run >>= 8
+                    byte += 1
+                bit += boards[i, side, point] + 1
+
+
+@kernel
+def _unpack(keys: Ints, counts: Ints) -> None:
+    for i in range(len(keys)):
+        slot = 0
+        for bit in range(8 * KEY_BYTES):
+            checker = (keys[i, bit >> 3] >> (bit & 7)) & 1
+            counts[i, min(slot, 49)] += checker if slot < 50 else 0
+            slot += 1 - checker
+
+
+def keys_of(boards: Ints) -> Ints:
+    """GNU Backgammon's key of each legal board: point by point, a 1 bit a checker, then a 0."""
+    keys = np.zeros((len(boards), KEY_BYTES), np.uint8)
+    _pack(np.require(boards, np.int8, ["C", "W"]), keys)
+    return keys
+
+
+def boards_of(keys: Ints) -> Ints:
+    """The inverse of `keys_of`."""
+    counts = np.zeros((len(keys), 50), np.int8)
+    _unpack(np.require(keys, np.uint8, ["C", "W"]), counts)
+    return counts.reshape(-1, 2, 25)

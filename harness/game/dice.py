@@ -1,0 +1,37 @@
+"""Dice as a pure function of seed, game and turn, so that no order of work can change a game."""
+
+import numpy as np
+
+from cubelab._strategies.arrays import Ints
+
+from ..machine.compiled import inline, kernel
+
+#: The 21 distinct rolls, larger die first, and the chance of each.
+ROLLS = np.array([(a, b) for a in range(1, 7) for b in range(1, a + 1)])
+ROLL_WEIGHTS = np.where(ROLLS[:, 0] == ROLLS[:, 1], 1, 2) / 36
+
+
+@inline
+def _split_mix(state: np.uint64, index: int) -> np.uint64:
+    """Output `index` of the SplitMix64 generator (Steele, Lea and Flood) started at `state`."""
+    z = state + np.uint64(index + 1) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@kernel
+def roll(seed: int, game: int, turn: int) -> tuple[int, int]:
+    """The two dice of a turn. The opening roll, turn 0, is never a double."""
+    bits = _split_mix(_split_mix(_split_mix(np.uint64(seed), 0), game), turn)
+    outcome = np.int64(bits % np.uint64(36 if turn else 30))
+    first, second = outcome % 6, outcome // 6
+    if turn == 0 and second >= first:
+        second += 1
+    return int(first + 1), int(second + 1)
+
+
+def roll_index(dice: Ints) -> Ints:
+    """Where each pair of dice stands in `ROLLS`."""
+    high, low = dice.max(axis=-1).astype(int), dice.min(axis=-1).astype(int)
+    return np.asarray(high * (high - 1) // 2 + low - 1)

@@ -1,0 +1,48 @@
+"""Last-roll positions, in which the right cube action is known exactly."""
+
+import itertools
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats
+from cubelab._strategies.base import Strategy
+from cubelab._strategies.positions import TIE, Positions
+from cubelab._strategies.rules import Rules
+
+from ..bots.volatility import positions_of
+from ..game.board import points_won
+from ..game.cube import naming_positions
+from ..game.dice import ROLL_WEIGHTS, ROLLS
+from ..game.moves import successors
+
+
+def last_roll_positions() -> Positions:
+    """The roller has one or two checkers at home, and the opponent is sure to finish next turn."""
+    boards, wins = [], []
+    for count in (1, 2):
+        for points in itertools.combinations_with_replacement(range(6), count):
+            board = np.zeros((2, 25), np.int8)
+            board[0, 0] = 1
+            np.add.at(board[1], list(points), 1)
+            finishes = [any(map(points_won, successors(board, *roll)[1])) for roll in ROLLS]
+            boards.append(board)
+            wins.append(np.rint(36 * ROLL_WEIGHTS[finishes].sum()) / 36)
+    return positions_of(np.array(boards), np.outer(wins, [1, 0, 0, 0, 0]), Rules())
+
+
+def last_roll_errors(strategy: Strategy, positions: Positions) -> dict[str, Floats]:
+    """What each decision gives up, per unit cube. The cube is dead, so equity is 2P − 1."""
+    equity = 2 * positions.p - 1
+    with naming_positions():
+        decided = strategy.decide(positions)
+    doubling, taking = np.minimum(2 * equity, 1) - equity, 1 - 2 * equity
+
+    def loss(gain: Floats, chosen: object) -> Floats:
+        lost = np.maximum(gain, 0) - np.where(np.asarray(chosen), gain, 0)
+        return np.where(lost > TIE, lost, 0)
+
+    return {
+        "double": loss(doubling, decided.double),
+        "redouble": loss(doubling, decided.redouble),
+        "take": loss(taking, decided.take),
+    }

@@ -1,0 +1,78 @@
+"""Remote volatility: the jumps in win probability after a game has turned round."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats, Ints
+
+from ..replay.shard import Shard
+from ..stats.samples import Interval, Sample, Tally
+from ..work.lab import Lab
+from ..work.plan import Plan
+
+#: The ways to read the paper's filter. The first, split by phase, is the one that we report.
+READINGS = {
+    "all": "every state in the window opposite to the first one visited",
+    "race": "those whose first window was visited in a race",
+    "contact": "those whose first window was visited in contact",
+    "first_only": "only the first state in the opposite window",
+    "no_reversal": "every state in either window, turned round or not",
+}
+HISTOGRAM_EDGES = np.linspace(-0.8, 0.8, 81)
+
+
+@dataclass(frozen=True)
+class Jumps:
+    """The job that follows one player of each game, the one who rolled the first opening die."""
+
+    window: tuple[float, float]  # The lower one; the upper one mirrors it.
+
+    def __call__(self, shard: Shard) -> tuple[dict[str, Floats], Ints]:
+        games, p = shard.games, shard.positions.p
+        opening = games.dice[games.offsets[:-1]]
+        followed = games.turn % 2 == (opening[:, 0] < opening[:, 1])[games.game]
+        jump = np.where(games.turns_left > 2, np.roll(p, -2), games.turns_left == 1) - p
+
+        low, high = self.window
+        side = followed * (1 * ((low <= 1 - p) & (1 - p <= high)) - ((low <= p) & (p <= high)))
+        first = games.firsts(side != 0)
+        first_side, began_in_race = np.zeros(len(games)), np.zeros(len(games), bool)
+        first_side[games.game[first]] = side[first]
+        began_in_race[games.game[first]] = shard.positions[first].race
+        turned = side * first_side[games.game] < 0
+        race = began_in_race[games.game]
+
+        chosen = turned, turned & race, turned & ~race, games.firsts(turned), side != 0
+        columns = {}
+        for name, rows in zip(READINGS, chosen, strict=True):
+            terms = np.ones_like(jump[rows]), np.abs(jump[rows]), jump[rows], jump[rows] ** 2
+            columns[name] = games.totals(rows, *terms)
+        limits = HISTOGRAM_EDGES[[0, -1]]
+        return columns, np.histogram(np.clip(jump[turned], *limits), HISTOGRAM_EDGES)[0]
+
+
+@dataclass(frozen=True)
+class Reading:
+    states: int
+    mean: Interval  # The mean absolute jump. NaN if no state passed the filter.
+    sd: Interval
+
+
+def _reading(sample: Sample) -> Reading:
+    count, absolute, total, square = sample.resampled().T
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mean, sd = absolute / count, np.sqrt(np.abs(square / count - (total / count) ** 2))
+    intervals = (Interval.from_resamples(values) for values in (mean, sd))
+    return Reading(round(count[0] * sample.games), *intervals)
+
+
+def measure_remote(
+    lab: Lab, plan: Plan, window: tuple[float, float] = (0.2, 0.35)
+) -> tuple[dict[str, Reading], Ints]:
+    """Each of `READINGS`, and the histogram of the first one's jumps."""
+    tally, histogram = Tally(), np.zeros(len(HISTOGRAM_EDGES) - 1, int)
+    for columns, counts in lab.map(plan, Jumps(window), "remote volatility"):
+        tally.add(columns)
+        histogram += counts
+    return {name: _reading(tally[name]) for name in READINGS}, histogram

@@ -1,0 +1,1 @@
+"""Strategies at play: over recorded games or live, and with the luck taken out."""

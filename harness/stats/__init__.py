@@ -1,0 +1,1 @@
+"""Tallies of games, and the intervals, peaks and stopping rule that come from them."""

@@ -1,0 +1,35 @@
+"""Playing until a standard error is reached.
+
+The rule looks only at the spread of the scores, never at their mean, and only a few times. So the
+interval keeps its coverage, which the tests show by simulation.
+"""
+
+import math
+
+import numpy as np
+
+from cubelab._strategies.errors import InputError
+
+from .samples import MAX_GAMES, Sample
+
+FIRST_LOOK = 2000
+#: Every look falls on a multiple of this, and so between two shards of any evaluator.
+_STEP = 500
+# Close strategies differ in few games, and the spread of a handful of scores cannot be trusted.
+_ENOUGH_DIFFERING = 400
+_GIVE_UP_ON_DIFFERING = 50_000
+
+
+def next_look(sample: Sample, target_se: float) -> int | None:
+    """The game count at which to look again, or None if every column is precise enough."""
+    games, worst = sample.games, int(np.argmax(sample.se))
+    needed = games * (sample.se[worst] / target_se) ** 2
+    trusted = np.count_nonzero(sample.sums[:, worst]) >= _ENOUGH_DIFFERING
+    if needed <= games:
+        return None if trusted or games >= _GIVE_UP_ON_DIFFERING else 2 * games
+    if needed > MAX_GAMES:
+        raise InputError(
+            f"a standard error of {target_se:g} would take about {needed:.1e} games, and the limit "
+            f"is {MAX_GAMES:,}: ask for a larger one"
+        )
+    return min(_STEP * math.ceil(min(1.05 * needed, 8 * games) / _STEP), MAX_GAMES)

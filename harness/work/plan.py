@@ -1,0 +1,21 @@
+"""Which games an experiment plays, and the limits on that."""
+
+from dataclasses import dataclass, field
+
+from cubelab._strategies.rules import Rules
+
+from ..bots.evaluators.registry import DEFAULT
+
+MAX_SEED = 2**32 - 1
+MAX_JOBS = 1024
+
+
+@dataclass(frozen=True)
+class Plan:
+    games: int
+    seed: int = 1
+    evaluator: str = DEFAULT
+    luck: bool = True
+    rules: Rules = field(default_factory=Rules)
+    #: If given, scores take as many games as this standard error needs, in place of `games`.
+    target_se: float | None = None

@@ -1,0 +1,93 @@
+"""The unit of parallel work: bytes in, bytes out, so that a worker needs no disk."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import cubelab._strategies
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.rules import Rules
+
+from ..bots.evaluators.registry import load_evaluator
+from ..bots.net.weights import shipped_hash
+from ..game.games import join
+from ..replay.shard import Shard
+from ..store.files import decode_games, encode_games
+from ..store.series import GAMES, Series, content_name
+
+#: What to compute from each shard. It must be picklable.
+Job = Callable[[Shard], Any]
+
+
+@cache
+def installation(evaluator: str) -> dict[str, str]:
+    """What a worker must share with the driver to give the same numbers."""
+    folders = Path(__file__).parents[1], Path(cubelab._strategies.__file__).parent
+    texts = sorted(path.read_text("utf-8") for folder in folders for path in folder.rglob("*.py"))
+    return {
+        "cubelab version": version("cubelab"),
+        "cubelab source": hashlib.sha256("".join(texts).encode()).hexdigest()[:12],
+        "fast net weights": shipped_hash("fast")[:12],
+        "volatility net weights": shipped_hash("volatility")[:12],
+        f"{evaluator} weights": load_evaluator(evaluator).weights[:12],
+    }
+
+
+def require_same(ours: dict[str, str], theirs: dict[str, str], worker: str) -> None:
+    for key, value in ours.items():
+        if theirs.get(key) != value:
+            raise InputError(
+                f"{worker} has {key} {theirs.get(key)}, but this run has {value}: install the "
+                "same release of cubelab and its bots on every worker, and restart them"
+            )
+
+
+@dataclass(frozen=True)
+class Task:
+    series: Series
+    shard: int
+    games: int
+    rules: Rules
+    job: Job | None
+    stored: dict[str, bytes]  # The checked files: the games and the columns, where there are any.
+    driver: dict[str, str] | None  # The driver's `installation`, if it is another machine.
+
+
+@dataclass(frozen=True)
+class Outcome:
+    shard: int
+    result: Any
+    files: dict[str, bytes]  # To be stored, by content name.
+    afresh: bool  # Whether every game was recorded just now.
+
+
+def perform(task: Task) -> Outcome:
+    """Record what the shard lacks, and run the job on it."""
+    series, files = task.series, {}
+    if task.driver:
+        require_same(task.driver, installation(series.evaluator), "a worker")
+    parts = [decode_games(task.stored[GAMES])] if GAMES in task.stored else []
+    if (have := sum(map(len, parts))) < task.games:
+        first = task.shard * series.shard_games + have
+        parts = [
+            join(
+                [
+                    *parts,
+                    load_evaluator(series.evaluator).record(series.seed, first, task.games - have),
+                ]
+            )
+        ]
+        files[GAMES] = encode_games(parts[0], series.label(task.shard, GAMES))
+    result = None
+    if task.job:
+        shard = Shard(parts[0].head(task.games), task.rules, task.stored)
+        result = task.job(shard)
+        for name, column in shard.columns.items():
+            if column.grown:
+                content = content_name(name)
+                files[content] = column.encoded(series.label(task.shard, content))
+    return Outcome(task.shard, result, files, afresh=not have)

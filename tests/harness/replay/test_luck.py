@@ -1,0 +1,71 @@
+from functools import partial
+
+import numpy as np
+import pytest
+
+import cubelab
+from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
+from cubelab._harness.replay.luck import luck_by_game, roll_luck, roll_values
+from cubelab._harness.replay.shard import Shard
+from cubelab._harness.replay.spec import complete_spec
+from cubelab._strategies.rules import Rules
+
+PAIR = complete_spec("jump-linear:alpha=0.05"), complete_spec("janowski:x=0.7")
+
+
+def nonsense(boards):
+    """It likes high rolls, the more so the more checkers stand on the 6-point."""
+    values = np.outer(1 + boards[:, 1, 5], ROLLS.sum(axis=1) ** 2) / 2000
+    return np.arange(1, 6)[:, None, None] * values
+
+
+@pytest.mark.parametrize("values", [roll_values, nonsense])
+def test_luck_has_mean_zero_over_the_21_rolls(games, values):
+    for position in games.boards[::211]:
+        luck = roll_luck(np.repeat(position[None], 21, axis=0), ROLLS, values)
+        assert np.abs(ROLL_WEIGHTS @ luck).max() < 1e-7
+
+
+def test_a_bad_value_function_adds_noise_but_no_bias():
+    played_games = load_evaluator("fast").record(11, 0, 5000)
+    played = Shard(played_games, Rules()).replay(complete_spec("no-cube"), PAIR[1])
+    luck = luck_by_game(
+        played_games,
+        played,
+        lambda rows: roll_luck(played_games.boards[rows], played_games.dice[rows], nonsense),
+    )
+    assert luck.std() > 0.2
+    assert abs(luck.mean()) < 3 * luck.std() / len(luck) ** 0.5
+
+
+@pytest.mark.parametrize("rules", [Rules(), Rules(True, True, 4)])
+def test_the_turns_that_are_skipped_cancel(games, rules):
+    games = games.head(60)
+    shard = Shard(games, rules)
+    played, asked = shard.replay(*PAIR), []
+    lazy = luck_by_game(
+        games, played, lambda rows: asked.extend(rows) or shard.columns["luck"](rows)
+    )
+    every, full = roll_luck(games.boards, games.dice), np.zeros(len(games))
+    for seating in (0, 1):
+        for row, (game, turn) in enumerate(zip(games.game, games.turn, strict=True)):
+            sign = 1 if turn % 2 == seating else -1
+            full[game] += (
+                sign
+                * played.stakes[seating, row]
+                * float(every[row, played.states[seating, row]])
+                / 2
+            )
+    assert lazy == pytest.approx(full, abs=1e-9)
+    assert 0 < len(asked) < len(every) / 2
+
+
+def test_across_seeds_the_spread_matches_the_reported_error(tmp_path):
+    duel = partial(cubelab.duel, *PAIR, games=200, evaluator="fast", jobs=1, store=tmp_path)
+    runs = [duel(seed=seed) for seed in range(60)]
+    ppg, se, plain, plain_se = np.array([(r.ppg, r.se, r.plain_ppg, r.plain_se) for r in runs]).T
+    # The spread of 60 results is itself uncertain by 9%.
+    assert 0.75 < ppg.std(ddof=1) / np.sqrt(np.mean(se**2)) < 1.3
+    assert abs(np.mean(ppg - plain)) < 3 * np.std(ppg - plain) / 60**0.5
+    assert np.mean(plain_se**2) > 12 * np.mean(se**2)
