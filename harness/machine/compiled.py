@@ -1,6 +1,8 @@
 """How kernels are compiled and cached."""
 
 import hashlib
+import pickle
+import platform
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -8,7 +10,11 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite.binding import get_host_cpu_name
+from numba.core import caching, codegen, config, serialize
 from platformdirs import user_cache_path
+
+from .cached import read_sealed, write_sealed
 
 #: Widens a literal or a small integer, so that a kernel is compiled once for all its callers.
 int64 = cast(Callable[[Any], int], np.int64)
@@ -17,12 +23,51 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 @cache
-def _cache_folder() -> str:
-    # Numba notices a change to a kernel's own file, but not to the kernels that it calls.
-    # Naming the folder after all of them keeps stale machine code from ever being loaded.
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    digest = hashlib.sha256(b"".join(s for s in sources if b"@kernel" in s or b"@intrinsic" in s))
-    return str(user_cache_path("cubelab") / "kernels" / digest.hexdigest()[:16])
+def target() -> tuple[str, str]:
+    """The processor that kernels are compiled for, and its features, like `+avx2,-avx512f`."""
+    features = (
+        codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    )
+    return config.CPU_NAME or get_host_cpu_name(), features
+
+
+@cache
+def _cache_folder() -> Path:
+    # A kernel holds the code of those that it calls, and the constants that it imports. Naming the
+    # folder after all of that, and after the processor, keeps wrong machine code from being loaded.
+    harness = Path(__file__).parents[1]
+    sources = (path.read_bytes() for path in sorted(harness.rglob("*.py")))
+    marks = b"@kernel", b"@inline", b"@intrinsic", b"(NamedTuple)"
+    digest = hashlib.sha256(b"".join(s for s in sources if any(mark in s for mark in marks)))
+    versions = numba.__version__, np.__version__, platform.python_version(), platform.system()
+    digest.update(repr((target(), versions)).encode())
+    return user_cache_path("cubelab") / "kernels" / digest.hexdigest()[:16]
+
+
+class _KernelCache(caching.NullCache):  # type: ignore[misc]
+    """A sealed file for each kernel and signature.
+
+    Numba's own cache loads whatever its files hold, and numbers them in an index that takes no
+    lock, so that two processes can swap each other's machine code.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+
+    def _path(self, signature: Any) -> Path:
+        digest = hashlib.sha256(str(signature).encode()).hexdigest()
+        return _cache_folder() / f"{self._name}-{digest[:16]}.sealed"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        if not (content := read_sealed(self._path(signature))):
+            return None
+        caching._cache_log("[cache] data loaded from %r", self._path(signature))
+        return numba.core.compiler.CompileResult._rebuild(context, *pickle.loads(content))
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        write_sealed(self._path(signature), serialize.dumps(compiled._reduce()))
+        caching._cache_log("[cache] data saved to %r", self._path(signature))
 
 
 def kernel(function: F) -> F:
@@ -30,14 +75,9 @@ def kernel(function: F) -> F:
 
     That lets Numba leave out reference counting, which costs more than the small kernels do.
     """
-    options = {"_nrt": False, "nogil": True, "error_model": "numpy"}
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder is writable.
-        return cast(F, numba.njit(**options)(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    compiled = numba.njit(_nrt=False, nogil=True, error_model="numpy")(function)
+    compiled._cache = _KernelCache(function)
+    return cast(F, compiled)
 
 
 def inline(function: F) -> F:
