@@ -1,0 +1,130 @@
+"""Short bearoffs, solved for perfect checker and cube play.
+
+No gammon is possible in them, so the Jacoby rule changes nothing. Nor do beavers, since a perfect
+player never doubles from behind.
+"""
+
+import itertools
+from functools import cache
+
+import numpy as np
+
+from cubelab._strategies.arrays import Bools, Floats, Ints
+
+from ..game.dice import ROLL_WEIGHTS, ROLLS
+from ..game.moves import apply_move, legal_moves, move_buffer
+from ..machine.cached import cached_array
+from ..machine.compiled import kernel
+
+MOST_CHECKERS = 6
+#: A cube limit that leaves more doubles than this is solved as no limit.
+MOST_DOUBLES = 3
+_METHOD = 1  # Raise it whenever the table's values change.
+_MOST_MOVES = 64
+
+
+@cache
+def _sides() -> tuple[Ints, Ints]:
+    """Every way to have up to six checkers at home, by rising pips, and each one's number by its
+    code in base 7. The first has none."""
+    counts = np.array(list(itertools.product(range(MOST_CHECKERS + 1), repeat=6)), np.int8)
+    codes = np.flatnonzero(counts.sum(axis=1) <= MOST_CHECKERS)
+    codes = codes[np.argsort(counts[codes] @ np.arange(1, 7), kind="stable")]
+    numbers = np.full(len(counts), -1, np.int16)
+    numbers[codes] = np.arange(len(codes))
+    return counts[codes], numbers
+
+
+@kernel
+def _number(side: Ints, numbers: Ints) -> int:
+    code = total = outside = 0
+    for point in range(6):
+        code, total = (MOST_CHECKERS + 1) * code + side[point], total + side[point]
+    for point in range(6, 25):
+        outside |= side[point]
+    return -1 if outside or total > MOST_CHECKERS else int(numbers[code])
+
+
+@kernel
+def _list_moves(sides: Ints, numbers: Ints, boards: Ints, buffer: Ints, moves: Ints) -> None:
+    """Side × roll: the sides that can be reached, and then −1."""
+    for number in range(1, len(sides)):
+        for point in range(6):
+            boards[0, 1, point] = sides[number, point]
+        for r in range(len(ROLLS)):
+            for k in range(legal_moves(boards[0], ROLLS[r, 0], ROLLS[r, 1], buffer)):
+                apply_move(boards[0], buffer[0, k], boards[1])
+                moves[number, r, k] = _number(boards[1, 0], numbers)
+
+
+@kernel
+def _solve(moves: Ints, doubled: Floats, column: int, table: Floats) -> None:
+    """`doubled[..., column]` is the doubler's equity after a take, per unit of the new cube."""
+    sides = len(moves)
+    # A move lowers the mover's number, so each diagonal depends on earlier ones alone.
+    for diagonal in range(2, 2 * sides - 1):
+        for own in range(max(1, diagonal - sides + 1), min(diagonal, sides)):
+            other = diagonal - own
+            dead = centered = owned = unavailable = 0.0
+            for r in range(len(ROLLS)):
+                # The least that the opponent can be left with, in each state of our cube.
+                d = c = o = u = np.inf
+                for left in moves[own, r]:
+                    if left == 0:
+                        d = c = o = u = -1.0
+                    if left <= 0:
+                        break
+                    reply, double = table[other, left], min(2 * doubled[other, left, column], 1)
+                    d, c = min(d, reply[0]), min(c, max(reply[1], double))
+                    o, u = min(o, reply[3]), min(u, max(reply[2], double))
+                dead, centered = dead - ROLL_WEIGHTS[r] * d, centered - ROLL_WEIGHTS[r] * c
+                owned, unavailable = owned - ROLL_WEIGHTS[r] * o, unavailable - ROLL_WEIGHTS[r] * u
+            for k, equity in enumerate((dead, centered, owned, unavailable)):
+                table[own, other, k] = equity
+
+
+def solve_table(doubles_left: int | None) -> Floats:
+    """Roller's side × opponent's × (dead, centered, owned, unavailable), before any double."""
+    sides, numbers = _sides()
+    moves = np.full((len(sides), len(ROLLS), _MOST_MOVES), -1, np.int16)
+    _list_moves(sides, numbers, np.zeros((2, 2, 25), np.int8), move_buffer(), moves)
+    table = np.zeros((len(sides), len(sides), 4), np.float32)
+    doubled = table if doubles_left in (None, 1) else _table(doubles_left and doubles_left - 1)
+    _solve(moves, doubled, 0 if doubles_left == 1 else 3, table)
+    return table
+
+
+@cache
+def _table(doubles_left: int | None) -> Floats:
+    name = f"bearoffs-{_METHOD}-{doubles_left or 'unlimited'}"
+    return np.asarray(cached_array(name, lambda: solve_table(doubles_left)))
+
+
+@kernel
+def _number_each(boards: Ints, numbers: Ints, out: Ints) -> None:
+    for i in range(len(boards)):
+        out[1, i] = _number(boards[i, 1], numbers)
+        out[0, i] = _number(boards[i, 0], numbers) if out[1, i] > 0 else -1
+
+
+def _numbered(boards: Ints) -> Ints:
+    found = np.empty((2, len(boards)), np.int16)
+    _number_each(np.require(boards, np.int8, ["C", "W"]), _sides()[1], found)
+    return found
+
+
+def is_solved(boards: Ints) -> Bools:
+    """Whether the table holds each board."""
+    return np.asarray(_numbered(boards)[0] > 0)
+
+
+def exact_equities(boards: Ints, doubles_left: int | None = None) -> Floats:
+    """The roller's equities on solved boards, in the rows: dead, centered, owned and unavailable.
+
+    `doubles_left` is how many the cube limit allows, at least one.
+    """
+    if not len(boards):
+        return np.empty((4, 0))
+    table = _table(doubles_left if doubles_left and doubles_left <= MOST_DOUBLES else None)
+    other, own = _numbered(boards)
+    return np.asarray(table[own, other].T, float)
