@@ -1,0 +1,113 @@
+"""GNU Backgammon, the program, as a judge of cube decisions."""
+
+import atexit
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import threading
+from functools import cache
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.errors import CubelabError, InputError
+from cubelab._strategies.rules import Rules
+
+from ..game.ids import Situation, xgid
+
+_END = "end-of-answer"  # Not a command, so the program repeats it in its complaint.
+_SETTINGS = (
+    "set player 0 human",
+    "set player 1 human",
+    "set display off",
+    "set threads 1",
+    "set output digits 6",
+    "set evaluation cubedecision evaluation cubeful on",
+    "set evaluation cubedecision evaluation prune on",
+    "set evaluation cubedecision evaluation noise 0",
+)
+
+
+def find_program() -> str:
+    # Debian keeps it in a folder that is not on every PATH.
+    found = shutil.which("gnubg") or shutil.which("gnubg-cli") or shutil.which("/usr/games/gnubg")
+    if not found:
+        raise InputError(
+            "gnubg-program needs GNU Backgammon, and there is no `gnubg` on the PATH: install it "
+            "with `apt install gnubg`, or from https://www.gnu.org/software/gnubg/"
+        )
+    return found
+
+
+class Program:
+    """One running copy. It has a home folder of its own, so no user's settings reach it."""
+
+    def __init__(self) -> None:
+        command = [find_program(), "--tty", "--quiet", "--no-rc"]
+        self._home, self._lock = tempfile.TemporaryDirectory(prefix="cubelab-"), threading.Lock()
+        kept = {name: os.environ[name] for name in ("PATH", "SYSTEMROOT") if name in os.environ}
+        self._process = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            cwd=self._home.name,  # It prefers weights that lie in the working folder.
+            env={**kept, "HOME": self._home.name, "LC_ALL": "C"},
+            text=True,
+            errors="replace",
+            start_new_session=True,  # Ctrl-C would make it cut an answer short.
+        )
+        atexit.register(self.close)
+        self.version = self.ask(*_SETTINGS).partition("\n")[0]
+
+    @property
+    def running(self) -> bool:
+        return self._process.poll() is None
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.communicate()
+        self._home.cleanup()
+        atexit.unregister(self.close)
+
+    def ask(self, *commands: str) -> str:
+        """All that it prints for some commands."""
+        assert self._process.stdin and self._process.stdout
+        lines: list[str] = []
+        with self._lock:
+            try:
+                print(*commands, _END, sep="\n", file=self._process.stdin, flush=True)
+                while line := self._process.stdout.readline():
+                    if _END in line:
+                        return "".join(lines)
+                    lines.append(line)
+            except BaseException:  # Its next answer would be the rest of this one.
+                self._process.kill()
+                self._process.wait()
+                raise
+        raise CubelabError(f"GNU Backgammon has ended, saying: {''.join(lines[-3:]).strip()!r}")
+
+
+_started = cache(Program)
+
+
+def program() -> Program:
+    if not _started().running:
+        _started.cache_clear()
+    return _started()
+
+
+def program_choices(boards: Ints, plies: int, owned: bool, jacoby: bool) -> Floats:
+    """Board × (no double, double/take), per unit of the present cube."""
+    out, cube = np.empty((len(boards), 2)), ("owned", 2) if owned else ("centered", 1)
+    depth = f"set evaluation cubedecision evaluation plies {plies}"
+    for row, board in zip(out, boards, strict=True):
+        name = xgid(Situation(board, *cube, Rules(jacoby=jacoby)))
+        said = program().ask(depth, "clear hint", f"set xgid {name}", "hint")
+        found = [re.search(rf"\d\. {a} +([+-][\d.]+)", said) for a in ("No double", "Double, take")]
+        if not (found[0] and found[1]):
+            raise CubelabError(f"GNU Backgammon gave no cube decision for {name}: {said[-200:]!r}")
+        row[:] = float(found[0][1]), float(found[1][1])
+    return out
