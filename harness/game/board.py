@@ -6,7 +6,7 @@ their own ace point, index 0, to their bar, index 24, so one's index i is the ot
 
 import numpy as np
 
-from cubelab._strategies.arrays import Ints
+from cubelab._strategies.arrays import Bools, Ints
 
 from ..machine.compiled import kernel
 
@@ -70,3 +70,16 @@ def boards_of(keys: Ints) -> Ints:
     counts = np.zeros((len(keys), 50), np.int8)
     _unpack(np.require(keys, np.uint8, ["C", "W"]), counts)
     return counts.reshape(-1, 2, 25)
+
+
+@kernel
+def _mark_over(boards: Ints, over: Bools) -> None:
+    for i in range(len(boards)):
+        over[i] = points_won(boards[i]) > 0
+
+
+def is_over(boards: Ints) -> Bools:
+    """Whether the player who has just moved has borne off their last checker."""
+    over = np.empty(len(boards), bool)
+    _mark_over(np.require(boards, np.int8, ["C", "W"]), over)
+    return over

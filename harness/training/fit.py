@@ -9,50 +9,39 @@ import torch
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..bots.net.forward import list_inputs, scratch
-from ..bots.net.weights import INPUTS, NARROW, OUTPUTS, WIDE, Layer
-from ..machine.compiled import kernel
+from ..bots.net.inputs import inputs_of
+from ..bots.net.weights import (
+    INPUTS,
+    NARROW,
+    OUTPUTS,
+    UNIT_BITS,
+    WEIGHT_BITS,
+    WIDE,
+    Layer,
+    quantize,
+)
+from ..game.board import CHECKERS
+from .muon import Muon
+from .wide import WideLayers
 
 #: From the outputs before their sigmoids, the boards and the labels to a number to minimise.
 Loss = Callable[[Any, Any, Any], Any]
+#: From boards to their inputs that are on, and their phases.
+Encoding = Callable[[Ints], tuple[Ints, Ints]]
 # Silent first-layer units cost the compiled net nothing, so activity carries a small price.
-_ACTIVITY_PRICE = 1e-2
+ACTIVITY_PRICE = 1e-2
 BATCH = 4096
+_PART = 4096  # Boards to a pass, so that their units stay in the processor's cache.
+#: Where the compiled net's 16-bit units and later weights saturate.
+_MOST_UNIT, _MOST_WEIGHT = 32767 / 2**UNIT_BITS, 32767 / 2**WEIGHT_BITS
 
 
-@kernel
-def _forward(
-    boards: Ints, swaps: Ints, inputs: Ints, rows: Floats, bias: Floats, wide: Floats
-) -> None:
-    for i in range(len(boards)):
-        list_inputs(boards[i], swaps)
-        units = wide[i]
-        for k in range(len(swaps)):
-            inputs[i, k] = swaps[k, 1]
-            row = rows[swaps[k, 1]]
-            for j in range(WIDE):
-                units[j] += row[j]
-        for j in range(WIDE):
-            units[j] = max(units[j] + bias[j], np.float32(0))
-
-
-@kernel
-def _backward(inputs: Ints, wide: Floats, slopes: Floats, rows: Floats) -> None:
-    price = np.float32(_ACTIVITY_PRICE / wide.size)
-    for i in range(len(inputs)):
-        units, slope = wide[i], slopes[i]
-        for j in range(WIDE):
-            slope[j] = (slope[j] + price) * np.float32(units[j] > 0)
-        for k in inputs[i]:
-            row = rows[k]
-            for j in range(WIDE):
-                row[j] += slope[j]
-
-
-def random_layers(rng: np.random.Generator) -> list[Layer]:
+def random_layers(
+    rng: np.random.Generator, inputs: int = INPUTS, wide: int = WIDE, outputs: int = OUTPUTS
+) -> list[Layer]:
     return [
-        (rng.normal(0, inputs**-0.5, (outputs, inputs)), np.zeros(outputs))
-        for inputs, outputs in itertools.pairwise((INPUTS, WIDE, NARROW, NARROW, OUTPUTS))
+        (rng.normal(0, before**-0.5, (after, before)), np.zeros(after))
+        for before, after in itertools.pairwise((inputs, wide, NARROW, NARROW, outputs))
     ]
 
 
@@ -60,43 +49,73 @@ def _parameter(values: Floats) -> Any:
     return torch.tensor(np.ascontiguousarray(values, np.float32), requires_grad=True)
 
 
-class Learner:
-    """The first layer has 32 inputs on in 330, so kernels of our own carry it, not autograd."""
+def roller_chances(outputs: Any, boards: Any) -> Any:
+    """The five probabilities, as `forward.chances` makes them of the first five outputs."""
+    s, none_off = outputs[:, :OUTPUTS].sigmoid().T, boards.sum(dim=2) == CHECKERS
+    win_gammon, lose_gammon = s[0] * s[1] * none_off[:, 0], (1 - s[0]) * s[3] * none_off[:, 1]
+    return torch.stack([s[0], win_gammon, win_gammon * s[2], lose_gammon, lose_gammon * s[4]], 1)
 
-    def __init__(self, layers: Sequence[Layer], loss: Loss, decay: float) -> None:
+
+class Learner:
+    """Its arithmetic saturates as the compiled net's does."""
+
+    def __init__(
+        self,
+        layers: Sequence[Layer],
+        loss: Loss,
+        decay: float,
+        encoding: Encoding = inputs_of,
+        price: float = ACTIVITY_PRICE,
+    ) -> None:
         torch.set_num_threads(1)  # So that a seed fixes the result.
-        self._loss = loss
-        self._weights = [_parameter(weights.T) for weights, _ in layers]
-        self._biases = [_parameter(bias) for _, bias in layers]
-        self._wide, self._slopes = torch.zeros(2, BATCH, WIDE)
-        self._optimizers = (
-            torch.optim.Muon(self._weights[:3], weight_decay=decay, adjust_lr_fn="match_rms_adamw"),
-            torch.optim.AdamW([self._weights[3], *self._biases], weight_decay=0),
-        )
+        self._loss, self._encoding, self._price = loss, encoding, price
+        self.weights = [_parameter(weights.T) for weights, _ in layers]
+        self.biases = [_parameter(bias) for _, bias in layers]
+        self.muon = Muon(self.weights[:3], decay)
+        self._adam = torch.optim.AdamW([self.weights[3], *self.biases], weight_decay=0)
+
+    def gradient(self, boards: Ints, labels: Floats) -> float:
+        """Give each weight and bias its gradient, and return the boards' mean loss."""
+        weights, biases, parts = self.weights, self.biases, -(-len(boards) // _PART)
+        inputs, total = self._encoding(boards)[0], 0.0
+        wide = WideLayers(quantize([self.layers()]), weights[1].detach().numpy(), _PART)
+        price = self._price / (len(boards) * len(biases[0]))
+        biases[1].grad = torch.zeros(NARROW)
+        for start in range(0, len(boards), _PART):
+            part = slice(start, start + _PART)
+            second = torch.from_numpy(wide.forward(inputs[part])).requires_grad_()
+            third = torch.addmm(biases[2], second.clamp(0, _MOST_UNIT), weights[2])
+            outputs = torch.addmm(biases[3], third.clamp(0, _MOST_UNIT), weights[3])
+            loss = self._loss(outputs, *map(torch.from_numpy, (boards[part], labels[part]))) / parts
+            loss.backward()
+            wide.backward(inputs[part], second.grad.numpy(), price)
+            biases[1].grad += second.grad.sum(dim=0)
+            total += float(loss.detach())
+        first, weights[1].grad = map(torch.from_numpy, wide.gradients)
+        weights[0].grad, biases[0].grad = first[:-2], first[-1]
+        return total
 
     def step(self, boards: Ints, labels: Floats, rate: float) -> float:
-        """Learn from `BATCH` boards, and return their loss."""
-        weights, biases, wide = self._weights, self._biases, self._wide.zero_()
-        swaps = scratch().swaps
-        inputs = np.empty((BATCH, len(swaps)), np.int64)
-        first = weights[0].detach().numpy(), biases[0].detach().numpy()
-        _forward(boards, swaps, inputs, *first, wide.numpy())
-        second = torch.addmm(biases[1], wide, weights[1])
-        second.retain_grad()
-        third = torch.addmm(biases[2], second.relu(), weights[2])
-        outputs = torch.addmm(biases[3], third.relu(), weights[3])
-        loss = self._loss(outputs, torch.from_numpy(boards), torch.from_numpy(labels))
-        loss.backward()
-        torch.mm(second.grad, weights[1].detach().T, out=self._slopes)
-        weights[0].grad = torch.zeros_like(weights[0])
-        _backward(inputs, wide.numpy(), self._slopes.numpy(), weights[0].grad.numpy())
-        biases[0].grad = self._slopes.sum(dim=0)
-        for optimizer in self._optimizers:
-            optimizer.param_groups[0]["lr"] = rate
-            optimizer.step()
-            optimizer.zero_grad()
-        return float(loss.detach())
+        """Learn from some boards, and return their loss."""
+        loss = self.gradient(boards, labels)
+        self.muon.step(rate)
+        self._adam.param_groups[0]["lr"] = rate
+        self._adam.step()
+        self._adam.zero_grad()
+        for matrix in self.weights[1:]:
+            matrix.data.clamp_(-_MOST_WEIGHT, _MOST_WEIGHT)
+        return loss
 
     def layers(self) -> list[Layer]:
-        pairs = zip(self._weights, self._biases, strict=True)
+        pairs = zip(self.weights, self.biases, strict=True)
         return [(weights.detach().numpy().T, bias.detach().numpy()) for weights, bias in pairs]
+
+    def state(self) -> dict[str, Any]:
+        """All that `restore` needs to go on as if there had been no pause."""
+        tensors = [each.data for each in (*self.weights, *self.biases, *self.muon.momenta)]
+        return {"tensors": tensors, "adam": self._adam.state_dict()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        for tensor, saved in zip(self.state()["tensors"], state["tensors"], strict=True):
+            tensor.copy_(saved)
+        self._adam.load_state_dict(state["adam"])

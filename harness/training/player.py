@@ -10,14 +10,13 @@ from cubelab._strategies.arrays import Floats, Ints
 
 from ..bots.evaluators.fast import Fast
 from ..bots.evaluators.gnubg import Gnubg
-from ..bots.net.forward import Scratch, list_inputs, scratch
-from ..bots.net.search import best_move, prepare
+from ..bots.net.choosing import Scratch, best_move, scratch
+from ..bots.net.inputs import list_inputs
 from ..bots.net.weights import Net, quantize
-from ..game.board import CHECKERS
 from ..game.games import Games
 from ..game.moves import apply_move, legal_moves
 from ..machine.compiled import int64, kernel
-from .fit import BATCH, Learner, random_layers
+from .fit import BATCH, Learner, random_layers, roller_chances
 
 ROUNDS = 40
 GAMES_A_ROUND = 6000
@@ -42,7 +41,6 @@ def _choose_pairs(
     """For each turn, the net's move and a rival: the best other, after noise of size `heat`."""
     for i in range(len(boards)):
         die1, die2 = int64(dice[i, 0]), int64(dice[i, 1])
-        prepare(net, boards[i], work)
         best = rival = best_move(net, boards[i], die1, die2, work, five)
         top = -np.inf
         for k in range(legal_moves(boards[i], die1, die2, work.moves)):
@@ -51,7 +49,7 @@ def _choose_pairs(
                 rival, top = work.moves[0, k], value
         for k, move in enumerate((best, rival)):
             apply_move(boards[i], move, pairs[i, k])
-            phases[i, k] = list_inputs(pairs[i, k], work.swaps)
+            phases[i, k] = list_inputs(pairs[i, k], work.inputs)
 
 
 def _examples(net: Net, games: Games, rng: np.random.Generator) -> list[tuple[Ints, Floats]]:
@@ -74,11 +72,7 @@ def _examples(net: Net, games: Games, rng: np.random.Generator) -> list[tuple[In
 
 def _loss(outputs: Any, boards: Any, labels: Any) -> Any:
     """Errors in the probabilities and the equity, and above all in the gap between two moves."""
-    s, none_off = outputs.sigmoid(), boards.sum(dim=2) == CHECKERS
-    win_gammon = s[:, 0] * s[:, 1] * none_off[:, 0]
-    lose_gammon = (1 - s[:, 0]) * s[:, 3] * none_off[:, 1]
-    five = s[:, 0], win_gammon, win_gammon * s[:, 2], lose_gammon, lose_gammon * s[:, 4]
-    error = torch.stack(five, dim=1) - labels
+    error = roller_chances(outputs, boards) - labels
     equity = (error * torch.tensor([2.0, 1, 1, -1, -1])).sum(dim=1)
     gap = equity[::2] - equity[1::2]
     # Squared error alone would leave near-certain results loose, and with them W and L.

@@ -11,8 +11,9 @@ from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.rules import Rules
 
 from ..bots.evaluators.fast import Fast
-from ..bots.net.weights import Net, layers_of, quantize, shipped
-from ..bots.volatility import lookahead, positions_of
+from ..bots.net.weights import FOLDER, Net, layers_of, load, quantize
+from ..bots.source import positions_of
+from ..bots.volatility import lookahead
 from .fit import BATCH, Learner
 
 BATCHES, GAMES_A_BATCH = 100, 1000
@@ -51,7 +52,7 @@ def label_positions(seed: int, effort: float, jobs: int | None) -> list[Any]:
 def fit_volatility(boards: Ints, labels: Floats, phases: Ints, seed: int, effort: float) -> Net:
     rng, learners = np.random.default_rng(seed), []
     for phase, steps in enumerate(STEPS):
-        layers = layers_of(shipped("fast"), phase)
+        layers = layers_of(load(FOLDER / "fast.npz"), phase)
         weights, bias = layers[-1]
         layers[-1] = np.zeros_like(weights), np.full_like(bias, -1.5)  # It starts at about 9%.
         learner, rows = Learner(layers, _loss, decay=0.1), np.flatnonzero(phases == phase)

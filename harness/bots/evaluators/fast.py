@@ -11,8 +11,8 @@ from ...game.dice import roll
 from ...game.games import Games
 from ...game.moves import apply_move
 from ...machine.compiled import int64, kernel
-from ..net.forward import Scratch, evaluate, scratch
-from ..net.search import best_move, prepare
+from ..net.choosing import Scratch, best_move, scratch
+from ..net.forward import evaluate
 from ..net.weights import Net, shipped, shipped_hash
 from .base import Evaluator, Rows
 
@@ -41,7 +41,6 @@ def _play_games(
                 return False
             die1, die2 = roll(seed, first + game, row - offsets[game])
             dice[row, 0], dice[row, 1] = die1, die2
-            prepare(net, boards[row], work)
             move = best_move(net, boards[row], die1, die2, work, probabilities[row + 1])
             apply_move(boards[row], move, boards[row + 1])
             row += 1
@@ -64,7 +63,6 @@ class Fast(Evaluator):
 
     def play(self, board: Rows, die1: int, die2: int) -> Rows:
         before, after = np.array(board, np.int8), np.empty((2, 25), np.int8)
-        prepare(self._net, before, self._work)
         move = best_move(self._net, before, die1, die2, self._work, np.empty(5, np.float32))
         apply_move(before, move, after)
         rows: Rows = after.tolist()

@@ -1,124 +1,22 @@
-"""Evaluating a board with a net."""
-
-from typing import NamedTuple
+"""Evaluating boards with a net."""
 
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ...game.board import CHECKERS
-from ...game.moves import MAX_MOVES, highest, move_buffer, occupied
-from ...machine.compiled import inline, kernel
-from .simd import narrow_layer, swap_rows, wide_layer
-from .weights import (
-    BIAS_ROW,
-    NARROW,
-    OFF_INPUTS,
-    OUTPUTS,
-    PER_POINT,
-    REAR_INPUTS,
-    SIDE_INPUTS,
-    UNIT_BITS,
-    WEIGHT_BITS,
-    WIDE,
-    ZERO_ROW,
-    Net,
-    aligned,
-)
+from ...machine.compiled import inline, int64, kernel
+from .inputs import borne_off, inputs_of
+from .simd import add_rows, last_layer_of_16, narrow_layer, swap_rows, swap_sums, wide_layer
+from .weights import NARROW, OUTPUTS, UNIT_BITS, WEIGHT_BITS, Net, aligned
 
-
-class Scratch(NamedTuple):
-    """The working memory of the kernels."""
-
-    first: Ints  # First-layer sums: for contact, for a race, a spare row; then the units.
-    units: Ints  # The later layers' units.
-    sums: Ints  # The last layer's sums.
-    swaps: Ints  # Pairs of inputs: one to turn off, one to turn on.
-    moves: Ints
-    equities: Floats  # The mover's cubeless equity after each of `moves`.
-    boards: Ints
-
-
-def scratch() -> Scratch:
-    return Scratch(
-        aligned((4, WIDE), np.int16),
-        aligned((3, NARROW), np.int16),
-        aligned((NARROW,), np.int32),
-        np.zeros((2 * CHECKERS + 2, 2), np.int64),
-        move_buffer(),
-        np.zeros(MAX_MOVES),
-        np.zeros((3, 2, 25), np.int8),
-    )
+#: What the last layer's integers count in.
+OUTPUT_UNIT = 2.0 ** -(UNIT_BITS + WEIGHT_BITS)
 
 
 @inline
-def checker_input(side: int, point: int, nth: int) -> int:
-    """The input of a side's nth checker on a point, or off the board if the point is negative."""
-    if point < 0:
-        return side * SIDE_INPUTS + OFF_INPUTS + nth - 1
-    return side * SIDE_INPUTS + point * PER_POINT + min(nth, PER_POINT) - 1
-
-
-@inline
-def rear_input(side: int, point: int) -> int:
-    return side * SIDE_INPUTS + REAR_INPUTS + max(point, 0)
-
-
-@inline
-def phase_of(rear: int, other_rear: int) -> int:
-    """1 once the rearmost checkers have passed each other, else 0."""
-    return 1 if rear + other_rear < 23 else 0
-
-
-@inline
-def borne_off(board: Ints, side: int) -> int:
-    off = CHECKERS
-    for point in range(25):
-        off -= board[side, point]
-    return off
-
-
-@kernel
-def list_inputs(board: Ints, swaps: Ints) -> int:
-    """Fill `swaps` with the board's 32 inputs, each replacing nothing; return its phase."""
-    count = 0
-    for side in range(2):
-        points = occupied(board, side)
-        swaps[count, 1] = rear_input(side, highest(points))
-        count += 1
-        while points:
-            point = highest(points)
-            points ^= 1 << point
-            for nth in range(1, board[side, point] + 1):
-                swaps[count, 1] = checker_input(side, point, nth)
-                count += 1
-        for nth in range(1, borne_off(board, side) + 1):
-            swaps[count, 1] = checker_input(side, -1, nth)
-            count += 1
-    swaps[:, 0] = ZERO_ROW
-    return phase_of(highest(occupied(board, 0)), highest(occupied(board, 1)))
-
-
-@kernel
-def first_layer(net: Net, phase: int, work: Scratch) -> None:
-    """Compute the first layer afresh from the inputs that `list_inputs` left in `work.swaps`."""
-    table = net.first[phase]
-    swap_rows(work.first[phase], work.first[3], table[BIAS_ROW], table, work.swaps, len(work.swaps))
-
-
-@inline
-def later_layers(net: Net, phase: int, work: Scratch) -> None:
-    """Carry the first layer's units through to `work.sums`."""
-    weights, biases, units = net.later[phase], net.biases[phase], work.units
-    wide_layer(work.sums, units[0], work.first[3], weights, biases[0])
-    narrow_layer(work.sums, units[1], units[0], weights[WIDE // 2], biases[1])
-    narrow_layer(work.sums, units[2], units[1], weights[WIDE // 2 + NARROW // 2], biases[2])
-
-
-@inline
-def _sigmoid(fixed: int) -> float:
+def sigmoid(fixed: int) -> float:
     # exp(x) as exp(x/64)^64 by plain arithmetic, which rounds alike in every C library.
-    x = min(max(fixed * (-1 / 2 ** (UNIT_BITS + WEIGHT_BITS + 6)), -0.4), 0.4)
+    x = min(max(fixed * (-OUTPUT_UNIT / 64), -0.4), 0.4)
     power = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24))))
     for _ in range(6):
         power *= power
@@ -126,28 +24,76 @@ def _sigmoid(fixed: int) -> float:
 
 
 @inline
-def chances(sums: Ints, off: int, other_off: int) -> tuple[float, float, float, float, float]:
-    """The roller's five probabilities. Each output is conditional on the one before it."""
-    win = _sigmoid(sums[0])
-    win_gammon = 0.0 if other_off else win * _sigmoid(sums[1])
-    lose_gammon = 0.0 if off else (1 - win) * _sigmoid(sums[3])
-    win_backgammon = win_gammon * _sigmoid(sums[2])
-    return win, win_gammon, win_backgammon, lose_gammon, lose_gammon * _sigmoid(sums[4])
+def chances(s: Floats, off: int, other_off: int) -> tuple[float, float, float, float, float]:
+    """The roller's five probabilities, from sigmoids that are each conditional on the last."""
+    win_gammon = 0.0 if other_off else s[0] * s[1]
+    lose_gammon = 0.0 if off else (1 - s[0]) * s[3]
+    return s[0], win_gammon, win_gammon * s[2], lose_gammon, lose_gammon * s[4]
+
+
+@inline
+def _differences(old: Ints, new: Ints, surplus: Ints, swaps: Ints) -> int:
+    """List the swaps that turn one board's inputs into another's. `surplus` is left at zero."""
+    for k in range(len(new)):
+        surplus[new[k]] += 1
+        surplus[old[k]] -= 1
+    off = on = 0
+    for k in range(len(new)):
+        swaps[off, 0], swaps[on, 1] = old[k], new[k]
+        lost, gained = surplus[old[k]] < 0, surplus[new[k]] > 0
+        surplus[old[k]] += lost
+        surplus[new[k]] -= gained
+        off, on = off + lost, on + gained
+    return on
 
 
 @kernel
-def _evaluate(net: Net, boards: Ints, conditional: bool, work: Scratch, out: Floats) -> None:
+def _forward(
+    net: Net, inputs: Ints, phases: Ints, work: tuple[Ints, Ints, Ints, Ints], out: Ints
+) -> None:
+    wide, narrow, surplus, swaps = work
+    for i in range(len(inputs)):
+        table, weights, biases = net.first[phases[i]], net.later[phases[i]], net.biases[phases[i]]
+        # The leaves of a search differ little from their neighbours, and integers add exactly.
+        count = size = inputs.shape[1]
+        if i and phases[i] == phases[i - 1]:
+            count = _differences(inputs[i - 1], inputs[i], surplus, swaps)
+        if 2 * count < size:
+            swap_sums(wide[0], wide[0], table, swaps, count)
+        else:
+            add_rows(wide[0], table[-1], table, inputs[i], size)
+        swap_rows(wide[1], wide[0], table, swaps, int64(0))
+        wide_layer(narrow[0], wide[1], weights, biases[0])
+        narrow_layer(narrow[1], narrow[0], weights[-NARROW], biases[1])
+        last_layer_of_16(out[i], narrow[1], weights[-NARROW // 2], biases[2])
+
+
+def forward(net: Net, inputs: Ints, phases: Ints) -> Ints:
+    """The last layer's first 16 sums, for each list of inputs."""
+    out, (rows, width) = np.empty((len(inputs), 16), np.int32), net.first.shape[1:]
+    units = aligned((2, width), np.int16), aligned((2, NARROW), np.int16)
+    swaps = np.zeros(rows, np.int8), np.zeros((inputs.shape[1] + 1, 2), np.uint16)
+    _forward(net, inputs, phases, (*units, *swaps), out)
+    return out
+
+
+@kernel
+def _squash(sums: Ints, boards: Ints, conditional: bool, squashed: Floats, out: Floats) -> None:
     for i in range(len(boards)):
-        phase = list_inputs(boards[i], work.swaps)
-        first_layer(net, phase, work)
-        later_layers(net, phase, work)
-        five = chances(work.sums, borne_off(boards[i], 1), borne_off(boards[i], 0))
         for k in range(OUTPUTS):
-            out[i, k] = five[k] if conditional else _sigmoid(work.sums[k])
+            squashed[k] = sigmoid(sums[i, k])
+        five = chances(squashed, borne_off(boards[i], 1), borne_off(boards[i], 0))
+        for k in range(OUTPUTS):
+            out[i, k] = five[k] if conditional else squashed[k]
+
+
+def probabilities(sums: Ints, boards: Ints, *, conditional: bool = True) -> Floats:
+    """The five probabilities or, if not `conditional`, the bare sigmoids of the first five sums."""
+    out = np.empty((len(boards), OUTPUTS), np.float32)
+    _squash(sums, np.require(boards, np.int8, ["C", "W"]), conditional, np.empty(OUTPUTS), out)
+    return out
 
 
 def evaluate(net: Net, boards: Ints, *, conditional: bool = True) -> Floats:
-    """The five probabilities of each board or, if not `conditional`, the net's bare outputs."""
-    out = np.empty((len(boards), OUTPUTS), np.float32)
-    _evaluate(net, np.array(boards, np.int8), conditional, scratch(), out)
-    return out
+    """`probabilities` by a net that has the plain inputs and both phases."""
+    return probabilities(forward(net, *inputs_of(boards)), boards, conditional=conditional)

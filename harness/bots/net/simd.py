@@ -1,7 +1,8 @@
 """A net's inner loops, as vector instructions.
 
 They are written in LLVM's portable vector types, which become AVX-512, AVX2 or NEON code to suit
-the processor. Every array must be contiguous.
+the processor. No running sum is wider than 256 bytes, which is half of the registers of AVX2 or
+NEON, so none is spilled to memory. Every array must be contiguous.
 """
 
 from typing import Any
@@ -11,9 +12,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .weights import NARROW, WEIGHT_BITS, WIDE
+from .weights import LANES, NARROW, SCOUT_WIDE, WEIGHT_BITS
 
 I16, I32, I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
+_STRIP = ir.VectorType(I16, LANES)
 
 
 def _data(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
@@ -26,14 +28,22 @@ def _data(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
     ]
 
 
+def _strips(context: Any, builder: Any, kind: Any, array: Any) -> Any:
+    """How many strips of `LANES` units make up a row of the first layer."""
+    return builder.udiv(context.make_array(kind)(context, builder, array).nitems, I64(LANES))
+
+
+def _item(builder: Any, address: Any, kind: Any, index: Any) -> Any:
+    return cgutils.gep(builder, builder.bitcast(address, kind.as_pointer()), index)
+
+
 def _load(builder: Any, address: Any, kind: Any, index: Any = 0) -> Any:
     """Item `index` of the memory at `address`, read as an array of `kind`."""
-    items = builder.bitcast(address, kind.as_pointer())
-    return builder.load(cgutils.gep(builder, items, index), align=2)
+    return builder.load(_item(builder, address, kind, index), align=2)
 
 
-def _store(builder: Any, value: Any, address: Any) -> None:
-    builder.store(value, builder.bitcast(address, value.type.as_pointer()), align=2)
+def _store(builder: Any, value: Any, address: Any, index: Any = 0) -> None:
+    builder.store(value, _item(builder, address, value.type, index), align=2)
 
 
 def _lanes(builder: Any, vector: Any, lanes: list[int]) -> Any:
@@ -45,26 +55,70 @@ def _rectify(builder: Any, vector: Any) -> Any:
     return builder.select(builder.icmp_signed(">", vector, zero), vector, zero)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def swap_rows(
-    typing: Any, sums: Any, units: Any, start: Any, table: Any, swaps: Any, count: Any
+def _total(builder: Any, terms: Any, add: Any) -> Any:
+    while half := terms.type.count // 2:
+        terms = add(*(_lanes(builder, terms, list(range(i, i + half))) for i in (0, half)))
+    return builder.extract_element(terms, I32(0))
+
+
+def _pair_products(builder: Any, a: Any, b: Any) -> Any:
+    """Widen, multiply and add neighbours: LLVM makes this one instruction (pmaddwd)."""
+    wide = ir.VectorType(I32, a.type.count)
+    terms = builder.mul(builder.sext(a, wide), builder.sext(b, wide))
+    return builder.add(*(_lanes(builder, terms, list(range(i, wide.count, 2))) for i in (0, 1)))
+
+
+def _summed(
+    builder: Any, start: Any, table: Any, stride: Any, inputs: Any, count: Any, signs: str
 ) -> Any:
-    """sums = start + Σ table[swaps[i, 1]] − table[swaps[i, 0]], and units = max(sums, 0)."""
+    """`start`, with rows of the table added or subtracted in turn, `count` times over."""
+    total = cgutils.alloca_once_value(builder, start)
+    with cgutils.for_range(builder, count) as loop:
+        first = builder.mul(loop.index, I64(len(signs)))
+        for i, sign in enumerate(signs):
+            index = builder.zext(_load(builder, inputs, I16, builder.add(first, I64(i))), I64)
+            row = _load(builder, table, start.type, builder.mul(index, stride))
+            step = builder.add if sign == "+" else builder.sub
+            builder.store(step(builder.load(total), row), total)
+    return builder.load(total)
 
+
+def _first_layer(signs: str, rectified: bool) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        sums, units, start, table, swaps, count = _data(context, builder, signature, args)
-        row = ir.VectorType(I16, WIDE)
-        total = cgutils.alloca_once_value(builder, _load(builder, start, row))
-        with cgutils.for_range(builder, count) as loop:
-            swap = _load(builder, swaps, ir.VectorType(I64, 2), loop.index)
-            old, new = (
-                _load(builder, table, row, builder.extract_element(swap, I32(i))) for i in (0, 1)
-            )
-            builder.store(builder.add(builder.sub(builder.load(total), old), new), total)
-        _store(builder, builder.load(total), sums)
-        _store(builder, _rectify(builder, builder.load(total)), units)
+        out, start, table, inputs, count = _data(context, builder, signature, args)
+        strips = _strips(context, builder, signature.args[0], args[0])
+        with cgutils.for_range(builder, strips) as strip:
+            begun = _load(builder, start, _STRIP, strip.index)
+            rows = _item(builder, table, _STRIP, strip.index)
+            total = _summed(builder, begun, rows, strips, inputs, count, signs)
+            _store(builder, _rectify(builder, total) if rectified else total, out, strip.index)
 
-    return types.void(sums, units, start, table, swaps, types.int64), generate
+    def layer(typing: Any, out: Any, start: Any, table: Any, inputs: Any, count: Any) -> Any:
+        return types.void(out, start, table, inputs, types.int64), generate
+
+    return intrinsic(layer)
+
+
+#: out = start + Σ table[inputs[i]].
+add_rows = _first_layer("+", rectified=False)
+#: out = start + Σ table[inputs[i, 1]] − table[inputs[i, 0]].
+swap_sums = _first_layer("-+", rectified=False)
+#: The same, with negative sums made 0.
+swap_rows = _first_layer("-+", rectified=True)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def scout_layers(typing: Any, start: Any, table: Any, swaps: Any, count: Any, last: Any) -> Any:
+    """`swap_rows` for the scout, whose one output is the product of its units with `last`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        start, table, swaps, count, last = _data(context, builder, signature, args)
+        row = ir.VectorType(I16, SCOUT_WIDE)
+        sums = _summed(builder, _load(builder, start, row), table, I64(1), swaps, count, "-+")
+        terms = _pair_products(builder, _rectify(builder, sums), _load(builder, last, row))
+        return _total(builder, terms, builder.add)
+
+    return types.int32(start, table, swaps, types.int64, last), generate
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -75,58 +129,68 @@ def copy_board(typing: Any, target: Any, source: Any) -> Any:
     return types.void(target, source), generate
 
 
-def _dense(inputs: int) -> Any:
-    """sums = bias + weights · source, and units = the rectified sums, rescaled to 16 bits."""
-    # The outputs go in two halves, each as wide as the widest register.
-    pairs, wide = ir.VectorType(I16, NARROW), ir.VectorType(I32, NARROW)
-    half, outputs = ir.VectorType(I32, NARROW // 2), ir.VectorType(I32, NARROW)
+def _dense(outputs: int, *, sparse: bool = False, last: bool = False) -> Any:
+    """out = bias + weights · source: as it is if `last`, else rectified and rescaled to 16 bits."""
+    sums, pairs = ir.VectorType(I32, outputs), ir.VectorType(I16, 2 * outputs)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        sums, units, source, weights, bias = _data(context, builder, signature, args)
-        halves = [cgutils.alloca_once_value(builder, _load(builder, bias, half, i)) for i in (0, 1)]
-        spares = [cgutils.alloca_once_value(builder, half(None)) for _ in halves]
+        out, source, weights, bias = _data(context, builder, signature, args)
+        total = cgutils.alloca_once_value(builder, _load(builder, bias, sums))
 
-        def add_pair(index: Any) -> None:
-            # Widen, multiply and add neighbours: LLVM makes this one instruction (pmaddwd).
+        def add_pair(source: Any, weights: Any, index: Any) -> None:
             pair = _load(builder, source, ir.VectorType(I32, 1), index)
-            spread = builder.bitcast(_lanes(builder, pair, [0] * half.count), pairs)
-            for side, (total, spare) in enumerate(zip(halves, spares, strict=True)):
-                row = _load(
-                    builder, weights, pairs, builder.add(builder.add(index, index), I64(side))
-                )
-                terms = builder.mul(builder.sext(spread, wide), builder.sext(row, wide))
-                even, odd = (_lanes(builder, terms, list(range(i, NARROW, 2))) for i in (0, 1))
-                # Two running sums take turns, so that neither waits for its last addition.
-                added = builder.add(builder.load(total), builder.add(even, odd))
-                builder.store(builder.load(spare), total)
-                builder.store(added, spare)
+            spread = builder.bitcast(_lanes(builder, pair, [0] * outputs), pairs)
+            row = _load(builder, weights, pairs, builder.mul(index, I64(NARROW // outputs)))
+            products = _pair_products(builder, spread, row)
+            builder.store(builder.add(builder.load(total), products), total)
 
-        if inputs == NARROW:
-            with cgutils.for_range(builder, I64(inputs // 2)) as loop:
-                add_pair(loop.index)
-        for block in range(inputs // 128):
-            # Most of the wide layer is zero: visit only the pairs that are not.
-            values = _load(builder, source, ir.VectorType(I32, 64), block)
-            live = builder.bitcast(builder.icmp_signed("!=", values, values.type(None)), I64)
-            left = cgutils.alloca_once_value(builder, live)
-            with cgutils.for_range(builder, builder.ctpop(live)):
-                bits = builder.load(left)
-                add_pair(builder.add(builder.cttz(bits, cgutils.true_bit), I64(64 * block)))
-                builder.store(builder.and_(bits, builder.sub(bits, I64(1))), left)
+        if sparse:  # Most of the first layer is zero: visit only the pairs that are not.
+            strips = _strips(context, builder, signature.args[1], args[1])
+            with cgutils.for_range(builder, strips) as strip:
+                units = _item(builder, source, _STRIP, strip.index)
+                rows = _item(builder, weights, ir.ArrayType(_STRIP, NARROW), strip.index)
+                values = _load(builder, units, ir.VectorType(I32, LANES // 2))
+                live = builder.bitcast(builder.icmp_signed(">", values, values.type(None)), I64)
+                left = cgutils.alloca_once_value(builder, live)
+                with cgutils.for_range(builder, builder.ctpop(live)):
+                    bits = builder.load(left)
+                    add_pair(units, rows, builder.cttz(bits, cgutils.true_bit))
+                    builder.store(builder.and_(bits, builder.sub(bits, I64(1))), left)
+        else:
+            for index in range(NARROW // 2):
+                add_pair(source, weights, I64(index))
 
-        merged = map(builder.add, map(builder.load, halves), map(builder.load, spares))
-        total = builder.shuffle_vector(*merged, outputs(list(range(NARROW))))
-        _store(builder, total, sums)
-        scaled = builder.ashr(total, outputs([WEIGHT_BITS] * NARROW))
-        most = outputs([32767] * NARROW)
-        scaled = builder.select(builder.icmp_signed("<", scaled, most), scaled, most)
-        _store(builder, builder.trunc(_rectify(builder, scaled), ir.VectorType(I16, NARROW)), units)
+        found = builder.load(total)
+        if not last:
+            found, most = builder.ashr(found, sums([WEIGHT_BITS] * outputs)), sums(32767)
+            found = builder.select(builder.icmp_signed("<", found, most), found, most)
+            found = builder.trunc(_rectify(builder, found), ir.VectorType(I16, outputs))
+        _store(builder, found, out)
 
-    def layer(typing: Any, sums: Any, units: Any, source: Any, weights: Any, bias: Any) -> Any:
-        return types.void(sums, units, source, weights, bias), generate
+    def layer(typing: Any, out: Any, source: Any, weights: Any, bias: Any) -> Any:
+        return types.void(out, source, weights, bias), generate
 
     return intrinsic(layer)
 
 
-wide_layer = _dense(WIDE)
+wide_layer = _dense(NARROW, sparse=True)
+wide_sums = _dense(NARROW, sparse=True, last=True)
 narrow_layer = _dense(NARROW)
+last_layer_of_8 = _dense(8, last=True)
+last_layer_of_16 = _dense(16, last=True)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def back_through_unit(typing: Any, gradient: Any, weights: Any, slopes: Any, unit: Any) -> Any:
+    """For training, on `NARROW` floats: gradient += unit · slopes, and return weights · slopes."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        gradient, weights, slopes, unit = _data(context, builder, signature, args)
+        row = ir.VectorType(ir.FloatType(), NARROW)
+        slope = _load(builder, slopes, row)
+        spread = _lanes(builder, builder.insert_element(row(None), unit, I32(0)), [0] * NARROW)
+        added = builder.fadd(_load(builder, gradient, row), builder.fmul(spread, slope))
+        _store(builder, added, gradient)
+        return _total(builder, builder.fmul(_load(builder, weights, row), slope), builder.fadd)
+
+    return types.float32(gradient, weights, slopes, types.float32), generate

@@ -1,15 +1,16 @@
 """The shape of a net, its integer weights and their files.
 
-A net is 330 → 512 → 32 → 32 → 5 with rectified units, once for contact and once for races.
-All of it is integer arithmetic, so an incremental update equals a full one, on any processor.
+A net has four layers of rectified units, such as 330 → 512 → 32 → 32 → 5, once for each phase of
+the game. All of it is integer arithmetic, so an incremental update equals a full one, on any
+processor.
 """
 
 import hashlib
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -23,12 +24,15 @@ OFF_INPUTS = 25 * PER_POINT
 REAR_INPUTS = OFF_INPUTS + 15
 SIDE_INPUTS = REAR_INPUTS + 25
 INPUTS = 2 * SIDE_INPUTS
-ZERO_ROW, BIAS_ROW = INPUTS, INPUTS + 1
 WIDE, NARROW, OUTPUTS = 512, 32, 5
+SCOUT_WIDE = 64
+#: A first layer's width is a multiple of this.
+LANES = 128
 #: Binary places of an activation and of a later layer's weight.
 UNIT_BITS, WEIGHT_BITS = 10, 12
 
 FOLDER = Path(__file__).parent.parent / "weights"
+SHIPPED_NETS = ("fast", "volatility", "scout", "learned")
 
 #: A layer's weights (outputs × inputs) and biases, as trained.
 Layer = tuple[Floats, Floats]
@@ -42,7 +46,14 @@ class Net(NamedTuple):
     biases: Ints  # Those layers' biases.
 
 
-def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Ints:
+class Scout(NamedTuple):
+    """A net of one small layer, which ranks moves well enough to rule most of them out."""
+
+    first: Ints  # As in `Net`.
+    last: Ints  # The weights of its one output, the mover's equity.
+
+
+def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Any:
     """Zeros that start on a cache line, so that no vector load straddles two."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
     raw = np.zeros(size + 64, np.uint8)
@@ -50,62 +61,87 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Ints:
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
-def _empty() -> Net:
-    return Net(
-        aligned((2, INPUTS + 2, WIDE), np.int16),
-        aligned((2, WIDE // 2 + NARROW, NARROW, 2), np.int16),
-        aligned((2, 3, NARROW), np.int32),
-    )
+def _aligned_copy(array: Ints) -> Ints:
+    copy: Ints = aligned(array.shape, array.dtype)
+    copy[...] = array
+    return copy
 
 
-def _fixed(values: Floats, bits: int) -> Floats:
-    return np.asarray(np.clip(np.rint(values * 2**bits), -32767, 32767))
+def fixed(values: Floats, bits: int) -> Ints:
+    """Numbers as 16-bit integers with that many binary places."""
+    return np.asarray(np.clip(np.rint(values * 2**bits), -32767, 32767), np.int16)
 
 
 def quantize(phases: Sequence[Sequence[Layer]]) -> Net:
-    """Round the trained contact and race layers to integers."""
-    net = _empty()
+    """Round each phase's trained layers to integers."""
+    wide, inputs = phases[0][0][0].shape
+    net = Net(
+        aligned((len(phases), inputs + 2, wide), np.int16),
+        aligned((len(phases), wide // 2 + NARROW, NARROW, 2), np.int16),
+        aligned((len(phases), 3, NARROW), np.int32),
+    )
     for phase, ((weights, bias), *later) in enumerate(phases):
-        net.first[phase, :INPUTS] = _fixed(weights.T, UNIT_BITS)
-        net.first[phase, BIAS_ROW] = _fixed(bias, UNIT_BITS)
+        net.first[phase, :inputs] = fixed(weights.T, UNIT_BITS)
+        net.first[phase, -1] = fixed(bias, UNIT_BITS)
         row = 0
         for index, (weights, bias) in enumerate(later):
-            pairs = _fixed(weights, WEIGHT_BITS).reshape(len(bias), -1, 2).transpose(1, 0, 2)
+            pairs = fixed(weights, WEIGHT_BITS).reshape(len(bias), -1, 2).transpose(1, 0, 2)
             net.later[phase, row : row + len(pairs), : len(bias)] = pairs
             net.biases[phase, index, : len(bias)] = np.rint(bias * 2 ** (UNIT_BITS + WEIGHT_BITS))
             row += len(pairs)
     return net
 
 
-def layers_of(net: Net, phase: int) -> list[Layer]:
+def layers_of(net: Net, phase: int, outputs: int = OUTPUTS) -> list[Layer]:
     """The inverse of `quantize`, for training one net onwards from another."""
     first = net.first[phase] / 2**UNIT_BITS
-    layers = [(first[:INPUTS].T, first[BIAS_ROW])]
-    blocks = np.split(net.later[phase], [WIDE // 2, WIDE // 2 + NARROW // 2])
-    for pairs, bias, size in zip(blocks, net.biases[phase], (NARROW, NARROW, OUTPUTS), strict=True):
+    layers = [(first[:-2].T, first[-1])]
+    blocks = np.split(net.later[phase], [-NARROW, -NARROW // 2])
+    for pairs, bias, size in zip(blocks, net.biases[phase], (NARROW, NARROW, outputs), strict=True):
         weights = pairs.transpose(1, 0, 2).reshape(NARROW, -1)[:size] / 2**WEIGHT_BITS
         layers.append((weights, bias[:size] / 2 ** (UNIT_BITS + WEIGHT_BITS)))
     return layers
 
 
-def to_bytes(net: Net) -> bytes:
+def reordered(net: Net, orders: Ints) -> Net:
+    """The same net, to the bit, with each phase's first-layer units in another order.
+
+    The second layer skips a pair of units only if both are silent, so it is quicker when
+    neighbours fire together.
+    """
+    phases = []
+    for phase, order in enumerate(orders):
+        (first, bias), (second, second_bias), *rest = layers_of(net, phase, NARROW)
+        phases.append([(first[order], bias[order]), (second[:, order], second_bias), *rest])
+    return quantize(phases)
+
+
+def to_bytes(arrays: Mapping[str, Any]) -> bytes:
     file = io.BytesIO()
-    np.savez_compressed(file, first=net.first, later=net.later, biases=net.biases)
+    np.savez_compressed(file, **arrays)
     return file.getvalue()
 
 
-def load(path: Path) -> Net:
-    net = _empty()
+def read_arrays(path: Path) -> dict[str, Ints]:
     with np.load(path) as arrays:
-        for name, array in net._asdict().items():
-            array[...] = arrays[name]
-    return net
+        return {name: _aligned_copy(array) for name, array in arrays.items()}
+
+
+def load(path: Path) -> Net:
+    return Net(**read_arrays(path))
 
 
 @cache
 def shipped(name: str) -> Net:
     """The net `fast` or `volatility`."""
-    return load(FOLDER / f"{name}.npz")
+    net = load(FOLDER / f"{name}.npz")
+    return reordered(net, read_arrays(FOLDER / "scout.npz")["order"]) if name == "fast" else net
+
+
+@cache
+def shipped_scout() -> Scout:
+    arrays = read_arrays(FOLDER / "scout.npz")
+    return Scout(arrays["first"], arrays["last"])
 
 
 @cache

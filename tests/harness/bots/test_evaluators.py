@@ -5,7 +5,8 @@ from scipy import stats
 from cubelab._harness.bots.evaluators.base import Evaluator
 from cubelab._harness.bots.evaluators.registry import EVALUATORS, load_evaluator
 from cubelab._harness.bots.net import weights
-from cubelab._harness.bots.net.forward import evaluate, list_inputs, scratch
+from cubelab._harness.bots.net.forward import evaluate
+from cubelab._harness.bots.net.inputs import inputs_of
 from cubelab._harness.game.board import START, points_won
 from cubelab._harness.game.dice import ROLLS, roll, roll_index
 from cubelab._harness.game.moves import successors
@@ -69,11 +70,11 @@ def test_the_incremental_search_picks_the_best_fully_evaluated_move(games):
 
 
 def test_the_vector_code_matches_plain_matrix_arithmetic(games):
-    net, swaps = weights.shipped("fast"), scratch().swaps
-    layers = [weights.layers_of(net, phase) for phase in (0, 1)]
+    net, stored = weights.shipped("fast"), weights.load(weights.FOLDER / "fast.npz")
+    layers = [weights.layers_of(stored, phase) for phase in (0, 1)]
     for position in games.boards[::37]:
-        phase = list_inputs(position, swaps)
-        x = np.bincount(swaps[:, 1], minlength=weights.INPUTS)
+        (inputs,), (phase,) = inputs_of(position[None])
+        x = np.bincount(inputs, minlength=weights.INPUTS)
         for matrix, bias in layers[phase]:
             logits = matrix @ x + bias
             x = np.clip(np.floor(logits * 1024), 0, 32767) / 1024  # A unit has 16 bits.

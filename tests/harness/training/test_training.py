@@ -14,28 +14,85 @@ pytest.importorskip("torch")
 def test_the_hand_written_gradient_matches_autograd(games):
     import torch
 
-    from cubelab._harness.bots.net.forward import list_inputs, scratch
+    from cubelab._harness.bots.net.inputs import inputs_of
     from cubelab._harness.training import fit
 
-    boards, labels = games.boards[: fit.BATCH], games.probabilities[: fit.BATCH]
-    layers = fit.random_layers(np.random.default_rng(0))
+    boards, labels = games.boards[:8192], games.probabilities[:8192]
+    layers = weights.layers_of(weights.quantize([fit.random_layers(np.random.default_rng(0))]), 0)
 
     def loss(outputs, _, wanted):
         return ((outputs - wanted) ** 2).mean()
 
     learner = fit.Learner(layers, loss, decay=0)
-    learner._optimizers = ()
-    learner.step(boards, labels, 0)
-    swaps, inputs = scratch().swaps, []
-    for position in boards:
-        list_inputs(position, swaps)
-        inputs.append(np.bincount(swaps[:, 1], minlength=weights.INPUTS))
-    first = torch.tensor(layers[0][0].T, requires_grad=True)
-    x = wide = (torch.tensor(np.array(inputs, float)) @ first).relu()
-    for matrix, _ in layers[1:]:
-        x = x.relu() @ torch.tensor(matrix.T)
-    (loss(x, None, torch.tensor(labels)) + fit._ACTIVITY_PRICE * wide.mean()).backward()
-    assert np.allclose(learner._weights[0].grad, first.grad, atol=2e-5)
+    learner.gradient(boards, labels)
+    plain = [[torch.tensor(part.T, requires_grad=True) for part in layer] for layer in layers]
+    on = [np.bincount(inputs, minlength=weights.INPUTS) for inputs in inputs_of(boards)[0]]
+    x = wide = (torch.tensor(np.array(on, float)) @ plain[0][0] + plain[0][1]).relu()
+    for matrix, bias in plain[1:]:
+        x = x.relu() @ matrix + bias
+    (loss(x, None, torch.tensor(labels)) + fit.ACTIVITY_PRICE * wide.mean()).backward()
+    for ours, (matrix, _) in zip(learner.weights, plain, strict=True):
+        assert matrix.grad.abs().max() > 1e-3
+        assert np.allclose(ours.grad, matrix.grad, atol=2e-5)
+    for ours, (_, bias) in zip(learner.biases, plain, strict=True):
+        assert np.allclose(ours.grad, bias.grad, atol=2e-5)
+
+
+def test_our_muon_takes_pytorchs_steps_in_either_format():
+    import torch
+
+    from cubelab._harness.training.muon import Muon
+
+    start, *gradients = torch.randn(4, 60, 24, generator=torch.Generator().manual_seed(0))
+    for number_format in (torch.float32, torch.bfloat16):
+        a, b = start.clone().requires_grad_(), start.clone().requires_grad_()
+        ours, theirs = (
+            Muon([a], 0.1),
+            torch.optim.Muon([b], 0.1, 0.1, adjust_lr_fn="match_rms_adamw"),
+        )
+        ours.number_format = number_format
+        for gradient in gradients:
+            a.grad, b.grad = gradient.clone(), gradient.clone()
+            ours.step(0.1)
+            theirs.step()
+        assert (a - b).norm() < 0.03 * (b - start).norm()
+
+
+def test_the_learned_nets_training_goes_on_to_the_same_weights(cli, monkeypatch, games):
+    from cubelab._harness.bots.learned import learned_outputs, load_learned
+    from cubelab._harness.training import learned
+
+    train = "train", "learned", "--effort", 1e-4
+    cli(*train, "--out", "whole.npz", "--jobs", 1)
+    save = learned._Course.save
+
+    def save_and_stop(course):
+        save(course)
+        if course.done == 2:
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(learned._Course, "save", save_and_stop)
+        cli(*train, "--out", "parts.npz", code=130)
+    assert "another --seed" in cli(*train, "--out", "parts.npz", "--seed", 3, code=2).err
+    assert "going on after round 2" in cli(*train, "--out", "parts.npz").err
+    assert sorted(path.name for path in Path().iterdir()) == ["parts.npz", "whole.npz"]
+    whole, parts = (
+        learned_outputs(games.boards, load_learned(f"{n}.npz")) for n in ("whole", "parts")
+    )
+    assert np.array_equal(whole, parts)
+    assert np.corrcoef(whole[:, 0], games.probabilities[:, 0])[0, 1] > 0.5
+
+
+def test_the_scouts_file_has_an_order_for_each_phase(cli):
+    cli("train", "scout", "--effort", 0.001, "--out", "scout.npz")
+    ours, shipped = (
+        weights.read_arrays(folder / "scout.npz") for folder in (Path(), weights.FOLDER)
+    )
+    assert {k: (a.shape, a.dtype) for k, a in ours.items()} == {
+        k: (a.shape, a.dtype) for k, a in shipped.items()
+    }
+    assert (np.sort(ours["order"]) == np.arange(weights.WIDE)).all()
 
 
 def test_one_command_trains_a_net_that_has_learnt_something(cli, games):

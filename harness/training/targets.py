@@ -1,0 +1,85 @@
+"""What the learned net should have said: 21-roll backups along the fast net's games."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats, Ints
+
+from ..bots.net.inputs import inputs_of
+from ..bots.rolls import mean_over_rolls
+from ..bots.states import (
+    CORRECTED,
+    TURNED,
+    Judge,
+    after_cube_action,
+    after_each_roll,
+    judged,
+    state_equities,
+)
+from ..game.cube import UNAVAILABLE
+from ..game.games import Games
+
+_CHUNK = 500
+
+
+class Examples(NamedTuple):
+    keys: Ints
+    labels: Floats  # As the net's outputs.
+
+
+def _turned(five: Floats, win_sum: float) -> Floats:
+    """Probabilities from the other chair, with `win_sum` 1; or changes in them, with 0."""
+    return np.array([win_sum - five[0], five[3], five[4], five[1], five[2]])
+
+
+def backed_up(judge: Judge, boards: Ints) -> Floats:
+    """The five probabilities and then the equities by state, in rows, as means over the rolls."""
+    parts = []
+    for start in range(0, len(boards), _CHUNK):
+        replies, equities = after_each_roll(judge, boards[start : start + _CHUNK])
+        parts.append(mean_over_rolls(np.vstack([_turned(replies, 1), equities])))
+    return np.hstack(parts)
+
+
+def targets(judge: Judge, games: Games, carry: float) -> tuple[Floats, float]:
+    """Each turn's label, by TD(λ) over backups; and the root mean square of what one backup
+    changes in the unavailable equity, among positions near a double.
+
+    `carry` is λ, the share of the next turn's error that a label takes on.
+    """
+    five, equities = judged(judge, games.boards, games.probabilities)
+    said, wanted = np.vstack([five, equities]), backed_up(judge, games.boards)
+    near = np.abs(equities[UNAVAILABLE] - 0.35) < 0.25
+    residual = float(np.sqrt(np.mean((wanted - said)[5 + UNAVAILABLE, near] ** 2)))
+    doubles = after_cube_action(equities) > equities
+    taken = equities[UNAVAILABLE] < 0.5
+    order = np.argsort(games.turns_left, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(games.turns_left[order])) + 1)[1:]:
+        error = wanted[:, rows + 1] - said[:, rows + 1]
+        if_doubled = 2 * error[5 + UNAVAILABLE] * taken[rows + 1]
+        cubeful = np.where(doubles[:, rows + 1], if_doubled, error[5:])
+        wanted[:, rows] += carry * np.vstack([_turned(error[:5], 0), -cubeful[TURNED]])
+    # Corrections are to Janowski's equities for the label's own probabilities, so that they are
+    # the cube model's error alone.
+    chances = np.clip(wanted[:5].T, 0, 1)
+    corrections = (wanted[5:] - state_equities(chances))[CORRECTED]
+    return np.hstack([wanted[:5].T, corrections.T]), residual
+
+
+def examples(
+    judge: Judge, games: Games, carry: float, rng: np.random.Generator
+) -> tuple[list[Examples], float]:
+    """Each phase's examples, shuffled, and the residual of `targets`.
+
+    Most of the openings, which repeat, and of the games that are decided, are left out.
+    """
+    labels, residual = targets(judge, games, carry)
+    five = games.probabilities
+    decided = (np.abs(five[:, 0] - 0.5) > 0.495) & (five[:, 1] + five[:, 3] < 0.01)
+    kept = rng.random(len(five)) < np.where(decided | (games.turn < 2), 0.15, 1)
+    phases = inputs_of(games.boards)[1]
+    chosen = (rng.permutation(np.flatnonzero(kept & (phases == phase))) for phase in (0, 1))
+    return [
+        Examples(games.keys[rows], labels[rows].astype(np.float16)) for rows in chosen
+    ], residual
