@@ -1,12 +1,14 @@
 """What every strategy is, and how a model's equities become cube decisions."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .arrays import Bools, Floats
+from .arrays import Bools, Floats, Ints
 from .limits import dead_equities, equities_between, live_equities
 from .points import FINE_GRID, Points, decision_points
 from .positions import TIE, Decisions, Equities, Positions, positions_at
@@ -18,7 +20,8 @@ class Parameter:
     """What a built-in strategy's parameter may be: one of some words, or a number in a range."""
 
     meaning: str
-    most: float | None = None  # Numbers run from 0 to this.
+    most: float | None = None  # Numbers run from `least` to this.
+    least: float = 0
     words: tuple[str, ...] = ()
 
 
@@ -27,17 +30,41 @@ def parameter(meaning: str, default: Any = MISSING, **allowed: Any) -> Any:
     return field(default=default, metadata={"parameter": Parameter(meaning, **allowed)})
 
 
+Screened = tuple[Decisions, Decisions | None]
+S = TypeVar("S", bound="Strategy")
+
+
 class Strategy(ABC):
     """A pure function from a batch of positions to cube decisions."""
 
     source: ClassVar[str]
+    #: The best value known of each parameter that has no default, which `key=tuned` stands for.
+    tuned: ClassVar[Mapping[str, float]] = {}
 
     @abstractmethod
     def decide(self, positions: Positions) -> Decisions: ...
 
-    def screen(self, positions: Positions) -> tuple[Decisions, Bools | None]:
-        """The decisions that are cheap, and a mask of those left open for `decide`."""
+    def screen(self, positions: Positions) -> Screened:
+        """The decisions that are cheap, and masks of those that are left open for `settle`."""
         return self.decide(positions), None
+
+    def settle(self, positions: Positions, decision: int) -> Bools:
+        """One of the four decisions, as `decide` makes it."""
+        return np.broadcast_to(self.decide(positions)[decision], len(positions))
+
+
+#: The built-in strategies, by name.
+BUILT_IN: dict[str, Any] = {}
+
+
+def built_in(name: str) -> Callable[[type[S]], type[S]]:
+    """Give a class of this package the name that specs know it by."""
+
+    def register(cls: type[S]) -> type[S]:
+        BUILT_IN[name] = cls
+        return cls
+
+    return register
 
 
 class Choices(NamedTuple):
@@ -103,19 +130,30 @@ class Model(Strategy):
         return decisions_from(self.choices(positions))
 
 
+_AHEAD: WeakKeyDictionary[Positions, tuple[Ints, Positions]] = WeakKeyDictionary()
+
+
+def _ahead(positions: Positions) -> tuple[Ints, Positions]:
+    """The positions whose cubeless equity is not negative, shared by all the models that ask."""
+    if positions not in _AHEAD:
+        rows = np.flatnonzero(positions.p * (positions.w + positions.l) >= positions.l - TIE)
+        _AHEAD[positions] = rows, positions[rows]
+    return _AHEAD[positions]
+
+
 class OrderedModel(Model):
     """A model in which the opponent's cube is never an asset: E_U ≤ dead equity, E_C and E_O.
 
     Such a model never doubles from behind, so half of all positions need no work.
     """
 
-    def screen_ahead(self, positions: Positions) -> tuple[Decisions, Bools | None]:
+    def screen_ahead(self, positions: Positions) -> Screened:
         return self.decide(positions), None
 
-    def screen(self, positions: Positions) -> tuple[Decisions, Bools | None]:
+    def screen(self, positions: Positions) -> Screened:
         if positions.rules.jacoby:  # Turning the cube brings gammons to life, even from behind.
             return self.screen_ahead(positions)
-        rows, ahead = positions._ahead
+        rows, ahead = _ahead(positions)
         decided, undecided = self.screen_ahead(ahead)
 
         def spread(values: Bools | bool, behind: bool) -> Bools:
@@ -124,4 +162,6 @@ class OrderedModel(Model):
             return everywhere
 
         decisions = Decisions(*map(spread, decided, (False, False, True, True)))
-        return decisions, None if undecided is None else spread(undecided, False)
+        return decisions, None if undecided is None else Decisions(
+            *(spread(u, False) for u in undecided)
+        )

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Real
-from .base import OrderedModel, Strategy, parameter
+from .base import OrderedModel, Strategy, built_in, parameter
 from .errors import InputError
 from .limits import dead_equities, dead_equity, live_cash_point, live_equities, live_take_point
-from .positions import Decisions, Equities, Positions
+from .positions import Decisions, Equities, Positions, races_if_known
 
 
 def interpolated_equities(positions: Positions, x1: Real, x2: Real) -> Equities:
@@ -23,6 +23,7 @@ def interpolated_equities(positions: Positions, x1: Real, x2: Real) -> Equities:
     return Equities(*(dead + life * (live - dead) for life, (dead, live) in lives))
 
 
+@built_in("janowski")
 @dataclass(frozen=True)
 class Janowski(OrderedModel):
     """Interpolation between the dead and the live cube: the paper's opponent."""
@@ -44,6 +45,22 @@ class Janowski(OrderedModel):
         return interpolated_equities(positions, x, x)
 
 
+@built_in("janowski-local")
+@dataclass(frozen=True)
+class JanowskiLocal(OrderedModel):
+    """Janowski's model, with an index that falls in a line as the local volatility rises."""
+
+    source = "cubelab, as tuned by the config `tune-janowski-local`"
+
+    x: float = parameter("cube life index at a volatility of 9%", 0.692, most=1)
+    slope: float = parameter("how far x falls for each unit of volatility", 1.53, most=20)
+
+    def equities(self, positions: Positions) -> Equities:
+        x = np.clip(self.x - self.slope * (positions.volatility("net") - 0.09), 0, 1)
+        return interpolated_equities(positions, x, x)
+
+
+@built_in("janowski-closed")
 @dataclass(frozen=True)
 class JanowskiClosed(OrderedModel):
     """Janowski's own closed forms, which are straight lines throughout."""
@@ -61,6 +78,7 @@ class JanowskiClosed(OrderedModel):
         return Equities(centered, owned, owned - x / 2)
 
 
+@built_in("gnubg")
 @dataclass(frozen=True)
 class Gnubg(OrderedModel):
     """Interpolation with x = 0.68 in contact, and from 0.6 to 0.7 in races, by the pip count."""
@@ -69,14 +87,14 @@ class Gnubg(OrderedModel):
 
     def equities(self, positions: Positions) -> Equities:
         x = np.full(len(positions), 0.68)
-        if positions.race.any():
+        if races_if_known(positions).any():
             # A bearoff has at most 90 pips, for which the race formula could give up to 0.6625.
-            bearoff = positions._rearmost.max(axis=1) < 6
             in_race = np.clip(0.55 + 0.00125 * positions.pips[:, 1], 0.6, 0.7)
-            x = np.where(positions.race, np.where(bearoff, 0.6, in_race), x)
+            x = np.where(positions.race, np.where(positions.bearoff, 0.6, in_race), x)
         return interpolated_equities(positions, x, x)
 
 
+@built_in("no-cube")
 @dataclass(frozen=True)
 class NoCube(Strategy):
     """Never doubles, always takes."""

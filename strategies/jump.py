@@ -1,12 +1,14 @@
 """The jump models as strategies: which volatilities they use, and where."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
-from .arrays import Bools, Floats, Real
-from .base import OrderedModel, choices_from, decisions_from, parameter
+from .arrays import Floats, Real
+from .base import OrderedModel, Screened, built_in, choices_from, decisions_from, parameter
 from .errors import InputError
 from .exact import DISTRIBUTIONS, FINEST_JUMP, MAX_BUCKETS, MIN_BUCKETS, Solution, solve
 from .exact_table import exact_correction
@@ -14,7 +16,7 @@ from .limits import equity_bounds
 from .linear import LinearModel
 from .nonlinear import nonlinear_equities
 from .points import Points
-from .positions import MEASURES, METHODS, Decisions, Equities, Positions
+from .positions import MEASURES, METHODS, Decisions, Equities, Positions, races_if_known
 from .rules import Rules
 
 #: Above this volatility the approximations leave the range of the dead and the live cube.
@@ -41,7 +43,7 @@ class JumpModel(OrderedModel):
     def _remote(self, positions: Positions) -> Real:
         if self.alpha_race is None:
             return self.alpha
-        return np.where(positions.race, self.alpha_race, self.alpha)
+        return np.where(races_if_known(positions), self.alpha_race, self.alpha)
 
     def _local(self, positions: Positions, remote: Real) -> Real:
         if isinstance(self.local, str):
@@ -77,7 +79,7 @@ class JumpModel(OrderedModel):
             )
         )
 
-    def screen_ahead(self, positions: Positions) -> tuple[Decisions, Bools | None]:
+    def screen_ahead(self, positions: Positions) -> Screened:
         """Leave open only those decisions that some local volatility could change."""
         if self.local != "lookahead":
             return self.decide(positions), None
@@ -92,13 +94,15 @@ class JumpModel(OrderedModel):
                 Equities(*map(np.maximum, high, constant)),
             )
         )
-        return patient, (eager.double != patient.double) | (eager.redouble != patient.redouble)
+        return patient, Decisions(*map(np.not_equal, eager, patient))
 
 
+@built_in("jump-linear")
 class JumpLinear(JumpModel):
     """The linear approximation, as printed."""
 
     source = f"{_PAPER}, Appendix 1"
+    tuned: ClassVar[Mapping[str, float]] = {"alpha": 0.089}
     _as_2012 = False
 
     def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
@@ -106,28 +110,34 @@ class JumpLinear(JumpModel):
         return LinearModel(w, l, remote, local, jacoby, self._as_2012).equities(positions.p)
 
 
+@built_in("jump-linear-2012")
 class JumpLinear2012(JumpLinear):
     """The linear approximation without the factors (W + 1) and (L + 1) in the centered equity."""
 
     source = "Higgins' self-play program of April 2012 (mghiggins/bgtd on GitHub)"
+    tuned: ClassVar[Mapping[str, float]] = {"alpha": 0.113}
     _as_2012 = True
 
 
+@built_in("jump-nonlinear")
 class JumpNonlinear(JumpModel):
     """The nonlinear approximation, with double-exponential jumps."""
 
     source = f"{_PAPER}, Appendix 1"
+    tuned: ClassVar[Mapping[str, float]] = {"alpha": 0.088}
 
     def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
         linear = LinearModel(positions.w, positions.l, remote, local, positions.rules.jacoby)
         return nonlinear_equities(linear, positions.p)
 
 
+@built_in("jump-exact")
 @dataclass(frozen=True)
 class JumpExact(JumpNonlinear):
     """The numerical solution. A local volatility shifts it as it shifts the nonlinear model."""
 
     source = f"{_PAPER}, Appendix 2"
+    tuned: ClassVar[Mapping[str, float]] = {"alpha": 0.08}
 
     jumps: str = parameter("jump distribution", "double-exponential", words=tuple(DISTRIBUTIONS))
     buckets: float = parameter("size of the grid in P", 100, most=MAX_BUCKETS)
@@ -154,13 +164,14 @@ class JumpExact(JumpNonlinear):
 
         correction = at(self.alpha)
         if self.alpha_race is not None:
-            correction = np.where(positions.race, at(self.alpha_race), correction)
+            correction = np.where(races_if_known(positions), at(self.alpha_race), correction)
         return Equities(*(correction + super().formula(positions, remote, local)))
 
 
+@built_in("jump-local")
 @dataclass(frozen=True)
 class JumpLocal(JumpNonlinear):
-    """The strongest strategy with a local volatility, as tuned by the config `tune-local`."""
+    """The nonlinear model with a local volatility, as tuned by the config `tune-local`."""
 
     source = "cubelab, after Higgins and a suggestion of Øystein Johansen"
 

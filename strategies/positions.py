@@ -1,5 +1,6 @@
 """What a strategy is shown, and what it answers."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -7,12 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from . import boards
 from .arrays import Bools, Floats, Ints
 from .errors import InputError
 from .rules import Rules
+from .source import AssumedContact, Source
 
 #: Equities this close are equal, so that rounding never decides a tie.
 TIE = 1e-9
+PROBABILITIES = ("win", "win_gammon", "win_backgammon", "lose_gammon", "lose_backgammon")
 METHODS = ("lookahead", "net")
 MEASURES = ("mean", "sd")
 
@@ -38,18 +42,8 @@ class Decisions(NamedTuple):
     beaver: Bools | bool = False
 
 
-def _no_board(*_: Any) -> Any:
-    raise InputError(
-        "this strategy looks at the board, so it needs a position: give one to `cubelab analyze`"
-    )
-
-
-@dataclass(frozen=True)
-class Source:
-    """Where a batch gets what is too costly to compute unless it is asked for, by row."""
-
-    boards: Callable[[Ints], Ints] = _no_board
-    volatility: Callable[[Ints, str, str], Floats] = _no_board
+#: Where each stands in `Decisions`.
+DOUBLES, REDOUBLES, TAKES, BEAVERS = range(4)
 
 
 def _read_only(array: Any) -> Any:
@@ -77,9 +71,19 @@ class Positions:
     last_double: bool = False
     _source: Source = field(default_factory=Source, repr=False)
     _selected: Ints | None = field(default=None, repr=False)
+    _cube: int = field(default=1, repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "probabilities", _read_only(np.asarray(self.probabilities, float)))
+        try:
+            five = np.asarray(self.probabilities, float)
+        except (TypeError, ValueError):
+            raise InputError("probabilities must be an n × 5 array of numbers") from None
+        if five.ndim != 2 or five.shape[1] != len(PROBABILITIES):
+            raise InputError(
+                f"probabilities has shape {five.shape}: it must be n × 5, with a row of "
+                f"{', '.join(PROBABILITIES)} for each position"
+            )
+        object.__setattr__(self, "probabilities", _read_only(five))
 
     def __len__(self) -> int:
         return len(self.probabilities)
@@ -91,12 +95,6 @@ class Positions:
     @cached_property
     def _rows(self) -> Ints:
         return np.arange(len(self)) if self._selected is None else self._selected
-
-    @cached_property
-    def _ahead(self) -> tuple[Ints, "Positions"]:
-        """The positions whose cubeless equity is not negative, shared by all that ask."""
-        rows = np.flatnonzero(self.p * (self.w + self.l) >= self.l - TIE)
-        return rows, self[rows]
 
     @cached_property
     def p(self) -> Floats:
@@ -123,30 +121,34 @@ class Positions:
     @cached_property
     def boards(self) -> Ints:
         """n × 2 × 25 checker counts. Row 1 is the roller; 0 is a side's ace point, 24 its bar."""
-        boards: Ints = _read_only(self._source.boards(self._rows))
-        return boards
+        found: Ints = _read_only(self._source.boards(self._rows))
+        return found
+
+    @property
+    def has_boards(self) -> bool:
+        """False for bare probabilities. Whatever depends on the board then raises `InputError`."""
+        return self._source.has_boards
 
     @cached_property
     def pips(self) -> Ints:
         """n × 2 pip counts; as in `boards`, column 1 is the roller's."""
-        pips: Ints = _read_only(self.boards @ np.arange(1, 26))
+        pips: Ints = _read_only(boards.pips(self.boards))
         return pips
 
-    @property
-    def _has_boards(self) -> bool:
-        return self._source.boards is not _no_board
-
-    @cached_property
-    def _rearmost(self) -> Ints:
-        return np.asarray(24 - np.argmax(self.boards[:, :, ::-1] > 0, axis=2))
+    def _phase(self, test: Callable[[Ints], Bools]) -> Bools:
+        assumed = self._source.assumes_contact
+        found: Bools = _read_only(np.zeros(len(self), bool) if assumed else test(self.boards))
+        return found
 
     @cached_property
     def race(self) -> Bools:
-        """Whether contact is broken. A position without a board counts as contact."""
-        if not self._has_boards:
-            return np.zeros(len(self), bool)
-        race: Bools = _read_only(self._rearmost.sum(axis=1) < 23)
-        return race
+        """Whether contact is broken."""
+        return self._phase(boards.is_race)
+
+    @cached_property
+    def bearoff(self) -> Bools:
+        """Whether both sides have all their checkers at home. A bearoff is also a race."""
+        return self._phase(boards.is_bearoff)
 
     def volatility(self, method: str = "net", measure: str = "mean") -> Floats:
         """The size of the jump in `p` over the next two rolls.
@@ -159,15 +161,69 @@ class Positions:
             raise InputError(f"volatility takes a method in {METHODS} and a measure in {MEASURES}")
         return self._source.volatility(self._rows, method, measure).astype(float)
 
+    def to_frame(self) -> Any:
+        """A pandas frame with a row for each position. Without boards, it ends at `equity`."""
+        import pandas as pd
+
+        columns: dict[str, Any] = dict(zip(PROBABILITIES, self.probabilities.T, strict=True))
+        columns |= {"p": self.p, "w": self.w, "l": self.l}
+        columns["equity"] = self.p * (self.w + self.l) - self.l
+        if self.has_boards:
+            columns |= {"pips": self.pips[:, 1], "opponent_pips": self.pips[:, 0]}
+            columns |= {"race": self.race, "bearoff": self.bearoff, "volatility": self.volatility()}
+        return pd.DataFrame(columns)
+
+
+def checked(positions: object) -> Positions:
+    """An argument of the public interface, if it is a batch of positions."""
+    if not isinstance(positions, Positions):
+        raise InputError(
+            f"positions is a {type(positions).__name__}: make a batch with "
+            "`cubelab.positions(ids)` or `cubelab.Positions(probabilities)`"
+        )
+    return positions
+
+
+def from_source(probabilities: Floats, rules: Rules, source: Source) -> Positions:
+    return Positions(probabilities, rules, _source=source)
+
+
+def source_of(positions: Positions) -> tuple[Source, Ints]:
+    """The batch's source, and its rows there."""
+    return positions._source, positions._rows
+
+
+def at_cube(positions: Positions, cube: int) -> Positions:
+    """The same positions with the cube at this value, which matters only under a cube limit."""
+    if (limit := positions.rules.cube_limit) is None:
+        return positions
+    return replace(positions, last_double=2 * cube == limit, _cube=cube)
+
+
+def doubles_left(positions: Positions) -> int | None:
+    """How many doubles the cube limit still allows, or None if there is no limit."""
+    if positions.last_double:
+        return 1
+    limit = positions.rules.cube_limit
+    return limit and (limit // positions._cube).bit_length() - 1
+
+
+def races_if_known(positions: Positions) -> Bools:
+    """`race`, for a built-in that can fall back on its value for contact, and warns if it does."""
+    if positions.has_boards or positions._source.assumes_contact:
+        return positions.race
+    warnings.warn("these positions have no boards, so all count as contact", stacklevel=2)
+    return np.zeros(len(positions), bool)
+
 
 def positions_at(p: Floats, w: float, l: float, rules: Rules) -> Positions:
-    """Boardless positions with the given W and L, which hold at P = 0 and P = 1 as well."""
+    """Boardless contact positions with the given W and L, which hold at P = 0 and P = 1 as well."""
     extras = [
         p * min(w - 1, 1),
         p * max(w - 2, 0),
         (1 - p) * min(l - 1, 1),
         (1 - p) * max(l - 2, 0),
     ]
-    positions = Positions(np.column_stack([p, *extras]), rules)
+    positions = from_source(np.column_stack([p, *extras]), rules, AssumedContact())
     vars(positions).update(w=np.full(len(p), w), l=np.full(len(p), l))
     return positions

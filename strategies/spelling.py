@@ -18,6 +18,13 @@ def shown(value: object) -> str:
     return text if len(text) <= 120 else f"{text[:100]}…"
 
 
+def duration(seconds: float) -> str:
+    """Like `40 seconds` or `2.5 hours`."""
+    sizes = {"years": 31_557_600, "days": 86_400, "hours": 3600, "minutes": 60}
+    unit = next((unit for unit, size in sizes.items() if seconds >= 2 * size), "seconds")
+    return f"{float(f'{seconds / sizes.get(unit, 1):.2g}'):,.12g} {unit}"
+
+
 def parse_number(value: object) -> float:
     """A finite number, written as 0.091 or 9.1%."""
     text = str(value).strip().lower().replace("−", "-")

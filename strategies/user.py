@@ -99,15 +99,17 @@ class UserRule(_Checked, Strategy):
         return Decisions(*(part != 0 for part in self.answer(positions, Decisions._fields, 1)))
 
 
-def adopt(label: str, filename: str, cls: Any, values: Mapping[str, Any]) -> Strategy:
-    """Construct the user's class, and wrap it."""
+def adopt(
+    label: str, filename: str, cls: Any, values: Mapping[str, Any], as_model: bool
+) -> Strategy:
+    """Construct the user's class, and wrap it. One with both methods decides, unless `as_model`."""
     label = f"strategy {label}"
     try:
         with redirect_stdout(sys.stderr):
             instance = cls(**values)
     except (Exception, SystemExit) as error:
         raise InputError(f"could not be constructed: {describe_failure(error, filename)}") from None
-    if hasattr(instance, "decide"):
+    if hasattr(instance, "decide") and not (as_model and hasattr(instance, "equities")):
         return UserRule(label, filename, instance.decide)
     if hasattr(instance, "equities"):
         return UserModel(label, filename, instance.equities)

@@ -9,6 +9,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from cubelab._harness.replay.spec import complete_spec
+from cubelab._strategies.registry import BUILT_IN
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -27,7 +28,11 @@ MODELS = [
     "jump-linear:alpha=0.09,alpha_race=0.15,local=net,scale=1.24",
     "jump-local",
 ]
-STRATEGIES = [*MODELS, "no-cube"]
+#: Those, and every other built-in that needs no parameter, so that a new one is tested at once.
+STRATEGIES = MODELS + [
+    name for name in BUILT_IN if not any(spec.partition(":")[0] == name for spec in MODELS)
+]
+STRATEGIES.remove("gnubg-program")  # It may not be installed, and has tests of its own.
 
 
 def strategy(text):

@@ -3,13 +3,12 @@
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.positions import MEASURES, Positions, Source
-from cubelab._strategies.rules import Rules
+from cubelab._strategies.positions import MEASURES
 
 from ..game.dice import ROLL_WEIGHTS
 from .net.forward import evaluate
-from .net.search import all_rolls
 from .net.weights import Net, shipped
+from .rolls import all_rolls
 
 #: The paper's weights of the 21 × 21 pairs of rolls.
 PAIR_WEIGHTS = np.outer(ROLL_WEIGHTS, ROLL_WEIGHTS).ravel()
@@ -21,10 +20,10 @@ def two_roll_outcomes(boards: Ints) -> Floats:
 
     A game that ends on the first roll counts as 1, and on the second as 0.
     """
-    after, _ = all_rolls(shipped("fast"), boards)
+    after, _ = all_rolls(boards, thorough=True)
     going = after[:, :, 0].any(axis=2)
     wins = np.ones((*going.shape, len(ROLL_WEIGHTS)))
-    wins[going] = all_rolls(shipped("fast"), after[going])[1][:, :, 0]
+    wins[going] = all_rolls(after[going], thorough=True)[1][:, :, 0]
     return wins.reshape(len(boards), len(PAIR_WEIGHTS))
 
 
@@ -43,13 +42,3 @@ def lookahead(boards: Ints) -> Floats:
 def by_net(boards: Ints, net: Net | None = None) -> Floats:
     """The volatility net's estimate of `lookahead`. Neither measure can exceed ½."""
     return evaluate(net or shipped("volatility"), boards, conditional=False)[:, :2] / 2
-
-
-def positions_of(boards: Ints, probabilities: Floats, rules: Rules) -> Positions:
-    """Positions that belong to no store, so that nothing about them is cached."""
-
-    def volatility(rows: Ints, method: str, measure: str) -> Floats:
-        both = by_net(boards[rows]) if method == "net" else lookahead(boards[rows])
-        return both[:, MEASURES.index(measure)]
-
-    return Positions(probabilities, rules, _source=Source(boards.__getitem__, volatility))

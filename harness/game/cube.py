@@ -2,19 +2,27 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 import numpy as np
 
 from cubelab._strategies.arrays import Ints
 from cubelab._strategies.base import Strategy
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.positions import Decisions, Positions
+from cubelab._strategies.positions import (
+    BEAVERS,
+    DOUBLES,
+    REDOUBLES,
+    TAKES,
+    Decisions,
+    Positions,
+    at_cube,
+)
 from cubelab._strategies.rules import MAX_CUBE, Rules
 from cubelab._strategies.user import PositionError
 
 from ..machine.compiled import kernel
 from .ids import position_id
+from .moves import highest
 
 #: The cube as the roller sees it. It is dead once it stands at its limit.
 CENTERED, OWNED, UNAVAILABLE, DEAD, JACOBY_CENTERED = range(5)
@@ -22,11 +30,11 @@ CENTERED, OWNED, UNAVAILABLE, DEAD, JACOBY_CENTERED = range(5)
 NO_DOUBLE, TAKE, PASS, BEAVER = range(4)
 NOBODY = -1
 
-# A strategy's decisions at one position, as bits. They stand a second time, shifted, for a double
-# that reaches the cube limit. OPEN marks doubling decisions that are still to be worked out.
-_DOUBLES, _REDOUBLES, _TAKES, _BEAVERS = 1, 2, 4, 8
-_LAST_SHIFT = 4
-OPEN = 256
+# A strategy's decisions at one position are four bits, in the order of `Decisions`. Four more,
+# from OPEN up, mark those that are still to be worked out.
+OPEN = 4
+#: What `open_decision` adds to a decision that is the opponent's to make.
+BY_OTHER = 4
 
 
 def rule_arguments(rules: Rules) -> tuple[bool, bool, int]:
@@ -41,26 +49,60 @@ def naming_positions() -> Iterator[None]:
         yield
     except PositionError as error:
         where = ""
-        if error.position is not None and error.position._has_boards:
+        if error.position is not None and error.position.has_boards:
             where = f" at position {position_id(error.position.boards[0])}"
         raise InputError(f"{error}{where}") from None
 
 
-def decision_flags(strategy: Strategy, positions: Positions, *, screen: bool = False) -> Ints:
-    """A strategy's decisions as bits. With `screen`, it may leave the costly ones `OPEN`."""
+def cube_levels(rules: Rules) -> int:
+    """At how many values of the cube, from 1 up, decisions may differ. The last serves the rest."""
+    return max(1, (rules.cube_limit or 1).bit_length() - 1)
 
-    def pack(batch: Positions) -> Ints:
-        decisions: Decisions
-        decisions, undecided = strategy.screen(batch) if screen else (strategy.decide(batch), None)
-        flags = np.zeros(len(batch), np.uint16)
-        for bit, values in zip((_DOUBLES, _REDOUBLES, _TAKES, _BEAVERS), decisions, strict=True):
-            flags |= np.uint16(bit) * values
-        return flags if undecided is None else flags | np.uint16(OPEN) * undecided
 
+def _bits(decisions: Decisions, count: int) -> Ints:
+    flags = np.zeros(count, np.uint8)
+    for bit, values in enumerate(decisions):
+        flags |= np.uint8(1 << bit) * values
+    return flags
+
+
+def decision_flags(strategy: Strategy, positions: Positions) -> Ints:
+    """Cube level × position: a strategy's decisions as bits, with the costly ones left open."""
+
+    def pack(cube: int) -> Ints:
+        decided, undecided = strategy.screen(at_cube(positions, cube))
+        flags = _bits(decided, len(positions))
+        return flags if undecided is None else flags | _bits(undecided, len(positions)) << OPEN
+
+    levels = cube_levels(positions.rules)
     with naming_positions():
-        flags = pack(positions)
-        last = pack(replace(positions, last_double=True)) if positions.rules.cube_limit else flags
-    return np.asarray(flags | (last & 15) << _LAST_SHIFT | last & OPEN, np.uint16)
+        # Only the last double's cheap decisions differ. The open ones are settled level by level.
+        earlier = [pack(1)] * (levels - 1) if levels > 1 else []
+        return np.array([*earlier, pack(1 << levels - 1)])
+
+
+def settle_flags(
+    strategy: Strategy, positions: Positions, flags: Ints, level: int, rows: Ints, decision: int
+) -> None:
+    """Work out one open decision, at some rows and one level of the cube."""
+    with naming_positions():
+        answers = strategy.settle(at_cube(positions[rows], 1 << level), decision)
+    kept = flags[level, rows] & np.uint8(255 - ((1 | 1 << OPEN) << decision))
+    flags[level, rows] = kept | np.uint8(1 << decision) * answers
+
+
+def settled_flags(strategy: Strategy, positions: Positions) -> Ints:
+    """`decision_flags`, with nothing left open."""
+    flags = decision_flags(strategy, positions)
+    for level, decision in np.ndindex(len(flags), len(Decisions._fields)):
+        if len(rows := np.flatnonzero(flags[level] >> OPEN + decision & 1)):
+            settle_flags(strategy, positions, flags, level, rows, decision)
+    return flags
+
+
+@kernel
+def level_of(cube: int, levels: int) -> int:
+    return min(highest(cube), levels - 1)
 
 
 @kernel
@@ -79,16 +121,30 @@ def may_double(turn: int, owner: int, cube: int, limit: int) -> bool:
 
 
 @kernel
+def open_decision(roller: int, other: int, owner: int, cube: int, beavers: bool, limit: int) -> int:
+    """The first decision that is needed here and is open in the two players' flags, or −1."""
+    doubling = DOUBLES if owner == NOBODY else REDOUBLES
+    if roller >> OPEN + doubling & 1:
+        return doubling
+    if not roller >> doubling & 1:
+        return -1
+    if other >> OPEN + TAKES & 1:
+        return BY_OTHER + TAKES
+    may_beaver = beavers and other >> TAKES & 1 and 4 * cube <= limit
+    return BY_OTHER + BEAVERS if may_beaver and other >> OPEN + BEAVERS & 1 else -1
+
+
+@kernel
 def cube_action(
-    roller_flags: int, other_flags: int, turn: int, owner: int, cube: int, beavers: bool, limit: int
+    roller: int, other: int, turn: int, owner: int, cube: int, beavers: bool, limit: int
 ) -> tuple[int, int, int]:
-    """What happens when the roller may double, and the cube's owner and value afterwards."""
-    shift = _LAST_SHIFT if 2 * cube == limit else 0
-    if not (roller_flags >> shift) & (_DOUBLES if owner == NOBODY else _REDOUBLES):
+    """What happens when the roller may double, by the two players' flags, and the cube's owner
+    and value afterwards."""
+    if not roller >> (DOUBLES if owner == NOBODY else REDOUBLES) & 1:
         return NO_DOUBLE, owner, cube
-    if not (other_flags >> shift) & _TAKES:
+    if not other >> TAKES & 1:
         return PASS, owner, cube
-    if beavers and other_flags & _BEAVERS and 4 * cube <= limit:
+    if beavers and other >> BEAVERS & 1 and 4 * cube <= limit:
         return BEAVER, 1 - turn % 2, 4 * cube
     return TAKE, 1 - turn % 2, 2 * cube
 

@@ -33,8 +33,12 @@ class Situation:
     match_length: int = 0
 
 
+def position_ids(boards: Ints) -> list[str]:
+    return [base64.b64encode(key.tobytes())[:14].decode() for key in keys_of(boards)]
+
+
 def position_id(board: Ints) -> str:
-    return base64.b64encode(keys_of(board[None]).tobytes()).decode().rstrip("=")
+    return position_ids(board[None])[0]
 
 
 def xgid(situation: Situation) -> str:

@@ -10,7 +10,7 @@ from cubelab._strategies.base import Strategy
 from cubelab._strategies.rules import Rules
 
 from ..bots.evaluators.base import Evaluator
-from ..bots.volatility import positions_of
+from ..bots.source import positions_of
 from ..game import cube as cubes
 from ..game.board import START, points_won
 
@@ -48,8 +48,10 @@ def play_live(
         if cubes.may_double(turn, owner, cube, limit):
             five = np.array([evaluator.probabilities(board.tolist())], np.float32)  # As stored.
             position = positions_of(board[None], five, rules)
+            level = cubes.level_of(cube, cubes.cube_levels(rules))
             roller, other = (
-                int(cubes.decision_flags(players[(turn + i) % 2], position)[0]) for i in (0, 1)
+                int(cubes.settled_flags(players[(turn + i) % 2], position)[level, 0])
+                for i in (0, 1)
             )
             action, owner, cube = cubes.cube_action(
                 roller, other, turn, owner, cube, beavers, limit

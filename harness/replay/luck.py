@@ -9,38 +9,22 @@ from collections.abc import Callable
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.janowski import interpolated_equities
-from cubelab._strategies.limits import dead_equity
-from cubelab._strategies.positions import Positions
-from cubelab._strategies.rules import Rules
 
-from ..bots.net.search import all_rolls
-from ..bots.net.weights import shipped
-from ..game.dice import ROLL_WEIGHTS, roll_index
+from ..bots.rolls import mean_over_rolls
+from ..bots.states import STATE_NAMES, after_each_roll, by_janowski
+from ..game.dice import roll_index
 from ..game.games import Games
 from .seatings import Replay
 
-#: A name for each state of the cube, in the order of their numbers in `cube`.
-STATE_NAMES = ("centered", "owned", "unavailable", "dead", "jacoby")
-_CUBE_LIFE = 0.7
-_CHUNK = 1000
+_CHUNK = 500
 
 
 def roll_values(boards: Ints) -> Floats:
     """Cube state × board × roll: the roller's equity after the move and the cube action on it."""
-    _, five = all_rolls(shipped("fast"), boards)
-    reply = Positions(five.reshape(-1, 5))
-    centered, owned, unavailable = interpolated_equities(reply, _CUBE_LIFE, _CUBE_LIFE)
-    jacoby = Positions(reply.probabilities, Rules(jacoby=True))
-    doubled = np.minimum(2 * unavailable, 1)
-    for_opponent = [
-        np.maximum(centered, doubled),
-        unavailable,
-        np.maximum(owned, doubled),
-        dead_equity(reply.p, reply.w, reply.l),
-        np.maximum(interpolated_equities(jacoby, _CUBE_LIFE, _CUBE_LIFE).centered, doubled),
-    ]
-    return -np.reshape(for_opponent, (len(STATE_NAMES), *five.shape[:2]))
+    return after_each_roll(JUDGE, boards)[1]
+
+
+JUDGE = by_janowski
 
 
 def roll_luck(boards: Ints, dice: Ints, values: Callable[[Ints], Floats] = roll_values) -> Floats:
@@ -50,7 +34,7 @@ def roll_luck(boards: Ints, dice: Ints, values: Callable[[Ints], Floats] = roll_
         part = slice(start, start + _CHUNK)
         every = values(boards[part])
         came = every[:, np.arange(every.shape[1]), roll_index(dice[part])]
-        out[part] = (came - (every * ROLL_WEIGHTS).sum(axis=2)).T
+        out[part] = (came - mean_over_rolls(every)).T
     return out
 
 

@@ -8,18 +8,20 @@ from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.rules import Rules
 
 from ..game.cube import (
+    BY_OTHER,
     NO_DOUBLE,
     NOBODY,
-    OPEN,
     PASS,
     cube_action,
     cube_state,
+    level_of,
     may_double,
+    open_decision,
     payout,
     rule_arguments,
 )
 from ..game.games import Games
-from ..machine.compiled import kernel
+from ..machine.compiled import int64, kernel
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,9 @@ class Replay:
     actions: Ints  # By turn: what happened to the cube before the roll.
     stakes: Ints  # By turn: the cube's value during the roll; 0 once the game has been passed.
     states: Ints  # By turn: the cube's state during the roll, for the roller.
-    waiting: Ints  # By game: the row at which an open decision stopped it, or −1.
+    #: By game: the row at which an open decision stopped it, or −1; then who must make it (0 for
+    #: the opener), the cube's level, and which decision it is.
+    waiting: Ints
 
     @property
     def plain(self) -> Floats:
@@ -58,11 +62,13 @@ def _seating(
         for turn in range(offsets[game + 1] - offsets[game]):
             row, action = offsets[game] + turn, NO_DOUBLE
             if may_double(turn, owner, cube, limit):
-                roller, other = (
-                    (second[row], opener[row]) if turn % 2 else (opener[row], second[row])
-                )
-                if roller & OPEN:
-                    waiting[game] = row
+                level = level_of(cube, len(opener))
+                first, last = int64(opener[level, row]), int64(second[level, row])
+                roller, other = (last, first) if turn % 2 else (first, last)
+                needed = open_decision(roller, other, owner, cube, beavers, limit)
+                if needed >= 0:
+                    waiting[game, 0], waiting[game, 1] = row, (turn + needed // BY_OTHER) % 2
+                    waiting[game, 2], waiting[game, 3] = level, needed % BY_OTHER
                     break
                 action, owner, cube = cube_action(roller, other, turn, owner, cube, beavers, limit)
             actions[row] = action
@@ -83,7 +89,7 @@ def replay(games: Games, a: Ints, b: Ints, rules: Rules) -> Replay:
         np.zeros(by_turn, np.int8),
         np.zeros(by_turn, np.int32),
         np.zeros(by_turn, np.int8),
-        np.full(by_game, -1),
+        np.full((*by_game, 4), -1),
     )
     for seating, (opener, second) in enumerate(((a, b), (b, a))):
         arrays = (array[seating] for array in vars(out).values())

@@ -1,102 +1,76 @@
 """One shard's games in a worker, with the costly values about them computed on demand."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.positions import MEASURES, Positions, Source
+from cubelab._strategies.positions import from_source
 from cubelab._strategies.rules import Rules
 
-from ..bots import volatility
-from ..game.cube import OPEN, decision_flags
+from ..bots.source import BoardSource, Column, Topic
+from ..bots.states import STATE_NAMES
+from ..game.cube import decision_flags, settle_flags
 from ..game.games import Games
 from ..store.files import decode, encode
-from .luck import STATE_NAMES, roll_luck
+from ..store.series import content_name
+from .luck import roll_luck
 from .seatings import Replay, replay
 from .spec import Spec
 
+LUCK = Topic("luck", STATE_NAMES)
 
-class Column:
-    """Values by row, each computed the first time that it is asked for."""
 
-    def __init__(
-        self,
-        names: Sequence[str],
-        rows: int,
-        compute: Callable[[Ints], Floats],
-        stored: bytes | None,
-    ) -> None:
-        self._names, self._compute = names, compute
-        self.grown = False
-        columns = decode(stored) if stored else None
-        # A column may know of more rows than we do, if another run has extended the shard.
-        rows = max(rows, int(columns["row"].max(initial=0)) + 1) if columns else rows
-        self._values = np.full((rows, len(names)), np.nan, np.float32)
-        if columns:
-            self._values[columns["row"]] = np.column_stack([columns[name] for name in names])
-
-    def __call__(self, rows: Ints) -> Floats:
-        missing = rows[np.isnan(self._values[rows, 0])]
-        if len(missing):
-            self._values[missing] = self._compute(missing)
-            self.grown = True
-        return self._values[rows]
-
-    def encoded(self, label: Mapping[str, Any]) -> bytes:
-        rows = np.flatnonzero(~np.isnan(self._values[:, 0]))
-        values = dict(zip(self._names, self._values[rows].T, strict=True))
-        return encode({"row": rows.astype(np.int32), **values}, label)
+def _opened(stored: Mapping[str, bytes], topic: Topic, rows: int) -> Column:
+    if not (data := stored.get(content_name(topic) or "")):
+        return Column.empty(topic, rows)
+    known = decode(data)
+    # A column may know of more rows than we do, if another run has extended the shard.
+    column = Column.empty(topic, max(rows, int(known["row"].max(initial=0)) + 1))
+    column.values[known["row"]] = np.column_stack([known[name] for name in topic.fields])
+    return column
 
 
 class Shard:
     def __init__(
         self, games: Games, rules: Rules, stored: Mapping[str, bytes] | None = None
     ) -> None:
+        """`stored` has the files of its cached columns, by their names in the store."""
         self.games, self.rules = games, rules
-        rows, stored = len(games.keys), stored or {}
-
-        def look_ahead(rows: Ints) -> Floats:
-            return volatility.lookahead(games.boards[rows])
-
-        def luck(rows: Ints) -> Floats:
-            return roll_luck(games.boards[rows], games.dice[rows])
-
-        self.columns = {
-            "luck": Column(STATE_NAMES, rows, luck, stored.get("luck")),
-            "lookahead": Column(MEASURES, rows, look_ahead, stored.get("lookahead")),
-        }
+        self.source = BoardSource(games.boards, partial(_opened, stored or {}))
+        self.positions = from_source(games.probabilities, rules, self.source)
         self._flags: dict[Spec, Ints] = {}
 
-    @cached_property
-    def positions(self) -> Positions:
-        # The closures do not hold the shard, so that it is freed without waiting for the collector.
-        games, lookahead = self.games, self.columns["lookahead"]
-        net = Column(
-            MEASURES, len(games.keys), lambda rows: volatility.by_net(games.boards[rows]), None
-        )
+    def luck(self, rows: Ints) -> Floats:
+        """Row × cube state: the luck of the roll, per unit cube."""
+        boards, dice = self.games.boards, self.games.dice
+        return self.source.column(LUCK).get(rows, lambda new: roll_luck(boards[new], dice[new]))
 
-        def local(rows: Ints, method: str, measure: str) -> Floats:
-            return (net if method == "net" else lookahead)(rows)[:, MEASURES.index(measure)]
-
-        source = Source(lambda rows: games.boards[rows], local)
-        return Positions(games.probabilities, self.rules, _source=source)
+    def new_files(self, label: Callable[[str], Mapping[str, Any]]) -> Iterator[tuple[str, bytes]]:
+        """The name and the file of each column that has grown, and that the store keeps."""
+        for topic, column in self.source.columns.items():
+            if column.grown and (name := content_name(topic)):
+                rows = np.flatnonzero(~np.isnan(column.values[:, 0]))
+                values = dict(zip(topic.fields, column.values[rows].T, strict=True))
+                yield name, encode({"row": rows.astype(np.int32), **values}, label(name))
 
     def _screened(self, spec: Spec) -> Ints:
         if spec not in self._flags:
-            self._flags[spec] = decision_flags(spec.build(), self.positions, screen=True)
+            self._flags[spec] = decision_flags(spec.build(), self.positions)
         return self._flags[spec]
 
     def replay(self, a: Spec, b: Spec) -> Replay:
         """Play A against B. A decision left open is worked out only if a game reaches it."""
         while True:
             played = replay(self.games, self._screened(a), self._screened(b), self.rules)
-            waiting = np.unique(played.waiting[played.waiting >= 0])
-            if not len(waiting):
+            seating, game = np.nonzero(played.waiting[:, :, 0] >= 0)
+            if not len(game):
                 return played
-            for spec in (a, b):
-                flags = self._flags[spec]
-                if len(rows := waiting[flags[waiting] & OPEN > 0]):
-                    flags[rows] = decision_flags(spec.build(), self.positions[rows])
+            waiting = played.waiting[seating, game]
+            waiting[:, 1] ^= seating  # From the seat to A or B.
+            for who, level, decision in np.unique(waiting[:, 1:], axis=0).tolist():
+                rows = np.unique(waiting[(waiting[:, 1:] == (who, level, decision)).all(axis=1), 0])
+                spec = (a, b)[who]
+                settle_flags(spec.build(), self.positions, self._flags[spec], level, rows, decision)

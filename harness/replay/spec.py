@@ -1,24 +1,29 @@
 """Strategy specs: `name:key=value,...`, or `file.py:Class:key=value,...` for a user's own."""
 
 import contextlib
-import hashlib
 import inspect
-import os
+import math
 import re
-import sys
-import types
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from functools import cache, lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
+
+import numpy as np
 
 from cubelab._strategies import registry, user
-from cubelab._strategies.base import Strategy
+from cubelab._strategies.base import Model, Strategy
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.positions import Decisions, Equities, Positions, checked
+from cubelab._strategies.search import Searching, Staged
 from cubelab._strategies.spelling import choose, parse_number, shown
 
-from ..machine.text import decode, read_bytes
+from .user_files import UserFile, relative_path
+
+#: How a config names a strategy that was given as a Python object, and so cannot be run again.
+FROM_PYTHON = "python-object"
+_SEARCH = registry.parameters_of(Searching)
 
 
 @dataclass(frozen=True)
@@ -27,42 +32,68 @@ class Spec:
 
     name: str
     values: tuple[tuple[str, Any], ...] = ()
-    path: Path | None = None
-    source: bytes = field(default=b"", repr=False)
+    file: UserFile | None = None
     factory: Any = None  # A class given from Python, in place of a file.
 
     def __str__(self) -> str:
-        return self.spelt(self.path.parent if self.path else None)
+        return self._spelt([self.file.path.name] if self.file else [])
 
-    def spelt(self, folder: Path | None) -> str:
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Spec, (self.name, self.values, self.file, self.factory)
+
+    def _spelt(self, origin: list[str]) -> str:
+        values = ",".join(f"{key}={value}" for key, value in self.values)
+        return ":".join([*origin, self.name, *filter(None, [values])])
+
+    def spelt(self, folder: Path) -> str:
         """The spec as a config in `folder` would write it."""
-        parts = [self.name]
-        if self.path:
-            parts.insert(0, relative_path(self.path, folder or Path.cwd()))
-        if self.values:
-            parts.append(",".join(f"{key}={value}" for key, value in self.values))
-        return ":".join(parts)
+        if self.file:
+            return self._spelt([relative_path(self.file.path, folder)])
+        return self._spelt([FROM_PYTHON] if self.factory else [])
 
-    def _class(self) -> Any:
-        if self.path is None:
-            return self.factory
-        return _classes(self.path, self.source)[self.name]
+    @cached_property
+    def _users_class(self) -> Any:
+        return self.file.names[self.name] if self.file else self.factory
+
+    @cached_property
+    def _own_parameters(self) -> Mapping[str, Any]:
+        if self._users_class is None:
+            return registry.parameters_of(registry.BUILT_IN[self.name])
+        return inspect.signature(self._users_class).parameters
+
+    def _is_for_search(self, key: str) -> bool:
+        """Whether a parameter is the search's. A strategy's own of the same name comes first."""
+        if key not in _SEARCH or key in self._own_parameters:
+            return False
+        if self._users_class is None:
+            return not issubclass(registry.BUILT_IN[self.name], Staged)
+        return not self._takes_any_name
+
+    @property
+    def _takes_any_name(self) -> bool:
+        parameters = self._own_parameters.values() if self._users_class else ()
+        return any(each.kind is each.VAR_KEYWORD for each in parameters)
 
     def parameter_name(self, key: str) -> str:
         """A parameter's name as the strategy spells it."""
-        known: Mapping[str, object]
-        if (cls := self._class()) is None:
-            known = registry.parameters_of(self.name)
-        else:
-            known = parameters = inspect.signature(cls).parameters
-            if key in known or any(p.kind is p.VAR_KEYWORD for p in parameters.values()):
-                return key
+        if key in self._own_parameters or self._takes_any_name:
+            return key
+        known = [*filter(self._is_for_search, _SEARCH), *self._own_parameters]
         return choose(key, known, f"parameter of {self.name}")
+
+    def range_of(self, key: str) -> tuple[float, float]:
+        """The numbers that a parameter may be, as far as that is declared."""
+        allowed = (_SEARCH if self._is_for_search(key) else self._own_parameters).get(key)
+        if isinstance(allowed, tuple) and allowed[0].most is not None:
+            return allowed[0].least, allowed[0].most
+        return -math.inf, math.inf
 
     def _read(self, key: str, text: object) -> tuple[str, Any]:
         key = self.parameter_name(key)
-        if self._class() is None:
-            return key, registry.read_value(self.name, key, text)
+        if self._is_for_search(key):
+            return key, registry.read_value(Searching, key, text)
+        if self._users_class is None:
+            return key, registry.read_value(registry.BUILT_IN[self.name], key, text)
         return key, _user_value(str(text).strip())
 
     def given(self, values: Mapping[str, object]) -> "Spec":
@@ -70,43 +101,35 @@ class Spec:
         read = dict(self._read(key, text) for key, text in values.items())
         return replace(self, values=tuple({**dict(self.values), **read}.items()))
 
+    def _construct(self) -> Strategy:
+        search = {key: value for key, value in self.values if self._is_for_search(key)}
+        own = {key: value for key, value in self.values if key not in search}
+        searches = bool(search.get("plies"))
+        if (cls := self._users_class) is None:
+            strategy = registry.build(self.name, own)
+        else:
+            filename = str(self.file and self.file.path)
+            strategy = user.adopt(str(self), filename, cls, own, as_model=searches)
+        if not searches:
+            if set(search) - {"plies"}:
+                raise InputError(f"{next(iter(search))} is a setting of the search: add plies=2")
+            return strategy
+        if not isinstance(strategy, Model):
+            raise InputError(
+                "a search backs up equities, and this gives only decisions: drop plies"
+            )
+        # What a user's class depends on cannot be known, so its values are not stored.
+        return Searching(strategy, None if cls else repr(strategy), **search)
+
+    @cached_property
+    def _built(self) -> Strategy:
+        try:
+            return self._construct()
+        except InputError as error:
+            raise InputError(f"strategy {shown(str(self))}: {error}") from None
+
     def build(self) -> Strategy:
-        return _build(self)
-
-
-def relative_path(path: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(path, folder.resolve())).as_posix()
-    except ValueError:  # Another drive, on Windows.
-        return path.as_posix()
-
-
-@lru_cache(maxsize=2048)
-def _build(spec: Spec) -> Strategy:
-    try:
-        if (cls := spec._class()) is None:
-            return registry.build(spec.name, dict(spec.values))
-        return user.adopt(str(spec), str(spec.path), cls, dict(spec.values))
-    except InputError as error:
-        raise InputError(f"strategy {shown(str(spec))}: {error}") from None
-
-
-@cache
-def _classes(path: Path, source: bytes) -> dict[str, Any]:
-    """Run a user's file, under a name that no other module has."""
-    module = types.ModuleType(f"_cubelab_user_{hashlib.sha256(source).hexdigest()[:16]}")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # Last, so its neighbours import but shadow nothing.
-    # Python itself does not read UTF-16.
-    code = decode(source).encode("utf-8", "surrogateescape") if b"\0" in source else source
-    try:
-        with contextlib.redirect_stdout(sys.stderr):
-            exec(compile(code, str(path), "exec", dont_inherit=True), vars(module))
-    except (Exception, SystemExit) as error:
-        raise InputError(f"{path.name} failed: {user.describe_failure(error, str(path))}") from None
-    return {name: value for name, value in vars(module).items() if isinstance(value, type)}
+        return self._built
 
 
 def _user_value(text: str) -> Any:
@@ -140,24 +163,37 @@ def parse_spec(given: object, folder: Path | None = None) -> Spec:
     """
     if isinstance(given, Spec):
         return given
+    if isinstance(given, Ready):
+        return given.spec
     if isinstance(given, type):
         return Spec(given.__name__, factory=given)
     if hasattr(given, "equities") or hasattr(given, "decide"):
         return Spec(type(given).__name__, factory=lambda: given)
+    if callable(given):
+        raise InputError(
+            f"strategy {getattr(given, '__name__', '')!r} is a function: make it the method "
+            "`decide` or `equities` of a class"
+        )
     text = str(given).strip()
     try:
         if own := re.fullmatch(r"(.*?\.py)\s*(?::([^:]*)(?::(.*))?)?", text, re.I | re.S):
-            path = (folder or Path()) / os.path.expanduser(own[1])  # noqa: PTH111 (never raises)
-            source = read_bytes(path, "strategy file")
-            classes = _classes(path := path.resolve(), source)
+            file = UserFile.read(own[1], folder, "strategy file")
+            classes = [name for name, value in file.names.items() if isinstance(value, type)]
             if not (own[2] or "").strip():
                 raise InputError(
-                    f"name the class too, like {path.name}:{next(reversed(classes), 'Mine')}"
+                    f"name the class too, like {file.path.name}:{['Mine', *classes][-1]}"
                 )
             name = own[2] if own[2] in classes else choose(own[2], classes, "class")
-            return Spec(name, (), path, source).given(_split_values(own[3] or ""))
+            return Spec(name, (), file).given(_split_values(own[3] or ""))
         name, _, values = text.partition(":")
-        return Spec(choose(name, registry.BUILT_IN, "strategy")).given(_split_values(values))
+        if name == FROM_PYTHON:
+            raise InputError(
+                "it was given from Python, and its code was not kept: save the class in a file, "
+                "and write file.py:Class here"
+            )
+        name = choose(name, [*registry.BUILT_IN, *registry.ALIASES], "strategy")
+        spec = parse_spec(registry.ALIASES[name]) if name in registry.ALIASES else Spec(name)
+        return spec.given(_split_values(values))
     except InputError as error:
         raise InputError(f"strategy {shown(text)}: {error}") from None
 
@@ -167,3 +203,33 @@ def complete_spec(given: object, folder: Path | None = None) -> Spec:
     spec = parse_spec(given, folder)
     spec.build()
     return spec
+
+
+class Ready:
+    """A strategy that one's own code can call. Its text is its spec."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+
+    def __str__(self) -> str:
+        return str(self.spec)
+
+    def __repr__(self) -> str:
+        return f"cubelab.strategy({str(self)!r})"
+
+    def decide(self, positions: Positions) -> Decisions:
+        """Whether to double, redouble, take and beaver: four arrays, with a value a position."""
+        decided = self.spec.build().decide(checked(positions))
+        return Decisions(*(np.array(np.broadcast_to(each, len(positions))) for each in decided))
+
+
+class ReadyModel(Ready):
+    def equities(self, positions: Positions) -> Equities:
+        """The roller's equity without doubling, for a centered, owned and unavailable cube."""
+        return cast(Model, self.spec.build()).equities(checked(positions))
+
+
+def strategy(spec: object) -> Any:
+    """Any strategy by its spec, with `decide(positions)` and, if it is a model, `equities` too."""
+    parsed = complete_spec(spec)
+    return (ReadyModel if isinstance(parsed.build(), Model) else Ready)(parsed)

@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cubelab._strategies.errors import CubelabError, InputError
+from cubelab._strategies.positions import PROBABILITIES
 
 from ..game.board import KEY_BYTES
 from ..game.games import Games
 
 FORMAT = 1
-PROBABILITIES = ("win", "win_gammon", "win_backgammon", "lose_gammon", "lose_backgammon")
 
 # The checksum is that of the whole file with its own 64 digits zeroed. So it can be checked before
 # any of the file is parsed, and the file is still plain Parquet.

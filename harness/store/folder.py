@@ -18,7 +18,7 @@ from cubelab._strategies.errors import CubelabError, InputError
 
 from ..machine.atomic import write_atomically
 from .files import FORMAT, DamageError, check, refuse_newer
-from .series import COLUMNS, GAMES, Series
+from .series import COLUMNS, GAMES, Series, is_current
 
 MARKER, SERIES_NOTE = "cubelab-store.json", "series.json"
 #: A game with its cached columns, rounded up.
@@ -71,8 +71,16 @@ class Store:
 
     def to_record(self, series: Series, games: int) -> int:
         """Roughly how many of the first `games` games are not there."""
+        return games - sum(series.games_in(shard, games) for shard in self.shards(series))
+
+    def shards(self, series: Series) -> list[int]:
+        """Those that have a file of games, in order."""
         present = (self.root / series.folder / GAMES).glob("[0-9]" * 6 + ".parquet")
-        return games - sum(series.games_in(int(path.stem), games) for path in present)
+        return sorted(int(path.stem) for path in present)
+
+    def columns(self, series: Series) -> list[str]:
+        """The cached columns that this release can use."""
+        return sorted(filter(is_current, (p.name for p in (self.root / series.folder).glob("*/"))))
 
     def check_room(self, games: int) -> None:
         """Refuse at once if that many new games would not fit."""

@@ -1,35 +1,75 @@
 """What names a store's files: the series of games, the shard, and the method of a column."""
 
+import hashlib
 from dataclasses import asdict, dataclass
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-from ..bots.evaluators.registry import EVALUATORS, load_evaluator
-from ..bots.net.weights import shipped_hash
+import cubelab._strategies
+
+from ..bots.evaluators.registry import EVALUATORS, load_evaluator, name_of_stored
+from ..bots.net.weights import SHIPPED_NETS, shipped_hash
+from ..bots.source import Topic
 
 GAMES = "games"
-#: Raise a column's number whenever its values change, so that old ones are never mixed in.
-_METHODS = {"luck": 1, "lookahead": 1}
+#: Each kind of column that is stored: the number of its method, and the nets behind it. Raise the
+#: number whenever its values change, so that old ones are never mixed in.
+_METHODS = {
+    "luck": (2, ("fast", "scout")),
+    "lookahead": (1, ("fast",)),
+    "search": (1, SHIPPED_NETS),
+    "program": (1, ()),
+}
 COLUMNS = tuple(_METHODS)
 
 
-def content_name(column: str) -> str:
-    """A cached column's name in the store, which holds its method and the weights behind it."""
-    return f"{column}-{_METHODS[column]}-{shipped_hash('fast')[:12]}"
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+@cache
+def _models_digest() -> str:
+    folder = Path(cubelab._strategies.__file__).parent
+    return _digest("".join(path.read_text("utf-8") for path in sorted(folder.glob("*.py"))))
+
+
+def current_prefix(kind: str) -> str:
+    """How the names of this release's columns of a kind begin."""
+    number, nets = _METHODS[kind]
+    hashes = [*map(shipped_hash, nets), *[_models_digest()] * (kind == "search")]
+    return f"{kind}-{number}-{(hashes[0] if len(hashes) == 1 else _digest(''.join(hashes)))[:12]}"
+
+
+def is_current(content: str) -> bool:
+    return content.startswith(tuple(map(current_prefix, COLUMNS)))
+
+
+def content_name(topic: Topic) -> str | None:
+    """A column's name in the store, which holds all that decides its values. None if not stored."""
+    if topic.kind not in COLUMNS or not isinstance(topic.settings, str):
+        return None
+    return current_prefix(topic.kind) + f"-{_digest(topic.settings)[:12]}" * bool(topic.settings)
 
 
 @dataclass(frozen=True)
 class Series:
     """The endless list of games that an evaluator plays with a seed's dice."""
 
-    evaluator: str
+    evaluator: str  # As the store names it.
     weights: str
     seed: int
     shard_games: int
 
     @classmethod
     def of(cls, evaluator: str, seed: int) -> "Series":
-        weights = load_evaluator(evaluator).weights
-        return cls(evaluator, weights, seed, EVALUATORS[evaluator].shard_games)
+        entry, weights = EVALUATORS[evaluator], load_evaluator(evaluator).weights
+        return cls(entry.stored_as or evaluator, weights, seed, entry.shard_games)
+
+    @property
+    def bot(self) -> str:
+        """The evaluator, as users name it."""
+        return name_of_stored(self.evaluator)
 
     @property
     def folder(self) -> str:

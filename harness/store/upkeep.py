@@ -8,11 +8,11 @@ from pathlib import Path
 
 from cubelab._strategies.errors import CubelabError
 
-from ..bots.evaluators.registry import EVALUATORS
+from ..bots.evaluators.registry import EVALUATORS, name_of_stored
 from ..machine.atomic import abandoned
 from .files import DamageError, check
 from .folder import SERIES_NOTE, Store, read_note
-from .series import COLUMNS, GAMES, content_name
+from .series import COLUMNS, GAMES, is_current
 
 _SHARD = "[0-9]" * 6
 
@@ -22,9 +22,13 @@ class Holding:
     """One series' folder."""
 
     folder: Path
-    evaluator: str
+    stored_as: str
     weights: str  # The first 12 digits of their hash.
     seed: int
+
+    @property
+    def evaluator(self) -> str:
+        return name_of_stored(self.stored_as)
 
     def files(self, content: str = "*") -> list[Path]:
         found = self.folder.glob(f"{content}/{_SHARD}.parquet")
@@ -44,7 +48,7 @@ class Holding:
         for path in self.files():
             shard, content = int(path.stem), path.parent.name
             expected = {
-                "evaluator": self.evaluator,
+                "evaluator": self.stored_as,
                 "seed": self.seed,
                 "shard": shard,
                 "content": content,
@@ -84,8 +88,8 @@ def prunable(holding: Holding, *, columns: bool, games: bool) -> list[Path]:
     if games:
         others = *holding.folder.glob(f"locks/{_SHARD}.lock"), *holding.folder.glob(SERIES_NOTE)
         return sorted({*doomed, *holding.files(), *others})
-    kept = {GAMES} if columns else {GAMES, *map(content_name, COLUMNS)}
-    doomed.update(path for path in holding.files() if path.parent.name not in kept)
+    cached = (path for path in holding.files() if path.parent.name != GAMES)
+    doomed.update(path for path in cached if columns or not is_current(path.parent.name))
     doomed.update(path for path, why in holding.problems() if not why.startswith("is missing"))
     return sorted(doomed)
 

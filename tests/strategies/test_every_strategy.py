@@ -8,21 +8,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cubelab._experiments.config.loading import load_config
-from cubelab._harness.bots.volatility import positions_of
+from cubelab._harness.bots.source import positions_of
 from cubelab._strategies.limits import equity_bounds, live_equities
 from cubelab._strategies.positions import Positions, positions_at
-from cubelab._strategies.registry import BUILT_IN
 from cubelab._strategies.rules import Rules
 from support import MODELS, STRATEGIES, strategy
 
 P = np.linspace(0, 1, 201)
 JUMPS = ["jump-linear", "jump-linear-2012", "jump-nonlinear", "jump-exact"]
+pytestmark = pytest.mark.filterwarnings("ignore:these positions have no boards")
 BOARDLESS = [spec for spec in MODELS if "local" not in spec]
 stakes = st.floats(1, 3)
-
-
-def test_this_suite_covers_the_registry():
-    assert {spec.partition(":")[0] for spec in STRATEGIES} == set(BUILT_IN)
 
 
 @pytest.mark.parametrize("rules", [Rules(), Rules(beavers=True), Rules(jacoby=True, beavers=True)])
@@ -32,10 +28,8 @@ def test_screening_and_batching_change_no_decision(spec, rules, games):
     for batch in (positions, replace(positions, last_double=True)):
         whole = np.broadcast_arrays(*player.decide(batch))
         screened, undecided = player.screen(batch)
-        known = slice(None) if undecided is None else ~undecided
-        assert np.array_equal(
-            np.array(np.broadcast_arrays(*screened))[:, known], np.array(whole)[:, known]
-        )
+        assert undecided is None
+        assert np.array_equal(np.broadcast_arrays(*screened), whole)
         assert np.array_equal(
             np.broadcast_arrays(*player.decide(batch[5::97])), np.array(whole)[:, 5::97]
         )

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.bots.source import LOOKAHEAD
 from cubelab._harness.bots.volatility import PAIR_WEIGHTS, by_net, lookahead, two_roll_outcomes
-from cubelab._harness.game.cube import decision_flags
+from cubelab._harness.game.cube import settled_flags
 from cubelab._harness.game.games import Games
 from cubelab._harness.measures.last_roll import last_roll_errors, last_roll_positions
 from cubelab._harness.measures.net_check import in_window
@@ -43,9 +44,9 @@ def test_games_that_end_within_two_rolls_count_as_0_or_1():
 
 def test_skipping_the_look_ahead_changes_no_decision(games):
     games, opponent = games.head(25), complete_spec("gnubg")
-    everything = Shard(games, Rules()).columns["lookahead"]
-    everything(np.arange(len(games.keys)))
-    stored = {"lookahead": everything.encoded({})}
+    everything = Shard(games, Rules())
+    everything.positions.volatility("lookahead")
+    stored = dict(everything.new_files(lambda _: {}))
     models = ("linear", "linear-2012", "nonlinear", "exact")
     for model, scale, rules in itertools.product(
         models, (0, 1, 4), (Rules(), Rules(True, True, 4))
@@ -55,13 +56,13 @@ def test_skipping_the_look_ahead_changes_no_decision(games):
             Shard(games, rules, stored),
         )
         full = replay(
-            games, *(decision_flags(s.build(), shard.positions) for s in (spec, opponent)), rules
+            games, *(settled_flags(s.build(), shard.positions) for s in (spec, opponent)), rules
         )
         assert np.array_equal(shard.replay(spec, opponent).actions, full.actions)
-        assert not shard.columns["lookahead"].grown
+        assert not list(shard.new_files(lambda _: {}))
     lazy = Shard(games, Rules())
     lazy.replay(spec, opponent)
-    assert 0 < np.isfinite(lazy.columns["lookahead"]._values).mean() < 0.25
+    assert 0 < np.isfinite(lazy.source.columns[LOOKAHEAD].values).mean() < 0.25
 
 
 def test_the_net_follows_the_look_ahead_on_games_it_never_saw(games):
@@ -86,7 +87,7 @@ def test_the_remote_filter_on_a_game_worked_by_hand(games):
     game = Games(
         0, np.array([0, 16]), np.array([1]), games.keys[[0] * 16], np.array([[2, 1]] * 16), five
     )
-    columns, histogram = Jumps((0.2, 0.35))(Shard(game, Rules()))
+    columns, totals, _ = Jumps((0.2, 0.35))(Shard(game, Rules()))
     assert columns["all"][0, :2] == pytest.approx([3, 0.08 + 0.48 + 0.25])
     assert columns["first_only"][0, :2] == pytest.approx([1, 0.08])
-    assert (columns["no_reversal"][0, 0], columns["race"][0, 0], histogram.sum()) == (6, 0, 3)
+    assert (columns["no_reversal"][0, 0], columns["race"][0, 0], totals["jumps"].sum()) == (6, 0, 3)

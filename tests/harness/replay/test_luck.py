@@ -44,9 +44,7 @@ def test_the_turns_that_are_skipped_cancel(games, rules):
     games = games.head(60)
     shard = Shard(games, rules)
     played, asked = shard.replay(*PAIR), []
-    lazy = luck_by_game(
-        games, played, lambda rows: asked.extend(rows) or shard.columns["luck"](rows)
-    )
+    lazy = luck_by_game(games, played, lambda rows: asked.extend(rows) or shard.luck(rows))
     every, full = roll_luck(games.boards, games.dice), np.zeros(len(games))
     for seating in (0, 1):
         for row, (game, turn) in enumerate(zip(games.game, games.turn, strict=True)):

@@ -100,7 +100,7 @@ def test_other_weights_and_other_methods_are_never_mixed_in(expected, monkeypatc
     path = shard_files("store")[0]
     label = series.Series("fast", "0" * 64, 1, 500).label(0, "games")
     path.write_bytes(files.encode_games(load_evaluator("fast").record(9, 0, 500), label))
-    monkeypatch.setitem(series._METHODS, "luck", 99)
+    monkeypatch.setitem(series._METHODS, "luck", (99, ("fast",)))
     assert duel("store") == expected
     assert "its weights is 0000" in caplog.text
     assert len(list(path.parent.parent.glob("luck-*"))) == 2
