@@ -1,19 +1,33 @@
-"""Running tasks on a Dask cluster, through joblib."""
+"""Running tasks on a Dask cluster."""
 
 import asyncio
+import itertools
 import logging
+import pickle
+import time
+from collections.abc import Generator, Iterable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any
-
-import joblib
 
 from cubelab._strategies.errors import CubelabError, InputError
 
-from .pool import Pool
+from .parcel import UnsendableError, pack
+from .pool import Pool, Work, do_parcel
 from .task import installation, require_same
 
 _PATIENCE_SECONDS = 6
+#: How long a cluster may have no worker at all, while dead ones are started again.
+_DESERTED_SECONDS = 20
+_ADVICE = (
+    ", perhaps for want of memory. Whole shards are kept: look at the workers' logs, then run the "
+    "same command to go on"
+)
+
+
+def _do(data: bytes) -> Any:
+    return do_parcel(*pickle.loads(data))
 
 
 class Cluster(Pool):
@@ -68,24 +82,55 @@ class Cluster(Pool):
             require_same(ours, theirs, f"the worker {worker}")
         return ours
 
-    def _backend(self, count: int) -> dict[str, Any]:
-        if self._client.status != "running":
+    def _await(self, finished: "SimpleQueue[Any]") -> Any:
+        """The next future to finish. Dask itself would wait for ever for workers to come back."""
+        manned = time.monotonic()
+        while True:
+            with suppress(Empty):
+                return finished.get(timeout=1)
+            if self._client.status != "running":
+                raise CancelledError
+            if self._client.nthreads():
+                manned = time.monotonic()
+            elif time.monotonic() - manned > _DESERTED_SECONDS:
+                raise CubelabError(f"all the workers of {self._address} have died{_ADVICE}")
+
+    def run(self, work: Work, items: Iterable[Any], count: int) -> Generator[Any, None, None]:
+        try:
+            parcel = pack(work, same_machine=False)
+        except UnsendableError as error:
+            raise InputError(
+                f"the strategy cannot be copied to the cluster's workers ({error}): install the "
+                "module that holds this on every machine, or leave out --scheduler"
+            ) from None
+        finished: SimpleQueue[Any] = SimpleQueue()
+        running, waiting = set[Any](), iter(items)
+        try:
+            while True:
+                for item in itertools.islice(waiting, 2 * self.cores - len(running)):
+                    # As bytes, which Dask will not search for futures of its own.
+                    future = self._client.submit(_do, pickle.dumps((parcel, item)), pure=False)
+                    future.add_done_callback(finished.put)
+                    running.add(future)
+                if not running:
+                    return
+                future = self._await(finished)
+                try:
+                    result = future.result(timeout=_PATIENCE_SECONDS)
+                except TimeoutError:  # Its worker died before we had the result. Dask redoes it.
+                    future.add_done_callback(finished.put)
+                    continue
+                running.remove(future)
+                yield result
+        except self._distributed.KilledWorker:
+            raise CubelabError(f"a task kills every worker that tries it{_ADVICE}") from None
+        except (CancelledError, self._distributed.comm.CommClosedError):
             raise CubelabError(
                 f"lost the scheduler at {self._address}: run the same command to go on"
-            )
-        with joblib.parallel_config(backend="dask", client=self._client):
-            backend, _ = joblib.parallel.get_active_backend()
-        # joblib would take a cluster of one core as a wish to run here.
-        slots = max(2, sum(self._client.nthreads().values()))
-        backend.effective_n_jobs = lambda n_jobs: slots
-        return {"backend": backend, "n_jobs": -1}
-
-    def _losses(self) -> tuple[type[BaseException], ...]:
-        return (
-            self._distributed.KilledWorker,
-            CancelledError,
-            self._distributed.comm.CommClosedError,
-        )
+            ) from None
+        finally:
+            for future in running:
+                future.release()
 
     def close(self) -> None:
         with suppress(OSError):

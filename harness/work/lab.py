@@ -3,8 +3,9 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,13 @@ from cubelab._strategies.errors import CubelabError
 
 from ..store.files import DamageError
 from ..store.folder import Store
-from ..store.series import COLUMNS, GAMES, Series, content_name
+from ..store.series import GAMES, Series
+from .builds import Builds
 from .cluster import Cluster
 from .plan import Plan
 from .pool import Pool, WorkerLostError
-from .task import Job, Outcome, Task
+from .task import Job, Outcome, Task, perform
+from .timing import Timing, time_jobs
 
 _log = logging.getLogger("cubelab")
 _RETRIES = 3
@@ -27,16 +30,18 @@ _RETRIES = 3
 class _Pass:
     """One job over a range of shards. joblib draws its tasks from another thread."""
 
-    def __init__(
-        self, store: Store, plan: Plan, job: Job | None, start: int, driver: dict[str, str] | None
-    ) -> None:
-        self.store, self.plan, self.job, self.driver = store, plan, job, driver
+    def __init__(self, lab: "Lab", plan: Plan, columns: bool, start: int) -> None:
+        self.store, self.plan, self.driver = lab.store, plan, lab.pool.admit(plan.evaluator)
         self.series = Series.of(plan.evaluator, plan.seed)
         self.unfinished = set(
             range(start // self.series.shard_games, self.series.shards(plan.games))
         )
-        self._promised = store.promised(self.series)
+        names = self.store.columns(self.series) if columns else []
+        self._columns = [name for name in names if plan.luck or not name.startswith("luck")]
+        self._builds = lab.builds
+        self._promised = self.store.promised(self.series)
         self._claims: dict[int, Callable[[], None]] = {}
+        self._others: set[int] = set()  # Shards that another run has held.
         self._named: set[Path] = set()
         self._lock = threading.Lock()
 
@@ -68,16 +73,24 @@ class _Pass:
         wanted = self.series.games_in(shard, self.plan.games)
         games, have = self._read(shard, GAMES)
         if have < wanted:
+            self._builds.require_ours(self.series)
             if (release := self.store.claim(self.series, shard)) is None:
+                self._others.add(shard)
                 return None
             with self._lock:
                 self._claims[shard] = release
             games, _ = self._read(shard, GAMES)  # The other run may have finished just now.
+        if games and shard in self._others:
+            self._builds.require_alike(self.series, games)
+        return self.task(shard, games)
+
+    def task(self, shard: int, games: bytes | None) -> Task:
         stored = {GAMES: games} if games else {}
-        for column in COLUMNS if games and self.job else ():
-            if data := self._read(shard, content_name(column))[0]:
+        for column in self._columns if games else ():
+            if data := self._read(shard, column)[0]:
                 stored[column] = data
-        return Task(self.series, shard, wanted, self.plan.rules, self.job, stored, self.driver)
+        wanted = self.series.games_in(shard, self.plan.games)
+        return Task(self.series, shard, wanted, self.plan.rules, stored, self.driver)
 
     def tasks(self, shards: list[int]) -> Iterator[Task]:
         """Every task that can start, in order. Shards that others hold are tried again later."""
@@ -112,6 +125,7 @@ class Lab:
     ) -> None:
         self.store = Store(store)
         self.pool = Cluster(scheduler) if scheduler else Pool(jobs)
+        self.builds = Builds(self.store)
 
     def close(self) -> None:
         self.pool.close()
@@ -121,7 +135,8 @@ class Lab:
         self.store.check_room(
             self.store.to_record(Series.of(plan.evaluator, plan.seed), plan.games)
         )
-        work = _Pass(self.store, plan, job, start, self.pool.admit(plan.evaluator))
+        work = _Pass(self, plan, job is not None, start)
+        self.builds.check(work.series, plan.games)
         self.store.promise(work.series, 0)
         finished: dict[int, Any] = {}
         following = min(work.unfinished)
@@ -130,7 +145,7 @@ class Lab:
             tqdm(
                 desc=label, total=plan.games - start, unit=" games", disable=None, leave=False
             ) as bar,
-            closing(self._outcomes(work)) as outcomes,
+            closing(self._outcomes(work, job)) as outcomes,
         ):
             for outcome in outcomes:
                 bar.update(work.series.games_in(outcome.shard, plan.games))
@@ -140,11 +155,12 @@ class Lab:
                     following += 1
         self.store.promise(work.series, plan.games)
 
-    def _outcomes(self, work: _Pass) -> Generator[Outcome, None, None]:
+    def _outcomes(self, work: _Pass, job: Job | None) -> Generator[Outcome, None, None]:
         losses = 0
         while shards := sorted(work.unfinished):
             try:
-                with closing(self.pool.run(work.tasks(shards), len(shards))) as outcomes:
+                running = self.pool.run(partial(perform, job), work.tasks(shards), len(shards))
+                with closing(running) as outcomes:
                     for outcome in outcomes:
                         work.keep(outcome)
                         losses = 0
@@ -153,8 +169,7 @@ class Lab:
                 if (losses := losses + 1) == _RETRIES:
                     raise CubelabError(
                         f"workers keep dying ({error}), perhaps for want of memory. Whole shards "
-                        "are "
-                        "kept: run the same command, with a smaller --jobs, to go on"
+                        "are kept: run the same command, with a smaller --jobs, to go on"
                     ) from None
                 _log.warning("a worker died; running its shards again")
             finally:
@@ -165,3 +180,18 @@ class Lab:
     def record(self, plan: Plan, start: int = 0) -> None:
         for _ in self.map(plan, None, "recording", start):
             pass
+
+    def time(self, plan: Plan, jobs: Sequence[Job], stored: bool) -> Timing:
+        """What jobs cost on new games or on stored ones, from a short trial that keeps nothing.
+
+        Two workers make it at once, if there are two, since they slow each other as in a real run.
+        """
+        work, games = _Pass(self, plan, stored, 0), None
+        shards = [s for s in self.store.shards(work.series) if stored and s in work.unfinished]
+        shard = shards[(len(shards) - 1) // 2] if shards else 0
+        with suppress(OSError, DamageError):
+            games = self.store.load(work.series, shard, GAMES)[0] if shards else None
+        count = min(2, self.pool.cores, len(work.unfinished))
+        trial = partial(time_jobs, jobs, plan.games // 50)
+        found = list(self.pool.run(trial, [work.task(shard, games)] * count, count))
+        return Timing(*(sum(values) / count for values in zip(*found, strict=True)))

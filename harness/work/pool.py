@@ -1,11 +1,12 @@
 """Running tasks on this machine's cores, through joblib."""
 
+import logging
 import os
 import signal
 import threading
 import time
 import warnings
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 from typing import Any
@@ -15,8 +16,10 @@ import psutil
 
 from cubelab._strategies.errors import CubelabError, InputError
 
+from .parcel import Parcel, UnsendableError, pack, unpack
 from .plan import MAX_JOBS
-from .task import Outcome, Task, perform
+
+Work = Callable[[Any], Any]
 
 
 class WorkerLostError(CubelabError):
@@ -35,6 +38,10 @@ def _serve_until_parent_ends(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def do_parcel(parcel: Parcel, item: object) -> Any:
+    return unpack(parcel)(item)
+
+
 class Pool:
     def __init__(self, jobs: int | None) -> None:
         if jobs is not None and not 1 <= jobs <= MAX_JOBS:
@@ -47,30 +54,39 @@ class Pool:
         """Check the workers, and return what each task must check again. Ours need neither."""
         return None
 
-    def _backend(self, count: int) -> dict[str, Any]:
-        if count == 1 or self.cores == 1:
-            return {"backend": "sequential"}
-        watchdog = {"initializer": _serve_until_parent_ends, "initargs": (os.getpid(),)}
-        return {"backend": "loky", "n_jobs": self.cores, "max_nbytes": None, **watchdog}
-
-    def _losses(self) -> tuple[type[BaseException], ...]:
-        return (BrokenExecutor,)
-
-    def run(self, tasks: Iterable[Task], count: int) -> Generator[Outcome, None, None]:
-        """The outcomes of up to `count` tasks, as they finish. Tasks are drawn only as needed."""
+    def run(self, work: Work, items: Iterable[Any], count: int) -> Generator[Any, None, None]:
+        """`work` on each of up to `count` items, as they finish. Items are drawn only as needed."""
+        if count == 1 or self.cores == 1 or not (parcel := self._packed(work)):
+            yield from map(work, items)
+            return
         parallel = joblib.Parallel(
-            return_as="generator_unordered", batch_size=1, **self._backend(count)
+            self.cores,
+            "loky",
+            return_as="generator_unordered",
+            batch_size=1,
+            max_nbytes=None,
+            initializer=_serve_until_parent_ends,
+            initargs=(os.getpid(),),
         )
         try:
-            outcomes = parallel(joblib.delayed(perform)(task) for task in tasks)
+            results = parallel(joblib.delayed(do_parcel)(parcel, item) for item in items)
             try:
-                for outcome in outcomes:  # noqa: UP028 (the close below must be the first)
-                    yield outcome
+                for result in results:  # noqa: UP028 (the close below must be the first)
+                    yield result
             finally:
                 with warnings.catch_warnings(action="ignore"):  # That tasks were cancelled.
-                    outcomes.close()
-        except self._losses() as error:
+                    results.close()
+        except BrokenExecutor as error:
             raise WorkerLostError(type(error).__name__) from None
+
+    def _packed(self, work: Work) -> Parcel | None:
+        try:
+            return pack(work, same_machine=True)
+        except UnsendableError as error:
+            logging.getLogger("cubelab").warning(
+                "the strategy cannot be copied to workers (%s), so it runs on one core", error
+            )
+            return None
 
     def close(self) -> None:
         """Local workers stay, ready for the next run, and end with this process."""

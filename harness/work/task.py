@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -12,12 +12,13 @@ import cubelab._strategies
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.rules import Rules
 
+from ..bots.evaluators.builds import play_digest
 from ..bots.evaluators.registry import load_evaluator
-from ..bots.net.weights import shipped_hash
+from ..bots.net.weights import SHIPPED_NETS, shipped_hash
 from ..game.games import join
 from ..replay.shard import Shard
 from ..store.files import decode_games, encode_games
-from ..store.series import GAMES, Series, content_name
+from ..store.series import GAMES, Series
 
 #: What to compute from each shard. It must be picklable.
 Job = Callable[[Shard], Any]
@@ -31,9 +32,9 @@ def installation(evaluator: str) -> dict[str, str]:
     return {
         "cubelab version": version("cubelab"),
         "cubelab source": hashlib.sha256("".join(texts).encode()).hexdigest()[:12],
-        "fast net weights": shipped_hash("fast")[:12],
-        "volatility net weights": shipped_hash("volatility")[:12],
+        **{f"{name} net weights": shipped_hash(name)[:12] for name in SHIPPED_NETS},
         f"{evaluator} weights": load_evaluator(evaluator).weights[:12],
+        f"a build of {evaluator} whose play is": play_digest(evaluator)[:12],
     }
 
 
@@ -52,8 +53,7 @@ class Task:
     shard: int
     games: int
     rules: Rules
-    job: Job | None
-    stored: dict[str, bytes]  # The checked files: the games and the columns, where there are any.
+    stored: dict[str, bytes]  # The checked files of its games and columns, by content name.
     driver: dict[str, str] | None  # The driver's `installation`, if it is another machine.
 
 
@@ -65,29 +65,19 @@ class Outcome:
     afresh: bool  # Whether every game was recorded just now.
 
 
-def perform(task: Task) -> Outcome:
+def perform(job: Job | None, task: Task) -> Outcome:
     """Record what the shard lacks, and run the job on it."""
     series, files = task.series, {}
     if task.driver:
-        require_same(task.driver, installation(series.evaluator), "a worker")
+        require_same(task.driver, installation(series.bot), "a worker")
     parts = [decode_games(task.stored[GAMES])] if GAMES in task.stored else []
     if (have := sum(map(len, parts))) < task.games:
         first = task.shard * series.shard_games + have
-        parts = [
-            join(
-                [
-                    *parts,
-                    load_evaluator(series.evaluator).record(series.seed, first, task.games - have),
-                ]
-            )
-        ]
+        new = load_evaluator(series.bot).record(series.seed, first, task.games - have)
+        parts = [join([*parts, new])]
         files[GAMES] = encode_games(parts[0], series.label(task.shard, GAMES))
     result = None
-    if task.job:
-        shard = Shard(parts[0].head(task.games), task.rules, task.stored)
-        result = task.job(shard)
-        for name, column in shard.columns.items():
-            if column.grown:
-                content = content_name(name)
-                files[content] = column.encoded(series.label(task.shard, content))
+    if job:
+        result = job(shard := Shard(parts[0].head(task.games), task.rules, task.stored))
+        files.update(shard.new_files(partial(series.label, task.shard)))
     return Outcome(task.shard, result, files, afresh=not have)

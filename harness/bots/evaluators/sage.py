@@ -17,15 +17,23 @@ def _to_sage(board: Rows, side: int) -> list[int]:
 
 
 class Sage(Evaluator):
-    def __init__(self) -> None:
-        self._config = config = bgsage.default_weights()
+    def __init__(self, with_bearoffs: bool) -> None:
+        """bgsage's own analyzer always uses its bearoff database. Its nets alone are wild there."""
+        config = bgsage.default_weights()
+        self._files = list(config.weight_paths_list)
         self._net = bgbot_cpp.create_strategy(
             config.strategy_type, config.weight_paths_list, config.hidden_sizes_list
         )
+        if with_bearoffs:
+            self._bearoffs, path = bgbot_cpp.BearoffDB(), bgsage.weights.bearoff_db_path()
+            if not (path and self._bearoffs.load(path)):
+                raise ImportError("its bearoff database is missing")
+            self._net = bgbot_cpp.BearoffStrategy(self._net, self._bearoffs)
+            self._files.append(path)
 
     @cached_property
     def weights(self) -> str:
-        return hash_files(map(Path, self._config.weight_paths_list))
+        return hash_files(map(Path, self._files))
 
     def probabilities(self, board: Rows) -> Sequence[float]:
         # Its nets judge a board for the player who has just moved.

@@ -1,0 +1,50 @@
+"""A short trial of some jobs in a worker, from which the length of a run can be foretold."""
+
+import time
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from ..bots.evaluators.registry import load_evaluator
+from ..game.games import Games
+from ..replay.shard import Shard
+from ..store.files import decode_games, encode_games
+from ..store.series import GAMES
+from .task import Job, Task
+
+_ENOUGH_SECONDS = 0.3
+# A bot may remember its answers, so the trial plays games that no run will ask it for again.
+_UNUSED_GAMES = 2**40
+
+
+class Timing(NamedTuple):
+    """Seconds of one worker."""
+
+    start: float  # Once: compiling, and building tables.
+    a_game: float
+
+
+def _seconds(jobs: Sequence[Job], task: Task, count: int) -> float:
+    """As a run would spend them on a shard of `count` games, with one pass for each job."""
+    begun, files = time.perf_counter(), dict(task.stored)
+    if GAMES in files:
+        games: Games = decode_games(files[GAMES]).head(count)
+    else:
+        first = _UNUSED_GAMES + time.monotonic_ns() % _UNUSED_GAMES
+        games = load_evaluator(task.series.bot).record(task.series.seed, first, count)
+        encode_games(games, {})
+    for job in jobs:
+        job(shard := Shard(games, task.rules, files))
+        files.update(shard.new_files(lambda _: {}))
+    return time.perf_counter() - begun
+
+
+def time_jobs(jobs: Sequence[Job], most: int, task: Task) -> Timing:
+    """Time ever more games, up to `most`, until the time for each game stands out."""
+    trial = partial(_seconds, jobs, task)
+    first, overhead = trial(1), trial(1)
+    count, seconds, most = 1, overhead, min(max(most, 16), task.games)
+    while count < most and (count == 1 or seconds < overhead + _ENOUGH_SECONDS):
+        seconds = trial(count := min(4 * count, most))
+    slope = max(seconds - overhead, 0) / max(count - 1, 1)
+    return Timing(max(first - overhead, 0), slope + max(overhead - slope, 0) / task.games)
