@@ -8,7 +8,7 @@ from numpy.polynomial import legendre
 
 from cubelab._strategies.arrays import Floats
 
-from .samples import Interval, Sample
+from .samples import Draws, Interval, Sample
 
 _GRID = 2001
 
@@ -37,9 +37,14 @@ class Peak:
         parts = np.array_split(self.coefficients, 8)
         return np.concatenate([grid[(part @ basis).argmax(axis=1)] for part in parts])
 
-    @property
+    @cached_property
+    def draws(self) -> Draws:
+        flat = np.asarray(~self.coefficients[:, 1:].any(axis=1))
+        return Draws.within(self.maxima, self.low, self.high).unknown_where(flat)
+
+    @cached_property
     def optimum(self) -> Interval:
-        return Interval.from_resamples(self.maxima)
+        return self.draws.interval
 
     @property
     def edge(self) -> str | None:
@@ -59,6 +64,4 @@ def fit_peak(x: Floats, sample: Sample, degree: int) -> Peak:
 
 
 def ratio_of_optima(top: Peak, bottom: Peak) -> Interval:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = top.maxima / bottom.maxima
-    return Interval.from_resamples(ratios)
+    return top.draws.over(bottom.draws).interval

@@ -5,14 +5,14 @@ the games. Every sample is resampled with the same weights, so whatever was meas
 games is resampled jointly, across points and across sweeps.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cubelab._strategies.arrays import Floats, Ints, Real
+from cubelab._strategies.arrays import Bools, Floats, Ints, Real
 
 MAX_GAMES = 100_000_000
 BLOCKS = 2000
@@ -21,7 +21,7 @@ Z95 = 1.959964
 
 
 class Interval(NamedTuple):
-    """An estimate and its 95% interval."""
+    """An estimate and its 95% interval. An end that the games cannot fix is infinite."""
 
     value: float
     low: float
@@ -33,14 +33,58 @@ class Interval(NamedTuple):
 
     @classmethod
     def from_resamples(cls, values: Floats) -> "Interval":
-        """From a statistic of each row of `Sample.resampled`."""
-        value, known = values[0], values[1:][np.isfinite(values[1:])]
-        low, high = band(known) if len(known) else (np.nan, np.nan)
-        return cls(float(value), float(np.minimum(low, value)), float(np.maximum(high, value)))
+        """From a statistic of each row of `Sample.resampled`. One that is NaN could be anything."""
+        return Draws.within(values).interval
 
     @property
     def se(self) -> float:
         return (self.high - self.low) / (2 * Z95)
+
+
+class Draws(NamedTuple):
+    """A statistic of the games, in item 0, and of each resample.
+
+    An optimum at the edge of its range may truly lie anywhere beyond it. So each draw comes with
+    the least and the most that it could be, and whatever is worked out from it carries those on.
+    """
+
+    values: Floats
+    least: Floats
+    most: Floats
+
+    @classmethod
+    def within(cls, values: Floats, low: float = -np.inf, high: float = np.inf) -> "Draws":
+        least, most = (
+            np.where(values > low, values, -np.inf),
+            np.where(values < high, values, np.inf),
+        )
+        return cls(values, least, most)
+
+    def unknown_where(self, mask: Bools) -> "Draws":
+        return self._replace(
+            least=np.where(mask, -np.inf, self.least), most=np.where(mask, np.inf, self.most)
+        )
+
+    def less(self, other: "Draws") -> "Draws":
+        return Draws(self.values - other.values, self.least - other.most, self.most - other.least)
+
+    def over(self, other: "Draws") -> "Draws":
+        """The ratio of two quantities that cannot be negative."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            least = np.where(np.isinf(other.most), -np.inf, self.least / other.most)
+            most = np.where(other.least > 0, self.most / other.least, np.inf)
+            return Draws(
+                self.values / other.values, np.where(np.isnan(least), -np.inf, least), most
+            )
+
+    @property
+    def interval(self) -> Interval:
+        if np.isnan(value := float(self.values[0])):
+            return Interval(value, value, value)
+        # A percentile interpolates, which infinities would turn into NaN.
+        low, high = (band(np.clip(x[1:], -1e300, 1e300))[i] for i, x in enumerate(self[1:]))
+        low, high = (x if abs(x) < 1e200 else np.copysign(np.inf, x) for x in (low, high))
+        return Interval(value, float(min(low, self.least[0])), float(max(high, self.most[0])))
 
 
 def band(resampled: Floats) -> Floats:
@@ -106,17 +150,21 @@ class Tally:
         self._sums: dict[str, Floats] = {}
 
     def add(self, columns: Mapping[str, Floats]) -> None:
-        """Add the next games. Each array is game × quantity."""
+        """Add the next games. Each array is game × quantity, and a name that is left out adds 0."""
         count = len(next(iter(columns.values())))
-        blocks = np.arange(self.games, self.games + count) % BLOCKS
         for name, values in columns.items():
             if name not in self._sums:
                 self._sums[name] = np.zeros((BLOCKS, values.shape[1]))
-            np.add.at(self._sums[name], blocks, values)
+            for start in range(-(self.games % BLOCKS), count, BLOCKS):
+                part = values[max(start, 0) : start + BLOCKS]
+                self._sums[name][max(-start, 0) :][: len(part)] += part
         self.games += count
 
     def __contains__(self, name: str) -> bool:
         return name in self._sums
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._sums)
 
     def __getitem__(self, name: str) -> Sample:
         used = min(self.games, BLOCKS)

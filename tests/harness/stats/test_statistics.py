@@ -65,7 +65,7 @@ def test_a_surface_finds_a_known_optimum():
         sample(-(dx**2) - dy**2 - dx * dy + rng.normal(0, 0.1, (400, 30))),
         np.zeros(2),
         np.ones(2),
-    )
+    ).optimum
     assert [x.value for x in found] == pytest.approx([0.3, 0.6], abs=0.02)
     assert all(0 < x.se < 0.02 for x in found)
 
