@@ -1,5 +1,6 @@
 """Score against one parameter: its fit, its optimum, its figure and its tables."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -97,11 +98,25 @@ class Curve:
                 "range: "
                 f"extend {field} past it, or play more games"
             )
-        elif optimum.low == peak.low or optimum.high == peak.high:
+        elif math.isinf(optimum.high - optimum.low):
             report.warn(
                 f"{which}: the interval is cut off by the edge of the range: play more games, or "
                 f"extend {field}"
             )
+        elif rival := self._better_fit():
+            report.warn(
+                f"{which}: a fit of degree {self.degree} misses the curve's shape, by more than "
+                f"its interval allows for. A higher degree gives "
+                f"{tables.interval(rival, self.unit)}: raise degree, or fit a narrower range"
+            )
+
+    def _better_fit(self) -> Interval | None:
+        """The optimum by the next degree, if that lies outside our interval, and not by chance."""
+        if not (higher := self.by_degree.get(self.degree + 1)):
+            return None
+        shift, ours = higher.draws.less(self.peak.draws).interval, self.peak.optimum
+        apart = not (shift.low <= 0 <= shift.high or ours.low <= higher.optimum.value <= ours.high)
+        return higher.optimum if apart else None
 
     def points(self) -> list[dict[str, Any]]:
         fit = np.where(self.fitted, self.peak.curves(self.x)[0], np.nan)
@@ -159,7 +174,8 @@ def curve_figure(
         fits = 1e3 * peak.curves(grid)
         top.plot(k * grid, fits[0], color=colour, linewidth=1.3)
         shade = top.fill_between(k * grid, *band(fits[1:]), color=colour, alpha=0.2, linewidth=0)
-        top.axvspan(k * optimum.low, k * optimum.high, color=colour, alpha=0.1, linewidth=0)
+        span = k * np.clip(optimum[1:], peak.low, peak.high)
+        top.axvspan(*span, color=colour, alpha=0.1, linewidth=0)
         line = top.axvline(k * optimum.value, color=colour, linewidth=1.1, linestyle="--")
         handles += [(dots, shade), line]
         labels += [

@@ -1,22 +1,26 @@
-"""How long a config will take and how much disk it needs, roughly, without playing."""
+"""How long a config will take, from a short trial on this run's workers, and the disk it needs."""
 
+import logging
+import time
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from cubelab._harness.bots.evaluators.registry import EVALUATORS
+import numpy as np
+
 from cubelab._harness.store.folder import BYTES_A_GAME
 from cubelab._harness.store.series import Series
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
+from cubelab._harness.work.task import Job
+from cubelab._strategies.positions import Equities
+from cubelab._strategies.spelling import duration
 
-from .config import schema
-from .config.loading import specs_in
-from .kinds.bots import bot_sweeps
-from .kinds.tune import design_size
+from .config.schema import Config
+from .drawing import equity_figure, legend_below, render, style
+from .kinds import module_of
 
-# Seconds of one core for each game, as `cubelab bench` finds them, with nothing cached.
-_A_PAIR, _LOOKAHEAD = 10e-6, 10e-3
-_LUCK_A_PAIR, _MOST_LUCK = 0.5e-3, 4e-3  # Pairs share their luck.
+#: A run of fewer shards than this is over too soon for a trial to be worth its cost.
+_WORTH_A_TRIAL = 20
 
 
 @dataclass(frozen=True)
@@ -27,10 +31,6 @@ class Estimate:
     cores: int
 
     def __str__(self) -> str:
-        minutes = self.seconds / 60
-        time = (
-            f"about {minutes / 60:.1f} hours" if minutes > 120 else f"about {minutes:.0f} minutes"
-        )
         cores = f"{self.cores} cores" if self.cores > 1 else "1 core"
         disk = f"about {self.disk_bytes / 1e6:,.0f} MB" if self.disk_bytes >= 1e6 else "under 1 MB"
         games = (
@@ -38,58 +38,57 @@ class Estimate:
             if self.games_to_record
             else "no games to record"
         )
-        return f"{'a minute or so' if minutes < 1.5 else time} on {cores}, with {games}"
+        length = f"about {duration(self.seconds)}" if self.seconds >= 10 else "a few seconds"
+        return f"{length} on {cores}, with {games}"
 
 
-def _passes(config: schema.Config) -> list[tuple[Plan, int]]:
-    """Each set of games, and the pairs of strategies replayed over it."""
-    plan = config.plan
-    match config:
-        case schema.ModelFigures():
-            return []
-        case schema.Bots():
-            return [(sweep.plan, len(sweep.values)) for sweep in bot_sweeps(config)[0]]
-        case schema.Sweep():
-            return [(plan, len(config.values))]
-        case schema.Paper():
-            return [(plan, sum(len(sweep.values) for sweep in config.sweeps))]
-        case schema.Tournament():
-            return [(plan, len(config.strategies) ** 2 // 4)]
-        case schema.Tune():
-            return [
-                (plan, config.rounds * design_size(len(config.parameters))),
-                (config.test_plan, 2),
-            ]
-        case schema.ScaleFactor():
-            cells = (
-                len(config.apart.remote_factors) * len(config.apart.local_factors)
-                if config.apart
-                else 0
-            )
-            points = sum(len(model.alphas) + len(config.factors) for model in config.models)
-            return [(plan, points + cells), (config.test_plan, 3 * len(config.models))]
-        case schema.LocalVolatility():
-            return [(plan, len(config.strategies) * len(config.opponents))]
-    return [(plan, 1)]
+def _seconds_a_figure() -> float:
+    begun, p = time.perf_counter(), np.linspace(0, 1, 100)
+    with style():
+        figure, _ = equity_figure("A trial", p, Equities(p, p, p))
+        legend_below(figure, 3)
+        for kind in ("png", "pdf"):
+            render(figure, kind)
+    return time.perf_counter() - begun
 
 
-def estimate(configs: Iterable[schema.Config], lab: Lab) -> Estimate:
-    """The cost of running all the configs. Raises if the store's disk cannot hold their games."""
-    wanted: dict[Series, int] = {}
-    seconds = 0.0
+def _jobs_by_games(configs: Iterable[Config]) -> dict[Plan, list[Job]]:
+    """Jobs on the same games are tried together, since a later one finds the luck cached."""
+    jobs: dict[Plan, list[Job]] = {}
     for config in configs:
-        looks_ahead = getattr(config, "local", "") == "lookahead" or any(
-            ("local", "lookahead") in spec.values for spec in specs_in(config)
+        for plan, job in module_of(config.kind).passes(config):
+            jobs.setdefault(replace(plan, target_se=None), []).append(job)
+    return jobs
+
+
+def estimate(configs: list[Config], lab: Lab, *, started: bool = False) -> Estimate:
+    """The cost of running all the configs. Raises if the store's disk cannot hold their games.
+
+    If the run has `started` on these workers, the trial has paid for their start already.
+    """
+    jobs, wanted = _jobs_by_games(configs), dict[Series, int]()
+    new = {}  # The games that each reading will have to record.
+    for plan in jobs:
+        series = Series.of(plan.evaluator, plan.seed)
+        before = wanted.get(series, 0)
+        wanted[series] = max(plan.games, before)
+        new[plan] = lab.store.to_record(series, wanted[series]) - lab.store.to_record(
+            series, before
         )
-        for plan, pairs in _passes(config):
-            series = Series.of(plan.evaluator, plan.seed)
-            wanted[series] = max(plan.games, wanted.get(series, 0))
-            luck = plan.luck * min(pairs * _LUCK_A_PAIR, _MOST_LUCK)
-            seconds += plan.games * (pairs * _A_PAIR + luck + looks_ahead * _LOOKAHEAD)
-    missing = {series: lab.store.to_record(series, games) for series, games in wanted.items()}
-    seconds += sum(
-        games * EVALUATORS[series.evaluator].seconds for series, games in missing.items()
-    )
-    games = sum(missing.values())
-    lab.store.check_room(games)
-    return Estimate(games, games * BYTES_A_GAME, seconds / lab.pool.cores, lab.pool.cores)
+    lab.store.check_room(games := sum(new.values()))
+    seconds = sum(config.figures for config in configs) * _seconds_a_figure()
+    for plan, count in new.items():
+        cores = min(lab.pool.cores, Series.of(plan.evaluator, plan.seed).shards(plan.games))
+        for stored, share in ((False, count), (True, plan.games - count)):
+            if share:
+                timing = lab.time(plan, jobs[plan], stored)
+                seconds += share * timing.a_game / cores + timing.start * (not started)
+    return Estimate(games, games * BYTES_A_GAME, seconds, lab.pool.cores)
+
+
+def announce(config: Config, lab: Lab) -> None:
+    """Log what a run will cost, if anybody is listening and it is long enough to matter."""
+    log, plans = logging.getLogger("cubelab"), _jobs_by_games([config])
+    shards = sum(Series.of(plan.evaluator, plan.seed).shards(plan.games) for plan in plans)
+    if log.isEnabledFor(logging.INFO) and not config.target_se and shards >= _WORTH_A_TRIAL:
+        log.info("%s: %s", config.name, estimate([config], lab, started=True))

@@ -31,7 +31,7 @@ def publish() -> None:
     lab = Lab()
     logging.getLogger("cubelab").info(
         "All results: %s. If it is stopped, the same command goes on from the stored games.",
-        estimate(configs.values(), lab),
+        estimate(list(configs.values()), lab, started=True),
     )
     lines = [
         "# Results\n",

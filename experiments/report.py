@@ -7,6 +7,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from cubelab._harness.stats.samples import Interval
+from cubelab._harness.work.lab import Lab
 
 from . import tables
 from .drawing import render
@@ -23,6 +24,9 @@ class Report:
         self.blocks: list[str] = []  # The README's body, in Markdown.
         self.files: dict[str, bytes] = {}
         self.about: dict[str, Any] = {}  # Further keys of summary.json.
+        self.found: Any = None  # What the kind's `run` returned.
+        self.table_of_results: Rows = []  # In place of the headlines.
+        self.opening: list[str] = []  # In place of the closing table, at the head of the README.
 
     def result(
         self, name: str, estimate: Interval, unit: str, label: str = "", paper: float | None = None
@@ -43,6 +47,8 @@ class Report:
 
     @property
     def closing_table(self) -> Rows:
+        if self.table_of_results:
+            return self.table_of_results
         if any(row["Paper"] for row in self.headlines):
             return self.headlines
         return [
@@ -51,8 +57,13 @@ class Report:
         ]
 
     def warn(self, message: str) -> None:
-        self.warnings.append(message)
-        _log.warning("%s", message)
+        if message not in self.warnings:
+            self.warnings.append(message)
+            _log.warning("%s", message)
+
+    def note_builds(self, lab: Lab) -> None:
+        """Take in the lab's warnings about another build's games, which it has logged itself."""
+        self.warnings += [text for text in lab.builds.warnings if text not in self.warnings]
 
     def heading(self, text: str) -> None:
         self.blocks.append(f"## {escape(text)}")

@@ -26,12 +26,22 @@ def number(value: float, unit: str) -> str:
 
 
 def interval(estimate: Interval, unit: str) -> str:
-    """Like `9.60% (9.50 to 9.70)`."""
-    factor, style, _ = _UNITS[unit]
-    if not math.isfinite(estimate.value) or (unit == "plain" and estimate.low == estimate.high):
-        return number(estimate.value, unit)
-    ends = f"{estimate.low * factor:{style}} to {estimate.high * factor:{style}}"
-    return f"{number(estimate.value, unit)} ({ends})"
+    """Like `9.60% (9.50 to 9.70)`; or, where an end is open, `5.80% (at least 5.10%)`."""
+    (factor, style, _), (value, low, high) = _UNITS[unit], estimate
+    if not math.isfinite(value) or (unit == "plain" and low == high):
+        return number(value, unit)
+    if math.isinf(low) and math.isinf(high):
+        return f"{number(value, unit)} (could be anything)"
+    if math.isinf(low) or math.isinf(high):
+        words, end = ("at most", high) if math.isinf(low) else ("at least", low)
+        bound = f"{words} {number(end, unit)}"
+        return bound if end == value else f"{number(value, unit)} ({bound})"
+    return f"{number(value, unit)} ({low * factor:{style}} to {high * factor:{style}})"
+
+
+def roughly(count: float) -> str:
+    """A count to two figures."""
+    return f"{float(f'{count:.2g}'):,.0f}"
 
 
 def with_error(mean: float, se: float) -> str:

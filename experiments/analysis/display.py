@@ -4,10 +4,12 @@ from typing import Any
 
 from cubelab._harness.game.ids import Situation
 from cubelab._harness.game.notation import draw_board
-from cubelab._harness.store.files import PROBABILITIES
+from cubelab._strategies.positions import PROBABILITIES
 from cubelab._strategies.rules import Rules
 
 from ..tables import csv_text, terminal_table
+
+NO_BOARD = "Without a board, a strategy that asks is told that the position has contact."
 
 
 def paragraphs(situation: Situation | None, document: dict[str, Any]) -> list[str]:
@@ -23,11 +25,11 @@ def paragraphs(situation: Situation | None, document: dict[str, Any]) -> list[st
     if situation:
         paragraphs.append(draw_board(situation.board))
         facts.insert(0, f"Position ID {document['position_id']}, before the roll")
-        facts.append(
-            "Local volatility {lookahead:.1%} by look-ahead (standard deviation "
-            "{lookahead_sd:.1%}), "
-            "{net:.1%} by net".format(**document["volatility"])
-        )
+        by_look_ahead = "{lookahead:.1%} by look-ahead (standard deviation {lookahead_sd:.1%}), "
+        known = by_look_ahead * (document["volatility"]["lookahead"] is not None)
+        facts.append(f"Local volatility {known}{{net:.1%}} by net".format(**document["volatility"]))
+    else:
+        facts.append(NO_BOARD)
     titles = {
         "no_double": "No double",
         "double_take": "Double, take",

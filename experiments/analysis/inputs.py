@@ -6,8 +6,8 @@ from pathlib import Path
 from cubelab._harness.game.board import CHECKERS
 from cubelab._harness.game.ids import Situation, parse_position
 from cubelab._harness.machine.text import decode, read_bytes
-from cubelab._harness.store.files import PROBABILITIES
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.positions import PROBABILITIES
 from cubelab._strategies.spelling import parse_within
 
 _ROUNDING = 1e-4  # Other bots print four or five places.

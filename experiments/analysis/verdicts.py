@@ -1,30 +1,32 @@
-"""What each strategy says about one position."""
+"""What each strategy says about some positions."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cubelab._harness.bots.volatility import positions_of
+from cubelab._harness.bots.source import positions_of
 from cubelab._harness.game.cube import naming_positions
-from cubelab._harness.game.ids import Situation, position_id
+from cubelab._harness.game.ids import Situation, position_ids
 from cubelab._harness.replay.spec import Spec
-from cubelab._strategies.base import Model, choices_from
+from cubelab._strategies.arrays import Floats
+from cubelab._strategies.base import Model, decisions_from
 from cubelab._strategies.limits import dead_equity
-from cubelab._strategies.positions import TIE, Positions
+from cubelab._strategies.positions import TIE, Positions, at_cube, from_source
 from cubelab._strategies.rules import Rules
+from cubelab._strategies.source import AssumedContact
 
-DEFAULT_STRATEGIES = (
-    "janowski:x=0.7",
+from ..config.schema import OPPONENT
+
+CUBES = ("centered", "owned", "unavailable")
+#: The strategies that are asked by default and need no board; then those that need one.
+WITHOUT_BOARD = (
+    OPPONENT,
     "janowski-closed:x=0.7",
     "gnubg",
-    "jump-linear:alpha=0.089",
-    "jump-linear-2012:alpha=0.113",
-    "jump-nonlinear:alpha=0.091",
-    "jump-exact:alpha=0.08",
-    "jump-local",
+    *(f"jump-{model}:alpha=tuned" for model in ("linear", "linear-2012", "nonlinear", "exact")),
 )
+DEFAULT_STRATEGIES = (*WITHOUT_BOARD, "jump-local")
 _VOLATILITIES = {
     "lookahead": ("lookahead", "mean"),
     "lookahead_sd": ("lookahead", "sd"),
@@ -32,79 +34,99 @@ _VOLATILITIES = {
 }
 
 
-def _verdict(spec: Spec, position: Positions, cube: str, cube_value: int) -> dict[str, Any]:
-    limit = position.rules.cube_limit
-    position = replace(position, last_double=2 * cube_value == limit)
-    strategy, dead = spec.build(), limit is not None and cube_value >= limit
-    no_double = double_take = None
+class Question(NamedTuple):
+    """One position to analyse. Without a situation, it is bare probabilities."""
+
+    situation: Situation | None
+    probabilities: Sequence[float]
+    rules: Rules
+    cubes: tuple[str, ...]
+
+
+def _verdicts(spec: Spec, positions: Positions, cube: str, value: int) -> Iterator[dict[str, Any]]:
+    rules, strategy, count = positions.rules, spec.build(), len(positions)
+    dead = rules.cube_limit is not None and value >= rules.cube_limit
+    positions = positions if dead else at_cube(positions, value)
+    held: Sequence[Any] = [None] * count
+    taken = held
     with naming_positions():
-        decided = strategy.decide(position)
         if isinstance(strategy, Model):
-            equities = strategy.equities(position)
-            choices = choices_from(equities, position)
-            held = {
-                "centered": choices.no_double,
-                "owned": choices.no_redouble,
-                "unavailable": equities.unavailable,
-            }
-            no_double, double_take = float(held[cube][0]), float(choices.double_take[0])
-    if cube == "unavailable" or dead:
-        if dead and no_double is not None and cube != "centered":
-            no_double = float(dead_equity(position.p, position.w, position.l)[0])
-        return {
+            choices = strategy.choices(positions)
+            decided, taken = decisions_from(choices), choices.double_take.tolist()
+            kept: Floats = (
+                dead_equity(positions.p, positions.w, positions.l)
+                if dead and cube != "centered"
+                else strategy.equities(positions).unavailable
+                if cube == "unavailable"
+                else choices[cube == "owned"]
+            )
+            held = kept.tolist()
+        else:
+            decided = strategy.decide(positions)
+    word = "double" if cube == "centered" else "redouble"
+    may_beaver = rules.beavers and not positions.last_double
+    answers = (np.broadcast_to(x, count).tolist() for x in (getattr(decided, word), *decided[2:]))
+    for no_double, double_take, doubles, takes, beavers in zip(held, taken, *answers, strict=True):
+        too_good = no_double is not None and no_double > 1 + TIE
+        action = word if doubles else f"too good to {word}" if too_good else f"no {word}"
+        answer = "pass" if not takes else "beaver" if may_beaver and beavers else "take"
+        possible = not (cube == "unavailable" or dead)
+        yield {
+            "spec": str(spec),
+            "cube": cube,
             "no_double": no_double,
-            "double_take": None,
-            "double_pass": None,
-            "action": "cannot double",
+            "double_take": double_take if possible else None,
+            "double_pass": 1.0 if possible else None,
+            "action": f"{action}, {answer}" if possible else "cannot double",
         }
-    word, doubles = (
-        ("double", decided.double[0]) if cube == "centered" else ("redouble", decided.redouble[0])
-    )
-    beavers = position.rules.beavers and not position.last_double and np.any(decided.beaver)
-    answer = "pass" if not decided.take[0] else "beaver" if beavers else "take"
-    too_good = no_double is not None and no_double > 1 + TIE
-    action = word if doubles else f"too good to {word}" if too_good else f"no {word}"
-    return {
-        "no_double": no_double,
-        "double_take": double_take,
-        "double_pass": 1.0,
-        "action": f"{action}, {answer}",
-    }
+
+
+def _documents(
+    alike: Sequence[Question], specs: Sequence[Spec], look_ahead: bool
+) -> Iterator[dict[str, Any]]:
+    """For questions that differ only in their boards and probabilities."""
+    (situation, _, rules, cubes), count = alike[0], len(alike)
+    five, cube_value = np.array([each.probabilities for each in alike]), 1
+    positions, ids = from_source(five, rules, AssumedContact()), list[str | None]([None] * count)
+    volatilities = {}
+    if situation:
+        boards = np.array([each.situation.board for each in alike if each.situation])
+        positions, ids = positions_of(boards, five, rules), list(position_ids(boards))
+        cube_value = situation.cube_value
+        volatilities = {
+            name: positions.volatility(*how).tolist()
+            if look_ahead or name == "net"
+            else [None] * count
+            for name, how in _VOLATILITIES.items()
+        }
+    columns = [
+        _verdicts(spec, positions, cube, 1 if cube == "centered" else max(cube_value, 2))
+        for cube in cubes
+        for spec in specs
+    ]
+    for i, rows in enumerate(zip(*columns, strict=True)):
+        yield {
+            "position_id": ids[i],
+            "cube": "all" if cubes == CUBES else ",".join(cubes),
+            "cube_value": cube_value,
+            "rules": vars(rules),
+            "probabilities": five[i].tolist(),
+            "W": float(positions.w[i]),
+            "L": float(positions.l[i]),
+            "volatility": {name: values[i] for name, values in volatilities.items()} or None,
+            "strategies": list(rows),
+        }
 
 
 def analyze(
-    situation: Situation | None,
-    five: Sequence[float],
-    specs: Sequence[Spec],
-    cubes: Sequence[str],
-    rules: Rules,
-) -> dict[str, Any]:
-    """A position's facts, with a row for each state of the cube and each strategy."""
-    batch = np.array([five])
-    position, cube_value, volatility = Positions(batch, rules), 1, None
-    if situation:
-        position, cube_value = (
-            positions_of(situation.board[None], batch, rules),
-            situation.cube_value,
-        )
-        volatility = {
-            name: float(position.volatility(*how)[0]) for name, how in _VOLATILITIES.items()
-        }
-    rows = []
-    for cube in cubes:
-        value = 1 if cube == "centered" else max(cube_value, 2)
-        rows += [
-            {"spec": str(spec), "cube": cube, **_verdict(spec, position, cube, value)}
-            for spec in specs
-        ]
-    return {
-        "position_id": position_id(situation.board) if situation else None,
-        "cube": "all" if len(cubes) == 3 else ",".join(cubes),
-        "cube_value": cube_value,
-        "rules": vars(rules),
-        "probabilities": [float(p) for p in five],
-        "W": float(position.w[0]),
-        "L": float(position.l[0]),
-        "volatility": volatility,
-        "strategies": rows,
-    }
+    questions: Sequence[Question], specs: Sequence[Spec], look_ahead: bool
+) -> list[dict[str, Any]]:
+    """Each position's facts, with a row for each state of the cube and each strategy."""
+    groups: dict[object, list[int]] = {}
+    for i, (situation, _, rules, cubes) in enumerate(questions):
+        groups.setdefault((situation and situation.cube_value, rules, cubes), []).append(i)
+    documents: dict[int, dict[str, Any]] = {}
+    for members in groups.values():
+        found = _documents([questions[i] for i in members], specs, look_ahead)
+        documents.update(zip(members, found, strict=True))
+    return [documents[i] for i in range(len(questions))]

@@ -14,7 +14,7 @@ from cubelab._harness.bots.evaluators.gnubg import engine
 from cubelab._harness.bots.evaluators.registry import load_evaluator
 from cubelab._harness.game.board import START
 from cubelab._harness.measures.net_check import in_window
-from cubelab._harness.measures.scoring import Pair, score
+from cubelab._harness.measures.scoring import Pair, Scoring, score
 from cubelab._harness.measures.strength import cubeless_match
 from cubelab._harness.replay.spec import complete_spec
 from cubelab._harness.stats.peak import fit_peak
@@ -79,7 +79,9 @@ def _replay(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
         ),
         ("a user's Janowski in plain NumPy", _against([own]), 0.1),
     ):
-        seconds, _ = timed(partial(score, lab, replace(plan, luck=False), pairs, "replay"))
+        seconds, _ = timed(
+            partial(score, lab, replace(plan, luck=False), Scoring(pairs, False), "replay")
+        )
         yield Row(f"Replaying {what}, over recording", seconds / recording, "{:.1%}", most=most)
 
 
@@ -92,8 +94,10 @@ def _luck(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
             lab.store,
             [p for held in holdings(lab.store) for p in prunable(held, columns=True, games=False)],
         )
-        plain_seconds, _ = timed(partial(score, lab, replace(plan, luck=False), pairs, "plain"))
-        seconds, scores = timed(partial(score, lab, plan, pairs, "luck"))
+        plain_seconds, _ = timed(
+            partial(score, lab, replace(plan, luck=False), Scoring(pairs, False), "plain")
+        )
+        seconds, scores = timed(partial(score, lab, plan, Scoring(pairs, True), "luck"))
         if len(pairs) == 1:
             gain = (scores.plain.se[0] / scores.best.se[0]) ** 2
         else:
@@ -146,7 +150,7 @@ def _nets(games: int, a_game: float) -> Iterator[Row]:
 
 def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
     warm = Lab(folder / "warm", 1)  # Compile before anything is timed.
-    score(warm, Plan(20, evaluator="fast"), _against(["jump-local"]), "compiling")
+    score(warm, Plan(20, evaluator="fast"), Scoring(_against(["jump-local"]), True), "compiling")
     warm.record(Plan(2))
 
     lab, other, plan = Lab(folder / "one", 1), Lab(folder / "fast", 1), Plan(games)

@@ -1,45 +1,46 @@
 """The command `analyze`: cube analysis of one position, or of a file of them."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from . import options as o
+from .common import answer, read
 
 if TYPE_CHECKING:
     from cubelab._harness.game.ids import Situation
 
-_CUBES = ("centered", "owned", "unavailable")
+    from ..analysis.verdicts import Question
 
 
-def _documents(
-    situations: "Sequence[Situation | None]", options: dict[str, Any]
-) -> list[dict[str, Any]]:
+def _questions(
+    situations: "Sequence[Situation | None]",
+    cube: list[str],
+    probs: str | None,
+    bot: o.Bot,
+    house: o.House,
+) -> "Iterator[Question]":
     from cubelab._harness.bots.evaluators.registry import DEFAULT, load_evaluator
-    from cubelab._harness.replay.spec import complete_spec
     from cubelab._strategies.spelling import choose
 
     from ..analysis.inputs import parse_probabilities
-    from ..analysis.verdicts import DEFAULT_STRATEGIES, analyze
-    from .common import plan_options, read, rules_of
+    from ..analysis.verdicts import CUBES, Question
 
-    possible = [name for name in DEFAULT_STRATEGIES if situations[0] or name != "jump-local"]
-    specs = [complete_spec(name) for name in options["strategy"] or possible]
-    words = [word for text in options["cube"] or () for word in text.split(",")]
-    asked = {read("cube", choose, word, [*_CUBES, "all"], "cube") for word in words}
-    cubes = [cube for cube in _CUBES if asked & {cube, "all"}]
-    evaluator, documents = plan_options(options).get("evaluator", DEFAULT), []
+    words = [word for text in cube for word in text.split(",")]
+    asked = {read("cube", choose, word, [*CUBES, "all"], "cube") for word in words}
+    cubes = tuple(each for each in CUBES if asked & {each, "all"})
+    evaluator, rules = bot.given().get("evaluator", DEFAULT), cache(house.rules)
     for situation in situations:
-        if situation and options["probs"] is None:
+        if situation and probs is None:
             five = load_evaluator(evaluator).probabilities(situation.board.tolist())
         else:
-            five = parse_probabilities(options["probs"], situation)
-        cube, rules = (situation.cube, situation.rules) if situation else ("centered", None)
-        documents.append(analyze(situation, five, specs, cubes or [cube], rules_of(options, rules)))
-    return documents
+            five = parse_probabilities(probs or "", situation)
+        own, base = (situation.cube, situation.rules) if situation else ("centered", None)
+        yield Question(situation, five, rules(base), cubes or (own,))
 
 
 def analyze(
@@ -74,23 +75,29 @@ def analyze(
         bool, Option("--money", help="Treat a position from match play as a money game.")
     ] = False,
     out: Annotated[Path | None, Option("--out", metavar="FILE", help="Write a CSV here.")] = None,
-    evaluator: o.Evaluator = None,
-    jacoby: o.Jacoby = None,
-    beavers: o.Beavers = None,
-    cube_limit: o.CubeLimit = None,
+    look_ahead: Annotated[
+        bool,
+        Option(
+            "--lookahead/--no-lookahead",
+            help="Give the volatility by look-ahead, which takes most of a long file's time.",
+        ),
+    ] = True,
+    *,
+    bot: o.Bot,
+    house: o.House,
     as_json: o.Json = False,
 ) -> None:
     """What each strategy says about a position. A file of positions gives a CSV."""
-    options = dict(locals())
     import re
 
     from cubelab._harness.game.ids import parse_position
+    from cubelab._harness.replay.spec import complete_spec
     from cubelab._strategies.errors import InputError
 
+    from ..analysis import verdicts
     from ..analysis.display import as_csv, paragraphs
     from ..analysis.inputs import read_positions
     from ..output import write_file
-    from .common import answer
 
     text = " ".join(position or ())
     if not text and (probs is None or out):
@@ -109,7 +116,10 @@ def analyze(
         if from_file
         else [parse_position(text, money) if text else None]
     )
-    documents = _documents(situations, options)
+    defaults = verdicts.DEFAULT_STRATEGIES if text else verdicts.WITHOUT_BOARD
+    specs = [complete_spec(name) for name in strategy or defaults]
+    questions = list(_questions(situations, cube or [], probs, bot, house))
+    documents = verdicts.analyze(questions, specs, look_ahead)
     if out:
         write_file(out, as_csv(documents).encode())
     if from_file:

@@ -2,172 +2,117 @@
 
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from . import options as o
-
-
-def _run(config_name: str, options: dict[str, Any]) -> None:
-    import json
-
-    from cubelab._harness.work.lab import Lab
-
-    from ..config.loading import load_config, parse_setting, resolved
-    from ..estimate import estimate
-    from ..output import check_folder, default_folder
-    from ..running import OWN_FILES, run_config
-    from ..tables import terminal_table
-    from .common import answer, plan_options, rule_options
-
-    overrides = dict(map(parse_setting, options["settings"] or ())) | plan_options(options)
-    overrides |= {f"rules.{key}": value for key, value in rule_options(options).items()}
-    config = load_config(config_name, overrides)
-    folder = options["out"] or default_folder(config.name)
-    with closing(Lab(options["store"], options["jobs"], options["scheduler"])) as lab:
-        if options["check"]:
-            check_folder(folder, OWN_FILES)
-            cost = estimate([config], lab)
-            note = f"That is for {config.games:,} games: target_se decides the real number." * bool(
-                config.target_se
-            )
-            document = {**vars(cost), "config": resolved(config, Path())}
-            return answer(
-                options["as_json"], document, f"{config.name} is valid. It needs {cost}.", note
-            )
-        report = run_config(config, lab, folder)
-    summary = json.loads(report.files["summary.json"])
-    answer(
-        options["as_json"],
-        summary,
-        terminal_table(report.closing_table),
-        f"Report: {folder / 'README.md'}",
-    )
-
-
-def paper(
-    games: o.Games = None,
-    out: o.Out = None,
-    target_se: o.TargetSe = None,
-    settings: o.Settings = None,
-    check: o.Check = False,
-    seed: o.Seed = None,
-    evaluator: o.Evaluator = None,
-    luck: o.Luck = None,
-    jacoby: o.Jacoby = None,
-    beavers: o.Beavers = None,
-    cube_limit: o.CubeLimit = None,
-    jobs: o.Jobs = None,
-    store: o.Store = None,
-    scheduler: o.Scheduler = None,
-    as_json: o.Json = False,
-) -> None:
-    """Reproduce every number, table and figure of the paper."""
-    options = dict(locals())
-    from ..config.loading import SHIPPED
-
-    _run(str(SHIPPED / "paper.toml"), options)
+from .common import answer, read, read_fields
 
 
 def run(
     config: Annotated[
         str, Argument(metavar="CONFIG", help="A TOML file, or a shipped config's name.")
     ],
-    games: o.Games = None,
-    out: o.Out = None,
-    target_se: o.TargetSe = None,
-    settings: o.Settings = None,
-    check: o.Check = False,
-    seed: o.Seed = None,
-    evaluator: o.Evaluator = None,
-    luck: o.Luck = None,
-    jacoby: o.Jacoby = None,
-    beavers: o.Beavers = None,
-    cube_limit: o.CubeLimit = None,
-    jobs: o.Jobs = None,
-    store: o.Store = None,
-    scheduler: o.Scheduler = None,
-    as_json: o.Json = False,
+    options: o.Configured,
 ) -> None:
     """Run one config. A config that names a Python file runs that file."""
-    _run(config, locals())
+    import json
+
+    from ..config.loading import load_config, parse_setting, resolved
+    from ..estimate import estimate
+    from ..output import check_folder, default_folder
+    from ..running import OWN_FILES, run_config
+    from ..tables import terminal_table
+
+    overrides = dict(map(parse_setting, options.settings or ())) | options.games.given()
+    overrides |= {f"rules.{key}": value for key, value in options.house.given().items()}
+    checked = load_config(config, overrides)
+    folder = options.out or default_folder(checked.name)
+    with closing(options.place.lab()) as lab:
+        if options.check:
+            check_folder(folder, OWN_FILES)
+            cost = estimate([checked], lab)
+            note = f"That is for {checked.games:,} games: target_se decides the real number."
+            return answer(
+                options.as_json,
+                {**vars(cost), "config": resolved(checked, Path())},
+                f"{checked.name} is valid. It needs {cost}.",
+                note * bool(checked.target_se),
+            )
+        report = run_config(checked, lab, folder)
+    summary, table = json.loads(report.files["summary.json"]), terminal_table(report.closing_table)
+    answer(options.as_json, summary, table, f"Report: {folder / 'README.md'}")
+
+
+def paper(options: o.Configured) -> None:
+    """Reproduce every number, table and figure of the paper."""
+    from ..config.loading import SHIPPED
+
+    run(str(SHIPPED / "paper.toml"), options)
 
 
 def duel(
     a: o.A,
     b: o.B,
-    games: o.Games = None,
-    target_se: o.TargetSe = None,
-    seed: o.Seed = None,
-    evaluator: o.Evaluator = None,
-    luck: o.Luck = None,
-    jacoby: o.Jacoby = None,
-    beavers: o.Beavers = None,
-    cube_limit: o.CubeLimit = None,
-    jobs: o.Jobs = None,
-    store: o.Store = None,
-    scheduler: o.Scheduler = None,
-    as_json: o.Json = False,
+    options: o.Experiment,
+    classes: Annotated[
+        str | None,
+        Option(
+            "--classes",
+            metavar="FILE.py:FUNCTION",
+            help="Split the score by your own classes of position too.",
+        ),
+    ] = None,
 ) -> None:
     """A's points a game against B, on 10,000 games by default."""
-    options = dict(locals())
+    import textwrap
+
+    from cubelab._harness.measures.sources import parse_classes
     from cubelab._harness.replay.spec import complete_spec
-    from cubelab._harness.work.lab import Lab
 
     from ..config.loading import validate
-    from ..config.schema import Duel
-    from ..kinds.duel import duel_facts, duel_tables, play_duel
+    from ..kinds.duel import GAP, QUICK_GAMES, SOURCES, duel_tables, source_tables
+    from ..running import run_or_report
     from ..tables import terminal_table, with_error
-    from .common import answer, plan_options, rule_options
 
-    fields = {
-        "strategy": complete_spec(a),
-        "opponent": complete_spec(b),
-        "rules": rule_options(options),
-    }
-    config = validate({"kind": "duel", "games": 10_000, **fields, **plan_options(options)}, "duel")
-    assert isinstance(config, Duel)
-    with closing(Lab(store, jobs, scheduler)) as lab:
-        facts = duel_facts(config, play_duel(config, lab))
-    lines = [
-        f"A: {facts['a']}\nB: {facts['b']}",
+    fields = {"kind": "duel", "name": "duel", "games": QUICK_GAMES, **options.games.given()}
+    fields |= {"strategy": complete_spec(a), "opponent": complete_spec(b)}
+    fields |= {"classes": classes and read("classes", parse_classes, classes)}
+    config = validate({**fields, "rules": options.house.given()}, "duel")
+    with closing(options.place.lab()) as lab:
+        facts = run_or_report(config, lab, options.out).found
+    score = (
         f"A scores {with_error(facts['ppg'], facts['se'])} mppg (one standard error) over "
-        f"{facts['games']:,} games, each from both seats.",
-    ]
-    if config.luck:
-        lines[1] += (
-            f"\nWithout the luck adjustment: {with_error(facts['plain_ppg'], facts['plain_se'])} "
-            "mppg."
-        )
+        f"{facts['games']:,} games, each from both seats."
+    )
+    plain = (
+        f"Without the luck adjustment: {with_error(facts['plain_ppg'], facts['plain_se'])} mppg."
+    )
     counts, cubes, finds = duel_tables(facts)
-    lines += [terminal_table(counts), terminal_table(cubes)]
     answer(
-        as_json,
+        options.as_json,
         facts,
-        *lines,
-        f"Their sharpest disagreements:\n{terminal_table(finds[:5])}" if finds else "",
+        f"A: {facts['a']}\nB: {facts['b']}",
+        f"{score}\n{plain}" if config.luck else score,
+        textwrap.fill(f"Where the points went. {SOURCES}", 90),
+        *map(terminal_table, (*source_tables(facts), counts, cubes)),
+        *((textwrap.fill(GAP, 90), terminal_table(finds[:5])) if finds else ()),
+        f"Report: {options.out / 'README.md'}" if options.out else "",
     )
 
 
 def record(
     games: Annotated[str, Option("--games", metavar="N", help="Games that the store should hold.")],
-    seed: o.Seed = None,
-    evaluator: o.Evaluator = None,
-    jobs: o.Jobs = None,
-    store: o.Store = None,
-    scheduler: o.Scheduler = None,
+    series: o.Series,
+    place: o.Place,
     as_json: o.Json = False,
 ) -> None:
     """Record cubeless games into the store. Other commands do so as they need."""
-    options = dict(locals())
-    from cubelab._harness.work.lab import Lab
     from cubelab._harness.work.plan import Plan
 
-    from .common import answer, plan_options
-
-    plan = Plan(**plan_options(options))
-    with closing(Lab(store, jobs, scheduler)) as lab:
+    plan = Plan(**read_fields({"games": games}), **series.given())
+    with closing(place.lab()) as lab:
         lab.record(plan)
     document = {"games": plan.games, "seed": plan.seed, "evaluator": plan.evaluator}
     answer(
@@ -194,16 +139,15 @@ def init(
     from cubelab._strategies.spelling import choose
 
     from ..config.loading import SHIPPED
-    from ..config.schema import KINDS
+    from ..kinds import KINDS, module_of
     from ..output import write_file
 
     kind = choose(kind, [*KINDS, "strategy"], "kind")
-    others = {
-        "sweep": "sweep-nonlinear.toml",
-        "tune": "tune-local.toml",
-        "strategy": "example_strategy.py",
-    }
-    starter = SHIPPED / others.get(kind, f"{kind}.toml")
+    starter = SHIPPED / (
+        "example_strategy.py"
+        if kind == "strategy"
+        else f"{module_of(kind).SCHEMA.starter or kind}.toml"
+    )
     if str(file) == "-":
         return print(starter.read_text("utf-8"), end="")
     file = file or Path(kind + starter.suffix)

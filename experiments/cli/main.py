@@ -15,6 +15,7 @@ from typer import Exit, Option, Typer
 from cubelab._strategies.errors import CubelabError, InputError
 
 from . import analyze, experiment, models, play, store, upkeep
+from .options import with_groups
 
 app = Typer(
     help="A research harness for the backgammon doubling cube.",
@@ -37,7 +38,7 @@ for command in (
     upkeep.bench,
     upkeep.train,
 ):
-    app.command()(command)
+    app.command()(with_groups(command))
 app.add_typer(store.app, name="store")
 
 #: Seconds that an orderly stop may take before the process simply ends.

@@ -12,37 +12,53 @@ def strategies(as_json: o.Json = False) -> None:
     """List the strategies, their parameters and their sources."""
     from dataclasses import MISSING
 
-    from cubelab._strategies.registry import BUILT_IN, parameters_of
+    from cubelab._strategies.registry import ALIASES, BUILT_IN, parameters_of
+    from cubelab._strategies.search import Searching
 
     from .common import answer
 
-    listed, paragraphs = [], []
-    for name, cls in BUILT_IN.items():
-        lines, parameters = [name, f"  {cls.__doc__}", f"  Source: {cls.source}"], {}
-        for key, (allowed, default) in parameters_of(name).items():
-            values = " | ".join(
-                [*allowed.words, *[f"0 to {allowed.most}"] * (allowed.most is not None)]
-            )
+    def described(cls: Any) -> dict[str, str]:
+        texts = {}
+        for key, (allowed, default) in parameters_of(cls).items():
+            numbers = [f"{allowed.least} to {allowed.most}"] * (allowed.most is not None)
             note = (
                 "; required"
                 if default is MISSING
-                else ""
-                if default is None
-                else f"; default {default}"
+                else f"; default {default}" * (default is not None)
             )
-            parameters[key] = f"{allowed.meaning} ({values}{note})"
-            lines.append(f"    {key:<11} {parameters[key]}")
-        listed.append(
-            {
-                "name": name,
-                "description": cls.__doc__,
-                "source": cls.source,
-                "parameters": parameters,
-            }
-        )
-        paragraphs.append("\n".join(lines))
-    own = "Write one like name:key=value,key=value, or your own like file.py:Class:key=value."
-    answer(as_json, {"strategies": listed}, *paragraphs, own)
+            note += (
+                f"; tuned is {cls.tuned[key]}" if default is MISSING and key in cls.tuned else ""
+            )
+            texts[key] = f"{allowed.meaning} ({' | '.join([*allowed.words, *numbers])}{note})"
+        return texts
+
+    def lines(parameters: dict[str, str]) -> list[str]:
+        return [f"    {key:<11} {text}" for key, text in parameters.items()]
+
+    listed: list[dict[str, Any]] = [
+        {
+            "name": name,
+            "description": " ".join(cls.__doc__.split()),
+            "source": cls.source,
+            "parameters": described(cls),
+        }
+        for name, cls in BUILT_IN.items()
+    ]
+    listed += [
+        {"name": name, "description": f"Stands for {spec}.", "source": "cubelab", "parameters": {}}
+        for name, spec in ALIASES.items()
+    ]
+    answer(
+        as_json,
+        {"strategies": listed, "search": described(Searching)},
+        *(
+            "\n  ".join([x["name"], x["description"], f"Source: {x['source']}"])
+            + "".join(f"\n{line}" for line in lines(x["parameters"]))
+            for x in listed
+        ),
+        "\n".join(["Any model can search, with these:", *lines(described(Searching))]),
+        "Write one like name:key=value,key=value, or your own like file.py:Class:key=value.",
+    )
 
 
 def _plot(path: Path, title: str, p: Any, equities: Any, points: dict[str, float]) -> None:
@@ -100,13 +116,14 @@ def model(
     from cubelab._strategies.rules import Rules
     from cubelab._strategies.spelling import parse_within
 
+    from ..analysis.display import NO_BOARD
     from ..tables import terminal_table
     from .common import answer, read
 
     parsed, rules = complete_spec(spec), Rules(jacoby=bool(jacoby))
     win, loss = read("W", parse_within, w, 1, 3), read("L", parse_within, l, 1, 3)
     at = np.array([read("p", parse_within, text, 0, 1) for text in p] if p else np.arange(11) / 10)
-    strategy, notes = parsed.build(), []
+    strategy, notes = parsed.build(), [NO_BOARD]
     if not isinstance(strategy, Model):
         raise InputError(
             f"{parsed} gives decisions, not equities, so it has no model: try `cubelab analyze`"

@@ -10,18 +10,14 @@ from . import options as o
 def play(
     a: o.A,
     b: o.B,
+    series: o.Series,
+    house: o.House,
     game: Annotated[
         str, Option("--game", metavar="N", help="Which of the seed's games to play.")
     ] = "0",
-    seed: o.Seed = None,
-    evaluator: o.Evaluator = None,
-    jacoby: o.Jacoby = None,
-    beavers: o.Beavers = None,
-    cube_limit: o.CubeLimit = None,
     as_json: o.Json = False,
 ) -> None:
     """Play one live money game, and print it."""
-    options = dict(locals())
     from functools import partial
 
     from cubelab._harness.bots.evaluators.registry import load_evaluator
@@ -35,10 +31,10 @@ def play(
     from cubelab._harness.work.plan import Plan
     from cubelab._strategies.spelling import parse_count
 
-    from .common import answer, plan_options, read, rules_of
+    from .common import answer, read
 
     specs = {"A": complete_spec(a), "B": complete_spec(b)}
-    plan = Plan(1, **plan_options(options), rules=rules_of(options))
+    plan = Plan(1, **series.given(), rules=house.rules())
     dice = partial(roll, plan.seed, read("game", parse_count, game, 0, MAX_GAMES))
     names = "AB" if dice(0)[0] > dice(0)[1] else "BA"  # Each rolls one die, and the higher opens.
     players = specs[names[0]].build(), specs[names[1]].build()

@@ -67,7 +67,7 @@ def prune(
         str | None, Option("--seed", metavar="N", help="Delete this seed's games.")
     ] = None,
     columns: Annotated[
-        bool, Option("--columns", help="Delete cached luck and look-ahead, but no games.")
+        bool, Option("--columns", help="Delete cached values, such as luck, but no games.")
     ] = False,
     everything: Annotated[bool, Option("--all", help="Delete all games.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Only say what would go.")] = False,
@@ -75,13 +75,12 @@ def prune(
     as_json: o.Json = False,
 ) -> None:
     """Free space. Without options, only damaged, outdated and half-written files go."""
-    options = dict(locals())
     from cubelab._harness.store.folder import Store
     from cubelab._harness.store.upkeep import holdings, prunable, remove
 
-    from .common import answer, plan_options
+    from .common import answer, read_fields
 
-    opened, wanted = Store(store), plan_options(options)
+    opened, wanted = Store(store), read_fields({"evaluator": evaluator, "seed": seed})
     games = (everything or bool(wanted)) and not columns
     chosen = [
         held

@@ -1,7 +1,8 @@
 """The commands `bench` and `train`."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -31,7 +32,7 @@ def bench(
 
 
 def train(
-    net: Annotated[str, Argument(metavar="NET", help="fast or volatility.")],
+    net: Annotated[str, Argument(metavar="NET", help="fast, scout, volatility or learned.")],
     out: Annotated[
         Path | None, Option("--out", metavar="FILE", help="runs/NET.npz by default.")
     ] = None,
@@ -46,27 +47,31 @@ def train(
     """Retrain one of the shipped nets. Needs the extra `train`."""
     from importlib.util import find_spec
 
-    from cubelab._harness.bots.net.weights import to_bytes
+    from cubelab._harness.bots.net.weights import SHIPPED_NETS, to_bytes
     from cubelab._harness.work.pool import Pool
     from cubelab._strategies.errors import InputError
     from cubelab._strategies.spelling import choose, parse_within
 
     from ..output import check_folder, write_file
-    from .common import plan_options, read
+    from .common import read, read_fields
 
-    net = choose(net, ("fast", "volatility"), "net")
-    settings = plan_options({"seed": seed})["seed"], read("effort", parse_within, effort, 1e-6, 100)
+    net = choose(net, SHIPPED_NETS, "net")
+    settings = read_fields({"seed": seed})["seed"], read("effort", parse_within, effort, 1e-6, 100)
     out, cores = out or Path("runs") / f"{net}.npz", Pool(jobs).cores
     check_folder(out.parent, ())
     if find_spec("torch") is None:
         raise InputError(
             'training needs PyTorch: run `pip install ".[train]"` in cubelab\'s folder'
         )
-    from cubelab._harness.training.player import train_player
-    from cubelab._harness.training.volatility import train_volatility
+    from cubelab._harness.training import learned, player, scout, volatility
 
-    write_file(
-        out,
-        to_bytes(train_player(*settings) if net == "fast" else train_volatility(*settings, cores)),
-    )
+    unfinished = out.with_name(f"{out.name}.unfinished")
+    trainers: dict[str, Callable[[], dict[str, Any]]] = {
+        "fast": lambda: player.train_player(*settings)._asdict(),
+        "volatility": lambda: volatility.train_volatility(*settings, cores)._asdict(),
+        "scout": lambda: scout.train_scout(*settings),
+        "learned": lambda: learned.train_learned(*settings, unfinished, cores).arrays(),
+    }
+    write_file(out, to_bytes(trainers[net]()))
+    learned.clear_away(unfinished)
     print(f"Wrote {out}. To use it, copy it over harness/bots/weights/{net}.npz.")

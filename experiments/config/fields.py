@@ -9,12 +9,14 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     PlainSerializer,
     PlainValidator,
     model_validator,
 )
 
 from cubelab._harness.bots.evaluators.registry import evaluator_name
+from cubelab._harness.measures.sources import Classes, parse_classes
 from cubelab._harness.replay.spec import Spec, complete_spec, parse_spec
 from cubelab._harness.stats.samples import MAX_GAMES
 from cubelab._harness.work.plan import MAX_SEED
@@ -51,6 +53,11 @@ class Table(BaseModel):
                 name = str(error)
             matched[f"{name} is given twice: keep one" if name in matched else name] = value
         return matched
+
+
+def default(value: Any) -> Any:
+    """A default that is read as if the user had written it."""
+    return Field(default=value, validate_default=True)
 
 
 def whole(low: int, high: int) -> BeforeValidator:
@@ -119,7 +126,7 @@ def _span(value: object) -> list[float]:
     return ends
 
 
-def _spec(parse: Callable[..., Spec]) -> PlainValidator:
+def _spec(parse: Callable[..., object]) -> PlainValidator:
     return PlainValidator(lambda value, info: parse(value, info.context["folder"]))
 
 
@@ -127,8 +134,14 @@ def _labelled(value: object) -> object:
     """A list of specs is a table in which each is its own label."""
     if not isinstance(value, list):
         return value
-    if len(table := {str(spec).strip(): spec for spec in value}) < len(value):
-        raise InputError("a strategy is listed twice: keep one")
+    table: dict[str, object] = {}
+    for spec in value:
+        label = name = spec.strip() if isinstance(spec, str) else str(parse_spec(spec))
+        if label in table and isinstance(spec, str):
+            raise InputError("a strategy is listed twice: keep one")
+        for number in range(2, len(value) + 1):  # Instances of one class have the same name.
+            label = f"{name} {number}" if label in table else label
+        table[label] = spec
     return table
 
 
@@ -148,4 +161,5 @@ Span = Annotated[list[float], BeforeValidator(_span)]
 #: A strategy that is ready to play, and one whose parameters an experiment completes.
 Player = Annotated[Spec, _spec(complete_spec), _SPELT]
 Family = Annotated[Spec, _spec(parse_spec), _SPELT]
+UserClasses = Annotated[Classes, _spec(parse_classes), _SPELT]
 Players = Annotated[dict[Text, Player], BeforeValidator(_labelled)]

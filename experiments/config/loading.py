@@ -9,17 +9,18 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 
 import cubelab._configs
+from cubelab._harness.measures.sources import Classes
 from cubelab._harness.replay.spec import Spec
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.spelling import choose, plain, shown
 
-from .schema import KINDS, Config, Paper
+from ..kinds import KINDS, module_of
+from .schema import Config
 from .toml import MAX_NESTING, parse_toml, read_toml
 
 SHIPPED = Path(cubelab._configs.__file__).parent
 #: What the parts of the paper take from the whole, so that all play the same games.
 _SHARED = ("games", "target_se", "seed", "evaluator", "luck", "rules")
-_PARTS = [name for name in Paper.model_fields if name not in Config.model_fields]
 
 
 def shipped_names() -> list[str]:
@@ -66,22 +67,22 @@ def _override(table: dict[str, Any], dotted: str, value: Any) -> None:
     table[_key(table, last)] = value
 
 
-def _inline_parts(data: dict[str, Any], folder: Path) -> None:
-    for name in _PARTS:
+def _inline_parts(data: dict[str, Any], parts: list[str], folder: Path) -> None:
+    for name in parts:
         if isinstance(part := data.get(key := _key(data, name)), str):
             data[key] = read_toml(find_config(part, folder))
 
 
-def _share_with_parts(data: dict[str, Any]) -> None:
+def _share_with_parts(data: dict[str, Any], parts: list[str]) -> None:
     shared = {name: data[key] for name in _SHARED if (key := _key(data, name)) in data}
-    for name in _PARTS:
+    for name in parts:
         if isinstance(part := data.get(key := _key(data, name)), dict):
             data[key] = {
                 k: v for k, v in part.items() if plain(k) not in map(plain, _SHARED)
             } | shared
 
 
-def _complaints(error: ValidationError) -> list[str]:
+def _complaints(error: ValidationError, parts: list[str]) -> list[str]:
     lines: dict[str, str] = {}
     for item in error.errors():
         where = [
@@ -97,7 +98,7 @@ def _complaints(error: ValidationError) -> list[str]:
         elif item["type"] in ("model_type", "dict_type"):
             problem = "this must be a table of key = value"
         # The paper's parts repeat its shared fields, and would repeat their errors.
-        shared = len(where) > 1 and where[0] in _PARTS and where[1] in _SHARED
+        shared = len(where) > 1 and where[0] in parts and where[1] in _SHARED
         if not shared:
             lines[f"{'.'.join(where)}: {problem}" if where else problem] = ""
     return list(lines)
@@ -117,10 +118,11 @@ def _kind(data: Mapping[str, Any], origin: str) -> str:
 def validate(data: dict[str, Any], origin: str, folder: Path = Path()) -> Config:
     """A checked config. The error lists all that is wrong with it."""
     kind = data[_key(data, "kind")] = _kind(data, origin)
+    schema: type[Config] = module_of(kind).SCHEMA
     try:
-        return KINDS[kind].model_validate(data, context={"folder": folder})
+        return schema.model_validate(data, context={"folder": folder})
     except ValidationError as error:
-        lines = _complaints(error)
+        lines = _complaints(error, schema.parts())
         listed = f" {lines[0]}" if len(lines) == 1 else "".join(f"\n  - {line}" for line in lines)
         raise InputError(f"{origin}:{listed}") from None
 
@@ -134,13 +136,12 @@ def load_config(name: str | Path, overrides: Mapping[str, Any] | None = None) ->
     data.setdefault(_key(data, "name"), path.stem)
     if "games" in given:
         data.pop(_key(data, "target_se"), None)
-    if is_paper := _kind(data, origin) == "paper":
-        _inline_parts(data, path.parent)
+    parts = module_of(_kind(data, origin)).SCHEMA.parts()
+    _inline_parts(data, parts, path.parent)
     for key, value in given.items():
         _override(data, key, value)
-    if is_paper:
-        _inline_parts(data, path.parent)
-        _share_with_parts(data)
+    _inline_parts(data, parts, path.parent)
+    _share_with_parts(data, parts)
     # A user who overrides a shipped config means their own folder, not the package's.
     return validate(data, origin, Path() if path.parent == SHIPPED else path.parent)
 
@@ -148,9 +149,8 @@ def load_config(name: str | Path, overrides: Mapping[str, Any] | None = None) ->
 def resolved(config: Config, folder: Path) -> dict[str, Any]:
     """Every field spelt out, with strategy files named relative to `folder`."""
     data = config.model_dump(exclude_none=True, context={"folder": folder})
-    if isinstance(config, Paper):
-        for name in _PARTS:
-            data[name] = {key: value for key, value in data[name].items() if key not in _SHARED}
+    for name in config.parts():
+        data[name] = {key: value for key, value in data[name].items() if key not in _SHARED}
     return data
 
 
@@ -158,10 +158,10 @@ def resolved_toml(config: Config, folder: Path) -> str:
     return tomli_w.dumps(resolved(config, folder))
 
 
-def specs_in(value: object) -> Iterator[Spec]:
-    """Every strategy that a config names."""
-    if isinstance(value, Spec):
+def code_in(value: object) -> Iterator[Spec | Classes]:
+    """Every strategy, and every function of the user's, that a config names."""
+    if isinstance(value, Spec | Classes):
         yield value
     elif isinstance(value, BaseModel | dict | list):
         for item in value if isinstance(value, list) else dict(value).values():
-            yield from specs_in(item)
+            yield from code_in(item)

@@ -1,1 +1,16 @@
-"""One module for each kind of experiment, each with a `run(config, lab, report)`."""
+"""The kinds of experiment. Each is a module here, named after it, that has:
+
+- `SCHEMA`, its subclass of `Config`;
+- `passes(config)`, the readings of games that it will make, from which its time is foretold;
+- `run(config, lab, report)`.
+"""
+
+import pkgutil
+from importlib import import_module
+from typing import Any
+
+KINDS = sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__))
+
+
+def module_of(kind: str) -> Any:
+    return import_module(f".{kind.replace('-', '_')}", __name__)

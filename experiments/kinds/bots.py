@@ -1,15 +1,36 @@
 """The same sweep over the games of several bots."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from cubelab._harness.bots.evaluators.registry import load_evaluator
-from cubelab._harness.stats.samples import Interval
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
 
 from .. import tables
-from ..config.schema import Bots
+from ..config.fields import (
+    EvaluatorName,
+    within,
+)
+from ..config.schema import Pass
 from ..curves import present
 from ..report import Report
-from .sweep import note_optimum, play_sweep
+from .sweep import Sweep, note_optimum, play_sweep
+from .sweep import passes as sweep_passes
+
+
+class Bots(Sweep):
+    starter = "bots"
+
+    #: Each evaluator, and the share of `games` that it plays.
+    bots: Annotated[dict[EvaluatorName, Annotated[float, within(1e-6, 1)]], Field(min_length=1)]
+
+    def games_played(self, games: int) -> str:
+        return f"Each bot played up to {games:,} cubeless games with seed {self.seed}."
+
+
+SCHEMA = Bots
 
 
 def bot_sweeps(config: Bots) -> tuple[list[Bots], list[str]]:
@@ -28,16 +49,19 @@ def bot_sweeps(config: Bots) -> tuple[list[Bots], list[str]]:
     return sweeps, absent
 
 
+def passes(config: Bots) -> list[Pass]:
+    return [each for sweep in bot_sweeps(config)[0] for each in sweep_passes(sweep)]
+
+
 def run(config: Bots, lab: Lab, report: Report) -> None:
     sweeps, absent = bot_sweeps(config)
     for reason in absent:
         report.warn(f"left out: {reason}")
-    curves = [play_sweep(sweep, lab, sweep.evaluator) for sweep in sweeps]
-    rows, first = [], curves[0].peak.maxima
+    curves = [play_sweep(sweep, lab, report, sweep.evaluator) for sweep in sweeps]
+    rows, first = [], curves[0].peak.draws
     for sweep, curve in zip(sweeps, curves, strict=True):
         note_optimum(sweep, curve, report, f"{config.result}_{sweep.evaluator.replace('-', '_')}")
-        gaps = curve.peak.maxima - first
-        gap = Interval.from_resamples(gaps)
+        gap = curve.peak.draws.less(first).interval
         compared = curve is not curves[0]
         rows.append(
             {
@@ -45,7 +69,7 @@ def run(config: Bots, lab: Lab, report: Report) -> None:
                 "Games": f"{curve.scores.best.games:,}",
                 f"Optimum less that of {curves[0].label}": tables.interval(gap, curve.unit)
                 * compared,
-                "Differs?": ("not shown" if gap.low <= 0 <= gap.high else "yes") * compared,
+                "Differs?": ("within noise" if gap.low <= 0 <= gap.high else "yes") * compared,
             }
         )
     report.about["bots"] = {s.evaluator: load_evaluator(s.evaluator).weights for s in sweeps}

@@ -1,26 +1,77 @@
 """One strategy against another, with the tallies that players know."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from cubelab._harness.measures import tallies
-from cubelab._harness.measures.scoring import Scores, score
+from cubelab._harness.measures.scoring import Counter, Scoring
+from cubelab._harness.measures.sources import CLASS, DECISIONS, PHASES, by_phase
+from cubelab._harness.stats.samples import Interval, Sample
 from cubelab._harness.work.lab import Lab
 
-from ..config.schema import Duel
+from ..config.fields import (
+    Player,
+    UserClasses,
+)
+from ..config.schema import Config, Opponent, Pass
 from ..curves import score_columns
+from ..playing import play
 from ..report import Report
-from ..tables import Rows
+from ..tables import Rows, with_error
+
+#: A duel's games, where no config gives them.
+QUICK_GAMES = 10_000
+SOURCES = (
+    "Each game's score is put down to the first decision on which the two differed, so these add "
+    "up to A's score, in mppg."
+)
+GAP = (
+    "These are the sharpest of the games' first disagreements. The gap is the equity that A thinks "
+    "B's action gives up, plus the same for B, per unit of the cube."
+)
 
 
-def play_duel(config: Duel, lab: Lab) -> Scores:
-    counters = {"events": tallies.events, "cubes": tallies.final_cubes}
+class Duel(Config):
+    figures = 0
+
+    strategy: Player
+    opponent: Opponent
+    classes: UserClasses | None = None
+
+
+SCHEMA = Duel
+
+
+def _job(config: Duel) -> Scoring:
+    counters: list[Counter] = [tallies.events, tallies.final_cubes, by_phase]
+    counters += [config.classes] if config.classes else []
     pairs = [(config.strategy, config.opponent)]
-    return score(lab, config.plan, pairs, "duel", counters, tallies.disagreements)
+    return Scoring(pairs, config.luck, counters, tallies.disagreements)
 
 
-def duel_facts(config: Duel, scores: Scores) -> dict[str, Any]:
+def passes(config: Duel) -> list[Pass]:
+    return [(config.plan, _job(config))]
+
+
+def _sources(key: str, parts: Mapping[str, Sample]) -> list[dict[str, Any]]:
+    """A row for each class of position and each decision. Their scores add up to the duel's."""
+    return [
+        {key: name, "decision": decision, "ppg": mean, "se": se}
+        for name, part in parts.items()
+        for decision, mean, se in zip(DECISIONS, part.mean.tolist(), part.se.tolist(), strict=True)
+    ]
+
+
+def play_duel(config: Duel, lab: Lab, report: Report) -> dict[str, Any]:
     """Everything about a duel as plain data. Tallies are per money game."""
-    events = scores.tally["events"].mean.reshape(2, -1).tolist()
+    scores = play(lab, config.plan, _job(config), "duel", report)
+    tally, size = scores.counts.tally, len(DECISIONS)
+    events = tally["events"].mean.reshape(2, -1).tolist()
+    phases = {
+        phase: tally["sources"].select(slice(size * i, size * (i + 1)))
+        for i, phase in enumerate(PHASES)
+    }
+    classes = {n.removeprefix(CLASS): tally[n] for n in sorted(tally) if n.startswith(CLASS)}
     best = scores.best.interval()
     return {
         "a": str(config.strategy),
@@ -35,13 +86,27 @@ def duel_facts(config: Duel, scores: Scores) -> dict[str, Any]:
             side: dict(zip(tallies.EVENTS, row, strict=True))
             for side, row in zip("ab", events, strict=True)
         },
-        "final_cube": dict(
-            zip(tallies.CUBE_VALUES, scores.tally["cubes"].mean.tolist(), strict=True)
-        ),
+        "final_cube": dict(zip(tallies.CUBE_VALUES, tally["cubes"].mean.tolist(), strict=True)),
         "disagreements": [
-            dict(zip(("gap", "xgid", "a", "b"), find, strict=True)) for find in scores.finds
+            dict(zip(("gap", "xgid", "a", "b"), find, strict=True)) for find in scores.counts.finds
         ],
+        "differing_games": int(scores.tails.differing[0]),
+        "sources": _sources("phase", phases),
+        "classes": _sources("class", classes),
+        "warnings": report.warnings,
     }
+
+
+def source_tables(facts: dict[str, Any]) -> list[Rows]:
+    """Where the points went: by phase, and by the user's classes if there are any."""
+    found: list[Rows] = []
+    for key, rows in (("phase", facts["sources"]), ("class", facts["classes"])):
+        table: dict[str, dict[str, str]] = {}
+        for row in rows:
+            cells = table.setdefault(row[key], {key.capitalize(): row[key]})
+            cells[row["decision"].capitalize()] = with_error(row["ppg"], row["se"])
+        found += [list(table.values())] * bool(table)
+    return found
 
 
 def duel_tables(facts: dict[str, Any]) -> tuple[Rows, Rows, Rows]:
@@ -66,16 +131,20 @@ def duel_tables(facts: dict[str, Any]) -> tuple[Rows, Rows, Rows]:
     return counts, cubes, finds
 
 
-def run(config: Duel, lab: Lab, report: Report) -> None:
-    scores = play_duel(config, lab)
-    facts = duel_facts(config, scores)
+def run(config: Duel, lab: Lab, report: Report) -> dict[str, Any]:
+    facts = play_duel(config, lab, report)
     report.about["games"] = facts["games"]
-    report.result("ppg", scores.best.interval(), "mppg", f"{facts['a']} against {facts['b']}")
+    best, plain = (Interval.from_se(facts[f"{x}ppg"], facts[f"{x}se"]) for x in ("", "plain_"))
+    report.result("ppg", best, "mppg", f"{facts['a']} against {facts['b']}")
     if config.luck:
-        report.result(
-            "plain_ppg", scores.plain.interval(), "mppg", "The same, without luck adjustment"
-        )
-    report.csv("duel", [{"a": facts["a"], "b": facts["b"], **score_columns(scores, 0)}])
+        report.result("plain_ppg", plain, "mppg", "The same, without luck adjustment")
+    keys = "a", "b", "ppg", "se", "plain_ppg", "plain_se", "games"
+    report.csv("duel", [{key: facts[key] for key in keys}])
+    report.heading("Where the points went")
+    report.text(SOURCES)
+    for name, rows in zip(("sources", "classes"), source_tables(facts), strict=False):
+        report.table(rows)
+        report.csv(name, facts[name])
     counts, cubes, finds = duel_tables(facts)
     report.heading("Tallies")
     report.text(f"A is {facts['a']}, and B is {facts['b']}. Gammons include backgammons.")
@@ -89,12 +158,7 @@ def run(config: Duel, lab: Lab, report: Report) -> None:
         [{"cube": value, "share": share} for value, share in facts["final_cube"].items()],
     )
     report.heading("Where they disagree most")
-    report.text(
-        "Of the first disagreement in each game, these are the sharpest. The gap is the sum of "
-        "what "
-        "each strategy thinks that the other's action gives up, per unit cube."
-        if finds
-        else "They made the same decisions in every game."
-    )
+    report.text(GAP if finds else "They made the same decisions in every game.")
     report.table(finds)
     report.csv("disagreements", facts["disagreements"])
+    return facts

@@ -2,23 +2,49 @@
 
 import itertools
 from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
 from matplotlib.figure import Figure
+from pydantic import Field
 
 from cubelab._harness.measures.last_roll import last_roll_errors, last_roll_positions
-from cubelab._harness.measures.net_check import check_net
-from cubelab._harness.measures.scoring import Scores, score
-from cubelab._harness.measures.tallies import DECISIONS, score_by_parting
+from cubelab._harness.measures.net_check import both_volatilities, check_net
+from cubelab._harness.measures.scoring import Scores, Scoring
+from cubelab._harness.measures.sources import by_phase
 from cubelab._harness.work.lab import Lab
 
 from .. import tables
-from ..config.schema import LocalVolatility
+from ..config.fields import (
+    Games,
+    Players,
+    default,
+)
+from ..config.schema import Config, Pass
 from ..curves import score_columns
 from ..drawing import COLOURS, MARKERS, legend_below, new_figure, short
+from ..playing import play
 from ..report import Report
 
-_PARTS = [f"{phase} {decision}" for phase in ("contact", "race") for decision in DECISIONS]
+_PARTS = [
+    f"{phase} {decision}"
+    for phase in ("contact", "race")
+    for decision in ("first double", "redouble", "take")
+]
+#: From the sources of a duel to those parts, in which bearoffs count as races.
+_MERGING = np.kron([[1, 0], [0, 1], [0, 1]], np.eye(3))
+
+
+class LocalVolatility(Config):
+    figures = 2
+
+    strategies: Annotated[Players, Field(min_length=1, max_length=20)]
+    opponents: Annotated[Players, Field(min_length=1, max_length=8)]
+    last_roll: Players = default([])
+    check_games: Games = 500
+
+
+SCHEMA = LocalVolatility
 
 
 def _figure(config: LocalVolatility, scores: Scores) -> Figure:
@@ -40,20 +66,36 @@ def _figure(config: LocalVolatility, scores: Scores) -> Figure:
     return figure
 
 
+def _job(config: LocalVolatility) -> Scoring:
+    pairs = itertools.product(config.strategies.values(), config.opponents.values())
+    return Scoring(list(pairs), config.luck, [by_phase])
+
+
+def passes(config: LocalVolatility) -> list[Pass]:
+    check = replace(config.plan, games=min(config.check_games, config.games))
+    return [(config.plan, _job(config)), (check, both_volatilities)]
+
+
 def _head_to_head(config: LocalVolatility, lab: Lab, report: Report) -> None:
     names = list(itertools.product(config.strategies, config.opponents))
-    pairs = [(config.strategies[a], config.opponents[b]) for a, b in names]
-    scores = score(lab, config.plan, pairs, "local volatility", {"parts": score_by_parting})
+    scores = play(lab, config.plan, _job(config), "local volatility", report)
     report.about["games"] = scores.best.games
     gains, sources, tidy = [], [], []
     for i, (a, b) in enumerate(names):
         report.result(f"{a} vs {b}", scores.best.interval(i), "mppg", f"{a}, against {b}")
         if (first := i % len(config.opponents)) != i:
             gain = tables.interval(scores.best.difference(i, first).interval(), "mppg")
+            step = scores.best.difference(i, i - len(config.opponents)).interval()
             gains.append(
-                {"Strategy": a, "Against": b, f"Gain over {names[0][0]} (95% interval)": gain}
+                {
+                    "Strategy": a,
+                    "Against": b,
+                    f"Gain over {names[0][0]} (95% interval)": gain,
+                    "Gain over the strategy above": tables.interval(step, "mppg"),
+                }
             )
-        parts = scores.tally["parts"].select(slice(i * len(_PARTS), (i + 1) * len(_PARTS)))
+        own = slice(i * len(_MERGING), (i + 1) * len(_MERGING))
+        parts = scores.counts.tally["sources"].select(own).combine(_MERGING)
         cells = list(zip(_PARTS, parts.mean, parts.se, strict=True))
         sources.append(
             {

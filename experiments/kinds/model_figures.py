@@ -1,6 +1,7 @@
 """The paper's Figures 3 to 7 and its tables, none of which needs a game."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -8,14 +9,19 @@ from matplotlib.figure import Figure
 from cubelab._harness.stats.samples import Interval
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
-from cubelab._strategies.exact import DISTRIBUTIONS, Solution, solve
+from cubelab._strategies.exact import DISTRIBUTIONS, MAX_BUCKETS, MIN_BUCKETS, Solution, solve
 from cubelab._strategies.jump import JumpLinear, JumpNonlinear
 from cubelab._strategies.linear import implied_cube_life
 from cubelab._strategies.points import Points
 from cubelab._strategies.positions import Equities
 from cubelab._strategies.rules import Rules
 
-from ..config.schema import Game, ModelFigures
+from ..config.fields import (
+    Table,
+    whole,
+    within,
+)
+from ..config.schema import Config, Pass
 from ..drawing import (
     COLOURS,
     DASHES,
@@ -30,6 +36,26 @@ from ..report import Report
 STAKES = (1, 1.25, 1.5, 1.75, 2)
 ALPHAS = (0, 0.05, 0.1, 0.15, 0.2)
 _APPROXIMATIONS = {"nonlinear": JumpNonlinear, "linear": JumpLinear}
+
+
+class Game(Table):
+    w: Annotated[float, within(1, 3)]
+    l: Annotated[float, within(1, 3)]
+    alpha: Annotated[float, within(0.001, 1)]
+
+
+class ModelFigures(Config):
+    figures = 5
+
+    example: Game = Game(w=1.2, l=1.1, alpha=0.08)
+    stress: Game = Game(w=1.4, l=1, alpha=0.2)
+    buckets: Annotated[int, whole(MIN_BUCKETS, MAX_BUCKETS)] = 100
+
+    def method(self, games: int) -> str:
+        return "No games are played: these are the models' own equations."
+
+
+SCHEMA = ModelFigures
 
 
 @dataclass(frozen=True)
@@ -159,6 +185,10 @@ def _approximations(config: ModelFigures, report: Report) -> tuple[Solution, dic
         name: np.abs(np.subtract(equities[name], exact.equities)).max() for name in _APPROXIMATIONS
     }
     return exact, errors
+
+
+def passes(config: ModelFigures) -> list[Pass]:
+    return []
 
 
 def run(config: ModelFigures, lab: Lab, report: Report) -> Findings:

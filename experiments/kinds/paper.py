@@ -1,15 +1,19 @@
 """Every number, table and figure of the paper, on one set of games."""
 
+from cubelab._harness.measures.scoring import Scores, Scoring
 from cubelab._harness.stats.peak import ratio_of_optima
 from cubelab._harness.work.lab import Lab
 
 from .. import claims
-from ..config.schema import Paper
+from ..config.schema import Config, Pass
 from ..curves import present
+from ..playing import play
 from ..report import Report
 from ..tables import escape, markdown_table
 from . import model_figures, remote_volatility
-from .sweep import note_optimum, play_sweep
+from .model_figures import ModelFigures
+from .remote_volatility import RemoteVolatility
+from .sweep import Sweep, curve_of, note_optimum, sweep_pairs
 
 _SECTIONS = {
     "figure1": ("Figure 1. The nonlinear approximation in self-play", ["nonlinear"]),
@@ -17,14 +21,42 @@ _SECTIONS = {
     "sweep-exact": ("The exact solution in self-play", ["exact"]),
     "sweep-janowski": ("Janowski's cube life index in self-play", ["janowski"]),
 }
+_SWEEPS = [part for _, parts in _SECTIONS.values() for part in parts]
+
+
+class Paper(Config):
+    figures = 10
+
+    nonlinear: Sweep
+    linear: Sweep
+    linear_2012: Sweep
+    exact: Sweep
+    janowski: Sweep
+    remote: RemoteVolatility
+    models: ModelFigures
+
+
+SCHEMA = Paper
+
+
+def _job(config: Paper) -> Scoring:
+    """One pass over the games serves every sweep, and the remote volatility."""
+    pairs = [pair for name in _SWEEPS for pair in sweep_pairs(getattr(config, name))]
+    return Scoring(pairs, config.luck, also=config.remote.job)
+
+
+def passes(config: Paper) -> list[Pass]:
+    return [(config.plan, _job(config))]
 
 
 def run(config: Paper, lab: Lab, report: Report) -> None:
-    curves = {}
+    counts = play(lab, config.plan, _job(config), "paper", report).counts
+    curves, end = {}, 0
     for name, (title, parts) in _SECTIONS.items():
         for part in parts:
             sweep = getattr(config, part)
-            curves[part] = play_sweep(sweep, lab)
+            pairs = slice(end, end := end + len(sweep.values))
+            curves[part] = curve_of(sweep, Scores(counts, pairs))
             note_optimum(sweep, curves[part], report)
         present(report, name, title, [curves[part] for part in parts], sweep.opponent)
 
@@ -36,9 +68,14 @@ def run(config: Paper, lab: Lab, report: Report) -> None:
         label = f"Ratio, {curves[name].label} over nonlinear"
         report.result(f"scale_{name}", ratio, "ratio", label, claims.PAPER_SCALE)
     games = report.about["games"]
-    remote = remote_volatility.run(config.remote.model_copy(update={"games": games}), lab, report)
+    remote = remote_volatility.present(config.remote, counts, report)
     models = model_figures.run(config.models, lab, report)
 
     rows = claims.claims(curves, ratios, remote, models, games)
     report.csv("claims", rows)
-    report.blocks[:0] = [markdown_table(rows), escape(claims.METHOD), report.blocks.pop()]
+    report.opening = [markdown_table(rows), escape(claims.METHOD), report.blocks.pop()]
+    if undecided := sum(row["Agree?"] == claims.CANNOT_TELL for row in rows):
+        report.warn(
+            f"{games:,} games cannot tell whether {undecided} of the paper's numbers agree with "
+            "ours: the report's first table says about how many would"
+        )

@@ -2,23 +2,55 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from pydantic import field_validator
 
 from cubelab._harness.measures.remote_volatility import (
+    ENOUGH_GAMES,
     HISTOGRAM_EDGES,
     READINGS,
+    WINDOW,
+    Jumps,
     Reading,
-    measure_remote,
+    count_jumps,
+    readings_in,
 )
+from cubelab._harness.measures.scoring import Counts
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Ints
+from cubelab._strategies.errors import InputError
 from cubelab._strategies.exact import DISTRIBUTIONS
 
 from .. import tables
-from ..config.schema import RemoteVolatility
+from ..config.fields import (
+    Span,
+    default,
+)
+from ..config.schema import INTERVALS, Config, Pass
 from ..drawing import COLOURS, DASHES, legend_below, new_figure
 from ..report import Report
 
 PAPER = {"all": 0.094, "race": 0.148, "contact": 0.093}
+
+
+class RemoteVolatility(Config):
+    window: Span = default(list(WINDOW))
+
+    @field_validator("window")
+    @classmethod
+    def _lower_half(cls, window: list[float]) -> list[float]:
+        if window[0] < 0 or window[1] >= 0.5:
+            raise InputError('give the lower window, from 0 to under 50%, like ["20%", "35%"]')
+        return window
+
+    @property
+    def job(self) -> Jumps:
+        return Jumps((self.window[0], self.window[1]))
+
+    def method(self, games: int) -> str:
+        return f"{self.games_played(games)} {INTERVALS}"
+
+
+SCHEMA = RemoteVolatility
 
 
 def _histogram(counts: Ints, mean: float) -> Figure:
@@ -41,15 +73,28 @@ def _histogram(counts: Ints, mean: float) -> Figure:
     return figure
 
 
-def run(config: RemoteVolatility, lab: Lab, report: Report) -> dict[str, Reading]:
+def passes(config: RemoteVolatility) -> list[Pass]:
+    return [(config.plan, config.job)]
+
+
+def run(config: RemoteVolatility, lab: Lab, report: Report) -> None:
+    present(config, count_jumps(lab, config.plan, config.job.window), report)
+
+
+def present(config: RemoteVolatility, found: Counts, report: Report) -> dict[str, Reading]:
     low, high = config.window
-    readings, counts = measure_remote(lab, config.plan, (low, high))
+    readings, counts = readings_in(found)
     for name, paper in PAPER.items():
         report.result(
             f"remote_{name}", readings[name].mean, "percent", f"Remote volatility, {name}", paper
         )
         if not readings[name].states:
             report.warn(f"no state passed the filter for remote_{name}: play more games")
+        elif readings[name].games < ENOUGH_GAMES:
+            report.warn(
+                f"remote_{name} rests on the states of only {readings[name].games} games, so its "
+                "interval cannot be trusted: play more games"
+            )
     report.about["remote_states"] = {name: reading.states for name, reading in readings.items()}
     report.heading("Remote volatility")
     report.text(

@@ -2,23 +2,39 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from cubelab._harness.measures.remote_volatility import measure_remote
-from cubelab._harness.measures.scoring import score
+from cubelab._harness.measures.remote_volatility import count_jumps, readings_in
+from cubelab._harness.measures.scoring import Scoring
 from cubelab._harness.replay.spec import Spec
 from cubelab._harness.stats.peak import ratio_of_optima
 from cubelab._harness.stats.surface import fit_surface
 from cubelab._harness.work.lab import Lab
+from cubelab._strategies.arrays import Floats
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.positions import MEASURES, METHODS
 
 from .. import tables
 from ..claims import PAPER_SCALE
-from ..config.schema import Apart, ScaleFactor
+from ..config.fields import (
+    MAX_POINTS,
+    Degree,
+    Family,
+    Fraction,
+    Grid,
+    Table,
+    default,
+    one_of,
+)
+from ..config.schema import Opponent, Pass, Tuned, enough_for, try_out
 from ..curves import Curve, present, score_columns
 from ..drawing import heat_map
+from ..playing import play
 from ..report import Report
 
 #: A model with its remote and its local volatility multiplied by two factors.
@@ -26,34 +42,132 @@ Scaled = Callable[[Spec, float, float], Spec]
 _NEARLY_FREE = 0.0005
 
 
+class ScaledModel(Table):
+    strategy: Family
+    alphas: Grid
+
+    @field_validator("alphas")
+    @classmethod
+    def _playable(cls, alphas: list[float], info: ValidationInfo) -> list[float]:
+        try_out(
+            info.data.get("strategy"), ({"alpha": a, "local": "net", "scale": 1} for a in alphas)
+        )
+        return alphas
+
+
+def _factors(factors: list[float]) -> list[float]:
+    if factors[0] < 0 or factors[-1] > 5:
+        raise InputError("factors must be from 0 to 5")
+    return factors
+
+
+class Apart(Table):
+    strategy: Family
+    remote_factors: Grid
+    local_factors: Grid
+
+    _in_range = field_validator("remote_factors", "local_factors")(_factors)
+
+    @model_validator(mode="after")
+    def _playable(self) -> Self:
+        try_out(self.strategy, [{"alpha": 0.1, "local": "net", "scale": 1}])
+        if len(self.remote_factors) * len(self.local_factors) > MAX_POINTS:
+            raise InputError(
+                f"the map has more than the limit of {MAX_POINTS:,} cells: take larger steps"
+            )
+        return self
+
+
+class ScaleFactor(Tuned):
+    figures = 3
+
+    models: Annotated[list[ScaledModel], Field(min_length=1, max_length=8)]
+    factors: Grid
+    opponent: Opponent
+    remote: Fraction | None = None
+    local: Annotated[str, one_of(METHODS)] = "net"
+    measure: Annotated[str, one_of(MEASURES)] = "mean"
+    degree: Degree = default(3)
+    apart: Apart | None = None
+
+    _in_range = field_validator("factors")(_factors)
+
+    @field_validator("models")
+    @classmethod
+    def _distinct(cls, models: list[ScaledModel]) -> list[ScaledModel]:
+        if len({model.strategy.name for model in models}) < len(models):
+            raise InputError("results are named after their models, so list each model once")
+        return models
+
+    @field_validator("degree")
+    @classmethod
+    def _determined(cls, degree: int, info: ValidationInfo) -> int:
+        enough_for(degree, info.data.get("factors"), "factors")
+        for model in info.data.get("models", ()):
+            enough_for(degree, model.alphas, f"alphas of {model.strategy}")
+        return degree
+
+
+SCHEMA = ScaleFactor
+
+
 def _key(model: Spec) -> str:
     return model.name.removeprefix("jump-").replace("-", "_")
 
 
+def _scaled(
+    config: ScaleFactor, remote: float, model: Spec, on_remote: float, on_local: float
+) -> Spec:
+    alpha = min(round(remote * on_remote, 8), 1)
+    return model.given(
+        {"alpha": alpha, "local": config.local, "measure": config.measure, "scale": on_local}
+    )
+
+
+def _job(config: ScaleFactor, specs: Iterable[Spec]) -> Scoring:
+    return Scoring([(spec, config.opponent) for spec in specs], config.luck)
+
+
+def _constant(model: ScaledModel) -> dict[float, Spec]:
+    return {alpha: model.strategy.given({"alpha": alpha}) for alpha in model.alphas}
+
+
+def _cells(apart: Apart) -> Floats:
+    return np.array(list(itertools.product(apart.local_factors, apart.remote_factors)))
+
+
+def passes(config: ScaleFactor) -> list[Pass]:
+    scaled, models = partial(_scaled, config, 0.1), [entry.strategy for entry in config.models]
+    sweeps = [list(_constant(model).values()) for model in config.models]
+    sweeps += [[scaled(model, f, f) for f in config.factors] for model in models]
+    if apart := config.apart:
+        sweeps.append([scaled(apart.strategy, remote, local) for local, remote in _cells(apart)])
+    tested = [scaled(model, f, f) for model in models for f in (1, 1.1, PAPER_SCALE)]
+    return [
+        *((config.plan, _job(config, s)) for s in sweeps),
+        (config.test_plan, _job(config, tested)),
+    ]
+
+
 def _curve(
-    config: ScaleFactor, lab: Lab, model: Spec, parameter: str, specs: dict[float, Spec]
+    config: ScaleFactor,
+    lab: Lab,
+    report: Report,
+    model: Spec,
+    parameter: str,
+    specs: dict[float, Spec],
 ) -> Curve:
-    scores = score(
-        lab,
-        config.plan,
-        [(spec, config.opponent) for spec in specs.values()],
-        f"{model}, {parameter}",
-    )
-    return Curve(
-        str(model),
-        parameter,
-        np.array(list(specs)),
-        scores,
-        config.degree,
-        np.ones(len(specs), bool),
-    )
+    scores = play(lab, config.plan, _job(config, specs.values()), f"{model}, {parameter}", report)
+    x = np.array(list(specs))
+    return Curve(str(model), parameter, x, scores, config.degree, np.ones(len(x), bool))
 
 
 def _ratios(config: ScaleFactor, lab: Lab, report: Report) -> None:
     curves = []
     for model in config.models:
-        specs = {alpha: model.strategy.given({"alpha": alpha}) for alpha in model.alphas}
-        curves.append(curve := _curve(config, lab, model.strategy, "alpha", specs))
+        curves.append(
+            curve := _curve(config, lab, report, model.strategy, "alpha", _constant(model))
+        )
         curve.warn(report, "alphas")
         key = _key(model.strategy)
         report.result(f"alpha_{key}", curve.peak.optimum, "percent")
@@ -81,7 +195,12 @@ def _best_factors(config: ScaleFactor, lab: Lab, report: Report, scaled: Scaled)
     for model in (entry.strategy for entry in config.models):
         curves.append(
             curve := _curve(
-                config, lab, model, "factor", {f: scaled(model, f, f) for f in config.factors}
+                config,
+                lab,
+                report,
+                model,
+                "factor",
+                {f: scaled(model, f, f) for f in config.factors},
             )
         )
         curve.warn(report, "factors")
@@ -109,7 +228,11 @@ def _flat_range(curve: Curve) -> str:
     grid = np.linspace(curve.peak.low, curve.peak.high, 501)
     fit = curve.peak.curves(grid)[0]
     near = grid[fit >= fit.max() - _NEARLY_FREE]
-    return f"{near[0]:.2f} to {near[-1]:.2f}"
+    low, high = (
+        bool(near[0] == grid[0]),
+        bool(near[-1] == grid[-1]),
+    )  # Beyond an edge, nothing is known.
+    return f"{near[0]:.2f}{' or less' * low} to {near[-1]:.2f}{' or more' * high}"
 
 
 def _costs(
@@ -121,9 +244,8 @@ def _costs(
         for model, curve in zip(models, curves, strict=True)
         for factor in (1.0, PAPER_SCALE, round(curve.peak.optimum.value, 3))
     ]
-    test = score(
-        lab, config.test_plan, [(scaled(m, f, f), config.opponent) for m, f in settings], "test"
-    )
+    job = _job(config, (scaled(m, f, f) for m, f in settings))
+    test = play(lab, config.test_plan, job, "test", report)
     rows = []
     for i, (model, curve) in enumerate(zip(models, curves, strict=True)):
         over_one, over_best = (
@@ -165,20 +287,18 @@ def _costs(
 
 
 def _apart(config: ScaleFactor, apart: Apart, lab: Lab, report: Report, scaled: Scaled) -> None:
-    cells = np.array(list(itertools.product(apart.local_factors, apart.remote_factors)))
-    pairs = [(scaled(apart.strategy, remote, local), config.opponent) for local, remote in cells]
-    scores = score(lab, config.plan, pairs, "factors apart")
-    for name, best in zip(
-        ("local", "remote"), fit_surface(cells, scores.best, cells[0], cells[-1]), strict=True
-    ):
+    cells = _cells(apart)
+    job = _job(config, (scaled(apart.strategy, remote, local) for local, remote in cells))
+    scores = play(lab, config.plan, job, "factors apart", report)
+    surface = fit_surface(cells, scores.best, cells[0], cells[-1])
+    for name, best in zip(("local", "remote"), surface.optimum, strict=True):
         report.result(
             f"best_{name}_factor",
             best,
             "ratio",
             f"Best {name} factor, tuned apart, {apart.strategy}",
         )
-        factors = getattr(apart, f"{name}_factors")
-        if np.isclose(best[1:], [factors[0], factors[-1]]).any():
+        if math.isinf(best.high - best.low):
             report.warn(
                 f"the interval of the {name} factor is cut off by the edge of the map: extend "
                 f"{name}_factors, or play more games"
@@ -216,24 +336,14 @@ def run(config: ScaleFactor, lab: Lab, report: Report) -> None:
     remote = config.remote
     if remote is None:
         games = config.model_copy(update={"games": report.about["games"]})
-        remote = round(measure_remote(lab, games.plan)[0]["all"].mean.value, 4)
+        remote = round(readings_in(count_jumps(lab, games.plan))[0]["all"].mean.value, 4)
     if math.isnan(remote):
         raise InputError(
             "no game turned round, so there is no remote volatility to scale: play more games, or "
             "set remote"
         )
 
-    def scaled(model: Spec, remote_factor: float, local_factor: float) -> Spec:
-        alpha = min(round(remote * remote_factor, 8), 1)
-        return model.given(
-            {
-                "alpha": alpha,
-                "local": config.local,
-                "measure": config.measure,
-                "scale": local_factor,
-            }
-        )
-
+    scaled = partial(_scaled, config, remote)
     report.about["remote"] = remote
     curves = _best_factors(config, lab, report, scaled)
     report.text(

@@ -1,29 +1,102 @@
 """One parameter of a strategy, swept against a fixed opponent."""
 
 import numpy as np
+from pydantic import ValidationInfo, field_validator
 
-from cubelab._harness.measures.scoring import score
+from cubelab._harness.measures.scoring import Pair, Scores, Scoring
+from cubelab._harness.replay.spec import Spec
 from cubelab._harness.work.lab import Lab
+from cubelab._strategies.errors import InputError
 
-from ..config.schema import Sweep
+from ..config.fields import (
+    Degree,
+    Family,
+    Grid,
+    Number,
+    Span,
+    Text,
+    default,
+)
+from ..config.schema import Config, Opponent, Pass, enough_for, try_out
 from ..curves import Curve, present
+from ..playing import play
 from ..report import Report
 
 
-def play_sweep(config: Sweep, lab: Lab, label: str = "") -> Curve:
-    label = label or str(config.strategy)
-    pairs = [(config.strategy.given({config.parameter: x}), config.opponent) for x in config.values]
-    scores = score(lab, config.plan, pairs, label)
-    x = np.array(config.values)
-    return Curve(
-        label,
-        config.parameter,
-        x,
-        scores,
-        config.degree,
-        np.isin(x, config.fitted_values),
-        config.paper,
-    )
+class Sweep(Config):
+    starter = "sweep-nonlinear"
+
+    strategy: Family
+    parameter: Text
+    values: Grid
+    opponent: Opponent
+    fit_range: Span | None = None
+    degree: Degree = default(3)
+    result: Text = "optimum"
+    paper: Number | None = None
+
+    @field_validator("parameter")
+    @classmethod
+    def _known(cls, name: str, info: ValidationInfo) -> str:
+        strategy: Spec | None = info.data.get("strategy")
+        return strategy.parameter_name(name) if strategy else name
+
+    @field_validator("values")
+    @classmethod
+    def _playable(cls, values: list[float], info: ValidationInfo) -> list[float]:
+        if name := info.data.get("parameter"):
+            try_out(info.data.get("strategy"), ({name: value} for value in values))
+        return values
+
+    @field_validator("fit_range")
+    @classmethod
+    def _covers_values(cls, span: list[float] | None, info: ValidationInfo) -> list[float] | None:
+        values = info.data.get("values")
+        if span and values and len(_inside(values, span)) < 3:
+            raise InputError(
+                f"it holds fewer than 3 of the values, which run from {values[0]:g} to "
+                f"{values[-1]:g}: widen it, or take it out"
+            )
+        return span
+
+    @field_validator("degree")
+    @classmethod
+    def _determined(cls, degree: int, info: ValidationInfo) -> int:
+        if values := info.data.get("values"):
+            span = info.data.get("fit_range")
+            enough_for(degree, _inside(values, span), "fit_range" if span else "the sweep")
+        return degree
+
+    @property
+    def fitted_values(self) -> list[float]:
+        return _inside(self.values, self.fit_range)
+
+
+def _inside(values: list[float], span: list[float] | None) -> list[float]:
+    return [x for x in values if span is None or span[0] <= x <= span[1]]
+
+
+SCHEMA = Sweep
+
+
+def sweep_pairs(config: Sweep) -> list[Pair]:
+    return [(config.strategy.given({config.parameter: x}), config.opponent) for x in config.values]
+
+
+def passes(config: Sweep) -> list[Pass]:
+    return [(config.plan, Scoring(sweep_pairs(config), config.luck))]
+
+
+def curve_of(config: Sweep, scores: Scores, label: str = "") -> Curve:
+    x, label = np.array(config.values), label or str(config.strategy)
+    fitted = np.isin(x, config.fitted_values)
+    return Curve(label, config.parameter, x, scores, config.degree, fitted, config.paper)
+
+
+def play_sweep(config: Sweep, lab: Lab, report: Report, label: str = "") -> Curve:
+    job = Scoring(sweep_pairs(config), config.luck)
+    scores = play(lab, config.plan, job, label or str(config.strategy), report)
+    return curve_of(config, scores, label)
 
 
 def note_optimum(config: Sweep, curve: Curve, report: Report, name: str = "") -> None:
@@ -34,7 +107,7 @@ def note_optimum(config: Sweep, curve: Curve, report: Report, name: str = "") ->
 
 
 def run(config: Sweep, lab: Lab, report: Report) -> None:
-    curve = play_sweep(config, lab)
+    curve = play_sweep(config, lab, report)
     note_optimum(config, curve, report)
     present(
         report,

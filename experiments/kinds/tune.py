@@ -4,21 +4,65 @@ Scores are noisy step functions of the parameters, which misleads a search from 
 So each round plays a spread of settings in one pass, and moves to the top of a fitted quadratic.
 """
 
+import math
 from collections.abc import Iterable
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
+from matplotlib.figure import Figure
+from pydantic import Field, ValidationInfo, field_validator
 from scipy.stats import qmc
 
-from cubelab._harness.measures.scoring import score
+from cubelab._harness.measures.scoring import Scores, Scoring
 from cubelab._harness.replay.spec import Spec
-from cubelab._harness.stats.surface import fit_surface
+from cubelab._harness.stats.surface import Box, Surface, could_move, fit_surface, next_box
 from cubelab._harness.work.lab import Lab
+from cubelab._strategies.arrays import Floats
+from cubelab._strategies.errors import InputError
 
-from ..config.schema import Tune
+from .. import tables
+from ..config.fields import (
+    Family,
+    Span,
+    Switch,
+    Text,
+    whole,
+)
+from ..config.schema import Opponent, Pass, Tuned, try_out
 from ..curves import score_columns
+from ..drawing import COLOURS, legend_below, short
+from ..playing import play
 from ..report import Report
 
-_SHRINK = 0.6
+#: The most rounds that are added to those asked for, while an edge cuts off an interval.
+_EXTRA_ROUNDS = 4
+
+
+class Tune(Tuned):
+    starter = "tune-local"
+
+    strategy: Family
+    parameters: Annotated[dict[Text, Span], Field(min_length=1, max_length=8)]
+    opponent: Opponent
+    rounds: Annotated[int, whole(1, 10)] = 2
+    leave_ranges: Switch = True
+
+    @field_validator("parameters")
+    @classmethod
+    def _playable(cls, spans: dict[str, list[float]], info: ValidationInfo) -> Any:
+        if strategy := info.data.get("strategy"):
+            spans = {strategy.parameter_name(name): span for name, span in spans.items()}
+            try_out(strategy, ({name: span[i] for name, span in spans.items()} for i in (0, 1)))
+        return spans
+
+
+SCHEMA = Tune
+
+
+class Round(NamedTuple):
+    points: Floats
+    scores: Scores
+    surface: Surface
 
 
 def design_size(parameters: int) -> int:
@@ -30,71 +74,135 @@ def _rounded(values: Iterable[float]) -> list[float]:
     return [float(f"{value:.4g}") for value in values]
 
 
-def run(config: Tune, lab: Lab, report: Report) -> None:
-    names = list(config.parameters)
+def _setting(config: Tune, values: Iterable[float]) -> Spec:
+    return config.strategy.given(dict(zip(config.parameters, _rounded(values), strict=True)))
 
-    def setting(values: Iterable[float]) -> Spec:
-        return config.strategy.given(dict(zip(names, _rounded(values), strict=True)))
 
-    low, high = least, most = np.array(list(config.parameters.values())).T
-    design, rows = qmc.Sobol(len(names), rng=0), []
-    for number in range(1, config.rounds + 1):
-        points = np.array(
-            [_rounded(p) for p in qmc.scale(design.random(design_size(len(names))), low, high)]
-        )
-        scores = score(
-            lab, config.plan, [(setting(p), config.opponent) for p in points], f"round {number}"
-        )
-        rows += [
-            {"round": number, "strategy": str(setting(p)), **score_columns(scores, i)}
-            for i, p in enumerate(points)
-        ]
-        optimum, box = fit_surface(points, scores.best, low, high), (low, high)
-        width = _SHRINK * (high - low)
-        low = np.clip([x.value for x in optimum] - width / 2, least, most - width)
-        high = low + width
+def _job(config: Tune, points: Iterable[Iterable[float]]) -> Scoring:
+    return Scoring([(_setting(config, point), config.opponent) for point in points], config.luck)
 
-    for name, x, *ends in zip(names, optimum, *box, strict=True):
-        report.result(f"best_{name}", x, "plain", f"Best {name}")
-        if np.isclose(x.value, ends).any():
-            report.warn(
-                f"the best {name}, {x.value:.4g}, lies at the edge of the last round's range: "
-                "widen it in parameters, or play more games"
+
+def _ranges(config: Tune) -> Box:
+    return Box(*np.array(list(config.parameters.values())).T)
+
+
+def _design(sobol: Any, box: Box) -> Floats:
+    return np.array([_rounded(p) for p in qmc.scale(sobol.random(design_size(sobol.d)), *box)])
+
+
+def passes(config: Tune) -> list[Pass]:
+    points = _design(qmc.Sobol(len(config.parameters), rng=0), _ranges(config))
+    tuning = [(config.plan, _job(config, points))] * config.rounds
+    return [*tuning, (config.test_plan, _job(config, points[:2]))]
+
+
+def _limits(config: Tune) -> Box:
+    """How far a box may go: as far as the strategy accepts, and never across 0."""
+    ranges, names = _ranges(config), list(config.parameters)
+    if not config.leave_ranges:
+        return ranges
+    low, high = np.array([config.strategy.range_of(name) for name in names]).T
+    floor, ceiling = np.where(ranges.low < 0, -np.inf, 0), np.where(ranges.high > 0, np.inf, 0)
+    return Box(np.maximum(low, floor), np.minimum(high, ceiling))
+
+
+def _tune(config: Tune, lab: Lab, report: Report) -> list[Round]:
+    sobol, box, limits = qmc.Sobol(len(config.parameters), rng=0), _ranges(config), _limits(config)
+    rounds: list[Round] = []
+    while len(rounds) < config.rounds + _EXTRA_ROUNDS:
+        points = _design(sobol, box)
+        try:
+            scores = play(
+                lab, config.plan, _job(config, points), f"round {len(rounds) + 1}", report
             )
-    best, middle = setting(x.value for x in optimum), setting((least + most) / 2)
-    test = score(
-        lab, config.test_plan, [(best, config.opponent), (middle, config.opponent)], "test"
-    )
+        except InputError as error:
+            if box.lies_in(_ranges(config)):
+                raise
+            report.warn(f"the tuning keeps to the ranges, since outside them {error}")
+            limits = _ranges(config)
+        else:
+            rounds.append(Round(points, scores, fit_surface(points, scores.best, *box)))
+        surface = rounds[-1].surface
+        if len(rounds) >= config.rounds and not could_move(surface, limits):
+            break
+        box = next_box(surface, limits)
+    return rounds
+
+
+def _figure(config: Tune, rounds: list[Round]) -> Figure:
+    """Each parameter's settings, scored as if the others had stood at their best."""
+    surface, count = rounds[-1].surface, len(config.parameters)
+    best = np.array([x.value for x in surface.optimum])
+    figure = Figure(figsize=(8, 1.3 + 2.4 * count), layout="constrained")
+    figure.suptitle(f"Tuning {short(config.strategy)}: the last round")
+    points, sample = rounds[-1].points, rounds[-1].scores.best
+    for k, (name, axis) in enumerate(
+        zip(config.parameters, figure.subplots(count, squeeze=False)[:, 0], strict=True)
+    ):
+        own, grid = np.arange(count) == k, np.linspace(surface.low, surface.high, 101)
+        moved = sample.mean + surface(np.where(own, points, best)) - surface(points)
+        dots = axis.plot(points[:, k], 1e3 * moved, "o", color=COLOURS[0], markersize=3.5)
+        fit = axis.plot(grid[:, k], 1e3 * surface(np.where(own, grid, best)), color=COLOURS[0])
+        span = np.clip(surface.optimum[k][1:], surface.low[k], surface.high[k])
+        band = axis.axvspan(*span, color=COLOURS[1], alpha=0.15, linewidth=0)
+        line = axis.axvline(best[k], color=COLOURS[1], linestyle="--")
+        best_text = tables.interval(surface.optimum[k], "plain")
+        axis.set(xlabel=f"{short(name)}: best {best_text}", ylabel="Score (mppg)")
+    labels = ["A setting, with the others moved to their best", "The fit", "Best, 95% interval"]
+    legend_below(figure, 3, [*dots, *fit, (band, line)], labels)
+    return figure
+
+
+def run(config: Tune, lab: Lab, report: Report) -> None:
+    rounds = _tune(config, lab, report)
+    optimum = rounds[-1].surface.optimum
+    for (name, (low, high)), x in zip(config.parameters.items(), optimum, strict=True):
+        report.result(f"best_{name}", x, "plain", f"Best {name}")
+        if math.isinf(x.high - x.low):
+            report.warn(
+                f"the best {name} is {tables.interval(x, 'plain')}: the edge of the last round's "
+                "range cuts off its interval. Widen it in parameters, or play more games"
+            )
+        if not low <= x.value <= high:
+            report.warn(
+                f"the best {name} lies outside the range that was given, {low:g} to {high:g}: to "
+                "keep within that, set leave_ranges = false"
+            )
+    job = _job(config, ([x.value for x in optimum], np.mean(_ranges(config), axis=0)))
+    test, best = play(lab, config.test_plan, job, "test", report), job.pairs[0][0]
     report.result(
         "test_ppg", test.best.interval(), "mppg", f"Against {config.opponent}, on other games"
     )
-    report.result(
-        "test_gain",
-        test.best.difference(0, 1).interval(),
-        "mppg",
-        "Gain over the middle of the ranges",
-    )
+    gain = test.best.difference(0, 1).interval()
+    report.result("test_gain", gain, "mppg", "Gain over the middle of the ranges")
     report.about |= {
-        "games": scores.best.games,
+        "games": rounds[-1].scores.best.games,
         "test_seed": config.test_plan.seed,
         "tuned": str(best),
     }
     report.heading("The tuned strategy")
     report.text(str(best))
+    report.figure("tune", _figure(config, rounds))
     report.text(
-        f"Each of {config.rounds} rounds played {len(points)} settings of a Sobol sequence on the "
-        "games of seed "
-        f"{config.seed}, fitted a quadratic, and narrowed the ranges to {_SHRINK:.0%} round its "
-        "maximum. The intervals are "
-        f"those of the last fit. The scores above are from {test.best.games:,} games of seed "
-        f"{config.test_plan.seed}, which "
-        "the tuning never saw."
+        f"Each of {len(rounds)} rounds played {len(rounds[0].points)} settings of a Sobol sequence "
+        f"on the games of seed {config.seed}, and fitted a quadratic. The next round's ranges lay "
+        "round its maximum: narrower where the interval allowed, and wider where an edge cut it "
+        "off. The intervals are those of the last fit. The scores above are from "
+        f"{test.best.games:,} games of seed {config.test_plan.seed}, which the tuning never saw."
     )
-    report.csv("settings", rows)
+    report.csv(
+        "settings",
+        [
+            {
+                "round": number,
+                "strategy": str(_setting(config, point)),
+                **score_columns(each.scores, i),
+            }
+            for number, each in enumerate(rounds, 1)
+            for i, point in enumerate(each.points)
+        ],
+    )
     report.csv(
         "test",
-        [
-            {"strategy": str(spec), **score_columns(test, i)}
-            for i, spec in enumerate((best, middle))
-        ],
+        [{"strategy": str(a), **score_columns(test, i)} for i, (a, _) in enumerate(job.pairs)],
     )

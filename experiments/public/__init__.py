@@ -7,20 +7,28 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
-    from cubelab._experiments.api import (
+    from cubelab._experiments.api.data import (
+        analyze,
+        load_games,
+        load_outcomes,
+        load_positions,
+        positions,
+        record,
+    )
+    from cubelab._experiments.api.experiments import (
         DuelResult,
         ExactSolution,
         Results,
         SweepResult,
         duel,
-        load_games,
         load_results,
-        record,
         run,
         solve_exact,
         sweep,
     )
+    from cubelab._harness.replay.spec import strategy
     from cubelab._strategies.errors import CubelabError, InputError
+    from cubelab._strategies.parts import decisions, janowski_equities
     from cubelab._strategies.positions import Decisions, Equities, Positions
     from cubelab._strategies.rules import Rules
 
@@ -35,20 +43,35 @@ __all__ = [
     "Results",
     "Rules",
     "SweepResult",
+    "analyze",
+    "decisions",
     "duel",
+    "janowski_equities",
     "load_games",
+    "load_outcomes",
+    "load_positions",
     "load_results",
+    "positions",
     "record",
     "run",
     "solve_exact",
+    "strategy",
     "sweep",
 ]
+_HOMES = (
+    "_strategies.errors",
+    "_strategies.positions",
+    "_strategies.parts",
+    "_harness.replay.spec",
+    "_experiments.api.data",
+    "_experiments.api.experiments",
+)
 
 
 def __getattr__(name: str) -> object:
     # Each name loads on first use, lightest module first, so that `cubelab --help` is quick.
     if name in __all__:
-        for module in ("_strategies.errors", "_strategies.positions", "_experiments.api"):
+        for module in _HOMES:
             if found := getattr(_import_module(f"{__name__}.{module}"), name, None):
                 return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -9,7 +9,7 @@ from cubelab._strategies.base import Strategy
 from cubelab._strategies.positions import TIE, Positions
 from cubelab._strategies.rules import Rules
 
-from ..bots.volatility import positions_of
+from ..bots.source import positions_of
 from ..game.board import points_won
 from ..game.cube import naming_positions
 from ..game.dice import ROLL_WEIGHTS, ROLLS

@@ -14,7 +14,7 @@ def in_window(p: Floats) -> Bools:
     return (p >= 0.6) & (p <= 0.85)
 
 
-def _both(shard: Shard) -> tuple[Floats, Floats]:
+def both_volatilities(shard: Shard) -> tuple[Floats, Floats]:
     rows = np.flatnonzero(in_window(shard.positions.p))
     x, y = (shard.positions[rows].volatility(method) for method in ("lookahead", "net"))
     return shard.games.totals(rows, np.ones_like(x), x, y, x * x, y * y, x * y), np.array([x, y])
@@ -23,7 +23,7 @@ def _both(shard: Shard) -> tuple[Floats, Floats]:
 def check_net(lab: Lab, plan: Plan) -> tuple[Floats, Floats, Interval]:
     """The look-ahead's values, the net's, and their correlation with an interval by game."""
     tally, parts = Tally(), []
-    for moments, values in lab.map(plan, _both, "net against look-ahead"):
+    for moments, values in lab.map(plan, both_volatilities, "net against look-ahead"):
         tally.add({"moments": moments})
         parts.append(values)
     n, x, y, xx, yy, xy = tally["moments"].resampled().T

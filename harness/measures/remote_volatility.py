@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.arrays import Ints
 
 from ..replay.shard import Shard
-from ..stats.samples import Interval, Sample, Tally
+from ..stats.samples import Interval, Sample
 from ..work.lab import Lab
 from ..work.plan import Plan
+from .scoring import Counted, Counts
 
 #: The ways to read the paper's filter. The first, split by phase, is the one that we report.
 READINGS = {
@@ -19,6 +20,9 @@ READINGS = {
     "first_only": "only the first state in the opposite window",
     "no_reversal": "every state in either window, turned round or not",
 }
+#: A reading's interval is too narrow if its states come from fewer games than this.
+ENOUGH_GAMES = 100
+WINDOW = 0.2, 0.35
 HISTOGRAM_EDGES = np.linspace(-0.8, 0.8, 81)
 
 
@@ -28,7 +32,7 @@ class Jumps:
 
     window: tuple[float, float]  # The lower one; the upper one mirrors it.
 
-    def __call__(self, shard: Shard) -> tuple[dict[str, Floats], Ints]:
+    def __call__(self, shard: Shard) -> Counted:
         games, p = shard.games, shard.positions.p
         opening = games.dice[games.offsets[:-1]]
         followed = games.turn % 2 == (opening[:, 0] < opening[:, 1])[games.game]
@@ -49,12 +53,14 @@ class Jumps:
             terms = np.ones_like(jump[rows]), np.abs(jump[rows]), jump[rows], jump[rows] ** 2
             columns[name] = games.totals(rows, *terms)
         limits = HISTOGRAM_EDGES[[0, -1]]
-        return columns, np.histogram(np.clip(jump[turned], *limits), HISTOGRAM_EDGES)[0]
+        histogram = np.histogram(np.clip(jump[turned], *limits), HISTOGRAM_EDGES)[0]
+        return Counted(columns, {"jumps": histogram})
 
 
 @dataclass(frozen=True)
 class Reading:
     states: int
+    games: int  # About how many gave one. Above some hundreds, it is too low.
     mean: Interval  # The mean absolute jump. NaN if no state passed the filter.
     sd: Interval
 
@@ -64,15 +70,16 @@ def _reading(sample: Sample) -> Reading:
     with np.errstate(divide="ignore", invalid="ignore"):
         mean, sd = absolute / count, np.sqrt(np.abs(square / count - (total / count) ** 2))
     intervals = (Interval.from_resamples(values) for values in (mean, sd))
-    return Reading(round(count[0] * sample.games), *intervals)
+    return Reading(round(count[0] * sample.games), int((sample.sums[:, 0] > 0).sum()), *intervals)
 
 
-def measure_remote(
-    lab: Lab, plan: Plan, window: tuple[float, float] = (0.2, 0.35)
-) -> tuple[dict[str, Reading], Ints]:
+def readings_in(counts: Counts) -> tuple[dict[str, Reading], Ints]:
     """Each of `READINGS`, and the histogram of the first one's jumps."""
-    tally, histogram = Tally(), np.zeros(len(HISTOGRAM_EDGES) - 1, int)
-    for columns, counts in lab.map(plan, Jumps(window), "remote volatility"):
-        tally.add(columns)
-        histogram += counts
-    return {name: _reading(tally[name]) for name in READINGS}, histogram
+    return {name: _reading(counts.tally[name]) for name in READINGS}, counts.totals["jumps"]
+
+
+def count_jumps(lab: Lab, plan: Plan, window: tuple[float, float] = WINDOW) -> Counts:
+    counts = Counts()
+    for counted in lab.map(plan, Jumps(window), "remote volatility"):
+        counts.add(counted)
+    return counts

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,15 +15,24 @@ from ..replay.shard import Shard
 from ..replay.spec import Spec
 from ..stats.samples import Sample, Tally
 from ..stats.stopping import FIRST_LOOK, next_look
+from ..stats.trust import Tails
 from ..work.lab import Lab
 from ..work.plan import Plan
 
 Pair = tuple[Spec, Spec]
-#: More to count in each game, from a pair's replay and A's scores: game × quantity.
-Counter = Callable[[Shard, Replay, Floats], Floats]
+#: More to count in each game, from a pair's replay and A's scores: game × quantity, by name.
+Counter = Callable[[Shard, Replay, Floats], Mapping[str, Floats]]
 #: Things worth listing from a pair's replay, as tuples. The greatest are kept.
 Finder = Callable[[Shard, Replay, Pair], list[tuple[Any, ...]]]
 KEPT_FINDS = 20
+
+
+class Counted(NamedTuple):
+    """What a job found in a shard."""
+
+    by_game: dict[str, Floats]  # Game × quantity, for a tally.
+    totals: dict[str, Any]  # Arrays to be added up as they are.
+    finds: Sequence[tuple[Any, ...]] = ()
 
 
 @dataclass(frozen=True)
@@ -31,10 +41,12 @@ class Scoring:
 
     pairs: Sequence[Pair]
     luck: bool
-    counters: Mapping[str, Counter] = field(default_factory=dict)
+    counters: Sequence[Counter] = ()
     finder: Finder | None = None
+    #: Whatever else is to be measured in the same pass over the games.
+    also: Callable[[Shard], Counted] | None = None
 
-    def __call__(self, shard: Shard) -> tuple[dict[str, Floats], list[tuple[Any, ...]]]:
+    def __call__(self, shard: Shard) -> Counted:
         columns: dict[str, list[Floats]] = {}
         finds = []
         for pair in self.pairs:
@@ -42,49 +54,62 @@ class Scoring:
             score = played.plain
             values = {"plain": score}
             if self.luck:
-                score = score - luck_by_game(shard.games, played, shard.columns["luck"])
-                values["adjusted"] = score
-            values |= {name: count(shard, played, score) for name, count in self.counters.items()}
+                score = values["adjusted"] = score - luck_by_game(shard.games, played, shard.luck)
+            for count in self.counters:
+                values |= count(shard, played, score)
             for name, value in values.items():
                 columns.setdefault(name, []).append(value)
             finds += self.finder(shard, played, pair) if self.finder else []
-        return {name: np.column_stack(parts) for name, parts in columns.items()}, finds
+        by_game = {name: np.column_stack(parts) for name, parts in columns.items()}
+        tails = np.array(Tails.of(by_game["adjusted" if self.luck else "plain"]))
+        more = self.also(shard) if self.also else Counted({}, {})
+        return Counted(by_game | more.by_game, {"tails": tails} | more.totals, finds)
 
 
 @dataclass
+class Counts:
+    """What a job found in all the shards so far."""
+
+    tally: Tally = field(default_factory=Tally)
+    totals: dict[str, Any] = field(default_factory=dict)
+    finds: list[tuple[Any, ...]] = field(default_factory=list)
+
+    def add(self, counted: Counted) -> None:
+        self.tally.add(counted.by_game)
+        self.totals = {name: self.totals.get(name, 0) + x for name, x in counted.totals.items()}
+        self.finds = sorted({*self.finds, *counted.finds}, reverse=True)[:KEPT_FINDS]
+
+
+@dataclass(frozen=True)
 class Scores:
     """Points a game for the first of each pair."""
 
-    tally: Tally = field(default_factory=Tally)
-    finds: list[tuple[Any, ...]] = field(default_factory=list)
+    counts: Counts
+    pairs: slice = field(default_factory=lambda: slice(None))  # Which of those that were played.
 
     @property
     def plain(self) -> Sample:
-        return self.tally["plain"]
+        return self.counts.tally["plain"].select(self.pairs)
 
     @property
     def adjusted(self) -> bool:
-        return "adjusted" in self.tally
+        return "adjusted" in self.counts.tally
 
-    @property
+    @cached_property
     def best(self) -> Sample:
         """The luck-adjusted scores if there are any, else the plain ones."""
-        return self.tally["adjusted" if self.adjusted else "plain"]
+        return self.counts.tally["adjusted"].select(self.pairs) if self.adjusted else self.plain
+
+    @property
+    def tails(self) -> Tails:
+        return Tails(*self.counts.totals["tails"][:, self.pairs])
 
 
-def score(
-    lab: Lab,
-    plan: Plan,
-    pairs: Sequence[Pair],
-    label: str,
-    counters: Mapping[str, Counter] | None = None,
-    finder: Finder | None = None,
-) -> Scores:
-    job, scores = Scoring(pairs, plan.luck, counters or {}, finder), Scores()
+def score(lab: Lab, plan: Plan, job: Scoring, label: str) -> Scores:
+    counts = Counts()
     games: int | None = FIRST_LOOK if plan.target_se else plan.games
     while games:
-        for columns, finds in lab.map(replace(plan, games=games), job, label, scores.tally.games):
-            scores.tally.add(columns)
-            scores.finds = sorted({*scores.finds, *finds}, reverse=True)[:KEPT_FINDS]
-        games = next_look(scores.best, plan.target_se) if plan.target_se else None
-    return scores
+        for counted in lab.map(replace(plan, games=games), job, label, counts.tally.games):
+            counts.add(counted)
+        games = next_look(Scores(counts).best, plan.target_se) if plan.target_se else None
+    return Scores(counts)

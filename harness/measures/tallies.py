@@ -1,30 +1,28 @@
 """What happened in a pair's games: cube actions, endings, and where the two disagreed."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.arrays import Bools, Floats
 from cubelab._strategies.base import Model
 from cubelab._strategies.janowski import Janowski
-from cubelab._strategies.positions import Positions
+from cubelab._strategies.positions import Positions, at_cube
+from cubelab._strategies.search import Staged
 
-from ..game.cube import BEAVER, NO_DOUBLE, PASS, TAKE, naming_positions
-from ..game.games import Games
+from ..game.cube import BEAVER, PASS, TAKE, naming_positions
 from ..game.ids import Situation, xgid
 from ..replay.seatings import Replay
 from ..replay.shard import Shard
 from .scoring import KEPT_FINDS, Pair
+from .sources import partings
 
 #: Counted for A, then for B. A beaver is not also a take; a backgammon is also a gammon.
 EVENTS = ("doubles", "redoubles", "takes", "passes", "beavers", "wins", "gammons", "backgammons")
 CUBE_VALUES = ("1", "2", "4", "8", "16", "32 or more")
-#: Where a game's two seatings first part: each decision in contact, then each in a race.
-DECISIONS = ("first double", "redouble", "take")
 
 
-def events(shard: Shard, played: Replay, _: Floats) -> Floats:
+def events(shard: Shard, played: Replay, _: Floats) -> dict[str, Floats]:
     """Game × each of `EVENTS` for A, then for B, averaged over the two seatings."""
     games = shard.games
     out = np.zeros((len(games), 2, len(EVENTS)))
@@ -39,30 +37,14 @@ def events(shard: Shard, played: Replay, _: Floats) -> Floats:
         points = np.where(played.stakes[seating, games.offsets[1:] - 1] > 0, games.points, 1)
         for column, least in enumerate((1, 2, 3), 5):
             out[np.arange(len(games)), winner, column] += 0.5 * (points >= least)
-    return out.reshape(len(games), -1)
+    return {"events": out.reshape(len(games), -1)}
 
 
-def final_cubes(shard: Shard, played: Replay, _: Floats) -> Floats:
+def final_cubes(shard: Shard, played: Replay, _: Floats) -> dict[str, Floats]:
     """Game × each of `CUBE_VALUES`: the share of its seatings that ended on that cube."""
     highest = np.maximum.reduceat(played.stakes, shard.games.offsets[:-1], axis=1)
     level = np.minimum(np.log2(highest).astype(int), len(CUBE_VALUES) - 1)
-    return np.asarray(np.eye(len(CUBE_VALUES))[level].mean(axis=0))
-
-
-def _partings(games: Games, played: Replay) -> tuple[Ints, Ints, Bools]:
-    """Where each game's seatings first differ: the row, the cube, and whether both doubled."""
-    rows = games.firsts(played.actions[0] != played.actions[1])
-    return rows, played.stakes[0, rows - 1], (played.actions[:, rows] != NO_DOUBLE).all(axis=0)
-
-
-def score_by_parting(shard: Shard, played: Replay, score: Floats) -> Floats:
-    """Game × (contact, race) × `DECISIONS`: the game's whole score, under where it first parted."""
-    rows, cube, both_doubled = _partings(shard.games, played)
-    kind = np.where(both_doubled, 2, cube > 1) + len(DECISIONS) * shard.positions[rows].race
-    game = shard.games.game[rows]
-    out = np.zeros((len(shard.games), 2 * len(DECISIONS)))
-    out[game, kind] = score[game]
-    return out
+    return {"cubes": np.eye(len(CUBE_VALUES))[level].mean(axis=0)}
 
 
 def _stake(model: Model, positions: Positions, centered: Bools, about_take: Bools) -> Floats:
@@ -77,14 +59,15 @@ def disagreements(shard: Shard, played: Replay, pair: Pair) -> list[tuple[Any, .
     """The sharpest first partings: (gap, XGID, A's action, B's action).
 
     The gap is the sum of what each strategy thinks the other's action gives up, per unit cube.
-    If neither has equities, Janowski's model judges.
+    If neither has equities, Janowski's model judges. A search judges by its model, unsearched.
     """
-    rows, cube, about_take = _partings(shard.games, played)
-    models = [s for spec in pair if isinstance(s := spec.build(), Model)] or [Janowski()]
+    rows, cube, about_take = partings(shard.games, played)
+    strategies = (s.first if isinstance(s := spec.build(), Staged) else s for spec in pair)
+    models = [each for each in strategies if isinstance(each, Model)] or [Janowski()]
     gaps = np.zeros(len(rows))
-    last = 2 * cube == shard.rules.cube_limit
-    for group in (np.flatnonzero(last == value) for value in set(last)):
-        positions = replace(shard.positions[rows[group]], last_double=bool(last[group[0]]))
+    for value in np.unique(cube).tolist():
+        group = np.flatnonzero(cube == value)
+        positions = at_cube(shard.positions[rows[group]], value)
         with naming_positions():
             gaps[group] = sum(
                 _stake(m, positions, cube[group] == 1, about_take[group]) for m in models

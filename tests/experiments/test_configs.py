@@ -15,7 +15,7 @@ from cubelab._experiments.config.loading import (
     resolved_toml,
     shipped_names,
 )
-from cubelab._experiments.config.schema import KINDS
+from cubelab._experiments.kinds import KINDS
 from cubelab._strategies.errors import InputError
 from support import EXAMPLE
 
@@ -104,8 +104,9 @@ def test_a_shipped_config_resolves_to_one_that_reads_back_the_same(name):
 
 def test_the_papers_parts_share_its_games_and_can_be_overridden():
     config = load_config("paper", {"games": "2k", "rules.jacoby": True, "Linear.degree": 4})
-    assert {(part.games, part.rules.jacoby) for part in config.sweeps} == {(2000, True)}
-    assert [part.degree for part in config.sweeps] == [3, 4, 3, 3, 3]
+    parts = [getattr(config, name) for name in config.parts()]
+    assert {(part.games, part.rules.jacoby) for part in parts} == {(2000, True)}
+    assert [part.degree for part in parts[:5]] == [3, 4, 3, 3, 3]
 
 
 def test_a_strategy_file_is_relative_to_its_config():
@@ -121,11 +122,12 @@ def test_a_strategy_file_is_relative_to_its_config():
 @pytest.mark.parametrize("kind", KINDS)
 def test_init_writes_a_starter_that_passes_the_check_and_replaces_nothing(cli, kind):
     cli("init", kind)
-    checked = json.loads(
-        cli("run", f"{kind}.toml", "--check", "--set", "seed=3", "--store", "s", "--json").out
-    )
+    quick = "--games", 8, "--jobs", 1, *["--set", "bots={fast = 1}"] * (kind == "bots")
+    check = "run", f"{kind}.toml", "--check", "--set", "seed=3", "--store", "s", "--json"
+    checked = json.loads(cli(*check, *quick).out)
     assert (checked["config"]["kind"], checked["config"]["seed"]) == (kind, 3)
-    assert (checked["seconds"] > 0) == (kind != "model-figures")
+    assert checked["seconds"] > 0
+    assert (checked["games_to_record"] > 0) == (kind != "model-figures")
     assert not Path("s").exists() and not Path("runs").exists()
     assert "exists already" in cli("init", kind, code=2).err
 

@@ -10,8 +10,6 @@ import pandas as pd
 import pytest
 
 import cubelab
-from cubelab._experiments.claims import numeric_claim
-from cubelab._harness.stats.samples import Interval
 from support import DATA, EXAMPLE, QUICK
 
 
@@ -50,17 +48,6 @@ def test_the_paper_writes_every_figure_table_and_claim_and_runs_again(cli):
     assert cubelab.run("first/config.toml", jobs=1).summary == first.summary
 
 
-def test_a_verdict_follows_the_numbers():
-    def verdict(value, noise):
-        return numeric_claim("α", 0.091, noise, Interval.from_se(value, 0.001), "percent")["Agree?"]
-
-    assert [verdict(0.096, 0.004), verdict(0.096, 0.001), verdict(np.nan, 0.001)] == [
-        "yes",
-        "no",
-        "cannot tell",
-    ]
-
-
 @pytest.mark.parametrize(
     ("name", "more"),
     [
@@ -86,7 +73,8 @@ def test_a_sweep_that_misses_the_peak_says_which_way_to_go():
         jobs=1,
     )
     assert swept.optimum == 0.16
-    assert "lower edge" in swept.warnings[0] and "extend values" in swept.warnings[0]
+    assert (swept.low, swept.high) == (-np.inf, 0.16)
+    assert "lower edge" in swept.warnings[-1] and "extend values" in swept.warnings[-1]
 
 
 def test_a_duels_tallies_add_up_and_its_disagreements_are_real(cli):
@@ -210,8 +198,10 @@ def test_someone_elses_readme_is_not_replaced(cli):
 def test_the_result_of_format_1_opens_and_its_config_still_runs():
     old = cubelab.load_results(DATA / "result-format-1")
     new = cubelab.run(old.folder / "config.toml", jobs=1)
-    pd.testing.assert_frame_equal(
-        new.results[list(old.results)].loc[old.results.index], old.results
-    )
+    # Plain scores never change. The measure of luck may, which moves a score within its noise.
+    assert list(new.results.loc["plain_ppg"][:3]) == list(old.results.loc["plain_ppg"][:3])
+    assert old.results.low["ppg"] < new.results.value["ppg"] < old.results.high["ppg"]
     for name, table in old.tables.items():
-        pd.testing.assert_frame_equal(new.tables[name][list(table)], table)
+        kept = [column for column in table if column not in ("ppg", "se")]
+        assert set(table) <= set(new.tables[name])
+        pd.testing.assert_frame_equal(new.tables[name][kept], table[kept])

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from cubelab._experiments.analysis.verdicts import analyze
 from cubelab._harness.bots.evaluators.gnubg import engine
-from cubelab._harness.bots.volatility import positions_of
+from cubelab._harness.bots.source import positions_of
 from cubelab._harness.game.board import START
 from cubelab._harness.game.ids import (
     IllegalPositionError,

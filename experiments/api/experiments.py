@@ -1,32 +1,27 @@
-"""The Python interface. Bad input raises `InputError`, and a failed run `CubelabError`."""
+"""Running experiments, and reading their results."""
 
-import base64
 import json
+import math
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
 from cubelab._harness.machine.text import read_bytes
-from cubelab._harness.replay.shard import Shard
-from cubelab._harness.store.files import turn_columns
-from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.exact import DISTRIBUTIONS, solve
-from cubelab._strategies.rules import Rules
+from cubelab._strategies.positions import Positions
 from cubelab._strategies.spelling import choose, parse_within
 
-from .config.loading import load_config, validate
-from .kinds.duel import duel_facts, play_duel
-from .kinds.sweep import note_optimum, play_sweep
-from .output import default_folder
-from .report import Report
-from .running import RESULT_FORMAT, run_config
-
-_Folder = str | Path | None
+from ..config.loading import load_config
+from ..config.schema import OPPONENT
+from ..kinds.sweep import Sweep, note_optimum, play_sweep
+from ..output import default_folder
+from ..report import Report
+from ..running import RESULT_FORMAT, run_config, run_or_report
+from .keywords import Folder, Place, Played, config_of, lab_of, spelt_out
 
 
 @dataclass(frozen=True)
@@ -40,6 +35,9 @@ class DuelResult:
     plain_se: float
     tallies: pd.DataFrame = field(repr=False)
     disagreements: pd.DataFrame = field(repr=False)
+    sources: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    classes: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -72,130 +70,64 @@ class ExactSolution:
     equities: pd.DataFrame = field(repr=False)
 
 
-def _config(kind: str, rules: Rules | None = None, **fields: Any) -> Any:
-    """Arguments are checked exactly as a config's fields are."""
-    fields |= {"kind": kind, "rules": asdict(rules or Rules())}
-    return validate({key: value for key, value in fields.items() if value is not None}, "arguments")
-
-
-def record(
-    games: int,
-    *,
-    seed: int = 1,
-    evaluator: str = "gnubg-nn",
-    store: _Folder = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-) -> int:
-    """Make sure that the store holds a seed's first `games` games, and return that count."""
-    plan = _config("duel", strategy="no-cube", games=games, seed=seed, evaluator=evaluator).plan
-    with closing(Lab(store, jobs, scheduler)) as lab:
-        lab.record(plan)
-    return int(plan.games)
-
-
-def _turns(shard: Shard) -> pd.DataFrame:
-    ids = [base64.b64encode(key.tobytes())[:14].decode() for key in shard.games.keys]
-    return pd.DataFrame({**turn_columns(shard.games), "position_id": ids})
-
-
-def load_games(
-    games: int,
-    *,
-    seed: int = 1,
-    evaluator: str = "gnubg-nn",
-    store: _Folder = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-) -> pd.DataFrame:
-    """A seed's first `games` games, a row for each turn. Any that are missing are recorded."""
-    plan = _config("duel", strategy="no-cube", games=games, seed=seed, evaluator=evaluator).plan
-    with closing(Lab(store, jobs, scheduler)) as lab:
-        return pd.concat(lab.map(plan, _turns, "loading"), ignore_index=True)
-
-
+@spelt_out
 def duel(
     strategy: object,
-    opponent: object = "janowski:x=0.7",
+    opponent: object = OPPONENT,
     *,
-    games: int = 10_000,
-    target_se: float | None = None,
-    seed: int = 1,
-    evaluator: str = "gnubg-nn",
-    luck: bool = True,
-    rules: Rules | None = None,
-    store: _Folder = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
+    classes: Callable[[Positions], Any] | str | None = None,
+    out: Folder = None,
+    **options: Unpack[Played],
 ) -> DuelResult:
-    """Play two strategies, each a spec, a class or an instance. `target_se` replaces `games`."""
-    plan = {
-        "games": games,
-        "target_se": target_se,
-        "seed": seed,
-        "evaluator": evaluator,
-        "luck": luck,
-    }
-    config = _config("duel", rules, strategy=strategy, opponent=opponent, **plan)
-    with closing(Lab(store, jobs, scheduler)) as lab:
-        facts = duel_facts(config, play_duel(config, lab))
+    """Play two strategies, each a spec, a class or an instance. `target_se` replaces `games`.
+
+    `classes` gives the name of each position's class, to split the score by. With `out`, a report
+    is written there.
+    """
+    config = config_of("duel", options, strategy=strategy, opponent=opponent, classes=classes)
+    with lab_of(options) as lab:
+        facts = run_or_report(config, lab, Path(out) if out else None).found
     return DuelResult(
-        **{key: facts[key] for key in ("ppg", "se", "games", "plain_ppg", "plain_se")},
+        **{key: facts[key] for key in ("ppg", "se", "games", "plain_ppg", "plain_se", "warnings")},
         tallies=pd.DataFrame(facts["tallies"]),
         disagreements=pd.DataFrame(facts["disagreements"], columns=["gap", "xgid", "a", "b"]),
+        sources=pd.DataFrame(facts["sources"]),
+        classes=pd.DataFrame(facts["classes"], columns=["class", "decision", "ppg", "se"]),
     )
 
 
+@spelt_out
 def sweep(
     strategy: object,
     parameter: str,
     values: Iterable[float],
-    opponent: object = "janowski:x=0.7",
+    opponent: object = OPPONENT,
     *,
-    degree: int = 3,
-    games: int = 10_000,
-    target_se: float | None = None,
-    seed: int = 1,
-    evaluator: str = "gnubg-nn",
-    luck: bool = True,
-    rules: Rules | None = None,
-    store: _Folder = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
+    degree: int = Sweep.model_fields["degree"].default,
+    **options: Unpack[Played],
 ) -> SweepResult:
     """Find the best value of one parameter of a strategy, given as a spec or a class."""
-    plan = {
-        "games": games,
-        "target_se": target_se,
-        "seed": seed,
-        "evaluator": evaluator,
-        "luck": luck,
-    }
     swept = {"parameter": parameter, "values": list(values), "degree": degree}
-    config, report = (
-        _config("sweep", rules, strategy=strategy, opponent=opponent, **swept, **plan),
-        Report(),
-    )
-    with closing(Lab(store, jobs, scheduler)) as lab:
-        curve = play_sweep(config, lab)
+    config = config_of("sweep", options, strategy=strategy, opponent=opponent, **swept)
+    with lab_of(options) as lab:
+        curve = play_sweep(config, lab, report := Report())
     note_optimum(config, curve, report)
     points = pd.DataFrame(curve.points()).drop(columns=["curve", "parameter"])
     return SweepResult(*curve.peak.optimum, report.warnings, points)
 
 
+@spelt_out
 def run(
     config: str | Path,
     *,
     overrides: Mapping[str, Any] | None = None,
-    out: _Folder = None,
-    store: _Folder = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
+    out: Folder = None,
+    **options: Unpack[Place],
 ) -> Results:
     """Run a config, given as a path or a shipped name. `overrides` has the keys of `--set`."""
     checked = load_config(config, overrides)
     folder = Path(out or default_folder(checked.name))
-    with closing(Lab(store, jobs, scheduler)) as lab:
+    with lab_of(options) as lab:
         run_config(checked, lab, folder)
     return load_results(folder)
 
@@ -220,6 +152,9 @@ def load_results(folder: str | Path) -> Results:
         raise InputError(
             f"{path} is in format {summary['format']}, from a newer release: upgrade cubelab"
         )
+    if len(results):  # JSON has no infinity, so it gives an open end as null.
+        for end, beyond in (("low", -math.inf), ("high", math.inf)):
+            results[end] = results[end].mask(results[end].isna() & results["value"].notna(), beyond)
     return Results(path.parent, results, tables, summary)
 
 

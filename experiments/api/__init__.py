@@ -1,0 +1,1 @@
+"""The Python interface. Bad input raises `InputError`, and a failed run `CubelabError`."""

@@ -1,0 +1,156 @@
+"""Recorded games and pasted positions, as frames and as batches for a strategy."""
+
+from collections.abc import Iterable
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from cubelab._harness.bots.evaluators.registry import DEFAULT, load_evaluator
+from cubelab._harness.bots.source import positions_of
+from cubelab._harness.game.ids import Situation, parse_position, position_ids
+from cubelab._harness.replay.outcomes import STATES, Outcomes
+from cubelab._harness.replay.shard import Shard
+from cubelab._harness.replay.spec import complete_spec
+from cubelab._harness.store.files import turn_columns
+from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.positions import PROBABILITIES, Positions
+from cubelab._strategies.rules import Rules
+from cubelab._strategies.spelling import shown
+
+from ..analysis import verdicts
+from ..config.schema import OPPONENT
+from .keywords import Replayed, Ruled, Series, argument, checked_rules, lab_of, plan_of, spelt_out
+
+
+@spelt_out
+def record(games: int, **options: Unpack[Series]) -> int:
+    """Make sure that the store holds a seed's first `games` games, and return that count."""
+    plan = plan_of(games, options)
+    with lab_of(options) as lab:
+        lab.record(plan)
+    return plan.games
+
+
+@spelt_out
+def load_games(games: int, **options: Unpack[Series]) -> pd.DataFrame:
+    """A seed's first `games` games, a row for each turn. Any that are missing are recorded."""
+
+    def turns(shard: Shard) -> pd.DataFrame:
+        ids = position_ids(shard.games.boards)
+        return pd.DataFrame({**turn_columns(shard.games), "position_id": ids})
+
+    with lab_of(options) as lab:
+        return pd.concat(lab.map(plan_of(games, options), turns, "loading"), ignore_index=True)
+
+
+@spelt_out
+def load_positions(games: int, **options: Unpack[Ruled]) -> Positions:
+    """The positions of a seed's first `games` games, row for row with `load_games`."""
+
+    def arrays(shard: Shard) -> tuple[Ints, Floats]:
+        return shard.games.boards, shard.games.probabilities
+
+    plan = plan_of(games, options)
+    with lab_of(options) as lab:
+        boards, five = zip(*lab.map(plan, arrays, "loading"), strict=True)
+    return positions_of(np.concatenate(boards), np.concatenate(five), plan.rules)
+
+
+@spelt_out
+def load_outcomes(
+    games: int, strategy: object = OPPONENT, **options: Unpack[Replayed]
+) -> pd.DataFrame:
+    """What came of each turn, row for row with `load_games`, for each state of the cube.
+
+    Each value is what the roller won in the end, per unit cube and less the luck of the dice, had
+    they not doubled at that turn and had both sides followed `strategy` afterwards.
+    """
+    plan = plan_of(games, options)
+    job = Outcomes(complete_spec(strategy), plan.luck)
+    with lab_of(options) as lab:
+        return pd.DataFrame(np.concatenate(list(lab.map(plan, job, "outcomes"))), columns=STATES)
+
+
+def _listed(items: object, name: str) -> list[object]:
+    """One item, or any collection of them."""
+    found = list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
+    if not found:
+        raise InputError(f"{name} is empty: give at least one")
+    return found
+
+
+def _read(ids: object, evaluator: str, money: bool) -> tuple[list[Situation], Floats]:
+    situations = []
+    for i, text in enumerate(_listed(ids, "ids")):
+        try:
+            if not isinstance(text, str):
+                raise InputError(f"{shown(text)} is not text: give an ID, like 4HPwATDgc/ABMA")
+            situations.append(parse_position(text, money))
+        except InputError as error:
+            raise type(error)(f"ids[{i}]: {str(error).replace('--money', 'money=True')}") from None
+    bot = load_evaluator(argument("evaluator", evaluator))
+    five = [bot.probabilities(situation.board.tolist()) for situation in situations]
+    return situations, np.array(five)
+
+
+def positions(
+    ids: str | Iterable[str],
+    evaluator: str = DEFAULT,
+    rules: Rules | None = None,
+    *,
+    money: bool = False,
+) -> Positions:
+    """A batch of positions from their IDs, with the bot's probabilities.
+
+    A batch has one set of rules: `rules`, or else those of the IDs, which must then agree. `money`
+    treats a position from match play as a money game.
+    """
+    situations, five = _read(ids, evaluator, money)
+    if rules is None:
+        first = situations[0].rules
+        for i, other in enumerate(situation.rules for situation in situations):
+            if (other.jacoby, other.beavers) != (first.jacoby, first.beavers):
+                raise InputError(
+                    f"ids[{i}] is with {other}, and ids[0] with {first}: a batch has one set of "
+                    "rules, so choose them with rules=cubelab.Rules(...)"
+                )
+        # Every XGID states a cube limit, and no other ID does.
+        limits = {situation.rules.cube_limit for situation in situations}
+        rules = Rules(first.jacoby, first.beavers, limits.pop() if len(limits) == 1 else None)
+    boards = np.array([situation.board for situation in situations])
+    return positions_of(boards, five, checked_rules(rules))
+
+
+def analyze(
+    ids: str | Iterable[str],
+    strategies: object = verdicts.DEFAULT_STRATEGIES,
+    *,
+    evaluator: str = DEFAULT,
+    rules: Rules | None = None,
+    money: bool = False,
+) -> pd.DataFrame:
+    """A row for each position and each strategy, with its equities and its action.
+
+    Each ID gives its own cube and, unless `rules` is given, its own rules.
+    """
+    specs = [complete_spec(each) for each in _listed(strategies, "strategies")]
+    situations, five = _read(ids, evaluator, money)
+    questions = [
+        verdicts.Question(each, row, checked_rules(rules or each.rules), (each.cube,))
+        for each, row in zip(situations, five.tolist(), strict=True)
+    ]
+    rows = [
+        {
+            "position_id": document["position_id"],
+            **row,
+            **dict(zip(PROBABILITIES, document["probabilities"], strict=True)),
+            "cube_value": document["cube_value"],
+            **document["rules"],
+        }
+        for document in verdicts.analyze(questions, specs, look_ahead=False)
+        for row in document["strategies"]
+    ]
+    equities = ("no_double", "double_take", "double_pass")
+    return pd.DataFrame(rows).astype(dict.fromkeys(equities, float))

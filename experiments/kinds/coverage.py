@@ -1,0 +1,81 @@
+"""How often a duel's 95% interval holds the truth, and whether the warnings catch the rest.
+
+All the games stand for the truth, and small duels are drawn from them at random.
+"""
+
+import itertools
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from cubelab._harness.measures.scoring import Scoring
+from cubelab._harness.stats.samples import Z95
+from cubelab._harness.stats.trust import Tails
+from cubelab._harness.work.lab import Lab
+from cubelab._strategies.arrays import Floats
+
+from ..config.fields import Players, default, whole
+from ..config.schema import Config, Opponent, Pass
+from ..report import Report
+
+_DUELS = 4000  # Of each size, which fixes a coverage to about ±0.7%.
+_LOW = 0.93
+
+
+class Coverage(Config):
+    figures = 0
+
+    games: Annotated[int, whole(2, 1_000_000)] = 100_000  # Every game's score is kept.
+    strategies: Annotated[Players, Field(min_length=1, max_length=20)]
+    opponent: Opponent
+    sizes: Annotated[
+        list[Annotated[int, whole(2, 100_000)]], Field(min_length=1, max_length=20)
+    ] = default([100, 300, 1000, 3000, 10_000])
+
+
+SCHEMA = Coverage
+
+
+def _job(config: Coverage) -> Scoring:
+    return Scoring([(spec, config.opponent) for spec in config.strategies.values()], config.luck)
+
+
+def passes(config: Coverage) -> list[Pass]:
+    return [(config.plan, _job(config))]
+
+
+def coverage(scores: Floats, size: int, duels: int = _DUELS) -> tuple[float, float]:
+    """The shares of duels whose interval holds the mean of all the scores, and that warn."""
+    rng, truth, covered, warned = np.random.default_rng(size), scores.mean(), 0, 0
+    for part in np.array_split(np.arange(duels), max(1, duels * size // 10**6)):
+        drawn = scores[rng.integers(len(scores), size=(size, len(part)))]
+        reach = Z95 * drawn.std(axis=0, ddof=1) / size**0.5
+        covered += int((np.abs(drawn.mean(axis=0) - truth) <= reach).sum())
+        warned += int(Tails.of(drawn).doubtful.sum())
+    return covered / duels, warned / duels
+
+
+def run(config: Coverage, lab: Lab, report: Report) -> None:
+    shards = [counted.by_game for counted in lab.map(config.plan, _job(config), "coverage")]
+    scores = {name: np.vstack([shard[name] for shard in shards]) for name in shards[0]}
+    rows: list[dict[str, Any]] = []
+    tidy = []
+    for (i, label), name in itertools.product(enumerate(config.strategies), scores):
+        own = np.ascontiguousarray(scores[name][:, i])
+        rows.append({"Strategy": label, "Scores": name, "Not 0": f"{np.mean(own != 0):.1%}"})
+        for size in config.sizes:
+            covered, warned = coverage(own, size)
+            rows[-1][f"{size:,} games"] = f"{covered:.1%} ({warned:.0%})"
+            facts = {"games": size, "coverage": covered, "warned": warned}
+            tidy.append({"strategy": label, "scores": name, **facts})
+    report.table_of_results = rows
+    low = [row["warned"] for row in tidy if row["coverage"] < _LOW]
+    report.text(
+        f"Each cell gives the share of {_DUELS:,} duels against {config.opponent} whose 95% "
+        "interval held the truth and, in brackets, the share that came with a warning. Each duel "
+        "drew its games at random from all those played, whose mean stands for the truth. "
+        f"Coverage was under {_LOW:.0%} in {len(low)} of the {len(tidy)} cells"
+        + (f", and in each of those at least {min(low):.0%} of the duels warned." if low else ".")
+    )
+    report.csv("coverage", tidy)
