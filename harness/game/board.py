@@ -36,16 +36,15 @@ def points_won(board: Ints) -> int:
 @kernel
 def _pack(boards: Ints, keys: Ints) -> None:
     for i in range(len(boards)):
-        bit = 0
-        for side in range(2):
-            for point in range(25):
-                run = ((1 << boards[i, side, point]) - 1) << (bit & 7)
-                byte = bit >> 3
-                while run:
-                    keys[i, byte] |= run & 255
-                    run >>= 8
-                    byte += 1
-                bit += boards[i, side, point] + 1
+        # A side takes at most 40 bits, so each is built in one integer, from its bar down.
+        first = second = length = 0
+        for point in range(24, -1, -1):
+            first = ((2 * first + 1) << boards[i, 0, point]) - 1
+            second = ((2 * second + 1) << boards[i, 1, point]) - 1
+            length += boards[i, 0, point] + 1
+        low, high = first | second << length, second >> (64 - length)
+        for byte in range(KEY_BYTES):
+            keys[i, byte] = (low >> 8 * byte if byte < 8 else high >> 8 * (byte - 8)) & 255
 
 
 @kernel

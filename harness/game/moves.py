@@ -73,7 +73,10 @@ def _is_new(move: int, blots: int, buffer: Ints, count: int) -> bool:
             hits |= blots & (1 << target)
         move >>= 8
     buffer[1, count], buffer[2, count] = change, hits
-    for earlier in range(count):
+    # Most moves are new, which a bit for each hash of the change shows without a search.
+    slot = (change * 0x1E3779B97F4A7C15 >> 58) & 63
+    seen, buffer[3, -1] = buffer[3, -1] >> slot & 1, buffer[3, -1] | 1 << slot
+    for earlier in range(count if seen else 0):
         if buffer[1, earlier] == change and buffer[2, earlier] == hits:
             return False
     return True
@@ -93,7 +96,7 @@ def legal_moves(board: Ints, die1: int, die2: int, buffer: Ints) -> int:
     own = occupied(board, 1)
     double = die1 == die2
     untried, taken = buffer[3], buffer[4]
-    buffer[0, 0], count, most_pips = 0, 1, 0
+    buffer[0, 0], buffer[3, -1], count, most_pips = 0, 0, 1, 0
     for order in range(1 if double else 2):
         die = min(die1, die2) if order else max(die1, die2)
         untried[0] = _sources(own, blocked, die)

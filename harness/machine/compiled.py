@@ -3,6 +3,7 @@
 import hashlib
 import pickle
 import platform
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from llvmlite.binding import get_host_cpu_name
+from llvmlite import binding as llvm
 from numba.core import caching, codegen, config, serialize
 from platformdirs import user_cache_path
 
@@ -28,7 +29,20 @@ def target() -> tuple[str, str]:
     features = (
         codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
     )
-    return config.CPU_NAME or get_host_cpu_name(), features
+    return config.CPU_NAME or llvm.get_host_cpu_name(), features
+
+
+@cache
+def instruction_set() -> str:
+    """The vector instructions that kernels are compiled to, read off the code for one product."""
+    name, features = target()
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    machine = llvm.Target.from_default_triple().create_target_machine(cpu=name, features=features)
+    code = "define <64 x i16> @f(<64 x i16> %a) { %b = mul <64 x i16> %a, %a  ret <64 x i16> %b }"
+    assembly = machine.emit_assembly(llvm.parse_assembly(code))
+    marks = {r"mullw.*zmm": "AVX-512", r"mullw.*ymm": "AVX2", "mullw": "SSE2", r"\.8h": "NEON"}
+    return next((kind for mark, kind in marks.items() if re.search(mark, assembly)), "scalar")
 
 
 @cache

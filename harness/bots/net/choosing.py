@@ -11,12 +11,21 @@ from ...game.moves import MAX_MOVES, apply_move, highest, legal_moves, move_buff
 from ...machine.compiled import inline, int64, kernel
 from .forward import chances, sigmoid
 from .inputs import INPUTS_ON, borne_off, checker_input, list_inputs, phase_of, rear_input
-from .simd import add_rows, copy_board, last_layer_of_8, narrow_layer, swap_rows, wide_layer
+from .simd import (
+    add_rows,
+    copy_board,
+    last_layer_of_8,
+    narrow_layer,
+    swap_rows,
+    swap_sums,
+    wide_layer,
+)
 from .weights import NARROW, OUTPUTS, WIDE, Net, aligned
 
-#: What `Scratch.facts` holds for each candidate. POINTS is 0 unless the move ends the game.
-SWAPS, PHASE, OFF, POINTS = range(4)
-_SUMS = 8
+#: What `Scratch.facts` holds for each candidate. STEM counts the swaps before its last step, and
+#: POINTS is 0 unless it ends the game.
+SWAPS, STEM, PHASE, OFF, POINTS = range(5)
+_FEW = 8
 
 
 class Scratch(NamedTuple):
@@ -25,13 +34,15 @@ class Scratch(NamedTuple):
     inputs: Ints  # Those of the board as it would stand after no move.
     boards: Ints  # That board, and a spare.
     sides: Ints  # Its two sets of occupied points, its two counts of checkers off, and its phase.
-    first: Ints  # Its first layer's sums for contact and for a race; then a candidate's units.
+    first: Ints  # Its first layer's sums for contact and for a race; a stem's; a candidate's units.
     moves: Ints
     chosen: Ints  # The candidates that are to be evaluated.
     swaps: Ints  # Pairs of inputs: one to turn off, one to turn on.
     facts: Ints
     units: Ints  # The narrow layers' units.
-    sums: Ints  # The last layer's sums, end to end.
+    sums: (
+        Ints  # The last layer's sums, end to end. Each eight overwrite the last one's spare three.
+    )
     squashed: Floats  # Their sigmoids.
     equities: Floats  # The mover's cubeless equity.
 
@@ -41,14 +52,14 @@ def scratch() -> Scratch:
         np.zeros(INPUTS_ON, np.uint16),
         np.zeros((2, 2, 25), np.int8),
         np.zeros(5, np.int64),
-        aligned((3, WIDE), np.int16),
+        aligned((4, WIDE), np.int16),
         move_buffer(),
         np.zeros(MAX_MOVES, np.uint16),
         aligned((MAX_MOVES, 16, 2), np.int16),
-        np.zeros((MAX_MOVES, 4), np.uint8),
+        np.zeros((MAX_MOVES, 8), np.uint8),
         aligned((MAX_MOVES, NARROW), np.int16),
-        aligned((MAX_MOVES * _SUMS,), np.int32),
-        np.zeros(MAX_MOVES * _SUMS),
+        aligned((MAX_MOVES * OUTPUTS + 8,), np.int32),
+        np.zeros(MAX_MOVES * OUTPUTS + 8),
         np.zeros(MAX_MOVES),
     )
 
@@ -85,7 +96,9 @@ def _describe(steps: int, work: Scratch, swaps: Ints, facts: Ints) -> None:
     after = work.boards[1]
     copy_board(after, work.boards[0])
     own, other, off, count = work.sides[0], work.sides[1], work.sides[2], 0
+    facts[STEM] = 0
     while steps:
+        facts[STEM] = count
         source, target = steps & 31, (steps & 31) - ((steps >> 5) & 7)
         off += target < 0
         _swap(after, 0, source, target, off, swaps[count])
@@ -123,18 +136,27 @@ def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
     Each one's equity stays in `work.equities`. The work goes a layer at a time, so that the
     processor can overlap one candidate's arithmetic with the next one's.
     """
-    wide = work.first[2]
+    stem_sums, wide, last_stem = work.first[2], work.first[3], -1
     for i in range(count):
         swaps, facts = work.swaps[work.chosen[i]], work.facts[work.chosen[i]]
-        phase = facts[PHASE]
-        swap_rows(wide, work.first[phase], net.first[phase], swaps, int64(facts[SWAPS]))
+        phase, shared = facts[PHASE], int64(facts[STEM])
+        table = net.first[phase]
+        if count > _FEW:  # Neighbours mostly differ in their last step alone.
+            move = work.moves[0, work.chosen[i]]
+            stem = 2 * (move & (1 << (max(highest(move), 0) & ~7)) - 1) + phase
+            if stem != last_stem:
+                swap_sums(stem_sums, work.first[phase], table, swaps, shared)
+                last_stem = stem
+            swap_rows(wide, stem_sums, table, swaps[shared:], facts[SWAPS] - shared)
+        else:
+            swap_rows(wide, work.first[phase], table, swaps, int64(facts[SWAPS]))
         wide_layer(work.units[i], wide, net.later[phase], net.biases[phase, 0])
     for i in range(count):
         phase, units = work.facts[work.chosen[i], PHASE], work.units[i]
         narrow_layer(units, units, net.later[phase, WIDE // 2], net.biases[phase, 1])
         weights = net.later[phase, WIDE // 2 + NARROW // 2]
-        last_layer_of_8(work.sums[_SUMS * i :], units, weights, net.biases[phase, 2])
-    for k in range(_SUMS * count):
+        last_layer_of_8(work.sums[OUTPUTS * i :], units, weights, net.biases[phase, 2])
+    for k in range(OUTPUTS * count + 7 & ~7):  # Whole vectors.
         work.squashed[k] = sigmoid(work.sums[k])
     best, best_equity = 0, -np.inf
     for i in range(count):
@@ -142,7 +164,7 @@ def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
         if facts[POINTS]:
             five = 0.0, 0.0, 0.0, 1.0 * (facts[POINTS] > 1), 1.0 * (facts[POINTS] > 2)
         else:
-            five = chances(work.squashed[_SUMS * i :], work.sides[3], facts[OFF])
+            five = chances(work.squashed[OUTPUTS * i :], work.sides[3], facts[OFF])
         equity = work.equities[i] = 1 - 2 * five[0] - five[1] - five[2] + five[3] + five[4]
         if equity > best_equity:
             best, best_equity = work.moves[0, work.chosen[i]], equity

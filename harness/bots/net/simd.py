@@ -12,7 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .weights import LANES, NARROW, SCOUT_WIDE, WEIGHT_BITS
+from ...machine.compiled import instruction_set
+from .weights import LANES, MOST_WIDE, NARROW, SCOUT_WIDE, WEIGHT_BITS
 
 I16, I32, I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
 _STRIP = ir.VectorType(I16, LANES)
@@ -61,11 +62,33 @@ def _total(builder: Any, terms: Any, add: Any) -> Any:
     return builder.extract_element(terms, I32(0))
 
 
-def _pair_products(builder: Any, a: Any, b: Any) -> Any:
-    """Widen, multiply and add neighbours: LLVM makes this one instruction (pmaddwd)."""
-    wide = ir.VectorType(I32, a.type.count)
-    terms = builder.mul(builder.sext(a, wide), builder.sext(b, wide))
-    return builder.add(*(_lanes(builder, terms, list(range(i, wide.count, 2))) for i in (0, 1)))
+#: pmaddwd by name, with its width. LLVM finds it in plain arithmetic in some loops, but not in all.
+_PMADDWD = {
+    "AVX-512": ("llvm.x86.avx512.pmaddw.d.512", 32),
+    "AVX2": ("llvm.x86.avx2.pmadd.wd", 16),
+    "SSE2": ("llvm.x86.sse2.pmadd.wd", 8),
+}
+
+
+def _pair_products(builder: Any, a: Any, b: Any, kind: str | None = None) -> Any:
+    """Widen, multiply, and add neighbours."""
+    kind, count = kind or instruction_set(), a.type.count
+    if kind not in _PMADDWD:
+        wide = ir.VectorType(I32, count)
+        parts = (list(range(i, count, 2)) for i in (0, 1))
+        terms = builder.mul(builder.sext(a, wide), builder.sext(b, wide))
+        return builder.add(*(_lanes(builder, terms, part) for part in parts))
+    name, width = _PMADDWD[kind]
+    if count < width:
+        return _pair_products(builder, a, b, "AVX2")
+    if count == width:
+        signature = ir.FunctionType(ir.VectorType(I32, width // 2), [a.type] * 2)
+        return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [a, b])
+    halves = (list(range(i, i + count // 2)) for i in (0, count // 2))
+    parts = (
+        _pair_products(builder, _lanes(builder, a, h), _lanes(builder, b, h), kind) for h in halves
+    )
+    return builder.shuffle_vector(*parts, ir.VectorType(I32, count // 2)(list(range(count // 2))))
 
 
 def _summed(
@@ -129,6 +152,30 @@ def copy_board(typing: Any, target: Any, source: Any) -> Any:
     return types.void(target, source), generate
 
 
+def _live_pairs(builder: Any, units: Any, strips: Any) -> tuple[Any, Any]:
+    """A list of the pairs of units that are not both zero, and its length.
+
+    Eight pairs at a time give a byte, which a table turns into their numbers, with no branch.
+    """
+    eight, numbers = ir.VectorType(I32, 8), ir.VectorType(I16, 8)
+    if not (table := builder.module.globals.get("set_bits")):
+        rows = [sorted(range(8), key=lambda bit: not byte >> bit & 1) for byte in range(256)]
+        value = ir.ArrayType(numbers, 256)([*map(numbers, rows)])
+        table = cgutils.global_constant(builder.module, "set_bits", value)
+    listed = cgutils.alloca_once(builder, ir.ArrayType(I16, MOST_WIDE // 2 + 8))
+    count, first = (cgutils.alloca_once_value(builder, zero) for zero in (I64(0), numbers(None)))
+    with cgutils.for_range(builder, strips) as strip:
+        start = _item(builder, units, _STRIP, strip.index)
+        for part in range(LANES // 16):
+            live = builder.icmp_signed(">", _load(builder, start, eight, part), eight(None))
+            byte = builder.zext(builder.bitcast(live, ir.IntType(8)), I64)
+            found = builder.add(_load(builder, table, numbers, byte), builder.load(first))
+            _store(builder, found, _item(builder, listed, I16, builder.load(count)))
+            builder.store(builder.add(builder.load(count), builder.ctpop(byte)), count)
+            builder.store(builder.add(builder.load(first), numbers(8)), first)
+    return listed, builder.load(count)
+
+
 def _dense(outputs: int, *, sparse: bool = False, last: bool = False) -> Any:
     """out = bias + weights · source: as it is if `last`, else rectified and rescaled to 16 bits."""
     sums, pairs = ir.VectorType(I32, outputs), ir.VectorType(I16, 2 * outputs)
@@ -137,7 +184,7 @@ def _dense(outputs: int, *, sparse: bool = False, last: bool = False) -> Any:
         out, source, weights, bias = _data(context, builder, signature, args)
         total = cgutils.alloca_once_value(builder, _load(builder, bias, sums))
 
-        def add_pair(source: Any, weights: Any, index: Any) -> None:
+        def add_pair(index: Any) -> None:
             pair = _load(builder, source, ir.VectorType(I32, 1), index)
             spread = builder.bitcast(_lanes(builder, pair, [0] * outputs), pairs)
             row = _load(builder, weights, pairs, builder.mul(index, I64(NARROW // outputs)))
@@ -146,19 +193,12 @@ def _dense(outputs: int, *, sparse: bool = False, last: bool = False) -> Any:
 
         if sparse:  # Most of the first layer is zero: visit only the pairs that are not.
             strips = _strips(context, builder, signature.args[1], args[1])
-            with cgutils.for_range(builder, strips) as strip:
-                units = _item(builder, source, _STRIP, strip.index)
-                rows = _item(builder, weights, ir.ArrayType(_STRIP, NARROW), strip.index)
-                values = _load(builder, units, ir.VectorType(I32, LANES // 2))
-                live = builder.bitcast(builder.icmp_signed(">", values, values.type(None)), I64)
-                left = cgutils.alloca_once_value(builder, live)
-                with cgutils.for_range(builder, builder.ctpop(live)):
-                    bits = builder.load(left)
-                    add_pair(units, rows, builder.cttz(bits, cgutils.true_bit))
-                    builder.store(builder.and_(bits, builder.sub(bits, I64(1))), left)
+            listed, count = _live_pairs(builder, source, strips)
+            with cgutils.for_range(builder, count) as loop:
+                add_pair(builder.zext(_load(builder, listed, I16, loop.index), I64))
         else:
             for index in range(NARROW // 2):
-                add_pair(source, weights, I64(index))
+                add_pair(I64(index))
 
         found = builder.load(total)
         if not last:
