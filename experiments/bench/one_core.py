@@ -25,10 +25,11 @@ from cubelab._harness.work.plan import Plan
 from cubelab._strategies.exact import solve
 
 from ..config.loading import SHIPPED
+from ..config.schema import OPPONENT
+from .kernels import search_rows, training_rows
 from .row import Row, timed
 
 _ALPHAS = np.arange(4, 19) / 100
-_OPPONENT = "janowski:x=0.7"
 _TEN = [
     *(f"janowski:x={x}" for x in (0.6, 0.7)),
     *(f"jump-{model}:alpha=0.1" for model in ("linear", "linear-2012", "nonlinear", "exact")),
@@ -50,7 +51,7 @@ def _bare_loop(games: int, seed: int) -> None:
 
 
 def _against(specs: Sequence[str]) -> list[Pair]:
-    return [(complete_spec(spec), complete_spec(_OPPONENT)) for spec in specs]
+    return [(complete_spec(spec), complete_spec(OPPONENT)) for spec in specs]
 
 
 def _sweep(*models: str) -> list[Pair]:
@@ -78,6 +79,8 @@ def _replay(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
             0.2,
         ),
         ("a user's Janowski in plain NumPy", _against([own]), 0.1),
+        ("learned", _against(["learned"]), 0.1),
+        ("best", _against(["best"]), 2),
     ):
         seconds, _ = timed(
             partial(score, lab, replace(plan, luck=False), Scoring(pairs, False), "replay")
@@ -88,7 +91,7 @@ def _replay(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
 def _luck(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
     for what, pairs, least in (
         ("a duel", _against(["jump-linear:alpha=0.096"]), 12),
-        ("the optimum of a 15-point sweep", _sweep("linear"), 10),
+        ("the optimum of a 15-point sweep", _sweep("linear"), 30),
     ):
         remove(
             lab.store,
@@ -150,7 +153,12 @@ def _nets(games: int, a_game: float) -> Iterator[Row]:
 
 def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
     warm = Lab(folder / "warm", 1)  # Compile before anything is timed.
-    score(warm, Plan(20, evaluator="fast"), Scoring(_against(["jump-local"]), True), "compiling")
+    score(
+        warm,
+        Plan(20, evaluator="fast"),
+        Scoring(_against(["jump-local", "best"]), True),
+        "compiling",
+    )
     warm.record(Plan(2))
 
     lab, other, plan = Lab(folder / "one", 1), Lab(folder / "fast", 1), Plan(games)
@@ -167,7 +175,7 @@ def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
         "Recording, speed over a bare loop", bare * games / recording, "{:.2f}×", 0.9, detail=detail
     )
     detail = f"{games / fast:,.0f} games a second, storing them included"
-    yield Row("Games a second, fast over gnubg-nn", recording / fast, "{:.1f}×", 8, detail=detail)
+    yield Row("Games a second, fast over gnubg-nn", recording / fast, "{:.1f}×", 12, detail=detail)
     yield from _replay(lab, plan, recording)
     yield from _luck(lab, plan, recording)
     (held,) = holdings(lab.store)
@@ -179,7 +187,8 @@ def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
         "Store, bytes a game",
         size,
         "{:,.0f}",
-        most=2000,
         detail=f"with a sweep's luck; {alone:,.0f} without",
     )
+    yield from search_rows(games)
+    yield from training_rows()
     yield from _nets(games, recording / games)

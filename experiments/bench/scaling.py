@@ -1,108 +1,112 @@
-"""The figures for several processes: cores, Dask, memory and whole experiments."""
+"""The figures for several processes: cores, Dask, memory and the whole paper."""
 
+import json
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
-from cubelab._harness.store.upkeep import holdings
+from cubelab._harness.measures.scoring import score
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._strategies.errors import CubelabError
 
+from ..config.loading import load_config
+from ..kinds import module_of
 from .row import Row, timed
 
 
-def _recording_seconds(
-    lab: Lab, plan: Plan, clock: Callable[[], float] = time.perf_counter
-) -> float:
-    """Once the workers have started."""
-    lab.record(replace(plan, games=1000, seed=2))
-    return timed(partial(lab.record, plan), clock)[0]
+class _Cost(NamedTuple):
+    wall: float
+    cpu: float  # Of all its processes.
+    megabytes: float  # The peak of the sum of their resident sizes.
 
 
-def _command(*arguments: object) -> tuple[float, float]:
-    """A command's wall time on two cores, and the peak resident megabytes of all its processes."""
-    start, peak = time.perf_counter(), 0
-    words = [sys.executable, "-m", "cubelab", *map(str, arguments), "--jobs", "2"]
+def _words(folder: Path, *arguments: object) -> list[str]:
+    place = "--jobs", 2, "--store", folder / "store"
+    return [sys.executable, "-m", "cubelab", *map(str, (*arguments, *place))]
+
+
+def _command(folder: Path, *arguments: object) -> _Cost:
+    """What a command costs on two cores."""
+    start, peak, cpu, words = time.perf_counter(), 0, dict[int, float](), _words(folder, *arguments)
     process = psutil.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.Error):
-            peak = max(
-                peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True)))
-            )
-        time.sleep(0.25)
+            family = process, *process.children(recursive=True)
+            peak = max(peak, sum(each.memory_info().rss for each in family))
+            cpu |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
+        time.sleep(0.1)
     if process.returncode:
         raise CubelabError(f"`cubelab {' '.join(words[3:])}` failed: run it to see why")
-    return time.perf_counter() - start, peak / 1e6
+    return _Cost(time.perf_counter() - start, sum(cpu.values()), peak / 1e6)
 
 
-def _dask(folder: Path, games: int, local: float) -> Iterator[Row]:
+def _dask(folder: Path, games: int) -> Row:
     import dask
     from distributed import LocalCluster
 
+    # With the quick bot, little of the scheduler's time is idling.
+    config = load_config("paper", {"games": games, "evaluator": "fast"})
+    ((plan, job),) = module_of("paper").passes(config)
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with (  # Dask's own profiler is off, as the docs advise.
         dask.config.set({"distributed.worker.profile.enabled": False}),
         LocalCluster(n_workers=2, **options) as cluster,
-        closing(Lab(folder / "dask", None, cluster.scheduler_address)) as lab,
+        closing(Lab(folder, None, cluster.scheduler_address)) as lab,
     ):
-        wall = _recording_seconds(lab, Plan(games))
-        # The scheduler shares this process. With the quick bot, little of its time is idling.
-        driver = _recording_seconds(lab, Plan(games, evaluator="fast"), time.process_time)
-    yield Row("Dask with two workers, speed over --jobs 2", local / wall, "{:.2f}×", 0.85)
-    (held,) = (h for h in holdings(lab.store) if (h.evaluator, h.seed) == ("gnubg-nn", 1))
-    size = sum(path.stat().st_size for path in held.files()) / games
-    detail = (
-        f"{size:,.0f} bytes a game; enough for about {2 * local / driver:,.0f} cores of gnubg-nn"
-    )
+        score(lab, replace(plan, games=1000, seed=2), job, "starting")
+        seconds, _ = timed(partial(score, lab, plan, job, "paper"))  # The scheduler is in here too.
+    what = "Dask, driver and scheduler time a game, for all of the paper"
+    return Row(what, 1e6 * seconds / games, "{:.0f} µs", most=40)
+
+
+def _paper(folder: Path, games: int) -> Iterator[Row]:
+    run = "paper", "--games", games, "--out", folder / "out"
+    checked = subprocess.run(_words(folder, *run, "--check", "--json"), capture_output=True)
+    # Recording is timed before and after, since a machine's speed drifts.
+    first = _command(folder / "before", "record", "--games", games // 2, "--seed", 2)
+    paper = _command(folder, *run)
+    recording = first.cpu + _command(folder / "after", "record", "--games", games // 2).cpu
+    recording -= _command(folder / "start", "record", "--games", 2).cpu  # It started twice.
+    detail = f"{paper.cpu:.0f} s against {recording:.0f} s, at {games:,} games"
+    what = "CPU time of the paper, over recording its games"
+    yield Row(what, paper.cpu / recording, "{:.2f}×", most=1.6, detail=detail)
+    foretold = json.loads(checked.stdout)["seconds"]
+    detail = f"{foretold:.0f} s foretold, and {paper.wall:.0f} s taken"
+    what = "Error in the time foretold for it"
+    yield Row(what, abs(foretold / paper.wall - 1), "{:.0%}", most=0.3, detail=detail)
+    yield Row("Its peak memory, with two workers", paper.megabytes, "{:,.0f} MB", most=1000)
+
+
+def _growth(folder: Path, games: int) -> Iterator[Row]:
+    quick = "paper", "--evaluator", "fast", "--no-luck", "--out", folder / "out"
+    small, large = (_command(folder / str(n), *quick, "--games", n) for n in (games, 10 * games))
+    sizes = f"the paper with fast and no luck, {10 * games:,} games over {games:,}"
+    detail = f"{large.wall:.0f} s against {small.wall:.0f} s"
+    yield Row(f"Time of {sizes}", large.wall / small.wall, "{:.1f}×", most=11, detail=detail)
+    detail = f"{large.megabytes:.0f} MB against {small.megabytes:.0f} MB"
     yield Row(
-        "Dask, driver and scheduler time a game", 1e6 * driver / games, "{:.0f} µs", detail=detail
+        "Its peak memory", large.megabytes / small.megabytes, "{:.2f}×", most=1.2, detail=detail
     )
 
 
 def scaling_rows(folder: Path, games: int, full: bool) -> Iterator[Row]:
-    one, two = (
-        _recording_seconds(Lab(folder / f"jobs{jobs}", jobs), Plan(games)) for jobs in (1, 2)
-    )
-    yield Row("Recording, two cores over one", one / two, "{:.2f}×", 1.8)
+    seconds = []
+    for jobs in (1, 2):
+        lab = Lab(folder / f"jobs{jobs}", jobs)
+        lab.record(Plan(1000, seed=2))  # So that the workers have started.
+        seconds.append(timed(partial(lab.record, Plan(games)), time.perf_counter)[0])
+    yield Row("Recording, two cores over one", seconds[0] / seconds[1], "{:.2f}×", 1.8)
     if find_spec("distributed"):
-        yield from _dask(folder, games, two)
-
-    def run(name: str, count: int, *more: str) -> tuple[float, float]:
-        place = folder / f"{name}-{count}"
-        return _command(
-            "run", name, "--games", count, "--store", place / "store", "--out", place / "out", *more
-        )
-
-    count = 10 * games if full else games
-    (small, low), (large, high) = (
-        run("sweep-linear", n, "--evaluator", "fast", "--no-luck") for n in (count, 10 * count)
-    )
-    sizes = f"{10 * count:,} games over {count:,}"
-    yield Row(
-        f"Time of a sweep with fast, {sizes}",
-        large / small,
-        "{:.1f}×",
-        most=11,
-        detail=f"{large:.0f} s against {small:.0f} s",
-    )
-    yield Row(
-        f"Peak memory, {sizes}",
-        high / low,
-        "{:.2f}×",
-        most=1.2,
-        detail=f"{high:.0f} MB against {low:.0f} MB",
-    )
-    (paper, memory), (factor, _) = (run(name, games) for name in ("paper", "scale-factor"))
-    yield Row(f"Peak memory of the paper at {games:,} games", memory, "{:,.0f} MB", most=1000)
-    detail = f"{factor:.0f} s against {paper:.0f} s, each from an empty store"
-    what = f"Time of scale-factor over the paper, at {games:,} games"
-    yield Row(what, factor / paper, "{:.2f}×", most=3, detail=detail)
+        yield _dask(folder / "dask", games)
+    yield from _paper(folder / "paper", 10 * games)
+    yield from _growth(folder / "growth", 10 * games if full else games)

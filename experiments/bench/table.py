@@ -9,7 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import joblib
-from llvmlite.binding import get_host_cpu_name
+
+from cubelab._harness.machine.compiled import instruction_set, target
 
 from .one_core import one_core_rows
 from .row import Row
@@ -21,7 +22,8 @@ def processor() -> str:
     with suppress(OSError, IndexError):
         name = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
     cores, python = joblib.cpu_count(), platform.python_version()
-    return f"{name} ({get_host_cpu_name()}), {cores} cores, Python {python}"
+    build = f"compiled for {target()[0]} with {instruction_set()}"
+    return f"{name}, {build}, {cores} cores, Python {python}"
 
 
 def run_bench(games: int, full: bool) -> list[Row]:

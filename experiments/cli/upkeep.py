@@ -11,7 +11,12 @@ from . import options as o
 
 def bench(
     games: Annotated[
-        str, Option("--games", metavar="N", help="Games for the main rows.")
+        str,
+        Option(
+            "--games",
+            metavar="N",
+            help="Games for the main rows; the paper plays ten times as many.",
+        ),
     ] = "10000",
     full: Annotated[
         bool, Option("--full", help="Test scaling at 100 times --games, not 10.")
@@ -19,6 +24,7 @@ def bench(
     as_json: o.Json = False,
 ) -> None:
     """Measure the speed figures that the docs quote. Run it on an idle machine."""
+    from cubelab._harness.machine.compiled import instruction_set
     from cubelab._harness.stats.samples import MAX_GAMES
     from cubelab._strategies.spelling import parse_count
 
@@ -27,7 +33,11 @@ def bench(
     from .common import answer, read
 
     rows = run_bench(read("games", parse_count, games, 100, MAX_GAMES // 100), full)
-    document = {"processor": processor(), "rows": [vars(row) | {"met": row.met} for row in rows]}
+    document = {
+        "processor": processor(),
+        "instruction_set": instruction_set(),
+        "rows": [vars(row) | {"met": row.met} for row in rows],
+    }
     answer(as_json, document, processor(), markdown_table([row.cells() for row in rows]))
 
 

@@ -9,6 +9,7 @@ import torch
 
 from ..machine.compiled import target
 
+FORMATS = torch.float32, torch.bfloat16
 _MOMENTUM = 0.95
 _QUINTIC = 3.4445, -4.7750, 2.0315
 

@@ -1,0 +1,87 @@
+"""The figures for single steps: a backup, a searched decision and a step of training."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from importlib.util import find_spec
+
+import numpy as np
+
+from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.bots.program import program, program_choices
+from cubelab._harness.bots.rolls import all_rolls
+from cubelab._harness.bots.source import positions_of
+from cubelab._harness.measures.net_check import in_window
+from cubelab._harness.replay.spec import strategy
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.rules import Rules
+
+from .row import Row, timed
+
+_ROUNDS = 10
+
+
+def _turn_about(*actions: Callable[[int], object]) -> Sequence[float]:
+    """Each action's seconds over some rounds, in turn since a machine's speed drifts. They are by
+    the wall clock, which sees another program's work too. Round 0 only warms them up."""
+    seconds = [
+        [timed(partial(action, number), time.perf_counter)[0] for action in actions]
+        for number in range(_ROUNDS + 1)
+    ]
+    return [sum(column) for column in zip(*seconds[1:], strict=True)]
+
+
+def search_rows(games: int) -> Iterator[Row]:
+    bot, count, played = load_evaluator("gnubg-nn"), max(2, games // 100), {}
+
+    def record(number: int) -> None:
+        played[number] = bot.record(3, number * count, count)
+
+    turns, backups = _turn_about(record, lambda number: all_rolls(played[number].boards))
+    size = sum(len(played[number].keys) for number in range(1, _ROUNDS + 1))
+    detail = f"{1e6 * backups / size:.0f} µs against {1e6 * turns / size:.0f} µs"
+    what = "The 21-roll backup of a position, in turns of gnubg-nn's recording"
+    yield Row(what, backups / turns, "{:.2f}", most=1.2, detail=detail)
+
+    try:
+        version = program().version
+    except InputError:
+        return
+    # The turns of one game would find each other's positions in the program's cache.
+    rows = {n: each.firsts(in_window(each.probabilities[:, 0]))[:40] for n, each in played.items()}
+    searching = strategy("best:plies=2")
+
+    def ours(number: int) -> None:
+        each, own = played[number], rows[number]
+        searching.equities(positions_of(each.boards[own], each.probabilities[own], Rules()))
+
+    quick, slow = _turn_about(
+        ours, lambda n: program_choices(played[n].boards[rows[n]], 2, owned=False, jacoby=False)
+    )
+    size = sum(len(rows[number]) for number in range(1, _ROUNDS + 1))
+    detail = f"{1e3 * quick / size:.1f} ms against {1e3 * slow / size:.1f} ms; {version}"
+    yield Row(
+        "A 2-ply decision, speed over the program's", slow / quick, "{:.1f}×", 8, detail=detail
+    )
+
+
+def training_rows() -> Iterator[Row]:
+    if not find_spec("torch"):
+        return
+    from cubelab._harness.training import fit, muon
+
+    games = load_evaluator("fast").record(3, 0, 100)
+    learner = fit.Learner(
+        fit.random_layers(np.random.default_rng(0)), lambda out, _, y: (out - y).square().mean(), 0
+    )
+
+    def step(number_format: object, _: int) -> None:
+        learner.muon.number_format = number_format
+        learner.step(games.boards[: fit.BATCH], games.probabilities[: fit.BATCH], 1e-4)
+
+    ours, *both = _turn_about(*(partial(step, f) for f in (muon.quickest_format(), *muon.FORMATS)))
+    detail = "{:.0f} ms in float32 and {:.0f} ms in bfloat16".format(
+        *np.divide(both, _ROUNDS / 1e3)
+    )
+    what = "A training step, over the quicker of its two number formats"
+    yield Row(what, ours / min(both), "{:.2f}×", most=1.2, detail=detail)
