@@ -74,10 +74,14 @@ def _pair_products(builder: Any, a: Any, b: Any, kind: str | None = None) -> Any
     """Widen, multiply, and add neighbours."""
     kind, count = kind or instruction_set(), a.type.count
     if kind not in _PMADDWD:
-        wide = ir.VectorType(I32, count)
-        parts = (list(range(i, count, 2)) for i in (0, 1))
-        terms = builder.mul(builder.sext(a, wide), builder.sext(b, wide))
-        return builder.add(*(_lanes(builder, terms, part) for part in parts))
+        wide = ir.VectorType(I32, count // 2)
+        even, odd = (
+            builder.mul(
+                *(builder.sext(_lanes(builder, x, list(range(i, count, 2))), wide) for x in (a, b))
+            )
+            for i in (0, 1)
+        )
+        return builder.add(even, odd)
     name, width = _PMADDWD[kind]
     if count < width:
         return _pair_products(builder, a, b, "AVX2")

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -10,6 +14,7 @@ from cubelab._harness.bots.net.inputs import inputs_of
 from cubelab._harness.game.board import START, points_won
 from cubelab._harness.game.dice import ROLLS, roll, roll_index
 from cubelab._harness.game.moves import successors
+from cubelab._harness.machine.compiled import instruction_set
 from cubelab._harness.measures.strength import cubeless_match
 from support import board
 
@@ -110,3 +115,26 @@ def test_a_game_may_last_thousands_of_turns():
 
     stored = decode_games(encode_games(Dawdler().record(1, 0, 1), {}))
     assert (len(stored), stored.turn[-1]) == (1, 69_999)
+
+
+@pytest.mark.parametrize("build", ["native", "AVX2", "portable"])
+def test_every_build_plays_the_games_of_the_first_release(build, tmp_path):
+    if build == "AVX2" and instruction_set() != "AVX-512":
+        pytest.skip("it is the native build here, or cannot run")
+    code = (
+        "import hashlib\n"
+        "from cubelab._harness.bots.net import simd\n"
+        f"{'simd._PMADDWD.clear()' * (build == 'portable')}\n"  # That leaves the code for NEON.
+        "from cubelab._harness.bots.evaluators.fast import Fast\n"
+        "games = Fast().record(1, 0, 500)\n"
+        "data = games.probabilities.tobytes() + games.keys.tobytes()\n"
+        "print(simd.instruction_set(), hashlib.md5(data).hexdigest())"
+    )
+    settings = {
+        "AVX2": {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": ""},
+        "portable": {"XDG_CACHE_HOME": str(tmp_path)},
+    }
+    environment = os.environ | settings.get(build, {})
+    printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+    name = "AVX2" if build == "AVX2" else instruction_set()
+    assert printed.split() == [name, "adf776f1e7d54a148df37a320932c0db"]
