@@ -169,7 +169,9 @@ def curve_figure(
     for curve, colour, marker in zip(curves, COLOURS, MARKERS, strict=False):
         sample, peak, optimum = curve.scores.best, curve.peak, curve.peak.optimum
         points = {"fmt": marker, "color": colour, "markersize": 3.5, "elinewidth": 0.9}
-        dots = top.errorbar(k * curve.x, 1e3 * sample.mean, 1e3 * sample.se, **points)
+        every = np.array([k * curve.x, 1e3 * sample.mean, 1e3 * sample.se])
+        dots = top.errorbar(*every[:, curve.fitted], **points)
+        top.errorbar(*every[:, ~curve.fitted], markerfacecolor="white", **points)
         grid = np.linspace(peak.low, peak.high, 101)
         fits = 1e3 * peak.curves(grid)
         top.plot(k * grid, fits[0], color=colour, linewidth=1.3)
@@ -189,6 +191,9 @@ def curve_figure(
     for (x, text), dashes in zip(marks, (":", "-.") * len(marks), strict=False):
         handles.append(top.axvline(k * x, color="k", linewidth=1.2, linestyle=dashes))
         labels.append(text)
+    if not all(curve.fitted.all() for curve in curves):
+        handles += top.plot([], [], "o", color="#777777", markerfacecolor="white", markersize=3.5)
+        labels.append("Left out of the fit")
     for axis in (top, bottom):
         axis.axhline(0, color="#777777", linewidth=0.8)
     top.set_ylabel(f"Score against {short(opponent, 22)} (mppg)")
@@ -223,7 +228,12 @@ def present(
             for fit in fits
         ]
     )
-    worst = max(curve.scores.best.se.max() for curve in curves)
-    report.text(f"The largest standard error of a point is {1000 * worst:.2f} mppg.")
+    worst = max(curve.scores.best.se[curve.fitted].max() for curve in curves)
+    others = any(curve.scores.adjusted and not curve.fitted.all() for curve in curves)
+    report.text(
+        f"The largest standard error of a fitted point is {1000 * worst:.2f} mppg."
+        + " The hollow points are left out of the fit, and to save time less of their luck is "
+        "taken out." * others
+    )
     report.csv(name, [point for curve in curves for point in curve.points()])
     report.csv(f"{name}-fits", fits)

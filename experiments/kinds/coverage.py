@@ -62,7 +62,7 @@ def run(config: Coverage, lab: Lab, report: Report) -> None:
     rows: list[dict[str, Any]] = []
     tidy = []
     for (i, label), name in itertools.product(enumerate(config.strategies), scores):
-        own = np.ascontiguousarray(scores[name][:, i])
+        own = scores[name][:, i].astype(float)
         rows.append({"Strategy": label, "Scores": name, "Not 0": f"{np.mean(own != 0):.1%}"})
         for size in config.sizes:
             covered, warned = coverage(own, size)

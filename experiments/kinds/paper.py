@@ -1,5 +1,7 @@
 """Every number, table and figure of the paper, on one set of games."""
 
+from dataclasses import replace
+
 from cubelab._harness.measures.scoring import Scores, Scoring
 from cubelab._harness.stats.peak import ratio_of_optima
 from cubelab._harness.work.lab import Lab
@@ -13,7 +15,7 @@ from ..tables import escape, markdown_table
 from . import model_figures, remote_volatility
 from .model_figures import ModelFigures
 from .remote_volatility import RemoteVolatility
-from .sweep import Sweep, curve_of, note_optimum, sweep_pairs
+from .sweep import Sweep, curve_of, note_optimum, sweep_job
 
 _SECTIONS = {
     "figure1": ("Figure 1. The nonlinear approximation in self-play", ["nonlinear"]),
@@ -41,8 +43,7 @@ SCHEMA = Paper
 
 def _job(config: Paper) -> Scoring:
     """One pass over the games serves every sweep, and the remote volatility."""
-    pairs = [pair for name in _SWEEPS for pair in sweep_pairs(getattr(config, name))]
-    return Scoring(pairs, config.luck, also=config.remote.job)
+    return replace(sweep_job(*(getattr(config, name) for name in _SWEEPS)), also=config.remote.job)
 
 
 def passes(config: Paper) -> list[Pass]:

@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import ValidationInfo, field_validator
 
-from cubelab._harness.measures.scoring import Pair, Scores, Scoring
+from cubelab._harness.measures.scoring import Scores, Scoring
 from cubelab._harness.replay.spec import Spec
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
@@ -79,12 +79,19 @@ def _inside(values: list[float], span: list[float] | None) -> list[float]:
 SCHEMA = Sweep
 
 
-def sweep_pairs(config: Sweep) -> list[Pair]:
-    return [(config.strategy.given({config.parameter: x}), config.opponent) for x in config.values]
+def sweep_job(*sweeps: Sweep) -> Scoring:
+    """The job that plays some sweeps of the same games, one after another."""
+    pairs, major = [], set()
+    for sweep in sweeps:
+        for x in sweep.values:
+            pairs.append((sweep.strategy.given({sweep.parameter: x}), sweep.opponent))
+            if sweep.target_se or x in sweep.fitted_values:  # A target is one for every point.
+                major.add(pairs[-1])
+    return Scoring(pairs, sweeps[0].luck, minor=frozenset(pairs) - major)
 
 
 def passes(config: Sweep) -> list[Pass]:
-    return [(config.plan, Scoring(sweep_pairs(config), config.luck))]
+    return [(config.plan, sweep_job(config))]
 
 
 def curve_of(config: Sweep, scores: Scores, label: str = "") -> Curve:
@@ -94,8 +101,7 @@ def curve_of(config: Sweep, scores: Scores, label: str = "") -> Curve:
 
 
 def play_sweep(config: Sweep, lab: Lab, report: Report, label: str = "") -> Curve:
-    job = Scoring(sweep_pairs(config), config.luck)
-    scores = play(lab, config.plan, job, label or str(config.strategy), report)
+    scores = play(lab, config.plan, sweep_job(config), label or str(config.strategy), report)
     return curve_of(config, scores, label)
 
 

@@ -14,6 +14,7 @@ from ..game.board import is_over
 from ..game.cube import CENTERED, DEAD, JACOBY_CENTERED, OWNED, UNAVAILABLE
 from ..machine.compiled import inline, kernel
 from .bearoffs import exact_equities, is_solved
+from .learned import LearnedNet, learned_outputs
 from .rolls import all_rolls
 
 STATE_NAMES = ("centered", "owned", "unavailable", "dead", "jacoby")
@@ -60,6 +61,17 @@ def state_equities(outputs: Floats) -> Floats:
 def by_janowski(boards: Ints, five: Floats) -> Floats:
     """The judge that takes the fast net's word."""
     return five
+
+
+def learned_judge(trust: float, nets: LearnedNet | None = None) -> Judge:
+    """The learned net, with `trust` as the weight of the fast net's probabilities."""
+
+    def judge(boards: Ints, five: Floats) -> Floats:
+        outputs = learned_outputs(boards, nets)
+        outputs[:, :5] += trust * (five - outputs[:, :5])
+        return outputs
+
+    return judge
 
 
 def judged(judge: Judge, boards: Ints, five: Floats) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats
 
-from ..replay.luck import luck_by_game
+from ..replay.luck import luck_by_game, lucky_turns
 from ..replay.seatings import Replay
 from ..replay.shard import Shard
 from ..replay.spec import Spec
@@ -45,23 +45,35 @@ class Scoring:
     finder: Finder | None = None
     #: Whatever else is to be measured in the same pass over the games.
     also: Callable[[Shard], Counted] | None = None
+    #: Pairs that matter too little to pay for luck of their own. Theirs is taken out only at the
+    #: turns that some other pair needs, so their errors are larger.
+    minor: frozenset[Pair] = frozenset()
 
     def __call__(self, shard: Shard) -> Counted:
-        columns: dict[str, list[Floats]] = {}
-        finds = []
-        for pair in self.pairs:
+        columns: dict[str, dict[int, Floats]] = {}
+        finds, needed = [], np.zeros(len(shard.games.keys), bool)
+        for i, pair in sorted(enumerate(self.pairs), key=lambda item: item[1] in self.minor):
             played = shard.replay(*pair)
             score = played.plain
             values = {"plain": score}
             if self.luck:
-                score = values["adjusted"] = score - luck_by_game(shard.games, played, shard.luck)
+                if pair not in self.minor:
+                    needed |= lucky_turns(played)
+                luck = luck_by_game(shard.games, played, shard.luck, needed)
+                score = values["adjusted"] = score - luck
             for count in self.counters:
                 values |= count(shard, played, score)
             for name, value in values.items():
-                columns.setdefault(name, []).append(value)
+                columns.setdefault(name, {})[i] = value
             finds += self.finder(shard, played, pair) if self.finder else []
-        by_game = {name: np.column_stack(parts) for name, parts in columns.items()}
+        by_game = {
+            name: np.column_stack([parts[i] for i in sorted(parts)])
+            for name, parts in columns.items()
+        }
         tails = np.array(Tails.of(by_game["adjusted" if self.luck else "plain"]))
+        # Plain scores are small halves, so they can mostly travel in a quarter of the bytes.
+        if np.abs(by_game["plain"]).max() <= 1024:
+            by_game["plain"] = by_game["plain"].astype(np.float16)
         more = self.also(shard) if self.also else Counted({}, {})
         return Counted(by_game | more.by_game, {"tails": tails} | more.totals, finds)
 

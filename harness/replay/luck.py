@@ -1,30 +1,29 @@
 """The luck of a roll: its cubeful value, less the mean over all 21 rolls.
 
 The roll that came is valued exactly as the other twenty are, by the fast net's own best move and
-not by the move that was played. So luck has mean zero whatever the net's faults.
+not by the move that was played. So luck has mean zero whatever the nets' faults.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.arrays import Bools, Floats, Ints
 
 from ..bots.rolls import mean_over_rolls
-from ..bots.states import STATE_NAMES, after_each_roll, by_janowski
+from ..bots.states import STATE_NAMES, after_each_roll, learned_judge
 from ..game.dice import roll_index
 from ..game.games import Games
 from .seatings import Replay
 
+#: The weight of the fast net's probabilities against the learned net's.
+TRUST = 0.3
 _CHUNK = 500
 
 
 def roll_values(boards: Ints) -> Floats:
     """Cube state × board × roll: the roller's equity after the move and the cube action on it."""
-    return after_each_roll(JUDGE, boards)[1]
-
-
-JUDGE = by_janowski
+    return after_each_roll(learned_judge(TRUST), boards)[1]
 
 
 def roll_luck(boards: Ints, dice: Ints, values: Callable[[Ints], Floats] = roll_values) -> Floats:
@@ -38,14 +37,24 @@ def roll_luck(boards: Ints, dice: Ints, values: Callable[[Ints], Floats] = roll_
     return out
 
 
-def luck_by_game(games: Games, played: Replay, luck_at: Callable[[Ints], Floats]) -> Floats:
-    """A's luck in each game, over both seatings.
+def lucky_turns(played: Replay) -> Bools:
+    """A roll helps A in one seating as much as it helps B in the other, so its luck counts only
+    while the two cubes differ. That leaves out the opening roll."""
+    return np.asarray(
+        (played.stakes[0] != played.stakes[1]) | (played.states[0] != played.states[1])
+    )
 
-    A roll helps A in one seating as much as it helps B in the other, so it counts only while the
-    two cubes differ, and `luck_at` is asked for those rows alone. That leaves out the opening roll.
+
+def luck_by_game(
+    games: Games, played: Replay, luck_at: Callable[[Ints], Floats], among: Bools | bool = True
+) -> Floats:
+    """A's luck in each game, over both seatings. `luck_at` is asked only for the turns that count.
+
+    Leaving out the turns that are not `among` some adds no bias, if what chose them came before
+    each one's roll.
     """
     stakes, states = played.stakes, played.states
-    rows = np.flatnonzero((stakes[0] != stakes[1]) | (states[0] != states[1]))
+    rows = np.flatnonzero(lucky_turns(played) & among)
     luck, index = luck_at(rows).astype(float), np.arange(len(rows))
     first, second = (stakes[i, rows] * luck[index, states[i, rows]] for i in (0, 1))
     for_a = np.where(games.turn[rows] % 2, second - first, first - second) / 2

@@ -16,7 +16,7 @@ GAMES = "games"
 #: Each kind of column that is stored: the number of its method, and the nets behind it. Raise the
 #: number whenever its values change, so that old ones are never mixed in.
 _METHODS = {
-    "luck": (2, ("fast", "scout")),
+    "luck": (2, ("fast", "scout", "learned")),
     "lookahead": (1, ("fast",)),
     "search": (1, SHIPPED_NETS),
     "program": (1, ()),

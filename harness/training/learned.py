@@ -17,10 +17,10 @@ from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.errors import InputError
 
 from ..bots.evaluators.fast import Fast
-from ..bots.learned import CORRECTION_UNIT, LEARNED_OUTPUTS, LearnedNet, learned_outputs
+from ..bots.learned import CORRECTION_UNIT, LEARNED_OUTPUTS, LearnedNet
 from ..bots.net.features import RICH_INPUTS, rich_inputs_of
 from ..bots.net.weights import OUTPUTS, Layer, quantize, reordered
-from ..bots.states import by_janowski
+from ..bots.states import by_janowski, learned_judge
 from ..game.board import boards_of
 from ..machine.atomic import abandoned, write_atomically
 from .fit import Learner, random_layers, roller_chances
@@ -97,15 +97,10 @@ def _label(
 ) -> tuple[list[Examples], float]:
     """Half of a round's examples."""
     trust, count = schedule.trust(number), schedule.games // 2
-
-    def judge(boards: Ints, five: Floats) -> Floats:
-        outputs = learned_outputs(boards, nets)
-        outputs[:, :OUTPUTS] += trust * (five - outputs[:, :OUTPUTS])
-        return outputs
-
     games = Fast().record(schedule.seed, (2 * number + half) * count, count)
     rng = np.random.default_rng([schedule.seed, 0, number, half])
-    return examples(by_janowski if trust == 1 else judge, games, CARRY, rng)
+    judge = by_janowski if trust == 1 else learned_judge(trust, nets)
+    return examples(judge, games, CARRY, rng)
 
 
 class _Course:

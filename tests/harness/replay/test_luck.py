@@ -6,6 +6,7 @@ import pytest
 import cubelab
 from cubelab._harness.bots.evaluators.registry import load_evaluator
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
+from cubelab._harness.measures.scoring import Scoring
 from cubelab._harness.replay.luck import luck_by_game, roll_luck, roll_values
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.replay.spec import complete_spec
@@ -67,3 +68,15 @@ def test_across_seeds_the_spread_matches_the_reported_error(tmp_path):
     assert 0.75 < ppg.std(ddof=1) / np.sqrt(np.mean(se**2)) < 1.3
     assert abs(np.mean(ppg - plain)) < 3 * np.std(ppg - plain) / 60**0.5
     assert np.mean(plain_se**2) > 12 * np.mean(se**2)
+
+
+def test_a_minor_pair_computes_no_luck_and_changes_no_other_pairs_score():
+    games, far = load_evaluator("fast").record(12, 0, 1500), (complete_spec("no-cube"), PAIR[1])
+    alone, beside = Shard(games, Rules()), Shard(games, Rules())
+    first = Scoring([PAIR], True)(alone).by_game
+    both = Scoring([far, PAIR], True, minor=frozenset([far]))(beside).by_game
+    assert np.array_equal(both["adjusted"][:, 1], first["adjusted"][:, 0])
+    assert dict(beside.new_files(lambda _: {})) == dict(alone.new_files(lambda _: {}))
+    luck = (both["plain"] - both["adjusted"])[:, 0]
+    assert abs(luck.mean()) < 3 * luck.std() / len(luck) ** 0.5
+    assert both["adjusted"][:, 0].var() < both["plain"][:, 0].astype(float).var()
