@@ -17,7 +17,7 @@ def _one_each(name: str, values: Any, positions: Positions) -> Floats:
         array = np.asarray(values, float)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a number or an array of numbers") from None
-    if array.shape not in ((), (len(checked(positions)),)):
+    if array.shape not in ((), (len(positions),)):
         raise InputError(
             f"{name} has shape {array.shape}: it must be one number, or have shape "
             f"({len(positions)},), with a value for each position"
@@ -29,7 +29,7 @@ def _one_each(name: str, values: Any, positions: Positions) -> Floats:
 
 def janowski_equities(positions: Positions, x: Any) -> Equities:
     """x·live + (1 − x)·dead, for one cube life index or an array with one for each position."""
-    x = _one_each("x", x, positions)
+    x = _one_each("x", x, checked(positions))
     return interpolated_equities(positions, x, x)
 
 
@@ -37,5 +37,8 @@ def decisions(positions: Positions, equities: Sequence[Any]) -> Decisions:
     """The cube actions that follow from three equities, under the rules that `positions` carry."""
     if not hasattr(equities, "__len__") or len(equities) != len(Equities._fields):
         raise InputError("equities must be three arrays: centered, owned and unavailable")
-    three = (_one_each(*pair, positions) for pair in zip(Equities._fields, equities, strict=True))
+    three = (
+        _one_each(*pair, checked(positions))
+        for pair in zip(Equities._fields, equities, strict=True)
+    )
     return decisions_from(choices_from(Equities(*three), positions))

@@ -52,7 +52,8 @@ class RaceRule(Strategy):
         gammons = positions.probabilities[:, 1] + positions.probabilities[:, 3]
         rows = np.flatnonzero(positions.race & (gammons < GAMMON_CHANCE))
         decided = np.array(Gnubg().decide(positions))
-        decided[:3, rows] = self.by_count(positions.boards[rows])
+        if len(rows):
+            decided[:3, rows] = self.by_count(positions.boards[rows])
         decided[3] &= decided[2]  # No count says when to beaver, so that stays with `gnubg`.
         return Decisions(*decided)
 

@@ -17,7 +17,8 @@ from cubelab._strategies.rules import Rules
 
 from ..game.ids import Situation, xgid
 
-_END = "end-of-answer"  # Not a command, so the program repeats it in its complaint.
+# Each question ends with this command, whose reply marks the end of the answer.
+_END, _ENDED = "set prompt >", "The prompt has been set"
 _SETTINGS = (
     "set player 0 human",
     "set player 1 human",
@@ -80,9 +81,9 @@ class Program:
             try:
                 print(*commands, _END, sep="\n", file=self._process.stdin, flush=True)
                 while line := self._process.stdout.readline():
-                    if _END in line:
+                    lines.append(line.partition(_ENDED)[0])
+                    if _ENDED in line:
                         return "".join(lines)
-                    lines.append(line)
             except BaseException:  # Its next answer would be the rest of this one.
                 self._process.kill()
                 self._process.wait()

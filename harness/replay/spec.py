@@ -16,9 +16,10 @@ from cubelab._strategies import registry, user
 from cubelab._strategies.base import Model, Strategy
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.positions import Decisions, Equities, Positions, checked
-from cubelab._strategies.search import Searching, Staged
+from cubelab._strategies.search import GnubgProgram, Searching, Staged
 from cubelab._strategies.spelling import choose, parse_number, shown
 
+from ..bots.program import find_program
 from .user_files import UserFile, relative_path
 
 #: How a config names a strategy that was given as a Python object, and so cannot be run again.
@@ -107,6 +108,8 @@ class Spec:
         searches = bool(search.get("plies"))
         if (cls := self._users_class) is None:
             strategy = registry.build(self.name, own)
+            if isinstance(strategy, GnubgProgram):
+                find_program()  # So that its absence is told before any game is played.
         else:
             filename = str(self.file and self.file.path)
             strategy = user.adopt(str(self), filename, cls, own, as_model=searches)

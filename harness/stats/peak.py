@@ -39,7 +39,8 @@ class Peak:
 
     @cached_property
     def draws(self) -> Draws:
-        flat = np.asarray(~self.coefficients[:, 1:].any(axis=1))
+        sizes = np.abs(self.coefficients)  # A flat curve has no peak, wherever rounding puts one.
+        flat = np.asarray(sizes[:, 1:].max(axis=1) <= 1e-9 * sizes[:, 0])
         return Draws.within(self.maxima, self.low, self.high).unknown_where(flat)
 
     @cached_property

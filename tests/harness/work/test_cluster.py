@@ -1,11 +1,16 @@
 """A real Dask scheduler and worker processes, all on loopback."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
+import threading
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
+import psutil
 import pytest
 from distributed import Client
 
@@ -18,6 +23,7 @@ def cluster(tmp_path_factory):
     """A scheduler's address, and a way to add workers. They run in a folder of their own."""
     home, processes = tmp_path_factory.mktemp("cluster"), []
     quiet = {"cwd": home, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    quiet["env"] = {**os.environ, "DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}
 
     def launch(*words):
         local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
@@ -30,15 +36,16 @@ def cluster(tmp_path_factory):
     address = json.loads(file.read_text())["address"]
     with Client(address, set_as_default=False) as client:
 
-        def add_workers(count):
-            workers = [
-                launch("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(count)
-            ]
+        def add_workers(count, nanny="--no-nanny"):
+            workers = [launch("worker", address, "--nthreads", "1", nanny) for _ in range(count)]
             client.wait_for_workers(count, timeout=90)
             return workers
 
         yield address, add_workers, client
     for process in processes:
+        for child in psutil.Process(process.pid).children(True) if process.poll() is None else ():
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
         process.kill()
         process.wait()
 
@@ -57,16 +64,46 @@ def test_a_cluster_gives_the_local_numbers_even_when_a_worker_is_killed(cluster,
     Path("kept.py").rename("mine.py")
     assert remote == cli(*duel, "--jobs", 1).out
 
-    ahead = "duel", "jump-linear:alpha=0.09,local=lookahead", "gnubg", "--games", 30, "--json"
+    ahead = "duel", "jump-linear:alpha=0.09,local=lookahead", "best", "--games", 30, "--json"
     assert (
         cli(*ahead, "--scheduler", address, "--store", "store").out == cli(*ahead, "--jobs", 1).out
     )
 
 
+def test_a_cluster_runs_the_drivers_copy_of_a_local_module(cluster, monkeypatch):
+    address, add_workers, _ = cluster
+    add_workers(1)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    Path("far_helper.py").write_text("X = 0.7")
+    rule = "import far_helper\nclass Mine:\n  def decide(self, s):\n    d = s.p > far_helper.X\n"
+    Path("mine.py").write_text(rule + "    return d, d, s.p < 0.78")
+    duel = partial(cubelab.duel, "mine.py:Mine", games=200, evaluator="fast", luck=False)
+    first = duel(scheduler=address).ppg
+    sys.modules["far_helper"].X = 0.5
+    assert duel(scheduler=address).ppg == duel(jobs=1).ppg < first
+    sys.modules["far_helper"].lock = threading.Lock()
+    with pytest.raises(cubelab.InputError, match="cannot be copied to the cluster"):
+        duel(scheduler=address)
+
+
+@pytest.mark.parametrize(
+    ("nanny", "words"), [("--nanny", "kills every worker"), ("--no-nanny", "have died")]
+)
+def test_a_task_that_kills_each_worker_ends_the_run(cluster, cli, monkeypatch, nanny, words):
+    address, add_workers, _ = cluster
+    add_workers(1, nanny)
+    if nanny == "--no-nanny":
+        monkeypatch.setattr("cubelab._harness.work.cluster._DESERTED_SECONDS", 1)
+    Path("mine.py").write_text("import os\nclass Mine:\n  def decide(self, s): os._exit(1)")
+    duel = "duel", "mine.py:Mine", "gnubg", "--games", 9, "--evaluator", "fast"
+    error = cli(*duel, "--scheduler", address, code=1).err
+    assert words in error and error.count("\n") == 1
+
+
 def test_a_worker_with_another_version_or_other_weights_is_refused(cluster):
     address, add_workers, client = cluster
     add_workers(1)
-    for key in ("fast weights", "cubelab version"):
+    for key in ("a build of fast whose play is", "fast weights", "cubelab version"):
         change = (
             f"import cubelab._harness.work.task as t; t.installation('fast')['{key}'] = 'other'"
         )
