@@ -5,7 +5,9 @@ import re
 import shlex
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from cubelab._experiments.config.loading import load_config
 from cubelab._experiments.publish import PUBLISHED
@@ -40,6 +42,14 @@ def test_the_examples_run(page, cli, capsys):
                 shorter = {"run": check, "paper": check, "duel": ["--games", 200]}
                 printed += cli(*words, *shorter.get(words[0], [])).out
     assert printed
+
+
+def test_the_tutorial_runs_and_its_model_beats_janowski():
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
+    NotebookClient(notebook, timeout=400).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    (score,) = re.findall(r"(\S+) ± (\S+) thousandths", "".join(x.get("text", "") for x in outputs))
+    assert float(score[0]) > float(score[1])
 
 
 @each_page
