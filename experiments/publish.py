@@ -1,9 +1,12 @@
 """Regenerates `results/` from the shipped configs. `make results` runs this."""
 
 import logging
+import sys
+from collections.abc import Collection
 from pathlib import Path
 
 from cubelab._harness.work.lab import Lab
+from cubelab._strategies.spelling import choose
 
 from .cli.main import run_guarded
 from .config.loading import SHIPPED, load_config
@@ -17,29 +20,37 @@ PUBLISHED = {
     "paper": ("What reproduces, and what does not", 400_000),
     "scale-factor": ("The 1.24 scaling factor, in both of its senses", None),
     "tune-local": ("The tuning behind jump-local", None),
+    "tune-janowski-local": ("The tuning behind janowski-local", None),
     "local-volatility": ("Whether a local volatility pays", None),
     "tournament": ("Every strategy against every other", None),
+    "race-rules": ("What the counts that players use in races cost", None),
+    "learned": ("How strong the learned model and search are", None),
+    "against-gnubg": ("Our strongest strategy against GNU Backgammon", None),
+    "coverage": ("How often a duel's interval holds the truth", None),
     "bots": ("Whether the best volatility depends on the bot", None),
 }
 
 
-def publish() -> None:
+def publish(names: Collection[str]) -> None:
+    """Run the configs that are named, or all if none is, and write the index of all."""
     configs = {
         name: load_config(SHIPPED / f"{name}.toml", {"games": games})
         for name, (_, games) in PUBLISHED.items()
     }
+    chosen = [configs[choose(name, configs, "result")] for name in names or configs]
     lab = Lab()
     logging.getLogger("cubelab").info(
-        "All results: %s. If it is stopped, the same command goes on from the stored games.",
-        estimate(list(configs.values()), lab, started=True),
+        "In all: %s. If it is stopped, the same command goes on from the stored games.",
+        estimate(chosen, lab, started=True),
     )
+    for config in chosen:
+        run_config(config, lab, FOLDER / config.name)
     lines = [
         "# Results\n",
         "`make results` writes this folder. Each report has its figures, its method and its "
         "config.\n",
     ]
     for name, config in configs.items():
-        run_config(config, lab, FOLDER / name)
         lines.append(
             f"- [{name}]({name}/README.md): {PUBLISHED[name][0]}, on {config.games:,} games."
         )
@@ -47,4 +58,4 @@ def publish() -> None:
 
 
 if __name__ == "__main__":
-    run_guarded(publish)
+    run_guarded(lambda: publish(sys.argv[1:]))

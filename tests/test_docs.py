@@ -85,7 +85,8 @@ def test_the_readmes_table_is_the_papers_table_of_claims():
 
 
 @pytest.mark.parametrize("name", PUBLISHED)
-def test_the_published_results_come_from_the_shipped_configs_and_weights(name):
+def test_the_published_results_come_from_the_shipped_configs_and_weights(name, monkeypatch):
+    monkeypatch.setattr("cubelab._harness.replay.spec.find_program", lambda: "not needed here")
     assert load_config(RESULTS / name / "config.toml") == load_config(
         name, {"games": PUBLISHED[name][1]}
     )

@@ -1,45 +1,35 @@
 """Whether a local volatility pays, where, and how good the net's estimate of it is."""
 
-import itertools
 from dataclasses import replace
-from typing import Annotated
+from typing import ClassVar
 
 import numpy as np
-from matplotlib.figure import Figure
-from pydantic import Field
 
 from cubelab._harness.measures.last_roll import last_roll_errors, last_roll_positions
 from cubelab._harness.measures.net_check import both_volatilities, check_net
-from cubelab._harness.measures.scoring import Scores, Scoring
-from cubelab._harness.measures.sources import by_phase
 from cubelab._harness.work.lab import Lab
+from cubelab._strategies.arrays import Floats
 
-from .. import tables
 from ..config.fields import (
     Games,
     Players,
     default,
 )
-from ..config.schema import Config, Pass
-from ..curves import score_columns
-from ..drawing import COLOURS, MARKERS, legend_below, new_figure, short
-from ..playing import play
+from ..config.schema import Pass
+from ..drawing import COLOURS, legend_below, new_figure
 from ..report import Report
-
-_PARTS = [
-    f"{phase} {decision}"
-    for phase in ("contact", "race")
-    for decision in ("first double", "redouble", "take")
-]
-#: From the sources of a duel to those parts, in which bearoffs count as races.
-_MERGING = np.kron([[1, 0], [0, 1], [0, 1]], np.eye(3))
+from . import gauntlet
 
 
-class LocalVolatility(Config):
-    figures = 2
+class LocalVolatility(gauntlet.Gauntlet):
+    starter, figures = "local-volatility", 2
+    # Here bearoffs count as races.
+    sources: ClassVar[dict[str, Floats]] = {
+        f"{phase} {decision}": np.kron(phases, np.eye(3)[i])
+        for phase, phases in (("contact", [1, 0, 0]), ("race", [0, 1, 1]))
+        for i, decision in enumerate(("first double", "redouble", "take"))
+    }
 
-    strategies: Annotated[Players, Field(min_length=1, max_length=20)]
-    opponents: Annotated[Players, Field(min_length=1, max_length=8)]
     last_roll: Players = default([])
     check_games: Games = 500
 
@@ -47,85 +37,9 @@ class LocalVolatility(Config):
 SCHEMA = LocalVolatility
 
 
-def _figure(config: LocalVolatility, scores: Scores) -> Figure:
-    count, opponents = len(config.strategies), len(config.opponents)
-    figure, (axis,) = new_figure("Does a local volatility pay?", height=2.2 + 0.5 * count)
-    for j, (opponent, colour, marker) in enumerate(
-        zip(config.opponents, COLOURS, MARKERS, strict=False)
-    ):
-        sample = scores.best.select(slice(j, None, opponents))
-        where = np.arange(count) + 0.4 * (j - (opponents - 1) / 2) / opponents
-        label = f"Against {short(opponent, 30)}, ± 1 s.e."
-        axis.errorbar(
-            1e3 * sample.mean, where, xerr=1e3 * sample.se, fmt=marker, color=colour, label=label
-        )
-    axis.axvline(0, color="#777777", linewidth=0.8)
-    axis.set_yticks(range(count), [short(label, 30) for label in config.strategies])
-    axis.set(xlabel="Score (mppg)", ylim=(count - 0.5, -0.5))
-    legend_below(figure, 2)
-    return figure
-
-
-def _job(config: LocalVolatility) -> Scoring:
-    pairs = itertools.product(config.strategies.values(), config.opponents.values())
-    return Scoring(list(pairs), config.luck, [by_phase])
-
-
 def passes(config: LocalVolatility) -> list[Pass]:
     check = replace(config.plan, games=min(config.check_games, config.games))
-    return [(config.plan, _job(config)), (check, both_volatilities)]
-
-
-def _head_to_head(config: LocalVolatility, lab: Lab, report: Report) -> None:
-    names = list(itertools.product(config.strategies, config.opponents))
-    scores = play(lab, config.plan, _job(config), "local volatility", report)
-    report.about["games"] = scores.best.games
-    gains, sources, tidy = [], [], []
-    for i, (a, b) in enumerate(names):
-        report.result(f"{a} vs {b}", scores.best.interval(i), "mppg", f"{a}, against {b}")
-        if (first := i % len(config.opponents)) != i:
-            gain = tables.interval(scores.best.difference(i, first).interval(), "mppg")
-            step = scores.best.difference(i, i - len(config.opponents)).interval()
-            gains.append(
-                {
-                    "Strategy": a,
-                    "Against": b,
-                    f"Gain over {names[0][0]} (95% interval)": gain,
-                    "Gain over the strategy above": tables.interval(step, "mppg"),
-                }
-            )
-        own = slice(i * len(_MERGING), (i + 1) * len(_MERGING))
-        parts = scores.counts.tally["sources"].select(own).combine(_MERGING)
-        cells = list(zip(_PARTS, parts.mean, parts.se, strict=True))
-        sources.append(
-            {
-                "Strategy": a,
-                "Against": b,
-                **{part: tables.with_error(*cell) for part, *cell in cells},
-            }
-        )
-        tidy += [
-            {"strategy": a, "opponent": b, "part": part, "ppg": mean, "se": se}
-            for part, mean, se in cells
-        ]
-    report.heading("Head to head")
-    report.figure("local-volatility", _figure(config, scores))
-    report.table([{"Strategy": label, "Spec": spec} for label, spec in config.strategies.items()])
-    report.table(gains)
-    report.csv(
-        "local-volatility",
-        [
-            {"strategy": a, "opponent": b, **score_columns(scores, i)}
-            for i, (a, b) in enumerate(names)
-        ],
-    )
-    report.heading("Where the gain comes from")
-    report.text(
-        "Each game's score is put down to the first decision on which the two differed, so a row "
-        "adds up to its total, in mppg."
-    )
-    report.table(sources)
-    report.csv("sources", tidy)
+    return [*gauntlet.passes(config), (check, both_volatilities)]
 
 
 def _net_check(config: LocalVolatility, lab: Lab, report: Report) -> None:
@@ -195,7 +109,7 @@ def _last_roll(config: LocalVolatility, report: Report) -> None:
 
 
 def run(config: LocalVolatility, lab: Lab, report: Report) -> None:
-    _head_to_head(config, lab, report)
+    gauntlet.run(config, lab, report)
     _net_check(config, lab, report)
     if config.last_roll:
         _last_roll(config, report)
