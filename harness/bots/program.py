@@ -43,25 +43,26 @@ def find_program() -> str:
 
 
 class Program:
-    """One running copy. It has a home folder of its own, so no user's settings reach it."""
+    """One running copy. It starts in an empty home folder, so no user's settings reach it."""
 
     def __init__(self) -> None:
         command = [find_program(), "--tty", "--quiet", "--no-rc"]
-        self._home, self._lock = tempfile.TemporaryDirectory(prefix="cubelab-"), threading.Lock()
         kept = {name: os.environ[name] for name in ("PATH", "SYSTEMROOT") if name in os.environ}
-        self._process = subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            cwd=self._home.name,  # It prefers weights that lie in the working folder.
-            env={**kept, "HOME": self._home.name, "LC_ALL": "C"},
-            text=True,
-            errors="replace",
-            start_new_session=True,  # Ctrl-C would make it cut an answer short.
-        )
-        atexit.register(self.close)
-        self.version = self.ask(*_SETTINGS).partition("\n")[0]
+        self._lock = threading.Lock()
+        with tempfile.TemporaryDirectory(prefix="cubelab-", ignore_cleanup_errors=True) as home:
+            self._process = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                cwd=home,  # It prefers weights that lie in the working folder.
+                env={**kept, "HOME": home, "LC_ALL": "C"},
+                text=True,
+                errors="replace",
+                start_new_session=True,  # Ctrl-C would make it cut an answer short.
+            )
+            atexit.register(self.close)
+            self.version = self.ask(*_SETTINGS).partition("\n")[0]
 
     @property
     def running(self) -> bool:
@@ -70,7 +71,6 @@ class Program:
     def close(self) -> None:
         self._process.kill()
         self._process.communicate()
-        self._home.cleanup()
         atexit.unregister(self.close)
 
     def ask(self, *commands: str) -> str:

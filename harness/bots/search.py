@@ -43,7 +43,7 @@ class Search:
         if self.doubles_left is None:
             taken = 2 * unavailable
             return np.minimum(taken, 2 * taken) if self.rules.beavers else taken
-        taken = np.full_like(unavailable, -np.inf)  # At level 0 there is no double.
+        taken = np.full_like(unavailable, -99)  # At level 0 there is no double, so none is chosen.
         taken[1:] = 2 * unavailable[:-1]
         if self.rules.beavers:
             taken[2:] = np.minimum(taken[2:], 4 * unavailable[:-2])

@@ -114,7 +114,7 @@ class Spec:
             filename = str(self.file and self.file.path)
             strategy = user.adopt(str(self), filename, cls, own, as_model=searches)
         if not searches:
-            if set(search) - {"plies"}:
+            if search and "plies" not in search:
                 raise InputError(f"{next(iter(search))} is a setting of the search: add plies=2")
             return strategy
         if not isinstance(strategy, Model):

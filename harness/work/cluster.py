@@ -56,6 +56,7 @@ class Cluster(Pool):
                 "address, which looks like tcp://HOST:8786, or leave out --scheduler to run here"
             ) from None
         self.cores = max(1, sum(self._client.nthreads().values()))
+        self._looked = self._manned = time.monotonic()
 
     async def _greet(self) -> None:
         """Dask's client would wait for ever on a port that accepts and then says nothing."""
@@ -82,18 +83,26 @@ class Cluster(Pool):
             require_same(ours, theirs, f"the worker {worker}")
         return ours
 
+    def _look_round(self) -> None:
+        """Count the workers again. Dask itself would wait for ever for some to come back."""
+        self._looked = time.monotonic()
+        try:
+            threads = sum(self._client.nthreads().values())
+        except (OSError, RuntimeError):
+            raise CancelledError from None
+        if threads:
+            self.cores, self._manned = threads, self._looked
+        elif self._looked - self._manned > _DESERTED_SECONDS:
+            raise CubelabError(f"all the workers of {self._address} have died{_ADVICE}")
+
     def _await(self, finished: "SimpleQueue[Any]") -> Any:
-        """The next future to finish. Dask itself would wait for ever for workers to come back."""
-        manned = time.monotonic()
-        while True:
+        """The next future to finish."""
+        while self._client.status == "running":
+            if time.monotonic() - self._looked > 2:
+                self._look_round()
             with suppress(Empty):
                 return finished.get(timeout=1)
-            if self._client.status != "running":
-                raise CancelledError
-            if self._client.nthreads():
-                manned = time.monotonic()
-            elif time.monotonic() - manned > _DESERTED_SECONDS:
-                raise CubelabError(f"all the workers of {self._address} have died{_ADVICE}")
+        raise CancelledError
 
     def run(self, work: Work, items: Iterable[Any], count: int) -> Generator[Any, None, None]:
         try:
@@ -103,11 +112,12 @@ class Cluster(Pool):
                 f"the strategy cannot be copied to the cluster's workers ({error}): install the "
                 "module that holds this on every machine, or leave out --scheduler"
             ) from None
+        self._manned = time.monotonic()
         finished: SimpleQueue[Any] = SimpleQueue()
         running, waiting = set[Any](), iter(items)
         try:
             while True:
-                for item in itertools.islice(waiting, 2 * self.cores - len(running)):
+                for item in itertools.islice(waiting, max(0, 2 * self.cores - len(running))):
                     # As bytes, which Dask will not search for futures of its own.
                     future = self._client.submit(_do, pickle.dumps((parcel, item)), pure=False)
                     future.add_done_callback(finished.put)

@@ -17,12 +17,13 @@ import sysconfig
 import threading
 import types
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 import cloudpickle
 
@@ -31,6 +32,12 @@ from cubelab._strategies.errors import InputError
 from ..replay.user_files import UserFile
 
 _CACHED_FUNCTION = type(cache(len))
+#: For Dask's workers that are threads of the driver, whose modules must be left alone.
+_packed_here: WeakValueDictionary[str, Any] = WeakValueDictionary()
+#: In a worker: the modules that parcels have brought, and the job of the last one.
+_copied: set[str] = set()
+_opened: dict[str, Any] = {}
+_opening = threading.Lock()
 
 
 class UnsendableError(InputError):
@@ -146,7 +153,7 @@ class Parcel:
     surroundings: tuple[str, list[str]] | None
 
 
-def pack(job: object, same_machine: bool) -> Parcel:
+def pack(job: Callable[..., Any], same_machine: bool) -> Parcel:
     """The job, and after it each local module that its code imports. Raises `UnsendableError`."""
     packer = _Packer(file := io.BytesIO())
     theirs = cloudpickle.list_registry_pickle_by_value()
@@ -154,7 +161,8 @@ def pack(job: object, same_machine: bool) -> Parcel:
         packer.take_in(_local_modules())
         packer.dump(job)
         for name in packer.imported:  # It grows as modules are packed.
-            _import_if_local(name)
+            if not same_machine:  # Here, a worker can import from disk what the driver has not yet.
+                _import_if_local(name)
             if name in sys.modules and _is_local(
                 name, getattr(sys.modules[name], "__file__", None)
             ):
@@ -166,17 +174,14 @@ def pack(job: object, same_machine: bool) -> Parcel:
         for name in packer.local.keys() - theirs:
             cloudpickle.unregister_pickle_by_value(packer.local[name])
     surroundings = (str(Path.cwd()), sys.path.copy()) if same_machine else None
-    return Parcel(uuid.uuid4().hex, file.getvalue(), surroundings)
-
-
-#: In a worker: the modules that parcels have brought, and the job of the last one.
-_copied: set[str] = set()
-_opened: dict[str, Any] = {}
-_opening = threading.Lock()
+    _packed_here[token := uuid.uuid4().hex] = job
+    return Parcel(token, file.getvalue(), surroundings)
 
 
 def unpack(parcel: Parcel) -> Any:
     """In a worker: the job, with the driver's modules in place of any that it had before."""
+    if job := _packed_here.get(parcel.token):
+        return job
     with _opening:
         if parcel.token not in _opened:
             _opened.clear()

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cubelab._experiments.analysis.verdicts import analyze
+from cubelab._experiments.analysis.verdicts import Question, analyze
 from cubelab._harness.bots.evaluators.gnubg import engine
 from cubelab._harness.bots.source import positions_of
 from cubelab._harness.game.board import START
@@ -43,9 +43,8 @@ def test_the_gnubg_strategy_gives_gnu_backgammons_analysis():
     for row in ROWS:
         read, five = parse_position(row["xgid"]), np.array([[row[name] for name in PROBABILITIES]])
         position = positions_of(read.board[None], five, read.rules)
-        (ours,) = analyze(read, five[0], [complete_spec("gnubg")], [read.cube], read.rules)[
-            "strategies"
-        ]
+        question = Question(read, five[0], read.rules, (read.cube,))
+        (ours,) = analyze([question], [complete_spec("gnubg")], look_ahead=False)[0]["strategies"]
         assert position.pips[0, 1] == row["roller_pips"]
         assert position.race[0] == (row["class"] == "race")
         assert (ours["no_double"], ours["double_take"]) == pytest.approx(

@@ -100,6 +100,17 @@ def test_a_task_that_kills_each_worker_ends_the_run(cluster, cli, monkeypatch, n
     assert words in error and error.count("\n") == 1
 
 
+def test_a_scheduler_that_dies_ends_the_run(cluster):
+    address, add_workers, client = cluster
+    add_workers(1)
+    process = start(
+        "record", "--games", "1M", "--evaluator", "fast", "--scheduler", address, "--store", "s"
+    )
+    wait_until(lambda: shard_files("s") or process.poll() is not None)
+    psutil.Process(client.run_on_scheduler(os.getpid)).kill()
+    assert "lost the scheduler" in finish(process, code=1)[1]
+
+
 def test_a_worker_with_another_version_or_other_weights_is_refused(cluster):
     address, add_workers, client = cluster
     add_workers(1)
