@@ -46,16 +46,30 @@ def paragraphs(situation: Situation | None, document: dict[str, Any]) -> list[st
     return [*paragraphs, "\n".join(facts), *map(terminal_table, by_cube.values())]
 
 
+def with_input(row: dict[str, Any], document: dict[str, Any]) -> dict[str, Any]:
+    """A row of output, and after it the cube, the rules, and the user's own ID and columns."""
+    row = row | {"cube_value": document["cube_value"], **document["rules"]}
+    row["given"] = document["given"]
+    for name, cell in document["columns"].items():
+        while name in row:
+            name = f"input_{name}"
+        row[name] = cell
+    return row
+
+
 def as_csv(documents: list[dict[str, Any]]) -> str:
     rows = [
-        {
-            "position_id": document["position_id"],
-            **dict(zip(PROBABILITIES, document["probabilities"], strict=True)),
-            "W": document["W"],
-            "L": document["L"],
-            "volatility": document["volatility"]["lookahead"],
-            **row,
-        }
+        with_input(
+            {
+                "position_id": document["position_id"],
+                **dict(zip(PROBABILITIES, document["probabilities"], strict=True)),
+                "W": document["W"],
+                "L": document["L"],
+                "volatility": document["volatility"]["lookahead"],
+                **row,
+            },
+            document,
+        )
         for document in documents
         for row in document["strategies"]
     ]

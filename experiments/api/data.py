@@ -6,9 +6,9 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from cubelab._harness.bots.evaluators.registry import DEFAULT, load_evaluator
+from cubelab._harness.bots.evaluators.registry import DEFAULT
 from cubelab._harness.bots.source import positions_of
-from cubelab._harness.game.ids import Situation, parse_position, position_ids
+from cubelab._harness.game.ids import position_ids
 from cubelab._harness.replay.outcomes import STATES, Outcomes
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.replay.spec import complete_spec
@@ -20,7 +20,9 @@ from cubelab._strategies.rules import Rules
 from cubelab._strategies.spelling import shown
 
 from ..analysis import verdicts
+from ..analysis.display import with_input
 from ..config.schema import OPPONENT
+from ..reading.entries import Entry, read_entries
 from .keywords import Replayed, Ruled, Series, argument, checked_rules, lab_of, plan_of, spelt_out
 
 
@@ -81,18 +83,20 @@ def _listed(items: object, name: str) -> list[object]:
     return found
 
 
-def _read(ids: object, evaluator: str, money: bool) -> tuple[list[Situation], Floats]:
-    situations = []
+def _read(ids: object, evaluator: str, money: bool) -> tuple[list[Entry], Floats]:
+    """One text may hold any number of positions. In a list, each item must hold just one."""
+    entries = []
     for i, text in enumerate(_listed(ids, "ids")):
         try:
             if not isinstance(text, str):
                 raise InputError(f"{shown(text)} is not text: give an ID, like 4HPwATDgc/ABMA")
-            situations.append(parse_position(text, money))
+            entries += (found := read_entries(text, "the text" * ("\n" in text), money))
+            if len(found) > 1 and text is not ids:
+                raise InputError(f"it holds {len(found)} positions: give each an item of its own")
         except InputError as error:
-            raise type(error)(f"ids[{i}]: {str(error).replace('--money', 'money=True')}") from None
-    bot = load_evaluator(argument("evaluator", evaluator))
-    five = [bot.probabilities(situation.board.tolist()) for situation in situations]
-    return situations, np.array(five)
+            raise InputError(f"ids[{i}]: {str(error).replace('--money', 'money=True')}") from None
+    evaluator = argument("evaluator", evaluator)
+    return entries, np.array([entry.chances(evaluator) for entry in entries])
 
 
 def positions(
@@ -107,7 +111,8 @@ def positions(
     A batch has one set of rules: `rules`, or else those of the IDs, which must then agree. `money`
     treats a position from match play as a money game.
     """
-    situations, five = _read(ids, evaluator, money)
+    entries, five = _read(ids, evaluator, money)
+    situations = [entry.situation for entry in entries]
     if rules is None:
         first = situations[0].rules
         for i, other in enumerate(situation.rules for situation in situations):
@@ -136,20 +141,22 @@ def analyze(
     Each ID gives its own cube and, unless `rules` is given, its own rules.
     """
     specs = [complete_spec(each) for each in _listed(strategies, "strategies")]
-    situations, five = _read(ids, evaluator, money)
+    entries, five = _read(ids, evaluator, money)
     questions = [
         verdicts.Question(each, row, checked_rules(rules or each.rules), (each.cube,))
-        for each, row in zip(situations, five.tolist(), strict=True)
+        for (each, *_), row in zip(entries, five.tolist(), strict=True)
     ]
+    documents = verdicts.analyze(questions, specs, look_ahead=False)
     rows = [
-        {
-            "position_id": document["position_id"],
-            **row,
-            **dict(zip(PROBABILITIES, document["probabilities"], strict=True)),
-            "cube_value": document["cube_value"],
-            **document["rules"],
-        }
-        for document in verdicts.analyze(questions, specs, look_ahead=False)
+        with_input(
+            {
+                "position_id": document["position_id"],
+                **row,
+                **dict(zip(PROBABILITIES, document["probabilities"], strict=True)),
+            },
+            document | entry._asdict(),
+        )
+        for document, entry in zip(documents, entries, strict=True)
         for row in document["strategies"]
     ]
     equities = ("no_double", "double_take", "double_pass")

@@ -1,6 +1,8 @@
 """The command `analyze`: cube analysis of one position, or of a file of them."""
 
 import os
+import re
+import sys
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
@@ -8,39 +10,61 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from cubelab._strategies.errors import InputError
+
 from . import options as o
 from .common import answer, read
 
 if TYPE_CHECKING:
-    from cubelab._harness.game.ids import Situation
-
     from ..analysis.verdicts import Question
+    from ..reading.entries import Entry
+
+
+def _entries(text: str, as_money: bool, out: Path | None) -> "tuple[list[Entry], bool]":
+    """The positions that an argument holds or names, and whether they come from a file."""
+    from cubelab._harness.machine.text import read_bytes, read_limited
+
+    from ..reading.entries import read_entries, read_saved
+    from ..reading.ids import find_ids
+
+    if text == "-":
+        name = "standard input"
+        return read_saved(read_limited(sys.stdin.buffer, name, "text"), name, as_money), True
+    named = re.fullmatch(r".*\.\w{1,4}", text) and not find_ids(text)[0]
+    if not (named or os.path.exists(text)):  # noqa: PTH110 (never raises)
+        return read_entries(text, "the argument" * ("\n" in text), as_money), False
+    if out and out.resolve() == Path(text).resolve():
+        raise InputError(f"--out would replace {text}, the file of positions: give another name")
+    return read_saved(read_bytes(Path(text), "file of positions"), text, as_money), True
 
 
 def _questions(
-    situations: "Sequence[Situation | None]",
-    cube: list[str],
-    probs: str | None,
-    bot: o.Bot,
-    house: o.House,
+    entries: "Sequence[Entry]", cube: list[str], probs: str | None, bot: o.Bot, house: o.House
 ) -> "Iterator[Question]":
-    from cubelab._harness.bots.evaluators.registry import DEFAULT, load_evaluator
+    from cubelab._harness.bots.evaluators.registry import DEFAULT
     from cubelab._strategies.spelling import choose
 
-    from ..analysis.inputs import parse_probabilities
     from ..analysis.verdicts import CUBES, Question
+    from ..reading.probabilities import parse_probabilities
 
     words = [word for text in cube for word in text.split(",")]
     asked = {read("cube", choose, word, [*CUBES, "all"], "cube") for word in words}
     cubes = tuple(each for each in CUBES if asked & {each, "all"})
     evaluator, rules = bot.given().get("evaluator", DEFAULT), cache(house.rules)
-    for situation in situations:
-        if situation and probs is None:
-            five = load_evaluator(evaluator).probabilities(situation.board.tolist())
-        else:
-            five = parse_probabilities(probs or "", situation)
-        own, base = (situation.cube, situation.rules) if situation else ("centered", None)
-        yield Question(situation, five, rules(base), cubes or (own,))
+    five = None
+    if probs is not None:
+        if len(entries) > 1:
+            raise InputError(
+                "--probs are those of one position, so they cannot go with several: put them in "
+                "columns of a table"
+            )
+        five = read("probs", parse_probabilities, probs, entries[0].situation if entries else None)
+        if not entries:
+            yield Question(None, five, rules(None), cubes or ("centered",))
+    for entry in entries:
+        situation = entry.situation
+        chances = five or entry.chances(evaluator)
+        yield Question(situation, chances, rules(situation.rules), cubes or (situation.cube,))
 
 
 def analyze(
@@ -48,7 +72,8 @@ def analyze(
         list[str] | None,
         Argument(
             metavar="[POSITION]",
-            help="A Position ID, with or without its Match ID; an XGID; or a file of them.",
+            help="Any text with Position IDs or XGIDs in it, a file or table of them, "
+            "or - to read standard input.",
         ),
     ] = None,
     strategy: Annotated[
@@ -68,7 +93,8 @@ def analyze(
         Option(
             "--probs",
             metavar="FIVE",
-            help="Another bot's win, win gammon, win backgammon, lose gammon, lose backgammon.",
+            help="Another bot's win, win gammon, win backgammon, lose gammon, lose backgammon, "
+            "or the six that it prints.",
         ),
     ] = None,
     money: Annotated[
@@ -88,15 +114,10 @@ def analyze(
     as_json: o.Json = False,
 ) -> None:
     """What each strategy says about a position. A file of positions gives a CSV."""
-    import re
-
-    from cubelab._harness.game.ids import parse_position
     from cubelab._harness.replay.spec import complete_spec
-    from cubelab._strategies.errors import InputError
 
     from ..analysis import verdicts
     from ..analysis.display import as_csv, paragraphs
-    from ..analysis.inputs import read_positions
     from ..output import write_file
 
     text = " ".join(position or ())
@@ -104,29 +125,17 @@ def analyze(
         raise InputError(
             "give a position, like `cubelab analyze 4HPwATDgc/ABMA`, or --probs without --out"
         )
-    from_file = os.path.exists(text) or bool(re.search(r"\.\w{1,4}$", text))  # noqa: PTH110 (never raises)
-    if from_file and probs is not None:
-        raise InputError(
-            "--probs are those of one position, so they cannot go with a file: leave them out"
-        )
-    if from_file and out and out.resolve() == Path(text).resolve():
-        raise InputError(f"--out would replace {text}, the file of positions: give another name")
-    situations = (
-        read_positions(Path(text), money)
-        if from_file
-        else [parse_position(text, money) if text else None]
-    )
-    defaults = verdicts.DEFAULT_STRATEGIES if text else verdicts.WITHOUT_BOARD
+    entries, from_file = _entries(text, money, out) if text else ([], False)
+    defaults = verdicts.DEFAULT_STRATEGIES if entries else verdicts.WITHOUT_BOARD
     specs = [complete_spec(name) for name in strategy or defaults]
-    questions = list(_questions(situations, cube or [], probs, bot, house))
+    questions = list(_questions(entries, cube or [], probs, bot, house))
     documents = verdicts.analyze(questions, specs, look_ahead)
+    for document, entry in zip(documents, entries, strict=False):
+        document |= {"given": entry.given, "columns": entry.columns}
     if out:
         write_file(out, as_csv(documents).encode())
-    if from_file:
-        answer(
-            as_json,
-            {"positions": documents},
-            f"Wrote {out}." if out else as_csv(documents).rstrip("\n"),
-        )
+    whole = {"positions": documents} if from_file or len(entries) > 1 else documents[0]
+    if len(entries) > 1 or (from_file and text != "-"):
+        answer(as_json, whole, f"Wrote {out}." if out else as_csv(documents).rstrip("\n"))
     else:
-        answer(as_json, documents[0], *paragraphs(situations[0], documents[0]))
+        answer(as_json, whole, *paragraphs(questions[0].situation, documents[0]))

@@ -65,10 +65,17 @@ def check_board(board: Ints) -> None:
         raise IllegalPositionError("the game is over: one side has borne off all its checkers")
 
 
+def _on_offer(offer: str) -> IllegalPositionError:
+    return IllegalPositionError(
+        f"a {offer} is on offer there, which is not analysed: go back to the double, and copy that "
+        "position, whose analysis with --beavers says whether to beaver"
+    )
+
+
 def _from_xgid(text: str) -> Situation:
     number = r"([0-9]{1,5})"
     fields = re.fullmatch(
-        rf"([-a-zA-Z]{{26}}):{number}:(0|-?1):(-?1):(00|[1-6]{{2}}|[Dd]):{number}:{number}:([0-3])"
+        rf"([-a-zA-Z]{{26}}):{number}:(0|-?1):(-?1):(00|[1-6]{{2}}|(?i:DD?|BB?|RR?)):{number}:{number}:([0-3])"
         rf":{number}(?::{number})?",
         text,
     )
@@ -77,7 +84,9 @@ def _from_xgid(text: str) -> Situation:
             "it is a malformed XGID: one has 26 letters and dashes, then nine fields, like "
             "XGID=-b----E-C---eE---c-e----B-:0:0:1:00:0:0:0:0:10"
         )
-    checkers, cube, owner, turn, _, _, _, flags, length, limit = fields.groups("10")
+    checkers, cube, owner, turn, dice, _, _, flags, length, limit = fields.groups("10")
+    if offer := {"B": "beaver", "R": "raccoon"}.get(dice[0].upper()):
+        raise _on_offer(offer)
     if checkers[0].isupper() or checkers[25].islower():
         raise MalformedIdError("it is a malformed XGID: a checker stands on the other side's bar")
     if 2 ** max(int(cube), int(limit)) > MAX_CUBE:
@@ -112,6 +121,8 @@ def _from_gnubg(position: str, match: str | None) -> Situation:
     if bits >> 8 & 7 > 1:
         raise IllegalPositionError("the game is over, by its Match ID")
     state = "centered" if owner == 3 else "owned" if owner == roller else "unavailable"
+    if bits >> 12 & 1 and state == "unavailable":  # Doubled by the side that is not on roll.
+        raise _on_offer("beaver")
     rules = Rules(jacoby=not length and not bits >> 66 & 1)
     return Situation(board, state, 2 ** (bits & 15), rules, length)
 

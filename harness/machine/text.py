@@ -3,24 +3,30 @@
 import codecs
 import re
 from pathlib import Path
+from typing import BinaryIO
 
 from cubelab._strategies.errors import InputError
 
 MAX_FILE_BYTES = 2**24
 
 
+def read_limited(file: BinaryIO, name: object, what: str, limit: int = MAX_FILE_BYTES) -> bytes:
+    if len(data := file.read(limit + 1)) > limit:
+        raise InputError(
+            f"{name} is over the limit of {limit:,} bytes for a {what}: is it the right file?"
+        )
+    return data
+
+
 def read_bytes(path: Path, what: str, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            return read_limited(file, path, what, limit)
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read the {what} {path} ({reason}): check the path") from None
-    if len(data) > limit:
-        raise InputError(
-            f"{path} is over the limit of {limit:,} bytes for a {what}: is it the right file?"
-        )
-    return data
 
 
 def decode(data: bytes) -> str:

@@ -36,7 +36,8 @@ XGID = "XGID=-a-B--E-B-a-dDB--b-bcb----:1:1:1:00:0:0:0:0:10"
         ("analyze", "give a position"),
         ("analyze missing.txt", "cannot read"),
         ("analyze --probs 0.5,0.1", "five numbers"),
-        ("analyze --probs 70,20,1,5,0", "write 70%"),
+        ("analyze --probs 170,20,1,5,0", "win: 1.7 is out of range"),
+        ("analyze --probs 0.7,0.2,0,0.2,0.1,0", "do not add up"),
         ("analyze --probs 0.5,0.6,0,0,0", "win_gammon is 0.6"),
         ("analyze --probs 0.9,0,0,0.2,0", "lose_gammon is 0.2"),
         ("analyze --probs 0.7,0,0,0,0 --strategy jump-local", "needs a position"),
@@ -158,4 +159,4 @@ def test_a_file_of_positions_gives_a_csv_however_it_was_saved(cli):
         Path("messy.txt").write_bytes(messy.encode(encoding))
         assert cli("analyze", "messy.txt", "--strategy", "gnubg").out == clean
     Path("bad.txt").write_bytes(f"{OPENING}\nкуб\n{OPENING[1:]}\n".encode("cp1251"))
-    assert re.findall(r"bad.txt, line (\d)", cli("analyze", "bad.txt", code=2).err) == ["2", "3"]
+    assert re.findall(r"bad.txt, line (\d)", cli("analyze", "bad.txt", code=2).err) == ["3"]

@@ -1,0 +1,1 @@
+"""Positions and probabilities, as people paste them and as spreadsheets save them."""

@@ -1,0 +1,145 @@
+"""The one reader of positions: from any text to legal positions, or one message of its faults."""
+
+import logging
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.game.ids import Situation, parse_position
+from cubelab._harness.machine.text import decode, has_legacy_bytes
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.positions import PROBABILITIES
+from cubelab._strategies.spelling import shown
+
+from .ids import Sighting, find_ids
+from .probabilities import checked_five, is_percent
+from .tables import Row, Table, find_table
+
+_MOST_ERRORS = 20
+_MATCH_FILE = re.compile(r"^ *\d+ point match *$|^\(;FF\[\d\]GM\[6\]|\ARGMH", re.M)
+
+_log = logging.getLogger("cubelab")
+
+
+class Entry(NamedTuple):
+    situation: Situation
+    given: str  # The ID, as it stood in the text.
+    #: The cells of its row, if it came from a table.
+    columns: Mapping[str, str] = {}
+    probabilities: list[float] | None = None
+
+    def chances(self, evaluator: str) -> Sequence[float]:
+        """Its own probabilities if it has any, and otherwise the bot's."""
+        board = self.situation.board.tolist()
+        return self.probabilities or load_evaluator(evaluator).probabilities(board)
+
+
+def _situation(sighting: Sighting, as_money: bool) -> Situation:
+    if sighting.problem:
+        raise InputError(f"position {shown(sighting.text)}: {sighting.problem}")
+    return parse_position(sighting.text, as_money)
+
+
+def _numbers(table: Table, row: Row) -> list[str]:
+    return [row.cells[table.probabilities[name]].replace(",", ".") for name in PROBABILITIES]
+
+
+def _in_percent(table: Table) -> bool:
+    """One scale holds for the whole table, so that a row of small percentages is read rightly."""
+    if any(re.search("%|pct|percent", name, re.I) for name in table.probabilities.values()):
+        return True
+    wins = (_numbers(table, row)[0] for row in table.rows if row.sighting)
+    return any(is_percent([win]) for win in wins if re.fullmatch(r"[0-9]{1,3}(\.[0-9]*)?", win))
+
+
+class _Reader:
+    def __init__(self, origin: str, as_money: bool) -> None:
+        self.origin, self.as_money = origin, as_money
+        self.entries: list[Entry] = []
+        self.errors: list[str] = []
+
+    def where(self, line: int) -> str:
+        return f"{self.origin}, line {line}: " if self.origin else ""
+
+    def read_text(self, sightings: Iterable[Sighting]) -> None:
+        for sighting in sightings:
+            try:
+                self.entries.append(Entry(_situation(sighting, self.as_money), sighting.text))
+            except InputError as error:
+                self.errors.append(f"{self.where(sighting.line)}{error}")
+
+    def _row(self, table: Table, row: Row, percent: bool | None) -> Entry:
+        cell = row.cells[table.id_column]
+        if cell.startswith("#"):
+            raise InputError(
+                f"its ID reads {cell}, since the spreadsheet took it for a formula: format that "
+                "column as text, and paste it again"
+            )
+        sighting = row.sighting or Sighting(row.line, cell)
+        situation, five = _situation(sighting, self.as_money), None
+        if percent is not None and any(numbers := _numbers(table, row)):
+            five = checked_five(numbers, percent, situation)
+        return Entry(situation, sighting.text, row.cells, five)
+
+    def read_table(self, table: Table) -> None:
+        missing = [name for name in PROBABILITIES if name not in table.probabilities]
+        if table.probabilities and missing:
+            _log.warning(
+                "%s has no column for %s, so the bot's probabilities are used, not its own",
+                self.origin or "the table",
+                ", ".join(missing),
+            )
+        percent, idle = None if missing else _in_percent(table), []
+        for row in table.rows:
+            if not row.sighting and re.fullmatch(r"[\w ]{0,9}", row.cells[table.id_column]):
+                idle.append(row.line)  # A total or a note.
+                continue
+            try:
+                self.entries.append(self._row(table, row, percent))
+            except InputError as error:
+                self.errors.append(f"{self.where(row.line)}{error}")
+        if idle:
+            _log.warning("%srows without an ID are left out: %d", self.where(idle[0]), len(idle))
+
+
+def read_entries(text: str, origin: str = "", as_money: bool = False) -> list[Entry]:
+    """Every position in a text, at least one. `origin` names the text in messages."""
+    text = re.sub(r"\x1b\[[0-9;]{0,20}m", "", text)  # A terminal's colours.
+    reader, (found, commented) = _Reader(origin, as_money), find_ids(text)
+    if found and commented:
+        _log.warning(
+            "%sIDs after a # are left out: %d", reader.where(commented[0].line), len(commented)
+        )
+    if not (found := found or commented):
+        if _MATCH_FILE.search(text):
+            raise InputError(
+                f"{origin or 'this'} is a match file, which cubelab does not read: open it in GNU "
+                "Backgammon or eXtreme Gammon, and copy the IDs of its positions"
+            )
+        if origin and not re.fullmatch(r"[\w+/:=-]+", text.strip()):
+            raise InputError(f"{origin} holds no position: give Position IDs or XGIDs")
+        found = [Sighting(1, text)]  # Reading it as an ID says best what is wrong with it.
+    try:
+        table = find_table(text, found)
+    except InputError as error:
+        raise InputError(f"{origin or 'the table'}: {error}") from None
+    if table:
+        reader.read_table(table)
+    else:
+        reader.read_text(found)
+    if len(errors := reader.errors) > _MOST_ERRORS:
+        errors[_MOST_ERRORS:] = [f"and {len(errors) - _MOST_ERRORS} more"]
+    if errors:
+        raise InputError("\n".join(errors))
+    return reader.entries
+
+
+def read_saved(data: bytes, origin: str, as_money: bool) -> list[Entry]:
+    """`read_entries`, for a file in any encoding. IDs are plain ASCII in all of them."""
+    if legacy := has_legacy_bytes(text := decode(data)):
+        text = text.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+    entries = read_entries(text, origin, as_money)
+    if legacy and not "".join(f"{dict(entry.columns)}" for entry in entries).isascii():
+        _log.warning("%s is not in UTF-8, so its text is read as Windows-1252: check it", origin)
+    return entries
