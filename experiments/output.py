@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from cubelab._harness.machine.atomic import abandoned, stage, write_atomically
 from cubelab._strategies.errors import CubelabError, InputError
@@ -69,3 +70,12 @@ def write_file(path: Path, data: bytes) -> None:
         write_atomically(path, data)
     except OSError as error:
         raise InputError(f"cannot write {path} ({error.strerror}): give another path") from None
+
+
+def write_figure(path: Path, figure: Any) -> None:
+    """The figure that `--plot` asked for, in the format that its name ends in."""
+    from .drawing import render  # Not every command that writes a file needs Matplotlib.
+
+    if (kind := path.suffix.lower()[1:]) not in ("png", "pdf", "svg"):
+        raise InputError(f"--plot {path}: the name must end in .png, .pdf or .svg")
+    write_file(path, render(figure, kind))

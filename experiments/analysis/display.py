@@ -8,20 +8,31 @@ from cubelab._strategies.positions import PROBABILITIES
 from cubelab._strategies.rules import Rules
 
 from ..tables import csv_text, terminal_table
+from .answer import answer_rows, trust
 
 NO_BOARD = "Without a board, a strategy that asks is told that the position has contact."
 
 
-def paragraphs(situation: Situation | None, document: dict[str, Any]) -> list[str]:
+def _played(row: dict[str, Any]) -> str:
+    return str(row["action"]).replace("too good to", "no")
+
+
+def paragraphs(situation: Situation | None, document: dict[str, Any], source: str) -> list[str]:
+    """`source` says where the probabilities came from."""
     win, *gammons = document["probabilities"]
     facts = [
         "Win {:.1%} (gammon {:.1%}, backgammon {:.1%}); "
         "lose {:.1%} (gammon {:.1%}, backgammon {:.1%})".format(
             win, *gammons[:2], 1 - win, *gammons[2:]
         ),
-        f"W = {document['W']:.3f}, L = {document['L']:.3f}; with {Rules(**document['rules'])}",
+        f"Cubeless equity {document['cubeless']:+.3f}, W = {document['W']:.3f}, "
+        f"L = {document['L']:.3f}, {source}",
+        f"With {Rules(**document['rules'])}",
     ]
-    paragraphs = []
+    paragraphs, notes = [], []
+    if answer := document["answer"]:
+        lead = f"Answer, with the cube {answer['cube']}: {answer['action']}"
+        paragraphs += [lead, terminal_table(answer_rows(answer)), trust(answer)]
     if situation:
         paragraphs.append(draw_board(situation.board))
         facts.insert(0, f"Position ID {document['position_id']}, before the roll")
@@ -40,10 +51,20 @@ def paragraphs(situation: Situation | None, document: dict[str, Any]) -> list[st
         equities = {
             title: "-" if row[key] is None else f"{row[key]:+.3f}" for key, title in titles.items()
         }
+        differs = answer and answer["cube"] == row["cube"] and _played(answer) != _played(row)
         by_cube.setdefault(row["cube"], []).append(
-            {f"Cube {row['cube']}": row["spec"], **equities, "Action": row["action"]}
+            {
+                f"Cube {row['cube']}": row["spec"],
+                **equities,
+                "Action": row["action"] + " *" * bool(differs),
+            }
         )
-    return [*paragraphs, "\n".join(facts), *map(terminal_table, by_cube.values())]
+        notes += ["* This differs from the answer."] * bool(differs)
+        notes += ["gnubg is GNU Backgammon's 0-ply formula, on these probabilities."] * (
+            row["spec"] == "gnubg"
+        )
+    tables = map(terminal_table, by_cube.values())
+    return [*paragraphs, "\n".join(facts), *tables, "\n".join(sorted(set(notes)))]
 
 
 def with_input(row: dict[str, Any], document: dict[str, Any]) -> dict[str, Any]:
@@ -67,6 +88,7 @@ def as_csv(documents: list[dict[str, Any]]) -> str:
                 "L": document["L"],
                 "volatility": document["volatility"]["lookahead"],
                 **row,
+                "answer": document["answer"] and document["answer"]["action"],
             },
             document,
         )

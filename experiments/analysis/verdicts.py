@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cubelab._harness.bots.bearoffs import is_solved
 from cubelab._harness.bots.source import positions_of
 from cubelab._harness.game.cube import naming_positions
 from cubelab._harness.game.ids import Situation, position_ids
-from cubelab._harness.replay.spec import Spec
+from cubelab._harness.replay.spec import Spec, complete_spec
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.base import Model, decisions_from
 from cubelab._strategies.limits import dead_equity
@@ -45,6 +46,7 @@ class Question(NamedTuple):
 
 def _verdicts(spec: Spec, positions: Positions, cube: str, value: int) -> Iterator[dict[str, Any]]:
     rules, strategy, count = positions.rules, spec.build(), len(positions)
+    value = 1 if cube == "centered" else max(value, 2)
     dead = rules.cube_limit is not None and value >= rules.cube_limit
     positions = positions if dead else at_cube(positions, value)
     held: Sequence[Any] = [None] * count
@@ -88,7 +90,7 @@ def _documents(
     (situation, _, rules, cubes), count = alike[0], len(alike)
     five, cube_value = np.array([each.probabilities for each in alike]), 1
     positions, ids = from_source(five, rules, AssumedContact()), list[str | None]([None] * count)
-    volatilities = {}
+    volatilities, answers = {}, list[dict[str, Any] | None]([None] * count)
     if situation:
         boards = np.array([each.situation.board for each in alike if each.situation])
         positions, ids = positions_of(boards, five, rules), list(position_ids(boards))
@@ -99,11 +101,13 @@ def _documents(
             else [None] * count
             for name, how in _VOLATILITIES.items()
         }
-    columns = [
-        _verdicts(spec, positions, cube, 1 if cube == "centered" else max(cube_value, 2))
-        for cube in cubes
-        for spec in specs
-    ]
+        if look_ahead:
+            cube = situation.cube if situation.cube in cubes else cubes[0]
+            found = _verdicts(complete_spec("best"), positions, cube, cube_value)
+            exact = is_solved(boards).tolist()
+            answers = [row | {"exact": x} for row, x in zip(found, exact, strict=True)]
+    columns = [_verdicts(spec, positions, cube, cube_value) for cube in cubes for spec in specs]
+    cubeless = dead_equity(positions.p, positions.w, positions.l)
     for i, rows in enumerate(zip(*columns, strict=True)):
         yield {
             "position_id": ids[i],
@@ -115,16 +119,23 @@ def _documents(
             "L": float(positions.l[i]),
             "volatility": {name: values[i] for name, values in volatilities.items()} or None,
             "strategies": list(rows),
+            "cubeless": float(cubeless[i]),
+            "answer": answers[i],
         }
 
 
 def analyze(
     questions: Sequence[Question], specs: Sequence[Spec], look_ahead: bool
 ) -> list[dict[str, Any]]:
-    """Each position's facts, with a row for each state of the cube and each strategy."""
+    """Each position's facts, with a row for each state of the cube and each strategy.
+
+    The answer, which is `best`'s, and the volatility by look-ahead both need `look_ahead`.
+    """
     groups: dict[object, list[int]] = {}
     for i, (situation, _, rules, cubes) in enumerate(questions):
-        groups.setdefault((situation and situation.cube_value, rules, cubes), []).append(i)
+        groups.setdefault(
+            (situation and (situation.cube, situation.cube_value), rules, cubes), []
+        ).append(i)
     documents: dict[int, dict[str, Any]] = {}
     for members in groups.values():
         found = _documents([questions[i] for i in members], specs, look_ahead)

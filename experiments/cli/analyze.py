@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -67,6 +67,27 @@ def _questions(
         yield Question(situation, chances, rules(situation.rules), cubes or (situation.cube,))
 
 
+def _by(bot: o.Bot) -> str:
+    from cubelab._harness.bots.evaluators.registry import DEFAULT
+
+    name = bot.given().get("evaluator", DEFAULT)
+    return f"by {name}" + " at 0-ply" * ("ply" not in name)
+
+
+def _plot(path: Path, question: "Question", found: dict[str, Any]) -> None:
+    from dataclasses import replace
+
+    from ..analysis.diagram import diagram
+    from ..drawing import style
+    from ..output import write_figure
+
+    assert question.situation
+    value = 1 if found["cube"] == "centered" else max(question.situation.cube_value, 2)
+    shown = replace(question.situation, cube=found["cube"], cube_value=value, rules=question.rules)
+    with style():
+        write_figure(path, diagram(shown, found))
+
+
 def analyze(
     position: Annotated[
         list[str] | None,
@@ -101,11 +122,14 @@ def analyze(
         bool, Option("--money", help="Treat a position from match play as a money game.")
     ] = False,
     out: Annotated[Path | None, Option("--out", metavar="FILE", help="Write a CSV here.")] = None,
+    plot: Annotated[
+        Path | None, Option("--plot", metavar="FILE", help="Draw the board with the answer.")
+    ] = None,
     look_ahead: Annotated[
         bool,
         Option(
             "--lookahead/--no-lookahead",
-            help="Give the volatility by look-ahead, which takes most of a long file's time.",
+            help="Search for the answer and the volatility, which takes most of a file's time.",
         ),
     ] = True,
     *,
@@ -113,7 +137,7 @@ def analyze(
     house: o.House,
     as_json: o.Json = False,
 ) -> None:
-    """What each strategy says about a position. A file of positions gives a CSV."""
+    """The best cube action, and what each model says. A file of positions gives a CSV."""
     from cubelab._harness.replay.spec import complete_spec
 
     from ..analysis import verdicts
@@ -126,6 +150,8 @@ def analyze(
             "give a position, like `cubelab analyze 4HPwATDgc/ABMA`, or --probs without --out"
         )
     entries, from_file = _entries(text, money, out) if text else ([], False)
+    if plot and (len(entries) != 1 or not look_ahead):
+        raise InputError("--plot draws one position and its answer: give one, and allow look-ahead")
     defaults = verdicts.DEFAULT_STRATEGIES if entries else verdicts.WITHOUT_BOARD
     specs = [complete_spec(name) for name in strategy or defaults]
     questions = list(_questions(entries, cube or [], probs, bot, house))
@@ -134,8 +160,12 @@ def analyze(
         document |= {"given": entry.given, "columns": entry.columns}
     if out:
         write_file(out, as_csv(documents).encode())
+    if plot:
+        _plot(plot, questions[0], documents[0]["answer"])
     whole = {"positions": documents} if from_file or len(entries) > 1 else documents[0]
     if len(entries) > 1 or (from_file and text != "-"):
         answer(as_json, whole, f"Wrote {out}." if out else as_csv(documents).rstrip("\n"))
     else:
-        answer(as_json, whole, *paragraphs(questions[0].situation, documents[0]))
+        own = probs is not None or entries[0].probabilities
+        source = "as given" if own else _by(bot)
+        answer(as_json, whole, *paragraphs(questions[0].situation, documents[0], source))

@@ -62,13 +62,9 @@ def strategies(as_json: o.Json = False) -> None:
 
 
 def _plot(path: Path, title: str, p: Any, equities: Any, points: dict[str, float]) -> None:
-    from cubelab._strategies.errors import InputError
+    from ..drawing import equity_figure, legend_below, style
+    from ..output import write_figure
 
-    from ..drawing import equity_figure, legend_below, render, style
-    from ..output import write_file
-
-    if (kind := path.suffix.lower()[1:]) not in ("png", "pdf", "svg"):
-        raise InputError(f"--plot {path}: the name must end in .png, .pdf or .svg")
     with style():
         figure, axis = equity_figure(title, p, equities)
         for (name, at), marker in zip(points.items(), "v^Ds<>", strict=False):
@@ -84,7 +80,7 @@ def _plot(path: Path, title: str, p: Any, equities: Any, points: dict[str, float
                 label=label,
             )
         legend_below(figure, 3)
-        write_file(path, render(figure, kind))
+        write_figure(path, figure)
 
 
 def model(

@@ -160,3 +160,18 @@ def test_a_file_of_positions_gives_a_csv_however_it_was_saved(cli):
         assert cli("analyze", "messy.txt", "--strategy", "gnubg").out == clean
     Path("bad.txt").write_bytes(f"{OPENING}\nкуб\n{OPENING[1:]}\n".encode("cp1251"))
     assert re.findall(r"bad.txt, line (\d)", cli("analyze", "bad.txt", code=2).err) == ["3"]
+
+
+def test_analyze_leads_with_one_answer_marks_the_models_that_differ_and_draws_it(cli):
+    bearoff = "XGID=-C--------------------b---:1:1:1:00:0:0:0:0:10"
+    text = cli("analyze", bearoff, "--plot", "b.png").out
+    assert text.startswith("Answer, with the cube owned: redouble, take")
+    assert (
+        "not doubling costs 0.213" in text and "passing costs 0.574" in text and "is exact" in text
+    )
+    assert text.count("no redouble, take *") == 8 and "by gnubg-nn at 0-ply" in text
+    assert Path("b.png").read_bytes().startswith(b"\x89PNG")
+    found = json.loads(cli("analyze", OPENING, "--strategy", "best", "--json").out)
+    assert found["answer"] == found["strategies"][0] | {"exact": False}
+    assert "doubling costs" in cli("analyze", OPENING).out
+    assert "cannot double" in cli("analyze", OPENING, "--cube", "unavailable").out.splitlines()[0]
