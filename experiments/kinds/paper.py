@@ -52,6 +52,7 @@ def passes(config: Paper) -> list[Pass]:
 
 def run(config: Paper, lab: Lab, report: Report) -> None:
     counts = play(lab, config.plan, _job(config), "paper", report).counts
+    lab.pool.rest()  # The figures would otherwise add their memory to the workers'.
     curves, end = {}, 0
     for name, (title, parts) in _SECTIONS.items():
         for part in parts:

@@ -13,6 +13,7 @@ from typing import Any
 
 import joblib
 import psutil
+from joblib.externals.loky import get_reusable_executor
 
 from cubelab._strategies.errors import CubelabError, InputError
 
@@ -43,6 +44,8 @@ def do_parcel(parcel: Parcel, item: object) -> Any:
 
 
 class Pool:
+    _started = False
+
     def __init__(self, jobs: int | None) -> None:
         if jobs is not None and not 1 <= jobs <= MAX_JOBS:
             raise InputError(
@@ -59,6 +62,7 @@ class Pool:
         if count == 1 or self.cores == 1 or not (parcel := self._packed(work)):
             yield from map(work, items)
             return
+        self._started = True
         parallel = joblib.Parallel(
             self.cores,
             "loky",
@@ -87,6 +91,12 @@ class Pool:
                 "the strategy cannot be copied to workers (%s), so it runs on one core", error
             )
             return None
+
+    def rest(self) -> None:
+        """End the local workers, to free their memory. The next run starts others."""
+        if self._started:
+            get_reusable_executor(reuse=True).shutdown()
+        self._started = False
 
     def close(self) -> None:
         """Local workers stay, ready for the next run, and end with this process."""
