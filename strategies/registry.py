@@ -16,7 +16,7 @@ for _module in pkgutil.iter_modules(sys.modules[str(__package__)].__path__):
     import_module(f".{_module.name}", __package__)
 
 #: Names for a whole spec. Reading one gives that spec, so results say what it stood for.
-ALIASES = {"best": "learned:plies=2,blend=0.3"}
+ALIASES = {"best": "learned:trust=0.15,plies=2"}
 
 
 def parameters_of(cls: Any) -> dict[str, tuple[Parameter, Any]]:

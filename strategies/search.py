@@ -107,7 +107,6 @@ class Searching(Staged):
     margin: float = parameter(
         "multiplies the margins within which a decision is searched", 1.0, most=1000
     )
-    blend: float = parameter("weight of each ply's equities in the next one's", 0.0, most=1)
 
     def __post_init__(self) -> None:
         if _whole(self.plies) > MAX_PLIES:
@@ -128,17 +127,9 @@ class Searching(Staged):
 
     def _values(self, positions: Positions, plies: int) -> Floats:
         """The three equities and double/take, in rows."""
-        if not plies:
-            *held, taken = self.model.choices(positions)
-            return np.array([*held, self.model.equities(positions).unavailable, taken])
         source, rows = source_of(positions)
         found = source.searched(rows, self, plies, positions.rules, doubles_left(positions))
-        values = found.T.astype(float)
-        if self.blend:  # Successive plies err in opposite ways, so a mean of them errs less.
-            values += (
-                self.blend * ~source.solved(rows) * (self._values(positions, plies - 1) - values)
-            )
-        return values
+        return found.T.astype(float)
 
     def stage(self, positions: Positions, number: int, decision: int) -> Choices:
         return Choices(*self._values(positions, number)[[0, 1, 3]])

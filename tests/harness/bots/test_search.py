@@ -231,7 +231,7 @@ def test_a_users_model_searches_as_ours_and_keeps_a_parameter_of_its_own_named_p
         ("duel janowski:plies=7 gnubg", "about 2.4 hours for each close decision"),
         ("duel janowski:plies=1.5 gnubg", "whole number"),
         ("duel keith:plies=1 gnubg", "only decisions"),
-        ("duel janowski:blend=0.5 gnubg", "add plies"),
+        ("duel janowski:margin=0.5 gnubg", "add plies"),
         ("analyze --probs 0.7,0,0,0,0 --strategy janowski:plies=1", "needs a position"),
         ("analyze --probs 0.7,0,0,0,0 --strategy learned", "needs a position"),
         ("model best", "needs a position"),
