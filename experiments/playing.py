@@ -29,13 +29,13 @@ def _warn(report: Report, pairs: Sequence[Pair], scores: Scores) -> None:
         fix = f"play about {roughly(games_for_trust(games, count))} games" if count else "play more"
         report.warn(
             f"{who}: {'only ' * bool(count)}{count or 'none'} of the {games:,} games had a score "
-            f"other than 0, and with fewer than {ENOUGH_DIFFERING} the interval cannot be trusted, "
-            f"since it is often too narrow: {fix}"
+            f"other than 0, and with fewer than {ENOUGH_DIFFERING} the interval may be far too narrow: "
+            f"{fix}"
         )
     if (heavy := distinct & tails.too_heavy & ~few).any():
         report.warn(
-            f"{first(heavy)[1]}: a few games with very large cubes carry most of the variance, so "
-            "the interval may be too narrow: play more games, or set a cube limit"
+            f"{first(heavy)[1]}: one game with a very large cube carries most of the variance, so "
+            "the standard error is itself unreliable: play more games, or set a cube limit"
         )
     if scores.adjusted and (apart := disagreeing(scores.plain, scores.best)).any():
         i, who = first(apart)

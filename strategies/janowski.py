@@ -52,8 +52,8 @@ class JanowskiLocal(OrderedModel):
 
     source = "cubelab, as tuned by the config `tune-janowski-local`"
 
-    x: float = parameter("cube life index at a volatility of 9%", 0.692, most=1)
-    slope: float = parameter("how far x falls for each unit of volatility", 1.53, most=20)
+    x: float = parameter("cube life index at a volatility of 9%", 0.706, most=1)
+    slope: float = parameter("how far x falls for each unit of volatility", 1.49, most=20)
 
     def equities(self, positions: Positions) -> Equities:
         x = np.clip(self.x - self.slope * (positions.volatility("net") - 0.09), 0, 1)

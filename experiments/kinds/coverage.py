@@ -76,6 +76,6 @@ def run(config: Coverage, lab: Lab, report: Report) -> None:
         "interval held the truth and, in brackets, the share that came with a warning. Each duel "
         "drew its games at random from all those played, whose mean stands for the truth. "
         f"Coverage was under {_LOW:.0%} in {len(low)} of the {len(tidy)} cells"
-        + (f", and in each of those at least {min(low):.0%} of the duels warned." if low else ".")
+        + (f", and in each of those {min(low):.0%} or more of the duels warned." if low else ".")
     )
     report.csv("coverage", tidy)

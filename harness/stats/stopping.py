@@ -11,11 +11,12 @@ import numpy as np
 from cubelab._strategies.errors import InputError
 
 from .samples import MAX_GAMES, Sample
-from .trust import ENOUGH_DIFFERING
 
 FIRST_LOOK = 2000
 #: Every look falls on a multiple of this, and so between two shards of any evaluator.
 _STEP = 500
+# A rule that stops when the spread is small needs more differing games than a fixed count does.
+_ENOUGH_DIFFERING = 400
 _GIVE_UP_ON_DIFFERING = 50_000
 
 
@@ -23,7 +24,7 @@ def next_look(sample: Sample, target_se: float) -> int | None:
     """The game count at which to look again, or None if every column is precise enough."""
     games, worst = sample.games, int(np.argmax(sample.se))
     needed = games * (sample.se[worst] / target_se) ** 2
-    trusted = np.count_nonzero(sample.sums[:, worst]) >= ENOUGH_DIFFERING
+    trusted = np.count_nonzero(sample.sums[:, worst]) >= _ENOUGH_DIFFERING
     if needed <= games:
         return None if trusted or games >= _GIVE_UP_ON_DIFFERING else 2 * games
     if needed > MAX_GAMES:

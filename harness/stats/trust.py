@@ -14,9 +14,9 @@ from cubelab._strategies.arrays import Bools, Floats
 
 from .samples import Sample
 
-ENOUGH_DIFFERING = 400
+ENOUGH_DIFFERING = 50
 #: The variance must rest on at least this many games, by (Σx²)² / Σx⁴.
-ENOUGH_CARRYING = 8
+ENOUGH_CARRYING = 2
 _FALSE_ALARMS = 0.001
 
 
