@@ -29,8 +29,8 @@ def _warn(report: Report, pairs: Sequence[Pair], scores: Scores) -> None:
         fix = f"play about {roughly(games_for_trust(games, count))} games" if count else "play more"
         report.warn(
             f"{who}: {'only ' * bool(count)}{count or 'none'} of the {games:,} games had a score "
-            f"other than 0, and with fewer than {ENOUGH_DIFFERING} the interval may be far too narrow: "
-            f"{fix}"
+            f"other than 0, and with fewer than {ENOUGH_DIFFERING} the interval may be far too "
+            f"narrow: {fix}"
         )
     if (heavy := distinct & tails.too_heavy & ~few).any():
         report.warn(

@@ -131,9 +131,16 @@ def test_a_duel_in_which_few_games_differ_warns(cli):
     assert cubelab.duel("jump-local", games=6000, **FAST).warnings == []
 
 
-def test_a_duel_that_a_few_huge_cubes_decide_warns():
-    reckless = [f"{EXAMPLE}:Thresholds:double={point},cash=2" for point in (0.3, 0.4)]
-    assert "very large cubes" in cubelab.duel(*reckless, games=2000, luck=False, **FAST).warnings[0]
+def test_a_duel_that_one_huge_cube_decides_warns():
+    class Reckless:
+        def __init__(self, point):
+            self.point = point
+
+        def decide(self, positions):
+            return positions.p > self.point, positions.p > self.point, positions.p < 1
+
+    result = cubelab.duel(Reckless(0.4), Reckless(0.45), games=2000, luck=False, **FAST)
+    assert "a very large cube" in result.warnings[0]
 
 
 def test_on_recorded_games_a_duel_warns_wherever_its_interval_covers_too_seldom():
