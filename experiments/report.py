@@ -2,6 +2,8 @@
 
 import logging
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -22,10 +24,12 @@ class Report:
         self.headlines: list[dict[str, str]] = []
         self.warnings: list[str] = []
         self.blocks: list[str] = []  # The README's body, in Markdown.
+        self.appendices: dict[str, list[str]] = {}
         self.files: dict[str, bytes] = {}
         self.about: dict[str, Any] = {}  # Further keys of summary.json.
         self.found: Any = None  # What the kind's `run` returned.
         self.table_of_results: Rows = []  # In place of the headlines.
+        self.finding = ""  # The sentence that the README opens with.
         self.opening: list[str] = []  # In place of the closing table, at the head of the README.
 
     def result(
@@ -64,6 +68,16 @@ class Report:
     def note_builds(self, lab: Lab) -> None:
         """Take in the lab's warnings about another build's games, which it has logged itself."""
         self.warnings += [text for text in lab.builds.warnings if text not in self.warnings]
+
+    @contextmanager
+    def appendix(self, title: str, introduction: str) -> Iterator[None]:
+        """What is added meanwhile goes to a section after all the others."""
+        body, opening = self.blocks, [f"## {escape(title)}", escape(introduction)]
+        self.blocks = self.appendices.setdefault(title, opening)
+        try:
+            yield
+        finally:
+            self.blocks = body
 
     def heading(self, text: str) -> None:
         self.blocks.append(f"## {escape(text)}")

@@ -4,6 +4,7 @@ import hashlib
 import json
 import platform
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -39,10 +40,11 @@ def _from_python(config: Config) -> str:
 
 def _readme(config: Config, report: Report, games: int) -> str:
     blocks = [f"# {escape(config.title or config.name)}"]
+    blocks += [escape(report.finding)] * bool(report.finding)
     blocks += report.opening or [markdown_table(report.closing_table)]
     if report.warnings:
         blocks += ["## Warnings", "\n".join(f"- {escape(text)}" for text in report.warnings)]
-    blocks += report.blocks
+    blocks += chain(report.blocks, *report.appendices.values())
     blocks += [
         "## Method",
         escape(config.method(games)),

@@ -14,7 +14,8 @@ Rows = Sequence[Mapping[str, Any]]
 #: How a quantity is shown: its factor, its format and its sign.
 _UNITS = {
     "percent": (100, ".2f", "%"),
-    "mppg": (1000, "+.2f", " mppg"),
+    "mppg": (1000, "+z.2f", " mppg"),
+    "loss": (1000, ".1f", " mppg"),
     "ratio": (1, ".3f", ""),
     "plain": (1, ".4g", ""),
 }
@@ -39,6 +40,11 @@ def interval(estimate: Interval, unit: str) -> str:
     return f"{number(value, unit)} ({low * factor:{style}} to {high * factor:{style}})"
 
 
+def listing(items: Sequence[str]) -> str:
+    """Like `a, b and c`."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
 def roughly(count: float) -> str:
     """A count to two figures."""
     return f"{float(f'{count:.2g}'):,.0f}"
@@ -46,7 +52,7 @@ def roughly(count: float) -> str:
 
 def with_error(mean: float, se: float) -> str:
     """A score and its standard error, in mppg."""
-    return f"{1000 * mean:+.2f} ± {1000 * se:.2f}"
+    return f"{1000 * mean:+z.2f} ± {1000 * se:.2f}"
 
 
 def escape(text: object) -> str:

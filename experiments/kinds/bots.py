@@ -9,12 +9,9 @@ from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
 
 from .. import tables
-from ..config.fields import (
-    EvaluatorName,
-    within,
-)
+from ..config.fields import EvaluatorName, within
 from ..config.schema import Pass
-from ..curves import present
+from ..curve_reports import present
 from ..report import Report
 from .sweep import Sweep, note_optimum, play_sweep
 from .sweep import passes as sweep_passes
@@ -72,10 +69,18 @@ def run(config: Bots, lab: Lab, report: Report) -> None:
                 "Differs?": ("within noise" if gap.low <= 0 <= gap.high else "yes") * compared,
             }
         )
+    differing = [row["Bot"] for row in rows if row["Differs?"] == "yes"]
+    report.finding = (
+        f"In the games of {curves[0].label}, the best {config.parameter} for {config.strategy} is "
+        f"{tables.interval(curves[0].peak.optimum, curves[0].unit)}. It differs by more than noise "
+        f"in those of {tables.listing(differing) or 'no other bot here'}."
+    )
     report.about["bots"] = {s.evaluator: load_evaluator(s.evaluator).weights for s in sweeps}
     report.heading("Does the optimum depend on the bot?")
     report.text(
-        "Each bot plays the checkers and gives the probabilities for both sides of its own games."
+        "Each bot plays the checkers and gives the probabilities for both sides of its own games. "
+        "Two optima differ if the 95% interval of their difference leaves out 0. One that is "
+        "within noise may still differ, by as much as that interval allows."
     )
     report.table(rows)
     present(report, "bots", f"{config.strategy} in each bot's games", curves, config.opponent)

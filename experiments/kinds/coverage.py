@@ -74,8 +74,10 @@ def run(config: Coverage, lab: Lab, report: Report) -> None:
     report.text(
         f"Each cell gives the share of {_DUELS:,} duels against {config.opponent} whose 95% "
         "interval held the truth and, in brackets, the share that came with a warning. Each duel "
-        "drew its games at random from all those played, whose mean stands for the truth. "
-        f"Coverage was under {_LOW:.0%} in {len(low)} of the {len(tidy)} cells"
-        + (f", and in each of those {min(low):.0%} or more of the duels warned." if low else ".")
+        "drew its games at random from all those played, whose mean stands for the truth. Plain "
+        "scores have the luck of the dice left in, and adjusted ones have it taken out."
+    )
+    report.finding = f"Coverage was under {_LOW:.0%} in {len(low)} of the {len(tidy)} cells" + (
+        f", and in those at least {min(low):.1%} of the duels came with a warning." if low else "."
     )
     report.csv("coverage", tidy)

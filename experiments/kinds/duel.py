@@ -9,15 +9,12 @@ from cubelab._harness.measures.sources import CLASS, DECISIONS, PHASES, by_phase
 from cubelab._harness.stats.samples import Interval, Sample
 from cubelab._harness.work.lab import Lab
 
-from ..config.fields import (
-    Player,
-    UserClasses,
-)
+from ..config.fields import Player, UserClasses
 from ..config.schema import Config, Opponent, Pass
 from ..curves import score_columns
 from ..playing import play
 from ..report import Report
-from ..tables import Rows, with_error
+from ..tables import Rows, interval, with_error
 
 #: A duel's games, where no config gives them.
 QUICK_GAMES = 10_000
@@ -136,6 +133,8 @@ def run(config: Duel, lab: Lab, report: Report) -> dict[str, Any]:
     report.about["games"] = facts["games"]
     best, plain = (Interval.from_se(facts[f"{x}ppg"], facts[f"{x}se"]) for x in ("", "plain_"))
     report.result("ppg", best, "mppg", f"{facts['a']} against {facts['b']}")
+    verdict = "ahead of" if best.low > 0 else "behind" if best.high < 0 else "within noise of"
+    report.finding = f"{facts['a']} is {verdict} {facts['b']}: it scores {interval(best, 'mppg')}."
     if config.luck:
         report.result("plain_ppg", plain, "mppg", "The same, without luck adjustment")
     keys = "a", "b", "ppg", "se", "plain_ppg", "plain_se", "games"

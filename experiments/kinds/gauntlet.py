@@ -9,6 +9,7 @@ from pydantic import Field
 
 from cubelab._harness.measures.scoring import Scores, Scoring
 from cubelab._harness.measures.sources import DECISIONS, PHASES, by_phase
+from cubelab._harness.stats.samples import Z95, Sample
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 
@@ -16,7 +17,7 @@ from .. import tables
 from ..config.fields import Players
 from ..config.schema import Config, Pass
 from ..curves import score_columns
-from ..drawing import COLOURS, MARKERS, legend_below, new_figure, short
+from ..drawing import ERROR_BARS, MARKERS, colours_of, legend_below, new_figure, short
 from ..playing import play
 from ..report import Report
 
@@ -39,17 +40,22 @@ def _figure(config: Gauntlet, scores: Scores) -> Figure:
     count, opponents = len(config.strategies), len(config.opponents)
     figure, (axis,) = new_figure(config.title or "Head to head", height=2.2 + 0.5 * count)
     for j, (opponent, colour, marker) in enumerate(
-        zip(config.opponents, COLOURS, MARKERS, strict=False)
+        zip(config.opponents, colours_of(config.opponents.values()), MARKERS, strict=False)
     ):
         sample = scores.best.select(slice(j, None, opponents))
         where = np.arange(count) + 0.4 * (j - (opponents - 1) / 2) / opponents
-        label = f"Against {short(opponent, 30)}, ± 1 s.e."
+        label = f"Against {short(opponent, 30)}"
         axis.errorbar(
-            1e3 * sample.mean, where, xerr=1e3 * sample.se, fmt=marker, color=colour, label=label
+            1e3 * sample.mean,
+            where,
+            xerr=1e3 * Z95 * sample.se,
+            fmt=marker,
+            color=colour,
+            label=label,
         )
     axis.axvline(0, color="#777777", linewidth=0.8)
     axis.set_yticks(range(count), [short(label, 30) for label in config.strategies])
-    axis.set(xlabel="Score (mppg)", ylim=(count - 0.5, -0.5))
+    axis.set(xlabel=f"Score (mppg). {ERROR_BARS}.", ylim=(count - 0.5, -0.5))
     legend_below(figure, 2)
     return figure
 
@@ -82,6 +88,21 @@ def _sources(config: Gauntlet, scores: Scores, report: Report) -> None:
     report.csv("sources", tidy)
 
 
+def _finding(names: list[tuple[str, str]], sample: Sample) -> str:
+    """From the scores against the first opponent."""
+    first, *others = np.argsort(-sample.mean, kind="stable").tolist()
+    level = [names[i][0] for i in others if sample.difference(first, i).interval().low <= 0]
+    score = tables.interval(sample.interval(first), "mppg")
+    if not others:
+        return f"Against {names[0][1]}, {names[0][0]} scores {score}."
+    rest = (
+        f"Within noise of it: {tables.listing(level)}"
+        if level
+        else "The others are clearly behind it"
+    )
+    return f"Against {names[0][1]}, the best score is that of {names[first][0]}: {score}. {rest}."
+
+
 def run(config: Gauntlet, lab: Lab, report: Report) -> None:
     names, count = (
         list(itertools.product(config.strategies, config.opponents)),
@@ -105,6 +126,7 @@ def run(config: Gauntlet, lab: Lab, report: Report) -> None:
                     "Gain over the strategy above": over_last,
                 }
             )
+    report.finding = _finding(names[::count], scores.best.select(slice(None, None, count)))
     report.heading("Head to head")
     report.figure(config.kind, _figure(config, scores))
     report.table([{"Strategy": label, "Spec": spec} for label, spec in config.strategies.items()])

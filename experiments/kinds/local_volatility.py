@@ -10,11 +10,7 @@ from cubelab._harness.measures.net_check import both_volatilities, check_net
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 
-from ..config.fields import (
-    Games,
-    Players,
-    default,
-)
+from ..config.fields import Games, Players, default
 from ..config.schema import Pass
 from ..drawing import COLOURS, legend_below, new_figure
 from ..report import Report
@@ -51,8 +47,7 @@ def _net_check(config: LocalVolatility, lab: Lab, report: Report) -> None:
     report.heading("The net against the look-ahead")
     report.text(
         f"These are all {len(net):,} positions with a win probability of 60% to 85% in the first "
-        f"{plan.games:,} "
-        "games. The net was trained on the fast evaluator's games of another seed."
+        f"{plan.games:,} games. The net was trained on the fast evaluator's games of another seed."
     )
     figure, (axis,) = new_figure("Local volatility in the doubling window", height=5.6)
     axis.scatter(
@@ -97,12 +92,12 @@ def _last_roll(config: LocalVolatility, report: Report) -> None:
             for name, lost in errors.items()
         ]
     report.heading("Last-roll positions")
+    takes = any(row["wrong"] for row in tidy if row["decision"] == "take")
     report.text(
         f"In these {len(positions)} positions the roller has one or two checkers left and the "
-        "opponent is sure to finish. "
-        "It is right to double above 50% and to pass above 75%. A take goes by the remote "
-        "volatility "
-        "alone, so no local one can mend it."
+        "opponent is sure to finish. It is right to double above 50% and to pass above 75%."
+        + " A take goes by the remote volatility alone, so no local one can mend it."
+        * takes
     )
     report.table(rows)
     report.csv("last-roll", tidy)

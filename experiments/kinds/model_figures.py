@@ -16,17 +16,14 @@ from cubelab._strategies.points import Points
 from cubelab._strategies.positions import Equities
 from cubelab._strategies.rules import Rules
 
-from ..config.fields import (
-    Table,
-    whole,
-    within,
-)
+from ..config.fields import Table, whole, within
 from ..config.schema import Config, Pass
 from ..drawing import (
-    COLOURS,
     DASHES,
     EQUITY_AXIS,
+    STATE_COLOURS,
     WIN_AXIS,
+    colours_of,
     equity_figure,
     legend_below,
     new_figure,
@@ -73,15 +70,35 @@ def _described(game: Game) -> str:
 
 
 def _comparison(title: str, p: Floats, curves: dict[str, Floats]) -> Figure:
-    """Some equities, over a panel of each one less the first."""
+    """Some models' equities, over a panel of each one less the first."""
     figure, (top, bottom) = new_figure(title, (2.2, 1), 5.8)
-    first = next(iter(curves.values()))
-    for (name, equity), colour, dashes in zip(curves.items(), COLOURS, DASHES, strict=False):
+    first, colours = next(iter(curves.values())), colours_of(f"jump-{name}" for name in curves)
+    for (name, equity), colour, dashes in zip(curves.items(), colours, DASHES, strict=False):
         top.plot(100 * p, equity, dashes, color=colour, label=name.capitalize())
         bottom.plot(100 * p, equity - first, dashes, color=colour)
     top.set(ylabel=EQUITY_AXIS, xlim=(0, 100))
     bottom.set(xlabel=WIN_AXIS, ylabel="Difference (points)")
     legend_below(figure, 3)
+    return figure
+
+
+def _by_distribution(title: str, solutions: dict[str, Solution]) -> Figure:
+    """The centered equities, as in the paper, over their difference in every state of the cube."""
+    figure, (top, bottom) = new_figure(title, (1.8, 1), 6.2)
+    for (name, each), dashes in zip(solutions.items(), DASHES, strict=False):
+        top.plot(100 * each.p, each.equities.centered, dashes, color="k", label=name.capitalize())
+    (name, first), (other, second) = solutions.items()
+    gaps = np.subtract(second.equities, first.equities)
+    for state, gap, colour, dashes in zip(
+        Equities._fields, gaps, STATE_COLOURS, DASHES, strict=False
+    ):
+        bottom.plot(100 * first.p, gap, dashes, color=colour, label=f"Cube {state}")
+    top.set(ylabel="Centered equity (points)", xlim=(0, 100))
+    top.legend()
+    bottom.set(
+        xlabel=WIN_AXIS, ylabel="Difference (points)", title=f"{other.capitalize()} less {name}"
+    )
+    legend_below(figure, 3, *bottom.get_legend_handles_labels())
     return figure
 
 
@@ -142,9 +159,8 @@ def _distributions(config: ModelFigures, report: Report) -> list[Solution]:
     )
     legend_below(figure, 3)
     report.figure("figure3", figure)
-    centered = {jumps: solution.equities.centered for jumps, solution in solutions.items()}
-    title = f"Figure 4. Centered equity by jump distribution ({_described(game)})"
-    report.figure("figure4", _comparison(title, first.p, centered))
+    title = f"Figure 4. Equity by jump distribution ({_described(game)})"
+    report.figure("figure4", _by_distribution(title, solutions))
     report.csv("figures3-4", _equity_rows(first.p, {j: s.equities for j, s in solutions.items()}))
     return list(solutions.values())
 
@@ -206,6 +222,11 @@ def run(config: ModelFigures, lab: Lab, report: Report) -> Findings:
         worst_error=errors,
     )
     alone = "games" not in report.about
+    report.finding = (
+        f"With {_described(config.stress)}, the nonlinear approximation is within "
+        f"{errors['nonlinear']:.3f} of the exact equities, and the linear one within "
+        f"{errors['linear']:.3f}."
+    )
     report.about.setdefault("games", 0)
     report.about["solver_iterations"] = findings.iterations
     for name, label, value in (

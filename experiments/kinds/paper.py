@@ -1,5 +1,6 @@
 """Every number, table and figure of the paper, on one set of games."""
 
+from collections import Counter
 from dataclasses import replace
 
 from cubelab._harness.measures.scoring import Scores, Scoring
@@ -8,10 +9,10 @@ from cubelab._harness.work.lab import Lab
 
 from .. import claims
 from ..config.schema import Config, Pass
-from ..curves import present
+from ..curve_reports import present
 from ..playing import play
 from ..report import Report
-from ..tables import escape, markdown_table
+from ..tables import escape, interval, markdown_table
 from . import model_figures, remote_volatility
 from .model_figures import ModelFigures
 from .remote_volatility import RemoteVolatility
@@ -74,6 +75,14 @@ def run(config: Paper, lab: Lab, report: Report) -> None:
     models = model_figures.run(config.models, lab, report)
 
     rows = claims.claims(curves, ratios, remote, models, games)
+    verdicts = Counter(row["Agree?"] for row in rows)
+    report.finding = (
+        f"Of the paper's claims, {verdicts['yes']} agree with our results and {verdicts['no']} do "
+        "not. The best α of the linear model, over that of the nonlinear one, is "
+        f"{claims.PAPER_SCALE} in the paper. Here it is {interval(ratios['linear'], 'ratio')} for "
+        f"the formulas as printed, and {interval(ratios['linear_2012'], 'ratio')} for those of the "
+        "author's 2012 program."
+    )
     report.csv("claims", rows)
     report.opening = [markdown_table(rows), escape(claims.METHOD), report.blocks.pop()]
     if undecided := sum(row["Agree?"] == claims.CANNOT_TELL for row in rows):

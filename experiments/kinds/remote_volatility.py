@@ -21,10 +21,7 @@ from cubelab._strategies.errors import InputError
 from cubelab._strategies.exact import DISTRIBUTIONS
 
 from .. import tables
-from ..config.fields import (
-    Span,
-    default,
-)
+from ..config.fields import Span, default
 from ..config.schema import INTERVALS, Config, Pass
 from ..drawing import COLOURS, DASHES, legend_below, new_figure
 from ..report import Report
@@ -96,13 +93,15 @@ def present(config: RemoteVolatility, found: Counts, report: Report) -> dict[str
                 "interval cannot be trusted: play more games"
             )
     report.about["remote_states"] = {name: reading.states for name, reading in readings.items()}
+    report.finding = (
+        "Once a game has turned round, the win probability moves by "
+        f"{tables.interval(readings['all'].mean, 'percent')} on average from one turn to the next."
+    )
     report.heading("Remote volatility")
     report.text(
         "One player of each game is followed through their own turns. The windows are a win "
-        "probability of "
-        f"{100 * low:g}% to {100 * high:g}%, and its mirror. A jump is the change by that player's "
-        "next turn, "
-        "and a game that ends before it counts as 0 or 1."
+        f"probability of {100 * low:g}% to {100 * high:g}%, and its mirror. A jump is the change "
+        "by that player's next turn, and a game that ends before it counts as 0 or 1."
     )
     report.table(
         [

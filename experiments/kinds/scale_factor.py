@@ -21,19 +21,11 @@ from cubelab._strategies.positions import MEASURES, METHODS
 
 from .. import tables
 from ..claims import PAPER_SCALE
-from ..config.fields import (
-    MAX_POINTS,
-    Degree,
-    Family,
-    Fraction,
-    Grid,
-    Table,
-    default,
-    one_of,
-)
+from ..config.fields import MAX_POINTS, Degree, Family, Fraction, Grid, Table, default, one_of
 from ..config.schema import Opponent, Pass, Tuned, enough_for, try_out
-from ..curves import Curve, present, score_columns
-from ..drawing import heat_map
+from ..curve_reports import present
+from ..curves import Curve, score_columns
+from ..drawing import COLOURS, heat_map, legend_below
 from ..playing import play
 from ..report import Report
 
@@ -184,7 +176,7 @@ def _ratios(config: ScaleFactor, lab: Lab, report: Report) -> None:
     present(
         report,
         "constant",
-        "First sense: the ratio of the best constant volatilities",
+        "The ratio of the best constant volatilities",
         curves,
         config.opponent,
     )
@@ -216,7 +208,7 @@ def _best_factors(config: ScaleFactor, lab: Lab, report: Report, scaled: Scaled)
     present(
         report,
         "factor",
-        "Second sense: the best factor on measured volatilities",
+        "The best factor on measured volatilities",
         curves,
         config.opponent,
         marks,
@@ -228,10 +220,8 @@ def _flat_range(curve: Curve) -> str:
     grid = np.linspace(curve.peak.low, curve.peak.high, 501)
     fit = curve.peak.curves(grid)[0]
     near = grid[fit >= fit.max() - _NEARLY_FREE]
-    low, high = (
-        bool(near[0] == grid[0]),
-        bool(near[-1] == grid[-1]),
-    )  # Beyond an edge, nothing is known.
+    # Beyond an edge, nothing is known.
+    low, high = bool(near[0] == grid[0]), bool(near[-1] == grid[-1])
     return f"{near[0]:.2f}{' or less' * low} to {near[-1]:.2f}{' or more' * high}"
 
 
@@ -274,8 +264,8 @@ def _costs(
         if (optimum := curve.peak.optimum).high - optimum.low > 0.1:
             report.text(
                 f"For {curve.label} the curve is too flat, at this number of games, to fix the "
-                "factor to "
-                f"±0.05. By the fit, any from {_flat_range(curve)} costs under 0.5 mppg."
+                f"factor to ±0.05. By the fit, any from {_flat_range(curve)} costs under 0.5 "
+                "mppg."
             )
     report.csv(
         "test",
@@ -304,7 +294,14 @@ def _apart(config: ScaleFactor, apart: Apart, lab: Lab, report: Report, scaled: 
                 f"{name}_factors, or play more games"
             )
     report.heading("The two factors apart")
-    report.text("The best pair is the maximum of a quadratic fitted to the whole map.")
+    top = cells[np.argmax(scores.best.mean)]
+    inside = all(x.low <= at <= x.high for at, x in zip(top, surface.optimum, strict=True))
+    report.text(
+        "The best pair is the maximum of a quadratic fitted to the whole map. The highest cell has "
+        f"a local factor of {top[0]:g} and a remote one of {top[1]:g}."
+        + " That is outside the pair's intervals. Each cell has noise of its own, and the fit "
+        "averages that out, so it is the better guide." * (not inside)
+    )
     rows, columns = (
         [f"{f:g}" for f in factors] for factors in (apart.local_factors, apart.remote_factors)
     )
@@ -318,9 +315,25 @@ def _apart(config: ScaleFactor, apart: Apart, lab: Lab, report: Report, scaled: 
         rows[::-1],
         columns,
         scale,
-        signed=False,
     )
     axis.set(xlabel="Factor on the remote volatility", ylabel="Factor on the local volatility")
+    (y, *tall), (x, *wide) = (
+        np.interp(best, factors, np.arange(len(factors))[::step])
+        for best, factors, step in zip(
+            surface.optimum, (apart.local_factors, apart.remote_factors), (-1, 1), strict=True
+        )
+    )
+    reach = (np.abs(np.subtract(ends, at))[:, None] for ends, at in ((tall[::-1], y), (wide, x)))
+    axis.errorbar(
+        x,
+        y,
+        *reach,
+        fmt="o",
+        color=COLOURS[1],
+        capsize=3,
+        label="The best pair, with its 95% intervals",
+    )
+    legend_below(figure, 1)
     report.figure("apart", figure)
     report.csv(
         "apart",
@@ -349,6 +362,11 @@ def run(config: ScaleFactor, lab: Lab, report: Report) -> None:
     report.text(
         f"The factor multiplies both the remote volatility, {remote:.2%}, and the local one, from "
         f"local={config.local}."
+    )
+    best = [f"{tables.interval(c.peak.optimum, 'ratio')} for {c.label}" for c in curves]
+    report.finding = (
+        f"The paper multiplies measured volatilities by {PAPER_SCALE} for its linear model. The "
+        f"factor that plays best is {tables.listing(best)}."
     )
     _costs(config, lab, report, scaled, curves)
     if config.apart:

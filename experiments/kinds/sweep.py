@@ -8,17 +8,11 @@ from cubelab._harness.replay.spec import Spec
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
 
-from ..config.fields import (
-    Degree,
-    Family,
-    Grid,
-    Number,
-    Span,
-    Text,
-    default,
-)
+from .. import tables
+from ..config.fields import Degree, Family, Grid, Number, Span, Text, default
 from ..config.schema import Config, Opponent, Pass, enough_for, try_out
-from ..curves import Curve, present
+from ..curve_reports import present
+from ..curves import Curve
 from ..playing import play
 from ..report import Report
 
@@ -97,7 +91,16 @@ def passes(config: Sweep) -> list[Pass]:
 def curve_of(config: Sweep, scores: Scores, label: str = "") -> Curve:
     x, label = np.array(config.values), label or str(config.strategy)
     fitted = np.isin(x, config.fitted_values)
-    return Curve(label, config.parameter, x, scores, config.degree, fitted, config.paper)
+    return Curve(
+        label,
+        config.parameter,
+        x,
+        scores,
+        config.degree,
+        fitted,
+        config.paper,
+        str(config.strategy),
+    )
 
 
 def play_sweep(config: Sweep, lab: Lab, report: Report, label: str = "") -> Curve:
@@ -115,6 +118,10 @@ def note_optimum(config: Sweep, curve: Curve, report: Report, name: str = "") ->
 def run(config: Sweep, lab: Lab, report: Report) -> None:
     curve = play_sweep(config, lab, report)
     note_optimum(config, curve, report)
+    report.finding = (
+        f"Against {config.opponent}, {config.strategy} plays best when {config.parameter} is "
+        f"{tables.interval(curve.peak.optimum, curve.unit)}."
+    )
     present(
         report,
         "sweep",

@@ -7,14 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from cubelab._harness.measures.scoring import Scoring
-from cubelab._harness.stats.samples import Interval
+from cubelab._harness.stats.samples import Z95, Interval
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 
 from .. import tables
-from ..config.fields import (
-    Players,
-)
+from ..config.fields import Players
 from ..config.schema import Config, Pass
 from ..curves import score_columns
 from ..drawing import heat_map, short
@@ -99,6 +97,10 @@ def run(config: Tournament, lab: Lab, report: Report) -> None:
             }
         )
     report.table_of_results = rows
+    report.finding = (
+        f"{rows[0]['Strategy']} ranks first. Its lead over {rows[1]['Strategy']} is "
+        f"{rows[0]['Lead over the next']}, which is {rows[0]['Lead is']}."
+    )
     report.heading("How they are ranked")
     report.text(
         "The last place goes to the strategy that scores least against the others. It is then "
@@ -112,18 +114,14 @@ def run(config: Tournament, lab: Lab, report: Report) -> None:
     report.csv("ranking", tidy)
     np.fill_diagonal(grid, np.nan)
     report.heading("Every pair")
-    names = [f"{rank}. {short(labels[i], 30)}" for rank, i in enumerate(order, 1)]
-    ranks = [str(rank) for rank in range(1, count + 1)]
-    title = config.title or "Round robin"
+    names, ranked = [short(labels[i], 30) for i in order], np.ix_(order, order)
+    errors = 1000 * Z95 * np.abs(signs) @ scores.best.se
+    scale = "Row's score against column (mppg)"
     figure, axis = heat_map(
-        title,
-        1000 * grid[np.ix_(order, order)],
-        names,
-        ranks,
-        "Row's score against column (mppg)",
-        signed=True,
+        config.title or "Round robin", 1000 * grid[ranked], names, names, scale, errors[ranked]
     )
-    axis.set_xlabel("Opponent, by rank")
+    axis.set_xticks(range(count), names, rotation=40, ha="right", rotation_mode="anchor")
+    axis.set_xlabel("Opponent. ± gives the 95% interval, and a cell is white if that reaches 0.")
     report.figure("tournament", figure)
     report.csv(
         "pairs",

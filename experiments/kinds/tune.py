@@ -21,16 +21,10 @@ from cubelab._strategies.arrays import Floats
 from cubelab._strategies.errors import InputError
 
 from .. import tables
-from ..config.fields import (
-    Family,
-    Span,
-    Switch,
-    Text,
-    whole,
-)
+from ..config.fields import Family, Span, Switch, Text, whole
 from ..config.schema import Opponent, Pass, Tuned, try_out
 from ..curves import score_columns
-from ..drawing import COLOURS, legend_below, short
+from ..drawing import colours_of, legend_below, short
 from ..playing import play
 from ..report import Report
 
@@ -136,16 +130,17 @@ def _figure(config: Tune, rounds: list[Round]) -> Figure:
     figure = Figure(figsize=(8, 1.3 + 2.4 * count), layout="constrained")
     figure.suptitle(f"Tuning {short(config.strategy)}: the last round")
     points, sample = rounds[-1].points, rounds[-1].scores.best
+    (colour,) = colours_of([config.strategy])
     for k, (name, axis) in enumerate(
         zip(config.parameters, figure.subplots(count, squeeze=False)[:, 0], strict=True)
     ):
         own, grid = np.arange(count) == k, np.linspace(surface.low, surface.high, 101)
         moved = sample.mean + surface(np.where(own, points, best)) - surface(points)
-        dots = axis.plot(points[:, k], 1e3 * moved, "o", color=COLOURS[0], markersize=3.5)
-        fit = axis.plot(grid[:, k], 1e3 * surface(np.where(own, grid, best)), color=COLOURS[0])
+        dots = axis.plot(points[:, k], 1e3 * moved, "o", color=colour, markersize=3.5)
+        fit = axis.plot(grid[:, k], 1e3 * surface(np.where(own, grid, best)), color=colour)
         span = np.clip(surface.optimum[k][1:], surface.low[k], surface.high[k])
-        band = axis.axvspan(*span, color=COLOURS[1], alpha=0.15, linewidth=0)
-        line = axis.axvline(best[k], color=COLOURS[1], linestyle="--")
+        band = axis.axvspan(*span, color=colour, alpha=0.15, linewidth=0)
+        line = axis.axvline(best[k], color=colour, linestyle="--")
         best_text = tables.interval(surface.optimum[k], "plain")
         axis.set(xlabel=f"{short(name)}: best {best_text}", ylabel="Score (mppg)")
     labels = ["A setting, with the others moved to their best", "The fit", "Best, 95% interval"]
@@ -180,8 +175,11 @@ def run(config: Tune, lab: Lab, report: Report) -> None:
         "test_seed": config.test_plan.seed,
         "tuned": str(best),
     }
-    report.heading("The tuned strategy")
-    report.text(str(best))
+    report.finding = (
+        f"The best setting found is {best}. On games that the tuning never saw, it scores "
+        f"{tables.interval(test.best.interval(), 'mppg')} against {config.opponent}."
+    )
+    report.heading("The tuning")
     report.figure("tune", _figure(config, rounds))
     report.text(
         f"Each of {len(rounds)} rounds played {len(rounds[0].points)} settings of a Sobol sequence "

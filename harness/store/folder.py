@@ -89,8 +89,7 @@ class Store:
         if needed > free and os.access(folder, os.W_OK):
             raise InputError(
                 f"{games:,} more games need about {needed / 1e6:,.0f} MB, and the disk of the "
-                "store "
-                f"{self.root} has {free / 1e6:,.0f} MB free: ask for fewer, free some with "
+                f"store {self.root} has {free / 1e6:,.0f} MB free: ask for fewer, free some with "
                 "`cubelab store prune`, or give another folder with --store"
             )
 
