@@ -11,7 +11,7 @@ import numpy as np
 from . import boards
 from .arrays import Bools, Floats, Ints
 from .errors import InputError
-from .rules import Rules
+from .rules import Rules, doubles_allowed
 from .source import AssumedContact, Source
 
 #: Equities this close are equal, so that rounding never decides a tie.
@@ -202,10 +202,7 @@ def at_cube(positions: Positions, cube: int) -> Positions:
 
 def doubles_left(positions: Positions) -> int | None:
     """How many doubles the cube limit still allows, or None if there is no limit."""
-    if positions.last_double:
-        return 1
-    limit = positions.rules.cube_limit
-    return limit and (limit // positions._cube).bit_length() - 1
+    return 1 if positions.last_double else doubles_allowed(positions.rules, positions._cube)
 
 
 def races_if_known(positions: Positions) -> Bools:

@@ -34,3 +34,8 @@ class Rules:
         if self.cube_limit:
             in_force.append(f"a cube limit of {self.cube_limit}")
         return ", ".join(in_force) or "no Jacoby rule, beavers or cube limit"
+
+
+def doubles_allowed(rules: Rules, cube: int) -> int | None:
+    """How many more times a cube of this value may be doubled, or None if there is no limit."""
+    return rules.cube_limit and max((rules.cube_limit // cube).bit_length() - 1, 0)

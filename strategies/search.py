@@ -26,12 +26,12 @@ from .spelling import duration
 MAX_PLIES = 4
 #: A double is close if its gain or loss is within this, by the estimate before each ply.
 MARGINS = 0.12, 0.05, 0.025, 0.015
-_SECONDS_A_BACKUP = (
-    1e-4  # Only to say why a depth is refused, for which the order of size is enough.
-)
+# Only to say why a depth is refused, for which the order of size is enough.
+_SECONDS_A_BACKUP = 1e-4
 
 
-def _is_close(choices: Choices, positions: Positions, margin: float, decision: int) -> Bools:
+def is_close(choices: Choices, positions: Positions, margin: float, decision: int) -> Bools:
+    """Whether an error of about `margin` in the equities could change a decision."""
     taken = choices.double_take
     if decision in (TAKES, BEAVERS):  # At twice the stake, an error is twice as large.
         possible = decision == TAKES or positions.rules.beavers
@@ -66,10 +66,9 @@ class Staged(Model):
 
     def _at_first(self, positions: Positions) -> tuple[Decisions, Decisions]:
         choices, (source, rows) = self.first.choices(positions), source_of(positions)
-        solved = source.solved(
-            rows
-        )  # The cheap model is at its worst there, and the truth is free.
-        close = (solved | _is_close(choices, positions, self.margins[0], d) for d in range(4))
+        # The cheap model is at its worst there, and the truth is free.
+        solved = source.solved(rows)
+        close = (solved | is_close(choices, positions, self.margins[0], d) for d in range(4))
         return decisions_from(choices), Decisions(*close)
 
     def screen(self, positions: Positions) -> Screened:
@@ -83,7 +82,7 @@ class Staged(Model):
                 break
             choices = self.stage(asked := positions[rows], number, decision)
             answers[rows] = decisions_from(choices)[decision]
-            rows = rows[_is_close(choices, asked, margin, decision)]
+            rows = rows[is_close(choices, asked, margin, decision)]
         return answers
 
     def decide(self, positions: Positions) -> Decisions:

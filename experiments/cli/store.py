@@ -76,6 +76,7 @@ def prune(
 ) -> None:
     """Free space. Without options, only damaged, outdated and half-written files go."""
     from cubelab._harness.store.folder import Store
+    from cubelab._harness.store.journal import journals
     from cubelab._harness.store.upkeep import holdings, prunable, remove
 
     from .common import answer, read_fields
@@ -88,6 +89,8 @@ def prune(
         if all(getattr(held, key) == x for key, x in wanted.items())
     ]
     paths = [path for held in chosen for path in prunable(held, columns=columns, games=games)]
+    if (columns or everything) and not wanted:
+        paths += journals(opened.root)
     size = sum(path.stat().st_size for path in paths)
     if not dry_run:
         remove(opened, paths)

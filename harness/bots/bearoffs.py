@@ -128,3 +128,8 @@ def exact_equities(boards: Ints, doubles_left: int | None = None) -> Floats:
     table = _table(doubles_left if doubles_left and doubles_left <= MOST_DOUBLES else None)
     other, own = _numbered(boards)
     return np.asarray(table[own, other].T, float)
+
+
+def state_equity(boards: Ints, state: int, doubles_left: int | None) -> Floats:
+    """`exact_equities` for a cube that is centered (0), owned or unavailable, or else is dead."""
+    return np.asarray(exact_equities(boards, doubles_left)[0 if doubles_left == 0 else 1 + state])

@@ -15,7 +15,7 @@ from ..game.cube import CENTERED, DEAD, JACOBY_CENTERED, OWNED, UNAVAILABLE
 from ..machine.compiled import inline, kernel
 from .bearoffs import exact_equities, is_solved
 from .learned import LearnedNet, learned_outputs
-from .rolls import all_rolls
+from .rolls import all_rolls, mean_over_rolls
 
 STATE_NAMES = ("centered", "owned", "unavailable", "dead", "jacoby")
 #: The states that the learned net corrects, in the order of its outputs.
@@ -24,6 +24,7 @@ CORRECTED = [CENTERED, OWNED, UNAVAILABLE, JACOBY_CENTERED]
 TURNED = [CENTERED, UNAVAILABLE, OWNED, DEAD, JACOBY_CENTERED]
 #: From boards, and the fast net's probabilities of them, to what `state_equities` takes.
 Judge = Callable[[Ints, Floats], Floats]
+_CHUNK = 500
 
 
 @inline
@@ -74,12 +75,12 @@ def learned_judge(trust: float, nets: LearnedNet | None = None) -> Judge:
     return judge
 
 
-def judged(judge: Judge, boards: Ints, five: Floats) -> tuple[Floats, Floats]:
+def judged(judge: Judge, boards: Ints, five: Floats, table: bool = True) -> tuple[Floats, Floats]:
     """Each board's five probabilities and its equities by state, both in rows, before any double.
 
-    They are the true ones where the game is over or is in the table of bearoffs.
+    They are the true ones where the game is over or, with `table`, is in the table of bearoffs.
     """
-    over, solved = is_over(boards), is_solved(boards)
+    over, solved = is_over(boards), is_solved(boards) & table
     outputs = judge(boards, five)
     equities, found = state_equities(outputs), outputs[:, :5].T.astype(float)
     dead, centered, owned, unavailable = exact_equities(boards[solved])
@@ -99,10 +100,27 @@ def after_cube_action(equities: Floats) -> Floats:
     return acted
 
 
-def after_each_roll(judge: Judge, boards: Ints) -> tuple[Floats, Floats]:
+def after_each_roll(judge: Judge, boards: Ints, table: bool = True) -> tuple[Floats, Floats]:
     """The opponent's five probabilities after each roll, and the roller's equities by state once
     the opponent has acted on the cube. Each is quantity × board × roll."""
     after, five = all_rolls(boards)
-    replies, equities = judged(judge, after.reshape(-1, 2, 25), five.reshape(-1, 5))
-    shape = -1, *five.shape[:2]
+    replies, equities = judged(judge, after.reshape(-1, 2, 25), five.reshape(-1, 5), table)
+    shape = len(STATE_NAMES), *five.shape[:2]  # There are as many probabilities.
     return replies.reshape(shape), -after_cube_action(equities)[TURNED].reshape(shape)
+
+
+def turned(five: Floats, win_sum: float = 1) -> Floats:
+    """Probabilities, in rows, from the other chair; or changes in them, with a `win_sum` of 0."""
+    return np.array([win_sum - five[0], five[3], five[4], five[1], five[2]])
+
+
+def roll_outcomes(judge: Judge, boards: Ints, table: bool = True) -> Floats:
+    """`after_each_roll` as one array for the roller: five probabilities, and then the equities."""
+    replies, equities = after_each_roll(judge, boards, table)
+    return np.vstack([turned(replies), equities])
+
+
+def backed_up(judge: Judge, boards: Ints) -> Floats:
+    """Quantity × board: `roll_outcomes`, as means over the rolls."""
+    parts = np.array_split(boards, len(boards) // _CHUNK + 1)
+    return np.hstack([mean_over_rolls(roll_outcomes(judge, part)) for part in parts])

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from cubelab._strategies.arrays import Ints
+from cubelab._strategies.arrays import Bools, Ints
 from cubelab._strategies.base import Strategy
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.positions import (
@@ -89,6 +89,16 @@ def settle_flags(
         answers = strategy.settle(at_cube(positions[rows], 1 << level), decision)
     kept = flags[level, rows] & np.uint8(255 - ((1 | 1 << OPEN) << decision))
     flags[level, rows] = kept | np.uint8(1 << decision) * answers
+
+
+def decided(strategy: Strategy, positions: Positions, decision: int) -> Bools:
+    """One of the four decisions, at the cube that the batch is for."""
+    with naming_positions():
+        cheap, undecided = strategy.screen(positions)
+        answers = np.array(np.broadcast_to(cheap[decision], len(positions)))
+        if undecided is not None and len(rows := np.flatnonzero(undecided[decision])):
+            answers[rows] = strategy.settle(positions[rows], decision)
+    return answers
 
 
 def settled_flags(strategy: Strategy, positions: Positions) -> Ints:

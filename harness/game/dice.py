@@ -31,6 +31,24 @@ def roll(seed: int, game: int, turn: int) -> tuple[int, int]:
     return int(first + 1), int(second + 1)
 
 
+@kernel
+def _roll_each(seed: int, games: Ints, turn: int, dice: Ints) -> None:
+    for i in range(len(games)):
+        dice[i, 0], dice[i, 1] = roll(seed, games[i], turn)
+
+
+def trial_dice(seed: int, trials: Ints, turn: int) -> Ints:
+    """Trial × 2: the dice of a rollout's turn. Each 36 trials in a row have every first roll and
+    every second roll once, and each 1,296 have every pair of them."""
+    if turn < 2:  # NumPy keeps this generator's stream the same in every release.
+        order = np.random.RandomState([seed >> 32, seed & 0xFFFFFFFF, turn]).permutation(36)
+        outcome = order[(trials + turn * (trials // 36)) % 36]
+        return np.column_stack([outcome % 6, outcome // 6]) + 1
+    dice = np.empty((len(trials), 2), np.int64)
+    _roll_each(seed, trials, turn, dice)
+    return dice
+
+
 def roll_index(dice: Ints) -> Ints:
     """Where each pair of dice stands in `ROLLS`."""
     high, low = dice.max(axis=-1).astype(int), dice.min(axis=-1).astype(int)

@@ -11,7 +11,7 @@ import numpy as np
 from cubelab._strategies.arrays import Bools, Floats, Ints
 
 from ..bots.rolls import mean_over_rolls
-from ..bots.states import STATE_NAMES, after_each_roll, learned_judge
+from ..bots.states import after_each_roll, learned_judge
 from ..game.dice import roll_index
 from ..game.games import Games
 from .seatings import Replay
@@ -27,14 +27,14 @@ def roll_values(boards: Ints) -> Floats:
 
 
 def roll_luck(boards: Ints, dice: Ints, values: Callable[[Ints], Floats] = roll_values) -> Floats:
-    """Board × cube state: the luck of each roll, per unit cube."""
-    out = np.empty((len(boards), len(STATE_NAMES)), np.float32)
-    for start in range(0, len(boards), _CHUNK):
+    """Board × cube state, or whatever else `values` has rows for: the luck of each roll."""
+    parts = []
+    for start in range(0, max(len(boards), 1), _CHUNK):
         part = slice(start, start + _CHUNK)
         every = values(boards[part])
         came = every[:, np.arange(every.shape[1]), roll_index(dice[part])]
-        out[part] = (came - mean_over_rolls(every)).T
-    return out
+        parts.append((came - mean_over_rolls(every)).T)
+    return np.concatenate(parts, dtype=np.float32)
 
 
 def lucky_turns(played: Replay) -> Bools:

@@ -7,20 +7,18 @@ import numpy as np
 from cubelab._strategies.arrays import Floats, Ints
 
 from ..bots.net.inputs import inputs_of
-from ..bots.rolls import mean_over_rolls
 from ..bots.states import (
     CORRECTED,
     TURNED,
     Judge,
     after_cube_action,
-    after_each_roll,
+    backed_up,
     judged,
     state_equities,
+    turned,
 )
 from ..game.cube import UNAVAILABLE
 from ..game.games import Games
-
-_CHUNK = 500
 
 
 class Examples(NamedTuple):
@@ -28,18 +26,15 @@ class Examples(NamedTuple):
     labels: Floats  # As the net's outputs.
 
 
-def _turned(five: Floats, win_sum: float) -> Floats:
-    """Probabilities from the other chair, with `win_sum` 1; or changes in them, with 0."""
-    return np.array([win_sum - five[0], five[3], five[4], five[1], five[2]])
+def labels_of(wanted: Floats) -> Floats:
+    """From the rows of `backed_up` to the net's outputs, in columns.
 
-
-def backed_up(judge: Judge, boards: Ints) -> Floats:
-    """The five probabilities and then the equities by state, in rows, as means over the rolls."""
-    parts = []
-    for start in range(0, len(boards), _CHUNK):
-        replies, equities = after_each_roll(judge, boards[start : start + _CHUNK])
-        parts.append(mean_over_rolls(np.vstack([_turned(replies, 1), equities])))
-    return np.hstack(parts)
+    Corrections are to Janowski's equities for the label's own probabilities, so that they are the
+    cube model's error alone.
+    """
+    chances = np.clip(wanted[:5].T, 0, 1)
+    corrections = (wanted[5:] - state_equities(chances))[CORRECTED]
+    return np.hstack([wanted[:5].T, corrections.T])
 
 
 def targets(judge: Judge, games: Games, carry: float) -> tuple[Floats, float]:
@@ -59,12 +54,8 @@ def targets(judge: Judge, games: Games, carry: float) -> tuple[Floats, float]:
         error = wanted[:, rows + 1] - said[:, rows + 1]
         if_doubled = 2 * error[5 + UNAVAILABLE] * taken[rows + 1]
         cubeful = np.where(doubles[:, rows + 1], if_doubled, error[5:])
-        wanted[:, rows] += carry * np.vstack([_turned(error[:5], 0), -cubeful[TURNED]])
-    # Corrections are to Janowski's equities for the label's own probabilities, so that they are
-    # the cube model's error alone.
-    chances = np.clip(wanted[:5].T, 0, 1)
-    corrections = (wanted[5:] - state_equities(chances))[CORRECTED]
-    return np.hstack([wanted[:5].T, corrections.T]), residual
+        wanted[:, rows] += carry * np.vstack([turned(error[:5], 0), -cubeful[TURNED]])
+    return labels_of(wanted), residual
 
 
 def examples(

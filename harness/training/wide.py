@@ -64,10 +64,8 @@ def _backward(
             for k in inputs[i]:
                 users[k, counts[k]] = place
                 counts[k] += 1
-            users[-1, place], counts[-1] = (
-                place,
-                place + 1,
-            )  # The bias is an input that is always on.
+            # The bias is an input that is always on.
+            users[-1, place], counts[-1] = place, place + 1
         for k in range(len(first)):
             _gather(first[k], slopes, users[k, : counts[k]])
 

@@ -21,7 +21,7 @@ _PATIENCE_SECONDS = 6
 #: How long a cluster may have no worker at all, while dead ones are started again.
 _DESERTED_SECONDS = 20
 _ADVICE = (
-    ", perhaps for want of memory. Whole shards are kept: look at the workers' logs, then run the "
+    ", perhaps for want of memory. Finished work is kept: look at the workers' logs, then run the "
     "same command to go on"
 )
 
@@ -52,8 +52,8 @@ class Cluster(Pool):
         except (OSError, ValueError, RuntimeError, TypeError) as error:
             raise InputError(
                 f"the Dask scheduler at {address} does not answer ({type(error).__name__}): check "
-                "the "
-                "address, which looks like tcp://HOST:8786, or leave out --scheduler to run here"
+                "the address, which looks like tcp://HOST:8786, or leave out --scheduler to run "
+                "here"
             ) from None
         self.cores = max(1, sum(self._client.nthreads().values()))
         self._looked = self._manned = time.monotonic()

@@ -11,20 +11,17 @@ from typing import Any
 
 from tqdm import tqdm
 
-from cubelab._strategies.errors import CubelabError
-
 from ..store.files import DamageError
 from ..store.folder import Store
 from ..store.series import GAMES, Series
 from .builds import Builds
 from .cluster import Cluster
 from .plan import Plan
-from .pool import Pool, WorkerLostError
+from .pool import Losses, Pool, WorkerLostError
 from .task import Job, Outcome, Task, perform
 from .timing import Timing, time_jobs
 
 _log = logging.getLogger("cubelab")
-_RETRIES = 3
 
 
 class _Pass:
@@ -156,22 +153,17 @@ class Lab:
         self.store.promise(work.series, plan.games)
 
     def _outcomes(self, work: _Pass, job: Job | None) -> Generator[Outcome, None, None]:
-        losses = 0
+        losses = Losses()
         while shards := sorted(work.unfinished):
             try:
                 running = self.pool.run(partial(perform, job), work.tasks(shards), len(shards))
                 with closing(running) as outcomes:
                     for outcome in outcomes:
                         work.keep(outcome)
-                        losses = 0
+                        losses.forget()
                         yield outcome
             except WorkerLostError as error:
-                if (losses := losses + 1) == _RETRIES:
-                    raise CubelabError(
-                        f"workers keep dying ({error}), perhaps for want of memory. Whole shards "
-                        "are kept: run the same command, with a smaller --jobs, to go on"
-                    ) from None
-                _log.warning("a worker died; running its shards again")
+                losses.note(error)
             finally:
                 work.release()
             if len(work.unfinished) == len(shards):

@@ -6,9 +6,10 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
+from functools import partial
 from typing import Any
 
 import joblib
@@ -21,10 +22,33 @@ from .parcel import Parcel, UnsendableError, pack, unpack
 from .plan import MAX_JOBS
 
 Work = Callable[[Any], Any]
+_RETRIES = 3
 
 
 class WorkerLostError(CubelabError):
     """A worker died. Tasks are pure, so those that it held can be run again."""
+
+
+class Losses:
+    """Counts the workers that have died since any work was last finished."""
+
+    _count = 0
+
+    def forget(self) -> None:
+        self._count = 0
+
+    def note(self, error: WorkerLostError) -> None:
+        self._count += 1
+        if self._count == _RETRIES:
+            raise CubelabError(
+                f"workers keep dying ({error}), perhaps for want of memory. Finished work is "
+                "kept: run the same command, with a smaller --jobs, to go on"
+            ) from None
+        logging.getLogger("cubelab").warning("a worker died; running its shards again")
+
+
+def _numbered(work: Work, item: tuple[int, Any]) -> tuple[int, Any]:
+    return item[0], work(item[1])
 
 
 def _serve_until_parent_ends(parent: int) -> None:
@@ -82,6 +106,20 @@ class Pool:
                     results.close()
         except BrokenExecutor as error:
             raise WorkerLostError(type(error).__name__) from None
+
+    def each(self, work: Work, items: Sequence[Any]) -> Generator[tuple[int, Any], None, None]:
+        """Each item's index and result, as they finish. A dead worker's items are run again."""
+        left, losses = dict(enumerate(items)), Losses()
+        while left:
+            running = self.run(partial(_numbered, work), list(left.items()), len(left))
+            try:
+                with closing(running) as results:
+                    for index, result in results:
+                        del left[index]
+                        losses.forget()
+                        yield index, result
+            except WorkerLostError as error:
+                losses.note(error)
 
     def _packed(self, work: Work) -> Parcel | None:
         try:

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from cubelab._strategies.arrays import Floats, Ints
+
 from ...game.board import START, keys_of, points_won
 from ...game.dice import roll
 from ...game.games import Games
@@ -33,6 +35,13 @@ class Evaluator(ABC):
     @abstractmethod
     def play(self, board: Rows, die1: int, die2: int) -> Rows:
         """The board after the best cubeless move, turned round for the next player."""
+
+    def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
+        """`play` for many boards, and the probabilities that follow wherever the game goes on."""
+        pairs = zip(boards.tolist(), dice.tolist(), strict=True)
+        after = [self.play(board, *pair) for board, pair in pairs]
+        five = [self.probabilities(board) if any(board[0]) else [0.0] * 5 for board in after]
+        return np.array(after, np.int8), np.array(five, np.float32)
 
     def record(self, seed: int, first: int, count: int) -> Games:
         """Play games `first` to `first + count` of a seed to the end, without the cube."""

@@ -49,6 +49,13 @@ def _play_games(
     return True
 
 
+@kernel
+def _play_all(net: Net, work: Scratch, boards: Ints, dice: Ints, after: Ints, five: Floats) -> None:
+    for i in range(len(boards)):
+        move = best_move(net, boards[i], dice[i, 0], dice[i, 1], work, five[i])
+        apply_move(boards[i], move, after[i])
+
+
 class Fast(Evaluator):
     def __init__(self, net: Net | None = None) -> None:
         self._net = net or shipped("fast")
@@ -67,6 +74,11 @@ class Fast(Evaluator):
         apply_move(before, move, after)
         rows: Rows = after.tolist()
         return rows
+
+    def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
+        after, five = np.empty_like(boards), np.empty((len(boards), 5), np.float32)
+        _play_all(self._net, self._work, boards, dice.astype(np.int64), after, five)
+        return after, five
 
     def record(self, seed: int, first: int, count: int) -> Games:
         opening = evaluate(self._net, START[None])[0]

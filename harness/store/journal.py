@@ -1,0 +1,52 @@
+"""The finished pieces of a long run, kept until it ends so that it can go on after a stop."""
+
+import hashlib
+import json
+import logging
+import zlib
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+FOLDER, SUFFIX = "unfinished", ".journal"
+
+
+class Journal:
+    """A file with a line for each piece. A line that is torn or altered is passed over."""
+
+    def __init__(self, root: Path, run: str | None) -> None:
+        """`run` spells all that the pieces depend on. If that is not known, nothing is kept."""
+        name = run and hashlib.sha256(run.encode()).hexdigest()[:24]
+        self._path = root / FOLDER / f"{name}{SUFFIX}" if name else None
+        self.found: dict[str, Any] = {}
+        with suppress(OSError):
+            for line in self._path.read_bytes().splitlines() if self._path else ():
+                checksum, _, text = line.partition(b" ")
+                if text and checksum == b"%x" % zlib.crc32(text):
+                    self.found |= json.loads(text)
+
+    def add(self, key: str, value: object) -> None:
+        if not self._path:
+            return
+        text = json.dumps({key: value}).encode()
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with self._path.open("ab") as file:
+                file.write(b"\n%x %s" % (zlib.crc32(text), text))
+        except OSError as error:
+            logging.getLogger("cubelab").warning(
+                "cannot write to %s (%s), so this run could not go on after an interruption",
+                self._path.parent,
+                error.strerror,
+            )
+            self._path = None
+
+    def finish(self) -> None:
+        if self._path:
+            with suppress(OSError):
+                self._path.unlink()
+                self._path.parent.rmdir()
+
+
+def journals(root: Path) -> list[Path]:
+    return sorted(root.glob(f"{FOLDER}/{'[0-9a-f]' * 24}{SUFFIX}"))
