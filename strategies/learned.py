@@ -17,7 +17,7 @@ class Learned(Model):
 
     source = "cubelab; the net is model-labelled"
 
-    trust: float = parameter("weight of the bot's probabilities against the net's", 0.3, most=1)
+    trust: float = parameter("weight of the bot's probabilities against the net's", 0.2, most=1)
     correction: float = parameter("weight of the net's correction to Janowski's model", 1.0, most=2)
 
     def equities(self, positions: Positions) -> Equities:

@@ -57,7 +57,7 @@ def train(
     """Retrain one of the shipped nets. Needs the extra `train`."""
     from importlib.util import find_spec
 
-    from cubelab._harness.bots.net.weights import SHIPPED_NETS, to_bytes
+    from cubelab._harness.bots.net.weights import compact, to_bytes
     from cubelab._harness.work.pool import Pool
     from cubelab._strategies.errors import InputError
     from cubelab._strategies.spelling import choose, parse_within
@@ -65,7 +65,7 @@ def train(
     from ..output import check_folder, write_file
     from .common import read, read_fields
 
-    net = choose(net, SHIPPED_NETS, "net")
+    net = choose(net, ("fast", "volatility", "scout", "learned"), "net")
     settings = read_fields({"seed": seed})["seed"], read("effort", parse_within, effort, 1e-6, 100)
     out, cores = out or Path("runs") / f"{net}.npz", Pool(jobs).cores
     check_folder(out.parent, ())
@@ -73,15 +73,21 @@ def train(
         raise InputError(
             'training needs PyTorch: run `pip install ".[train]"` in cubelab\'s folder'
         )
-    from cubelab._harness.training import learned, player, scout, volatility
+    from cubelab._harness.training import checkpoints, learned, player, scout, volatility
 
     unfinished = out.with_name(f"{out.name}.unfinished")
     trainers: dict[str, Callable[[], dict[str, Any]]] = {
         "fast": lambda: player.train_player(*settings)._asdict(),
         "volatility": lambda: volatility.train_volatility(*settings, cores)._asdict(),
         "scout": lambda: scout.train_scout(*settings),
-        "learned": lambda: learned.train_learned(*settings, unfinished, cores).arrays(),
     }
-    write_file(out, to_bytes(trainers[net]()))
-    learned.clear_away(unfinished)
-    print(f"Wrote {out}. To use it, copy it over harness/bots/weights/{net}.npz.")
+    if net == "learned":
+        general, close = learned.train_learned(*settings, unfinished, cores)
+        beside = out.with_stem(f"{out.stem}-close")
+        files = {net: (out, general.arrays()), "learned-close": (beside, compact(close))}
+    else:
+        files = {net: (out, trainers[net]())}
+    for name, (path, arrays) in files.items():
+        write_file(path, to_bytes(arrays))
+        print(f"Wrote {path}. To use it, copy it over harness/bots/weights/{name}.npz.")
+    checkpoints.clear_away(unfinished)

@@ -1,6 +1,7 @@
 """All that a strategy may ask about some boards, each value computed when it is first needed."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,7 +73,7 @@ class BoardSource(Source):
 
     def learned(self, rows: Ints) -> Floats:
         topic = Topic("learned", tuple(map(str, range(LEARNED_OUTPUTS))))
-        return self._values(topic, rows, learned_outputs)
+        return self._values(topic, rows, partial(learned_outputs, deciding=True))
 
     def solved(self, rows: Ints) -> Bools:
         return is_solved(self._boards[rows])

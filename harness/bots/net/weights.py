@@ -30,9 +30,11 @@ SCOUT_WIDE = 64
 LANES, MOST_WIDE = 128, 2048
 #: Binary places of an activation and of a later layer's weight.
 UNIT_BITS, WEIGHT_BITS = 10, 12
+#: A first layer that is rounded to multiples of this has a file of half the size.
+COARSE = 8
 
 FOLDER = Path(__file__).parent.parent / "weights"
-SHIPPED_NETS = ("fast", "volatility", "scout", "learned")
+SHIPPED_NETS = ("fast", "volatility", "scout", "learned", "learned-close")
 
 #: A layer's weights (outputs × inputs) and biases, as trained.
 Layer = tuple[Floats, Floats]
@@ -127,13 +129,22 @@ def read_arrays(path: Path) -> dict[str, Ints]:
         return {name: _aligned_copy(array) for name, array in arrays.items()}
 
 
+def compact(net: Net) -> dict[str, Ints]:
+    """A net's arrays, in fewer bytes if its first layer is mostly small multiples of `COARSE`."""
+    coarse = np.clip(net.first // COARSE, -128, 127)
+    return net._asdict() | {"first": net.first - COARSE * coarse, "coarse": coarse.astype(np.int8)}
+
+
 def load(path: Path) -> Net:
-    return Net(**read_arrays(path))
+    arrays = read_arrays(path)
+    if "coarse" in arrays:
+        arrays["first"] += COARSE * arrays.pop("coarse").astype(np.int16)
+    return Net(**arrays)
 
 
 @cache
 def shipped(name: str) -> Net:
-    """The net `fast` or `volatility`."""
+    """The net `fast`, `volatility` or `learned-close`."""
     net = load(FOLDER / f"{name}.npz")
     return reordered(net, read_arrays(FOLDER / "scout.npz")["order"]) if name == "fast" else net
 

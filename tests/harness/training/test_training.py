@@ -60,28 +60,29 @@ def test_our_muon_takes_pytorchs_steps_in_either_format():
 
 def test_the_learned_nets_training_goes_on_to_the_same_weights(cli, monkeypatch, games):
     from cubelab._harness.bots.learned import learned_outputs, load_learned
-    from cubelab._harness.training import learned
+    from cubelab._harness.training.checkpoints import Checkpoints
 
     train = "train", "learned", "--effort", 1e-4
     cli(*train, "--out", "whole.npz", "--jobs", 1)
-    save = learned._Course.save
+    write, stops = Checkpoints.write, [("state", 2), ("close-state", 1)]
 
-    def save_and_stop(course):
-        save(course)
-        if course.done == 2:
+    def write_and_stop(kept, name, value):
+        write(kept, name, value)
+        if name.endswith("state") and (name, value[0]) in stops:
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(learned._Course, "save", save_and_stop)
+        patch.setattr(Checkpoints, "write", write_and_stop)
         cli(*train, "--out", "parts.npz", code=130)
+        assert "going on after round 2" in cli(*train, "--out", "parts.npz", code=130).err
     assert "another --seed" in cli(*train, "--out", "parts.npz", "--seed", 3, code=2).err
-    assert "going on after round 2" in cli(*train, "--out", "parts.npz").err
-    assert sorted(path.name for path in Path().iterdir()) == ["parts.npz", "whole.npz"]
-    whole, parts = (
-        learned_outputs(games.boards, load_learned(f"{n}.npz")) for n in ("whole", "parts")
-    )
-    assert np.array_equal(whole, parts)
-    assert np.corrcoef(whole[:, 0], games.probabilities[:, 0])[0, 1] > 0.5
+    assert "close decisions: round 1 of" not in cli(*train, "--out", "parts.npz").err
+    assert len(list(Path().iterdir())) == 4
+    for ending in (".npz", "-close.npz"):
+        whole, parts = (weights.read_arrays(Path(name + ending)) for name in ("whole", "parts"))
+        assert all(np.array_equal(whole[key], parts[key]) for key in whole)
+    wins = learned_outputs(games.boards, load_learned("whole.npz"))[:, 0]
+    assert np.corrcoef(wins, games.probabilities[:, 0])[0, 1] > 0.5
 
 
 def test_the_scouts_file_has_an_order_for_each_phase(cli):
