@@ -27,10 +27,10 @@ def score_columns(scores: Scores, column: int) -> dict[str, Any]:
     """One pair's row of a CSV: the best estimate, and the plain one beside it."""
     best, plain = scores.best.select([column]), scores.plain.select([column])
     return {
-        "ppg": best.mean[0],
-        "se": best.se[0],
-        "plain_ppg": plain.mean[0],
-        "plain_se": plain.se[0],
+        "ppg": float(best.mean[0]),
+        "se": float(best.se[0]),
+        "plain_ppg": float(plain.mean[0]),
+        "plain_se": float(plain.se[0]),
         "games": best.games,
     }
 

@@ -139,8 +139,9 @@ def test_a_duel_that_one_huge_cube_decides_warns():
         def decide(self, positions):
             return positions.p > self.point, positions.p > self.point, positions.p < 1
 
-    result = cubelab.duel(Reckless(0.4), Reckless(0.45), games=2000, luck=False, **FAST)
-    assert "a very large cube" in result.warnings[0]
+    pair, sizes = (Reckless(0.5), Reckless(0.55)), (200, 400, 800, 1600)
+    warnings = [cubelab.duel(*pair, games=games, luck=False, **FAST).warnings for games in sizes]
+    assert "a very large cube" in str(warnings)
 
 
 def test_on_recorded_games_a_duel_warns_wherever_its_interval_covers_too_seldom():

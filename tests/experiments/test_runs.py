@@ -43,7 +43,7 @@ def test_the_paper_writes_every_figure_table_and_claim_and_runs_again(cli):
     assert set(first.tables["figure2"].curve) == {"jump-linear", "jump-linear-2012"}
     assert len(first.tables["decision-points"]) == 10
     assert list(first.tables["claims"]["Agree?"][-3:]) == ["yes", "no", "yes"]
-    assert Path("first/README.md").read_text().split("\n\n")[1].startswith("| Claim |")
+    assert Path("first/README.md").read_text().split("\n\n")[2].startswith("| Claim |")
     assert os.getcwd() not in Path("first/summary.json").read_text()  # noqa: PTH109
     assert cubelab.run("first/config.toml", jobs=1).summary == first.summary
 

@@ -25,7 +25,9 @@ def other_moves(patch):
 
 def other_probabilities(patch):
     five = Gnubg.probabilities
-    patch.setattr(Gnubg, "probabilities", lambda self, board: np.multiply(five(self, board), 0.999))
+    patch.setattr(
+        Gnubg, "probabilities", lambda self, board: [0.999 * p for p in five(self, board)]
+    )
 
 
 @pytest.mark.parametrize("change", [other_moves, other_probabilities])
