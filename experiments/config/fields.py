@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import (
@@ -126,7 +127,7 @@ def _span(value: object) -> list[float]:
     return ends
 
 
-def _spec(parse: Callable[..., object]) -> PlainValidator:
+def parsed_by(parse: Callable[..., object]) -> PlainValidator:
     return PlainValidator(lambda value, info: parse(value, info.context["folder"]))
 
 
@@ -136,7 +137,7 @@ def _labelled(value: object) -> object:
         return value
     table: dict[str, object] = {}
     for spec in value:
-        label = name = spec.strip() if isinstance(spec, str) else str(parse_spec(spec))
+        label = name = str(spec).strip() if isinstance(spec, str | Path) else str(parse_spec(spec))
         if label in table and isinstance(spec, str):
             raise InputError("a strategy is listed twice: keep one")
         for number in range(2, len(value) + 1):  # Instances of one class have the same name.
@@ -145,7 +146,11 @@ def _labelled(value: object) -> object:
     return table
 
 
-_SPELT = PlainSerializer(lambda spec, info: spec.spelt(info.context["folder"]))
+def _spelt(value: Any, info: Any) -> Any:
+    return value if isinstance(value, str) else value.spelt(info.context["folder"])
+
+
+SPELT, LABELLED = PlainSerializer(_spelt), BeforeValidator(_labelled)
 
 Text = Annotated[str, BeforeValidator(_text)]
 Switch = Annotated[bool, BeforeValidator(_switch)]
@@ -159,7 +164,7 @@ EvaluatorName = Annotated[str, BeforeValidator(evaluator_name)]
 Grid = Annotated[list[float], BeforeValidator(_grid)]
 Span = Annotated[list[float], BeforeValidator(_span)]
 #: A strategy that is ready to play, and one whose parameters an experiment completes.
-Player = Annotated[Spec, _spec(complete_spec), _SPELT]
-Family = Annotated[Spec, _spec(parse_spec), _SPELT]
-UserClasses = Annotated[Classes, _spec(parse_classes), _SPELT]
-Players = Annotated[dict[Text, Player], BeforeValidator(_labelled)]
+Player = Annotated[Spec, parsed_by(complete_spec), SPELT]
+Family = Annotated[Spec, parsed_by(parse_spec), SPELT]
+UserClasses = Annotated[Classes, parsed_by(parse_classes), SPELT]
+Players = Annotated[dict[Text, Player], LABELLED]

@@ -28,11 +28,19 @@ class Entry(NamedTuple):
     #: The cells of its row, if it came from a table.
     columns: Mapping[str, str] = {}
     probabilities: list[float] | None = None
+    line: int = 1
 
     def chances(self, evaluator: str) -> Sequence[float]:
         """Its own probabilities if it has any, and otherwise the bot's."""
         board = self.situation.board.tolist()
         return self.probabilities or load_evaluator(evaluator).probabilities(board)
+
+
+def complain(errors: Sequence[str]) -> None:
+    """Raise one error for all that is wrong with a file, if anything is."""
+    if errors:
+        more = [f"and {len(errors) - _MOST_ERRORS} more"] * (len(errors) > _MOST_ERRORS)
+        raise InputError("\n".join([*errors[:_MOST_ERRORS], *more]))
 
 
 def _situation(sighting: Sighting, as_money: bool) -> Situation:
@@ -65,7 +73,8 @@ class _Reader:
     def read_text(self, sightings: Iterable[Sighting]) -> None:
         for sighting in sightings:
             try:
-                self.entries.append(Entry(_situation(sighting, self.as_money), sighting.text))
+                situation = _situation(sighting, self.as_money)
+                self.entries.append(Entry(situation, sighting.text, line=sighting.line))
             except InputError as error:
                 self.errors.append(f"{self.where(sighting.line)}{error}")
 
@@ -80,7 +89,7 @@ class _Reader:
         situation, five = _situation(sighting, self.as_money), None
         if percent is not None and any(numbers := _numbers(table, row)):
             five = checked_five(numbers, percent, situation)
-        return Entry(situation, sighting.text, row.cells, five)
+        return Entry(situation, sighting.text, row.cells, five, row.line)
 
     def read_table(self, table: Table) -> None:
         missing = [name for name in PROBABILITIES if name not in table.probabilities]
@@ -128,10 +137,7 @@ def read_entries(text: str, origin: str = "", as_money: bool = False) -> list[En
         reader.read_table(table)
     else:
         reader.read_text(found)
-    if len(errors := reader.errors) > _MOST_ERRORS:
-        errors[_MOST_ERRORS:] = [f"and {len(errors) - _MOST_ERRORS} more"]
-    if errors:
-        raise InputError("\n".join(errors))
+    complain(reader.errors)
     return reader.entries
 
 

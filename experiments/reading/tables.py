@@ -36,7 +36,7 @@ class Table(NamedTuple):
     named: bool  # Whether its column of IDs is headed as one.
 
 
-def _key(heading: str) -> str:
+def heading_key(heading: str) -> str:
     return re.sub(r"[\W_]+", "", heading.lower())
 
 
@@ -87,7 +87,7 @@ def _sighting(
 
 def _is_header(cells: list[str], column: int) -> bool:
     """Whether a row has several names, and one for IDs in this column."""
-    name = _key("".join(cells[column:][:1]))
+    name = heading_key("".join(cells[column:][:1]))
     return sum(map(bool, cells)) > 1 and bool(re.fullmatch(_ID_HEADING, name))
 
 
@@ -113,7 +113,9 @@ def _as_table(rows: list[tuple[int, list[str]]], lines: set[int]) -> Table | Non
         above = rows[holding[0] - 1][1] if holding[0] else []
         whole = len(above) >= len(first) and above[column]
         header, body = above if whole else [], rows[holding[0] :]
-    match_column = next((i for i, name in enumerate(header) if _key(name) == "matchid"), None)
+    match_column = next(
+        (i for i, name in enumerate(header) if heading_key(name) == "matchid"), None
+    )
     sightings = [_sighting(line, cells, column, match_column) for line, cells in body]
     if not named and any(sightings[i - holding[0]] is None for i in holding):
         return None
@@ -128,7 +130,7 @@ def _as_table(rows: list[tuple[int, list[str]]], lines: set[int]) -> Table | Non
         five: name
         for five, pattern in zip(PROBABILITIES, _HEADINGS, strict=True)
         for name in reversed(header)
-        if re.fullmatch(f"(?:{pattern})(?:pct|percent)?", _key(name))
+        if re.fullmatch(f"(?:{pattern})(?:pct|percent)?", heading_key(name))
     }
     if probabilities and any(any(cells[len(header) :]) for _, cells in body):
         line = next(line for line, cells in body if any(cells[len(header) :]))

@@ -29,6 +29,14 @@ _SETTINGS = (
     "set evaluation cubedecision evaluation prune on",
     "set evaluation cubedecision evaluation noise 0",
 )
+_ROLLOUT = (
+    "cubeful on",
+    "varredn on",
+    "quasirandom on",
+    "chequerplay plies 0",
+    "cubedecision plies 0",
+    *(f"{each} enable off" for each in ("truncation", "limit", "later")),
+)
 
 
 def find_program() -> str:
@@ -100,15 +108,32 @@ def program() -> Program:
     return _started()
 
 
+def _two_equities(said: str, name: str) -> list[float]:
+    found = [re.search(rf"\d\. {a} +([+-][\d.]+)", said) for a in ("No double", "Double, take")]
+    if not (found[0] and found[1]):
+        raise CubelabError(f"GNU Backgammon gave no cube decision for {name}: {said[-200:]!r}")
+    return [float(found[0][1]), float(found[1][1])]
+
+
+def _hint(name: str, plies: int) -> str:
+    depth = f"set evaluation cubedecision evaluation plies {plies}"
+    return program().ask(depth, "clear hint", f"set xgid {name}", "hint")
+
+
 def program_choices(boards: Ints, plies: int, owned: bool, jacoby: bool) -> Floats:
     """Board × (no double, double/take), per unit of the present cube."""
     out, cube = np.empty((len(boards), 2)), ("owned", 2) if owned else ("centered", 1)
-    depth = f"set evaluation cubedecision evaluation plies {plies}"
     for row, board in zip(out, boards, strict=True):
         name = xgid(Situation(board, *cube, Rules(jacoby=jacoby)))
-        said = program().ask(depth, "clear hint", f"set xgid {name}", "hint")
-        found = [re.search(rf"\d\. {a} +([+-][\d.]+)", said) for a in ("No double", "Double, take")]
-        if not (found[0] and found[1]):
-            raise CubelabError(f"GNU Backgammon gave no cube decision for {name}: {said[-200:]!r}")
-        row[:] = float(found[0][1]), float(found[1][1])
+        row[:] = _two_equities(_hint(name, plies), name)
     return out
+
+
+def program_rollout(trials: int, seed: int, situation: Situation) -> list[float]:
+    """No double and double/take by its own cubeful rollout at 0-ply, and their standard errors."""
+    _hint(name := xgid(situation), 0)
+    settings = (f"set rollout {each}" for each in (*_ROLLOUT, f"trials {trials}", f"seed {seed}"))
+    said = program().ask(*settings, "cmark cube set rollout", "analyse rollout cube", "hint")
+    if len(errors := re.findall(r"CF +([\d.]+)\]", said)) != 2:
+        raise CubelabError(f"GNU Backgammon gave no rollout of {name}: {said[-200:]!r}")
+    return [*_two_equities(said, name), *map(float, errors)]

@@ -21,6 +21,7 @@ from ..game.ids import Situation, position_id
 from ..replay.trials import Trials, lines_of
 from ..store.journal import Journal
 from ..work.lab import Lab
+from ..work.parcel import local_sources
 from ..work.task import installation, require_same
 
 #: Trials to a task. Their sums are added in order, so the workers cannot change a result.
@@ -147,7 +148,8 @@ def _moments(
 def _run_name(trials: Trials, situations: Sequence[Situation]) -> str | None:
     if (spec := trials.strategy).factory:
         return None
-    source = hashlib.sha256(spec.file.source).hexdigest() if spec.file else ""
+    texts = [spec.file.source, *local_sources()] if spec.file else []
+    source = hashlib.sha256(b"".join(texts)).hexdigest()
     settings = {**vars(trials), "strategy": str(spec), **installation(trials.evaluator)}
     return repr(
         (settings, source, [(position_id(s.board), lines_of(s), s.rules) for s in situations])

@@ -63,6 +63,12 @@ def _local_modules() -> dict[str, types.ModuleType]:
     return {n: m for n, m in modules.items() if _is_local(n, vars(m).get("__file__"))}
 
 
+def local_sources() -> list[bytes]:
+    """The text of each local module that has been imported, as it stands on disk."""
+    paths = (Path(str(module.__file__)) for _, module in sorted(_local_modules().items()))
+    return [path.read_bytes() for path in paths if path.is_file()]
+
+
 def _imports(code: types.CodeType, package: str | None) -> Iterator[str]:
     """The names of the modules that some code may import when it runs."""
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]

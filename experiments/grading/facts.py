@@ -1,0 +1,99 @@
+"""A grade as a document, and documents as tables."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from cubelab._harness.game.ids import xgid
+from cubelab._harness.measures.grades import MISTAKES, Grade
+from cubelab._harness.measures.sources import PHASES
+from cubelab._harness.stats.samples import Sample
+
+from ..analysis.answer import action_text
+from ..tables import Rows
+
+WORST = 10
+Facts = Mapping[str, Any]
+
+
+def _estimate(sample: Sample, column: int = 0) -> dict[str, float | None]:
+    """One position has no standard error."""
+    se = float(sample.se[column]) if len(sample.counts) > 1 else None
+    return {"error": float(sample.mean[column]), "se": se}
+
+
+def _worst(grade: Grade) -> list[dict[str, Any]]:
+    reference, lost, found = grade.reference, grade.lost, {}
+    # A take is judged only where somebody doubles.
+    lost = (lost * (reference.weights > 0)).sum(axis=1)
+    for row in np.argsort(-lost, kind="stable")[: min(10 * WORST, np.count_nonzero(lost))]:
+        situation, (held, taken) = reference.situations[row], reference.equities[row].tolist()
+        (doubles, takes), right = grade.said[row], reference.gains[row] > 0
+        found[xgid(situation)] = {
+            "xgid": xgid(situation),
+            "played": action_text(situation.cube, None, doubles, takes, False),
+            "right": action_text(situation.cube, held, right[0], right[1], False),
+            "error": float(lost[row]),
+            "no_double": held,
+            "double_take": taken,
+        }
+    return list(found.values())[:WORST]
+
+
+def facts_of(label: str, spec: str, grade: Grade, first: Grade) -> dict[str, Any]:
+    kinds = enumerate(itertools.product(PHASES, MISTAKES))
+    return {
+        "spec": spec,
+        "label": label,
+        **_estimate(grade.total),
+        "rating": grade.rating if math.isfinite(grade.rating) else None,
+        "over_first": _estimate(grade.less(first)),
+        "split": [
+            {"phase": phase, "mistake": mistake, **_estimate(grade.parts, column)}
+            for column, (phase, mistake) in kinds
+        ],
+        "worst": _worst(grade),
+    }
+
+
+def thousandths(estimate: Facts, sign: str = "") -> str:
+    se = "" if estimate["se"] is None else f" ± {1000 * estimate['se']:.2f}"
+    return f"{1000 * estimate['error']:{sign}z.2f}{se}"
+
+
+def summary_rows(every: Sequence[Facts], unit: str) -> Rows:
+    return [
+        {
+            "Strategy": facts["label"],
+            f"Equity lost ({unit})": thousandths(facts),
+            **(
+                {"More than the first": thousandths(facts["over_first"], "+") * (i > 0)}
+                if len(every) > 1
+                else {}
+            ),
+            "Players' measure": "" if facts["rating"] is None else f"{facts['rating']:.2f}",
+        }
+        for i, facts in enumerate(every)
+    ]
+
+
+def split_rows(facts: Facts) -> Rows:
+    rows = {phase: {"Phase": phase} for phase in PHASES}
+    for part in facts["split"]:
+        rows[part["phase"]][part["mistake"].capitalize()] = thousandths(part)
+    return list(rows.values())
+
+
+def worst_rows(facts: Facts) -> Rows:
+    return [
+        {
+            "Worst positions": each["xgid"],
+            "Played": each["played"],
+            "Right": each["right"],
+            "Error": f"{each['error']:.3f}",
+        }
+        for each in facts["worst"]
+    ]

@@ -1,0 +1,88 @@
+"""What a grade is made against, and who is graded."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.game.ids import xgid
+from cubelab._harness.measures.reference import EXACT, METHODS, Reference, shipped_reference
+from cubelab._harness.replay.spec import Spec, complete_spec
+from cubelab._harness.replay.user_files import relative_path
+from cubelab._strategies.arrays import Floats
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.positions import PROBABILITIES
+from cubelab._strategies.spelling import choose
+
+from ..reading.verdicts import read_rollouts
+
+SHIPPED_SETS = ("games", "bearoffs")
+_TABLES = (".csv", ".tsv", ".txt")
+
+
+@dataclass(frozen=True)
+class DataFile:
+    path: Path
+
+    def __str__(self) -> str:
+        return self.path.name
+
+    def spelt(self, folder: Path) -> str:
+        return relative_path(self.path.resolve(), folder)
+
+
+def parse_entrant(given: object, folder: Path | None = None) -> Spec | DataFile:
+    """A strategy, or a table of another bot's answers."""
+    if isinstance(given, DataFile):
+        return given
+    text = str(given).strip().lower() if isinstance(given, str | Path) else ""
+    if text.endswith(_TABLES) and ".py:" not in text:  # A class may take a table as a parameter.
+        return DataFile((folder or Path()) / str(given).strip())
+    return complete_spec(given, folder)
+
+
+def parse_against(given: object, folder: Path | None = None) -> str | DataFile:
+    if isinstance(given, DataFile):
+        return given
+    path = (folder or Path()) / (text := str(given).strip())
+    if text.lower() not in SHIPPED_SETS and (path.suffix or "/" in text or os.path.isfile(path)):  # noqa: PTH113 (never raises)
+        return DataFile(path)
+    return choose(text, SHIPPED_SETS, "set of decisions")
+
+
+def reference_of(against: str | DataFile, as_money: bool) -> Reference:
+    if isinstance(against, DataFile):
+        return read_rollouts(against.path, as_money)
+    every = shipped_reference()
+    return every if against == "games" else every[every.method == EXACT]
+
+
+def bots_probabilities(reference: Reference, evaluator: str) -> Floats:
+    return np.array(list(map(load_evaluator(evaluator).probabilities, reference.boards.tolist())))
+
+
+def true_probabilities(reference: Reference, against: str | DataFile) -> Floats:
+    if len(missing := np.flatnonzero(np.isnan(reference.probabilities[:, 0]))):
+        raise InputError(
+            f"{against} has no probabilities for {xgid(reference.situations[missing[0]])}: give "
+            f"every row the columns {', '.join(PROBABILITIES)}, or grade on the bot's"
+        )
+    return reference.probabilities
+
+
+def exported(reference: Reference) -> list[dict[str, Any]]:
+    """The rows of a table that `read_rollouts` can read back."""
+    columns = {
+        "xgid": list(map(xgid, reference.situations)),
+        **dict(zip(("no_double", "double_take"), reference.equities.T.tolist(), strict=True)),
+        **dict(zip(("no_double_se", "double_take_se"), reference.errors.T.tolist(), strict=False)),
+        **dict(zip(("weight", "take_weight"), reference.weights.T.tolist(), strict=True)),
+        **dict(zip(PROBABILITIES, reference.probabilities.T.tolist(), strict=True)),
+        "method": [METHODS[each] for each in reference.method],
+        "trials": reference.trials.tolist(),
+        "game": reference.game.tolist(),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -1,0 +1,164 @@
+"""How much equity some strategies give up, on decisions whose answers are known."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from cubelab._harness.measures.grades import OBVIOUS, Grade, ask
+from cubelab._harness.measures.reference import METHODS, Reference
+from cubelab._harness.work.lab import Lab
+from cubelab._strategies.arrays import Floats
+from cubelab._strategies.errors import InputError
+
+from ..config.fields import LABELLED, SPELT, Switch, Text, default, parsed_by
+from ..config.schema import Config, Pass, RuleTable
+from ..grading import facts, sources
+from ..grading.figures import error_map
+from ..grading.sources import DataFile
+from ..reading.verdicts import read_answers
+from ..report import Report
+
+MEASURE = (
+    "The players' measure is 500 × the mean error of a decision, per unit of the cube. It counts "
+    f"every answer to a double, and every turn at which a double would lose less than {OBVIOUS}."
+)
+#: Fewer mistakes than this leave a grade's standard error unreliable.
+_FEW_MISTAKES = 30
+
+
+class Grading(Config):
+    strategies: Annotated[
+        dict[Text, Annotated[Any, parsed_by(sources.parse_entrant), SPELT]],
+        LABELLED,
+        Field(min_length=1, max_length=45),
+    ]
+    against: Annotated[Any, parsed_by(sources.parse_against), SPELT, default("games")]
+    true_probabilities: Switch = False
+    money: Switch = False
+
+    @model_validator(mode="after")
+    def _under_its_own_rules(self) -> "Grading":
+        if self.rules != RuleTable():
+            raise InputError(
+                "rules: each decision is graded under the rules that it was rolled out with: take "
+                "this out, or roll your own positions out and give that file as `against`"
+            )
+        return self
+
+    def method(self, games: int) -> str:
+        shown = "the rolled-out ones" if self.true_probabilities else f"those of {self.evaluator}"
+        return (
+            f"The probabilities that the strategies were shown are {shown}. ± is one standard "
+            f"error, which allows for the draw of the decisions. {MEASURE}"
+        )
+
+
+SCHEMA = Grading
+
+
+def passes(config: Grading) -> list[Pass]:
+    return []
+
+
+def describe(reference: Reference, against: str | DataFile) -> str:
+    """What a grade was made on, in words."""
+    count = f"{len(reference):,}"
+    if isinstance(against, DataFile):
+        weighted = "by its own weights" if reference.by_game else "each counted once"
+        return f"Graded on the {count} positions of {against}, {weighted}."
+    drawn = f"Graded on {count} decisions, drawn from {reference.games:,} games"
+    if against == "bearoffs":
+        return f"{drawn}. They are the short bearoffs, whose answers are exact."
+    rolled, searched, exact = np.bincount(reference.method, minlength=len(METHODS))
+    return (
+        f"{drawn}: {rolled:,} rolled out, {searched:,} clear ones searched, and {exact:,} exact. "
+        f"The rollouts' noise adds about {1000 * reference.noise_bias():.1f} mppg to every grade, "
+        "and nothing to the difference of two."
+    )
+
+
+@dataclass(frozen=True)
+class Graded:
+    grades: dict[str, Grade]
+    five: Floats
+    document: dict[str, Any]
+    description: str
+    unit: str
+
+
+def measure(config: Grading, lab: Lab, report: Report) -> Graded:
+    reference = sources.reference_of(config.against, config.money)
+    five = (
+        sources.true_probabilities(reference, config.against)
+        if config.true_probabilities
+        else sources.bots_probabilities(reference, config.evaluator)
+    )
+    files = {
+        label: read_answers(entrant.path, reference, config.money)
+        for label, entrant in config.strategies.items()
+        if isinstance(entrant, DataFile)
+    }
+    grades = {
+        label: Grade(
+            reference,
+            files[label] if label in files else ask(lab.pool, entrant, reference, five)[0],
+        )
+        for label, entrant in config.strategies.items()
+    }
+    for label, grade in grades.items():
+        mistakes = np.count_nonzero(grade.by_row)
+        if label in files and not mistakes:
+            report.warn(
+                f"{label} makes no mistake at all: if it still holds the reference's own equities, "
+                "put the bot's in their place, or add a column headed action"
+            )
+        elif 0 < mistakes < _FEW_MISTAKES:
+            report.warn(
+                f"{label} makes only {mistakes} mistakes here, so its standard error is rough"
+            )
+    first = next(iter(grades.values()))
+    document = {
+        "against": str(config.against),
+        "decisions": len(reference),
+        "per": "game" if reference.by_game else "position",
+        "probabilities": "true" if config.true_probabilities else config.evaluator,
+        "noise_bias": reference.noise_bias(),
+        "strategies": [
+            facts.facts_of(label, str(config.strategies[label]), grade, first)
+            for label, grade in grades.items()
+        ],
+        "warnings": report.warnings,
+    }
+    unit = "mppg" if reference.by_game else "thousandths a position"
+    return Graded(grades, five, document, describe(reference, config.against), unit)
+
+
+def run(config: Grading, lab: Lab, report: Report) -> Graded:
+    graded = measure(config, lab, report)
+    every, reference = graded.document["strategies"], next(iter(graded.grades.values())).reference
+    report.about |= {"games": reference.games, "grades": graded.document}
+    for label, grade in graded.grades.items():
+        with np.errstate(all="ignore"):
+            report.result(label, grade.total.interval(), "mppg")
+    least = min(every, key=lambda each: each["error"])
+    report.finding = (
+        f"{least['label']} gives up {'the least: ' * (len(every) > 1)}"
+        f"{facts.thousandths(least)} {graded.unit}. {graded.description}"
+    )
+    report.table_of_results = facts.summary_rows(every, graded.unit)
+    report.csv(
+        "grades",
+        [{key: each[key] for key in ("label", "spec", "error", "se", "rating")} for each in every],
+    )
+    report.figure("errors", error_map(graded.grades, graded.five, graded.unit))
+    for each in every:
+        report.heading(each["label"])
+        report.table(facts.split_rows(each))
+        report.table(facts.worst_rows(each))
+    for name in ("split", "worst"):
+        report.csv(
+            name, [{"strategy": each["label"], **row} for each in every for row in each[name]]
+        )
+    return graded

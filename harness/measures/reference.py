@@ -1,0 +1,124 @@
+"""Cube decisions whose right answers are known, and the set of them that ships."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cache, cached_property
+from pathlib import Path
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.boards import is_bearoff, is_race
+
+from ..game.board import boards_of, keys_of
+from ..game.ids import Situation
+from ..stats.samples import BLOCKS, Sample
+
+FILE = Path(__file__).with_name("reference.npz")
+#: How a row's equities were found.
+METHODS = ("rollout", "search", "exact")
+ROLLOUT, SEARCH, EXACT = range(3)
+_PLACES = 4  # Of the equities and probabilities in the file.
+_ROUNDED = ("equities", "probabilities", "errors", "searched")
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Each row is a position in which the roller may double. Equities are per unit of its cube."""
+
+    situations: Any  # An array of `Situation`.
+    equities: Floats  # No double, and double/take.
+    probabilities: Floats  # The true five, or NaN.
+    #: What a unit of equity lost by the roller, and by the opponent's answer, adds to a grade.
+    weights: Floats
+    #: The game that it was drawn from, of so many. Those of one game are not independent.
+    game: Ints
+    games: int
+    method: Ints
+    trials: Ints
+    errors: Floats  # Standard errors: of the two equities, and of what doubling gains.
+    searched: Floats  # The two equities by `best`.
+    #: Whether a grade is in points a game. If not, it is the mean per position and unit cube.
+    by_game: bool = True
+
+    def __len__(self) -> int:
+        return len(self.game)
+
+    def __getitem__(self, rows: Any) -> "Reference":
+        names = (field.name for field in fields(self) if field.type not in (int, bool))
+        return replace(self, **{name: getattr(self, name)[rows] for name in names})
+
+    @cached_property
+    def boards(self) -> Ints:
+        return np.array([each.board for each in self.situations])
+
+    @cached_property
+    def cubes(self) -> Ints:
+        return np.array([each.cube_value for each in self.situations])
+
+    @cached_property
+    def phases(self) -> Ints:
+        """0 for contact, 1 for a race and 2 for a bearoff."""
+        return np.asarray(1 * is_race(self.boards) + is_bearoff(self.boards))
+
+    @cached_property
+    def gains(self) -> Floats:
+        """What doubling gains over not doubling, and what taking gains over passing."""
+        held, taken = self.equities.T
+        return np.column_stack([np.minimum(taken, 1) - held, 1 - taken])
+
+    def total(self, values: Floats) -> Sample:
+        """The sums of some columns, as a sample whose errors allow for the draw of the rows."""
+        blocks = min(self.games, BLOCKS)
+        sums = [np.bincount(self.game % blocks, column, blocks) for column in values.T]
+        counts = np.bincount(np.arange(self.games) % blocks).astype(float)
+        return Sample(counts, self.games * np.column_stack(sums).astype(float))
+
+    def noise_bias(self) -> float:
+        """About what the rollouts' noise adds to every grade: the action that looks best has been
+        luckier than the other. It is what the same noise, added once more, would add again."""
+        noise = self.errors[:, [2, 1]]
+        noisy, normal = noise > 0, NormalDist()
+        distance = np.abs(self.gains[noisy]) / noise[noisy]
+        excess = [normal.pdf(z) - z * normal.cdf(-z) for z in distance]
+        return float(self.weights[noisy] * noise[noisy] @ excess)
+
+    def typical_errors(self) -> Floats:
+        """The root mean square error of `best`, net of the rollouts' own noise, in what doubling
+        and taking gain."""
+        rolled = self[self.method == ROLLOUT]
+        misses = replace(rolled, equities=rolled.searched).gains - rolled.gains
+        variance = np.mean(misses**2 - rolled.errors[:, [2, 1]] ** 2, axis=0)
+        return np.asarray(np.sqrt(np.maximum(variance, 0)))
+
+    def arrays(self) -> dict[str, Any]:
+        """What its file holds. The rules are the default ones."""
+        rounded = {name: np.rint(getattr(self, name) * 10**_PLACES) for name in _ROUNDED}
+        return {
+            "keys": keys_of(self.boards),
+            "cubes": self.cubes.astype(np.int32),
+            "weights": self.weights.astype(np.float32),
+            **{name: np.int32(getattr(self, name)) for name in ("game", "games", "trials")},
+            "method": self.method.astype(np.int8),
+            **{name: values.astype(np.int32) for name, values in rounded.items()},
+        }
+
+
+def situations_of(keys: Ints, cubes: Ints) -> Any:
+    """A cube above 1 is the roller's."""
+    pairs = zip(boards_of(keys), cubes.tolist(), strict=True)
+    return np.array([Situation(b, "owned" if c > 1 else "centered", c) for b, c in pairs], object)
+
+
+def load_reference(path: Path) -> Reference:
+    with np.load(path) as file:
+        arrays = dict(file)
+    arrays |= {name: arrays[name] / 10**_PLACES for name in _ROUNDED}
+    arrays |= {"games": int(arrays["games"]), "weights": arrays["weights"].astype(float)}
+    return Reference(situations_of(arrays.pop("keys"), arrays.pop("cubes")), **arrays)
+
+
+@cache
+def shipped_reference() -> Reference:
+    return load_reference(FILE)
