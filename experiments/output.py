@@ -64,6 +64,13 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
             path.unlink(missing_ok=True)
 
 
+def check_file(path: Path) -> None:
+    """Refuse, before a long run, a file that it could not write."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder: give --out the name of a file")
+    check_folder(path.parent, ())
+
+
 def write_file(path: Path, data: bytes) -> None:
     """One file that the user named."""
     try:

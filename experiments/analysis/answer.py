@@ -1,11 +1,28 @@
 """The one answer that an analysis leads with, in words."""
 
+from functools import cache
 from typing import Any
+
+from cubelab._harness.game.board import CHECKERS
+from cubelab._harness.game.ids import Situation, xgid
+from cubelab._harness.measures.reference import shipped_reference
+from cubelab._strategies.boards import is_race
+from cubelab._strategies.positions import TIE
 
 from ..tables import Rows
 
-#: Within this much equity, a search can easily have the action wrong.
-_CLOSE = 0.03
+#: Within this many typical errors, a search can easily have the action wrong.
+_CLOSE = 2
+
+
+def action_text(
+    cube: str, no_double: float | None, doubles: bool, takes: bool, beavers: bool
+) -> str:
+    """Both players' actions, like `too good to redouble, pass`."""
+    word = "double" if cube == "centered" else "redouble"
+    too_good = no_double is not None and no_double > 1 + TIE
+    action = word if doubles else f"too good to {word}" if too_good else f"no {word}"
+    return f"{action}, {'pass' if not takes else 'beaver' if beavers else 'take'}"
 
 
 def _costs(answer: dict[str, Any]) -> tuple[float, float]:
@@ -36,9 +53,36 @@ def answer_rows(answer: dict[str, Any]) -> Rows:
     ]
 
 
+@cache
+def _typical_errors(race: bool) -> list[float]:
+    every = shipped_reference()
+    return [
+        round(error, 3) for error in every[(every.phases > 0) == race].typical_errors().tolist()
+    ]
+
+
+def reliability(answer: dict[str, Any], situation: Situation) -> dict[str, Any]:
+    """How far to trust an answer and, if it is close, the command that would settle it."""
+    if answer["exact"] or answer["double_take"] is None:
+        return {"typical_error": None, "rollout": None}
+    errors = _typical_errors(bool(is_race(situation.board[None])[0]))
+    doubling, taking = _costs(answer)
+    # Without gammons, cashing cannot be wrong, however little it gains.
+    cashes = answer["double_take"] > 1 and situation.board[0].sum() < CHECKERS
+    close = taking < _CLOSE * errors[1] or (doubling < _CLOSE * errors[0] and not cashes)
+    return {
+        "typical_error": dict(zip(("double", "take"), errors, strict=True)),
+        "rollout": f"cubelab rollout {xgid(situation)} --target-se 0.005" if close else None,
+    }
+
+
 def trust(answer: dict[str, Any]) -> str:
     if answer["exact"]:
         return "This is exact, from the table of bearoffs."
-    close = answer["double_take"] is not None and min(_costs(answer)) < _CLOSE
-    warning = " The decision is close, so it may be the wrong one." * close
-    return f"This is an estimate, by {answer['spec']}.{warning}"
+    text = f"This is an estimate, by {answer['spec']}."
+    if errors := answer["typical_error"]:
+        text += (
+            f" Against rollouts, its typical error is {errors['double']:.3f} in the cost of a "
+            f"wrong double and {errors['take']:.3f} in that of a wrong take."
+        )
+    return text + " The decision is close, so it may be the wrong one." * bool(answer["rollout"])

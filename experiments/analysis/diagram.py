@@ -1,5 +1,6 @@
 """A board and its answer as a figure, for a forum post or a paper."""
 
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -54,10 +55,8 @@ def diagram(situation: Situation, answer: dict[str, Any]) -> Figure:
     for y, row in zip(np.linspace(0.9, 0.54, 3), answer_rows(answer), strict=False):
         for x, cell in zip((0.1, 0.36, 0.52), row.values(), strict=True):
             bottom.text(x, y, cell)
-    notes = f"Money game, with {situation.rules}.", trust(answer), xgid(situation)
-    bottom.text(
-        0.1, 0.4, "\n".join(notes).replace(". The", ".\nThe"), size=8, va="top", color="#555555"
-    )
+    notes = f"Money game, with {situation.rules}.", fill(trust(answer), 92), xgid(situation)
+    bottom.text(0.1, 0.4, "\n".join(notes), size=8, va="top", color="#555555")
     for axis in (top, bottom):
         axis.set_axis_off()
     return figure

@@ -1,5 +1,7 @@
 """An analysis in the terminal, and many as a CSV."""
 
+from collections.abc import Sequence
+from textwrap import fill
 from typing import Any
 
 from cubelab._harness.game.ids import Situation
@@ -17,14 +19,16 @@ def _played(row: dict[str, Any]) -> str:
     return str(row["action"]).replace("too good to", "no")
 
 
+def chances_text(five: Sequence[float]) -> str:
+    win, *gammons = five
+    side = "{:.1%} (gammon {:.1%}, backgammon {:.1%})"
+    return f"Win {side}; lose {side}".format(win, *gammons[:2], 1 - win, *gammons[2:])
+
+
 def paragraphs(situation: Situation | None, document: dict[str, Any], source: str) -> list[str]:
     """`source` says where the probabilities came from."""
-    win, *gammons = document["probabilities"]
     facts = [
-        "Win {:.1%} (gammon {:.1%}, backgammon {:.1%}); "
-        "lose {:.1%} (gammon {:.1%}, backgammon {:.1%})".format(
-            win, *gammons[:2], 1 - win, *gammons[2:]
-        ),
+        chances_text(document["probabilities"]),
         f"Cubeless equity {document['cubeless']:+.3f}, W = {document['W']:.3f}, "
         f"L = {document['L']:.3f}, {source}",
         f"With {Rules(**document['rules'])}",
@@ -32,7 +36,8 @@ def paragraphs(situation: Situation | None, document: dict[str, Any], source: st
     paragraphs, notes = [], []
     if answer := document["answer"]:
         lead = f"Answer, with the cube {answer['cube']}: {answer['action']}"
-        paragraphs += [lead, terminal_table(answer_rows(answer)), trust(answer)]
+        settle = f"\nTo settle it:\n  {answer['rollout']}" * bool(answer["rollout"])
+        paragraphs += [lead, terminal_table(answer_rows(answer)), fill(trust(answer), 90) + settle]
     if situation:
         paragraphs.append(draw_board(situation.board))
         facts.insert(0, f"Position ID {document['position_id']}, before the roll")

@@ -13,11 +13,12 @@ from cubelab._harness.replay.spec import Spec, complete_spec
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.base import Model, decisions_from
 from cubelab._strategies.limits import dead_equity
-from cubelab._strategies.positions import TIE, Positions, at_cube, from_source
+from cubelab._strategies.positions import Positions, at_cube, from_source
 from cubelab._strategies.rules import Rules
 from cubelab._strategies.source import AssumedContact
 
 from ..config.schema import OPPONENT
+from .answer import action_text, reliability
 
 CUBES = ("centered", "owned", "unavailable")
 #: The strategies that are asked by default and need no board; then those that need one.
@@ -69,9 +70,7 @@ def _verdicts(spec: Spec, positions: Positions, cube: str, value: int) -> Iterat
     may_beaver = rules.beavers and not positions.last_double
     answers = (np.broadcast_to(x, count).tolist() for x in (getattr(decided, word), *decided[2:]))
     for no_double, double_take, doubles, takes, beavers in zip(held, taken, *answers, strict=True):
-        too_good = no_double is not None and no_double > 1 + TIE
-        action = word if doubles else f"too good to {word}" if too_good else f"no {word}"
-        answer = "pass" if not takes else "beaver" if may_beaver and beavers else "take"
+        action = action_text(cube, no_double, doubles, takes, may_beaver and beavers)
         possible = not (cube == "unavailable" or dead)
         yield {
             "spec": str(spec),
@@ -79,7 +78,7 @@ def _verdicts(spec: Spec, positions: Positions, cube: str, value: int) -> Iterat
             "no_double": no_double,
             "double_take": double_take if possible else None,
             "double_pass": 1.0 if possible else None,
-            "action": f"{action}, {answer}" if possible else "cannot double",
+            "action": action if possible else "cannot double",
         }
 
 
@@ -105,7 +104,10 @@ def _documents(
             cube = situation.cube if situation.cube in cubes else cubes[0]
             found = _verdicts(complete_spec("best"), positions, cube, cube_value)
             exact = is_solved(boards).tolist()
-            answers = [row | {"exact": x} for row, x in zip(found, exact, strict=True)]
+            value = 1 if cube == "centered" else max(cube_value, 2)
+            for i, row in enumerate(found):
+                row["exact"] = exact[i]
+                answers[i] = row | reliability(row, Situation(boards[i], cube, value, rules))
     columns = [_verdicts(spec, positions, cube, cube_value) for cube in cubes for spec in specs]
     cubeless = dead_equity(positions.p, positions.w, positions.l)
     for i, rows in enumerate(zip(*columns, strict=True)):

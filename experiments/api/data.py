@@ -75,7 +75,7 @@ def load_outcomes(
         return pd.DataFrame(np.concatenate(list(lab.map(plan, job, "outcomes"))), columns=STATES)
 
 
-def _listed(items: object, name: str) -> list[object]:
+def listed(items: object, name: str) -> list[object]:
     """One item, or any collection of them."""
     found = list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
     if not found:
@@ -83,10 +83,10 @@ def _listed(items: object, name: str) -> list[object]:
     return found
 
 
-def _read(ids: object, evaluator: str, money: bool) -> tuple[list[Entry], Floats]:
+def entries_of(ids: object, money: bool) -> list[Entry]:
     """One text may hold any number of positions. In a list, each item must hold just one."""
     entries = []
-    for i, text in enumerate(_listed(ids, "ids")):
+    for i, text in enumerate(listed(ids, "ids")):
         try:
             if not isinstance(text, str):
                 raise InputError(f"{shown(text)} is not text: give an ID, like 4HPwATDgc/ABMA")
@@ -95,7 +95,11 @@ def _read(ids: object, evaluator: str, money: bool) -> tuple[list[Entry], Floats
                 raise InputError(f"it holds {len(found)} positions: give each an item of its own")
         except InputError as error:
             raise InputError(f"ids[{i}]: {str(error).replace('--money', 'money=True')}") from None
-    evaluator = argument("evaluator", evaluator)
+    return entries
+
+
+def _read(ids: object, evaluator: str, money: bool) -> tuple[list[Entry], Floats]:
+    entries, evaluator = entries_of(ids, money), argument("evaluator", evaluator)
     return entries, np.array([entry.chances(evaluator) for entry in entries])
 
 
@@ -140,7 +144,7 @@ def analyze(
 
     Each ID gives its own cube and, unless `rules` is given, its own rules.
     """
-    specs = [complete_spec(each) for each in _listed(strategies, "strategies")]
+    specs = [complete_spec(each) for each in listed(strategies, "strategies")]
     entries, five = _read(ids, evaluator, money)
     questions = [
         verdicts.Question(each, row, checked_rules(rules or each.rules), (each.cube,))

@@ -1,41 +1,21 @@
 """The command `analyze`: cube analysis of one position, or of a file of them."""
 
-import os
-import re
-import sys
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 from cubelab._strategies.errors import InputError
 
 from . import options as o
 from .common import answer, read
+from .positions import Money, Pasted, given_entries
 
 if TYPE_CHECKING:
     from ..analysis.verdicts import Question
     from ..reading.entries import Entry
-
-
-def _entries(text: str, as_money: bool, out: Path | None) -> "tuple[list[Entry], bool]":
-    """The positions that an argument holds or names, and whether they come from a file."""
-    from cubelab._harness.machine.text import read_bytes, read_limited
-
-    from ..reading.entries import read_entries, read_saved
-    from ..reading.ids import find_ids
-
-    if text == "-":
-        name = "standard input"
-        return read_saved(read_limited(sys.stdin.buffer, name, "text"), name, as_money), True
-    named = re.fullmatch(r".*\.\w{1,4}", text) and not find_ids(text)[0]
-    if not (named or os.path.exists(text)):  # noqa: PTH110 (never raises)
-        return read_entries(text, "the argument" * ("\n" in text), as_money), False
-    if out and out.resolve() == Path(text).resolve():
-        raise InputError(f"--out would replace {text}, the file of positions: give another name")
-    return read_saved(read_bytes(Path(text), "file of positions"), text, as_money), True
 
 
 def _questions(
@@ -89,14 +69,7 @@ def _plot(path: Path, question: "Question", found: dict[str, Any]) -> None:
 
 
 def analyze(
-    position: Annotated[
-        list[str] | None,
-        Argument(
-            metavar="[POSITION]",
-            help="Any text with Position IDs or XGIDs in it, a file or table of them, "
-            "or - to read standard input.",
-        ),
-    ] = None,
+    position: Pasted = None,
     strategy: Annotated[
         list[str] | None,
         Option("--strategy", metavar="SPEC", help="May be repeated; all models by default."),
@@ -118,9 +91,7 @@ def analyze(
             "or the six that it prints.",
         ),
     ] = None,
-    money: Annotated[
-        bool, Option("--money", help="Treat a position from match play as a money game.")
-    ] = False,
+    money: Money = False,
     out: Annotated[Path | None, Option("--out", metavar="FILE", help="Write a CSV here.")] = None,
     plot: Annotated[
         Path | None, Option("--plot", metavar="FILE", help="Draw the board with the answer.")
@@ -149,7 +120,7 @@ def analyze(
         raise InputError(
             "give a position, like `cubelab analyze 4HPwATDgc/ABMA`, or --probs without --out"
         )
-    entries, from_file = _entries(text, money, out) if text else ([], False)
+    entries, from_file = given_entries(text, money, out) if text else ([], False)
     if plot and (len(entries) != 1 or not look_ahead):
         raise InputError("--plot draws one position and its answer: give one, and allow look-ahead")
     defaults = verdicts.DEFAULT_STRATEGIES if entries else verdicts.WITHOUT_BOARD

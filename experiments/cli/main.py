@@ -14,7 +14,7 @@ from typer import Exit, Option, Typer
 
 from cubelab._strategies.errors import CubelabError, InputError
 
-from . import analyze, experiment, models, play, store, upkeep
+from . import analyze, experiment, grade, models, play, rollout, store, upkeep
 from .options import with_groups
 
 app = Typer(
@@ -33,10 +33,13 @@ for command in (
     experiment.record,
     play.play,
     analyze.analyze,
+    rollout.rollout,
+    grade.grade,
     models.model,
     models.strategies,
     upkeep.bench,
     upkeep.train,
+    rollout.reference,
 ):
     app.command()(with_groups(command))
 app.add_typer(store.app, name="store")
@@ -71,9 +74,7 @@ def _stop(*_: object) -> NoReturn:
     deadline.daemon = True
     deadline.start()
     with suppress(OSError):
-        os.write(
-            2, b"\nInterrupted. Finished shards are stored: run the same command again to go on.\n"
-        )
+        os.write(2, b"\nInterrupted. Finished work is kept: run the same command again to go on.\n")
     raise KeyboardInterrupt
 
 

@@ -26,6 +26,7 @@ if _TYPE_CHECKING:
         solve_exact,
         sweep,
     )
+    from cubelab._experiments.api.truth import grade, rollout
     from cubelab._harness.replay.spec import strategy
     from cubelab._strategies.errors import CubelabError, InputError
     from cubelab._strategies.parts import decisions, janowski_equities
@@ -46,6 +47,7 @@ __all__ = [
     "analyze",
     "decisions",
     "duel",
+    "grade",
     "janowski_equities",
     "load_games",
     "load_outcomes",
@@ -53,6 +55,7 @@ __all__ = [
     "load_results",
     "positions",
     "record",
+    "rollout",
     "run",
     "solve_exact",
     "strategy",
@@ -65,6 +68,7 @@ _HOMES = (
     "_harness.replay.spec",
     "_experiments.api.data",
     "_experiments.api.experiments",
+    "_experiments.api.truth",
 )
 
 

@@ -1,0 +1,94 @@
+"""Rollouts and grades."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+from cubelab._harness.bots.evaluators.registry import DEFAULT
+from cubelab._harness.replay.spec import complete_spec
+from cubelab._harness.replay.trials import Trials
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.rules import Rules
+
+from ..analysis import rolled
+from ..kinds.grade import measure
+from ..report import Report
+from ..running import run_config
+from .data import entries_of, listed
+from .keywords import Folder, Place, argument, checked_rules, config_of, lab_of, spelt_out
+
+
+def _optional(name: str, parse: Callable[[object], Any], value: object) -> Any:
+    try:
+        return None if value is None else parse(value)
+    except InputError as error:
+        raise InputError(f"arguments: {name}: {error}") from None
+
+
+@spelt_out
+def rollout(
+    ids: str | Iterable[str],
+    trials: int | None = None,
+    *,
+    target_se: float | None = None,
+    strategy: object = "learned",
+    evaluator: str = Trials.evaluator,
+    seed: int = Trials.seed,
+    rules: Rules | None = None,
+    luck: bool = True,
+    table: bool = True,
+    money: bool = False,
+    **options: Unpack[Place],
+) -> pd.DataFrame:
+    """A row for each position: its equities and probabilities, their errors, and its action.
+
+    Each ID gives its own cube and, unless `rules` is given, its own rules.
+    """
+    playing = argument("evaluator", evaluator), argument("seed", seed), argument("luck", luck)
+    how, entries = Trials(complete_spec(strategy), *playing, table), entries_of(ids, money)
+    ruled = [checked_rules(rules or entry.situation.rules) for entry in entries]
+    count = _optional("trials", rolled.parse_trials, trials)
+    target = _optional("target_se", rolled.parse_target, target_se)
+    with lab_of(options) as lab:
+        documents = rolled.roll_entries(lab, how, entries, ruled, count, target)
+    missing = ("double_take", "double_pass", "double_take_se")
+    return pd.DataFrame(map(rolled.as_row, documents)).astype(dict.fromkeys(missing, float))
+
+
+@spelt_out
+def grade(
+    strategies: object,
+    against: str | Path = "games",
+    *,
+    true_probabilities: bool = False,
+    evaluator: str = DEFAULT,
+    money: bool = False,
+    out: Folder = None,
+    **options: Unpack[Place],
+) -> pd.DataFrame:
+    """A row for each strategy, with the equity that it gives up: in all, and by kind of mistake.
+
+    `strategies` is one, a list, or a dict of them by label. `out` is a folder for the report.
+    """
+    config = config_of(
+        "grade",
+        {"evaluator": evaluator, "rules": None},
+        strategies=dict(strategies)
+        if isinstance(strategies, Mapping)
+        else listed(strategies, "strategies"),
+        against=against,
+        true_probabilities=true_probabilities,
+        money=money,
+    )
+    with lab_of(options) as lab:
+        graded = run_config(config, lab, Path(out)).found if out else measure(config, lab, Report())
+    return pd.DataFrame(
+        {
+            **{key: each[key] for key in ("spec", "label", "error", "se", "rating")},
+            **{f"{x['phase']} {x['mistake']}".replace(" ", "_"): x["error"] for x in each["split"]},
+            "worst": [position["xgid"] for position in each["worst"]],
+        }
+        for each in graded.document["strategies"]
+    )

@@ -1,0 +1,95 @@
+"""The command `grade`: how far some strategies are from perfect play."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+from typer import Argument, Option
+
+from cubelab._strategies.errors import InputError
+
+from . import options as o
+from .common import answer, read
+from .positions import Money
+
+
+def grade(
+    specs: Annotated[
+        list[str] | None,
+        Argument(metavar="SPEC...", help="Strategies, or .csv files of another bot's answers."),
+    ] = None,
+    against: Annotated[
+        str, Option("--against", metavar="SET", help="games, bearoffs, or a file of rollouts.")
+    ] = "games",
+    true_probabilities: Annotated[
+        bool,
+        Option("--true-probabilities", help="Show the rolled-out probabilities, not the bot's."),
+    ] = False,
+    export: Annotated[
+        Path | None, Option("--export", metavar="FILE", help="Write the set of decisions as a CSV.")
+    ] = None,
+    out: Annotated[Path | None, Option("--out", metavar="DIR", help="Write a report here.")] = None,
+    plot: Annotated[
+        Path | None, Option("--plot", metavar="FILE", help="Draw where the errors lie.")
+    ] = None,
+    money: Money = False,
+    *,
+    bot: o.Bot,
+    place: o.Place,
+    as_json: o.Json = False,
+) -> None:
+    """The equity that each strategy gives up, on decisions whose answers are known."""
+    from textwrap import fill
+
+    from ..config.loading import validate
+    from ..drawing import style
+    from ..grading import facts, sources
+    from ..grading.figures import error_map
+    from ..kinds.grade import MEASURE, Grading, measure
+    from ..output import write_figure, write_file
+    from ..report import Report
+    from ..running import run_config
+    from ..tables import csv_text, terminal_table
+
+    truth = read("against", sources.parse_against, against)
+    entrants = [sources.parse_entrant(spec) for spec in specs or ()]
+    if export:
+        if export.resolve() in [
+            x.path.resolve() for x in (truth, *entrants) if isinstance(x, sources.DataFile)
+        ]:
+            raise InputError(f"--export would replace {export}, which is read: give another name")
+        rows = sources.exported(sources.reference_of(truth, money))
+        write_file(export, csv_text(rows).encode())
+        if not specs:
+            return answer(
+                as_json, {"decisions": len(rows)}, f"Wrote {len(rows):,} decisions to {export}."
+            )
+    if not specs:
+        raise InputError("give a strategy, like `cubelab grade janowski:x=0.7`, or --export FILE")
+    labels = [
+        spec if specs.index(spec) == i else f"{spec} ({i + 1})" for i, spec in enumerate(specs)
+    ]
+    fields: dict[str, Any] = {
+        "kind": "grade",
+        "name": "grade",
+        "strategies": dict(zip(labels, entrants, strict=True)),
+    }
+    fields |= {"against": truth, "true_probabilities": true_probabilities, "money": money}
+    config = cast(Grading, validate(fields | bot.given(), "grade"))
+    with closing(place.lab()) as lab:
+        graded = run_config(config, lab, out).found if out else measure(config, lab, Report())
+    if plot:
+        with style():
+            write_figure(plot, error_map(graded.grades, graded.five, graded.unit))
+    every, details = graded.document["strategies"], []
+    for each in every:
+        details += [f"{each['label']}, in {graded.unit}:", terminal_table(facts.split_rows(each))]
+        details += [terminal_table(facts.worst_rows(each)[:5])] if each["worst"] else []
+    answer(
+        as_json,
+        graded.document,
+        terminal_table(facts.summary_rows(every, graded.unit)),
+        fill(f"{graded.description} ± is one standard error. {MEASURE}", 90),
+        *details,
+        f"Report: {out / 'README.md'}" if out else "",
+    )

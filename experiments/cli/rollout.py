@@ -1,0 +1,106 @@
+"""The commands `rollout`, and `reference`, which rolls out the set that grades are made on."""
+
+from contextlib import closing
+from functools import cache
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from cubelab._strategies.errors import InputError
+
+from . import options as o
+from .common import answer, read, read_fields
+from .positions import Money, Pasted, given_entries
+
+
+def rollout(
+    position: Pasted = None,
+    trials: Annotated[
+        str | None, Option("--trials", metavar="N", help="For each position; 1,296 by default.")
+    ] = None,
+    target_se: Annotated[
+        str | None,
+        Option("--target-se", metavar="SE", help="Go on until both equities have this error."),
+    ] = None,
+    strategy: Annotated[
+        str, Option("--strategy", metavar="SPEC", help="Handles the cube for both sides.")
+    ] = "learned",
+    evaluator: Annotated[
+        str, Option("--evaluator", metavar="BOT", help="Moves the checkers.")
+    ] = "fast",
+    seed: Annotated[str, Option("--seed", metavar="N", help="Seed of the dice.")] = "1",
+    luck: Annotated[bool, Option("--luck/--no-luck", help="Take the luck out.")] = True,
+    table: Annotated[
+        bool, Option("--table/--no-table", help="Stop at the table of exact bearoffs.")
+    ] = True,
+    money: Money = False,
+    out: Annotated[Path | None, Option("--out", metavar="FILE", help="Write a CSV here.")] = None,
+    *,
+    house: o.House,
+    place: o.Place,
+    as_json: o.Json = False,
+) -> None:
+    """Play a position out many times, to find its cube action. A file of them gives a CSV."""
+    from cubelab._harness.replay.spec import complete_spec
+    from cubelab._harness.replay.trials import Trials
+
+    from ..analysis import rolled
+    from ..output import check_file, write_file
+    from ..tables import csv_text
+
+    if not (text := " ".join(position or ())):
+        raise InputError(
+            "give a position, like `cubelab rollout 4HPwATDgc/ABMA`, or a file of them"
+        )
+    count = None if trials is None else read("trials", rolled.parse_trials, trials)
+    target = None if target_se is None else read("target_se", rolled.parse_target, target_se)
+    fields = read_fields({"evaluator": evaluator, "seed": seed})
+    how = Trials(complete_spec(strategy), **fields, luck=luck, table=table)
+    (entries, from_file), rules = given_entries(text, money, out), cache(house.rules)
+    if out:
+        check_file(out)
+    ruled = [rules(entry.situation.rules) for entry in entries]
+    with closing(place.lab()) as lab:
+        documents = rolled.roll_entries(lab, how, entries, ruled, count, target)
+    rows = csv_text([rolled.as_row(document) for document in documents])
+    if out:
+        write_file(out, rows.encode())
+    whole = {"positions": documents} if from_file or len(entries) > 1 else documents[0]
+    if len(entries) > 1 or (from_file and text != "-"):
+        answer(as_json, whole, f"Wrote {out}." if out else rows.rstrip("\n"))
+    else:
+        answer(as_json, whole, *rolled.paragraphs(entries[0].situation, documents[0]))
+
+
+def reference(
+    out: Annotated[Path, Option("--out", metavar="FILE")] = Path("runs/reference.npz"),
+    effort: Annotated[
+        str,
+        Option(
+            "--effort", metavar="X", help="Scales the games and the rows; 1 is the shipped set's."
+        ),
+    ] = "1",
+    trials: Annotated[
+        str | None, Option("--trials", metavar="N", help="For a decision that is not in doubt.")
+    ] = None,
+    *,
+    place: o.Place,
+) -> None:
+    """Make the reference set again. It takes over an hour of one core, and can be interrupted."""
+    from dataclasses import replace
+
+    from cubelab._harness.bots.net.weights import to_bytes
+    from cubelab._harness.measures.making_reference import Design, make_reference
+    from cubelab._strategies.spelling import parse_within
+
+    from ..analysis.rolled import parse_trials
+    from ..output import check_file, write_file
+
+    design = Design().scaled(read("effort", parse_within, effort, 1e-3, 100))
+    if trials is not None:
+        design = replace(design, trials=read("trials", parse_trials, trials))
+    check_file(out)
+    with closing(place.lab()) as lab:
+        write_file(out, to_bytes(make_reference(lab, design).arrays()))
+    print(f"Wrote {out}. To use it, copy it over harness/measures/reference.npz.")
