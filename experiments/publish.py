@@ -25,7 +25,12 @@ PUBLISHED = {
     "tournament": ("Every strategy against every other", None),
     "race-rules": ("What the counts that players use in races cost", None),
     "learned": ("How strong the learned model and search are", None),
+    "learned-jacoby": ("The same, with the Jacoby rule and beavers", None),
+    "learned-bgsage": ("The same, on bgsage's games", None),
+    "screen": ("What it costs to search only the close decisions", None),
     "against-gnubg": ("Our strongest strategy against GNU Backgammon", None),
+    "scoreboard": ("How far each strategy is from perfect play", None),
+    "rollout-check": ("Our rollouts against other opinions", None),
     "coverage": ("How often a duel's interval holds the truth", None),
     "bots": ("Whether the best volatility depends on the bot", None),
 }
@@ -50,10 +55,8 @@ def publish(names: Collection[str]) -> None:
         "`make results` writes this folder. Each report has its figures, its method and its "
         "config.\n",
     ]
-    for name, config in configs.items():
-        lines.append(
-            f"- [{name}]({name}/README.md): {PUBLISHED[name][0]}, on {config.games:,} games."
-        )
+    for name in configs:
+        lines.append(f"- [{name}]({name}/README.md): {PUBLISHED[name][0]}.")
     write_file(FOLDER / "README.md", "\n".join([*lines, ""]).encode())
 
 

@@ -40,6 +40,7 @@ def test_the_examples_run(page, cli, capsys):
             if program == "cubelab":
                 check = ["--check", "--games", 8, "--jobs", 1]
                 shorter = {"run": check, "paper": check, "duel": ["--games", 200]}
+                shorter["rollout"] = ["--trials", 108]
                 printed += cli(*words, *shorter.get(words[0], [])).out
     assert printed
 

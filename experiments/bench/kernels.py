@@ -1,4 +1,4 @@
-"""The figures for single steps: a backup, a searched decision and a step of training."""
+"""The figures for single steps: a backup, a searched decision, a rollout, a step of training."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -8,11 +8,13 @@ from importlib.util import find_spec
 import numpy as np
 
 from cubelab._harness.bots.evaluators.registry import load_evaluator
-from cubelab._harness.bots.program import program, program_choices
+from cubelab._harness.bots.program import program, program_choices, program_rollout
 from cubelab._harness.bots.rolls import all_rolls
 from cubelab._harness.bots.source import positions_of
 from cubelab._harness.measures.net_check import in_window
-from cubelab._harness.replay.spec import strategy
+from cubelab._harness.measures.reference import ROLLOUT, shipped_reference
+from cubelab._harness.replay.spec import complete_spec, strategy
+from cubelab._harness.replay.trials import Trials
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.rules import Rules
 
@@ -62,6 +64,29 @@ def search_rows(games: int) -> Iterator[Row]:
     detail = f"{1e3 * quick / size:.1f} ms against {1e3 * slow / size:.1f} ms; {version}"
     yield Row(
         "A 2-ply decision, speed over the program's", slow / quick, "{:.1f}×", 8, detail=detail
+    )
+    yield _rollout_row()
+
+
+def _rollout_row() -> Row:
+    every = shipped_reference()
+    situations = every.situations[every.method == ROLLOUT][: _ROUNDS + 1]
+    trials, count, variances = Trials(complete_spec("learned")), 72, np.zeros((2, _ROUNDS + 1))
+
+    def ours(number: int) -> None:
+        variances[0, number] = trials(situations[number], 0, 3 * count)[:, 6].var(ddof=1)
+
+    def theirs(number: int) -> None:
+        variances[1, number] = count * program_rollout(count, 1, situations[number])[3] ** 2
+
+    seconds = np.divide(_turn_about(ours, theirs), [3 * count * _ROUNDS, count * _ROUNDS])
+    # A geometric mean, so that one wild position does not decide it.
+    spread = np.exp(np.log(variances[:, 1:]).mean(axis=1))
+    detail = "{:.0f} against {:.0f} trials a second, with standard deviations of {:.2f} and {:.2f}"
+    ours_cost, their_cost = seconds * spread
+    what = "A rollout's precision per CPU-second on double/take, over the program's at 0-ply"
+    return Row(
+        what, their_cost / ours_cost, "{:.1f}×", 8, detail=detail.format(*1 / seconds, *spread**0.5)
     )
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import cubelab
 from cubelab._harness.bots import program
-from cubelab._harness.game.ids import Situation, xgid
+from cubelab._harness.game.ids import Situation, parse_position, xgid
 from cubelab._strategies import races
 from cubelab._strategies.boards import is_race
 from support import DATA
@@ -60,15 +60,35 @@ def test_a_race_rule_counts_and_decides_as_the_program_does(gnubg, games, rule):
     close = is_race(games.boards) & (np.abs(games.probabilities[:, 0] - 0.7) < 0.2)
     boards = games.boards[close][:300]
     counts = getattr(races, f"{rule}_counts")(boards)
-    decided = np.transpose(cubelab.strategy(rule).spec.build().by_count(boards))
+    # Unlike Keith, the program does not round the seventh down, which moves two thresholds by one.
+    spec = "keith:double=3,redouble=2" if rule == "keith" else rule
+    decided = np.transpose(cubelab.strategy(spec).spec.build().by_count(boards))
     for board, (trailer, leader), ours in zip(boards, counts, decided, strict=True):
         said = gnubg.ask(f"set xgid {xgid(Situation(board))}", f"show {rule}")
         theirs = [re.search(rf"{who} +\w?: (\d+)", said)[1] for who in ("Leader", "Trailer")]
         assert [leader, trailer] == list(map(int, theirs)), said
-        # Unlike Keith, the program does not round the seventh down, and passes at a gap of 2.
-        if rule != "keith" or (leader % 7 == 0 and leader * 8 // 7 - trailer != 2):
+        if rule != "keith" or leader % 7:  # A whole seventh falls to its floating-point error.
             verdict = said.strip().splitlines()[-1]
             doubles = "No Double" not in verdict
             takes = "Take" in verdict
             assert list(ours) == [doubles, verdict.startswith("Redouble") or not takes, takes], said
     assert len(np.unique(decided, axis=0)) == 4
+
+
+def test_its_rollout_agrees_with_ours_and_leaves_its_decisions_alone(gnubg):
+    situation = parse_position("XGID=-BBBBBB------------bbbbbb-:0:0:1:00:0:0:0:0:10")
+    before = program.program_choices(situation.board[None], 0, False, False)
+    *theirs, _, se = program.program_rollout(216, 1, situation)
+    ours = cubelab.rollout(xgid(situation), 432, jobs=1)
+    assert 0 < se < 0.02
+    assert theirs == pytest.approx([ours.no_double[0], ours.double_take[0]], abs=3 * se + 0.01)
+    assert np.array_equal(before, program.program_choices(situation.board[None], 0, False, False))
+
+
+def test_the_check_of_rollouts_runs(gnubg, cli):
+    sizes = (f"--set={name}={{positions=2,trials=36}}" for name in ("program", "table", "flattery"))
+    others = "--set=other_bot=gnubg-nn", "--set=ours=learned"
+    cli("run", "rollout-check", *sizes, *others, "--jobs", 1, "--out", "out")
+    found = cubelab.load_results("out")
+    assert [len(table) for table in found.tables.values()] == [2, 2, 2]
+    assert found.summary["results"]["lead"]["low"] > 0
