@@ -1,6 +1,5 @@
 """The figures for single steps: a backup, a searched decision, a rollout, a step of training."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from importlib.util import find_spec
@@ -8,7 +7,7 @@ from importlib.util import find_spec
 import numpy as np
 
 from cubelab._harness.bots.evaluators.registry import load_evaluator
-from cubelab._harness.bots.program import program, program_choices, program_rollout
+from cubelab._harness.bots.program import cpu_seconds, program, program_choices, program_rollout
 from cubelab._harness.bots.rolls import all_rolls
 from cubelab._harness.bots.source import positions_of
 from cubelab._harness.measures.net_check import in_window
@@ -24,10 +23,10 @@ _ROUNDS = 10
 
 
 def _turn_about(*actions: Callable[[int], object]) -> Sequence[float]:
-    """Each action's seconds over some rounds, in turn since a machine's speed drifts. They are by
-    the wall clock, which sees another program's work too. Round 0 only warms them up."""
+    """Each action's seconds over some rounds, in turn since a machine's speed drifts. Round 0
+    only warms them up."""
     seconds = [
-        [timed(partial(action, number), time.perf_counter)[0] for action in actions]
+        [timed(partial(action, number), cpu_seconds)[0] for action in actions]
         for number in range(_ROUNDS + 1)
     ]
     return [sum(column) for column in zip(*seconds[1:], strict=True)]

@@ -1,6 +1,6 @@
 """The figures of grades."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -51,15 +51,15 @@ def error_map(grades: Mapping[str, Grade], five: Floats, unit: str) -> Figure:
     return figure
 
 
-def scoreboard(title: str, grades: Mapping[str, tuple[Grade, Grade]]) -> Figure:
+def scoreboard(title: str, grades: Mapping[str, tuple[Grade, Grade | None]]) -> Figure:
     """Best first. A grade that is far beyond the rest is written at the edge."""
     count = len(grades)
     figure, (axis,) = new_figure(title, height=1.8 + 0.27 * count)
-    means = np.array([[1000 * each.total.mean[0] for each in pair] for pair in grades.values()])
-    errors = np.array(
-        [[1000 * Z95 * each.total.se[0] for each in pair] for pair in grades.values()]
-    )
-    edge = 1.05 * (means + errors)[means[:, 0] <= 3 * np.median(means[:, 0])].max()
+    totals = [
+        [each.total.interval() if each else [np.nan] * 3 for each in x] for x in grades.values()
+    ]
+    means, _, highs = 1000 * np.moveaxis(np.array(totals), -1, 0)
+    errors, edge = highs - means, 1.05 * np.nanmax(highs[means[:, 0] <= 3 * np.median(means[:, 0])])
     shown = "With the bot's probabilities", "With the true probabilities"
     for k, (label, marker) in enumerate(zip(shown, "oD", strict=True)):
         look = {"fmt": marker, "markersize": 5 - k, "color": ("k", COLOURS[-1])[k], "label": label}
@@ -77,32 +77,37 @@ def scoreboard(title: str, grades: Mapping[str, tuple[Grade, Grade]]) -> Figure:
 
 
 def against_duels(
-    foretold: Mapping[str, Interval],
-    played: Mapping[str, Interval],
-    baseline: str,
-    crude: Collection[str],
+    foretold: Mapping[str, Interval], played: Mapping[str, Interval], baseline: str
 ) -> Figure:
     figure = Figure(figsize=(8, 4.8), layout="constrained")
     figure.suptitle(f"Grades against duels, each measured from {short(baseline)}")
-    near = [label for label in played if played[label].value > -0.025]
-    for axis, title, labels in zip(
-        figure.subplots(1, 2),
-        ("Within 25 mppg of it, or better", "All"),
-        (near, list(played)),
-        strict=True,
-    ):
-        for label in labels:
-            x, y = (
-                1000 * np.array([each[label].value, Z95 * each[label].se])
-                for each in (played, foretold)
+    strong, weak = figure.subplots(1, 2)
+    for label, score in played.items():
+        x, y = (1000 * np.array([each.value, Z95 * each.se]) for each in (score, foretold[label]))
+        axis = strong if score.high > 0 else weak
+        axis.errorbar(x[0], y[0], y[1], x[1], fmt="o", markersize=4, color="k", elinewidth=0.8)
+        if axis is weak:
+            axis.annotate(
+                short(label, 18),
+                (x[0], y[0]),
+                (-6, 0),
+                textcoords="offset points",
+                size=8,
+                ha="right",
+                va="center",
             )
-            axis.errorbar(x[0], y[0], y[1], x[1], fmt="o", markersize=4, color="k", elinewidth=0.8)
-            if (label in crude or label not in near) and (labels is near or label not in near):
-                axis.annotate(
-                    short(label, 22), (x[0], y[0]), (5, -9), textcoords="offset points", size=8.5
-                )
-        axis.axline((0, 0), slope=1, color=COLOURS[-1], linewidth=0.8)
-        axis.set_title(title)
+    weak.set_xscale("symlog", linthresh=1)
+    weak.set_yscale("symlog", linthresh=1)
+    for axis, title in (
+        (strong, "As strong as it, or stronger"),
+        (weak, "Weaker (logarithmic axes)"),
+    ):
+        low, high = np.sort([*axis.get_xlim(), *axis.get_ylim()])[[0, -1]]
+        ends = [2 * low if axis is weak else low, high]
+        axis.plot(ends, ends, color=COLOURS[-1], linewidth=0.8)
+        axis.set(title=title, xlim=ends, ylim=ends)
+    for each in (weak.xaxis, weak.yaxis):
+        each.set_major_formatter("{x:g}")
     figure.supxlabel(
         f"Score in the duel (mppg). {ERROR_BARS}; on the line, the two agree.", size=10.5
     )

@@ -26,6 +26,8 @@ MEASURE = (
 )
 #: Fewer mistakes than this leave a grade's standard error unreliable.
 _FEW_MISTAKES = 30
+#: Beyond this many points a game, the scoreboard shows that a grade no longer foretells a duel.
+_CRUDE = 0.025
 
 
 class Grading(Config):
@@ -117,6 +119,11 @@ def measure(config: Grading, lab: Lab, report: Report) -> Graded:
         elif 0 < mistakes < _FEW_MISTAKES:
             report.warn(
                 f"{label} makes only {mistakes} mistakes here, so its standard error is rough"
+            )
+        if config.against == "games" and grade.total.mean[0] > _CRUDE:
+            report.warn(
+                f"{label} gives up over {1000 * _CRUDE:g} mppg, so it meets other positions than "
+                "the set's players do, and its grade can be off by half or more: play a duel too"
             )
     first = next(iter(grades.values()))
     document = {

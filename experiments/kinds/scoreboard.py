@@ -67,8 +67,8 @@ class Scoreboard(Config):
 
     def method(self, games: int) -> str:
         return (
-            f"{describe(shipped_reference(), 'games')} {MEASURE} A cost is one core's time for the "
-            "whole set, over its decisions; since most of them are close, a search costs far less "
+            f"{describe(shipped_reference(), 'games')} {MEASURE} A cost is the CPU time for the "
+            "whole set, over its decisions; since many of them are close, a search costs less "
             f"in a real game. The free-form fits were fitted to {TEACHER} on "
             f"{self.fit_plan.games:,} games of seed {self.fit_seed}. For the duels, "
             f"{super().method(games)}"
@@ -112,17 +112,17 @@ def passes(config: Scoreboard) -> list[Pass]:
 
 class Standing(NamedTuple):
     bots: Grade  # On the bot's probabilities,
-    true: Grade  # and on the rolled-out ones.
+    true: Grade | None  # and on the rolled-out ones, unless it has probabilities of its own.
     seconds: float  # A decision.
 
 
 def _standing(lab: Lab, spec: Spec, five: Any) -> Standing:
     reference = shipped_reference()
     said, seconds = ask(lab.pool, spec, reference, five)
-    true = said  # The program has probabilities of its own.
+    true = None
     if not isinstance(spec.build(), GnubgProgram):
-        true = ask(lab.pool, spec, reference, reference.probabilities)[0]
-    return Standing(Grade(reference, said), Grade(reference, true), seconds / len(reference))
+        true = Grade(reference, ask(lab.pool, spec, reference, reference.probabilities)[0])
+    return Standing(Grade(reference, said), true, seconds / len(reference))
 
 
 def _lost(estimate: Interval) -> str:
@@ -149,9 +149,13 @@ def _answers(
         f"and {volatile} {won_back('volatility', volatile)}. The strongest of all, {strongest}, "
         f"still gives up {_lost(standings[strongest].bots.total.interval())}. About "
         f"{1000 * shipped_reference().noise_bias():.1f} mppg of every grade is the rollouts' "
-        f"noise. Shown the true probabilities, {config.baseline} gives up "
-        f"{_lost(base.true.total.interval())}: that much is its cube model's own error."
+        f"noise."
     )
+    if base.true:
+        report.finding += (
+            f" Shown the true probabilities, {config.baseline} gives up "
+            f"{_lost(base.true.total.interval())}: that much is its cube model's own error."
+        )
 
 
 def _cost(seconds: float) -> str:
@@ -162,12 +166,13 @@ def _ranking(entrants: dict[str, Spec], standings: dict[str, Standing], report: 
     rows, tidy = [], []
     for label, (bots, true, seconds) in standings.items():
         report.result(label, bots.total.interval(), "mppg")
-        report.result(f"{label}, true probabilities", true.total.interval(), "mppg")
+        own = true.total.interval() if true else Interval(np.nan, np.nan, np.nan)
+        report.result(f"{label}, true probabilities", own, "mppg")
         rows.append(
             {
                 "Strategy": label,
                 "Equity lost (95% interval)": _lost(bots.total.interval()),
-                "On true probabilities": _lost(true.total.interval()),
+                "On true probabilities": _lost(own),
                 "Players' measure": f"{bots.rating:.2f}",
                 "Cost of a decision": _cost(seconds),
             }
@@ -177,7 +182,7 @@ def _ranking(entrants: dict[str, Spec], standings: dict[str, Standing], report: 
                 "strategy": label,
                 "spec": str(entrants[label]),
                 **{"error": bots.total.mean[0], "se": bots.total.se[0], "rating": bots.rating},
-                **{"true_error": true.total.mean[0], "true_se": true.total.se[0]},
+                **{"true_error": own.value, "true_se": own.se},
                 "seconds": float(f"{seconds:.2g}"),
             }
         )
@@ -196,15 +201,19 @@ def _against_duels(
     }
     off = [label for label, gap in gaps.items() if not gap.low <= 0 <= gap.high]
     report.heading("Do grades foretell duels?")
+    strong = [label for label in gaps if played[label].high > 0]
+    widest = max((abs(gaps[label].value) for label in strong), default=0)
     report.text(
         f"A strategy's score against {config.baseline} should be the difference of their grades. "
-        f"The two agree within their 95% interval for {len(gaps) - len(off)} of the {len(gaps)} "
-        f"strategies{', and not for ' * bool(off)}{listing(off)}. The weights are those of games "
-        "between reasonable players, and a crude strategy reaches other positions than they do."
+        f"For the {len(strong)} that are not clearly weaker than it, the two differ by at most "
+        f"{1000 * widest:.1f} mppg, and by more than noise for "
+        f"{listing([x for x in off if x in strong]) or 'none'}. Of the {len(gaps) - len(strong)} "
+        f"weaker ones, they differ by more than noise for {len(set(off) - set(strong))}. The "
+        "weights are those of games between reasonable players. One who keeps missing doubles "
+        "meets the same decision again and again, so their grade is too kind. One who doubles far "
+        "too early never meets most of the decisions that are counted, so theirs is too harsh."
     )
-    report.figure(
-        "duels", figures.against_duels(foretold, played, str(config.baseline), config.crude)
-    )
+    report.figure("duels", figures.against_duels(foretold, played, str(config.baseline)))
     columns = {"Difference of grades": foretold, "Duel": played, "The first less the second": gaps}
     report.table(
         [

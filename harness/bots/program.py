@@ -7,9 +7,11 @@ import shutil
 import subprocess
 import tempfile
 import threading
+import time
 from functools import cache
 
 import numpy as np
+import psutil
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.errors import CubelabError, InputError
@@ -76,6 +78,10 @@ class Program:
     def running(self) -> bool:
         return self._process.poll() is None
 
+    @property
+    def seconds(self) -> float:
+        return float(sum(psutil.Process(self._process.pid).cpu_times()[:2]))
+
     def close(self) -> None:
         self._process.kill()
         self._process.communicate()
@@ -106,6 +112,14 @@ def program() -> Program:
     if not _started().running:
         _started.cache_clear()
     return _started()
+
+
+def cpu_seconds() -> float:
+    """A clock for this process and its copy of the program, which sleeps a while in each answer."""
+    ours = time.process_time()
+    return (
+        ours + _started().seconds if _started.cache_info().currsize and _started().running else ours
+    )
 
 
 def _two_equities(said: str, name: str) -> list[float]:

@@ -1,6 +1,5 @@
 """The equity that a strategy gives up on decisions whose answers are known."""
 
-import time
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -11,6 +10,7 @@ from tqdm import tqdm
 from cubelab._strategies.arrays import Bools, Floats
 from cubelab._strategies.positions import DOUBLES, REDOUBLES, TAKES, at_cube
 
+from ..bots.program import cpu_seconds
 from ..bots.source import positions_of
 from ..game.cube import decided
 from ..replay.spec import Spec
@@ -31,13 +31,13 @@ def _ask(spec: Spec, part: tuple[Any, Floats]) -> tuple[Bools, float]:
     (situations, five), groups = part, dict[Any, list[int]]()
     for row, each in enumerate(situations):
         groups.setdefault((each.cube, each.cube_value, each.rules), []).append(row)
-    said, start = np.empty((len(five), 2), bool), time.perf_counter()
+    said, start = np.empty((len(five), 2), bool), cpu_seconds()
     for (cube, value, rules), rows in groups.items():
         boards = np.array([each.board for each in situations[rows]])
         positions = at_cube(positions_of(boards, five[rows], rules), value)
         for column, decision in enumerate((REDOUBLES if cube == "owned" else DOUBLES, TAKES)):
             said[rows, column] = decided(spec.build(), positions, decision)
-    return said, time.perf_counter() - start
+    return said, cpu_seconds() - start
 
 
 def ask(pool: Pool, spec: Spec, reference: Reference, five: Floats) -> tuple[Bools, float]:

@@ -114,6 +114,11 @@ def test_the_exported_set_and_a_bots_answers_give_the_same_grade(cli):
     assert own["se"] < 0.001
 
 
+def test_a_grade_too_large_to_foretell_a_duel_warns(cli):
+    (warning,) = json.loads(cli("grade", "gnubg", "no-cube", "--json").out)["warnings"]
+    assert warning.startswith("no-cube gives up over")
+
+
 def test_the_table_of_bearoffs_grades_search_as_perfect():
     search, formula = cubelab.grade(["learned:plies=1", "janowski:x=0.7"], "bearoffs").error
     assert search < 1e-6 and formula > 5e-4
