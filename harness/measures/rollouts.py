@@ -178,15 +178,15 @@ def roll_out(
                 blocks += [(i, at, min(BLOCK, wanted - at)) for at in range(done, wanted, BLOCK)]
             results: dict[Any, Any] = {each: journal.found.pop(str(each), None) for each in blocks}
             missing = [each for each in blocks if results[each] is None]
-            bar.total += sum(count for *_, count in missing)
+            bar.total = bar.n + sum(count for *_, count in missing)
             tasks = [(situations[i], at, count) for i, at, count in missing]
             with closing(lab.pool.each(work, tasks)) as finished:
                 for index, moments in finished:
                     results[missing[index]] = moments
                     journal.add(str(missing[index]), moments.tolist())
                     bar.update(missing[index][2])
-            for (i, *_), moments in results.items():
-                sums[i] = sums.get(i, 0) + np.array(moments)
+            for block in blocks:
+                sums[block[0]] = np.add(sums.get(block[0], 0.0), results[block])
             going = sorted({i for i, *_ in blocks})
             found |= {i: Rollout.of(sums[i]) for i in going}
     journal.finish()
