@@ -18,6 +18,7 @@ from cubelab._strategies.spelling import duration
 from .config.schema import Config
 from .drawing import equity_figure, legend_below, render, style
 from .kinds import module_of
+from .tables import listing
 
 #: A run of fewer shards than this is over too soon for a trial to be worth its cost.
 _WORTH_A_TRIAL = 20
@@ -29,6 +30,7 @@ class Estimate:
     disk_bytes: int
     seconds: float
     cores: int
+    untimed: str = ""
 
     def __str__(self) -> str:
         cores = f"{self.cores} cores" if self.cores > 1 else "1 core"
@@ -39,7 +41,9 @@ class Estimate:
             else "no games to record"
         )
         length = f"about {duration(self.seconds)}" if self.seconds >= 10 else "a few seconds"
-        return f"{length} on {cores}, with {games}"
+        return f"{length} on {cores}, with {games}" + f", not counting {self.untimed}" * bool(
+            self.untimed
+        )
 
 
 def _seconds_a_figure() -> float:
@@ -83,7 +87,8 @@ def estimate(configs: list[Config], lab: Lab, *, started: bool = False) -> Estim
             if share:
                 timing = lab.time(plan, jobs[plan], stored)
                 seconds += share * timing.a_game / cores + timing.start * (not started)
-    return Estimate(games, games * BYTES_A_GAME, seconds, lab.pool.cores)
+    untimed = listing(sorted({config.untimed for config in configs} - {""}))
+    return Estimate(games, games * BYTES_A_GAME, seconds, lab.pool.cores, untimed)
 
 
 def announce(config: Config, lab: Lab) -> None:

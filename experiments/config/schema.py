@@ -69,6 +69,8 @@ class Config(Table):
     starter: ClassVar[str] = ""
     #: About how many figures it draws, for the estimate of its time.
     figures: ClassVar[int] = 1
+    #: Any work besides its passes over games, which that estimate leaves out.
+    untimed: ClassVar[str] = ""
 
     kind: str
     name: Text = "experiment"

@@ -31,6 +31,8 @@ _CRUDE = 0.025
 
 
 class Grading(Config):
+    untimed = "the grading"
+
     strategies: Annotated[
         dict[Text, Annotated[Any, parsed_by(sources.parse_entrant), SPELT]],
         LABELLED,

@@ -36,7 +36,7 @@ class Size(Table):
 
 
 class RolloutCheck(Config):
-    figures = 0
+    figures, untimed = 0, "the rollouts"
 
     program: Size
     table: Size

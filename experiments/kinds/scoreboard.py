@@ -29,7 +29,7 @@ Group = Annotated[Players, Field(min_length=1, max_length=20)]
 
 
 class Scoreboard(Config):
-    figures = 3
+    figures, untimed = 3, "the grading"
 
     baseline: Opponent
     formulas: Group  # In P, W and L alone.

@@ -130,7 +130,7 @@ def test_init_writes_a_starter_that_passes_the_check_and_replaces_nothing(cli, k
     check = "run", f"{kind}.toml", "--check", "--set", "seed=3", "--store", "s", "--json"
     checked = json.loads(cli(*check, *quick).out)
     assert (checked["config"]["kind"], checked["config"]["seed"]) == (kind, 3)
-    assert checked["seconds"] > 0 or kind == "rollout-check"
+    assert checked["seconds"] > 0 or checked["untimed"]
     assert (checked["games_to_record"] > 0) == (
         kind not in ("model-figures", "grade", "rollout-check")
     )
