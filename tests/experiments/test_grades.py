@@ -104,14 +104,15 @@ def test_other_bad_input_is_refused(cli):
 
 
 def test_the_exported_set_and_a_bots_answers_give_the_same_grade(cli):
-    cli("grade", "--export", "set.csv")
+    against = "--against", "bearoffs"
+    cli("grade", "--export", "set.csv", *against)
     table = pd.read_csv("set.csv")
     cubelab.analyze(table.xgid, "janowski:x=0.7")[["given", "action"]].to_csv("bot.csv")
-    own, answered = graded(cli, "janowski:x=0.7", "bot.csv")
+    own, answered = graded(cli, "janowski:x=0.7", "bot.csv", *against)
     (again,) = graded(cli, "janowski:x=0.7", "--against", "set.csv")
     assert own["error"] == answered["error"] == pytest.approx(again["error"])
     assert own["error"] == pytest.approx(sum(part["error"] for part in own["split"]))
-    assert own["se"] < 0.001
+    assert graded(cli, "janowski:x=0.7")[0]["se"] < 0.001
 
 
 def test_a_grade_too_large_to_foretell_a_duel_warns(cli):

@@ -8,7 +8,7 @@ from cubelab._harness.bots.net.features import RICH_INPUTS, rich_inputs_of
 from cubelab._harness.bots.net.forward import OUTPUT_UNIT, forward
 from cubelab._harness.bots.net.inputs import INPUTS_ON
 from cubelab._harness.bots.source import positions_of
-from cubelab._harness.bots.states import state_equities
+from cubelab._harness.bots.states import backed_up, learned_judge, state_equities
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
 from cubelab._harness.game.moves import successors
 from cubelab._strategies.rules import Rules
@@ -44,8 +44,18 @@ def test_the_count_of_shots_is_the_move_generators(games):
 @pytest.mark.parametrize("jacoby", [False, True])
 def test_the_strategy_has_the_equities_that_the_net_was_trained_on(games, jacoby):
     positions = positions_of(games.boards, games.probabilities, Rules(jacoby))
-    trained = state_equities(learned_outputs(games.boards))[[4 * jacoby, 1, 2]]
+    trained = state_equities(learned_outputs(games.boards, deciding=True))[[4 * jacoby, 1, 2]]
     assert np.allclose(cubelab.strategy("learned:trust=0").equities(positions), trained, atol=1e-5)
+
+
+def test_the_specialist_is_nearer_to_a_backup_than_the_general_net(games):
+    general, mixed = (
+        state_equities(learned_outputs(games.boards, deciding=each))[2] for each in (False, True)
+    )
+    rows = np.flatnonzero(general != mixed)
+    truth = backed_up(learned_judge(0.15), games.boards[rows])[7]
+    assert len(rows) > 1000
+    assert np.std(mixed[rows] - truth) < 0.9 * np.std(general[rows] - truth)
 
 
 def test_it_beats_janowski_on_games_that_it_never_saw():
@@ -54,4 +64,4 @@ def test_it_beats_janowski_on_games_that_it_never_saw():
 
 
 def test_its_weights_are_under_one_and_a_half_megabytes():
-    assert (weights.FOLDER / "learned.npz").stat().st_size < 1.5e6
+    assert sum(path.stat().st_size for path in weights.FOLDER.glob("learned*.npz")) < 1.5e6

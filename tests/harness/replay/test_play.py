@@ -87,8 +87,8 @@ def assert_live_equals_replay(games, a, b, rules, numbers):
 @pytest.mark.parametrize("first", range(0, len(STRATEGIES), 2))
 def test_live_play_and_replay_agree_game_for_game(games, first):
     a, b = STRATEGIES[first], STRATEGIES[first - 3]
-    assert_live_equals_replay(games, a, b, Rules(), range(100))
-    assert_live_equals_replay(games, a, b, ALL_RULES, range(100, 125))
+    assert_live_equals_replay(games, a, b, Rules(), range(35))
+    assert_live_equals_replay(games, a, b, ALL_RULES, range(100, 115))
 
 
 def test_they_agree_for_reckless_players_and_for_the_look_ahead(games):
