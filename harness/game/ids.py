@@ -3,6 +3,7 @@
 import base64
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -142,11 +143,16 @@ def _read(text: str) -> Situation:
     return _from_gnubg(ids[1], ids[2])
 
 
+@lru_cache(maxsize=1)  # Finding an ID in a text reads it, and then its user reads it again.
+def _legal(text: str) -> Situation:
+    check_board((situation := _read(text)).board)
+    return situation
+
+
 def parse_position(text: str, as_money: bool = False) -> Situation:
     """Read an ID as people paste it. The position returned is legal and unfinished."""
     try:
-        situation = _read(text)
-        check_board(situation.board)
+        situation = _legal(text)
         if situation.match_length and not as_money:
             raise InputError(
                 f"it is from a {situation.match_length}-point match, where the score changes the "
