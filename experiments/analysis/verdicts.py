@@ -8,7 +8,7 @@ import numpy as np
 from cubelab._harness.bots.bearoffs import is_solved
 from cubelab._harness.bots.source import positions_of
 from cubelab._harness.game.cube import naming_positions
-from cubelab._harness.game.ids import Situation, position_ids
+from cubelab._harness.game.ids import Situation, position_ids, value_in
 from cubelab._harness.replay.spec import Spec, complete_spec
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.base import Model, decisions_from
@@ -47,7 +47,7 @@ class Question(NamedTuple):
 
 def _verdicts(spec: Spec, positions: Positions, cube: str, value: int) -> Iterator[dict[str, Any]]:
     rules, strategy, count = positions.rules, spec.build(), len(positions)
-    value = 1 if cube == "centered" else max(value, 2)
+    value = value_in(cube, value)
     dead = rules.cube_limit is not None and value >= rules.cube_limit
     positions = positions if dead else at_cube(positions, value)
     held: Sequence[Any] = [None] * count
@@ -104,7 +104,7 @@ def _documents(
             cube = situation.cube if situation.cube in cubes else cubes[0]
             found = _verdicts(complete_spec("best"), positions, cube, cube_value)
             exact = is_solved(boards).tolist()
-            value = 1 if cube == "centered" else max(cube_value, 2)
+            value = value_in(cube, cube_value)
             for i, row in enumerate(found):
                 row["exact"] = exact[i]
                 answers[i] = row | reliability(row, Situation(boards[i], cube, value, rules))

@@ -90,10 +90,10 @@ def config_of(kind: str, options: Mapping[str, Any], **fields: Any) -> Any:
     return validate(shared | {key: x for key, x in fields.items() if x is not None}, "arguments")
 
 
-def argument(name: str, value: object) -> Any:
-    """One argument that stands for a config's field."""
+def argument(name: str, value: object, parse: Callable[[object], Any] | None = None) -> Any:
+    """One argument, read by `parse` or else as the config's field of that name."""
     try:
-        return read_field(name, value)
+        return parse(value) if parse else read_field(name, value)
     except InputError as error:
         raise InputError(f"arguments: {name}: {error}") from None
 

@@ -1,15 +1,14 @@
 """Rollouts and grades."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 import pandas as pd
 
 from cubelab._harness.bots.evaluators.registry import DEFAULT
 from cubelab._harness.replay.spec import complete_spec
 from cubelab._harness.replay.trials import Trials
-from cubelab._strategies.errors import InputError
 from cubelab._strategies.rules import Rules
 
 from ..analysis import rolled
@@ -18,13 +17,6 @@ from ..report import Report
 from ..running import run_config
 from .data import entries_of, listed
 from .keywords import Folder, Place, argument, checked_rules, config_of, lab_of, spelt_out
-
-
-def _optional(name: str, parse: Callable[[object], Any], value: object) -> Any:
-    try:
-        return None if value is None else parse(value)
-    except InputError as error:
-        raise InputError(f"arguments: {name}: {error}") from None
 
 
 @spelt_out
@@ -49,8 +41,8 @@ def rollout(
     playing = argument("evaluator", evaluator), argument("seed", seed), argument("luck", luck)
     how, entries = Trials(complete_spec(strategy), *playing, table), entries_of(ids, money)
     ruled = [checked_rules(rules or entry.situation.rules) for entry in entries]
-    count = _optional("trials", rolled.parse_trials, trials)
-    target = _optional("target_se", rolled.parse_target, target_se)
+    count = None if trials is None else argument("trials", trials, rolled.parse_trials)
+    target = None if target_se is None else argument("target_se", target_se, rolled.parse_target)
     with lab_of(options) as lab:
         documents = rolled.roll_entries(lab, how, entries, ruled, count, target)
     missing = ("double_take", "double_pass", "double_take_se")

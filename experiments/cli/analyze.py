@@ -57,12 +57,14 @@ def _by(bot: o.Bot) -> str:
 def _plot(path: Path, question: "Question", found: dict[str, Any]) -> None:
     from dataclasses import replace
 
+    from cubelab._harness.game.ids import value_in
+
     from ..analysis.diagram import diagram
     from ..drawing import style
     from ..output import write_figure
 
     assert question.situation
-    value = 1 if found["cube"] == "centered" else max(question.situation.cube_value, 2)
+    value = value_in(found["cube"], question.situation.cube_value)
     shown = replace(question.situation, cube=found["cube"], cube_value=value, rules=question.rules)
     with style():
         write_figure(path, diagram(shown, found))

@@ -87,7 +87,7 @@ def reference(
     *,
     place: o.Place,
 ) -> None:
-    """Make the reference set again. It takes over an hour of one core, and can be interrupted."""
+    """Make the reference set again. It takes about an hour of one core, and can be stopped."""
     from dataclasses import replace
 
     from cubelab._harness.bots.net.weights import to_bytes

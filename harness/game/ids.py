@@ -34,6 +34,11 @@ class Situation:
     match_length: int = 0
 
 
+def value_in(cube: str, value: int) -> int:
+    """The cube's value in that state: 1 in the middle, and at least 2 once somebody owns it."""
+    return 1 if cube == "centered" else max(value, 2)
+
+
 def position_ids(boards: Ints) -> list[str]:
     return [base64.b64encode(key.tobytes())[:14].decode() for key in keys_of(boards)]
 

@@ -19,7 +19,7 @@ from ..game import cube as cubes
 from ..game.board import is_over, keys_of, points_won
 from ..game.cube import NOBODY, PASS, cube_action, cube_state, level_of, may_double
 from ..game.dice import trial_dice
-from ..game.ids import Situation
+from ..game.ids import Situation, value_in
 from ..machine.compiled import int64, kernel
 from .luck import TRUST, roll_luck
 from .spec import Spec
@@ -33,7 +33,7 @@ Line = tuple[int, int]
 def lines_of(situation: Situation) -> list[Line]:
     """No double; then, as far as the rules allow them, double/take and double/beaver."""
     owner = {"centered": NOBODY, "owned": 0, "unavailable": 1}[situation.cube]
-    cube = 1 if owner == NOBODY else max(situation.cube_value, 2)
+    cube = value_in(situation.cube, situation.cube_value)
     _, beavers, limit = cubes.rule_arguments(situation.rules)
     raised = [2 * cube, 4 * cube][: 0 if owner == 1 else 1 + beavers]
     return [(owner, cube), *((1, value) for value in raised if value <= limit)]
