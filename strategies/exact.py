@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import ndtr
@@ -18,6 +18,7 @@ MIN_BUCKETS, MAX_BUCKETS = 10, 2000
 #: With a mean jump of fewer buckets, the doubling window can fall between two nodes, and the
 #: iteration may then cycle.
 FINEST_JUMP = 2.5
+_Actions = list[tuple[Bools, Bools, Floats]]
 
 
 def double_exponential(jump: Real, alpha: Real) -> tuple[Real, Real]:
@@ -39,9 +40,12 @@ DISTRIBUTIONS = {"double-exponential": double_exponential, "gaussian": gaussian}
 class Solution:
     p: Floats
     equities: Equities
-    points: Points
     #: Linear solves until the points stood still: for E_O with E_U, then for E_C.
     iterations: tuple[int, int]
+
+    @cached_property
+    def points(self) -> Points:
+        return decision_points(self.p, self.equities)
 
     def at(self, p: Floats) -> Equities:
         return Equities(*(np.interp(p, self.p, equity) for equity in self.equities))
@@ -65,7 +69,7 @@ def _jump_weights(alphas: tuple[float, ...], jumps: str) -> tuple[Floats, Floats
     return inside, outside
 
 
-def _actions(now: Equities) -> list[tuple[Bools, Bools, Floats]]:
+def _actions(now: Equities) -> _Actions:
     """For E_C, E_O and E_U, node by node: where the roller's double is taken, where the
     opponent's is, and what a passed double pays."""
     ours, theirs = np.minimum(2 * now.unavailable, 1), np.maximum(2 * now.owned, -1)
@@ -113,32 +117,37 @@ def solve(
     def undoubled(ours: Bools, theirs: Bools, passed: Floats) -> Floats:
         return np.asarray(inside * ~(ours | theirs | (passed != 0)) + outside)
 
-    def solve_owned(now: Equities) -> Equities:
-        _, o, u = _actions(now)
+    def solve_owned(now: Equities, actions: _Actions) -> Equities:
+        o, u = actions
         matrix = np.block([[undoubled(*o), 2 * inside * o[0]], [2 * inside * u[1], undoubled(*u)]])
         constant = np.concatenate([inside @ o[2], inside @ u[2]])
         both = _solve_with_ends(matrix, constant, {0: -l, n - 1: w, n: -l, 2 * n - 1: w})
         return now._replace(owned=both[:n], unavailable=both[n:])
 
-    def solve_centered(now: Equities) -> Equities:
-        c = _actions(now)[0]
+    def solve_centered(now: Equities, actions: _Actions) -> Equities:
+        (c,) = actions
         constant = inside @ (2 * now.unavailable * c[0] + 2 * now.owned * c[1] + c[2])
         return now._replace(
             centered=_solve_with_ends(undoubled(*c), constant, {0: -loss, n - 1: win})
         )
 
-    def settle(step: Callable[[Equities], Equities], now: Equities) -> tuple[Equities, int]:
+    def settle(
+        step: Callable[[Equities, _Actions], Equities], states: slice, now: Equities
+    ) -> tuple[Equities, int]:
+        before: _Actions = []
         for iteration in range(max_iterations + 1):
-            following = step(now)
-            if iteration and np.allclose(following, now, rtol=0, atol=1e-9):
+            if np.array_equal(actions := _actions(now)[states], before):
+                return now, iteration
+            following = step(now, actions)
+            if iteration and np.abs(np.subtract(following, now)).max() <= 1e-9:  # Only ties moved.
                 return following, iteration
-            now = following
+            now, before = following, actions
         raise CubelabError(
             f"the exact solution for W = {w:g}, L = {l:g} did not converge in {max_iterations} "
             f"iterations on {buckets} buckets: use more buckets, at least {FINEST_JUMP:g} / α"
         )
 
     guess = LinearModel(w, l, alphas.mean(), alphas.mean(), jacoby).equities(p)
-    equities, first = settle(solve_owned, guess)
-    equities, second = settle(solve_centered, equities)
-    return Solution(p, equities, decision_points(p, equities), (first, second))
+    equities, first = settle(solve_owned, slice(1, 3), guess)
+    equities, second = settle(solve_centered, slice(0, 1), equities)
+    return Solution(p, equities, (first, second))

@@ -5,14 +5,16 @@ The table holds the solution less the nonlinear approximation, which is far smoo
 
 import itertools
 from functools import lru_cache
+from math import prod
 
 import numpy as np
-from scipy.ndimage import map_coordinates
+from scipy.sparse import csr_array
 
 from .arrays import Floats
 from .exact import FINEST_JUMP, solve
 from .linear import LinearModel
 from .nonlinear import nonlinear_equities
+from .positions import Positions
 
 # Nodes are even in √(W − 1), so they crowd near 1, where the too-good region opens quickly.
 _NODES = 1 + 2 * np.linspace(0, 1, 11) ** 2
@@ -31,14 +33,25 @@ def _table(alpha: float, jumps: str, buckets: int, jacoby: bool) -> Floats:
     return table
 
 
-def exact_correction(
-    p: Floats, w: Floats, l: Floats, alpha: float, jumps: str, buckets: int, jacoby: bool
-) -> Floats:
+@lru_cache(maxsize=1)
+def _corners(positions: Positions, buckets: int) -> csr_array:
+    """Position × node: the weights of linear interpolation. They serve every α of a sweep."""
+    index, shape = np.arange(len(_NODES)), (len(_NODES), len(_NODES), buckets + 1)
+    stakes = (np.interp(value, _NODES, index) for value in (positions.w, positions.l))
+    nodes, weights = np.zeros((1, len(positions)), int), np.ones((1, len(positions)))
+    for where, size in zip((*stakes, positions.p * buckets), shape, strict=True):
+        below = np.minimum(where.astype(int), size - 2)
+        share = where - below
+        nodes = np.vstack([nodes * size + below, nodes * size + below + 1])
+        weights = np.vstack([weights * (1 - share), weights * share])
+    starts = len(nodes) * np.arange(len(positions) + 1)
+    return csr_array((weights.T.ravel(), nodes.T.ravel(), starts), (len(positions), prod(shape)))
+
+
+def exact_correction(positions: Positions, alpha: float, jumps: str, buckets: int) -> Floats:
     """What to add to the nonlinear approximation's three equities."""
-    index = np.arange(len(_NODES))
-    where = np.array([np.interp(w, _NODES, index), np.interp(l, _NODES, index), p * buckets])
     # Below what the grid resolves, the correction shrinks with α, to nothing at the live cube.
     resolved = max(alpha, FINEST_JUMP / buckets)
-    table = _table(resolved, jumps, buckets, jacoby)
-    found = [map_coordinates(t, where, float, order=1, mode="nearest") for t in table]
-    return np.asarray(np.multiply(found, alpha / resolved))
+    table = _table(resolved, jumps, buckets, positions.rules.jacoby)
+    found = _corners(positions, buckets) @ table.reshape(len(table), -1).T
+    return np.asarray(found.T * (alpha / resolved))

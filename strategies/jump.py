@@ -159,8 +159,7 @@ class JumpExact(JumpNonlinear):
 
     def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
         def at(alpha: float) -> Floats:
-            grid = self.jumps, int(self.buckets), positions.rules.jacoby
-            return exact_correction(positions.p, positions.w, positions.l, alpha, *grid)
+            return exact_correction(positions, alpha, self.jumps, int(self.buckets))
 
         correction = at(self.alpha)
         if self.alpha_race is not None:

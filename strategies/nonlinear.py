@@ -12,6 +12,7 @@ from .positions import Equities
 
 #: One straight piece of a continuous equity: the P at which it starts, and its slope.
 Piece = tuple[Real, Real]
+_SAFE_FOR_RATIOS = 0.01
 
 
 def average_over_jump(p: Real, at_zero: Real, pieces: Sequence[Piece], alpha: Real) -> Real:
@@ -26,17 +27,25 @@ def average_over_jump(p: Real, at_zero: Real, pieces: Sequence[Piece], alpha: Re
     def reach(distance: Real) -> Real:
         return np.exp(distance * (-1 / alpha))
 
+    across, to_left = reach(1.0), reach(p)
+    # Exponentials are most of a sweep's time. Ratios can stand in for two in three of them,
+    # unless α is so small that they underflow.
+    by_ratios = np.all(alpha > _SAFE_FOR_RATIOS)
     equity = at_zero + pieces[0][1] * p
     here = at_left = at_right = 0
     for (_, before), (start, slope) in itertools.pairwise(pieces):
-        bend, past = slope - before, p - start
+        bend, past, leftward = slope - before, p - start, reach(start)
+        if by_ratios:
+            near = np.minimum(leftward, to_left) / np.maximum(leftward, to_left)
+            rightward = across / leftward
+        else:
+            near, rightward = reach(np.abs(past)), reach(1 - start)
         equity = equity + bend * np.maximum(past, 0)
-        here = here + bend * reach(np.abs(past))
-        at_left = at_left + bend * reach(start)
-        at_right = at_right + bend * reach(1 - start)
-    across = reach(1.0)
+        here = here + bend * near
+        at_left = at_left + bend * leftward
+        at_right = at_right + bend * rightward
     left, right = across * at_right - at_left, across * at_left - at_right
-    tails = (left * reach(p) + right * reach(1 - p)) / (1 - across * across)
+    tails = (left * to_left + right * reach(1 - p)) / (1 - across * across)
     return equity + alpha / 2 * (here + tails)
 
 
