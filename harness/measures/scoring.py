@@ -9,7 +9,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats
 
-from ..replay.luck import luck_by_game, lucky_turns
+from ..replay.luck import in_doubt, luck_by_game, lucky_turns
 from ..replay.seatings import Replay
 from ..replay.shard import Shard
 from ..replay.spec import Spec
@@ -52,13 +52,14 @@ class Scoring:
     def __call__(self, shard: Shard) -> Counted:
         columns: dict[str, dict[int, Floats]] = {}
         finds, needed = [], np.zeros(len(shard.games.keys), bool)
+        doubtful = in_doubt(shard.games)
         for i, pair in sorted(enumerate(self.pairs), key=lambda item: item[1] in self.minor):
             played = shard.replay(*pair)
             score = played.plain
             values = {"plain": score}
             if self.luck:
                 if pair not in self.minor:
-                    needed |= lucky_turns(played)
+                    needed |= lucky_turns(played) & doubtful
                 luck = luck_by_game(shard.games, played, shard.luck, needed)
                 score = values["adjusted"] = score - luck
             for count in self.counters:

@@ -18,6 +18,8 @@ from .seatings import Replay
 
 #: The weight of the fast net's probabilities against the learned net's.
 TRUST = 0.3
+#: A game is as good as over once its cubeless points have less variance than this.
+_DECIDED = 0.02
 _CHUNK = 500
 
 
@@ -43,6 +45,14 @@ def lucky_turns(played: Replay) -> Bools:
     return np.asarray(
         (played.stakes[0] != played.stakes[1]) | (played.states[0] != played.states[1])
     )
+
+
+def in_doubt(games: Games) -> Bools:
+    """The turns at which the game is not yet decided. The others are a tenth of the work, and
+    leaving their luck in adds under 1% to a score's variance."""
+    five = games.probabilities.astype(float)
+    mean = (five * [2, 1, 1, -1, -1]).sum(axis=1) - 1
+    return np.asarray(1 + (five * [0, 3, 5, 3, 5]).sum(axis=1) - mean**2 >= _DECIDED)
 
 
 def luck_by_game(

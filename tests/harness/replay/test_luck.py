@@ -5,9 +5,10 @@ import pytest
 
 import cubelab
 from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.game.cube import DEAD
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
 from cubelab._harness.measures.scoring import Scoring
-from cubelab._harness.replay.luck import luck_by_game, roll_luck, roll_values
+from cubelab._harness.replay.luck import in_doubt, luck_by_game, roll_luck, roll_values
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.replay.spec import complete_spec
 from cubelab._strategies.rules import Rules
@@ -58,6 +59,12 @@ def test_the_turns_that_are_skipped_cancel(games, rules):
             )
     assert lazy == pytest.approx(full, abs=1e-9)
     assert 0 < len(asked) < len(every) / 2
+
+
+def test_the_turns_of_decided_games_hold_next_to_no_luck(games):
+    luck, doubtful = roll_luck(games.boards, games.dice)[:, DEAD], in_doubt(games)
+    assert 0.05 < np.mean(~doubtful) < 0.3
+    assert np.sum(luck[~doubtful] ** 2) < 0.002 * np.sum(luck**2)
 
 
 def test_across_seeds_the_spread_matches_the_reported_error(tmp_path):
