@@ -12,7 +12,7 @@ from ..store.files import decode_games, encode_games
 from ..store.series import GAMES
 from .task import Job, Task
 
-_ENOUGH_SECONDS = 0.3
+_ENOUGH_SECONDS = 1.0
 # A bot may remember its answers, so the trial plays games that no run will ask it for again.
 _UNUSED_GAMES = 2**40
 
