@@ -1,12 +1,11 @@
-"""The figures for several processes: cores, Dask, memory and the whole paper."""
+"""The figures for several processes: cores, memory and the whole paper."""
 
 import json
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import closing, suppress
-from dataclasses import replace
+from contextlib import suppress
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,13 +13,11 @@ from typing import NamedTuple
 
 import psutil
 
-from cubelab._harness.measures.scoring import score
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._strategies.errors import CubelabError
 
-from ..config.loading import load_config
-from ..kinds import module_of
+from .cluster import dask_row
 from .row import Row, timed
 
 
@@ -48,25 +45,6 @@ def _command(folder: Path, *arguments: object) -> _Cost:
     if process.returncode:
         raise CubelabError(f"`cubelab {' '.join(words[3:])}` failed: run it to see why")
     return _Cost(time.perf_counter() - start, sum(cpu.values()), peak / 1e6)
-
-
-def _dask(folder: Path, games: int) -> Row:
-    import dask
-    from distributed import LocalCluster
-
-    # With the quick bot, little of the scheduler's time is idling.
-    config = load_config("paper", {"games": games, "evaluator": "fast"})
-    ((plan, job),) = module_of("paper").passes(config)
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with (  # Dask's own profiler is off, as the docs advise.
-        dask.config.set({"distributed.worker.profile.enabled": False}),
-        LocalCluster(n_workers=2, **options) as cluster,
-        closing(Lab(folder, None, cluster.scheduler_address)) as lab,
-    ):
-        score(lab, replace(plan, games=1000, seed=2), job, "starting")
-        seconds, _ = timed(partial(score, lab, plan, job, "paper"))  # The scheduler is in here too.
-    what = "Dask, driver and scheduler time a game, for all of the paper"
-    return Row(what, 1e6 * seconds / games, "{:.0f} µs", most=40)
 
 
 def _paper(folder: Path, games: int) -> Iterator[Row]:
@@ -107,6 +85,6 @@ def scaling_rows(folder: Path, games: int, full: bool) -> Iterator[Row]:
         seconds.append(timed(partial(lab.record, Plan(games)), time.perf_counter)[0])
     yield Row("Recording, two cores over one", seconds[0] / seconds[1], "{:.2f}×", 1.8)
     if find_spec("distributed"):
-        yield _dask(folder / "dask", games)
+        yield dask_row(folder / "dask", games)
     yield from _paper(folder / "paper", 10 * games)
     yield from _growth(folder / "growth", 10 * games if full else games)
