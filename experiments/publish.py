@@ -22,7 +22,7 @@ PUBLISHED = {
     "tune-local": ("The tuning behind jump-local", None),
     "tune-janowski-local": ("The tuning behind janowski-local", None),
     "local-volatility": ("Whether a local volatility pays", None),
-    "tournament": ("Every strategy against every other", None),
+    "tournament": ("Every formula against every other", None),
     "race-rules": ("What the counts that players use in races cost", None),
     "learned": ("How strong the learned model and search are", None),
     "learned-jacoby": ("The same, with the Jacoby rule and beavers", None),
