@@ -52,7 +52,7 @@ class Scoring:
     def __call__(self, shard: Shard) -> Counted:
         columns: dict[str, dict[int, Floats]] = {}
         finds, needed = [], np.zeros(len(shard.games.keys), bool)
-        doubtful = in_doubt(shard.games)
+        doubtful = in_doubt(shard.games.probabilities)
         for i, pair in sorted(enumerate(self.pairs), key=lambda item: item[1] in self.minor):
             played = shard.replay(*pair)
             score = played.plain

@@ -18,8 +18,8 @@ from .seatings import Replay
 
 #: The weight of the fast net's probabilities against the learned net's.
 TRUST = 0.3
-#: A game is as good as over once its cubeless points have less variance than this.
-_DECIDED = 0.02
+#: A game is as good as over once its probabilities are this near to 0 or 1, taken together.
+_DECIDED = 0.004
 _CHUNK = 500
 
 
@@ -47,12 +47,10 @@ def lucky_turns(played: Replay) -> Bools:
     )
 
 
-def in_doubt(games: Games) -> Bools:
-    """The turns at which the game is not yet decided. The others are a tenth of the work, and
-    leaving their luck in adds under 1% to a score's variance."""
-    five = games.probabilities.astype(float)
-    mean = (five * [2, 1, 1, -1, -1]).sum(axis=1) - 1
-    return np.asarray(1 + (five * [0, 3, 5, 3, 5]).sum(axis=1) - mean**2 >= _DECIDED)
+def in_doubt(five: Floats) -> Bools:
+    """The turns at which the game is not yet decided, by their probabilities. The others are a
+    tenth of the work, and leaving their luck in adds under 1% to a score's variance."""
+    return np.asarray(np.minimum(five, 1 - five).sum(axis=1) > _DECIDED)
 
 
 def luck_by_game(

@@ -21,11 +21,9 @@ from ..game.cube import NOBODY, PASS, cube_action, cube_state, level_of, may_dou
 from ..game.dice import trial_dice
 from ..game.ids import Situation, value_in
 from ..machine.compiled import int64, kernel
-from .luck import TRUST, roll_luck
+from .luck import TRUST, in_doubt, roll_luck
 from .spec import Spec
 
-#: A turn's luck is not worth finding if the probabilities are this near to 0 or 1, taken together.
-_DECIDED = 0.004
 #: A line is the cube's owner and value after the first decision. Player 0 is on roll.
 Line = tuple[int, int]
 
@@ -131,8 +129,8 @@ class Trials:
 
     def _luck(self, played: _Played) -> Floats:
         """Turn × (five probabilities, and then the cube's states), for the roller."""
-        luck, five = np.zeros((len(played.boards), 10)), played.five
-        rows = np.flatnonzero((np.minimum(five, 1 - five).sum(axis=1) > _DECIDED) & self.luck)
+        luck = np.zeros((len(played.boards), 10))
+        rows = np.flatnonzero(in_doubt(played.five) & self.luck)
         values = partial(roll_outcomes, learned_judge(TRUST), table=self.table)
         luck[rows] = roll_luck(played.boards[rows], played.dice[rows], values)
         return luck

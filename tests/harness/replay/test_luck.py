@@ -62,7 +62,7 @@ def test_the_turns_that_are_skipped_cancel(games, rules):
 
 
 def test_the_turns_of_decided_games_hold_next_to_no_luck(games):
-    luck, doubtful = roll_luck(games.boards, games.dice)[:, DEAD], in_doubt(games)
+    luck, doubtful = roll_luck(games.boards, games.dice)[:, DEAD], in_doubt(games.probabilities)
     assert 0.05 < np.mean(~doubtful) < 0.3
     assert np.sum(luck[~doubtful] ** 2) < 0.002 * np.sum(luck**2)
 
