@@ -1,6 +1,6 @@
 """The rules of the cube, which live play and replay share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -91,13 +91,15 @@ def settle_flags(
     flags[level, rows] = kept | np.uint8(1 << decision) * answers
 
 
-def decided(strategy: Strategy, positions: Positions, decision: int) -> Bools:
-    """One of the four decisions, at the cube that the batch is for."""
+def decided(strategy: Strategy, positions: Positions, decisions: Sequence[int]) -> Bools:
+    """Position × some of the four decisions, at the cube that the batch is for."""
+    answers = np.empty((len(positions), len(decisions)), bool)
     with naming_positions():
         cheap, undecided = strategy.screen(positions)
-        answers = np.array(np.broadcast_to(cheap[decision], len(positions)))
-        if undecided is not None and len(rows := np.flatnonzero(undecided[decision])):
-            answers[rows] = strategy.settle(positions[rows], decision)
+        for column, decision in enumerate(decisions):
+            answers[:, column] = cheap[decision]
+            if undecided is not None and len(rows := np.flatnonzero(undecided[decision])):
+                answers[rows, column] = strategy.settle(positions[rows], decision)
     return answers
 
 

@@ -35,8 +35,8 @@ def _ask(spec: Spec, part: tuple[Any, Floats]) -> tuple[Bools, float]:
     for (cube, value, rules), rows in groups.items():
         boards = np.array([each.board for each in situations[rows]])
         positions = at_cube(positions_of(boards, five[rows], rules), value)
-        for column, decision in enumerate((REDOUBLES if cube == "owned" else DOUBLES, TAKES)):
-            said[rows, column] = decided(spec.build(), positions, decision)
+        doubling = REDOUBLES if cube == "owned" else DOUBLES
+        said[rows] = decided(spec.build(), positions, (doubling, TAKES))
     return said, cpu_seconds() - start
 
 
