@@ -46,7 +46,7 @@ def rollout(
     from cubelab._harness.replay.trials import Trials
 
     from ..analysis import rolled
-    from ..output import check_file, write_file
+    from ..output import write_file
     from ..tables import csv_text
 
     if not (text := " ".join(position or ())):
@@ -58,8 +58,6 @@ def rollout(
     fields = read_fields({"evaluator": evaluator, "seed": seed})
     how = Trials(complete_spec(strategy), **fields, luck=luck, table=table)
     (entries, from_file), rules = given_entries(text, money, out), cache(house.rules)
-    if out:
-        check_file(out)
     ruled = [rules(entry.situation.rules) for entry in entries]
     with closing(place.lab()) as lab:
         documents = rolled.roll_entries(lab, how, entries, ruled, count, target)

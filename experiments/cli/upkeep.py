@@ -62,13 +62,13 @@ def train(
     from cubelab._strategies.errors import InputError
     from cubelab._strategies.spelling import choose, parse_within
 
-    from ..output import check_folder, write_file
+    from ..output import check_file, write_file
     from .common import read, read_fields
 
     net = choose(net, ("fast", "volatility", "scout", "learned"), "net")
     settings = read_fields({"seed": seed})["seed"], read("effort", parse_within, effort, 1e-6, 100)
     out, cores = out or Path("runs") / f"{net}.npz", Pool(jobs).cores
-    check_folder(out.parent, ())
+    check_file(out)
     if find_spec("torch") is None:
         raise InputError(
             'training needs PyTorch: run `pip install ".[train]"` in cubelab\'s folder'

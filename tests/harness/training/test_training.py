@@ -118,3 +118,8 @@ def test_a_seed_fixes_the_volatility_net(cli):
         )
     a, b, c = (weights.load(Path(f"{name}.npz")).later for name in "abc")
     assert np.array_equal(a, b) and not np.array_equal(a, c)
+
+
+@pytest.mark.parametrize("command", [("train", "learned"), ("analyze", "4HPwATDgc/ABMA")])
+def test_a_folder_for_out_is_refused_before_the_work(cli, command):
+    assert "is a folder" in cli(*command, "--out", ".", code=2).err
