@@ -1,23 +1,31 @@
 """What each game costs the one driver and scheduler of a Dask cluster."""
 
+import multiprocessing
 import os
+import pickle
 import subprocess
 import sys
-import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from statistics import fmean
+from typing import Any
 
 from cubelab._harness.measures.scoring import score
+from cubelab._harness.work.cluster import Cluster
 from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.plan import Plan
+from cubelab._harness.work.pool import Work
+from cubelab._harness.work.task import Task
 
 from ..config.loading import load_config
 from ..kinds import module_of
 from .row import Row, timed
 
-_IDLE_SECONDS = 5
+_REPEATS = 5
 
 
 @contextmanager
@@ -40,23 +48,49 @@ def _scheduler() -> Iterator[str]:
         yield cluster.scheduler_address
 
 
-def _idle_share() -> float:
-    """Of a core, for heartbeats and monitors, which tick whether or not games are played."""
-    return timed(partial(time.sleep, _IDLE_SECONDS))[0] / _IDLE_SECONDS
+def _remembered(folder: Path, work: Work, task: Task) -> Any:
+    path = folder / f"{task.series.seed}-{task.shard}.pickle"
+    if not path.exists():
+        path.write_bytes(pickle.dumps(work(task)))
+    return pickle.loads(path.read_bytes())
+
+
+class _Remembering(Cluster):
+    """Workers that answer at once when asked again, so that the driver is as busy as it would be
+    on a large cluster. Behind two real workers it spends most of its time on heartbeats."""
+
+    def __init__(self, address: str, folder: Path) -> None:
+        super().__init__(address)
+        self._folder = folder
+
+    def run(self, work: Work, items: Iterable[Any], count: int) -> Generator[Any, None, None]:
+        return super().run(partial(_remembered, self._folder, work), items, count)
+
+
+def _measure(folder: Path, games: int) -> Row:
+    config = load_config("paper", {"games": games, "evaluator": "fast"})
+    ((plan, job),) = module_of("paper").passes(config)
+    folder.mkdir(parents=True, exist_ok=True)
+    with _scheduler() as address, closing(_Remembering(address, folder)) as pool:
+
+        def micros(store: str, plan: Plan) -> float:
+            lab = Lab(folder / store)
+            lab.pool = pool
+            return 1e6 * timed(partial(score, lab, plan, job, "paper"))[0] / plan.games
+
+        micros("start", replace(plan, games=2000, seed=2))
+        waiting = micros("first", plan)
+        busy = fmean(micros(f"again{i}", plan) for i in range(_REPEATS))
+    return Row(
+        "Dask, time a game of a busy driver and scheduler, for all of the paper",
+        busy,
+        "{:.0f} µs",
+        most=40,
+        detail=f"{waiting:.0f} µs while they wait for two workers",
+    )
 
 
 def dask_row(folder: Path, games: int) -> Row:
-    config = load_config("paper", {"games": games, "evaluator": "fast"})
-    ((plan, job),) = module_of("paper").passes(config)
-    with _scheduler() as address, closing(Lab(folder, None, address)) as lab:
-        score(lab, replace(plan, games=2000, seed=2), job, "starting")
-        before, begun = _idle_share(), time.perf_counter()
-        seconds, _ = timed(partial(score, lab, plan, job, "paper"))
-        wall, idle = time.perf_counter() - begun, (before + _idle_share()) / 2
-    return Row(
-        "Dask, driver and scheduler time that a game adds, for all of the paper",
-        1e6 * (seconds - idle * wall) / games,
-        "{:.0f} µs",
-        most=40,
-        detail=f"{1e6 * seconds / games:.0f} µs with the {idle:.1%} of a core that they use idle",
-    )
+    """Measured in a new process, so that nothing left by the other rows is charged to Dask."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_measure, folder, games).result()
