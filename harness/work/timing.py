@@ -13,6 +13,8 @@ from ..store.series import GAMES
 from .task import Job, Task
 
 _ENOUGH_SECONDS = 1.0
+# Each trial has at most four times the games of the last, so it should not take this much longer.
+_SUSPECT_GROWTH = 6
 # A bot may remember its answers, so the trial plays games that no run will ask it for again.
 _UNUSED_GAMES = 2**40
 
@@ -40,11 +42,18 @@ def _seconds(jobs: Sequence[Job], task: Task, count: int) -> float:
 
 
 def time_jobs(jobs: Sequence[Job], most: int, task: Task) -> Timing:
-    """Time ever more games, up to `most`, until the time for each game stands out."""
+    """Time ever more games, up to `most`, until the time for each game stands out.
+
+    Any trial may be the first to need a kernel or a table, so one that looks too slow is repeated.
+    """
     trial = partial(_seconds, jobs, task)
-    first, overhead = trial(1), trial(1)
+    singles = [trial(1) for _ in range(3)]
+    overhead = min(singles)
+    start = sum(seconds - overhead for seconds in singles)
     count, seconds, most = 1, overhead, min(max(most, 16), task.games)
     while count < most and (count == 1 or seconds < overhead + _ENOUGH_SECONDS):
-        seconds = trial(count := min(4 * count, most))
+        before, seconds = seconds, trial(count := min(4 * count, most))
+        if seconds > _SUSPECT_GROWTH * before and (again := trial(count)) < seconds:
+            start, seconds = start + seconds - again, again
     slope = max(seconds - overhead, 0) / max(count - 1, 1)
-    return Timing(max(first - overhead, 0), slope + max(overhead - slope, 0) / task.games)
+    return Timing(start, slope + max(overhead - slope, 0) / task.games)
