@@ -184,6 +184,6 @@ class Lab:
         with suppress(OSError, DamageError):
             games = self.store.load(work.series, shard, GAMES)[0] if shards else None
         count = min(2, self.pool.cores, len(work.unfinished))
-        trial = partial(time_jobs, jobs, plan.games // 50)
+        trial = partial(time_jobs, jobs, plan.games)
         found = list(self.pool.run(trial, [work.task(shard, games)] * count, count))
         return Timing(*(sum(values) / count for values in zip(*found, strict=True)))

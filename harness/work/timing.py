@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from functools import partial
+from statistics import median
 from typing import NamedTuple
 
 from ..bots.evaluators.registry import load_evaluator
@@ -13,6 +14,9 @@ from ..store.series import GAMES
 from .task import Job, Task
 
 _ENOUGH_SECONDS = 1.0
+# The shares of a run's games that one trial may take, and that its repeats may take together.
+_TRIAL_SHARE, _REPEAT_SHARE = 1 / 50, 1 / 400
+_MOST_REPEATS = 6
 # Each trial has at most four times the games of the last, so it should not take this much longer.
 _SUSPECT_GROWTH = 6
 # A bot may remember its answers, so the trial plays games that no run will ask it for again.
@@ -41,19 +45,23 @@ def _seconds(jobs: Sequence[Job], task: Task, count: int) -> float:
     return time.perf_counter() - begun
 
 
-def time_jobs(jobs: Sequence[Job], most: int, task: Task) -> Timing:
-    """Time ever more games, up to `most`, until the time for each game stands out.
+def time_jobs(jobs: Sequence[Job], games: int, task: Task) -> Timing:
+    """Time ever more games of a run of `games`, until the time for each game stands out.
 
     Any trial may be the first to need a kernel or a table, so one that looks too slow is repeated.
+    A long run can afford several trials, so that one busy second does not set its estimate.
     """
     trial = partial(_seconds, jobs, task)
     singles = [trial(1) for _ in range(3)]
     overhead = min(singles)
     start = sum(seconds - overhead for seconds in singles)
-    count, seconds, most = 1, overhead, min(max(most, 16), task.games)
+    count, seconds, most = 1, overhead, min(max(int(games * _TRIAL_SHARE), 16), task.games)
     while count < most and (count == 1 or seconds < overhead + _ENOUGH_SECONDS):
         before, seconds = seconds, trial(count := min(4 * count, most))
         if seconds > _SUSPECT_GROWTH * before and (again := trial(count)) < seconds:
             start, seconds = start + seconds - again, again
+    if GAMES not in task.stored:  # A bot would remember its answers about stored games.
+        repeats = min(int(games * _REPEAT_SHARE / count), _MOST_REPEATS)
+        seconds = median([seconds, *(trial(count) for _ in range(repeats))])
     slope = max(seconds - overhead, 0) / max(count - 1, 1)
     return Timing(start, slope + max(overhead - slope, 0) / task.games)

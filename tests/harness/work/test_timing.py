@@ -6,6 +6,8 @@ import pytest
 
 from cubelab._harness.work import timing
 
+SHARD = SimpleNamespace(games=500, stored={})
+
 
 @pytest.mark.parametrize("slow_call", range(6))
 def test_a_cost_that_is_paid_once_is_not_charged_to_every_game(monkeypatch, slow_call):
@@ -17,6 +19,19 @@ def test_a_cost_that_is_paid_once_is_not_charged_to_every_game(monkeypatch, slow
         return 0.05 + 0.01 * count + 8 * (len(calls) - 1 == slow_call)
 
     monkeypatch.setattr(timing, "_seconds", seconds)
-    found = timing.time_jobs([], 2000, SimpleNamespace(games=500))
+    found = timing.time_jobs([], 100_000, SHARD)
     assert found.a_game == pytest.approx(0.01 + 0.05 / 500)
     assert found.start == pytest.approx(8)
+
+
+@pytest.mark.parametrize("busy_call", range(6, 10))
+def test_one_busy_moment_does_not_set_the_time_of_a_long_run(monkeypatch, busy_call):
+    calls = []
+
+    def seconds(jobs, task, count):
+        calls.append(count)
+        return (0.05 + 0.01 * count) * (1.4 if len(calls) - 1 == busy_call else 1)
+
+    monkeypatch.setattr(timing, "_seconds", seconds)
+    assert timing.time_jobs([], 400_000, SHARD).a_game == pytest.approx(0.01 + 0.05 / 500)
+    assert len(calls) > busy_call and sum(calls) < 400_000 / 200
