@@ -62,6 +62,12 @@ class Games:
         turns = self.keys[:end], self.dice[:end], self.probabilities[:end]
         return Games(self.first, self.offsets[: count + 1], self.points[:count], *turns)
 
+    def after(self, count: int) -> "Games":
+        """All but the first `count` games."""
+        row = self.offsets[count]
+        turns = self.keys[row:], self.dice[row:], self.probabilities[row:]
+        return Games(self.first + count, self.offsets[count:] - row, self.points[count:], *turns)
+
 
 def join(parts: Sequence[Games]) -> Games:
     """Consecutive batches as one."""

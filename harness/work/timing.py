@@ -1,7 +1,8 @@
 """A short trial of some jobs in a worker, from which the length of a run can be foretold."""
 
+import random
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from statistics import median
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from ..bots.evaluators.registry import load_evaluator
 from ..game.games import Games
 from ..replay.shard import Shard
-from ..store.files import decode_games, encode_games
+from ..store.files import decode, decode_games, encode, encode_games
 from ..store.series import GAMES
 from .task import Job, Task
 
@@ -30,11 +31,27 @@ class Timing(NamedTuple):
     a_game: float
 
 
+def _from_row(column: bytes, row: int) -> bytes:
+    """A stored column, for a shard that begins at one of its rows."""
+    known = decode(column)
+    known["row"] = known["row"] - row
+    return encode({name: values[known["row"] >= 0] for name, values in known.items()}, {})
+
+
+def _some_stored(stored: Mapping[str, bytes], count: int) -> tuple[int, dict[str, bytes]]:
+    """How many stored games to skip, and the columns of the rest. Trials then share few games."""
+    games = decode_games(stored[GAMES])
+    skip = random.Random().randint(0, max(len(games) - count, 0))
+    row = int(games.offsets[skip])
+    return skip, {name: _from_row(data, row) for name, data in stored.items() if name != GAMES}
+
+
 def _seconds(jobs: Sequence[Job], task: Task, count: int) -> float:
     """As a run would spend them on a shard of `count` games, with one pass for each job."""
-    begun, files = time.perf_counter(), dict(task.stored)
-    if GAMES in files:
-        games: Games = decode_games(files[GAMES]).head(count)
+    skip, files = _some_stored(task.stored, count) if GAMES in task.stored else (0, {})
+    begun = time.perf_counter()
+    if GAMES in task.stored:
+        games: Games = decode_games(task.stored[GAMES]).after(skip).head(count)
     else:
         first = _UNUSED_GAMES + time.monotonic_ns() % _UNUSED_GAMES
         games = load_evaluator(task.series.bot).record(task.series.seed, first, count)
@@ -60,7 +77,7 @@ def time_jobs(jobs: Sequence[Job], games: int, task: Task) -> Timing:
         before, seconds = seconds, trial(count := min(4 * count, most))
         if seconds > _SUSPECT_GROWTH * before and (again := trial(count)) < seconds:
             start, seconds = start + seconds - again, again
-    if GAMES not in task.stored:  # A bot would remember its answers about stored games.
+    if GAMES not in task.stored:  # More trials would meet the same stored games again.
         repeats = min(int(games * _REPEAT_SHARE / count), _MOST_REPEATS)
         seconds = median([seconds, *(trial(count) for _ in range(repeats))])
     slope = max(seconds - overhead, 0) / max(count - 1, 1)

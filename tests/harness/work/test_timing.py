@@ -2,8 +2,13 @@
 
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+from cubelab import Rules
+from cubelab._harness.replay.shard import Shard
+from cubelab._harness.store.files import encode_games
+from cubelab._harness.store.series import GAMES
 from cubelab._harness.work import timing
 
 SHARD = SimpleNamespace(games=500, stored={})
@@ -35,3 +40,23 @@ def test_one_busy_moment_does_not_set_the_time_of_a_long_run(monkeypatch, busy_c
     monkeypatch.setattr(timing, "_seconds", seconds)
     assert timing.time_jobs([], 400_000, SHARD).a_game == pytest.approx(0.01 + 0.05 / 500)
     assert len(calls) > busy_call and sum(calls) < 400_000 / 200
+
+
+def test_trials_meet_different_stored_games_each_with_its_own_stored_luck(games):
+    """GNU Backgammon answers at once about a position that an earlier trial showed it."""
+    games = games.head(20)
+    whole = Shard(games, Rules())
+    luck = whole.luck(np.arange(len(games.keys)))
+    stored = {GAMES: encode_games(games, {}), **dict(whole.new_files(lambda _: {}))}
+    firsts = set()
+
+    def job(shard):
+        firsts.add(first := shard.games.first - games.first)
+        rows = np.arange(games.offsets[first], games.offsets[first + 4])
+        np.testing.assert_array_equal(shard.games.boards, games.boards[rows])
+        np.testing.assert_array_equal(shard.luck(rows - rows[0]), luck[rows])
+        assert not list(shard.new_files(lambda _: {}))
+
+    for _ in range(12):
+        timing._seconds([job], SimpleNamespace(stored=stored, rules=Rules()), 4)
+    assert len(firsts) > 1
