@@ -77,7 +77,11 @@ def run(config: Coverage, lab: Lab, report: Report) -> None:
         "drew its games at random from all those played, whose mean stands for the truth. Plain "
         "scores have the luck of the dice left in, and adjusted ones have it taken out."
     )
-    report.finding = f"Coverage was under {_LOW:.0%} in {len(low)} of the {len(tidy)} cells" + (
-        f", and in those at least {min(low):.1%} of the duels came with a warning." if low else "."
+    report.finding = (
+        f"The 95% interval held the truth less than {_LOW:.0%} of the time in {len(low)} of the "
+        f"{len(tidy)} cases below."
     )
+    if low:
+        share = "every duel" if min(low) == 1 else f"at least {min(low):.2%} of the duels"
+        report.finding += f" In each of those, {share} came with a warning."
     report.csv("coverage", tidy)

@@ -207,9 +207,10 @@ def _against_duels(
         f"A strategy's score against {config.baseline} should be the difference of their grades. "
         f"For the {len(strong)} that are not clearly weaker than it, the two differ by at most "
         f"{1000 * widest:.1f} mppg, and by more than noise for "
-        f"{listing([x for x in off if x in strong]) or 'none'}. Of the {len(gaps) - len(strong)} "
-        f"weaker ones, they differ by more than noise for {len(set(off) - set(strong))}. The "
-        "weights are those of games between reasonable players. One who keeps missing doubles "
+        f"{listing([x for x in off if x in strong]) or 'none'}. They also differ by more than "
+        f"noise for {len(set(off) - set(strong))} of the {len(gaps) - len(strong)} weaker ones, "
+        "because a grade weighs each decision by how often reasonable players meet it. "
+        "A player who keeps missing doubles "
         "meets the same decision again and again, so their grade is too kind. One who doubles far "
         "too early never meets most of the decisions that are counted, so theirs is too harsh."
     )
