@@ -18,6 +18,8 @@ _ENOUGH_SECONDS = 1.0
 # The shares of a run's games that one trial may take, and that its repeats may take together.
 _TRIAL_SHARE, _REPEAT_SHARE = 1 / 50, 1 / 400
 _MOST_REPEATS = 6
+# Games differ in length, so even a slow bot plays this many, if the run has enough.
+_ENOUGH_GAMES = 32
 # Each trial has at most four times the games of the last, so it should not take this much longer.
 _SUSPECT_GROWTH = 6
 # A bot may remember its answers, so the trial plays games that no run will ask it for again.
@@ -78,7 +80,9 @@ def time_jobs(jobs: Sequence[Job], games: int, task: Task) -> Timing:
         if seconds > _SUSPECT_GROWTH * before and (again := trial(count)) < seconds:
             start, seconds = start + seconds - again, again
     if GAMES not in task.stored:  # More trials would meet the same stored games again.
-        repeats = min(int(games * _REPEAT_SHARE / count), _MOST_REPEATS)
+        more = max(games * _REPEAT_SHARE, min(_ENOUGH_GAMES, games * _TRIAL_SHARE) - count)
+        repeats = min(int(more / count), _MOST_REPEATS)
         seconds = median([seconds, *(trial(count) for _ in range(repeats))])
-    slope = max(seconds - overhead, 0) / max(count - 1, 1)
+    # The quickest single game may have been a short one, and the cap keeps that out of the slope.
+    slope = min(max(seconds - overhead, 0) / max(count - 1, 1), seconds / count)
     return Timing(start, slope + max(overhead - slope, 0) / task.games)

@@ -60,3 +60,10 @@ def test_trials_meet_different_stored_games_each_with_its_own_stored_luck(games)
     for _ in range(12):
         timing._seconds([job], SimpleNamespace(stored=stored, rules=Rules()), 4)
     assert len(firsts) > 1
+
+
+@pytest.mark.parametrize("shard", [2, 20])
+def test_a_short_first_game_does_not_inflate_the_time_of_a_slow_bot(monkeypatch, shard):
+    monkeypatch.setattr(timing, "_seconds", lambda jobs, task, count: count if count > 1 else 0.4)
+    found = timing.time_jobs([], 2000, SimpleNamespace(games=shard, stored={}))
+    assert found.a_game == pytest.approx(1)
