@@ -42,7 +42,9 @@ def bench(
 
 
 def train(
-    net: Annotated[str, Argument(metavar="NET", help="fast, scout, volatility or learned.")],
+    net: Annotated[
+        str, Argument(metavar="NET", help="strong, fast, scout, volatility or learned.")
+    ],
     out: Annotated[
         Path | None, Option("--out", metavar="FILE", help="runs/NET.npz by default.")
     ] = None,
@@ -52,6 +54,10 @@ def train(
     effort: Annotated[
         str, Option("--effort", metavar="X", help="Scales the work; 1 is the shipped net's.")
     ] = "1",
+    start: Annotated[
+        Path | None,
+        Option("--from", metavar="FILE", help="For strong: weights to give a further course."),
+    ] = None,
     jobs: o.Jobs = None,
 ) -> None:
     """Retrain one of the shipped nets. Needs the extra `train`."""
@@ -65,20 +71,25 @@ def train(
     from ..output import check_file, write_file
     from .common import read, read_fields
 
-    net = choose(net, ("fast", "volatility", "scout", "learned"), "net")
+    net = choose(net, ("fast", "volatility", "scout", "learned", "strong"), "net")
     settings = read_fields({"seed": seed})["seed"], read("effort", parse_within, effort, 1e-6, 100)
     out, cores = out or Path("runs") / f"{net}.npz", Pool(jobs).cores
+    if start and net != "strong":
+        raise InputError(f"--from: only strong can be given a further course: drop it for {net}")
     check_file(out)
     if find_spec("torch") is None:
         raise InputError(
             'training needs PyTorch: run `pip install ".[train]"` in cubelab\'s folder'
         )
     from cubelab._harness.training import checkpoints, learned, player, scout, volatility
+    from cubelab._harness.training.strong.course import read_course, train_strong
 
+    earlier = read("from", read_course, start) if start else None
     unfinished = out.with_name(f"{out.name}.unfinished")
     trainers: dict[str, Callable[[], dict[str, Any]]] = {
         "fast": lambda: player.train_player(*settings)._asdict(),
         "volatility": lambda: volatility.train_volatility(*settings, cores)._asdict(),
+        "strong": lambda: train_strong(*settings, earlier, unfinished, cores),
         "scout": lambda: scout.train_scout(*settings),
     }
     if net == "learned":

@@ -7,7 +7,16 @@ from cubelab._strategies.arrays import Floats, Ints
 from ..game.dice import ROLL_WEIGHTS, ROLLS
 from ..game.moves import apply_move
 from ..machine.compiled import inline, int64, kernel
-from .net.choosing import POINTS, SWAPS, Scratch, best_chosen, list_candidates, prepare, scratch
+from .net.choosing import (
+    POINTS,
+    SWAPS,
+    Scratch,
+    best_chosen,
+    keep_best,
+    list_candidates,
+    prepare,
+    scratch,
+)
 from .net.forward import OUTPUT_UNIT
 from .net.simd import scout_layers
 from .net.weights import OUTPUTS, SCOUT_WIDE, Net, Scout, shipped, shipped_scout
@@ -21,23 +30,11 @@ _CHUNK = 2000  # Boards to a kernel call: Python sees Ctrl-C only between calls.
 def _shortlist(scout: Scout, start: Ints, count: int, work: Scratch) -> int:
     """Leave the scout's favourites chosen, and return how many there are."""
     table, last, values = scout.first[work.sides[4]], scout.last[work.sides[4]], work.equities
-    top = -np.inf
     for index in range(count):
         facts = work.facts[index]
         value = scout_layers(start, table, work.swaps[index], int64(facts[SWAPS]), last)
         values[index] = value * OUTPUT_UNIT + 1000.0 * facts[POINTS]
-        top = max(top, values[index])
-    near = 0
-    for index in range(count):
-        work.chosen[near] = index
-        near += values[index] >= top - REACH
-    for place in range(SHORTLIST if near > SHORTLIST else 0):
-        best = place
-        for other in range(place + 1, near):
-            if values[work.chosen[other]] > values[work.chosen[best]]:
-                best = other
-        work.chosen[place], work.chosen[best] = work.chosen[best], work.chosen[place]
-    return min(near, SHORTLIST)
+    return keep_best(count, SHORTLIST, REACH, work)
 
 
 @kernel

@@ -86,7 +86,7 @@ def judged(judge: Judge, boards: Ints, five: Floats, table: bool = True) -> tupl
     dead, centered, owned, unavailable = exact_equities(boards[solved])
     equities[:, solved] = centered, owned, unavailable, dead, centered
     found[:, solved] = np.outer([1, 0, 0, 0, 0], (dead + 1) / 2)
-    found[:, over] = five[over].T
+    found[:, over] = five[over, :5].T
     equities[:, over] = -1 - found[3, over] - found[4, over]
     equities[JACOBY_CENTERED, over] = -1
     return found, equities

@@ -17,8 +17,8 @@ class Checkpoints:
         self.folder = folder
         if self.once("settings", lambda: settings) != settings:
             raise InputError(
-                f"{folder} holds an unfinished run with another --seed or --effort: give the same "
-                "ones to go on, or delete that folder"
+                f"{folder} holds an unfinished run with another --seed, --effort or --from: give "
+                "the same ones to go on, or delete that folder"
             )
 
     def _path(self, name: str) -> Path:

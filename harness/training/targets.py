@@ -37,6 +37,17 @@ def labels_of(wanted: Floats) -> Floats:
     return np.hstack([wanted[:5].T, corrections.T])
 
 
+def carried_back(errors: Floats, equities: Floats) -> Floats:
+    """What errors in a turn's five probabilities and equities mean for the turn before.
+
+    `equities` are the later turn's, which say where its roller doubles.
+    """
+    doubles, taken = after_cube_action(equities) > equities, equities[UNAVAILABLE] < 0.5
+    if_doubled = np.where(taken, 2 * errors[5 + UNAVAILABLE], 0)
+    cubeful = np.where(doubles, if_doubled, errors[5:])
+    return np.vstack([turned(errors[:5], 0), -cubeful[TURNED]])
+
+
 def targets(judge: Judge, games: Games, carry: float) -> tuple[Floats, float]:
     """Each turn's label, by TD(λ) over backups; and the root mean square of what one backup
     changes in the unavailable equity, among positions near a double.
@@ -47,14 +58,10 @@ def targets(judge: Judge, games: Games, carry: float) -> tuple[Floats, float]:
     said, wanted = np.vstack([five, equities]), backed_up(judge, games.boards)
     near = np.abs(equities[UNAVAILABLE] - 0.35) < 0.25
     residual = float(np.sqrt(np.mean((wanted - said)[5 + UNAVAILABLE, near] ** 2)))
-    doubles = after_cube_action(equities) > equities
-    taken = equities[UNAVAILABLE] < 0.5
     order = np.argsort(games.turns_left, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(games.turns_left[order])) + 1)[1:]:
         error = wanted[:, rows + 1] - said[:, rows + 1]
-        if_doubled = 2 * error[5 + UNAVAILABLE] * taken[rows + 1]
-        cubeful = np.where(doubles[:, rows + 1], if_doubled, error[5:])
-        wanted[:, rows] += carry * np.vstack([turned(error[:5], 0), -cubeful[TURNED]])
+        wanted[:, rows] += carry * carried_back(error, equities[:, rows + 1])
     return labels_of(wanted), residual
 
 

@@ -64,14 +64,21 @@ def scratch() -> Scratch:
     )
 
 
-@kernel
-def prepare(net: Net, board: Ints, work: Scratch) -> None:
-    """Compute the first layer of the board as it would stand, turned round, after no move."""
+@inline
+def note_board(board: Ints, work: Scratch) -> int:
+    """Describe the board as it would stand, turned round, after no move, and return its phase."""
     turned = work.boards[0]
     apply_move(board, int64(0), turned)
     phase = work.sides[4] = list_inputs(turned, work.inputs)
     for side in range(2):
         work.sides[side], work.sides[2 + side] = occupied(turned, side), borne_off(turned, side)
+    return phase
+
+
+@kernel
+def prepare(net: Net, board: Ints, work: Scratch) -> None:
+    """Note the board, and compute its first layer."""
+    phase = note_board(board, work)
     # The race net is needed only if the roller's last checker can get past.
     behind = 0
     for point in range(max(23 - highest(work.sides[1]), 0), 25):
@@ -121,12 +128,32 @@ def _describe(steps: int, work: Scratch, swaps: Ints, facts: Ints) -> None:
 
 @kernel
 def list_candidates(board: Ints, die1: int, die2: int, work: Scratch) -> int:
-    """Describe and choose every legal move of a board that is prepared; return their count."""
+    """Describe and choose every legal move of a board that is noted; return their count."""
     count = legal_moves(board, die1, die2, work.moves)
     for index in range(count):
         _describe(work.moves[0, index], work, work.swaps[index], work.facts[index])
         work.chosen[index] = index
     return count
+
+
+@inline
+def keep_best(count: int, most: int, reach: float, work: Scratch) -> int:
+    """Leave chosen at most `most` candidates, those within `reach` of the best by `work.equities`.
+    Return how many they are."""
+    values, top = work.equities, -np.inf
+    for index in range(count):
+        top = max(top, values[index])
+    near = 0
+    for index in range(count):
+        work.chosen[near] = index
+        near += values[index] >= top - reach
+    for place in range(most if near > most else 0):
+        best = place
+        for other in range(place + 1, near):
+            if values[work.chosen[other]] > values[work.chosen[best]]:
+                best = other
+        work.chosen[place], work.chosen[best] = work.chosen[best], work.chosen[place]
+    return min(near, most)
 
 
 @kernel

@@ -63,7 +63,7 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Any:
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
-def _aligned_copy(array: Ints) -> Ints:
+def aligned_copy(array: Ints) -> Ints:
     copy: Ints = aligned(array.shape, array.dtype)
     copy[...] = array
     return copy
@@ -126,7 +126,7 @@ def to_bytes(arrays: Mapping[str, Any]) -> bytes:
 
 def read_arrays(path: Path) -> dict[str, Ints]:
     with np.load(path) as arrays:
-        return {name: _aligned_copy(array) for name, array in arrays.items()}
+        return {name: aligned_copy(array) for name, array in arrays.items()}
 
 
 def compact(net: Net) -> dict[str, Ints]:

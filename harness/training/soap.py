@@ -1,0 +1,58 @@
+"""The SOAP optimiser (Nikhil Vyas and others): Adam, along the principal axes of the gradient."""
+
+from typing import Any
+
+import torch
+
+_MOMENTUM, _SQUARES, _SPREAD = 0.95, 0.98, 0.95
+#: Every so many steps the gradient's spread is sampled, and the axes are turned to follow it.
+_SAMPLING, _TURNING = 4, 40
+#: The spread changes quickly at first, so the axes are also turned at these steps.
+_EARLY_TURNS = 4, 10, 20
+
+
+class Soap:
+    """The optimiser of one matrix. Its state is all that `vars` gives."""
+
+    def __init__(self, matrix: Any, decay: float) -> None:
+        self.matrix, self.decay, self.steps = matrix, decay, 0
+        # Both are along the axes, which are those of the rows and then those of the columns.
+        self.momentum, self.squares = torch.zeros_like(matrix), torch.zeros_like(matrix)
+        self.spreads = [torch.zeros(size, size) for size in matrix.shape]
+        self.axes = [torch.eye(size) for size in matrix.shape]
+
+    def _along_axes(self, values: Any) -> Any:
+        return self.axes[0].T @ values @ self.axes[1]
+
+    def _as_weights(self, values: Any) -> Any:
+        return self.axes[0] @ values @ self.axes[1].T
+
+    def _turn_axes(self) -> None:
+        momentum = self._as_weights(self.momentum)
+        for side, spread in enumerate(self.spreads):
+            spread = spread / spread.trace().clamp(min=1e-30) + 1e-9 * torch.eye(len(spread))
+            if not self.steps:
+                self.axes[side] = torch.linalg.eigh(spread.double())[1].flip(1).float()
+                continue
+            # One step of power iteration, with the axes kept in order of their spread.
+            stretched = spread @ self.axes[side]
+            order = (stretched * self.axes[side]).sum(dim=0).argsort(descending=True)
+            self.squares = self.squares.index_select(side, order)
+            self.axes[side] = torch.linalg.qr(stretched[:, order])[0]
+        self.momentum = self._along_axes(momentum)
+
+    def step(self, rate: float) -> None:
+        """Move the matrix against its gradient, and forget the gradient."""
+        gradient, self.matrix.grad = self.matrix.grad, None
+        if self.steps % _SAMPLING == 0 or self.steps < _EARLY_TURNS[-1]:
+            self.spreads[0].lerp_(gradient @ gradient.T, 1 - _SPREAD)
+            self.spreads[1].lerp_(gradient.T @ gradient, 1 - _SPREAD)
+        if self.steps % _TURNING == 0 or self.steps in _EARLY_TURNS:
+            self._turn_axes()
+        self.steps += 1
+        gradient = self._along_axes(gradient)
+        self.momentum.lerp_(gradient, 1 - _MOMENTUM)
+        self.squares.lerp_(gradient * gradient, 1 - _SQUARES)
+        update = self._as_weights(self.momentum / (self.squares.sqrt() + 1e-12))
+        unbiased = (1 - _SQUARES**self.steps) ** 0.5 / (1 - _MOMENTUM**self.steps)
+        self.matrix.data.mul_(1 - rate * self.decay).sub_(update, alpha=rate * unbiased)

@@ -1,0 +1,1 @@
+"""Training `strong` by self-play."""

@@ -1,0 +1,216 @@
+"""A course of training, in rounds. While the net learns, it plays and labels the next round.
+
+The first course starts from random weights. Each later one needs only the weights that the last
+one left, so a long training can move from one machine to another.
+"""
+
+import hashlib
+import io
+import logging
+import zipfile
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import torch
+
+from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.errors import InputError
+
+from ...bots.deep.weights import Player, arrays_of, matrices_of, player_of, quantize
+from ...bots.net.weights import UNIT_BITS, WEIGHT_BITS, Scout, aligned_copy, fixed, to_bytes
+from ...machine.atomic import write_atomically
+from ...machine.text import read_bytes
+from ..checkpoints import Checkpoints
+from .learner import DeepLearner, random_matrices
+from .scouting import ScoutLearner, random_scout
+from .self_play import Lesson, Pairs, Rankings, lesson
+
+#: The widths of the hidden layers, for contact and for races.
+WIDTHS = (1024, 128, 64), (256, 64, 64)
+ROUNDS = 140
+#: A round's games. Then its steps, and the rows of each: for contact, and for races.
+_GAMES = 3000
+_NET_STEPS, _NET_ROWS = (150, 50), (6144, 2048)
+_SCOUT_STEPS, _SCOUT_ROWS = (80, 20), (512, 256)
+_RATE = 8e-3
+#: The first course's rounds grow to full size over this many, since early labels are soon stale.
+_INFANCY = 40
+_LONGEST_MEMORY = 30  # In rounds.
+_SLICES = 16  # A batch is this many runs of examples, each from a round of its own.
+_SMOOTHING = 0.02  # Labels come from a running mean of the weights, which is the less noisy.
+
+Examples = TypeVar("Examples", Pairs, Rankings)
+_log = logging.getLogger("cubelab")
+
+
+@dataclass(frozen=True)
+class Schedule:
+    seed: int
+    course: int  # Counted from 1.
+    rounds: int
+    size: float  # Of a round, as a share of the full size.
+
+    @classmethod
+    def of(cls, seed: int, course: int, effort: float) -> "Schedule":
+        size = min(effort, 1) ** (2 / 3)
+        return cls(seed, course, max(3, round(ROUNDS * effort / size)), size)
+
+    def maturity(self, number: int) -> float:
+        """From near 0 in the first round of all, up to 1."""
+        return min((number + 1) / _INFANCY, 1) if self.course == 1 else 1
+
+    def scaled(self, amount: int, least: int) -> int:
+        return max(least, round(amount * self.size**0.5))
+
+    def games(self, number: int) -> int:
+        return max(20, round(_GAMES * self.size * max(self.maturity(number), 0.1)))
+
+    def carry(self, number: int) -> float:
+        """λ. A high one learns sooner of the game's end, but its labels are the noisier."""
+        return 0.85 - 0.4 * self.maturity(number)
+
+    def rival_share(self, number: int) -> float:
+        """Rivals are worth labelling only once the net plays sensibly."""
+        return max(2 * self.maturity(number) - 1, 0)
+
+    def remembered(self, number: int) -> range:
+        """The rounds that a round learns from: the latest, whose labels are the best."""
+        earlier = number // 4 if self.course == 1 else number
+        return range(number - min(earlier, _LONGEST_MEMORY), number + 1)
+
+    def rate(self, rounds_done: float) -> float:
+        warming = rounds_done / (0.5 if self.course == 1 else 8)
+        cooling = (1 - rounds_done / self.rounds) / 0.6
+        return _RATE / self.course**0.5 * min(0.02 + warming, cooling, 1)
+
+
+def _draw(pool: Sequence[Examples], rows: int, rng: np.random.Generator) -> Examples:
+    runs = []
+    for index in rng.integers(len(pool), size=_SLICES):
+        chosen = rng.integers(len(pool[index].keys)) + np.arange(rows // _SLICES)
+        runs.append([column.take(chosen, axis=0, mode="wrap") for column in pool[index]])
+    return type(pool[0])(*map(np.concatenate, zip(*runs, strict=True)))
+
+
+def _starting_weights(start: Player | None, rng: np.random.Generator) -> tuple[list[Any], ...]:
+    """Each phase's net, and each phase's scout."""
+    if start is None:
+        return [random_matrices(widths, rng) for widths in WIDTHS], [
+            random_scout(rng) for _ in WIDTHS
+        ]
+    scouts = zip(start.scout.first / 2**UNIT_BITS, start.scout.last / 2**WEIGHT_BITS, strict=True)
+    return [matrices_of(net) for net in start.nets], list(scouts)
+
+
+class _Course:
+    """A course's state, which is kept at the end of each round."""
+
+    def __init__(self, schedule: Schedule, start: Player | None, kept: Checkpoints) -> None:
+        self.schedule, self.kept, self.done = schedule, kept, 0
+        nets, scouts = _starting_weights(start, np.random.default_rng(schedule.seed))
+        self.nets = [DeepLearner(matrices) for matrices in nets]
+        self.scouts = [ScoutLearner(*weights) for weights in scouts]
+        self.smooth: list[list[Floats]] = [[m.copy() for m in net.weights()] for net in self.nets]
+        self.lessons: dict[int, Lesson] = {}
+        if kept.has("state"):
+            self._restore()
+
+    def _restore(self) -> None:
+        self.done, self.smooth, self.nets, self.scouts = self.kept.read("state")
+        for number in self.schedule.remembered(self.done):
+            self.lessons[number] = self.kept.read(f"round-{number}")
+        _log.info("going on after round %d", self.done)
+
+    def player(self) -> Player:
+        first, last = map(np.array, zip(*(scout.weights() for scout in self.scouts), strict=True))
+        scout = Scout(aligned_copy(fixed(first, UNIT_BITS)), aligned_copy(fixed(last, WEIGHT_BITS)))
+        return Player((quantize(self.smooth[0]), quantize(self.smooth[1])), scout)
+
+    def arrays(self) -> dict[str, Ints]:
+        """What the file of weights holds."""
+        return arrays_of(self.player()) | {"courses": np.array(self.schedule.course)}
+
+    def label(self, player: Player, number: int) -> Lesson:
+        schedule = self.schedule
+        rng = np.random.default_rng([schedule.seed, schedule.course, number, 0])
+        settings = schedule.games(number), schedule.carry(number), schedule.rival_share(number)
+        return lesson(player, *settings, rng)
+
+    def take_in(self, number: int, new: Lesson) -> None:
+        self.lessons[number] = new
+        self.kept.write(f"round-{number}", new)
+
+    def save(self) -> None:
+        self.kept.write("state", (self.done, self.smooth, self.nets, self.scouts))
+        write_atomically(self.kept.folder / "weights.checkpoint", to_bytes(self.arrays()))
+        for number in set(self.lessons) - set(self.schedule.remembered(self.done)):
+            del self.lessons[number]
+            self.kept.drop(f"round-{number}")
+
+    def learn(self, phase: int) -> None:
+        schedule, net = self.schedule, self.nets[phase]
+        rng = np.random.default_rng([schedule.seed, schedule.course, self.done, 1 + phase])
+        lessons = [self.lessons[number] for number in schedule.remembered(self.done)]
+        growth = max(schedule.maturity(self.done), 0.1) ** 0.5
+        pairs = [each.pairs[phase] for each in lessons if len(each.pairs[phase].keys)]
+        steps = schedule.scaled(round(growth * _NET_STEPS[phase]), 1) if pairs else 0
+        rows = schedule.scaled(round(growth * _NET_ROWS[phase]), _SLICES)
+        share = _SMOOTHING / schedule.maturity(self.done)
+        for step in range(steps):
+            net.step(_draw(pairs, rows, rng), schedule.rate(self.done + step / steps))
+            for mean, weights in zip(self.smooth[phase], net.weights(), strict=True):
+                mean += min(share, 0.2) * (weights - mean)
+
+        rankings = [each.rankings[phase] for each in lessons if len(each.rankings[phase].keys)]
+        steps = schedule.scaled(_SCOUT_STEPS[phase], 1) if rankings else 0
+        rows = schedule.scaled(_SCOUT_ROWS[phase], _SLICES)
+        for step in range(steps):
+            rate = schedule.rate(self.done + step / steps) / 2
+            self.scouts[phase].step(_draw(rankings, rows, rng), rate)
+
+
+def read_course(path: Path) -> dict[str, Ints]:
+    """The weights that an earlier course wrote. Raises InputError for any other file."""
+    data = read_bytes(path, "file of weights")
+    try:
+        with np.load(io.BytesIO(data)) as file:
+            arrays = dict(file)
+        player_of(arrays)
+        int(arrays["courses"])
+    except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile):
+        raise InputError(
+            f"{path} does not hold weights of strong: give a file that `cubelab train strong` wrote"
+        ) from None
+    return arrays
+
+
+def train_strong(
+    seed: int, effort: float, start: dict[str, Ints] | None, folder: Path, cores: int
+) -> dict[str, Ints]:
+    """Give one course to the weights in `start`, or to random ones, and return the new weights.
+
+    An interrupted course goes on from its state in `folder`, to the same result.
+    """
+    torch.set_num_threads(1)  # So that a seed fixes the result.
+    schedule = Schedule.of(seed, 1 if start is None else int(start["courses"]) + 1, effort)
+    player = None if start is None else player_of(start)
+    origin = hashlib.sha256(b"".join(array.tobytes() for array in (start or {}).values()))
+    course = _Course(schedule, player, Checkpoints(folder, (schedule, origin.hexdigest())))
+    if not course.lessons:
+        course.take_in(0, course.label(course.player(), 0))
+    with ThreadPoolExecutor(1) as thread:
+        while course.done < schedule.rounds:
+            labelling = thread.submit(course.label, course.player(), course.done + 1)
+            if cores == 1:
+                labelling.result()
+            for phase in (0, 1):
+                course.learn(phase)
+            course.done += 1
+            course.take_in(course.done, new := labelling.result())
+            course.save()
+            _log.info("round %d of %d: residual %.4f", course.done, schedule.rounds, new.residual)
+    return course.arrays()

@@ -1,0 +1,178 @@
+"""One phase's deep net in floating point, and its gradient steps.
+
+Few inputs and units are on, so kernels carry the first two layers, and PyTorch the rest. The
+kernels' forward pass is the compiled net's own, on rounded weights, so that training sees its
+rounding. The gradient takes no account of that.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import torch
+
+from cubelab._strategies.arrays import Floats, Ints
+
+from ...bots.deep.forward import first_layer
+from ...bots.deep.simd import back_through, hidden_sums
+from ...bots.deep.tactics import TACTICS, list_tactics
+from ...bots.deep.weights import CORRECTION_UNIT, OUTPUTS, DeepNet, quantize
+from ...bots.net.forward import OUTPUT_UNIT
+from ...bots.net.inputs import INPUTS_ON, inputs_of, list_inputs
+from ...bots.net.weights import INPUTS, UNIT_BITS, WEIGHT_BITS, aligned
+from ...game.board import START, boards_of
+from ...machine.compiled import kernel
+from ..fit import roller_chances
+from ..soap import Soap
+from .self_play import LABEL_UNIT, Pairs
+
+#: Silent first-layer units cost the compiled net nothing, so activity carries a small price.
+ACTIVITY_PRICE = 1e-2
+_DECAY = 0.05
+#: How much more the gap between two rival moves counts than the error of either.
+_GAP_WEIGHT = 4
+#: An error of a gap counts by its square below this size, and by its size above.
+_SMALL_GAP = 0.02
+#: Boards to a pass, and to a block of the backward pass, so that each stays in a processor's cache.
+_PART, _BLOCK = 2048, 128
+_MOST_WEIGHT = 32767 / 2**WEIGHT_BITS
+
+
+def random_matrices(widths: Sequence[int], rng: np.random.Generator) -> list[Floats]:
+    """Layers to start from, as `quantize` takes them, for three hidden widths."""
+    first, second, third = widths
+    shapes = (INPUTS, first), (first + TACTICS, second), (second, third), (third, OUTPUTS)
+    sizes = 0.07, first**-0.5, second**-0.5, 0.1 * third**-0.5
+    matrices = [
+        np.vstack([rng.normal(0, size, shape), np.zeros(shape[1])])
+        for shape, size in zip(shapes, sizes, strict=True)
+    ]
+    # Most first-layer units start silent, and just below firing in the opening position.
+    matrices[0][-1] = -0.5 * matrices[0][inputs_of(START[None])[0][0]].sum(axis=0) - 0.25
+    return matrices
+
+
+def loss(outputs: Any, boards: Any, labels: Any, rivals: Any) -> Any:
+    """Errors in the probabilities and equities, above all near a double and between two rivals."""
+    signs = torch.tensor([2.0, 1, 1, -1, -1])
+    error = roller_chances(outputs, boards) - labels[:, :5]
+    cubeless = error @ signs
+    correction = outputs[:, 5:] * CORRECTION_UNIT - labels[:, 5:]
+    cubeful = correction + 1.2 * cubeless[:, None]
+    squares = error.square().sum(dim=1) + (cubeful.square() + correction.square() / 2).mean(dim=1)
+    # The weight goes by the net's own equity: one that went by the label would favour its noise.
+    equity = (cubeless + labels[:, :5] @ signs - 1).detach()
+    weight = 1 + torch.exp(-(((equity - 0.5) / 0.25) ** 2))
+    gap = cubeless[::2] - cubeless[1::2]
+    gaps = 2 * _SMALL_GAP * ((gap.square() + _SMALL_GAP**2).sqrt() - _SMALL_GAP) * rivals
+    # Squared error alone would leave near-certain results loose, and with them W and L.
+    wins = labels[:, 0].clamp(0, 1)
+    surprise = torch.nn.functional.binary_cross_entropy_with_logits(outputs[:, 0], wins)
+    return (weight * squares).mean() + _GAP_WEIGHT * gaps.mean() + 0.3 * surprise
+
+
+class _Pass(NamedTuple):
+    """What the forward pass leaves for the backward one, and the latter's working memory."""
+
+    inputs: Ints  # By board,
+    units: Ints  # as are the first layer's units with the tactics,
+    sums: Ints  # and the second layer's sums.
+    firing: Ints  # One board's units that are on.
+    users: Ints  # By unit: the boards of a block in which it is on,
+    counts: Ints  # and how many they are.
+
+
+@kernel
+def _forward(net: DeepNet, boards: Ints, room: _Pass) -> None:
+    for i in range(len(boards)):
+        list_inputs(boards[i], room.inputs[i])
+        first_layer(net.first, room.inputs[i], room.units[i])
+        list_tactics(boards[i], room.units[i, net.first.shape[1] :])
+        hidden_sums(room.sums[i], room.units[i], net.second, net.second_bias)
+
+
+@kernel
+def _list_users(start: int, end: int, room: _Pass) -> None:
+    room.counts[:] = 0
+    for i in range(start, end):
+        count = 0
+        for j in range(room.units.shape[1]):
+            room.firing[count] = j
+            count += room.units[i, j] > 0
+        for j in room.firing[:count]:
+            room.users[j, room.counts[j]] = i
+            room.counts[j] += 1
+
+
+@kernel
+def _backward(
+    room: _Pass, weights: Floats, slopes: Floats, price: float, first: Floats, second: Floats
+) -> None:
+    """Add to the gradients of the first layer, which is given by unit, and of the second."""
+    for start in range(0, len(slopes), _BLOCK):
+        _list_users(start, min(start + _BLOCK, len(slopes)), room)
+        for j in range(room.units.shape[1]):
+            for i in room.users[j, : room.counts[j]]:
+                unit = np.float32(room.units[i, j]) * np.float32(2.0**-UNIT_BITS)
+                slope = back_through(second[j], weights[j], slopes[i], unit)
+                if j < len(first):
+                    slope = slope * np.float32(2) * np.sqrt(unit) + price
+                    row, inputs = first[j], room.inputs[i]
+                    for k in range(INPUTS_ON):
+                        row[inputs[k]] += slope
+                    row[INPUTS] += slope
+
+
+class DeepLearner:
+    """A copy made by `pickle` goes on exactly as the original would."""
+
+    def __init__(self, matrices: Sequence[Floats]) -> None:
+        self.matrices = [torch.tensor(each, dtype=torch.float32) for each in matrices]
+        self._optimisers = [Soap(matrix, _DECAY) for matrix in self.matrices]
+        for matrix in self.matrices[2:]:
+            matrix.requires_grad_()
+
+    def _room(self) -> _Pass:
+        units, second = len(self.matrices[1]) - 1, self.matrices[1].shape[1]
+        return _Pass(
+            np.zeros((_PART, INPUTS_ON), np.uint16),
+            aligned((_PART, units), np.int16),
+            aligned((_PART, second), np.int32),
+            np.zeros(units + 1, np.uint16),
+            np.zeros((units, _BLOCK), np.uint16),
+            np.zeros(units, np.uint16),
+        )
+
+    def weights(self) -> list[Floats]:
+        return [matrix.detach().numpy() for matrix in self.matrices]
+
+    def gradient(self, batch: Pairs) -> None:
+        """Give each matrix its gradient."""
+        first, second, third, last = self.matrices
+        net, room = quantize(self.weights()), self._room()
+        by_unit, of_second = (
+            aligned(first.shape[::-1], np.float32),
+            aligned(second.shape, np.float32),
+        )
+        boards = boards_of(batch.keys.reshape(-1, batch.keys.shape[-1]))
+        labels = torch.from_numpy(batch.labels.reshape(-1, OUTPUTS)) * LABEL_UNIT
+        price = np.float32(ACTIVITY_PRICE / (len(boards) * len(by_unit)))
+        for start in range(0, len(boards), _PART):
+            part = boards[start : start + _PART]
+            _forward(net, part, room)
+            sums = (torch.from_numpy(room.sums[: len(part)]) * OUTPUT_UNIT).requires_grad_()
+            hidden = torch.addmm(third[-1], sums.relu(), third[:-1]).relu()
+            outputs = torch.addmm(last[-1], hidden, last[:-1])
+            rivals = torch.from_numpy(batch.rivals[start // 2 : (start + _PART) // 2])
+            mean = loss(outputs, torch.from_numpy(part), labels[start : start + _PART], rivals)
+            (mean * len(part) / len(boards)).backward()
+            _backward(room, second.numpy(), sums.grad.numpy(), price, by_unit, of_second)
+            of_second[-1] += sums.grad.sum(dim=0).numpy()
+        first.grad, second.grad = torch.from_numpy(by_unit).T, torch.from_numpy(of_second)
+
+    def step(self, batch: Pairs, rate: float) -> None:
+        self.gradient(batch)
+        for optimiser in self._optimisers:
+            optimiser.step(rate)
+        for matrix in self.matrices[1:]:
+            matrix.data.clamp_(-_MOST_WEIGHT, _MOST_WEIGHT)

@@ -1,0 +1,190 @@
+"""The net plays itself, and labels the moves that it weighed with its own 21-roll backups."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cubelab._strategies.arrays import Bools, Floats, Ints
+
+from ...bots.deep.choosing import Shortlist, best_of_each_roll, weigh_moves
+from ...bots.deep.weights import Player
+from ...bots.net.inputs import inputs_of
+from ...bots.rolls import mean_over_rolls
+from ...bots.states import TURNED, after_cube_action, judged, turned
+from ...game.board import START, is_over, keys_of
+from ...game.cube import DEAD
+from ..targets import carried_back, labels_of
+from .starts import KINDS, rare_start
+
+#: In a game the net weighs far more moves than in a backup, so that its scout can learn from them.
+_IN_GAMES, _IN_BACKUPS = Shortlist(10, np.inf), Shortlist(3, 0.03)
+#: The share of games that begin at a rare position, and of turns at which the rival is played.
+_RARE_STARTS, _EXPLORING = 0.15, 0.04
+#: An untrained net can play for ever.
+_LONGEST_GAME = 250
+#: A rival is the best other move, after noise of one of these sizes in equity.
+_NOISES = 0.01, 0.02, 0.04, 0.15
+#: Labels are kept as 16-bit integers, in units of this.
+LABEL_UNIT = 2.0**-14
+_CHUNK = 500
+
+
+class Pairs(NamedTuple):
+    """Examples for a net, two to a row."""
+
+    keys: Ints
+    labels: Ints  # As the net's outputs, in `LABEL_UNIT`s.
+    rivals: Bools  # Whether the two are moves for the same roll.
+
+
+class Rankings(NamedTuple):
+    """Examples for a scout: some moves for one roll, and the net's equity of each or −∞."""
+
+    keys: Ints
+    equities: Floats
+
+
+class Lesson(NamedTuple):
+    """What some games teach. The lists are by phase, and shuffled."""
+
+    pairs: list[Pairs]
+    rankings: list[Rankings]
+    #: The root mean square of what a backup changes in the cubeless equity.
+    residual: float
+
+
+class _Turns(NamedTuple):
+    """The turns of some games, with the first turn of each game first, then the second, and on."""
+
+    number: Ints
+    game: Ints
+    boards: Ints  # After the move that was played, and after its rival.
+    outputs: Floats  # The net's, for the first of those.
+    has_rival: Bools
+
+
+def _net_as_judge(boards: Ints, outputs: Floats) -> Floats:
+    return outputs
+
+
+def _said(boards: Ints, outputs: Floats) -> Floats:
+    """Quantity × board: five probabilities and then the equities by state, by the net's outputs."""
+    return np.vstack(judged(_net_as_judge, boards, outputs))
+
+
+def backed_up(player: Player, boards: Ints) -> Floats:
+    """`_said`, by one backup of the net."""
+    parts = []
+    for part in np.array_split(boards, len(boards) // _CHUNK + 1):
+        after, outputs = best_of_each_roll(player, part, _IN_BACKUPS)
+        theirs = _said(after.reshape(-1, 2, 25), outputs.reshape(-1, outputs.shape[-1]))
+        ours = np.vstack([turned(theirs[:5]), -after_cube_action(theirs[5:])[TURNED]])
+        parts.append(mean_over_rolls(ours.reshape(len(ours), *after.shape[:2])))
+    return np.hstack(parts)
+
+
+def _starts(count: int, rng: np.random.Generator) -> Ints:
+    boards = np.repeat(START[None], count, axis=0)
+    for game in np.flatnonzero(rng.random(count) < _RARE_STARTS):
+        boards[game] = rare_start(rng.choice(list(KINDS)), rng)
+    return boards
+
+
+def _play(player: Player, boards: Ints, rng: np.random.Generator) -> tuple[_Turns, list[Rankings]]:
+    """Play a game from each board. All of them advance together, a turn at a time."""
+    games, turns, rankings = np.arange(len(boards)), [], []
+    for number in range(_LONGEST_GAME):
+        weighed = weigh_moves(player, boards, rng.integers(1, 7, (len(games), 2)), _IN_GAMES)
+        rows, has_rival = np.arange(len(games)), np.isfinite(weighed.equities[:, 1])
+        best = weighed.equities.argmax(axis=1)
+        noise = rng.choice(_NOISES, (len(games), 1)) * rng.gumbel(size=weighed.equities.shape)
+        noise[rows, best] = -np.inf
+        rival = (weighed.equities + noise).argmax(axis=1)
+        exploring = has_rival & (rng.random(len(games)) < _EXPLORING)
+        played, rival = np.where(exploring, (rival, best), (best, rival))
+
+        pair = weighed.after[rows[:, None], np.column_stack([played, rival])]
+        going = ~is_over(pair[:, 0])
+        has_rival &= ~is_over(pair[:, 1])
+        outputs = weighed.outputs[rows, played]
+        turn = _Turns(np.full(len(games), number), games, pair, outputs, has_rival)
+        turns.append([column[going] for column in turn])
+        ranked = going & has_rival & (rng.random(len(games)) < 0.5)
+        keys = keys_of(weighed.after[ranked].reshape(-1, 2, 25))
+        equities = weighed.equities[ranked].astype(np.float32)
+        rankings.append((keys.reshape(*equities.shape, keys.shape[1]), equities, boards[ranked]))
+        games, boards = games[going], pair[going, 0]
+        if not len(games):
+            break
+    keys, equities, before = map(np.concatenate, zip(*rankings, strict=True))
+    phases = inputs_of(before)[1]
+    by_phase = (rng.permutation(np.flatnonzero(phases == phase)) for phase in (0, 1))
+    return _Turns(*map(np.concatenate, zip(*turns, strict=True))), [
+        Rankings(keys[rows], equities[rows]) for rows in by_phase
+    ]
+
+
+def _worth_labelling(turns: _Turns, rng: np.random.Generator) -> Bools:
+    """Leave out most of the openings, which repeat, and of the games that are decided."""
+    five = turns.outputs
+    gammons = five[:, [1, 3]]
+    open_gammon = np.minimum(gammons, 1 - gammons).sum(axis=1) > 0.01
+    decided = (np.abs(five[:, 0] - 0.5) > 0.495) & ~open_gammon
+    return rng.random(len(five)) < np.where(decided | (turns.number < 2), 0.15, 1)
+
+
+def _carried(turns: _Turns, said: Floats, errors: Floats, carry: float) -> Floats:
+    """What each turn's label takes on from the later turns of its game, by TD(λ).
+
+    `errors` is what one backup changes in `said`, and `carry` is λ.
+    """
+    carried = np.zeros_like(errors)
+    by_number = np.split(np.arange(len(turns.game)), np.flatnonzero(np.diff(turns.number)) + 1)
+    for earlier, later in zip(by_number[-2::-1], by_number[:0:-1], strict=True):
+        rows = earlier[np.searchsorted(turns.game[earlier], turns.game[later])]
+        later_errors = errors[:, later] + carried[:, later]
+        carried[:, rows] = carry * carried_back(later_errors, said[5:, later])
+    return carried
+
+
+def _in_pairs(boards: Ints, wanted: Floats, rivals: int, rng: np.random.Generator) -> Pairs:
+    """The first `rivals` pairs of boards are rivals. The other boards are paired as they come."""
+    count = len(boards) // 2
+    rows = np.arange(2 * count).reshape(count, 2)
+    order = rng.permutation(count)
+    labels = np.rint(labels_of(wanted) / LABEL_UNIT).clip(-32767, 32767).astype(np.int16)
+    return Pairs(keys_of(boards)[rows[order]], labels[rows[order]], order < rivals)
+
+
+def lesson(
+    player: Player, games: int, carry: float, rival_share: float, rng: np.random.Generator
+) -> Lesson:
+    """Play some games and label them. `carry` is λ, and `rival_share` of the rivals are labelled.
+
+    A rival takes on the same later errors as the move that was played, so the gap between the two
+    is that of their backups alone.
+    """
+    turns, rankings = _play(player, _starts(games, rng), rng)
+    played, rival = turns.boards[:, 0], turns.boards[:, 1]
+    labelled = _worth_labelling(turns, rng)
+    said = _said(played, turns.outputs)
+    wanted = said.copy()
+    wanted[:, labelled] = backed_up(player, played[labelled])
+    residual = float(np.sqrt(np.mean((wanted - said)[5 + DEAD, labelled] ** 2)))
+    carried = _carried(turns, said, wanted - said, carry)
+    wanted += carried
+
+    paired = labelled & turns.has_rival & (rng.random(len(played)) < rival_share)
+    rival_wanted = np.zeros_like(wanted)
+    rival_wanted[:, paired] = backed_up(player, rival[paired]) + carried[:, paired]
+    played_phase, rival_phase = inputs_of(played)[1], inputs_of(rival)[1]
+    pairs = []
+    for phase in (0, 1):
+        ours, theirs = labelled & (played_phase == phase), paired & (rival_phase == phase)
+        both = ours & theirs
+        ours, theirs = ours & ~both, theirs & ~both
+        boards = [turns.boards[both].reshape(-1, 2, 25), played[ours], rival[theirs]]
+        side_by_side = np.stack([wanted[:, both], rival_wanted[:, both]], axis=2)
+        labels = [side_by_side.reshape(len(wanted), -1), wanted[:, ours], rival_wanted[:, theirs]]
+        pairs.append(_in_pairs(np.concatenate(boards), np.hstack(labels), both.sum(), rng))
+    return Lesson(pairs, rankings, residual)
