@@ -21,7 +21,7 @@ bench: $(VENV)/.dask
 	$(BIN)/cubelab bench $(ARGS)
 
 results: $(VENV)/.bgsage
-	$(BIN)/python -m cubelab._experiments.publish $(ARGS)
+	$(BIN)/python -m cubelab._experiments.cli.publish $(ARGS)
 
 $(BIN)/python:
 	$(if $(PYTHON),,$(error cubelab needs Python 3.11, 3.12 or 3.13: run make PYTHON=/path/to/python))

@@ -30,7 +30,7 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def games():
-    from cubelab._harness.bots.evaluators.registry import load_evaluator
+    from cubelab._harness.bots.registry import load_evaluator
 
     return load_evaluator("gnubg-nn").record(7, 0, 200)
 

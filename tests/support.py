@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
-from cubelab._harness.replay.spec import complete_spec
-from cubelab._strategies.registry import BUILT_IN
+from cubelab._harness.users.specs import complete_spec
+from cubelab._strategies.specs.registry import BUILT_IN
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"

@@ -83,7 +83,7 @@ def test_one_module_alone_imports_gnubg_nn():
         for path, name in imports(layer)
         if name == "gnubg_nn"
     }
-    assert users == {ROOT / "harness" / "bots" / "evaluators" / "gnubg.py"}
+    assert users == {ROOT / "harness" / "bots" / "gnubg.py"}
 
 
 def test_the_public_names_are_those_that_are_documented():

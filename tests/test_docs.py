@@ -9,9 +9,9 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from cubelab._experiments.config.loading import load_config
-from cubelab._experiments.publish import PUBLISHED
-from cubelab._harness.bots.net.weights import shipped_hash
+from cubelab._experiments.cli.publish import PUBLISHED
+from cubelab._experiments.running.loading import load_config
+from cubelab._harness.nets.weights import shipped_hash
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -87,7 +87,7 @@ def test_the_readmes_table_is_the_papers_table_of_claims():
 
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_the_published_results_come_from_the_shipped_configs_and_weights(name, monkeypatch):
-    monkeypatch.setattr("cubelab._harness.replay.spec.find_program", lambda: "not needed here")
+    monkeypatch.setattr("cubelab._harness.users.specs.find_program", lambda: "not needed here")
     assert load_config(RESULTS / name / "config.toml") == load_config(
         name, {"games": PUBLISHED[name][1]}
     )

@@ -6,10 +6,10 @@ from typing import Any
 from cubelab._harness.game.board import CHECKERS
 from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.measures.reference import shipped_reference
-from cubelab._strategies.boards import is_race
-from cubelab._strategies.positions import TIE
+from cubelab._strategies.core.boards import is_race
+from cubelab._strategies.core.positions import TIE
 
-from ..tables import Rows
+from ..reporting.tables import Rows
 
 #: Within this many typical errors, a search can easily have the action wrong.
 _CLOSE = 2

@@ -9,7 +9,7 @@ from matplotlib.patches import Circle, Polygon, Rectangle
 
 from cubelab._harness.game.board import BAR, CHECKERS
 from cubelab._harness.game.ids import Situation, xgid
-from cubelab._strategies.boards import pips
+from cubelab._strategies.core.boards import pips
 
 from .answer import answer_rows, trust
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from cubelab._harness.game.ids import Situation
 from cubelab._harness.game.notation import draw_board
-from cubelab._strategies.positions import PROBABILITIES
-from cubelab._strategies.rules import Rules
+from cubelab._strategies.core.positions import PROBABILITIES
+from cubelab._strategies.core.rules import Rules
 
-from ..tables import csv_text, terminal_table
+from ..reporting.tables import csv_text, terminal_table
 from .answer import answer_rows, trust
 
 NO_BOARD = "Without a board, a strategy that asks is told that the position has contact."

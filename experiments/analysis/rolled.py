@@ -16,13 +16,13 @@ from cubelab._harness.measures.rollouts import (
 )
 from cubelab._harness.replay.trials import Trials
 from cubelab._harness.work.lab import Lab
+from cubelab._strategies.core.positions import PROBABILITIES, TIE
+from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.spelling import parse_count, parse_within
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.positions import PROBABILITIES, TIE
-from cubelab._strategies.rules import Rules
-from cubelab._strategies.spelling import parse_count, parse_within
 
 from ..reading.entries import Entry
-from ..tables import terminal_table
+from ..reporting.tables import terminal_table
 from .answer import action_text, answer_rows
 from .display import chances_text, with_input
 

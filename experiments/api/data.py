@@ -6,18 +6,18 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from cubelab._harness.bots.evaluators.registry import DEFAULT
-from cubelab._harness.bots.source import positions_of
+from cubelab._harness.bots.registry import DEFAULT
 from cubelab._harness.game.ids import position_ids
 from cubelab._harness.replay.outcomes import STATES, Outcomes
 from cubelab._harness.replay.shard import Shard
-from cubelab._harness.replay.spec import complete_spec
+from cubelab._harness.search.source import positions_of
 from cubelab._harness.store.files import turn_columns
+from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.positions import PROBABILITIES, Positions
+from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.positions import PROBABILITIES, Positions
-from cubelab._strategies.rules import Rules
-from cubelab._strategies.spelling import shown
 
 from ..analysis import verdicts
 from ..analysis.display import with_input

@@ -10,17 +10,17 @@ from typing import Any, Unpack
 import pandas as pd
 
 from cubelab._harness.machine.text import read_bytes
+from cubelab._strategies.core.positions import Positions
+from cubelab._strategies.core.spelling import choose, parse_within
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.exact import DISTRIBUTIONS, solve
-from cubelab._strategies.positions import Positions
-from cubelab._strategies.spelling import choose, parse_within
+from cubelab._strategies.formulas.exact import DISTRIBUTIONS, solve
 
-from ..config.loading import load_config
 from ..config.schema import OPPONENT
 from ..kinds.sweep import Sweep, note_optimum, play_sweep
-from ..output import default_folder
-from ..report import Report
-from ..running import RESULT_FORMAT, run_config, run_or_report
+from ..reporting.output import default_folder
+from ..reporting.report import Report
+from ..running.loading import load_config
+from ..running.runs import RESULT_FORMAT, run_config, run_or_report
 from .keywords import Folder, Place, Played, config_of, lab_of, spelt_out
 
 

@@ -10,12 +10,12 @@ from typing import Any, TypedDict, TypeVar, cast, get_args
 
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.rules import Rules
 
-from ..config.loading import validate
 from ..config.schema import Config, read_field
 from ..kinds.duel import QUICK_GAMES
+from ..running.loading import validate
 
 Folder = str | Path | None
 F = TypeVar("F", bound=Callable[..., Any])

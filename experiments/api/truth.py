@@ -6,15 +6,15 @@ from typing import Unpack
 
 import pandas as pd
 
-from cubelab._harness.bots.evaluators.registry import DEFAULT
-from cubelab._harness.replay.spec import complete_spec
+from cubelab._harness.bots.registry import DEFAULT
 from cubelab._harness.replay.trials import Trials
-from cubelab._strategies.rules import Rules
+from cubelab._harness.users.specs import complete_spec
+from cubelab._strategies.core.rules import Rules
 
 from ..analysis import rolled
 from ..kinds.grade import measure
-from ..report import Report
-from ..running import run_config
+from ..reporting.report import Report
+from ..running.runs import run_config
 from .data import entries_of, listed
 from .keywords import Folder, Place, argument, checked_rules, config_of, lab_of, spelt_out
 

@@ -21,8 +21,8 @@ from cubelab._harness.work.plan import Plan
 from cubelab._harness.work.pool import Work
 from cubelab._harness.work.task import Task
 
-from ..config.loading import load_config
 from ..kinds import module_of
+from ..running.loading import load_config
 from .row import Row, timed
 
 _REPEATS = 5

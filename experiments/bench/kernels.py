@@ -6,16 +6,16 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from cubelab._harness.bots.evaluators.registry import load_evaluator
-from cubelab._harness.bots.program import cpu_seconds, program, program_choices, program_rollout
-from cubelab._harness.bots.rolls import all_rolls
-from cubelab._harness.bots.source import positions_of
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.measures.net_check import in_window
 from cubelab._harness.measures.reference import ROLLOUT, shipped_reference
-from cubelab._harness.replay.spec import complete_spec, strategy
 from cubelab._harness.replay.trials import Trials
+from cubelab._harness.search.program import cpu_seconds, program, program_choices, program_rollout
+from cubelab._harness.search.rolls import all_rolls
+from cubelab._harness.search.source import positions_of
+from cubelab._harness.users.specs import complete_spec, strategy
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.rules import Rules
 
 from .row import Row, timed
 

@@ -9,23 +9,23 @@ from pathlib import Path
 
 import numpy as np
 
-from cubelab._harness.bots import volatility
-from cubelab._harness.bots.evaluators.gnubg import engine
-from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.bots.gnubg import engine
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.board import START
 from cubelab._harness.measures.net_check import in_window
 from cubelab._harness.measures.scoring import Pair, Scoring, score
 from cubelab._harness.measures.strength import cubeless_match
-from cubelab._harness.replay.spec import complete_spec
+from cubelab._harness.search import volatility
 from cubelab._harness.stats.peak import fit_peak
 from cubelab._harness.stats.samples import Sample
 from cubelab._harness.store.upkeep import holdings, prunable, remove
+from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
-from cubelab._strategies.exact import solve
+from cubelab._strategies.formulas.exact import solve
 
-from ..config.loading import SHIPPED
 from ..config.schema import OPPONENT
+from ..running.loading import SHIPPED
 from .kernels import search_rows, training_rows
 from .row import Row, timed
 

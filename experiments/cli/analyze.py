@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 def _questions(
     entries: "Sequence[Entry]", cube: list[str], probs: str | None, bot: o.Bot, house: o.House
 ) -> "Iterator[Question]":
-    from cubelab._harness.bots.evaluators.registry import DEFAULT
-    from cubelab._strategies.spelling import choose
+    from cubelab._harness.bots.registry import DEFAULT
+    from cubelab._strategies.core.spelling import choose
 
     from ..analysis.verdicts import CUBES, Question
     from ..reading.probabilities import parse_probabilities
@@ -48,7 +48,7 @@ def _questions(
 
 
 def _by(bot: o.Bot) -> str:
-    from cubelab._harness.bots.evaluators.registry import DEFAULT
+    from cubelab._harness.bots.registry import DEFAULT
 
     name = bot.given().get("evaluator", DEFAULT)
     return f"by {name}" + " at 0-ply" * ("ply" not in name)
@@ -60,8 +60,8 @@ def _plot(path: Path, question: "Question", found: dict[str, Any]) -> None:
     from cubelab._harness.game.ids import value_in
 
     from ..analysis.diagram import diagram
-    from ..drawing import style
-    from ..output import write_figure
+    from ..reporting.drawing import style
+    from ..reporting.output import write_figure
 
     assert question.situation
     value = value_in(found["cube"], question.situation.cube_value)
@@ -111,11 +111,11 @@ def analyze(
     as_json: o.Json = False,
 ) -> None:
     """The best cube action, and what each model says. A file of positions gives a CSV."""
-    from cubelab._harness.replay.spec import complete_spec
+    from cubelab._harness.users.specs import complete_spec
 
     from ..analysis import verdicts
     from ..analysis.display import as_csv, paragraphs
-    from ..output import write_file
+    from ..reporting.output import write_file
 
     text = " ".join(position or ())
     if not text and (probs is None or out):

@@ -19,11 +19,11 @@ def run(
     """Run one config. A config that names a Python file runs that file."""
     import json
 
-    from ..config.loading import load_config, parse_setting, resolved
-    from ..estimate import estimate
-    from ..output import check_folder, default_folder
-    from ..running import OWN_FILES, run_config
-    from ..tables import terminal_table
+    from ..reporting.output import check_folder, default_folder
+    from ..reporting.tables import terminal_table
+    from ..running.estimate import estimate
+    from ..running.loading import load_config, parse_setting, resolved
+    from ..running.runs import OWN_FILES, run_config
 
     overrides = dict(map(parse_setting, options.settings or ())) | options.games.given()
     overrides |= {f"rules.{key}": value for key, value in options.house.given().items()}
@@ -47,7 +47,7 @@ def run(
 
 def paper(options: o.Configured) -> None:
     """Reproduce every number, table and figure of the paper."""
-    from ..config.loading import SHIPPED
+    from ..running.loading import SHIPPED
 
     run(str(SHIPPED / "paper.toml"), options)
 
@@ -69,12 +69,12 @@ def duel(
     import textwrap
 
     from cubelab._harness.measures.sources import parse_classes
-    from cubelab._harness.replay.spec import complete_spec
+    from cubelab._harness.users.specs import complete_spec
 
-    from ..config.loading import validate
     from ..kinds.duel import GAP, QUICK_GAMES, SOURCES, duel_tables, source_tables
-    from ..running import run_or_report
-    from ..tables import terminal_table, with_error
+    from ..reporting.tables import terminal_table, with_error
+    from ..running.loading import validate
+    from ..running.runs import run_or_report
 
     fields = {"kind": "duel", "name": "duel", "games": QUICK_GAMES, **options.games.given()}
     fields |= {"strategy": complete_spec(a), "opponent": complete_spec(b)}
@@ -135,12 +135,12 @@ def init(
     ] = None,
 ) -> None:
     """Write a commented config to start from."""
+    from cubelab._strategies.core.spelling import choose
     from cubelab._strategies.errors import InputError
-    from cubelab._strategies.spelling import choose
 
-    from ..config.loading import SHIPPED
     from ..kinds import KINDS, module_of
-    from ..output import write_file
+    from ..reporting.output import write_file
+    from ..running.loading import SHIPPED
 
     kind = choose(kind, [*KINDS, "strategy"], "kind")
     starter = SHIPPED / (

@@ -41,15 +41,15 @@ def grade(
     """The equity that each strategy gives up, on decisions whose answers are known."""
     from textwrap import fill
 
-    from ..config.loading import validate
-    from ..drawing import style
     from ..grading import facts, sources
     from ..grading.figures import error_map
     from ..kinds.grade import MEASURE, Grading, measure
-    from ..output import write_figure, write_file
-    from ..report import Report
-    from ..running import run_config
-    from ..tables import csv_text, terminal_table
+    from ..reporting.drawing import style
+    from ..reporting.output import write_figure, write_file
+    from ..reporting.report import Report
+    from ..reporting.tables import csv_text, terminal_table
+    from ..running.loading import validate
+    from ..running.runs import run_config
 
     truth = read("against", sources.parse_against, against)
     entrants = [sources.parse_entrant(spec) for spec in specs or ()]

@@ -12,8 +12,8 @@ def strategies(as_json: o.Json = False) -> None:
     """List the strategies, their parameters and their sources."""
     from dataclasses import MISSING
 
-    from cubelab._strategies.registry import ALIASES, BUILT_IN, parameters_of
-    from cubelab._strategies.search import Searching
+    from cubelab._strategies.searching.search import Searching
+    from cubelab._strategies.specs.registry import ALIASES, BUILT_IN, parameters_of
 
     from .common import answer
 
@@ -62,8 +62,8 @@ def strategies(as_json: o.Json = False) -> None:
 
 
 def _plot(path: Path, title: str, p: Any, equities: Any, points: dict[str, float]) -> None:
-    from ..drawing import equity_figure, legend_below, style
-    from ..output import write_figure
+    from ..reporting.drawing import equity_figure, legend_below, style
+    from ..reporting.output import write_figure
 
     with style():
         figure, axis = equity_figure(title, p, equities)
@@ -105,15 +105,15 @@ def model(
 
     import numpy as np
 
-    from cubelab._harness.replay.spec import complete_spec
-    from cubelab._strategies.base import Model
+    from cubelab._harness.users.specs import complete_spec
+    from cubelab._strategies.core.base import Model
+    from cubelab._strategies.core.rules import Rules
+    from cubelab._strategies.core.spelling import parse_within
     from cubelab._strategies.errors import InputError
-    from cubelab._strategies.jump import JumpExact, JumpModel
-    from cubelab._strategies.rules import Rules
-    from cubelab._strategies.spelling import parse_within
+    from cubelab._strategies.formulas.jump import JumpExact, JumpModel
 
     from ..analysis.display import NO_BOARD
-    from ..tables import terminal_table
+    from ..reporting.tables import terminal_table
     from .common import answer, read
 
     parsed, rules = complete_spec(spec), Rules(jacoby=bool(jacoby))

@@ -15,7 +15,7 @@ from typer import Argument, Option
 
 if TYPE_CHECKING:
     from cubelab._harness.work.lab import Lab
-    from cubelab._strategies.rules import Rules
+    from cubelab._strategies.core.rules import Rules
 
 A = Annotated[str, Argument(metavar="A", help="A strategy, like jump-linear:alpha=0.096.")]
 B = Annotated[str, Argument(metavar="B", help="Its opponent, like janowski:x=0.7.")]
@@ -92,7 +92,7 @@ class House(_Fields):
     ] = None
 
     def rules(self, base: "Rules | None" = None) -> "Rules":
-        from cubelab._strategies.rules import Rules
+        from cubelab._strategies.core.rules import Rules
 
         return replace(base or Rules(), **self.given())
 

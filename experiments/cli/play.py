@@ -20,16 +20,16 @@ def play(
     """Play one live money game, and print it."""
     from functools import partial
 
-    from cubelab._harness.bots.evaluators.registry import load_evaluator
+    from cubelab._harness.bots.registry import load_evaluator
     from cubelab._harness.game.cube import PASS
     from cubelab._harness.game.dice import roll
     from cubelab._harness.game.ids import position_id
     from cubelab._harness.game.notation import describe_move
     from cubelab._harness.replay.live import play_live
-    from cubelab._harness.replay.spec import complete_spec
     from cubelab._harness.stats.samples import MAX_GAMES
+    from cubelab._harness.users.specs import complete_spec
     from cubelab._harness.work.plan import Plan
-    from cubelab._strategies.spelling import parse_count
+    from cubelab._strategies.core.spelling import parse_count
 
     from .common import answer, read
 

@@ -28,9 +28,9 @@ def given_entries(text: str, as_money: bool, out: Path | None) -> "tuple[list[En
     """The positions that an argument holds or names, and whether they come from a file."""
     from cubelab._harness.machine.text import read_bytes, read_limited
 
-    from ..output import check_file
     from ..reading.entries import read_entries, read_saved
     from ..reading.ids import find_ids
+    from ..reporting.output import check_file
 
     if out:
         check_file(out)

@@ -42,12 +42,12 @@ def rollout(
     as_json: o.Json = False,
 ) -> None:
     """Play a position out many times, to find its cube action. A file of them gives a CSV."""
-    from cubelab._harness.replay.spec import complete_spec
     from cubelab._harness.replay.trials import Trials
+    from cubelab._harness.users.specs import complete_spec
 
     from ..analysis import rolled
-    from ..output import write_file
-    from ..tables import csv_text
+    from ..reporting.output import write_file
+    from ..reporting.tables import csv_text
 
     if not (text := " ".join(position or ())):
         raise InputError(
@@ -88,12 +88,12 @@ def reference(
     """Make the reference set again. It takes about an hour of one core, and can be stopped."""
     from dataclasses import replace
 
-    from cubelab._harness.bots.net.weights import to_bytes
     from cubelab._harness.measures.making_reference import Design, make_reference
-    from cubelab._strategies.spelling import parse_within
+    from cubelab._harness.nets.weights import to_bytes
+    from cubelab._strategies.core.spelling import parse_within
 
     from ..analysis.rolled import parse_trials
-    from ..output import check_file, write_file
+    from ..reporting.output import check_file, write_file
 
     design = Design().scaled(read("effort", parse_within, effort, 1e-3, 100))
     if trials is not None:

@@ -15,7 +15,7 @@ def list_(store: o.Store = None, as_json: o.Json = False) -> None:
     from cubelab._harness.store.folder import Store
     from cubelab._harness.store.upkeep import holdings
 
-    from ..tables import terminal_table
+    from ..reporting.tables import terminal_table
     from .common import answer
 
     opened, series, rows = Store(store), [], []

@@ -26,10 +26,10 @@ def bench(
     """Measure the speed figures that the docs quote. Run it on an idle machine."""
     from cubelab._harness.machine.compiled import instruction_set
     from cubelab._harness.stats.samples import MAX_GAMES
-    from cubelab._strategies.spelling import parse_count
+    from cubelab._strategies.core.spelling import parse_count
 
     from ..bench.table import processor, run_bench
-    from ..tables import markdown_table
+    from ..reporting.tables import markdown_table
     from .common import answer, read
 
     rows = run_bench(read("games", parse_count, games, 100, MAX_GAMES // 100), full)
@@ -63,12 +63,12 @@ def train(
     """Retrain one of the shipped nets. Needs the extra `train`."""
     from importlib.util import find_spec
 
-    from cubelab._harness.bots.net.weights import compact, to_bytes
+    from cubelab._harness.nets.weights import compact, to_bytes
     from cubelab._harness.work.pool import Pool
+    from cubelab._strategies.core.spelling import choose, parse_within
     from cubelab._strategies.errors import InputError
-    from cubelab._strategies.spelling import choose, parse_within
 
-    from ..output import check_file, write_file
+    from ..reporting.output import check_file, write_file
     from .common import read, read_fields
 
     net = choose(net, ("fast", "volatility", "scout", "learned", "strong"), "net")
@@ -81,7 +81,8 @@ def train(
         raise InputError(
             'training needs PyTorch: run `pip install ".[train]"` in cubelab\'s folder'
         )
-    from cubelab._harness.training import checkpoints, learned, player, scout, volatility
+    from cubelab._harness.training import both_courses as learned
+    from cubelab._harness.training import checkpoints, player, scout, volatility
     from cubelab._harness.training.strong.course import read_course, train_strong
 
     earlier = read("from", read_course, start) if start else None
@@ -100,5 +101,5 @@ def train(
         files = {net: (out, trainers[net]())}
     for name, (path, arrays) in files.items():
         write_file(path, to_bytes(arrays))
-        print(f"Wrote {path}. To use it, copy it over harness/bots/weights/{name}.npz.")
+        print(f"Wrote {path}. To use it, copy it over harness/nets/shipped/{name}.npz.")
     checkpoints.clear_away(unfinished)

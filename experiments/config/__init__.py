@@ -1,1 +1,1 @@
-"""Reading, checking and writing experiment configs."""
+"""The fields that configs have, and TOML as people write it."""

@@ -16,13 +16,12 @@ from pydantic import (
     model_validator,
 )
 
-from cubelab._harness.bots.evaluators.registry import evaluator_name
+from cubelab._harness.bots.registry import evaluator_name
 from cubelab._harness.measures.sources import Classes, parse_classes
-from cubelab._harness.replay.spec import Spec, complete_spec, parse_spec
 from cubelab._harness.stats.samples import MAX_GAMES
+from cubelab._harness.users.specs import Spec, complete_spec, parse_spec
 from cubelab._harness.work.plan import MAX_SEED
-from cubelab._strategies.errors import InputError
-from cubelab._strategies.spelling import (
+from cubelab._strategies.core.spelling import (
     choose,
     parse_count,
     parse_number,
@@ -30,6 +29,7 @@ from cubelab._strategies.spelling import (
     parse_within,
     shown,
 )
+from cubelab._strategies.errors import InputError
 
 MAX_POINTS = 1000
 

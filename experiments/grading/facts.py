@@ -13,7 +13,7 @@ from cubelab._harness.measures.sources import PHASES
 from cubelab._harness.stats.samples import Sample
 
 from ..analysis.answer import action_text
-from ..tables import Rows
+from ..reporting.tables import Rows
 
 WORST = 10
 Facts = Mapping[str, Any]

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
-from cubelab._harness.bots.source import positions_of
 from cubelab._harness.measures.grades import Grade
+from cubelab._harness.search.source import positions_of
 from cubelab._harness.stats.samples import Z95, Interval
 from cubelab._strategies.arrays import Floats
-from cubelab._strategies.rules import Rules
+from cubelab._strategies.core.rules import Rules
 
-from ..drawing import COLOURS, ERROR_BARS, legend_below, new_figure, short
+from ..reporting.drawing import COLOURS, ERROR_BARS, legend_below, new_figure, short
 
 MOST_PANELS = 6
 _WINS, _VOLATILITIES = np.arange(50, 100.1, 2.5), np.arange(0, 30.1, 2.5)

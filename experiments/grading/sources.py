@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.ids import xgid
 from cubelab._harness.measures.reference import EXACT, METHODS, Reference, shipped_reference
-from cubelab._harness.replay.spec import Spec, complete_spec
-from cubelab._harness.replay.user_files import relative_path
+from cubelab._harness.users.files import relative_path
+from cubelab._harness.users.specs import Spec, complete_spec
 from cubelab._strategies.arrays import Floats
+from cubelab._strategies.core.positions import PROBABILITIES
+from cubelab._strategies.core.spelling import choose
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.positions import PROBABILITIES
-from cubelab._strategies.spelling import choose
 
 from ..reading.verdicts import read_rollouts
 

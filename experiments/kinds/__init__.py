@@ -9,7 +9,8 @@ import pkgutil
 from importlib import import_module
 from typing import Any
 
-KINDS = sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__))
+_MODULES = {module.name for module in pkgutil.iter_modules(__path__)} - {"shared"}
+KINDS = sorted(name.replace("_", "-") for name in _MODULES)
 
 
 def module_of(kind: str) -> Any:

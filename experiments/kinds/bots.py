@@ -4,15 +4,15 @@ from typing import Annotated
 
 from pydantic import Field
 
-from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
 
-from .. import tables
 from ..config.fields import EvaluatorName, within
 from ..config.schema import Pass
-from ..curve_reports import present
-from ..report import Report
+from ..reporting import tables
+from ..reporting.report import Report
+from .shared.curve_reports import present
 from .sweep import Sweep, note_optimum, play_sweep
 from .sweep import passes as sweep_passes
 

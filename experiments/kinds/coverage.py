@@ -17,7 +17,7 @@ from cubelab._strategies.arrays import Floats
 
 from ..config.fields import Players, default, whole
 from ..config.schema import Config, Opponent, Pass
-from ..report import Report
+from ..reporting.report import Report
 
 _DUELS = 4000  # Of each size, which fixes a coverage to about ±0.7%.
 _LOW = 0.93

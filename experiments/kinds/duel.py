@@ -11,10 +11,10 @@ from cubelab._harness.work.lab import Lab
 
 from ..config.fields import Player, UserClasses
 from ..config.schema import Config, Opponent, Pass
-from ..curves import score_columns
-from ..playing import play
-from ..report import Report
-from ..tables import Rows, interval, with_error
+from ..reporting.report import Report
+from ..reporting.tables import Rows, interval, with_error
+from .shared.curves import score_columns
+from .shared.playing import play
 
 #: A duel's games, where no config gives them.
 QUICK_GAMES = 10_000

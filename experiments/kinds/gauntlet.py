@@ -13,13 +13,13 @@ from cubelab._harness.stats.samples import Z95, Sample
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 
-from .. import tables
 from ..config.fields import Players
 from ..config.schema import Config, Pass
-from ..curves import score_columns
-from ..drawing import ERROR_BARS, MARKERS, colours_of, legend_below, new_figure, short
-from ..playing import play
-from ..report import Report
+from ..reporting import tables
+from ..reporting.drawing import ERROR_BARS, MARKERS, colours_of, legend_below, new_figure, short
+from ..reporting.report import Report
+from .shared.curves import score_columns
+from .shared.playing import play
 
 _SOURCES = [f"{phase} {decision}" for phase in PHASES for decision in DECISIONS]
 

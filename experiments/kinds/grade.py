@@ -18,7 +18,7 @@ from ..grading import facts, sources
 from ..grading.figures import error_map
 from ..grading.sources import DataFile
 from ..reading.verdicts import read_answers
-from ..report import Report
+from ..reporting.report import Report
 
 MEASURE = (
     "The players' measure is 500 × the mean error of a decision, per unit of the cube. It counts "

@@ -12,8 +12,8 @@ from cubelab._strategies.arrays import Floats
 
 from ..config.fields import Games, Players, default
 from ..config.schema import Pass
-from ..drawing import COLOURS, legend_below, new_figure
-from ..report import Report
+from ..reporting.drawing import COLOURS, legend_below, new_figure
+from ..reporting.report import Report
 from . import gauntlet
 
 

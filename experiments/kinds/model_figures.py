@@ -9,16 +9,22 @@ from matplotlib.figure import Figure
 from cubelab._harness.stats.samples import Interval
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
-from cubelab._strategies.exact import DISTRIBUTIONS, MAX_BUCKETS, MIN_BUCKETS, Solution, solve
-from cubelab._strategies.jump import JumpLinear, JumpNonlinear
-from cubelab._strategies.linear import implied_cube_life
-from cubelab._strategies.points import Points
-from cubelab._strategies.positions import Equities
-from cubelab._strategies.rules import Rules
+from cubelab._strategies.core.points import Points
+from cubelab._strategies.core.positions import Equities
+from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.formulas.exact import (
+    DISTRIBUTIONS,
+    MAX_BUCKETS,
+    MIN_BUCKETS,
+    Solution,
+    solve,
+)
+from cubelab._strategies.formulas.jump import JumpLinear, JumpNonlinear
+from cubelab._strategies.formulas.linear import implied_cube_life
 
 from ..config.fields import Table, whole, within
 from ..config.schema import Config, Pass
-from ..drawing import (
+from ..reporting.drawing import (
     DASHES,
     EQUITY_AXIS,
     STATE_COLOURS,
@@ -28,7 +34,7 @@ from ..drawing import (
     legend_below,
     new_figure,
 )
-from ..report import Report
+from ..reporting.report import Report
 
 STAKES = (1, 1.25, 1.5, 1.75, 2)
 ALPHAS = (0, 0.05, 0.1, 0.15, 0.2)

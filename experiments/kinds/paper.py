@@ -7,15 +7,15 @@ from cubelab._harness.measures.scoring import Scores, Scoring
 from cubelab._harness.stats.peak import ratio_of_optima
 from cubelab._harness.work.lab import Lab
 
-from .. import claims
 from ..config.schema import Config, Pass
-from ..curve_reports import present
-from ..playing import play
-from ..report import Report
-from ..tables import escape, interval, markdown_table
+from ..reporting.report import Report
+from ..reporting.tables import escape, interval, markdown_table
 from . import model_figures, remote_volatility
 from .model_figures import ModelFigures
 from .remote_volatility import RemoteVolatility
+from .shared import claims
+from .shared.curve_reports import present
+from .shared.playing import play
 from .sweep import Sweep, curve_of, note_optimum, sweep_job
 
 _SECTIONS = {

@@ -18,13 +18,13 @@ from cubelab._harness.measures.scoring import Counts
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Ints
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.exact import DISTRIBUTIONS
+from cubelab._strategies.formulas.exact import DISTRIBUTIONS
 
-from .. import tables
 from ..config.fields import Span, default
 from ..config.schema import INTERVALS, Config, Pass
-from ..drawing import COLOURS, DASHES, legend_below, new_figure
-from ..report import Report
+from ..reporting import tables
+from ..reporting.drawing import COLOURS, DASHES, legend_below, new_figure
+from ..reporting.report import Report
 
 PAPER = {"all": 0.094, "race": 0.148, "contact": 0.093}
 

@@ -7,23 +7,23 @@ from typing import Annotated
 
 import numpy as np
 
-from cubelab._harness.bots.evaluators.registry import load_evaluator
-from cubelab._harness.bots.program import find_program, program_rollout
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.measures.grades import Grade, ask
 from cubelab._harness.measures.reference import EXACT, ROLLOUT, Reference, shipped_reference
 from cubelab._harness.measures.rollouts import roll_out
-from cubelab._harness.replay.spec import complete_spec
 from cubelab._harness.replay.trials import Trials
+from cubelab._harness.search.program import find_program, program_rollout
 from cubelab._harness.stats.samples import Z95, Interval
+from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats, Ints
 
 from ..config.fields import EvaluatorName, Player, Table, default, whole
 from ..config.schema import Config, Opponent, Pass
 from ..grading.sources import bots_probabilities
-from ..report import Report
-from ..tables import interval
+from ..reporting.report import Report
+from ..reporting.tables import interval
 
 _EQUITIES = "no double", "double/take"
 #: The rollout that stands for what the bot's own play is worth has this many times the trials.

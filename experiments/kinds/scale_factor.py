@@ -11,23 +11,23 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from cubelab._harness.measures.remote_volatility import count_jumps, readings_in
 from cubelab._harness.measures.scoring import Scoring
-from cubelab._harness.replay.spec import Spec
 from cubelab._harness.stats.peak import ratio_of_optima
 from cubelab._harness.stats.surface import fit_surface
+from cubelab._harness.users.specs import Spec
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
+from cubelab._strategies.core.positions import MEASURES, METHODS
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.positions import MEASURES, METHODS
 
-from .. import tables
-from ..claims import PAPER_SCALE
 from ..config.fields import MAX_POINTS, Degree, Family, Fraction, Grid, Table, default, one_of
 from ..config.schema import Opponent, Pass, Tuned, enough_for, try_out
-from ..curve_reports import present
-from ..curves import Curve, score_columns
-from ..drawing import COLOURS, heat_map, legend_below
-from ..playing import play
-from ..report import Report
+from ..reporting import tables
+from ..reporting.drawing import COLOURS, heat_map, legend_below
+from ..reporting.report import Report
+from .shared.claims import PAPER_SCALE
+from .shared.curve_reports import present
+from .shared.curves import Curve, score_columns
+from .shared.playing import play
 
 #: A model with its remote and its local volatility multiplied by two factors.
 Scaled = Callable[[Spec, float, float], Spec]

@@ -9,20 +9,20 @@ from cubelab._harness.measures.free_form import TEACHER, fitted, normal_equation
 from cubelab._harness.measures.grades import Grade, ask
 from cubelab._harness.measures.reference import shipped_reference
 from cubelab._harness.measures.scoring import Scoring
-from cubelab._harness.replay.spec import Spec, complete_spec, parse_spec
 from cubelab._harness.stats.samples import Interval
+from cubelab._harness.users.specs import Spec, complete_spec, parse_spec
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.search import MAX_PLIES, GnubgProgram
+from cubelab._strategies.searching.search import MAX_PLIES, GnubgProgram
 
 from ..config.fields import Games, Players, Seed, whole
 from ..config.schema import Config, Opponent, Pass, RuleTable
 from ..grading import figures, sources
-from ..playing import play
-from ..report import Report
-from ..tables import interval, listing
+from ..reporting.report import Report
+from ..reporting.tables import interval, listing
 from .grade import MEASURE, describe
+from .shared.playing import play
 
 FITS = "free-form fit", "free-form fit with volatility"
 Group = Annotated[Players, Field(min_length=1, max_length=20)]

@@ -4,17 +4,17 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from cubelab._harness.measures.scoring import Scores, Scoring
-from cubelab._harness.replay.spec import Spec
+from cubelab._harness.users.specs import Spec
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
 
-from .. import tables
 from ..config.fields import Degree, Family, Grid, Number, Span, Text, default
 from ..config.schema import Config, Opponent, Pass, enough_for, try_out
-from ..curve_reports import present
-from ..curves import Curve
-from ..playing import play
-from ..report import Report
+from ..reporting import tables
+from ..reporting.report import Report
+from .shared.curve_reports import present
+from .shared.curves import Curve
+from .shared.playing import play
 
 
 class Sweep(Config):

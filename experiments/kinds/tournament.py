@@ -11,13 +11,13 @@ from cubelab._harness.stats.samples import Z95, Interval
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 
-from .. import tables
 from ..config.fields import Players
 from ..config.schema import Config, Pass
-from ..curves import score_columns
-from ..drawing import heat_map, short
-from ..playing import play
-from ..report import Report
+from ..reporting import tables
+from ..reporting.drawing import heat_map, short
+from ..reporting.report import Report
+from .shared.curves import score_columns
+from .shared.playing import play
 
 MAX_PLAYERS = 45  # 990 pairs.
 

@@ -14,19 +14,19 @@ from pydantic import Field, ValidationInfo, field_validator
 from scipy.stats import qmc
 
 from cubelab._harness.measures.scoring import Scores, Scoring
-from cubelab._harness.replay.spec import Spec
 from cubelab._harness.stats.surface import Box, Surface, could_move, fit_surface, next_box
+from cubelab._harness.users.specs import Spec
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.errors import InputError
 
-from .. import tables
 from ..config.fields import Family, Span, Switch, Text, whole
 from ..config.schema import Opponent, Pass, Tuned, try_out
-from ..curves import score_columns
-from ..drawing import colours_of, legend_below, short
-from ..playing import play
-from ..report import Report
+from ..reporting import tables
+from ..reporting.drawing import colours_of, legend_below, short
+from ..reporting.report import Report
+from .shared.curves import score_columns
+from .shared.playing import play
 
 #: The most rounds that are added to those asked for, while an edge cuts off an interval.
 _EXTRA_ROUNDS = 4

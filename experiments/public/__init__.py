@@ -27,11 +27,11 @@ if _TYPE_CHECKING:
         sweep,
     )
     from cubelab._experiments.api.truth import grade, rollout
-    from cubelab._harness.replay.spec import strategy
+    from cubelab._harness.users.specs import strategy
+    from cubelab._strategies.core.positions import Decisions, Equities, Positions
+    from cubelab._strategies.core.rules import Rules
     from cubelab._strategies.errors import CubelabError, InputError
-    from cubelab._strategies.parts import decisions, janowski_equities
-    from cubelab._strategies.positions import Decisions, Equities, Positions
-    from cubelab._strategies.rules import Rules
+    from cubelab._strategies.specs.parts import decisions, janowski_equities
 
 __all__ = [
     "CubelabError",

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.ids import Situation, parse_position
 from cubelab._harness.machine.text import decode, has_legacy_bytes
+from cubelab._strategies.core.positions import PROBABILITIES
+from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.positions import PROBABILITIES
-from cubelab._strategies.spelling import shown
 
 from .ids import Sighting, find_ids
 from .probabilities import checked_five, is_percent

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from cubelab._harness.game.board import CHECKERS
 from cubelab._harness.game.ids import Situation
+from cubelab._strategies.core.positions import PROBABILITIES
+from cubelab._strategies.core.spelling import parse_number, parse_within
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.positions import PROBABILITIES
-from cubelab._strategies.spelling import parse_number, parse_within
 
 _ROUNDING = 1e-4  # Other bots print four or five places.
 _LOOSE = 0.0021  # Some print three, and this is for sums of those.

@@ -7,8 +7,8 @@ from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
 
+from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.positions import PROBABILITIES
 
 from .ids import Sighting, find_ids, is_match_id
 

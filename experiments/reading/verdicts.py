@@ -13,9 +13,9 @@ from cubelab._harness.machine.text import read_bytes
 from cubelab._harness.measures.reference import Reference
 from cubelab._harness.replay.trials import lines_of
 from cubelab._strategies.arrays import Bools
+from cubelab._strategies.core.positions import TIE
+from cubelab._strategies.core.spelling import parse_number, shown
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.positions import TIE
-from cubelab._strategies.spelling import parse_number, shown
 
 from .entries import Entry, complain, read_saved
 from .tables import heading_key

@@ -1,1 +1,1 @@
-"""Whatever judges a board: the evaluators, the nets and their weights."""
+"""The bots that play the checkers and give the probabilities."""

@@ -6,9 +6,8 @@ from contextlib import contextmanager
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Ints
-from cubelab._strategies.base import Strategy
-from cubelab._strategies.errors import InputError
-from cubelab._strategies.positions import (
+from cubelab._strategies.core.base import Strategy
+from cubelab._strategies.core.positions import (
     BEAVERS,
     DOUBLES,
     REDOUBLES,
@@ -17,8 +16,9 @@ from cubelab._strategies.positions import (
     Positions,
     at_cube,
 )
-from cubelab._strategies.rules import MAX_CUBE, Rules
-from cubelab._strategies.user import PositionError
+from cubelab._strategies.core.rules import MAX_CUBE, Rules
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.user import PositionError
 
 from ..machine.compiled import kernel
 from .ids import position_id

@@ -8,9 +8,9 @@ from functools import lru_cache
 import numpy as np
 
 from cubelab._strategies.arrays import Ints
+from cubelab._strategies.core.rules import MAX_CUBE, Rules
+from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.rules import MAX_CUBE, Rules
-from cubelab._strategies.spelling import shown
 
 from .board import BAR, CHECKERS, KEY_BYTES, boards_of, keys_of
 

@@ -8,7 +8,7 @@ from cubelab._strategies.arrays import Floats, Ints
 
 from ..game.cube import NO_DOUBLE, OWNED
 from ..replay.shard import Shard
-from ..replay.spec import complete_spec
+from ..users.specs import complete_spec
 
 #: Who plays whom. Two of the opponents double too early and too late, so the turns include those
 #: that follow a missed double.

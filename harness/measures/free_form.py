@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cubelab._strategies.arrays import Floats
-from cubelab._strategies.janowski import interpolated_equities
-from cubelab._strategies.learned import CUBE_LIFE
-from cubelab._strategies.limits import dead_equity
-from cubelab._strategies.positions import Equities, Positions
+from cubelab._strategies.core.limits import dead_equity
+from cubelab._strategies.core.positions import Equities, Positions
+from cubelab._strategies.formulas.janowski import interpolated_equities
+from cubelab._strategies.searching.learned import CUBE_LIFE
 
 from ..replay.shard import Shard
-from ..replay.spec import strategy
+from ..users.specs import strategy
 from .encounters import encounters
 
 TEACHER = "learned:plies=1"

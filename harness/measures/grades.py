@@ -8,13 +8,13 @@ import numpy as np
 from tqdm import tqdm
 
 from cubelab._strategies.arrays import Bools, Floats
-from cubelab._strategies.positions import DOUBLES, REDOUBLES, TAKES, at_cube
+from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES, at_cube
 
-from ..bots.program import cpu_seconds
-from ..bots.source import positions_of
 from ..game.cube import decided
-from ..replay.spec import Spec
+from ..search.program import cpu_seconds
+from ..search.source import positions_of
 from ..stats.samples import Sample
+from ..users.specs import Spec
 from ..work.pool import Pool
 from .reference import Reference
 from .sources import PHASES

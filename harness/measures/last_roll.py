@@ -5,15 +5,15 @@ import itertools
 import numpy as np
 
 from cubelab._strategies.arrays import Floats
-from cubelab._strategies.base import Strategy
-from cubelab._strategies.positions import TIE, Positions
-from cubelab._strategies.rules import Rules
+from cubelab._strategies.core.base import Strategy
+from cubelab._strategies.core.positions import TIE, Positions
+from cubelab._strategies.core.rules import Rules
 
-from ..bots.source import positions_of
 from ..game.board import points_won
 from ..game.cube import naming_positions
 from ..game.dice import ROLL_WEIGHTS, ROLLS
 from ..game.moves import successors
+from ..search.source import positions_of
 
 
 def last_roll_positions() -> Positions:

@@ -7,20 +7,20 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.base import Choices, Model
-from cubelab._strategies.positions import DOUBLES, REDOUBLES, TAKES, Positions
-from cubelab._strategies.rules import Rules
-from cubelab._strategies.search import is_close
+from cubelab._strategies.core.base import Choices, Model
+from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES, Positions
+from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.searching.search import is_close
 
-from ..bots.bearoffs import is_solved
-from ..bots.rolls import all_rolls, mean_over_rolls
-from ..bots.source import positions_of
-from ..bots.states import backed_up, judged, learned_judge, turned
 from ..game.board import boards_of, is_over
 from ..replay.luck import TRUST
 from ..replay.shard import Shard
-from ..replay.spec import complete_spec
 from ..replay.trials import Trials
+from ..search.bearoffs import is_solved
+from ..search.rolls import all_rolls, mean_over_rolls
+from ..search.source import positions_of
+from ..search.states import backed_up, judged, learned_judge, turned
+from ..users.specs import complete_spec
 from ..work.lab import Lab
 from ..work.plan import Plan
 from .encounters import encounters

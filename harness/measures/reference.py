@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.boards import is_bearoff, is_race
+from cubelab._strategies.core.boards import is_bearoff, is_race
 
 from ..game.board import boards_of, keys_of
 from ..game.ids import Situation

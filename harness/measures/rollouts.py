@@ -13,12 +13,12 @@ import numpy as np
 from tqdm import tqdm
 
 from cubelab._strategies.arrays import Floats
-from cubelab._strategies.rules import doubles_allowed
+from cubelab._strategies.core.rules import doubles_allowed
 
-from ..bots.bearoffs import is_solved, state_equity
 from ..game.cube import NOBODY
 from ..game.ids import Situation, position_id
 from ..replay.trials import Trials, lines_of
+from ..search.bearoffs import is_solved, state_equity
 from ..store.journal import Journal
 from ..work.lab import Lab
 from ..work.parcel import local_sources

@@ -12,10 +12,10 @@ from cubelab._strategies.arrays import Floats
 from ..replay.luck import in_doubt, luck_by_game, lucky_turns
 from ..replay.seatings import Replay
 from ..replay.shard import Shard
-from ..replay.spec import Spec
 from ..stats.samples import Sample, Tally
 from ..stats.stopping import FIRST_LOOK, next_look
 from ..stats.trust import Tails
+from ..users.specs import Spec
 from ..work.lab import Lab
 from ..work.plan import Plan
 

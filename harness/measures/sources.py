@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.positions import Positions
+from cubelab._strategies.core.spelling import choose, shown
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.positions import Positions
-from cubelab._strategies.spelling import choose, shown
-from cubelab._strategies.user import describe_failure
+from cubelab._strategies.specs.user import describe_failure
 
 from ..game.cube import NO_DOUBLE
 from ..game.games import Games
 from ..replay.seatings import Replay
 from ..replay.shard import Shard
-from ..replay.spec import FROM_PYTHON
-from ..replay.user_files import UserFile, relative_path
+from ..users.files import UserFile, relative_path
+from ..users.specs import FROM_PYTHON
 
 DECISIONS = ("double", "redouble", "take")
 PHASES = ("contact", "race", "bearoff")

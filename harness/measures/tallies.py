@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats
-from cubelab._strategies.base import Model
-from cubelab._strategies.janowski import Janowski
-from cubelab._strategies.positions import Positions, at_cube
-from cubelab._strategies.search import Staged
+from cubelab._strategies.core.base import Model
+from cubelab._strategies.core.positions import Positions, at_cube
+from cubelab._strategies.formulas.janowski import Janowski
+from cubelab._strategies.searching.search import Staged
 
 from ..game.cube import BEAVER, PASS, TAKE, naming_positions
 from ..game.ids import Situation, xgid

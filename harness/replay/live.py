@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cubelab._strategies.arrays import Ints
-from cubelab._strategies.base import Strategy
-from cubelab._strategies.rules import Rules
+from cubelab._strategies.core.base import Strategy
+from cubelab._strategies.core.rules import Rules
 
-from ..bots.evaluators.base import Evaluator
-from ..bots.source import positions_of
+from ..bots.base import Evaluator
 from ..game import cube as cubes
 from ..game.board import START, points_won
+from ..search.source import positions_of
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
 
-from ..bots.rolls import mean_over_rolls
-from ..bots.states import after_each_roll, learned_judge
 from ..game.dice import roll_index
 from ..game.games import Games
+from ..search.rolls import mean_over_rolls
+from ..search.states import after_each_roll, learned_judge
 from .seatings import Replay
 
 #: The weight of the fast net's probabilities against the learned net's.

@@ -9,8 +9,8 @@ from cubelab._strategies.arrays import Floats, Ints
 from ..game import cube as cubes
 from ..game.cube import NOBODY, PASS, cube_action, cube_state, level_of, may_double, payout
 from ..machine.compiled import int64, kernel
+from ..users.specs import Spec
 from .shard import Shard
-from .spec import Spec
 
 STATES = ("centered", "owned", "unavailable", "cubeless")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.rules import Rules
+from cubelab._strategies.core.rules import Rules
 
 from ..game.cube import (
     BY_OTHER,

@@ -8,21 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.rules import Rules, doubles_allowed
+from cubelab._strategies.core.rules import Rules, doubles_allowed
 
-from ..bots.bearoffs import is_solved, state_equity
-from ..bots.evaluators.base import Evaluator
-from ..bots.evaluators.registry import load_evaluator
-from ..bots.source import positions_of
-from ..bots.states import by_janowski, judged, learned_judge, roll_outcomes, turned
+from ..bots.base import Evaluator
+from ..bots.registry import load_evaluator
 from ..game import cube as cubes
 from ..game.board import is_over, keys_of, points_won
 from ..game.cube import NOBODY, PASS, cube_action, cube_state, level_of, may_double
 from ..game.dice import trial_dice
 from ..game.ids import Situation, value_in
 from ..machine.compiled import int64, kernel
+from ..search.bearoffs import is_solved, state_equity
+from ..search.source import positions_of
+from ..search.states import by_janowski, judged, learned_judge, roll_outcomes, turned
+from ..users.specs import Spec
 from .luck import TRUST, in_doubt, roll_luck
-from .spec import Spec
 
 #: A line is the cube's owner and value after the first decision. Player 0 is on roll.
 Line = tuple[int, int]

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.errors import CubelabError, InputError
-from cubelab._strategies.positions import PROBABILITIES
 
 from ..game.board import KEY_BYTES
 from ..game.games import Games

@@ -8,9 +8,9 @@ from typing import Any
 
 import cubelab._strategies
 
-from ..bots.evaluators.registry import EVALUATORS, load_evaluator, name_of_stored
-from ..bots.net.weights import SHIPPED_NETS, shipped_hash
-from ..bots.source import Topic
+from ..bots.registry import EVALUATORS, load_evaluator, name_of_stored
+from ..nets.weights import SHIPPED_NETS, shipped_hash
+from ..search.source import Topic
 
 GAMES = "games"
 #: Each kind of column that is stored: the number of its method, and the nets behind it. Raise the
@@ -31,7 +31,7 @@ def _digest(text: str) -> str:
 @cache
 def _models_digest() -> str:
     folder = Path(cubelab._strategies.__file__).parent
-    return _digest("".join(path.read_text("utf-8") for path in sorted(folder.glob("*.py"))))
+    return _digest("".join(path.read_text("utf-8") for path in sorted(folder.rglob("*.py"))))
 
 
 def current_prefix(kind: str) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cubelab._strategies.errors import CubelabError
 
-from ..bots.evaluators.registry import EVALUATORS, name_of_stored
+from ..bots.registry import EVALUATORS, name_of_stored
 from ..machine.atomic import abandoned
 from .files import DamageError, check
 from .folder import SERIES_NOTE, Store, read_note

@@ -12,13 +12,13 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats
 
-from ..bots.evaluators.fast import Fast
-from ..bots.learned import CLOSE_EQUITIES, LEARNED_OUTPUTS, LearnedNet, learned_outputs
-from ..bots.net.features import rich_inputs_of
-from ..bots.net.inputs import inputs_of
-from ..bots.net.weights import COARSE, UNIT_BITS, Layer, Net, layers_of, quantize
-from ..bots.states import backed_up, learned_judge, state_equities
+from ..bots.fast import Fast
 from ..game.cube import CENTERED, DEAD, OWNED, UNAVAILABLE
+from ..nets.features import rich_inputs_of
+from ..nets.inputs import inputs_of
+from ..nets.learned_net import CLOSE_EQUITIES, LEARNED_OUTPUTS, LearnedNet, learned_outputs
+from ..nets.weights import COARSE, UNIT_BITS, Layer, Net, layers_of, quantize
+from ..search.states import backed_up, learned_judge, state_equities
 from .checkpoints import Checkpoints
 from .fit import Learner
 from .general import ACTIVITY_PRICE, DECAY, draw, loss, paired

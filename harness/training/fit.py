@@ -9,18 +9,9 @@ import torch
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..bots.net.inputs import inputs_of
-from ..bots.net.weights import (
-    INPUTS,
-    NARROW,
-    OUTPUTS,
-    UNIT_BITS,
-    WEIGHT_BITS,
-    WIDE,
-    Layer,
-    quantize,
-)
 from ..game.board import CHECKERS
+from ..nets.inputs import inputs_of
+from ..nets.weights import INPUTS, NARROW, OUTPUTS, UNIT_BITS, WEIGHT_BITS, WIDE, Layer, quantize
 from .muon import Muon
 from .wide import WideLayers
 

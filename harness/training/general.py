@@ -12,12 +12,12 @@ import torch
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..bots.evaluators.fast import Fast
-from ..bots.learned import CORRECTION_UNIT, LEARNED_OUTPUTS, LearnedNet
-from ..bots.net.features import RICH_INPUTS, rich_inputs_of
-from ..bots.net.weights import OUTPUTS, Layer, Net, quantize, reordered
-from ..bots.states import by_janowski, learned_judge
+from ..bots.fast import Fast
 from ..game.board import boards_of
+from ..nets.features import RICH_INPUTS, rich_inputs_of
+from ..nets.learned_net import CORRECTION_UNIT, LEARNED_OUTPUTS, LearnedNet
+from ..nets.weights import OUTPUTS, Layer, Net, quantize, reordered
+from ..search.states import by_janowski, learned_judge
 from .checkpoints import Checkpoints
 from .fit import Learner, random_layers, roller_chances
 from .scout import pairing

@@ -8,14 +8,14 @@ import torch
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..bots.evaluators.fast import Fast
-from ..bots.evaluators.gnubg import Gnubg
-from ..bots.net.choosing import Scratch, best_move, scratch
-from ..bots.net.inputs import list_inputs
-from ..bots.net.weights import Net, quantize
+from ..bots.fast import Fast
+from ..bots.gnubg import Gnubg
 from ..game.games import Games
 from ..game.moves import apply_move, legal_moves
 from ..machine.compiled import int64, kernel
+from ..nets.choosing import Scratch, best_move, scratch
+from ..nets.inputs import list_inputs
+from ..nets.weights import Net, quantize
 from .fit import BATCH, Learner, random_layers, roller_chances
 
 ROUNDS = 40

@@ -8,21 +8,12 @@ import torch
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..bots.evaluators.fast import Fast
-from ..bots.net.choosing import Scratch, best_move, scratch
-from ..bots.net.inputs import INPUTS_ON, inputs_of, list_inputs
-from ..bots.net.weights import (
-    FOLDER,
-    INPUTS,
-    SCOUT_WIDE,
-    UNIT_BITS,
-    WEIGHT_BITS,
-    Net,
-    fixed,
-    load,
-)
+from ..bots.fast import Fast
 from ..game.moves import apply_move, legal_moves
 from ..machine.compiled import int64, kernel
+from ..nets.choosing import Scratch, best_move, scratch
+from ..nets.inputs import INPUTS_ON, inputs_of, list_inputs
+from ..nets.weights import FOLDER, INPUTS, SCOUT_WIDE, UNIT_BITS, WEIGHT_BITS, Net, fixed, load
 
 GAMES, STEPS, GROUPS = 40_000, (16_000, 3_000), 256  # Steps are for contact, then for races.
 RATE = 1e-2

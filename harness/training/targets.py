@@ -6,8 +6,10 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..bots.net.inputs import inputs_of
-from ..bots.states import (
+from ..game.cube import UNAVAILABLE
+from ..game.games import Games
+from ..nets.inputs import inputs_of
+from ..search.states import (
     CORRECTED,
     TURNED,
     Judge,
@@ -17,8 +19,6 @@ from ..bots.states import (
     state_equities,
     turned,
 )
-from ..game.cube import UNAVAILABLE
-from ..game.games import Games
 
 
 class Examples(NamedTuple):

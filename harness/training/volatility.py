@@ -8,12 +8,12 @@ import numpy as np
 import torch
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.rules import Rules
+from cubelab._strategies.core.rules import Rules
 
-from ..bots.evaluators.fast import Fast
-from ..bots.net.weights import FOLDER, Net, layers_of, load, quantize
-from ..bots.source import positions_of
-from ..bots.volatility import lookahead
+from ..bots.fast import Fast
+from ..nets.weights import FOLDER, Net, layers_of, load, quantize
+from ..search.source import positions_of
+from ..search.volatility import lookahead
 from .fit import BATCH, Learner
 
 BATCHES, GAMES_A_BATCH = 100, 1000

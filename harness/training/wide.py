@@ -8,10 +8,10 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..bots.net.forward import OUTPUT_UNIT
-from ..bots.net.simd import add_rows, back_through_unit, swap_rows, wide_sums
-from ..bots.net.weights import NARROW, UNIT_BITS, Net, aligned
 from ..machine.compiled import inline, int64, kernel
+from ..nets.forward import OUTPUT_UNIT
+from ..nets.simd import add_rows, back_through_unit, swap_rows, wide_sums
+from ..nets.weights import NARROW, UNIT_BITS, Net, aligned
 
 _BLOCK = 96  # Boards whose slopes fit in the processor's cache together.
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from cubelab._strategies.errors import InputError
 
-from ..bots.evaluators.builds import first_difference
+from ..bots.builds import first_difference
 from ..store.files import DamageError, decode_games
 from ..store.folder import Store
 from ..store.series import GAMES, Series

@@ -29,7 +29,7 @@ import cloudpickle
 
 from cubelab._strategies.errors import InputError
 
-from ..replay.user_files import UserFile
+from ..users.files import UserFile
 
 _CACHED_FUNCTION = type(cache(len))
 #: For Dask's workers that are threads of the driver, whose modules must be left alone.

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from cubelab._strategies.rules import Rules
+from cubelab._strategies.core.rules import Rules
 
-from ..bots.evaluators.registry import DEFAULT
+from ..bots.registry import DEFAULT
 
 MAX_SEED = 2**32 - 1
 MAX_JOBS = 1024

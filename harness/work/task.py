@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import cubelab._strategies
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.rules import Rules
 
-from ..bots.evaluators.builds import play_digest
-from ..bots.evaluators.registry import load_evaluator
-from ..bots.net.weights import SHIPPED_NETS, shipped_hash
+from ..bots.builds import play_digest
+from ..bots.registry import load_evaluator
 from ..game.games import join
+from ..nets.weights import SHIPPED_NETS, shipped_hash
 from ..replay.shard import Shard
 from ..store.files import decode_games, encode_games
 from ..store.series import GAMES, Series

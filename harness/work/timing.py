@@ -7,7 +7,7 @@ from functools import partial
 from statistics import median
 from typing import NamedTuple
 
-from ..bots.evaluators.registry import load_evaluator
+from ..bots.registry import load_evaluator
 from ..game.games import Games
 from ..replay.shard import Shard
 from ..store.files import decode, decode_games, encode, encode_games

@@ -8,14 +8,14 @@ import tomli_w
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cubelab._experiments.config.loading import (
+from cubelab._experiments.kinds import KINDS
+from cubelab._experiments.running.loading import (
     SHIPPED,
     load_config,
     resolved,
     resolved_toml,
     shipped_names,
 )
-from cubelab._experiments.kinds import KINDS
 from cubelab._strategies.errors import InputError
 from support import EXAMPLE
 

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import cubelab
-from cubelab._experiments import tables
-from cubelab._experiments.claims import GAMES_NEEDED, Measured, numeric_claim
 from cubelab._experiments.kinds.coverage import coverage
+from cubelab._experiments.kinds.shared.claims import GAMES_NEEDED, Measured, numeric_claim
 from cubelab._experiments.kinds.tournament import ranking
-from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._experiments.reporting import tables
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.replay.shard import Shard
-from cubelab._harness.replay.spec import complete_spec
 from cubelab._harness.stats.samples import Interval
+from cubelab._harness.users.specs import complete_spec
 from support import DATA, EXAMPLE, QUICK
 
 FAST = {"evaluator": "fast", "jobs": 1}

@@ -11,7 +11,7 @@ import pytest
 import cubelab
 from cubelab._harness.replay.outcomes import Outcomes
 from cubelab._harness.replay.shard import Shard
-from cubelab._harness.replay.spec import complete_spec
+from cubelab._harness.users.specs import complete_spec
 from support import QUICK
 
 FAST = {"evaluator": "fast", "jobs": 1}

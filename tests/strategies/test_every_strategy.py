@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cubelab._experiments.config.loading import load_config
-from cubelab._harness.bots.source import positions_of
-from cubelab._strategies.limits import equity_bounds, live_equities
-from cubelab._strategies.positions import Positions, positions_at
-from cubelab._strategies.rules import Rules
+from cubelab._experiments.running.loading import load_config
+from cubelab._harness.search.source import positions_of
+from cubelab._strategies.core.limits import equity_bounds, live_equities
+from cubelab._strategies.core.positions import Positions, positions_at
+from cubelab._strategies.core.rules import Rules
 from support import MODELS, STRATEGIES, strategy
 
 P = np.linspace(0, 1, 201)

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from cubelab._strategies.core.positions import positions_at
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import CubelabError, InputError
-from cubelab._strategies.exact import solve
-from cubelab._strategies.linear import LinearModel
-from cubelab._strategies.nonlinear import nonlinear_equities
-from cubelab._strategies.positions import positions_at
-from cubelab._strategies.rules import Rules
+from cubelab._strategies.formulas.exact import solve
+from cubelab._strategies.formulas.linear import LinearModel
+from cubelab._strategies.formulas.nonlinear import nonlinear_equities
 from support import strategy
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import cubelab
-from cubelab._harness.bots.source import positions_of
-from cubelab._strategies.rules import Rules
+from cubelab._harness.search.source import positions_of
+from cubelab._strategies.core.rules import Rules
 from support import board
 
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from cubelab._experiments.kinds.model_figures import cube_life_cell
-from cubelab._strategies.exact import solve
-from cubelab._strategies.linear import LinearModel, implied_cube_life
-from cubelab._strategies.rules import Rules
+from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.formulas.exact import solve
+from cubelab._strategies.formulas.linear import LinearModel, implied_cube_life
 from support import DATA, strategy
 
 EQUITIES = pd.read_csv(DATA / "jump-equities.csv")

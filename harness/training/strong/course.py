@@ -20,10 +20,10 @@ import torch
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.errors import InputError
 
-from ...bots.deep.weights import Player, arrays_of, matrices_of, player_of, quantize
-from ...bots.net.weights import UNIT_BITS, WEIGHT_BITS, Scout, aligned_copy, fixed, to_bytes
 from ...machine.atomic import write_atomically
 from ...machine.text import read_bytes
+from ...nets.deep.weights import Player, arrays_of, matrices_of, player_of, quantize
+from ...nets.weights import UNIT_BITS, WEIGHT_BITS, Scout, aligned_copy, fixed, to_bytes
 from ..checkpoints import Checkpoints
 from .learner import DeepLearner, random_matrices
 from .scouting import ScoutLearner, random_scout

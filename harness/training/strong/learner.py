@@ -13,15 +13,15 @@ import torch
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ...bots.deep.forward import first_layer
-from ...bots.deep.simd import back_through, hidden_sums
-from ...bots.deep.tactics import TACTICS, list_tactics
-from ...bots.deep.weights import CORRECTION_UNIT, OUTPUTS, DeepNet, quantize
-from ...bots.net.forward import OUTPUT_UNIT
-from ...bots.net.inputs import INPUTS_ON, inputs_of, list_inputs
-from ...bots.net.weights import INPUTS, UNIT_BITS, WEIGHT_BITS, aligned
 from ...game.board import START, boards_of
 from ...machine.compiled import kernel
+from ...nets.deep.forward import first_layer
+from ...nets.deep.simd import back_through, hidden_sums
+from ...nets.deep.tactics import TACTICS, list_tactics
+from ...nets.deep.weights import CORRECTION_UNIT, OUTPUTS, DeepNet, quantize
+from ...nets.forward import OUTPUT_UNIT
+from ...nets.inputs import INPUTS_ON, inputs_of, list_inputs
+from ...nets.weights import INPUTS, UNIT_BITS, WEIGHT_BITS, aligned
 from ..fit import roller_chances
 from ..soap import Soap
 from .self_play import LABEL_UNIT, Pairs

@@ -5,9 +5,9 @@ import torch
 
 from cubelab._strategies.arrays import Floats
 
-from ...bots.net.inputs import inputs_of
-from ...bots.net.weights import INPUTS, LANES
 from ...game.board import boards_of
+from ...nets.inputs import inputs_of
+from ...nets.weights import INPUTS, LANES
 from ..soap import Soap
 from .self_play import Rankings
 

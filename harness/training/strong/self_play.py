@@ -6,13 +6,13 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
 
-from ...bots.deep.choosing import Shortlist, best_of_each_roll, weigh_moves
-from ...bots.deep.weights import Player
-from ...bots.net.inputs import inputs_of
-from ...bots.rolls import mean_over_rolls
-from ...bots.states import TURNED, after_cube_action, judged, turned
 from ...game.board import START, is_over, keys_of
 from ...game.cube import DEAD
+from ...nets.deep.choosing import Shortlist, best_of_each_roll, weigh_moves
+from ...nets.deep.weights import Player
+from ...nets.inputs import inputs_of
+from ...search.rolls import mean_over_rolls
+from ...search.states import TURNED, after_cube_action, judged, turned
 from ..targets import carried_back, labels_of
 from .starts import KINDS, rare_start
 

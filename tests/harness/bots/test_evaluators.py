@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cubelab._harness.bots.evaluators.base import Evaluator
-from cubelab._harness.bots.evaluators.registry import EVALUATORS, load_evaluator
-from cubelab._harness.bots.net import weights
-from cubelab._harness.bots.net.forward import evaluate
-from cubelab._harness.bots.net.inputs import inputs_of
+from cubelab._harness.bots.base import Evaluator
+from cubelab._harness.bots.registry import EVALUATORS, load_evaluator
 from cubelab._harness.game.board import START, points_won
 from cubelab._harness.game.dice import ROLLS, roll, roll_index
 from cubelab._harness.game.moves import successors
 from cubelab._harness.machine.compiled import instruction_set
 from cubelab._harness.measures.strength import cubeless_match
+from cubelab._harness.nets import weights
+from cubelab._harness.nets.forward import evaluate
+from cubelab._harness.nets.inputs import inputs_of
 from support import board
 
 

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import cubelab
-from cubelab._harness.bots.evaluators.registry import load_evaluator
-from cubelab._harness.bots.evaluators.sage import to_sage
+from cubelab._harness.bots.registry import load_evaluator
+from cubelab._harness.bots.sage import to_sage
 from cubelab._harness.game.ids import parse_position
-from cubelab._strategies.boards import is_bearoff, is_race
+from cubelab._strategies.core.boards import is_bearoff, is_race
 from support import DATA, shard_files
 
 

@@ -7,8 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cubelab._experiments.analysis.verdicts import Question, analyze
-from cubelab._harness.bots.evaluators.gnubg import engine
-from cubelab._harness.bots.source import positions_of
+from cubelab._harness.bots.gnubg import engine
 from cubelab._harness.game.board import START
 from cubelab._harness.game.ids import (
     IllegalPositionError,
@@ -18,10 +17,11 @@ from cubelab._harness.game.ids import (
     position_id,
     xgid,
 )
-from cubelab._harness.replay.spec import complete_spec
+from cubelab._harness.search.source import positions_of
 from cubelab._harness.store.files import PROBABILITIES
+from cubelab._harness.users.specs import complete_spec
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.rules import Rules
 from support import DATA, board, boards
 
 ROWS = pd.read_csv(DATA / "gnubg-cube.csv").to_dict("records")

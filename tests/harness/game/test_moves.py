@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from cubelab._harness.bots.evaluators.gnubg import engine
-from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.bots.gnubg import engine
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.board import START
 from cubelab._harness.game.dice import ROLLS
 from cubelab._harness.game.moves import successors

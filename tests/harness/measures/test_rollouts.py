@@ -9,15 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cubelab
-from cubelab._harness.bots.bearoffs import exact_equities, is_solved
-from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.board import points_won
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS, trial_dice
 from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.measures.rollouts import Rollout
-from cubelab._harness.replay.spec import complete_spec
 from cubelab._harness.replay.trials import Trials
+from cubelab._harness.search.bearoffs import exact_equities, is_solved
 from cubelab._harness.store.journal import Journal, journals
+from cubelab._harness.users.specs import complete_spec
 from support import DATA, board, boards
 
 CONTACT = "XGID=--ABaCBCB-B-a-------bdbbc-:0:0:1:00:0:0:0:0:10"

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import cubelab
-from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.cube import DEAD
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
 from cubelab._harness.measures.scoring import Scoring
 from cubelab._harness.replay.luck import in_doubt, luck_by_game, roll_luck, roll_values
 from cubelab._harness.replay.shard import Shard
-from cubelab._harness.replay.spec import complete_spec
-from cubelab._strategies.rules import Rules
+from cubelab._harness.users.specs import complete_spec
+from cubelab._strategies.core.rules import Rules
 
 PAIR = complete_spec("jump-linear:alpha=0.05"), complete_spec("janowski:x=0.7")
 

@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 import pytest
 
-from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.cube import BEAVER, PASS, TAKE
 from cubelab._harness.game.dice import roll
 from cubelab._harness.replay.live import play_live
 from cubelab._harness.replay.shard import Shard
-from cubelab._harness.replay.spec import complete_spec
-from cubelab._strategies.positions import Decisions
-from cubelab._strategies.rules import MAX_CUBE, Rules
+from cubelab._harness.users.specs import complete_spec
+from cubelab._strategies.core.positions import Decisions
+from cubelab._strategies.core.rules import MAX_CUBE, Rules
 from support import EXAMPLE, STRATEGIES, board
 
 BOT = load_evaluator("gnubg-nn")

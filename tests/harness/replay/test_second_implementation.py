@@ -3,8 +3,8 @@
 import numpy as np
 
 from cubelab._harness.replay.shard import Shard
-from cubelab._harness.replay.spec import complete_spec
-from cubelab._strategies.rules import Rules
+from cubelab._harness.users.specs import complete_spec
+from cubelab._strategies.core.rules import Rules
 
 
 def janowski(p, w, l, x=0.7):

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import cubelab
-from cubelab._harness.bots.evaluators.registry import load_evaluator
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.store import files, series
 from support import DATA, QUICK, shard_files
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cubelab._harness.bots.net import weights
-from cubelab._harness.bots.net.forward import evaluate
+from cubelab._harness.nets import weights
+from cubelab._harness.nets.forward import evaluate
 
 pytest.importorskip("torch")
 
@@ -14,7 +14,7 @@ pytest.importorskip("torch")
 def test_the_hand_written_gradient_matches_autograd(games):
     import torch
 
-    from cubelab._harness.bots.net.inputs import inputs_of
+    from cubelab._harness.nets.inputs import inputs_of
     from cubelab._harness.training import fit
 
     boards, labels = games.boards[:8192], games.probabilities[:8192]
@@ -59,7 +59,7 @@ def test_our_muon_takes_pytorchs_steps_in_either_format():
 
 
 def test_the_learned_nets_training_goes_on_to_the_same_weights(cli, monkeypatch, games):
-    from cubelab._harness.bots.learned import learned_outputs, load_learned
+    from cubelab._harness.nets.learned_net import learned_outputs, load_learned
     from cubelab._harness.training.checkpoints import Checkpoints
 
     train = "train", "learned", "--effort", 1e-4

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import cubelab
-from cubelab._harness.bots.evaluators.base import Evaluator
-from cubelab._harness.bots.evaluators.gnubg import Gnubg
+from cubelab._harness.bots.base import Evaluator
+from cubelab._harness.bots.gnubg import Gnubg
 from cubelab._harness.game.moves import successors
 from support import shard_files
 

@@ -1,0 +1,155 @@
+"""Score against one parameter: its fit and its optimum."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cubelab._harness.measures.scoring import Scores
+from cubelab._harness.stats.peak import Peak, fit_peak
+from cubelab._harness.stats.samples import Interval
+from cubelab._strategies.arrays import Bools, Floats
+
+from ...reporting import tables
+from ...reporting.report import Report
+
+AXES = {
+    "alpha": ("Jump volatility α (%)", "percent"),
+    "alpha_race": ("Jump volatility in races (%)", "percent"),
+    "x": ("Cube life index x", "ratio"),
+    "factor": ("Factor on the measured volatilities", "ratio"),
+}
+
+
+def score_columns(scores: Scores, column: int) -> dict[str, Any]:
+    """One pair's row of a CSV: the best estimate, and the plain one beside it."""
+    best, plain = scores.best.select([column]), scores.plain.select([column])
+    return {
+        "ppg": float(best.mean[0]),
+        "se": float(best.se[0]),
+        "plain_ppg": float(plain.mean[0]),
+        "plain_se": float(plain.se[0]),
+        "games": best.games,
+    }
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    parameter: str
+    x: Floats
+    scores: Scores
+    degree: int
+    fitted: Bools  # The points that the fit goes through.
+    paper: float | None = None
+    strategy: str = ""  # What gives it its colour, if its label does not.
+
+    @property
+    def unit(self) -> str:
+        return AXES.get(self.parameter, ("", "plain"))[1]
+
+    @cached_property
+    def peak(self) -> Peak:
+        return fit_peak(self.x[self.fitted], self.scores.best.select(self.fitted), self.degree)
+
+    @cached_property
+    def residuals(self) -> tuple[Floats, Floats]:
+        """Each fitted point less the fit, and that difference's own standard error."""
+        basis = self.peak.basis(self.x[self.fitted])
+        off = self.scores.best.select(self.fitted).combine(
+            np.eye(len(basis)) - basis @ np.linalg.pinv(basis)
+        )
+        return off.mean, off.se
+
+    @cached_property
+    def by_degree(self) -> dict[int, Peak]:
+        x, sample = self.x[self.fitted], self.scores.best.select(self.fitted)
+        degrees = sorted({self.degree, *range(2, min(6, len(x)))})
+        return {degree: fit_peak(x, sample, degree) for degree in degrees}
+
+    @property
+    def spread(self) -> str:
+        """How far the optimum moves with the degree of the fit."""
+        optima = [peak.optimum.value for peak in self.by_degree.values()]
+        return " to ".join(tables.number(end(optima), self.unit) for end in (min, max))
+
+    def warn(self, report: Report, field: str) -> None:
+        """Say if the optimum cannot be trusted, and which field of the config mends that."""
+        peak, best = self.peak, self.x[np.argmax(self.scores.best.mean)]
+        optimum, which = peak.optimum, f"{self.label}, {self.parameter}"
+        if not self.scores.best.sums.any():
+            report.warn(
+                f"{which}: every score is 0, so the fit has no maximum: play more games, or widen "
+                f"{field}"
+            )
+        elif peak.edge:
+            report.warn(
+                f"{which}: the fit has no maximum inside its range, and is highest at the "
+                f"{peak.edge} edge, {optimum.value:g}: extend {field} past it, or play more games"
+            )
+        elif not peak.low < best < peak.high:
+            report.warn(
+                f"{which}: the best score, at {best:g}, lies at or past the edge of the fitted "
+                f"range: extend {field} past it, or play more games"
+            )
+        elif math.isinf(optimum.high - optimum.low):
+            report.warn(
+                f"{which}: the interval is cut off by the edge of the range: play more games, or "
+                f"extend {field}"
+            )
+        elif rival := self._better_fit():
+            report.warn(
+                f"{which}: a fit of degree {self.degree} misses the curve's shape, by more than "
+                f"its interval allows for. A higher degree gives "
+                f"{tables.interval(rival, self.unit)}: raise degree, or fit a narrower range"
+            )
+
+    def _better_fit(self) -> Interval | None:
+        """The optimum by the next degree, if that lies outside our interval, and not by chance."""
+        if not (higher := self.by_degree.get(self.degree + 1)):
+            return None
+        shift, ours = higher.draws.less(self.peak.draws).interval, self.peak.optimum
+        apart = not (shift.low <= 0 <= shift.high or ours.low <= higher.optimum.value <= ours.high)
+        return higher.optimum if apart else None
+
+    def points(self) -> list[dict[str, Any]]:
+        fit = np.where(self.fitted, self.peak.curves(self.x)[0], np.nan)
+        return [
+            {
+                "curve": self.label,
+                "parameter": self.parameter,
+                "value": x,
+                **score_columns(self.scores, i),
+                "fit": fit[i],
+            }
+            for i, x in enumerate(self.x)
+        ]
+
+    def fits(self) -> list[dict[str, Any]]:
+        """The optimum by every variant of the method, the chosen one first."""
+        fits = [("chosen", self.degree, self.peak)]
+        fits += [
+            ("other degree", d, peak) for d, peak in self.by_degree.items() if d != self.degree
+        ]
+        if not self.fitted.all():
+            fits.append(
+                ("all points", self.degree, fit_peak(self.x, self.scores.best, self.degree))
+            )
+        if self.scores.adjusted:
+            plain = fit_peak(
+                self.x[self.fitted], self.scores.plain.select(self.fitted), self.degree
+            )
+            fits.append(("plain scores", self.degree, plain))
+        return [
+            {
+                "curve": self.label,
+                "fit": name,
+                "degree": degree,
+                "from": peak.low,
+                "to": peak.high,
+                **peak.optimum._asdict(),
+            }
+            for name, degree, peak in fits
+        ]

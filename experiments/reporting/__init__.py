@@ -1,0 +1,1 @@
+"""Reports, their tables and figures, and writing them to a folder."""

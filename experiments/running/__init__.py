@@ -1,0 +1,1 @@
+"""Loading a config, foretelling its time, and running it into a folder."""

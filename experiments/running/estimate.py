@@ -1,0 +1,99 @@
+"""How long a config will take, from a short trial on this run's workers, and the disk it needs."""
+
+import logging
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cubelab._harness.store.folder import BYTES_A_GAME
+from cubelab._harness.store.series import Series
+from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.plan import Plan
+from cubelab._harness.work.task import Job
+from cubelab._strategies.core.positions import Equities
+from cubelab._strategies.core.spelling import duration
+
+from ..config.schema import Config
+from ..kinds import module_of
+from ..reporting.drawing import equity_figure, legend_below, render, style
+from ..reporting.tables import listing
+
+#: A run of fewer shards than this is over too soon for a trial to be worth its cost.
+_WORTH_A_TRIAL = 20
+
+
+@dataclass(frozen=True)
+class Estimate:
+    games_to_record: int
+    disk_bytes: int
+    seconds: float
+    cores: int
+    untimed: str = ""
+
+    def __str__(self) -> str:
+        cores = f"{self.cores} cores" if self.cores > 1 else "1 core"
+        disk = f"about {self.disk_bytes / 1e6:,.0f} MB" if self.disk_bytes >= 1e6 else "under 1 MB"
+        games = (
+            f"{self.games_to_record:,} games to record ({disk})"
+            if self.games_to_record
+            else "no games to record"
+        )
+        length = f"about {duration(self.seconds)}" if self.seconds >= 10 else "a few seconds"
+        return f"{length} on {cores}, with {games}" + f", not counting {self.untimed}" * bool(
+            self.untimed
+        )
+
+
+def _seconds_a_figure() -> float:
+    begun, p = time.perf_counter(), np.linspace(0, 1, 100)
+    with style():
+        figure, _ = equity_figure("A trial", p, Equities(p, p, p))
+        legend_below(figure, 3)
+        for kind in ("png", "pdf"):
+            render(figure, kind)
+    return time.perf_counter() - begun
+
+
+def _jobs_by_games(configs: Iterable[Config]) -> dict[Plan, list[Job]]:
+    """Jobs on the same games are tried together, since a later one finds the luck cached."""
+    jobs: dict[Plan, list[Job]] = {}
+    for config in configs:
+        for plan, job in module_of(config.kind).passes(config):
+            jobs.setdefault(replace(plan, target_se=None), []).append(job)
+    return jobs
+
+
+def estimate(configs: list[Config], lab: Lab, *, started: bool = False) -> Estimate:
+    """The cost of running all the configs. Raises if the store's disk cannot hold their games.
+
+    If the run has `started` on these workers, the trial has paid for their start already.
+    """
+    jobs, wanted = _jobs_by_games(configs), dict[Series, int]()
+    new = {}  # The games that each reading will have to record.
+    for plan in jobs:
+        series = Series.of(plan.evaluator, plan.seed)
+        before = wanted.get(series, 0)
+        wanted[series] = max(plan.games, before)
+        new[plan] = lab.store.to_record(series, wanted[series]) - lab.store.to_record(
+            series, before
+        )
+    lab.store.check_room(games := sum(new.values()))
+    seconds = sum(config.figures for config in configs) * _seconds_a_figure()
+    for plan, count in new.items():
+        cores = min(lab.pool.cores, Series.of(plan.evaluator, plan.seed).shards(plan.games))
+        for stored, share in ((False, count), (True, plan.games - count)):
+            if share:
+                timing = lab.time(plan, jobs[plan], stored)
+                seconds += share * timing.a_game / cores + timing.start * (not started)
+    untimed = listing(sorted({config.untimed for config in configs} - {""}))
+    return Estimate(games, games * BYTES_A_GAME, seconds, lab.pool.cores, untimed)
+
+
+def announce(config: Config, lab: Lab) -> None:
+    """Log what a run will cost, if anybody is listening and it is long enough to matter."""
+    log, plans = logging.getLogger("cubelab"), _jobs_by_games([config])
+    shards = sum(Series.of(plan.evaluator, plan.seed).shards(plan.games) for plan in plans)
+    if log.isEnabledFor(logging.INFO) and not config.target_se and shards >= _WORTH_A_TRIAL:
+        log.info("%s: %s", config.name, estimate([config], lab, started=True))

@@ -1,0 +1,167 @@
+"""Finding a config, overriding its fields, checking it, and writing it out resolved."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+
+import cubelab._configs
+from cubelab._harness.measures.sources import Classes
+from cubelab._harness.users.specs import Spec
+from cubelab._strategies.core.spelling import choose, plain, shown
+from cubelab._strategies.errors import InputError
+
+from ..config.schema import Config
+from ..config.toml import MAX_NESTING, parse_toml, read_toml
+from ..kinds import KINDS, module_of
+
+SHIPPED = Path(cubelab._configs.__file__).parent
+#: What the parts of the paper take from the whole, so that all play the same games.
+_SHARED = ("games", "target_se", "seed", "evaluator", "luck", "rules")
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in SHIPPED.glob("*.toml"))
+
+
+def find_config(name: str | Path, folder: Path = Path()) -> Path:
+    """A file, or else a shipped config of that name."""
+    path = folder / name
+    with suppress(OSError, ValueError):
+        if path.exists() and not path.is_dir():
+            return path
+    if path.suffix or len(Path(name).parts) > 1:
+        return path  # Reading it will say what is wrong.
+    return SHIPPED / f"{choose(name, shipped_names(), 'config')}.toml"
+
+
+def parse_setting(text: str) -> tuple[str, Any]:
+    """`key=value`, where the value is TOML or bare text."""
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set {shown(text)}: write it like --set seed=2")
+    try:
+        return key, parse_toml(f"value = {value}")["value"]
+    except InputError as error:
+        if value.lstrip().startswith(("[", "{")):
+            raise InputError(f"--set {key}: {error}") from None
+        return key, value.strip()
+
+
+def _key(table: Mapping[str, Any], name: str) -> str:
+    """The key as this table spells it."""
+    return next((key for key in table if plain(key) == plain(name)), name.strip())
+
+
+def _override(table: dict[str, Any], dotted: str, value: Any) -> None:
+    *outer, last = names = dotted.split(".")
+    if len(names) > MAX_NESTING:
+        raise InputError(f"cannot set {shown(dotted)}: it nests more than {MAX_NESTING} deep")
+    for name in outer:
+        table = table.setdefault(_key(table, name), {})
+        if not isinstance(table, dict):
+            raise InputError(f"cannot set {dotted}: {name} is not a table, so set it whole")
+    table[_key(table, last)] = value
+
+
+def _inline_parts(data: dict[str, Any], parts: list[str], folder: Path) -> None:
+    for name in parts:
+        if isinstance(part := data.get(key := _key(data, name)), str):
+            data[key] = read_toml(find_config(part, folder))
+
+
+def _share_with_parts(data: dict[str, Any], parts: list[str]) -> None:
+    shared = {name: data[key] for name in _SHARED if (key := _key(data, name)) in data}
+    for name in parts:
+        if isinstance(part := data.get(key := _key(data, name)), dict):
+            data[key] = {
+                k: v for k, v in part.items() if plain(k) not in map(plain, _SHARED)
+            } | shared
+
+
+def _complaints(error: ValidationError, parts: list[str]) -> list[str]:
+    lines: dict[str, str] = {}
+    for item in error.errors():
+        where = [
+            str(part + 1 if isinstance(part, int) else part)
+            for part in item["loc"]
+            if part != "[key]"
+        ]
+        problem = item["msg"].removeprefix("Value error, ")
+        if item["type"] == "extra_forbidden":
+            problem = where.pop()
+        elif item["type"] == "missing":
+            problem = "this key is missing: add it (`cubelab init KIND` writes an example)"
+        elif item["type"] in ("model_type", "dict_type"):
+            problem = "this must be a table of key = value"
+        # The paper's parts repeat its shared fields, and would repeat their errors.
+        shared = len(where) > 1 and where[0] in parts and where[1] in _SHARED
+        if not shared:
+            lines[f"{'.'.join(where)}: {problem}" if where else problem] = ""
+    return list(lines)
+
+
+def _kind(data: Mapping[str, Any], origin: str) -> str:
+    if (kind := data.get(_key(data, "kind"))) is None:
+        raise InputError(
+            f'{origin}: kind is missing: add a line like kind = "duel" (one of {", ".join(KINDS)})'
+        )
+    try:
+        return choose(kind, KINDS, "kind")
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+
+
+def validate(data: dict[str, Any], origin: str, folder: Path = Path()) -> Config:
+    """A checked config. The error lists all that is wrong with it."""
+    kind = data[_key(data, "kind")] = _kind(data, origin)
+    schema: type[Config] = module_of(kind).SCHEMA
+    try:
+        return schema.model_validate(data, context={"folder": folder})
+    except ValidationError as error:
+        lines = _complaints(error, schema.parts())
+        listed = f" {lines[0]}" if len(lines) == 1 else "".join(f"\n  - {line}" for line in lines)
+        raise InputError(f"{origin}:{listed}") from None
+
+
+def load_config(name: str | Path, overrides: Mapping[str, Any] | None = None) -> Config:
+    """Read a config. `overrides` has dotted keys, and values of None in it are passed over."""
+    path = find_config(name)
+    data = read_toml(path)
+    origin = path.name if path.parent == SHIPPED else str(path)
+    given = {key: value for key, value in (overrides or {}).items() if value is not None}
+    data.setdefault(_key(data, "name"), path.stem)
+    if "games" in given:
+        data.pop(_key(data, "target_se"), None)
+    parts = module_of(_kind(data, origin)).SCHEMA.parts()
+    _inline_parts(data, parts, path.parent)
+    for key, value in given.items():
+        _override(data, key, value)
+    _inline_parts(data, parts, path.parent)
+    _share_with_parts(data, parts)
+    # A user who overrides a shipped config means their own folder, not the package's.
+    return validate(data, origin, Path() if path.parent == SHIPPED else path.parent)
+
+
+def resolved(config: Config, folder: Path) -> dict[str, Any]:
+    """Every field spelt out, with strategy files named relative to `folder`."""
+    data = config.model_dump(exclude_none=True, context={"folder": folder})
+    for name in config.parts():
+        data[name] = {key: value for key, value in data[name].items() if key not in _SHARED}
+    return data
+
+
+def resolved_toml(config: Config, folder: Path) -> str:
+    return tomli_w.dumps(resolved(config, folder))
+
+
+def code_in(value: object) -> Iterator[Spec | Classes]:
+    """Every strategy, and every function of the user's, that a config names."""
+    if isinstance(value, Spec | Classes):
+        yield value
+    elif isinstance(value, BaseModel | dict | list):
+        for item in value if isinstance(value, list) else dict(value).values():
+            yield from code_in(item)

@@ -1,1 +1,0 @@
-"""The bots that play the checkers and give the probabilities."""

@@ -1,0 +1,94 @@
+"""The package's own bot, which plays whole shards in compiled code."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats, Ints
+
+from ..game.board import START, keys_of, points_won
+from ..game.dice import roll
+from ..game.games import Games
+from ..game.moves import apply_move
+from ..machine.compiled import int64, kernel
+from ..nets.choosing import Scratch, best_move, scratch
+from ..nets.forward import evaluate
+from ..nets.weights import Net, shipped, shipped_hash
+from .base import Evaluator, Rows
+
+
+@kernel
+def _play_games(
+    net: Net,
+    seed: int,
+    first: int,
+    work: Scratch,
+    opening: Floats,
+    offsets: Ints,
+    points: Ints,
+    boards: Ints,
+    dice: Ints,
+    probabilities: Floats,
+) -> bool:
+    """Fill the last five arrays, or return False if the games need more rows than they have."""
+    row = 0
+    for game in range(len(points)):
+        apply_move(START, int64(0), boards[row])
+        for k in range(5):
+            probabilities[row, k] = opening[k]
+        while not points[game]:
+            if row + 1 == len(boards):
+                return False
+            die1, die2 = roll(seed, first + game, row - offsets[game])
+            dice[row, 0], dice[row, 1] = die1, die2
+            move = best_move(net, boards[row], die1, die2, work, probabilities[row + 1])
+            apply_move(boards[row], move, boards[row + 1])
+            row += 1
+            points[game] = points_won(boards[row])
+        offsets[game + 1] = row
+    return True
+
+
+@kernel
+def _play_all(net: Net, work: Scratch, boards: Ints, dice: Ints, after: Ints, five: Floats) -> None:
+    for i in range(len(boards)):
+        move = best_move(net, boards[i], dice[i, 0], dice[i, 1], work, five[i])
+        apply_move(boards[i], move, after[i])
+
+
+class Fast(Evaluator):
+    def __init__(self, net: Net | None = None) -> None:
+        self._net = net or shipped("fast")
+        self._work = scratch()
+
+    @property
+    def weights(self) -> str:
+        return shipped_hash("fast")
+
+    def probabilities(self, board: Rows) -> Sequence[float]:
+        return [float(p) for p in evaluate(self._net, np.array([board]))[0]]
+
+    def play(self, board: Rows, die1: int, die2: int) -> Rows:
+        before, after = np.array(board, np.int8), np.empty((2, 25), np.int8)
+        move = best_move(self._net, before, die1, die2, self._work, np.empty(5, np.float32))
+        apply_move(before, move, after)
+        rows: Rows = after.tolist()
+        return rows
+
+    def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
+        after, five = np.empty_like(boards), np.empty((len(boards), 5), np.float32)
+        _play_all(self._net, self._work, boards, dice.astype(np.int64), after, five)
+        return after, five
+
+    def record(self, seed: int, first: int, count: int) -> Games:
+        opening = evaluate(self._net, START[None])[0]
+        rows = 64 * count
+        while True:
+            offsets, points = np.zeros(count + 1, np.int64), np.zeros(count, np.int8)
+            boards, dice = np.empty((rows, 2, 25), np.int8), np.empty((rows, 2), np.int8)
+            five = np.empty((rows, 5), np.float32)
+            arrays = offsets, points, boards, dice, five
+            if _play_games(self._net, seed, first, scratch(), opening, *arrays):
+                end = offsets[-1]
+                return Games(first, offsets, points, keys_of(boards[:end]), dice[:end], five[:end])
+            rows *= 2

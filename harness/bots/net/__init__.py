@@ -1,1 +1,0 @@
-"""The small integer nets: their weights, their arithmetic and the move search."""

@@ -1,0 +1,60 @@
+"""The evaluators, by name. Each is imported only when it is first used."""
+
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from cubelab._strategies.core.spelling import choose
+from cubelab._strategies.errors import InputError
+
+if TYPE_CHECKING:
+    from .base import Evaluator
+
+
+@dataclass(frozen=True)
+class Entry:
+    module: str
+    cls: str
+    arguments: tuple[int, ...]
+    #: A few seconds' work, and a divisor of 500. It is part of the store's format.
+    shard_games: int
+    #: How many stored turns it plays again, to show that it is the build that recorded them.
+    checked_turns: int
+    #: Its name in the store, if that is another.
+    stored_as: str = ""
+
+
+DEFAULT = "gnubg-nn"
+EVALUATORS = {
+    "gnubg-nn": Entry("gnubg", "Gnubg", (0,), 500, 1000),
+    "gnubg-nn-1ply": Entry("gnubg", "Gnubg", (1,), 20, 60),
+    "gnubg-nn-2ply": Entry("gnubg", "Gnubg", (2,), 2, 20),
+    "fast": Entry("fast", "Fast", (), 500, 200),
+    # Stores already hold games without the database under the name `bgsage`, and keep them there.
+    "bgsage": Entry("sage", "Sage", (True,), 250, 400, "bgsage-bearoffs"),
+    "bgsage-no-bearoffs": Entry("sage", "Sage", (False,), 250, 400, "bgsage"),
+}
+
+
+def evaluator_name(text: object) -> str:
+    return choose(text, EVALUATORS, "evaluator")
+
+
+def name_of_stored(stored: str) -> str:
+    """The evaluator whose games the store keeps under this name."""
+    return next((name for name, entry in EVALUATORS.items() if entry.stored_as == stored), stored)
+
+
+@cache
+def load_evaluator(name: str) -> "Evaluator":
+    entry = EVALUATORS[name]
+    try:
+        module = import_module(f".{entry.module}", __package__)
+        evaluator: Evaluator = getattr(module, entry.cls)(*entry.arguments)
+    except ImportError as error:
+        fix = 'pip install ".[bgsage]"' if entry.module == "sage" else "pip install ."
+        raise InputError(
+            f"the evaluator {name} did not load ({error}): run `{fix}` in cubelab's folder"
+        ) from None
+    return evaluator

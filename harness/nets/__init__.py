@@ -1,0 +1,1 @@
+"""Our own nets: their inputs, their weights, and the kernels that evaluate them."""

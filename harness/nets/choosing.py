@@ -1,0 +1,207 @@
+"""Choosing a move with a net. A candidate costs only the inputs that it changes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats, Ints
+
+from ..game.board import BAR, CHECKERS, points_won
+from ..game.moves import MAX_MOVES, apply_move, highest, legal_moves, move_buffer, occupied
+from ..machine.compiled import inline, int64, kernel
+from .forward import chances, sigmoid
+from .inputs import INPUTS_ON, borne_off, checker_input, list_inputs, phase_of, rear_input
+from .simd import (
+    add_rows,
+    copy_board,
+    last_layer_of_8,
+    narrow_layer,
+    swap_rows,
+    swap_sums,
+    wide_layer,
+)
+from .weights import NARROW, OUTPUTS, WIDE, Net, aligned
+
+#: What `Scratch.facts` holds for each candidate. STEM counts the swaps before its last step, and
+#: POINTS is 0 unless it ends the game.
+SWAPS, STEM, PHASE, OFF, POINTS = range(5)
+_FEW = 8
+
+
+class Scratch(NamedTuple):
+    """The kernels' working memory. From `moves` on, each array has a place for every candidate."""
+
+    inputs: Ints  # Those of the board as it would stand after no move.
+    boards: Ints  # That board, and a spare.
+    sides: Ints  # Its two sets of occupied points, its two counts of checkers off, and its phase.
+    first: Ints  # Its first layer's sums for contact and for a race; a stem's; a candidate's units.
+    moves: Ints
+    chosen: Ints  # The candidates that are to be evaluated.
+    swaps: Ints  # Pairs of inputs: one to turn off, one to turn on.
+    facts: Ints
+    units: Ints  # The narrow layers' units.
+    sums: (
+        Ints  # The last layer's sums, end to end. Each eight overwrite the last one's spare three.
+    )
+    squashed: Floats  # Their sigmoids.
+    equities: Floats  # The mover's cubeless equity.
+
+
+def scratch() -> Scratch:
+    return Scratch(
+        np.zeros(INPUTS_ON, np.uint16),
+        np.zeros((2, 2, 25), np.int8),
+        np.zeros(5, np.int64),
+        aligned((4, WIDE), np.int16),
+        move_buffer(),
+        np.zeros(MAX_MOVES, np.uint16),
+        aligned((MAX_MOVES, 16, 2), np.int16),
+        np.zeros((MAX_MOVES, 8), np.uint8),
+        aligned((MAX_MOVES, NARROW), np.int16),
+        aligned((MAX_MOVES * OUTPUTS + 8,), np.int32),
+        np.zeros(MAX_MOVES * OUTPUTS + 8),
+        np.zeros(MAX_MOVES),
+    )
+
+
+@inline
+def note_board(board: Ints, work: Scratch) -> int:
+    """Describe the board as it would stand, turned round, after no move, and return its phase."""
+    turned = work.boards[0]
+    apply_move(board, int64(0), turned)
+    phase = work.sides[4] = list_inputs(turned, work.inputs)
+    for side in range(2):
+        work.sides[side], work.sides[2 + side] = occupied(turned, side), borne_off(turned, side)
+    return phase
+
+
+@kernel
+def prepare(net: Net, board: Ints, work: Scratch) -> None:
+    """Note the board, and compute its first layer."""
+    phase = note_board(board, work)
+    # The race net is needed only if the roller's last checker can get past.
+    behind = 0
+    for point in range(max(23 - highest(work.sides[1]), 0), 25):
+        behind += board[1, point]
+    for each in range(phase, 2 if behind <= 4 else 1):
+        table = net.first[each]
+        add_rows(work.first[each], table[-1], table, work.inputs, int64(INPUTS_ON))
+
+
+@inline
+def _swap(after: Ints, side: int, source: int, target: int, off: int, swap: Ints) -> None:
+    """Move a checker on `after`, and note the inputs that this turns off and on."""
+    swap[0] = checker_input(side, source, after[side, source])
+    after[side, source] -= 1
+    if target >= 0:
+        after[side, target] += 1
+    swap[1] = checker_input(side, target, after[side, target] if target >= 0 else off)
+
+
+@inline
+def _describe(steps: int, work: Scratch, swaps: Ints, facts: Ints) -> None:
+    after = work.boards[1]
+    copy_board(after, work.boards[0])
+    own, other, off, count = work.sides[0], work.sides[1], work.sides[2], 0
+    facts[STEM] = 0
+    while steps:
+        facts[STEM] = count
+        source, target = steps & 31, (steps & 31) - ((steps >> 5) & 7)
+        off += target < 0
+        _swap(after, 0, source, target, off, swaps[count])
+        count += 1
+        own ^= (after[0, source] == 0) << source
+        if target >= 0:
+            own |= 1 << target
+            if after[1, 23 - target]:
+                _swap(after, 1, 23 - target, BAR, 0, swaps[count])
+                count += 1
+                other |= 1 << BAR
+        steps >>= 8
+    for side, new in enumerate((highest(own), highest(other))):
+        old = highest(work.sides[side])
+        swaps[count, 0], swaps[count, 1] = rear_input(side, old), rear_input(side, new)
+        count += old != new
+    facts[SWAPS], facts[PHASE], facts[OFF] = count, phase_of(highest(own), highest(other)), off
+    facts[POINTS] = points_won(after) if off == CHECKERS else 0
+
+
+@kernel
+def list_candidates(board: Ints, die1: int, die2: int, work: Scratch) -> int:
+    """Describe and choose every legal move of a board that is noted; return their count."""
+    count = legal_moves(board, die1, die2, work.moves)
+    for index in range(count):
+        _describe(work.moves[0, index], work, work.swaps[index], work.facts[index])
+        work.chosen[index] = index
+    return count
+
+
+@inline
+def keep_best(count: int, most: int, reach: float, work: Scratch) -> int:
+    """Leave chosen at most `most` candidates, those within `reach` of the best by `work.equities`.
+    Return how many they are."""
+    values, top = work.equities, -np.inf
+    for index in range(count):
+        top = max(top, values[index])
+    near = 0
+    for index in range(count):
+        work.chosen[near] = index
+        near += values[index] >= top - reach
+    for place in range(most if near > most else 0):
+        best = place
+        for other in range(place + 1, near):
+            if values[work.chosen[other]] > values[work.chosen[best]]:
+                best = other
+        work.chosen[place], work.chosen[best] = work.chosen[best], work.chosen[place]
+    return min(near, most)
+
+
+@kernel
+def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
+    """The best of the first `count` chosen moves; `out` receives the next player's probabilities.
+
+    Each one's equity stays in `work.equities`. The work goes a layer at a time, so that the
+    processor can overlap one candidate's arithmetic with the next one's.
+    """
+    stem_sums, wide, last_stem = work.first[2], work.first[3], -1
+    for i in range(count):
+        swaps, facts = work.swaps[work.chosen[i]], work.facts[work.chosen[i]]
+        phase, shared = facts[PHASE], int64(facts[STEM])
+        table = net.first[phase]
+        if count > _FEW:  # Neighbours mostly differ in their last step alone.
+            move = work.moves[0, work.chosen[i]]
+            stem = 2 * (move & (1 << (max(highest(move), 0) & ~7)) - 1) + phase
+            if stem != last_stem:
+                swap_sums(stem_sums, work.first[phase], table, swaps, shared)
+                last_stem = stem
+            swap_rows(wide, stem_sums, table, swaps[shared:], facts[SWAPS] - shared)
+        else:
+            swap_rows(wide, work.first[phase], table, swaps, int64(facts[SWAPS]))
+        wide_layer(work.units[i], wide, net.later[phase], net.biases[phase, 0])
+    for i in range(count):
+        phase, units = work.facts[work.chosen[i], PHASE], work.units[i]
+        narrow_layer(units, units, net.later[phase, WIDE // 2], net.biases[phase, 1])
+        weights = net.later[phase, WIDE // 2 + NARROW // 2]
+        last_layer_of_8(work.sums[OUTPUTS * i :], units, weights, net.biases[phase, 2])
+    for k in range(OUTPUTS * count + 7 & ~7):  # Whole vectors.
+        work.squashed[k] = sigmoid(work.sums[k])
+    best, best_equity = 0, -np.inf
+    for i in range(count):
+        facts = work.facts[work.chosen[i]]
+        if facts[POINTS]:
+            five = 0.0, 0.0, 0.0, 1.0 * (facts[POINTS] > 1), 1.0 * (facts[POINTS] > 2)
+        else:
+            five = chances(work.squashed[OUTPUTS * i :], work.sides[3], facts[OFF])
+        equity = work.equities[i] = 1 - 2 * five[0] - five[1] - five[2] + five[3] + five[4]
+        if equity > best_equity:
+            best, best_equity = work.moves[0, work.chosen[i]], equity
+            for k in range(OUTPUTS):
+                out[k] = five[k]
+    return best
+
+
+@kernel
+def best_move(net: Net, board: Ints, die1: int, die2: int, work: Scratch, out: Floats) -> int:
+    """The legal move with the best cubeless equity, as `best_chosen` gives it."""
+    prepare(net, board, work)
+    return best_chosen(net, list_candidates(board, die1, die2, work), work, out)

@@ -1,0 +1,170 @@
+"""Choosing moves with the deep net. Its scout ranks every move, and it weighs the best few."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats, Ints
+
+from ...game.dice import ROLLS
+from ...game.moves import apply_move
+from ...machine.compiled import inline, int64, kernel
+from ..choosing import (
+    PHASE,
+    POINTS,
+    SWAPS,
+    Scratch,
+    keep_best,
+    list_candidates,
+    note_board,
+    scratch,
+)
+from ..forward import OUTPUT_UNIT
+from ..inputs import INPUTS_ON
+from ..simd import add_rows, copy_board, swap_squares, wide_scout_layers
+from ..weights import LANES, MOST_WIDE, aligned
+from .forward import Units, finished_game, later_layers, units
+from .weights import OUTPUTS, Player
+
+_CHUNK = 2000  # Boards to a kernel call: Python sees Ctrl-C only between calls.
+
+
+class Shortlist(NamedTuple):
+    """The net weighs at most so many moves, and only those within reach of the scout's best."""
+
+    most: int
+    reach: float
+
+
+class Weighed(NamedTuple):
+    """Shortlisted moves. Each array has a place for every one, and may have further axes first."""
+
+    after: Ints  # The board, turned round for the next player.
+    outputs: Floats  # The net's, for that player.
+    equities: Floats  # The mover's cubeless equity, or −∞ at a place that is not used.
+
+
+def _room_for(*shape: int) -> Weighed:
+    return Weighed(
+        np.zeros((*shape, 2, 25), np.int8),
+        np.zeros((*shape, OUTPUTS), np.float32),
+        np.full(shape, -np.inf),
+    )
+
+
+class _Work(NamedTuple):
+    moves: Scratch
+    units: Units
+    scout_sums: Ints  # Those of the board as it would stand after no move,
+    sums: Ints  # and likewise each phase's first layer's,
+    summed: Ints  # if they have been needed yet.
+
+
+def _work() -> _Work:
+    sums = aligned((2, MOST_WIDE), np.int16)
+    return _Work(scratch(), units(), aligned((LANES,), np.int16), sums, np.zeros(2, np.int8))
+
+
+@kernel
+def _prepare(player: Player, board: Ints, work: _Work) -> None:
+    table = player.scout.first[note_board(board, work.moves)]
+    add_rows(work.scout_sums, table[-1], table, work.moves.inputs, int64(INPUTS_ON))
+    work.summed[0] = work.summed[1] = 0
+
+
+@inline
+def _shortlisted(player: Player, count: int, shortlist: Shortlist, work: _Work) -> int:
+    moves, phase = work.moves, work.moves.sides[4]
+    table, last = player.scout.first[phase], player.scout.last[phase]
+    for index in range(count):
+        swaps, facts = moves.swaps[index], moves.facts[index]
+        value = wide_scout_layers(work.scout_sums, table, swaps, int64(facts[SWAPS]), last)
+        moves.equities[index] = value * OUTPUT_UNIT + 1000.0 * facts[POINTS]
+    return keep_best(count, shortlist.most, shortlist.reach, moves)
+
+
+@inline
+def _evaluate_move(player: Player, index: int, after: Ints, work: _Work, out: Floats) -> None:
+    facts = work.moves.facts[index]
+    if facts[POINTS]:
+        finished_game(facts[POINTS], out)
+        return
+    phase = int64(facts[PHASE])
+    net = player.nets[phase]
+    table, width = net.first, net.first.shape[1]
+    if not work.summed[phase]:
+        add_rows(work.sums[phase, :width], table[-1], table, work.moves.inputs, int64(INPUTS_ON))
+        work.summed[phase] = 1
+    swaps, count = work.moves.swaps[index], int64(facts[SWAPS])
+    swap_squares(work.units.first[:width], work.sums[phase], table, swaps, count)
+    later_layers(net, after, work.units, out)
+
+
+@kernel
+def _weigh(
+    player: Player, board: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Weighed
+) -> int:
+    """Fill `out` with the shortlisted moves of a prepared board, and return the best's place."""
+    count, best = list_candidates(board, dice[0], dice[1], work.moves), 0
+    if count > 1:
+        count = _shortlisted(player, count, shortlist, work)
+    for place in range(count):
+        index, theirs = work.moves.chosen[place], out.outputs[place]
+        apply_move(board, work.moves.moves[0, index], out.after[place])
+        _evaluate_move(player, index, out.after[place], work, theirs)
+        win = np.float64(theirs[0])
+        out.equities[place] = 1 - 2 * win - theirs[1] - theirs[2] + theirs[3] + theirs[4]
+        if out.equities[place] > out.equities[best]:
+            best = place
+    return best
+
+
+@kernel
+def _weigh_each(
+    player: Player, boards: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Weighed
+) -> None:
+    for i in range(len(boards)):
+        _prepare(player, boards[i], work)
+        row = Weighed(out.after[i], out.outputs[i], out.equities[i])
+        _weigh(player, boards[i], dice[i], shortlist, work, row)
+
+
+def weigh_moves(player: Player, boards: Ints, dice: Ints, shortlist: Shortlist) -> Weighed:
+    """Board × place: the shortlisted moves of each board's roll, in no order."""
+    out = _room_for(len(boards), shortlist.most)
+    boards, dice = np.require(boards, np.int8, ["C", "W"]), np.require(dice, np.int64, ["C", "W"])
+    _weigh_each(player, boards, dice, shortlist, _work(), out)
+    return out
+
+
+@kernel
+def _all_rolls(
+    player: Player,
+    shortlist: Shortlist,
+    rolls: Ints,
+    work: _Work,
+    weighed: Weighed,
+    boards: Ints,
+    after: Ints,
+    outputs: Floats,
+) -> None:
+    for i in range(len(boards)):
+        _prepare(player, boards[i], work)
+        for r in range(len(rolls)):
+            best = _weigh(player, boards[i], rolls[r], shortlist, work, weighed)
+            copy_board(after[i, r], weighed.after[best])
+            for k in range(OUTPUTS):
+                outputs[i, r, k] = weighed.outputs[best, k]
+
+
+def best_of_each_roll(player: Player, boards: Ints, shortlist: Shortlist) -> tuple[Ints, Floats]:
+    """For each unfinished board and each of the 21 rolls: the board after the best move, and the
+    net's outputs for it, both from the side of the next player."""
+    boards = np.require(boards, np.int8, ["C", "W"])
+    after = np.empty((len(boards), len(ROLLS), 2, 25), np.int8)
+    outputs = np.empty((len(boards), len(ROLLS), OUTPUTS), np.float32)
+    tools = player, shortlist, ROLLS, _work(), _room_for(shortlist.most)
+    for start in range(0, len(boards), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        _all_rolls(*tools, boards[part], after[part], outputs[part])
+    return after, outputs

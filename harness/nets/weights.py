@@ -1,0 +1,160 @@
+"""The shape of a net, its integer weights and their files.
+
+A net has four layers of rectified units, such as 330 → 512 → 32 → 32 → 5, once for each phase of
+the game. All of it is integer arithmetic, so an incremental update equals a full one, on any
+processor.
+"""
+
+import hashlib
+import io
+from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from cubelab._strategies.arrays import Floats, Ints
+
+# One side's inputs: the first to fourth and each further checker on each point and the bar, the
+# first to fifteenth checker off, and the point of the rearmost checker.
+PER_POINT = 5
+OFF_INPUTS = 25 * PER_POINT
+REAR_INPUTS = OFF_INPUTS + 15
+SIDE_INPUTS = REAR_INPUTS + 25
+INPUTS = 2 * SIDE_INPUTS
+WIDE, NARROW, OUTPUTS = 512, 32, 5
+SCOUT_WIDE = 64
+#: A first layer's width is a multiple of the first, and at most the second.
+LANES, MOST_WIDE = 128, 2048
+#: Binary places of an activation and of a later layer's weight.
+UNIT_BITS, WEIGHT_BITS = 10, 12
+#: A first layer that is rounded to multiples of this has a file of half the size.
+COARSE = 8
+
+FOLDER = Path(__file__).parent / "shipped"
+SHIPPED_NETS = ("fast", "volatility", "scout", "learned", "learned-close")
+
+#: A layer's weights (outputs × inputs) and biases, as trained.
+Layer = tuple[Floats, Floats]
+
+
+class Net(NamedTuple):
+    """Integer weights. The first index is 0 for contact and 1 for races."""
+
+    first: Ints  # A row for each input, then a row of zeros, then the biases.
+    later: Ints  # The other three layers, stacked: pair of inputs × output × the two weights.
+    biases: Ints  # Those layers' biases.
+
+
+class Scout(NamedTuple):
+    """A net of one small layer, which ranks moves well enough to rule most of them out."""
+
+    first: Ints  # As in `Net`.
+    last: Ints  # The weights of its one output, the mover's equity.
+
+
+def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Any:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def aligned_copy(array: Ints) -> Ints:
+    copy: Ints = aligned(array.shape, array.dtype)
+    copy[...] = array
+    return copy
+
+
+def fixed(values: Floats, bits: int) -> Ints:
+    """Numbers as 16-bit integers with that many binary places."""
+    return np.asarray(np.clip(np.rint(values * 2**bits), -32767, 32767), np.int16)
+
+
+def quantize(phases: Sequence[Sequence[Layer]]) -> Net:
+    """Round each phase's trained layers to integers."""
+    wide, inputs = phases[0][0][0].shape
+    net = Net(
+        aligned((len(phases), inputs + 2, wide), np.int16),
+        aligned((len(phases), wide // 2 + NARROW, NARROW, 2), np.int16),
+        aligned((len(phases), 3, NARROW), np.int32),
+    )
+    for phase, ((weights, bias), *later) in enumerate(phases):
+        net.first[phase, :inputs] = fixed(weights.T, UNIT_BITS)
+        net.first[phase, -1] = fixed(bias, UNIT_BITS)
+        row = 0
+        for index, (weights, bias) in enumerate(later):
+            pairs = fixed(weights, WEIGHT_BITS).reshape(len(bias), -1, 2).transpose(1, 0, 2)
+            net.later[phase, row : row + len(pairs), : len(bias)] = pairs
+            net.biases[phase, index, : len(bias)] = np.rint(bias * 2 ** (UNIT_BITS + WEIGHT_BITS))
+            row += len(pairs)
+    return net
+
+
+def layers_of(net: Net, phase: int, outputs: int = OUTPUTS) -> list[Layer]:
+    """The inverse of `quantize`, for training one net onwards from another."""
+    first = net.first[phase] / 2**UNIT_BITS
+    layers = [(first[:-2].T, first[-1])]
+    blocks = np.split(net.later[phase], [-NARROW, -NARROW // 2])
+    for pairs, bias, size in zip(blocks, net.biases[phase], (NARROW, NARROW, outputs), strict=True):
+        weights = pairs.transpose(1, 0, 2).reshape(NARROW, -1)[:size] / 2**WEIGHT_BITS
+        layers.append((weights, bias[:size] / 2 ** (UNIT_BITS + WEIGHT_BITS)))
+    return layers
+
+
+def reordered(net: Net, orders: Ints) -> Net:
+    """The same net, to the bit, with each phase's first-layer units in another order.
+
+    The second layer skips a pair of units only if both are silent, so it is quicker when
+    neighbours fire together.
+    """
+    phases = []
+    for phase, order in enumerate(orders):
+        (first, bias), (second, second_bias), *rest = layers_of(net, phase, NARROW)
+        phases.append([(first[order], bias[order]), (second[:, order], second_bias), *rest])
+    return quantize(phases)
+
+
+def to_bytes(arrays: Mapping[str, Any]) -> bytes:
+    file = io.BytesIO()
+    np.savez_compressed(file, **arrays)
+    return file.getvalue()
+
+
+def read_arrays(path: Path) -> dict[str, Ints]:
+    with np.load(path) as arrays:
+        return {name: aligned_copy(array) for name, array in arrays.items()}
+
+
+def compact(net: Net) -> dict[str, Ints]:
+    """A net's arrays, in fewer bytes if its first layer is mostly small multiples of `COARSE`."""
+    coarse = np.clip(net.first // COARSE, -128, 127)
+    return net._asdict() | {"first": net.first - COARSE * coarse, "coarse": coarse.astype(np.int8)}
+
+
+def load(path: Path) -> Net:
+    arrays = read_arrays(path)
+    if "coarse" in arrays:
+        arrays["first"] += COARSE * arrays.pop("coarse").astype(np.int16)
+    return Net(**arrays)
+
+
+@cache
+def shipped(name: str) -> Net:
+    """The net `fast`, `volatility` or `learned-close`."""
+    net = load(FOLDER / f"{name}.npz")
+    return reordered(net, read_arrays(FOLDER / "scout.npz")["order"]) if name == "fast" else net
+
+
+@cache
+def shipped_scout() -> Scout:
+    arrays = read_arrays(FOLDER / "scout.npz")
+    return Scout(arrays["first"], arrays["last"])
+
+
+@cache
+def shipped_hash(name: str) -> str:
+    return hashlib.sha256((FOLDER / f"{name}.npz").read_bytes()).hexdigest()

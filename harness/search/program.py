@@ -1,0 +1,153 @@
+"""GNU Backgammon, the program, as a judge of cube decisions."""
+
+import atexit
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import threading
+import time
+from functools import cache
+
+import numpy as np
+import psutil
+
+from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.errors import CubelabError, InputError
+
+from ..game.ids import Situation, xgid
+
+# Each question ends with this command, whose reply marks the end of the answer.
+_END, _ENDED = "set prompt >", "The prompt has been set"
+_SETTINGS = (
+    "set player 0 human",
+    "set player 1 human",
+    "set display off",
+    "set threads 1",
+    "set output digits 6",
+    "set evaluation cubedecision evaluation cubeful on",
+    "set evaluation cubedecision evaluation prune on",
+    "set evaluation cubedecision evaluation noise 0",
+)
+_ROLLOUT = (
+    "cubeful on",
+    "varredn on",
+    "quasirandom on",
+    "chequerplay plies 0",
+    "cubedecision plies 0",
+    *(f"{each} enable off" for each in ("truncation", "limit", "later")),
+)
+
+
+def find_program() -> str:
+    # Debian keeps it in a folder that is not on every PATH.
+    found = shutil.which("gnubg") or shutil.which("gnubg-cli") or shutil.which("/usr/games/gnubg")
+    if not found:
+        raise InputError(
+            "gnubg-program needs GNU Backgammon, and there is no `gnubg` on the PATH: install it "
+            "with `apt install gnubg`, or from https://www.gnu.org/software/gnubg/"
+        )
+    return found
+
+
+class Program:
+    """One running copy. It starts in an empty home folder, so no user's settings reach it."""
+
+    def __init__(self) -> None:
+        command = [find_program(), "--tty", "--quiet", "--no-rc"]
+        kept = {name: os.environ[name] for name in ("PATH", "SYSTEMROOT") if name in os.environ}
+        self._lock = threading.Lock()
+        with tempfile.TemporaryDirectory(prefix="cubelab-", ignore_cleanup_errors=True) as home:
+            self._process = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                cwd=home,  # It prefers weights that lie in the working folder.
+                env={**kept, "HOME": home, "LC_ALL": "C"},
+                text=True,
+                errors="replace",
+                start_new_session=True,  # Ctrl-C would make it cut an answer short.
+            )
+            atexit.register(self.close)
+            self.version = self.ask(*_SETTINGS).partition("\n")[0]
+
+    @property
+    def running(self) -> bool:
+        return self._process.poll() is None
+
+    @property
+    def seconds(self) -> float:
+        return float(sum(psutil.Process(self._process.pid).cpu_times()[:2]))
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.communicate()
+        atexit.unregister(self.close)
+
+    def ask(self, *commands: str) -> str:
+        """All that it prints for some commands."""
+        assert self._process.stdin and self._process.stdout
+        lines: list[str] = []
+        with self._lock:
+            try:
+                print(*commands, _END, sep="\n", file=self._process.stdin, flush=True)
+                while line := self._process.stdout.readline():
+                    lines.append(line.partition(_ENDED)[0])
+                    if _ENDED in line:
+                        return "".join(lines)
+            except BaseException:  # Its next answer would be the rest of this one.
+                self._process.kill()
+                self._process.wait()
+                raise
+        raise CubelabError(f"GNU Backgammon has ended, saying: {''.join(lines[-3:]).strip()!r}")
+
+
+_started = cache(Program)
+
+
+def program() -> Program:
+    if not _started().running:
+        _started.cache_clear()
+    return _started()
+
+
+def cpu_seconds() -> float:
+    """A clock for this process and its copy of the program, which sleeps a while in each answer."""
+    ours = time.process_time()
+    return (
+        ours + _started().seconds if _started.cache_info().currsize and _started().running else ours
+    )
+
+
+def _two_equities(said: str, name: str) -> list[float]:
+    found = [re.search(rf"\d\. {a} +([+-][\d.]+)", said) for a in ("No double", "Double, take")]
+    if not (found[0] and found[1]):
+        raise CubelabError(f"GNU Backgammon gave no cube decision for {name}: {said[-200:]!r}")
+    return [float(found[0][1]), float(found[1][1])]
+
+
+def _hint(name: str, plies: int) -> str:
+    depth = f"set evaluation cubedecision evaluation plies {plies}"
+    return program().ask(depth, "clear hint", f"set xgid {name}", "hint")
+
+
+def program_choices(boards: Ints, plies: int, owned: bool, jacoby: bool) -> Floats:
+    """Board × (no double, double/take), per unit of the present cube."""
+    out, cube = np.empty((len(boards), 2)), ("owned", 2) if owned else ("centered", 1)
+    for row, board in zip(out, boards, strict=True):
+        name = xgid(Situation(board, *cube, Rules(jacoby=jacoby)))
+        row[:] = _two_equities(_hint(name, plies), name)
+    return out
+
+
+def program_rollout(trials: int, seed: int, situation: Situation) -> list[float]:
+    """No double and double/take by its own cubeful rollout at 0-ply, and their standard errors."""
+    _hint(name := xgid(situation), 0)
+    settings = (f"set rollout {each}" for each in (*_ROLLOUT, f"trials {trials}", f"seed {seed}"))
+    said = program().ask(*settings, "cmark cube set rollout", "analyse rollout cube", "hint")
+    if len(errors := re.findall(r"CF +([\d.]+)\]", said)) != 2:
+        raise CubelabError(f"GNU Backgammon gave no rollout of {name}: {said[-200:]!r}")
+    return [*_two_equities(said, name), *map(float, errors)]

@@ -1,0 +1,1 @@
+"""Users' own Python files, and the specs that name them."""

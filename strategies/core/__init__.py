@@ -1,0 +1,1 @@
+"""Positions, rules and stakes, and what a strategy is."""

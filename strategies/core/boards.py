@@ -1,0 +1,22 @@
+"""What can be counted on boards: n × 2 × 25 checkers, as `Positions.boards` has them."""
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+
+
+def pips(boards: Ints) -> Ints:
+    return boards @ np.arange(1, 26)
+
+
+def rearmost(boards: Ints) -> Ints:
+    """n × 2: the index of each side's last checker."""
+    return np.asarray(24 - np.argmax(boards[:, :, ::-1] > 0, axis=2))
+
+
+def is_race(boards: Ints) -> Bools:
+    return np.asarray(rearmost(boards).sum(axis=1) < 23)
+
+
+def is_bearoff(boards: Ints) -> Bools:
+    return np.asarray(~boards[:, :, 6:].any(axis=(1, 2)))

@@ -1,0 +1,226 @@
+"""What a strategy is shown, and what it answers."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import InputError
+from . import boards
+from .rules import Rules, doubles_allowed
+from .source import AssumedContact, Source
+
+#: Equities this close are equal, so that rounding never decides a tie.
+TIE = 1e-9
+PROBABILITIES = ("win", "win_gammon", "win_backgammon", "lose_gammon", "lose_backgammon")
+METHODS = ("lookahead", "net")
+MEASURES = ("mean", "sd")
+
+
+class Equities(NamedTuple):
+    """The roller's equity if they do not double now, per unit cube, in each state of the cube."""
+
+    centered: Floats
+    owned: Floats
+    unavailable: Floats
+
+
+class Decisions(NamedTuple):
+    """Whether the roller doubles or redoubles, and how the *opponent* would answer.
+
+    Both are asked of the same position: `take` and `beaver` are what this strategy would do in
+    the opponent's chair.
+    """
+
+    double: Bools
+    redouble: Bools
+    take: Bools
+    beaver: Bools | bool = False
+
+
+#: Where each stands in `Decisions`.
+DOUBLES, REDOUBLES, TAKES, BEAVERS = range(4)
+
+
+def _read_only(array: Any) -> Any:
+    # One batch serves many strategies, so none may change it for the next.
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+@dataclass(frozen=True, eq=False)
+class Positions:
+    """A batch of positions before the roll, seen by the player on roll. Arrays are read-only.
+
+    `positions[mask]` selects some of them.
+
+    Attributes:
+        probabilities: n × 5: win, win gammon, win backgammon, lose gammon, lose backgammon.
+            They are cumulative: a backgammon is also a gammon and a win.
+        rules: The rules in force.
+        last_double: Whether a double would reach the cube limit, so that the taker's cube is dead.
+    """
+
+    probabilities: Floats
+    rules: Rules = field(default_factory=Rules)
+    last_double: bool = False
+    _source: Source = field(default_factory=Source, repr=False)
+    _selected: Ints | None = field(default=None, repr=False)
+    _cube: int = field(default=1, repr=False)
+
+    def __post_init__(self) -> None:
+        try:
+            five = np.asarray(self.probabilities, float)
+        except (TypeError, ValueError):
+            raise InputError("probabilities must be an n × 5 array of numbers") from None
+        if five.ndim != 2 or five.shape[1] != len(PROBABILITIES):
+            raise InputError(
+                f"probabilities has shape {five.shape}: it must be n × 5, with a row of "
+                f"{', '.join(PROBABILITIES)} for each position"
+            )
+        object.__setattr__(self, "probabilities", _read_only(five))
+
+    def __len__(self) -> int:
+        return len(self.probabilities)
+
+    def __getitem__(self, index: Any) -> "Positions":
+        chosen = np.atleast_1d(np.arange(len(self))[index])
+        return replace(self, probabilities=self.probabilities[chosen], _selected=self._rows[chosen])
+
+    @cached_property
+    def _rows(self) -> Ints:
+        return np.arange(len(self)) if self._selected is None else self._selected
+
+    @cached_property
+    def p(self) -> Floats:
+        """The cubeless probability of winning."""
+        p: Floats = _read_only(np.clip(self.probabilities[:, 0], 0, 1))
+        return p
+
+    @cached_property
+    def w(self) -> Floats:
+        """W, the average value of a win: from 1 to 3, and 1 where no win is possible."""
+        return self._average(self.p, 1)
+
+    @cached_property
+    def l(self) -> Floats:  # noqa: E743
+        """L, the average cost of a loss: from 1 to 3, and 1 where no loss is possible."""
+        return self._average(1 - self.p, 3)
+
+    def _average(self, chance: Floats, gammon_column: int) -> Floats:
+        extra = self.probabilities[:, gammon_column] + self.probabilities[:, gammon_column + 1]
+        share = np.divide(extra, chance, out=np.zeros(len(self)), where=chance > 0)
+        average: Floats = _read_only(1 + np.clip(share, 0, 2))
+        return average
+
+    @cached_property
+    def boards(self) -> Ints:
+        """n × 2 × 25 checker counts. Row 1 is the roller; 0 is a side's ace point, 24 its bar."""
+        found: Ints = _read_only(self._source.boards(self._rows))
+        return found
+
+    @property
+    def has_boards(self) -> bool:
+        """False for bare probabilities. Whatever depends on the board then raises `InputError`."""
+        return self._source.has_boards
+
+    @cached_property
+    def pips(self) -> Ints:
+        """n × 2 pip counts; as in `boards`, column 1 is the roller's."""
+        pips: Ints = _read_only(boards.pips(self.boards))
+        return pips
+
+    def _phase(self, test: Callable[[Ints], Bools]) -> Bools:
+        assumed = self._source.assumes_contact
+        found: Bools = _read_only(np.zeros(len(self), bool) if assumed else test(self.boards))
+        return found
+
+    @cached_property
+    def race(self) -> Bools:
+        """Whether contact is broken."""
+        return self._phase(boards.is_race)
+
+    @cached_property
+    def bearoff(self) -> Bools:
+        """Whether both sides have all their checkers at home. A bearoff is also a race."""
+        return self._phase(boards.is_bearoff)
+
+    def volatility(self, method: str = "net", measure: str = "mean") -> Floats:
+        """The size of the jump in `p` over the next two rolls.
+
+        Args:
+            method: "net", or "lookahead", which takes milliseconds a position: select first.
+            measure: "mean" for the mean absolute jump, or "sd" for the standard deviation.
+        """
+        if method not in METHODS or measure not in MEASURES:
+            raise InputError(f"volatility takes a method in {METHODS} and a measure in {MEASURES}")
+        return self._source.volatility(self._rows, method, measure).astype(float)
+
+    def to_frame(self) -> Any:
+        """A pandas frame with a row for each position. Without boards, it ends at `equity`."""
+        import pandas as pd
+
+        columns: dict[str, Any] = dict(zip(PROBABILITIES, self.probabilities.T, strict=True))
+        columns |= {"p": self.p, "w": self.w, "l": self.l}
+        columns["equity"] = self.p * (self.w + self.l) - self.l
+        if self.has_boards:
+            columns |= {"pips": self.pips[:, 1], "opponent_pips": self.pips[:, 0]}
+            columns |= {"race": self.race, "bearoff": self.bearoff, "volatility": self.volatility()}
+        return pd.DataFrame(columns)
+
+
+def checked(positions: object) -> Positions:
+    """An argument of the public interface, if it is a batch of positions."""
+    if not isinstance(positions, Positions):
+        raise InputError(
+            f"positions is a {type(positions).__name__}: make a batch with "
+            "`cubelab.positions(ids)` or `cubelab.Positions(probabilities)`"
+        )
+    return positions
+
+
+def from_source(probabilities: Floats, rules: Rules, source: Source) -> Positions:
+    return Positions(probabilities, rules, _source=source)
+
+
+def source_of(positions: Positions) -> tuple[Source, Ints]:
+    """The batch's source, and its rows there."""
+    return positions._source, positions._rows
+
+
+def at_cube(positions: Positions, cube: int) -> Positions:
+    """The same positions with the cube at this value, which matters only under a cube limit."""
+    if (limit := positions.rules.cube_limit) is None:
+        return positions
+    return replace(positions, last_double=2 * cube == limit, _cube=cube)
+
+
+def doubles_left(positions: Positions) -> int | None:
+    """How many doubles the cube limit still allows, or None if there is no limit."""
+    return 1 if positions.last_double else doubles_allowed(positions.rules, positions._cube)
+
+
+def races_if_known(positions: Positions) -> Bools:
+    """`race`, for a built-in that can fall back on its value for contact, and warns if it does."""
+    if positions.has_boards or positions._source.assumes_contact:
+        return positions.race
+    warnings.warn("these positions have no boards, so all count as contact", stacklevel=2)
+    return np.zeros(len(positions), bool)
+
+
+def positions_at(p: Floats, w: float, l: float, rules: Rules) -> Positions:
+    """Boardless contact positions with the given W and L, which hold at P = 0 and P = 1 as well."""
+    extras = [
+        p * min(w - 1, 1),
+        p * max(w - 2, 0),
+        (1 - p) * min(l - 1, 1),
+        (1 - p) * max(l - 2, 0),
+    ]
+    positions = from_source(np.column_stack([p, *extras]), rules, AssumedContact())
+    vars(positions).update(w=np.full(len(p), w), l=np.full(len(p), l))
+    return positions

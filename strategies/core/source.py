@@ -1,0 +1,56 @@
+"""Where a batch of positions gets what a pure function cannot know, or is costly to compute."""
+
+from typing import TYPE_CHECKING, NoReturn
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import InputError
+from .rules import Rules
+
+if TYPE_CHECKING:
+    from ..searching.search import Searching
+
+
+def _no_board() -> NoReturn:
+    raise InputError(
+        "this looks at the board, so it needs a position, and probabilities alone have none: give "
+        "an ID to `cubelab analyze` or `cubelab.positions`"
+    )
+
+
+class Source:
+    """Each method answers for some rows of the batch. This one has no boards; the harness has one
+    that does. `doubles_left` is how many doubles the cube limit allows, and None without one."""
+
+    has_boards = False
+    #: Whether, for want of boards, the caller has chosen to count every position as contact.
+    assumes_contact = False
+
+    def boards(self, rows: Ints) -> Ints:
+        _no_board()
+
+    def volatility(self, rows: Ints, method: str, measure: str) -> Floats:
+        _no_board()
+
+    def learned(self, rows: Ints) -> Floats:
+        """The learned net's five probabilities and four corrections, in columns."""
+        _no_board()
+
+    def solved(self, rows: Ints) -> Bools:
+        """Whether the table of exact bearoffs holds the position."""
+        _no_board()
+
+    def searched(
+        self, rows: Ints, search: "Searching", plies: int, rules: Rules, doubles_left: int | None
+    ) -> Floats:
+        """The three equities and double/take after a search, in columns."""
+        _no_board()
+
+    def program(self, rows: Ints, plies: int, owned: bool, jacoby: bool) -> Floats:
+        """GNU Backgammon's no double and double/take, in columns."""
+        _no_board()
+
+
+class AssumedContact(Source):
+    """For a command that has no board, and tells its user what it assumes."""
+
+    assumes_contact = True

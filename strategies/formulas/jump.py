@@ -1,0 +1,181 @@
+"""The jump models as strategies: which volatilities they use, and where."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from ..arrays import Floats, Real
+from ..core.base import OrderedModel, Screened, built_in, choices_from, decisions_from, parameter
+from ..core.limits import equity_bounds
+from ..core.points import Points
+from ..core.positions import MEASURES, METHODS, Decisions, Equities, Positions, races_if_known
+from ..core.rules import Rules
+from ..errors import InputError
+from .exact import DISTRIBUTIONS, FINEST_JUMP, MAX_BUCKETS, MIN_BUCKETS, Solution, solve
+from .exact_table import exact_correction
+from .linear import LinearModel
+from .nonlinear import nonlinear_equities
+
+#: Above this volatility the approximations leave the range of the dead and the live cube.
+BREAKDOWN = 0.3
+_PAPER = 'Higgins, "Cube Handling in Backgammon Money Games Under a Jump Model"'
+
+
+@dataclass(frozen=True)
+class JumpModel(OrderedModel):
+    alpha: float = parameter("remote jump volatility, the mean absolute jump", most=1)
+    alpha_race: float | None = parameter(
+        "remote volatility in races; alpha by default", None, most=1
+    )
+    local: float | str | None = parameter(
+        "local volatility; the remote one by default", None, most=1, words=METHODS
+    )
+    scale: float = parameter("multiplies the local volatility", 1.0, most=10)
+    measure: str = parameter("what lookahead and net measure", "mean", words=MEASURES)
+
+    @abstractmethod
+    def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
+        """The model's equities, before any bound is applied."""
+
+    def _remote(self, positions: Positions) -> Real:
+        if self.alpha_race is None:
+            return self.alpha
+        return np.where(races_if_known(positions), self.alpha_race, self.alpha)
+
+    def _local(self, positions: Positions, remote: Real) -> Real:
+        if isinstance(self.local, str):
+            return self.scale * positions.volatility(self.local, self.measure)
+        return self.scale * (remote if self.local is None else self.local)
+
+    def equities(self, positions: Positions) -> Equities:
+        remote = self._remote(positions)
+        local = self._local(positions, remote)
+        equities = self.formula(positions, remote, local)
+        # Where the dead and the live centered equity cross, the true one need not lie between
+        # them, so the paper's constant model is left as it is. E_U goes by the remote α alone.
+        doubtful = (local != remote) | (remote > BREAKDOWN)
+        if not np.any(doubtful):
+            return equities
+        bounds = equity_bounds(positions.p, positions.w, positions.l, positions.rules.jacoby)
+        bounded = map(np.clip, equities, *bounds)
+        return Equities(*map(np.where, (doubtful, doubtful, remote > BREAKDOWN), bounded, equities))
+
+    def points(self, w: float, l: float, rules: Rules) -> Points:
+        """The opponent's points are read from their own chair, where the local volatility is
+        theirs. So the take point, like the cash point, goes by the remote one alone."""
+        theirs = super().points(l, w, rules)
+        return (
+            super()
+            .points(w, l, rules)
+            ._replace(
+                take=1 - theirs.cash,
+                opponent_double=1 - theirs.double,
+                opponent_redouble=1 - theirs.redouble,
+                opponent_too_good_owned=1 - theirs.too_good_owned,
+                opponent_too_good_centered=1 - theirs.too_good_centered,
+            )
+        )
+
+    def screen_ahead(self, positions: Positions) -> Screened:
+        """Leave open only those decisions that some local volatility could change."""
+        if self.local != "lookahead":
+            return self.decide(positions), None
+        constant = replace(self, local=None, scale=1.0).equities(positions)
+        low, high = equity_bounds(positions.p, positions.w, positions.l, positions.rules.jacoby)
+        eager, patient = (
+            decisions_from(
+                choices_from(extreme._replace(unavailable=constant.unavailable), positions)
+            )
+            for extreme in (
+                Equities(*map(np.minimum, low, constant)),
+                Equities(*map(np.maximum, high, constant)),
+            )
+        )
+        return patient, Decisions(*map(np.not_equal, eager, patient))
+
+
+@built_in("jump-linear")
+class JumpLinear(JumpModel):
+    """The linear approximation, as printed."""
+
+    source = f"{_PAPER}, Appendix 1"
+    tuned: ClassVar[Mapping[str, float]] = {"alpha": 0.089}
+    _as_2012 = False
+
+    def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
+        w, l, jacoby = positions.w, positions.l, positions.rules.jacoby
+        return LinearModel(w, l, remote, local, jacoby, self._as_2012).equities(positions.p)
+
+
+@built_in("jump-linear-2012")
+class JumpLinear2012(JumpLinear):
+    """The linear approximation without the factors (W + 1) and (L + 1) in the centered equity."""
+
+    source = "Higgins' self-play program of April 2012 (mghiggins/bgtd on GitHub)"
+    tuned: ClassVar[Mapping[str, float]] = {"alpha": 0.113}
+    _as_2012 = True
+
+
+@built_in("jump-nonlinear")
+class JumpNonlinear(JumpModel):
+    """The nonlinear approximation, with double-exponential jumps."""
+
+    source = f"{_PAPER}, Appendix 1"
+    tuned: ClassVar[Mapping[str, float]] = {"alpha": 0.088}
+
+    def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
+        linear = LinearModel(positions.w, positions.l, remote, local, positions.rules.jacoby)
+        return nonlinear_equities(linear, positions.p)
+
+
+@built_in("jump-exact")
+@dataclass(frozen=True)
+class JumpExact(JumpNonlinear):
+    """The numerical solution. A local volatility shifts it as it shifts the nonlinear model."""
+
+    source = f"{_PAPER}, Appendix 2"
+    tuned: ClassVar[Mapping[str, float]] = {"alpha": 0.08}
+
+    jumps: str = parameter("jump distribution", "double-exponential", words=tuple(DISTRIBUTIONS))
+    buckets: float = parameter("size of the grid in P", 100, most=MAX_BUCKETS)
+
+    def __post_init__(self) -> None:
+        if self.buckets < MIN_BUCKETS or self.buckets % 1:
+            raise InputError(f"buckets must be a whole number from {MIN_BUCKETS} up, such as 100")
+
+    def solution(self, w: float, l: float, rules: Rules) -> Solution | None:
+        """The solver's own answer, if this strategy is the constant model that it solves."""
+        constant = self.local is None and self.scale == 1
+        if not (constant and FINEST_JUMP / self.buckets <= self.alpha <= BREAKDOWN):
+            return None
+        return solve(w, l, self.alpha, self.jumps, int(self.buckets), jacoby=rules.jacoby)
+
+    def curves(self, p: Floats, w: float, l: float, rules: Rules) -> Equities:
+        solution = self.solution(w, l, rules)
+        return solution.at(p) if solution else super().curves(p, w, l, rules)
+
+    def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
+        def at(alpha: float) -> Floats:
+            return exact_correction(positions, alpha, self.jumps, int(self.buckets))
+
+        correction = at(self.alpha)
+        if self.alpha_race is not None:
+            correction = np.where(races_if_known(positions), at(self.alpha_race), correction)
+        return Equities(*(correction + super().formula(positions, remote, local)))
+
+
+@built_in("jump-local")
+@dataclass(frozen=True)
+class JumpLocal(JumpNonlinear):
+    """The nonlinear model with a local volatility, as tuned by the config `tune-local`."""
+
+    source = "cubelab, after Higgins and a suggestion of Øystein Johansen"
+
+    alpha: float = 0.097
+    alpha_race: float | None = 0.135
+    local: float | str | None = "net"
+    scale: float = 1.08
+    measure: str = "mean"

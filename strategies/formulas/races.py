@@ -1,0 +1,109 @@
+"""The counts that players use in races. Each gives way to `gnubg` in all other positions."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+from ..core import boards as counts
+from ..core.base import Strategy, built_in, parameter
+from ..core.positions import TIE, Decisions, Positions
+from .janowski import Gnubg
+
+#: The counts know nothing of gammons, so they apply only where the chance of one is below this.
+GAMMON_CHANCE = 0.005
+
+
+def _beyond(boards: Ints, point: int, checkers: int) -> Ints:
+    return np.maximum(boards[:, :, point - 1] - checkers, 0)
+
+
+def keith_counts(boards: Ints) -> Ints:
+    """n × 2, the roller's last, before that is raised by a seventh."""
+    stacks = 2 * _beyond(boards, 1, 1) + _beyond(boards, 2, 1) + _beyond(boards, 3, 3)
+    return np.asarray(counts.pips(boards) + stacks + (boards[:, :, 3:6] == 0).sum(axis=2))
+
+
+def isight_counts(boards: Ints) -> Ints:
+    def surplus(each: Ints) -> Ints:
+        return np.asarray(np.maximum(each - each[:, ::-1], 0))
+
+    stacks = 2 * _beyond(boards, 1, 2) + _beyond(boards, 2, 2) + _beyond(boards, 3, 3)
+    gaps = surplus((boards[:, :, 3:6] == 0).astype(int)).sum(axis=2)
+    crossovers = surplus(boards @ (np.arange(25) // 6))
+    return np.asarray(
+        counts.pips(boards) + surplus(boards.sum(axis=2)) + stacks + gaps + crossovers
+    )
+
+
+def thorp_counts(boards: Ints) -> Ints:
+    """Before the roller's is raised by a tenth."""
+    points = (boards[:, :, :6] > 0).sum(axis=2)
+    return np.asarray(counts.pips(boards) + 2 * boards.sum(axis=2) + boards[:, :, 0] - points)
+
+
+class RaceRule(Strategy):
+    @abstractmethod
+    def by_count(self, boards: Ints) -> tuple[Bools, Bools, Bools]:
+        """Double, redouble and take."""
+
+    def decide(self, positions: Positions) -> Decisions:
+        gammons = positions.probabilities[:, 1] + positions.probabilities[:, 3]
+        rows = np.flatnonzero(positions.race & (gammons < GAMMON_CHANCE))
+        decided = np.array(Gnubg().decide(positions))
+        if len(rows):
+            decided[:3, rows] = self.by_count(positions.boards[rows])
+        decided[3] &= decided[2]  # No count says when to beaver, so that stays with `gnubg`.
+        return Decisions(*decided)
+
+
+@built_in("keith")
+@dataclass(frozen=True)
+class Keith(RaceRule):
+    """The Keith count in races without gammons. L, the roller's, is raised by a seventh."""
+
+    source = 'Tom Keith, "Cube Handling in Noncontact Positions"'
+
+    double: float = parameter("double if L − T is at most this", 4, least=-100, most=100)
+    redouble: float = parameter("redouble if L − T is at most this", 3, least=-100, most=100)
+    take: float = parameter("take if L − T is at least this", 2, least=-100, most=100)
+
+    def by_count(self, boards: Ints) -> tuple[Bools, Bools, Bools]:
+        trailer, leader = keith_counts(boards).T
+        gap = leader + leader // 7 - trailer
+        return gap <= self.double, gap <= self.redouble, gap >= self.take
+
+
+@built_in("isight")
+@dataclass(frozen=True)
+class Isight(RaceRule):
+    """The Isight method in races without gammons, by p = 80 − L/3 + 2(T − L)."""
+
+    source = 'Axel Reichert, "Improved Cube Handling in Races"'
+
+    double: float = parameter("double if p is at least this", 68, most=100)
+    redouble: float = parameter("redouble if p is at least this", 70, most=100)
+    take: float = parameter("take if p is at most this", 76, most=100)
+
+    def by_count(self, boards: Ints) -> tuple[Bools, Bools, Bools]:
+        trailer, leader = isight_counts(boards).T
+        p = 80 - leader / 3 + 2 * (trailer - leader)
+        return p >= self.double - TIE, p >= self.redouble - TIE, p <= self.take + TIE
+
+
+@built_in("thorp")
+@dataclass(frozen=True)
+class Thorp(RaceRule):
+    """The Thorp count in races without gammons. L, the roller's, is raised by a tenth above 30."""
+
+    source = "Edward Thorp, with GNU Backgammon's rule for the take"
+
+    double: float = parameter("double if L − T is at most this", 2, least=-100, most=100)
+    redouble: float = parameter("redouble if L − T is at most this", 1, least=-100, most=100)
+    take: float = parameter("take if L − T is more than this", -2, least=-100, most=100)
+
+    def by_count(self, boards: Ints) -> tuple[Bools, Bools, Bools]:
+        trailer, leader = thorp_counts(boards).T
+        gap = leader + np.where(leader > 30, leader / 10, 0) - trailer - TIE
+        return gap <= self.double, gap <= self.redouble, gap > self.take

@@ -1,0 +1,1 @@
+"""The strategies that look at the board: the learned model, search and GNU Backgammon."""

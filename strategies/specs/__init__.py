@@ -1,0 +1,1 @@
+"""Strategies by name: their parameters, the text of a spec, and users' own classes."""

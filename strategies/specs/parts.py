@@ -1,0 +1,44 @@
+"""The parts of our models that users may build their own from. Each checks what it is given."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..core.base import choices_from, decisions_from
+from ..core.positions import Decisions, Equities, Positions, checked
+from ..errors import InputError
+from ..formulas.janowski import interpolated_equities
+
+
+def _one_each(name: str, values: Any, positions: Positions) -> Floats:
+    try:
+        array = np.asarray(values, float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or an array of numbers") from None
+    if array.shape not in ((), (len(positions),)):
+        raise InputError(
+            f"{name} has shape {array.shape}: it must be one number, or have shape "
+            f"({len(positions)},), with a value for each position"
+        )
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} holds a value that is not a finite number")
+    return np.broadcast_to(array, len(positions))
+
+
+def janowski_equities(positions: Positions, x: Any) -> Equities:
+    """x·live + (1 − x)·dead, for one cube life index or an array with one for each position."""
+    x = _one_each("x", x, checked(positions))
+    return interpolated_equities(positions, x, x)
+
+
+def decisions(positions: Positions, equities: Sequence[Any]) -> Decisions:
+    """The cube actions that follow from three equities, under the rules that `positions` carry."""
+    if not hasattr(equities, "__len__") or len(equities) != len(Equities._fields):
+        raise InputError("equities must be three arrays: centered, owned and unavailable")
+    three = (
+        _one_each(*pair, checked(positions))
+        for pair in zip(Equities._fields, equities, strict=True)
+    )
+    return decisions_from(choices_from(Equities(*three), positions))

@@ -1,0 +1,54 @@
+"""The built-in strategies and their parameters. Each registers itself, by `built_in`."""
+
+import pkgutil
+from collections.abc import Mapping
+from dataclasses import MISSING, fields
+from importlib import import_module
+from typing import Any
+
+from .. import formulas, searching
+from ..core.base import BUILT_IN as BUILT_IN
+from ..core.base import Parameter, Strategy
+from ..core.spelling import choose, parse_within, plain
+from ..errors import InputError
+
+for _room in (formulas, searching):
+    for _module in pkgutil.iter_modules(_room.__path__):
+        import_module(f"{_room.__name__}.{_module.name}")
+
+#: Names for a whole spec. Reading one gives that spec, so results say what it stood for.
+ALIASES = {"best": "learned:trust=0.15,plies=2"}
+
+
+def parameters_of(cls: Any) -> dict[str, tuple[Parameter, Any]]:
+    """Each parameter of a strategy with its default, which is `MISSING` if it must be given."""
+    # A subclass that gives a field another default keeps its meaning and range.
+    declared = {
+        field.name: field.metadata["parameter"]
+        for each in reversed(cls.__mro__)
+        for field in getattr(each, "__dataclass_fields__", {}).values()
+        if field.metadata
+    }
+    return {f.name: (declared[f.name], f.default) for f in fields(cls) if f.name in declared}
+
+
+def read_value(cls: Any, key: str, text: object) -> float | str:
+    """A parameter's checked value."""
+    allowed, _ = parameters_of(cls)[key]
+    try:
+        if key in cls.tuned and plain(str(text)) == "tuned":
+            return float(cls.tuned[key])
+        if allowed.most is None or (allowed.words and str(text).strip()[:1].isalpha()):
+            return choose(text, allowed.words, "value")
+        number = parse_within(text, allowed.least, allowed.most)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+    return int(number) if key == "plies" and number.is_integer() else number
+
+
+def build(name: str, values: Mapping[str, float | str]) -> Strategy:
+    for key, (_, default) in parameters_of(BUILT_IN[name]).items():
+        if default is MISSING and key not in values:
+            raise InputError(f"{key} is missing: write it like {name}:{key}=0.1")
+    strategy: Strategy = BUILT_IN[name](**values)
+    return strategy

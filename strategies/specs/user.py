@@ -1,0 +1,116 @@
+"""A user's own class as a strategy, with every answer checked."""
+
+import sys
+import traceback
+from collections.abc import Callable, Mapping
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core.base import Model, Strategy
+from ..core.positions import Decisions, Equities, Positions
+from ..errors import InputError
+
+
+class PositionError(InputError):
+    """A strategy failed on one position, which the harness can name."""
+
+    def __init__(self, message: str, position: Positions | None = None) -> None:
+        super().__init__(message)
+        self.position = position
+
+
+def describe_failure(error: BaseException, filename: str) -> str:
+    """An exception on one line, with the last line of the user's file that it passed through."""
+    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == filename]
+    return f"{type(error).__name__}: {error}" + (f" (line {lines[-1]})" if lines else "")
+
+
+@dataclass(frozen=True)
+class _Checked:
+    label: str
+    filename: str
+    method: Callable[[Positions], Any]
+
+    def _call(self, positions: Positions) -> Any:
+        with redirect_stdout(sys.stderr):  # A user's print must not land in the JSON.
+            return self.method(positions)
+
+    def _fails(self, positions: Positions) -> bool:
+        try:
+            self._call(positions)
+        except (Exception, SystemExit):
+            return True
+        return False
+
+    def _culprit(self, positions: Positions) -> Positions | None:
+        """One position on which the method raises, by bisection."""
+        while len(positions) > 1:
+            half = len(positions) // 2
+            positions = positions[:half] if self._fails(positions[:half]) else positions[half:]
+        return positions if self._fails(positions) else None
+
+    def answer(self, positions: Positions, names: tuple[str, ...], optional: int = 0) -> list[Any]:
+        try:
+            parts = self._call(positions)
+        except (Exception, SystemExit) as error:
+            problem = describe_failure(error, self.filename)
+            raise PositionError(
+                f"{self.label} raised {problem}", self._culprit(positions)
+            ) from None
+        is_sequence = isinstance(parts, tuple | list) or np.ndim(parts) == 2
+        if not is_sequence or not len(names) - optional <= len(parts) <= len(names):
+            raise InputError(f"{self.label} must return one array for each of {', '.join(names)}")
+        return [self._array(positions, *pair) for pair in zip(names, parts, strict=False)]
+
+    def _array(self, positions: Positions, name: str, part: Any) -> Any:
+        try:
+            array = np.asarray(part, float)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{self.label} returned a {name} that is not an array of numbers"
+            ) from None
+        if isinstance(part, bool):
+            return np.full(len(positions), array)
+        if array.shape != (len(positions),):
+            raise InputError(
+                f"{self.label} returned a {name} of shape {array.shape}: "
+                f"it must have shape ({len(positions)},), one value for each position"
+            )
+        decision = name in Decisions._fields
+        wrong = np.flatnonzero((array != 0) & (array != 1) if decision else ~np.isfinite(array))
+        if len(wrong):
+            wanted = "True or False" if decision else "a finite number"
+            value = str(array[wrong[0]]).replace("nan", "NaN")
+            message = f"{self.label} returned {value} for {name}, which must be {wanted}"
+            raise PositionError(message, positions[wrong[0]])
+        return array
+
+
+class UserModel(_Checked, Model):
+    def equities(self, positions: Positions) -> Equities:
+        return Equities(*self.answer(positions, Equities._fields))
+
+
+class UserRule(_Checked, Strategy):
+    def decide(self, positions: Positions) -> Decisions:
+        return Decisions(*(part != 0 for part in self.answer(positions, Decisions._fields, 1)))
+
+
+def adopt(
+    label: str, filename: str, cls: Any, values: Mapping[str, Any], as_model: bool
+) -> Strategy:
+    """Construct the user's class, and wrap it. One with both methods decides, unless `as_model`."""
+    label = f"strategy {label}"
+    try:
+        with redirect_stdout(sys.stderr):
+            instance = cls(**values)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"could not be constructed: {describe_failure(error, filename)}") from None
+    if hasattr(instance, "decide") and not (as_model and hasattr(instance, "equities")):
+        return UserRule(label, filename, instance.decide)
+    if hasattr(instance, "equities"):
+        return UserModel(label, filename, instance.equities)
+    raise InputError("the class needs a method `equities(positions)` or `decide(positions)`")
