@@ -9,13 +9,14 @@ from cubelab._harness.game.cube import naming_positions
 from cubelab._harness.game.ids import Situation, position_ids, value_in
 from cubelab._harness.search.bearoffs import is_solved
 from cubelab._harness.search.source import positions_of
-from cubelab._harness.users.specs import Spec, complete_spec
+from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.base import Model, decisions_from
 from cubelab._strategies.core.limits import dead_equity
 from cubelab._strategies.core.positions import Positions, at_cube, from_source
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.source import AssumedContact
+from cubelab._strategies.specs.spec import Spec
 
 from ..config.schema import OPPONENT
 from .answer import action_text, reliability

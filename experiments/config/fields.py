@@ -19,7 +19,7 @@ from pydantic import (
 from cubelab._harness.bots.registry import evaluator_name
 from cubelab._harness.measures.sources import Classes, parse_classes
 from cubelab._harness.stats.samples import MAX_GAMES
-from cubelab._harness.users.specs import Spec, complete_spec, parse_spec
+from cubelab._harness.users.specs import complete_spec, parse_spec
 from cubelab._harness.work.plan import MAX_SEED
 from cubelab._strategies.core.spelling import (
     choose,
@@ -30,6 +30,7 @@ from cubelab._strategies.core.spelling import (
     shown,
 )
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.spec import Spec
 
 MAX_POINTS = 1000
 

@@ -6,11 +6,11 @@ from typing import Annotated, Any, ClassVar
 from pydantic import ValidationError, ValidationInfo, field_validator
 
 from cubelab._harness.stats.samples import RESAMPLES
-from cubelab._harness.users.specs import Spec
 from cubelab._harness.work.plan import MAX_SEED, Plan
 from cubelab._harness.work.task import Job
 from cubelab._strategies.core.rules import MAX_CUBE, Rules
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.spec import Spec
 
 from .fields import (
     EvaluatorName,

@@ -11,13 +11,14 @@ from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.ids import xgid
 from cubelab._harness.measures.reference import EXACT, METHODS, Reference, shipped_reference
 from cubelab._harness.users.files import relative_path
-from cubelab._harness.users.specs import Spec, complete_spec
+from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.core.spelling import choose
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.spec import Spec
 
-from ..reading.verdicts import read_rollouts
+from ..reading.rollouts import read_rollouts
 
 SHIPPED_SETS = ("games", "bearoffs")
 _TABLES = (".csv", ".tsv", ".txt")

@@ -17,7 +17,7 @@ from ..config.schema import Config, Pass, RuleTable
 from ..grading import facts, sources
 from ..grading.figures import error_map
 from ..grading.sources import DataFile
-from ..reading.verdicts import read_answers
+from ..reading.answers import read_answers
 from ..reporting.report import Report
 
 MEASURE = (
@@ -70,7 +70,8 @@ def describe(reference: Reference, against: str | DataFile) -> str:
     """What a grade was made on, in words."""
     count = f"{len(reference):,}"
     if isinstance(against, DataFile):
-        weighted = "by its own weights" if reference.by_game else "each counted once"
+        even = np.ptp(reference.weights) == 0
+        weighted = "each counted once" if even else "by its own weights"
         return f"Graded on the {count} positions of {against}, {weighted}."
     drawn = f"Graded on {count} decisions, drawn from {reference.games:,} games"
     if against == "bearoffs":
@@ -100,7 +101,7 @@ def measure(config: Grading, lab: Lab, report: Report) -> Graded:
         else sources.bots_probabilities(reference, config.evaluator)
     )
     files = {
-        label: read_answers(entrant.path, reference, config.money)
+        label: read_answers(entrant.path, reference, config.money, report.warn)
         for label, entrant in config.strategies.items()
         if isinstance(entrant, DataFile)
     }
@@ -113,14 +114,9 @@ def measure(config: Grading, lab: Lab, report: Report) -> Graded:
     }
     for label, grade in grades.items():
         mistakes = np.count_nonzero(grade.by_row)
-        if label in files and not mistakes:
+        if 0 < mistakes < _FEW_MISTAKES:
             report.warn(
-                f"{label} makes no mistake at all: if it still holds the reference's own equities, "
-                "put the bot's in their place, or add a column headed action"
-            )
-        elif 0 < mistakes < _FEW_MISTAKES:
-            report.warn(
-                f"{label} makes only {mistakes} mistakes here, so its standard error is rough"
+                f"{label} errs in only {mistakes} of the decisions, so its standard error is rough"
             )
         if config.against == "games" and grade.total.mean[0] > _CRUDE:
             report.warn(

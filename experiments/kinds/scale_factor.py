@@ -13,11 +13,11 @@ from cubelab._harness.measures.remote_volatility import count_jumps, readings_in
 from cubelab._harness.measures.scoring import Scoring
 from cubelab._harness.stats.peak import ratio_of_optima
 from cubelab._harness.stats.surface import fit_surface
-from cubelab._harness.users.specs import Spec
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.positions import MEASURES, METHODS
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.spec import Spec
 
 from ..config.fields import MAX_POINTS, Degree, Family, Fraction, Grid, Table, default, one_of
 from ..config.schema import Opponent, Pass, Tuned, enough_for, try_out

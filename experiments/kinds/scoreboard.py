@@ -10,11 +10,12 @@ from cubelab._harness.measures.grades import Grade, ask
 from cubelab._harness.measures.reference import shipped_reference
 from cubelab._harness.measures.scoring import Scoring
 from cubelab._harness.stats.samples import Interval
-from cubelab._harness.users.specs import Spec, complete_spec, parse_spec
+from cubelab._harness.users.specs import complete_spec, parse_spec
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.searching.search import MAX_PLIES, GnubgProgram
+from cubelab._strategies.specs.spec import Spec
 
 from ..config.fields import Games, Players, Seed, whole
 from ..config.schema import Config, Opponent, Pass, RuleTable

@@ -4,9 +4,9 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from cubelab._harness.measures.scoring import Scores, Scoring
-from cubelab._harness.users.specs import Spec
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.spec import Spec
 
 from ..config.fields import Degree, Family, Grid, Number, Span, Text, default
 from ..config.schema import Config, Opponent, Pass, enough_for, try_out

@@ -15,10 +15,10 @@ from scipy.stats import qmc
 
 from cubelab._harness.measures.scoring import Scores, Scoring
 from cubelab._harness.stats.surface import Box, Surface, could_move, fit_surface, next_box
-from cubelab._harness.users.specs import Spec
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.spec import Spec
 
 from ..config.fields import Family, Span, Switch, Text, whole
 from ..config.schema import Opponent, Pass, Tuned, try_out

@@ -63,9 +63,9 @@ __all__ = [
 ]
 _HOMES = (
     "_strategies.errors",
-    "_strategies.positions",
-    "_strategies.parts",
-    "_harness.replay.spec",
+    "_strategies.core.positions",
+    "_strategies.specs.parts",
+    "_harness.users.specs",
     "_experiments.api.data",
     "_experiments.api.experiments",
     "_experiments.api.truth",

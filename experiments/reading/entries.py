@@ -6,14 +6,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from cubelab._harness.bots.registry import load_evaluator
-from cubelab._harness.game.ids import Situation, parse_position
+from cubelab._harness.game.ids import Situation, parse_position, require_money
 from cubelab._harness.machine.text import decode, has_legacy_bytes
 from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 
-from .ids import Sighting, find_ids
+from .ids import Sighting, find_ids, with_stray_match_ids
 from .probabilities import checked_five, is_percent
+from .settings import SettingColumns, stated_by
 from .tables import Row, Table, find_table
 
 _MOST_ERRORS = 20
@@ -29,6 +30,8 @@ class Entry(NamedTuple):
     columns: Mapping[str, str] = {}
     probabilities: list[float] | None = None
     line: int = 1
+    #: The settings of the cube and the rules that its ID or its columns gave. Others are defaults.
+    stated: frozenset[str] = frozenset()
 
     def chances(self, evaluator: str) -> Sequence[float]:
         """Its own probabilities if it has any, and otherwise the bot's."""
@@ -39,8 +42,10 @@ class Entry(NamedTuple):
 def complain(errors: Sequence[str]) -> None:
     """Raise one error for all that is wrong with a file, if anything is."""
     if errors:
-        more = [f"and {len(errors) - _MOST_ERRORS} more"] * (len(errors) > _MOST_ERRORS)
-        raise InputError("\n".join([*errors[:_MOST_ERRORS], *more]))
+        lines = list(errors[:_MOST_ERRORS])
+        if len(errors) > _MOST_ERRORS:
+            lines.append(f"and {len(errors) - _MOST_ERRORS} more")
+        raise InputError("\n".join(lines))
 
 
 def _situation(sighting: Sighting, as_money: bool) -> Situation:
@@ -74,11 +79,14 @@ class _Reader:
         for sighting in sightings:
             try:
                 situation = _situation(sighting, self.as_money)
-                self.entries.append(Entry(situation, sighting.text, line=sighting.line))
+                stated = stated_by(sighting.text)
+                self.entries.append(
+                    Entry(situation, sighting.text, line=sighting.line, stated=stated)
+                )
             except InputError as error:
                 self.errors.append(f"{self.where(sighting.line)}{error}")
 
-    def _row(self, table: Table, row: Row, percent: bool | None) -> Entry:
+    def _row(self, table: Table, row: Row, percent: bool | None, columns: SettingColumns) -> Entry:
         cell = row.cells[table.id_column]
         if cell.startswith("#"):
             raise InputError(
@@ -87,9 +95,13 @@ class _Reader:
             )
         sighting = row.sighting or Sighting(row.line, cell)
         situation, five = _situation(sighting, self.as_money), None
+        stated, settings = stated_by(sighting.text), columns.read(row.cells)
+        if settings:
+            situation = columns.apply(settings, situation, stated, row.line)
+            require_money(situation, self.as_money)
         if percent is not None and any(numbers := _numbers(table, row)):
             five = checked_five(numbers, percent, situation)
-        return Entry(situation, sighting.text, row.cells, five, row.line)
+        return Entry(situation, sighting.text, row.cells, five, row.line, stated.union(settings))
 
     def read_table(self, table: Table) -> None:
         missing = [name for name in PROBABILITIES if name not in table.probabilities]
@@ -100,14 +112,17 @@ class _Reader:
                 ", ".join(missing),
             )
         percent, idle = None if missing else _in_percent(table), []
+        columns = SettingColumns(table)
         for row in table.rows:
             if not row.sighting and re.fullmatch(r"[\w ]{0,9}", row.cells[table.id_column]):
                 idle.append(row.line)  # A total or a note.
                 continue
             try:
-                self.entries.append(self._row(table, row, percent))
+                self.entries.append(self._row(table, row, percent, columns))
             except InputError as error:
                 self.errors.append(f"{self.where(row.line)}{error}")
+        for warning in (*table.warnings, *columns.warnings.values()):
+            _log.warning("%s: %s", self.origin or "the table", warning)
         if idle:
             _log.warning("%srows without an ID are left out: %d", self.where(idle[0]), len(idle))
 
@@ -136,7 +151,7 @@ def read_entries(text: str, origin: str = "", as_money: bool = False) -> list[En
     if table:
         reader.read_table(table)
     else:
-        reader.read_text(found)
+        reader.read_text(with_stray_match_ids(text, found))
     complain(reader.errors)
     return reader.entries
 

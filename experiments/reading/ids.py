@@ -28,8 +28,14 @@ _XGID = re.compile(
     re.I | re.A,
 )
 _TOKEN = re.compile(r"[A-Za-z0-9+/]{8,}")
+_TOKEN_OF_A_POSITION = re.compile(r"(?<![\w+/])(?![A-Z]?[a-z]+\b)[A-Za-z0-9+/]{14}(?![\w+/])")
 _POSITION_LABEL = re.compile(rf"(?:position|gnubg)[-\s_]?id{_GAP}$", re.I)
 _MATCH_AFTER = re.compile(rf"(?:==)?({_GAP})(match[-\s_]?id{_GAP})?([A-Za-z0-9+/]{{8,30}})", re.I)
+#: A label in any language, on the same line or at the start of the next.
+_ANY_LABEL = re.compile(rf"(?:==)?[^\S\n]*\n?[^\n:]{{1,80}}:{_GAP}([A-Za-z0-9+/]{{8,30}})")
+#: eXtreme Gammon's line of names, which its clipboard can put in the middle of the ID.
+_NAMES_IN_XGID = re.compile(r"(?<=[-:\da-pA-P])X:[^\n]{0,100}?\sO:.*")
+_XGID_SO_FAR = re.compile(r"(?i:xgid=)[-:\w]*$|[-a-pA-P]{26}:[-:\w]*$")
 _OTHER_FORMATS = {
     r"(?<![0-9a-p])[0-9a-p]{1,15}:[0-9a-p]{1,15}:[NWBD][0-9][NOTP]\b": "an OGID",
     r"\bboard:[^:\n]{1,40}:[^:\n]{1,40}(?::-?\d+){20}": "a FIBS board",
@@ -89,6 +95,11 @@ def _match_id_at(text: str, start: int) -> tuple[str, int]:
         damaged = "AAA" in token and len(token) < _POSITION - 1 and "\n" not in gap
         if label or joined or is_match_id(token) or damaged:
             return token, after.start(3) + len(token)
+    if after := _ANY_LABEL.match(text, start):
+        token = after[1]
+        damaged = "AAA" in token and abs(len(token) - _MATCH) <= 1 and not _reads(token)
+        if (is_match_id(token) or damaged) and not _TOKEN_OF_A_POSITION.search(after[0]):
+            return token, after.end()
     return "", start
 
 
@@ -120,6 +131,32 @@ def _position_ids(text: str) -> Iterator[tuple[int, str]]:
             end = after
 
 
+def _mend_xgids(lines: list[str]) -> None:
+    """Join the parts of each XGID that a line of names, or the end of a line, has cut in two."""
+    for number, line in enumerate(lines):
+        if ":" not in line and "=" not in line:
+            continue
+        names = _NAMES_IN_XGID.search(line)
+        head = line[: names.start()] if names else line.rstrip()
+        if not (begun := _XGID_SO_FAR.search(head[-120:])):
+            continue
+        lines[number] = head
+        tail = lines[number + 1].strip() if number + 1 < len(lines) else ""
+        if not re.fullmatch(r"[-:\w]{1,60}", tail):
+            continue
+        # Cut inside its last field, the first part reads as an ID with a low cube limit.
+        cut_in_limit = tail == "0" and begun[0].endswith(":1")
+        unfinished = names or cut_in_limit or tail.startswith(":") or not _reads(begun[0])
+        if unfinished and _reads(begun[0] + tail):
+            lines[number], lines[number + 1] = head + tail, ""
+
+
+def _xgid_problem(line: str, start: int, text: str) -> str:
+    if re.search(r":\d$", text) and line[start + len(text) :][:1].isalpha():
+        return "other text runs into its last field, the cube limit: copy the ID again, by itself"
+    return ""
+
+
 def _sightings(lines: list[str]) -> Iterator[tuple[int, int, str, str]]:
     """Each one's line, its place in the line, its text and its problem."""
     for number, line in enumerate(lines, 1):
@@ -133,7 +170,8 @@ def _sightings(lines: list[str]) -> Iterator[tuple[int, int, str, str]]:
             found = [(0, line.strip())] if alone else []
             exact = [(each.start(), each[0]) for each in _XGID.finditer(line)]
             found = exact if len(exact) == 1 and _reads(exact[0][1]) else found or exact
-            yield from ((number, start, text, "") for start, text in found)
+            for start, text in found:
+                yield number, start, text, _xgid_problem(line, start, text)
             lines[number - 1] = "" if alone else _XGID.sub(lambda each: " " * len(each[0]), line)
     text, number, counted, line_start = "\n".join(lines), 1, 0, 0
     for start, ids in _position_ids(text):
@@ -149,6 +187,7 @@ def find_ids(text: str) -> tuple[list[Sighting], list[Sighting]]:
     One that stands twice in a line, as in a link and its text, counts once.
     """
     lines = [_plain(line) if line else "" for line in text.split("\n")]
+    _mend_xgids(lines)
     found: dict[tuple[int, str], tuple[bool, Sighting]] = {}
     comment_from: dict[int, int] = {}
     for number, start, ids, problem in sorted(_sightings(lines.copy())):
@@ -158,5 +197,34 @@ def find_ids(text: str) -> tuple[list[Sighting], list[Sighting]]:
             comment_from[number] = mark if mark >= 0 else len(line)
         key = number, re.sub(r"^xgid\W{0,3}?[=:]", "", ids, flags=re.I)
         found.setdefault(key, (start >= comment_from[number], Sighting(number, ids, problem)))
-    live, commented = ([s for hidden, s in found.values() if hidden == x] for x in (False, True))
+    live = [sighting for hidden, sighting in found.values() if not hidden]
+    commented = [sighting for hidden, sighting in found.values() if hidden]
     return live, commented
+
+
+def with_stray_match_ids(text: str, sightings: list[Sighting]) -> list[Sighting]:
+    """The sightings, with each Match ID accounted for that stands apart from its Position ID.
+
+    If it is clear whose it is, the two are joined. Otherwise the position gets a problem.
+    """
+    bare = [each for each in sightings if ":" not in each.text and not each.problem]
+    if not bare:
+        return sightings
+    taken = {each.text.rpartition(":")[2] for each in sightings}
+    strays = {
+        token: number
+        for number, line in enumerate(text.split("\n"), 1)
+        for token in _TOKEN.findall(_plain(line).partition("#")[0])
+        if token not in taken and "AA" in token and is_match_id(token)
+    }
+    if not strays:
+        return sightings
+    stray, line = next(iter(strays.items()))
+    if len(sightings) == len(strays) == 1:
+        return [bare[0]._replace(text=f"{bare[0].text}:{stray}")]
+    nearest = min(bare, key=lambda each: abs(each.line - line))
+    problem = (
+        f"it has no Match ID, and {stray} on line {line} has no position: put each Match ID just "
+        "after its Position ID"
+    )
+    return [each._replace(problem=problem) if each is nearest else each for each in sightings]

@@ -4,9 +4,11 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from cubelab._harness.game.ids import parse_position
 from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.errors import InputError
 
@@ -34,6 +36,8 @@ class Table(NamedTuple):
     #: For each of the five probabilities that it has, the column's name.
     probabilities: dict[str, str]
     named: bool  # Whether its column of IDs is headed as one.
+    #: What might have borne on the answer, and is not used.
+    warnings: list[str]
 
 
 def heading_key(heading: str) -> str:
@@ -91,6 +95,49 @@ def _is_header(cells: list[str], column: int) -> bool:
     return sum(map(bool, cells)) > 1 and bool(re.fullmatch(_ID_HEADING, name))
 
 
+def _match_column(header: list[str], body: list[tuple[int, list[str]]]) -> int | None:
+    """The column of Match IDs, by its heading or, in any other language, by what it holds."""
+    for column, name in enumerate(header):
+        if heading_key(name) == "matchid":
+            return column
+    for _, cells in body:
+        for column, cell in enumerate(cells):
+            if "AA" in cell and is_match_id(cell):
+                return column
+    return None
+
+
+def _probability_columns(names: list[str], warnings: list[str]) -> dict[str, str]:
+    found = {}
+    for five, pattern in zip(PROBABILITIES, _HEADINGS, strict=True):
+        whole = f"(?:{pattern})(?:pct|percent)?"
+        if headed := [name for name in names if re.fullmatch(whole, heading_key(name))]:
+            found[five] = headed[0]
+            again = [name for name in names if re.fullmatch(rf"{whole}\d+", heading_key(name))]
+            if others := headed[1:] + again:
+                warnings.append(f"{five} is read from the column {headed[0]}, not from {others[0]}")
+    return found
+
+
+def _board_of(text: str) -> bytes | None:
+    with suppress(InputError):
+        return parse_position(text, as_money=True).board.tobytes()
+    return None
+
+
+def _other_positions(rows: list[Row], id_column: str, others: list[str]) -> Iterator[str]:
+    """A warning for each further column of IDs that is about other boards."""
+    for name in others:
+        for row in rows:
+            boards = [_board_of(each.text) for each in find_ids(row.cells[name])[0]]
+            if row.sighting and boards and _board_of(row.sighting.text) not in boards:
+                yield (
+                    f"the positions are read from the column {id_column}; {name} has others, as on "
+                    f"line {row.line}, and those are left out"
+                )
+                break
+
+
 def _as_table(rows: list[tuple[int, list[str]]], lines: set[int]) -> Table | None:
     """`lines` are those that hold an ID. In a table, one column has all of theirs."""
     ends = [line for line, _ in rows[1:]] + [max(lines) + 1]
@@ -113,9 +160,7 @@ def _as_table(rows: list[tuple[int, list[str]]], lines: set[int]) -> Table | Non
         above = rows[holding[0] - 1][1] if holding[0] else []
         whole = len(above) >= len(first) and above[column]
         header, body = above if whole else [], rows[holding[0] :]
-    match_column = next(
-        (i for i, name in enumerate(header) if heading_key(name) == "matchid"), None
-    )
+    match_column = _match_column(header, body)
     sightings = [_sighting(line, cells, column, match_column) for line, cells in body]
     if not named and any(sightings[i - holding[0]] is None for i in holding):
         return None
@@ -126,19 +171,16 @@ def _as_table(rows: list[tuple[int, list[str]]], lines: set[int]) -> Table | Non
         Row(line, {names[i]: cells[i] if i < len(cells) else "" for i in kept}, sighting)
         for (line, cells), sighting in zip(body, sightings, strict=True)
     ]
-    probabilities = {
-        five: name
-        for five, pattern in zip(PROBABILITIES, _HEADINGS, strict=True)
-        for name in reversed(header)
-        if re.fullmatch(f"(?:{pattern})(?:pct|percent)?", heading_key(name))
-    }
+    others = [names[i] for i, _ in found if i != column]
+    warnings = list(_other_positions(table, names[column], others))
+    probabilities = _probability_columns(names[: len(header)], warnings)
     if probabilities and any(any(cells[len(header) :]) for _, cells in body):
         line = next(line for line, cells in body if any(cells[len(header) :]))
         raise InputError(
             f"line {line} has more cells than the heading, perhaps from decimal commas: put those "
             "numbers in quotes, or write them with points"
         )
-    return Table(table, names[column], probabilities, named)
+    return Table(table, names[column], probabilities, named, warnings)
 
 
 def find_table(text: str, sightings: list[Sighting]) -> Table | None:

@@ -11,6 +11,8 @@ from cubelab._harness.stats.samples import Interval
 
 Rows = Sequence[Mapping[str, Any]]
 
+FORMULA_STARTS = ("=", "+", "-", "@")
+_SIGNED_NUMBER = re.compile(r"[+-](?:[0-9]+(?:[.,][0-9]*)*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)? ?%?")
 #: How a quantity is shown: its factor, its format and its sign.
 _UNITS = {
     "percent": (100, ".2f", "%"),
@@ -80,7 +82,8 @@ def terminal_table(rows: Rows) -> str:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):  # A spreadsheet would run text that starts like a formula.
-        return f"'{value}" if value.startswith(("=", "+", "-", "@")) else value
+        runs = value.startswith(FORMULA_STARTS) and not _SIGNED_NUMBER.fullmatch(value)
+        return f"'{value}" if runs else value
     if isinstance(value, float):
         return f"{value:.10g}" if math.isfinite(value) else ""
     return value

@@ -10,9 +10,9 @@ from pydantic import BaseModel, ValidationError
 
 import cubelab._configs
 from cubelab._harness.measures.sources import Classes
-from cubelab._harness.users.specs import Spec
 from cubelab._strategies.core.spelling import choose, plain, shown
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.spec import Spec
 
 from ..config.schema import Config
 from ..config.toml import MAX_NESTING, parse_toml, read_toml

@@ -1,6 +1,5 @@
 """Running a config, and writing what is needed to read the result and to repeat it."""
 
-import hashlib
 import json
 import platform
 from importlib.metadata import version
@@ -11,8 +10,8 @@ from typing import Any
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
 from cubelab._harness.users.files import relative_path
-from cubelab._harness.users.specs import FROM_PYTHON
 from cubelab._harness.work.lab import Lab
+from cubelab._strategies.specs.spec import FROM_PYTHON
 
 from ..config.schema import Config
 from ..kinds import module_of
@@ -69,9 +68,10 @@ def _summary(config: Config, report: Report, folder: Path) -> dict[str, Any]:
         **report.about,
         "nets": {name: shipped_hash(name) for name in SHIPPED_NETS},
         "strategy_files": {
-            relative_path(each.file.path, folder): hashlib.sha256(each.file.source).hexdigest()
+            relative_path(path, folder): digest
             for each in code_in(config)
             if each.file
+            for path, digest in each.file.digests.items()
         },
         "versions": {
             "python": platform.python_version(),

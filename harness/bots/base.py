@@ -11,7 +11,7 @@ from cubelab._strategies.arrays import Floats, Ints
 
 from ..game.board import START, keys_of, points_won
 from ..game.dice import roll
-from ..game.games import Games
+from ..game.games import Games, check_length
 
 #: A board as two plain rows, which is what the bots' own bindings take and return.
 Rows = Sequence[Sequence[int]]
@@ -58,6 +58,7 @@ class Evaluator(ABC):
                 probabilities += self.probabilities(board)
                 board = self.play(board, die1, die2)
                 turn += 1
+                check_length(turn)
             offsets.append(offsets[-1] + turn)
             points.append(points_won(np.array(board, np.int8)))
         return Games(

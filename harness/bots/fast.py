@@ -1,5 +1,6 @@
 """The package's own bot, which plays whole shards in compiled code."""
 
+import threading
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ from cubelab._strategies.arrays import Floats, Ints
 
 from ..game.board import START, keys_of, points_won
 from ..game.dice import roll
-from ..game.games import Games
+from ..game.games import Games, check_length
 from ..game.moves import apply_move
 from ..machine.compiled import int64, kernel
 from ..nets.choosing import Scratch, best_move, scratch
@@ -59,7 +60,15 @@ def _play_all(net: Net, work: Scratch, boards: Ints, dice: Ints, after: Ints, fi
 class Fast(Evaluator):
     def __init__(self, net: Net | None = None) -> None:
         self._net = net or shipped("fast")
-        self._work = scratch()
+        self._by_thread = threading.local()
+
+    @property
+    def _work(self) -> Scratch:
+        """The kernels let other threads run, so each thread needs working memory of its own."""
+        if not hasattr(self._by_thread, "work"):
+            self._by_thread.work = scratch()
+        work: Scratch = self._by_thread.work
+        return work
 
     @property
     def weights(self) -> str:
@@ -91,4 +100,5 @@ class Fast(Evaluator):
             if _play_games(self._net, seed, first, scratch(), opening, *arrays):
                 end = offsets[-1]
                 return Games(first, offsets, points, keys_of(boards[:end]), dice[:end], five[:end])
+            check_length(rows // count)
             rows *= 2

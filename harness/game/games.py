@@ -7,8 +7,21 @@ from functools import cached_property
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.errors import CubelabError
 
 from .board import boards_of
+
+#: A game takes about 55 turns.
+MAX_TURNS = 10_000
+
+
+def check_length(turns: int) -> None:
+    """Raise CubelabError if a game has gone on for so long that it may never end."""
+    if turns > MAX_TURNS:
+        raise CubelabError(
+            f"a game has not ended after {MAX_TURNS:,} turns: the bot cannot finish it, so choose "
+            "another with --evaluator"
+        )
 
 
 @dataclass(frozen=True)

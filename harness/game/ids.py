@@ -69,6 +69,11 @@ def check_board(board: Ints) -> None:
         )
     if not board.any(axis=1).all():
         raise IllegalPositionError("the game is over: one side has borne off all its checkers")
+    if board[:, BAR].all() and (board[:, :6] > 1).all():
+        raise IllegalPositionError(
+            "both sides are on the bar against a closed board, so neither can ever move: no game "
+            "can reach it, so check the ID"
+        )
 
 
 def _on_offer(offer: str) -> IllegalPositionError:
@@ -154,16 +159,20 @@ def _legal(text: str) -> Situation:
     return situation
 
 
+def require_money(situation: Situation, as_money: bool) -> None:
+    """Refuse a position from a match, unless it is to be treated as a money game."""
+    if situation.match_length and not as_money:
+        raise InputError(
+            f"it is from a {situation.match_length}-point match, where the score changes the cube "
+            "action, and these models are for money: add --money to treat it as a money game"
+        )
+
+
 def parse_position(text: str, as_money: bool = False) -> Situation:
     """Read an ID as people paste it. The position returned is legal and unfinished."""
     try:
         situation = _legal(text)
-        if situation.match_length and not as_money:
-            raise InputError(
-                f"it is from a {situation.match_length}-point match, where the score changes the "
-                "cube action, and these models are for money: add --money to treat it as a money "
-                "game"
-            )
+        require_money(situation, as_money)
     except InputError as error:
         raise type(error)(f"position {shown(text.strip())}: {error}") from None
     return situation

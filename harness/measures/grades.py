@@ -9,12 +9,12 @@ from tqdm import tqdm
 
 from cubelab._strategies.arrays import Bools, Floats
 from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES, at_cube
+from cubelab._strategies.specs.spec import Spec
 
 from ..game.cube import decided
 from ..search.program import cpu_seconds
 from ..search.source import positions_of
 from ..stats.samples import Sample
-from ..users.specs import Spec
 from ..work.pool import Pool
 from .reference import Reference
 from .sources import PHASES

@@ -1,13 +1,11 @@
 """Rolling positions out, with as many trials for each as some rule asks for."""
 
-import hashlib
 import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 from tqdm import tqdm
@@ -16,13 +14,12 @@ from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.rules import doubles_allowed
 
 from ..game.cube import NOBODY
-from ..game.ids import Situation, position_id
+from ..game.ids import Situation
 from ..replay.trials import Trials, lines_of
 from ..search.bearoffs import is_solved, state_equity
-from ..store.journal import Journal
 from ..work.lab import Lab
-from ..work.parcel import local_sources
 from ..work.task import installation, require_same
+from .resuming import Block, SavedBlocks
 
 #: Trials to a task. Their sums are added in order, so the workers cannot change a result.
 BLOCK = 108
@@ -145,17 +142,6 @@ def _moments(
     return np.asarray((columns[:, :, None] * columns[:, None]).sum(axis=0))
 
 
-def _run_name(trials: Trials, situations: Sequence[Situation]) -> str | None:
-    if (spec := trials.strategy).factory:
-        return None
-    texts = [spec.file.source, *local_sources()] if spec.file else []
-    source = hashlib.sha256(b"".join(texts)).hexdigest()
-    settings = {**vars(trials), "strategy": str(spec), **installation(trials.evaluator)}
-    return repr(
-        (settings, source, [(position_id(s.board), lines_of(s), s.rules) for s in situations])
-    )
-
-
 def roll_out(
     lab: Lab, trials: Trials, situations: Sequence[Situation], rule: Rule
 ) -> list[Rollout]:
@@ -168,26 +154,30 @@ def roll_out(
     going = [i for i in range(len(situations)) if i not in found]
     if not going:
         return list(found.values())
-    journal, sums = Journal(lab.store.root, _run_name(trials, situations)), dict[int, Floats]()
+    saved, sums = SavedBlocks(lab.store.root, trials, situations), dict[int, Floats]()
     work = partial(_moments, trials, lab.pool.admit(trials.evaluator))
+
+    def task(block: Block) -> tuple[Situation, int, int]:
+        return situations[block.position], block.first, block.trials
+
     with tqdm(desc="rolling out", total=0, unit=" trials", disable=None, leave=False) as bar:
         while going:
             blocks = []
             for i in going:
                 wanted, done = rule(i, found.get(i)), found[i].trials if i in found else 0
-                blocks += [(i, at, min(BLOCK, wanted - at)) for at in range(done, wanted, BLOCK)]
-            results: dict[Any, Any] = {each: journal.found.pop(str(each), None) for each in blocks}
-            missing = [each for each in blocks if results[each] is None]
-            bar.total = bar.n + sum(count for *_, count in missing)
-            tasks = [(situations[i], at, count) for i, at, count in missing]
-            with closing(lab.pool.each(work, tasks)) as finished:
+                starts = range(done, wanted, BLOCK)
+                blocks += [Block(i, first, min(BLOCK, wanted - first)) for first in starts]
+            results = saved.take(blocks, lambda block: _moments(trials, None, task(block)))
+            missing = [block for block in blocks if block not in results]
+            bar.total = bar.n + sum(block.trials for block in missing)
+            with closing(lab.pool.each(work, list(map(task, missing)))) as finished:
                 for index, moments in finished:
                     results[missing[index]] = moments
-                    journal.add(str(missing[index]), moments.tolist())
-                    bar.update(missing[index][2])
+                    saved.add(missing[index], moments)
+                    bar.update(missing[index].trials)
             for block in blocks:
-                sums[block[0]] = np.add(sums.get(block[0], 0.0), results[block])
-            going = sorted({i for i, *_ in blocks})
+                sums[block.position] = sums.get(block.position, 0.0) + results[block]
+            going = sorted({block.position for block in blocks})
             found |= {i: Rollout.of(sums[i]) for i in going}
-    journal.finish()
+    saved.finish()
     return [found[i] for i in range(len(situations))]

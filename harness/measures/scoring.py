@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Floats
+from cubelab._strategies.specs.spec import Spec
 
 from ..replay.luck import in_doubt, luck_by_game, lucky_turns
 from ..replay.seatings import Replay
@@ -15,7 +16,6 @@ from ..replay.shard import Shard
 from ..stats.samples import Sample, Tally
 from ..stats.stopping import FIRST_LOOK, next_look
 from ..stats.trust import Tails
-from ..users.specs import Spec
 from ..work.lab import Lab
 from ..work.plan import Plan
 

@@ -1,8 +1,6 @@
 """Where a pair's points came from. A game's whole score is put down to its first disagreement."""
 
-import contextlib
 import re
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,14 +12,14 @@ from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.positions import Positions
 from cubelab._strategies.core.spelling import choose, shown
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.specs.user import describe_failure
+from cubelab._strategies.specs.spec import FROM_PYTHON
+from cubelab._strategies.specs.user import call_users_code, describe_failure
 
 from ..game.cube import NO_DOUBLE
 from ..game.games import Games
 from ..replay.seatings import Replay
 from ..replay.shard import Shard
-from ..users.files import UserFile, relative_path
-from ..users.specs import FROM_PYTHON
+from ..users.files import UserFile
 
 DECISIONS = ("double", "redouble", "take")
 PHASES = ("contact", "race", "bearoff")
@@ -62,15 +60,17 @@ class Classes:
     function: Callable[[Positions], Any] | None = None
 
     def spelt(self, folder: Path) -> str:
-        return f"{relative_path(self.file.path, folder) if self.file else FROM_PYTHON}:{self.name}"
+        return f"{self.file.spelt(folder) if self.file else FROM_PYTHON}:{self.name}"
 
     def _labels(self, positions: Positions) -> list[str]:
-        function: Any = self.file.names[self.name] if self.file else self.function
+        function = self.function
+        if self.file:
+            with self.file.running() as names:
+                function = names[self.name]
         try:
-            with contextlib.redirect_stdout(sys.stderr):
-                labels = np.asarray(function(positions))
+            labels = np.asarray(call_users_code(self.file, function, positions))
         except (Exception, SystemExit) as error:
-            problem = describe_failure(error, str(self.file and self.file.path))
+            problem = describe_failure(error, self.file)
             raise InputError(f"classes {self.name} raised {problem}") from None
         if labels.shape != (len(positions),):
             raise InputError(
@@ -106,5 +106,6 @@ def parse_classes(given: object, folder: Path | None = None) -> Classes:
     if not (own := re.fullmatch(r"(.*?\.py)\s*:\s*(\w+)", str(given).strip(), re.I | re.S)):
         raise InputError(f"{shown(given)} does not name a function: write it like mine.py:classes")
     file = UserFile.read(own[1], folder, "file of classes")
-    functions = [name for name, value in file.names.items() if callable(value)]
+    with file.running() as names:
+        functions = [name for name, value in names.items() if callable(value)]
     return Classes(own[2] if own[2] in functions else choose(own[2], functions, "function"), file)

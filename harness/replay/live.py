@@ -12,6 +12,7 @@ from cubelab._strategies.core.rules import Rules
 from ..bots.base import Evaluator
 from ..game import cube as cubes
 from ..game.board import START, points_won
+from ..game.games import check_length
 from ..search.source import positions_of
 
 
@@ -44,6 +45,7 @@ def play_live(
     owner, cube = cubes.NOBODY, 1
     while True:
         turn, action = len(turns), cubes.NO_DOUBLE
+        check_length(turn)
         sign = -1 if turn % 2 else 1
         if cubes.may_double(turn, owner, cube, limit):
             five = np.array([evaluator.probabilities(board.tolist())], np.float32)  # As stored.

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.specs.spec import Spec
 
 from ..game import cube as cubes
 from ..game.cube import NOBODY, PASS, cube_action, cube_state, level_of, may_double, payout
 from ..machine.compiled import int64, kernel
-from ..users.specs import Spec
 from .shard import Shard
 
 STATES = ("centered", "owned", "unavailable", "cubeless")

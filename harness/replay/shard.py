@@ -9,6 +9,7 @@ import numpy as np
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.positions import from_source
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.specs.spec import Spec
 
 from ..game.cube import decision_flags, settle_flags
 from ..game.games import Games
@@ -16,7 +17,6 @@ from ..search.source import BoardSource, Column, Topic
 from ..search.states import STATE_NAMES
 from ..store.files import decode, encode
 from ..store.series import content_name
-from ..users.specs import Spec
 from .luck import roll_luck
 from .seatings import Replay, replay
 

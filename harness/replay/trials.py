@@ -9,6 +9,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.rules import Rules, doubles_allowed
+from cubelab._strategies.specs.spec import Spec
 
 from ..bots.base import Evaluator
 from ..bots.registry import load_evaluator
@@ -16,12 +17,12 @@ from ..game import cube as cubes
 from ..game.board import is_over, keys_of, points_won
 from ..game.cube import NOBODY, PASS, cube_action, cube_state, level_of, may_double
 from ..game.dice import trial_dice
+from ..game.games import check_length
 from ..game.ids import Situation, value_in
 from ..machine.compiled import int64, kernel
 from ..search.bearoffs import is_solved, state_equity
 from ..search.source import positions_of
 from ..search.states import by_janowski, judged, learned_judge, roll_outcomes, turned
-from ..users.specs import Spec
 from .luck import TRUST, in_doubt, roll_luck
 
 #: A line is the cube's owner and value after the first decision. Player 0 is on roll.
@@ -52,6 +53,7 @@ def _play(bot: Evaluator, board: Ints, seed: int, trials: Ints, table: bool) -> 
     five = np.repeat(np.array([bot.probabilities(board.tolist())], np.float32), len(trials), axis=0)
     ends = np.empty_like(boards)
     while len(going):
+        check_length(len(steps))
         dice = trial_dice(seed, trials[going], len(steps))
         steps.append((going, boards, dice, five))
         boards, five = bot.play_all(boards, dice)

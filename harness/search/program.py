@@ -17,7 +17,7 @@ from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import CubelabError, InputError
 
-from ..game.ids import Situation, xgid
+from ..game.ids import Situation, position_id, xgid
 
 # Each question ends with this command, whose reply marks the end of the answer.
 _END, _ENDED = "set prompt >", "The prompt has been set"
@@ -129,23 +129,30 @@ def _two_equities(said: str, name: str) -> list[float]:
     return [float(found[0][1]), float(found[1][1])]
 
 
-def _hint(name: str, plies: int) -> str:
+def _hint(situation: Situation, plies: int) -> str:
+    """What it says of a cube decision. It would judge its last position if it refused this one."""
     depth = f"set evaluation cubedecision evaluation plies {plies}"
-    return program().ask(depth, "clear hint", f"set xgid {name}", "hint")
+    said = program().ask(depth, "clear hint", f"set xgid {xgid(situation)}", "hint")
+    if re.findall(r"Position ID: (\S+)", said)[-1:] != [position_id(situation.board)]:
+        raise CubelabError(
+            f"GNU Backgammon did not take the position {xgid(situation)}: use another strategy"
+        )
+    return said
 
 
 def program_choices(boards: Ints, plies: int, owned: bool, jacoby: bool) -> Floats:
     """Board × (no double, double/take), per unit of the present cube."""
     out, cube = np.empty((len(boards), 2)), ("owned", 2) if owned else ("centered", 1)
     for row, board in zip(out, boards, strict=True):
-        name = xgid(Situation(board, *cube, Rules(jacoby=jacoby)))
-        row[:] = _two_equities(_hint(name, plies), name)
+        situation = Situation(board, *cube, Rules(jacoby=jacoby))
+        row[:] = _two_equities(_hint(situation, plies), xgid(situation))
     return out
 
 
 def program_rollout(trials: int, seed: int, situation: Situation) -> list[float]:
     """No double and double/take by its own cubeful rollout at 0-ply, and their standard errors."""
-    _hint(name := xgid(situation), 0)
+    _hint(situation, 0)
+    name = xgid(situation)
     settings = (f"set rollout {each}" for each in (*_ROLLOUT, f"trials {trials}", f"seed {seed}"))
     said = program().ask(*settings, "cmark cube set rollout", "analyse rollout cube", "hint")
     if len(errors := re.findall(r"CF +([\d.]+)\]", said)) != 2:

@@ -18,12 +18,16 @@ class Journal:
         """`run` spells all that the pieces depend on. If that is not known, nothing is kept."""
         name = run and hashlib.sha256(run.encode()).hexdigest()[:24]
         self._path = root / FOLDER / f"{name}{SUFFIX}" if name else None
-        self.found: dict[str, Any] = {}
+
+    def read(self) -> dict[str, Any]:
+        """The pieces that it holds now, by key. Other runs may be adding theirs."""
+        found: dict[str, Any] = {}
         with suppress(OSError):
             for line in self._path.read_bytes().splitlines() if self._path else ():
                 checksum, _, text = line.partition(b" ")
                 if text and checksum == b"%x" % zlib.crc32(text):
-                    self.found |= json.loads(text)
+                    found |= json.loads(text)
+        return found
 
     def add(self, key: str, value: object) -> None:
         if not self._path:
@@ -41,7 +45,7 @@ class Journal:
             )
             self._path = None
 
-    def finish(self) -> None:
+    def delete(self) -> None:
         if self._path:
             with suppress(OSError):
                 self._path.unlink()

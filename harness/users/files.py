@@ -1,19 +1,23 @@
-"""A user's Python file, which holds strategies or a function that sorts positions into classes."""
+"""A user's Python file, which holds strategies or a function that sorts positions into classes.
 
-import contextlib
+It gives the result that it would give alone in a fresh Python. Each reading of it runs its text
+anew, with helpers of its own, and each worker does the same from the same texts.
+"""
+
 import hashlib
+import importlib
 import os
-import sys
 import types
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.specs.user import describe_failure
+from cubelab._strategies.specs.user import describe_failure, running_users_code
 
-from ..machine.text import decode, read_bytes
+from ..machine.text import read_bytes
+from .helpers import Helpers, ModuleText
 
 
 def relative_path(path: Path, folder: Path) -> str:
@@ -23,39 +27,62 @@ def relative_path(path: Path, folder: Path) -> str:
         return path.as_posix()
 
 
-@dataclass(frozen=True)
 class UserFile:
-    """Its text as it was read. That is run once for each reading, and once more in each worker."""
+    """Its text and its helpers', as they were read."""
 
-    path: Path
-    source: bytes = field(repr=False)
+    def __init__(self, path: Path, source: bytes, helpers: dict[str, ModuleText]) -> None:
+        self.path, self.source = path, source
+        self.name, self.filename = path.name, str(path)
+        self._text = ModuleText(self.filename, source)
+        self._helpers = Helpers(path.parent, helpers)
+        self._names: dict[str, Any] | None = None
 
     @classmethod
     def read(cls, name: str, folder: Path | None, what: str) -> "UserFile":
+        """Read and run a file. Raises InputError if either fails."""
         path = (folder or Path()) / os.path.expanduser(name)  # noqa: PTH111 (never raises)
         source = read_bytes(path, what)
-        return cls(path.resolve(), source)
+        importlib.invalidate_caches()
+        file = cls(path.resolve(), source, {})
+        with file.running():
+            file._helpers.read_ahead(file._text)
+        return file
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return UserFile, (self.path, self.source)
+        return UserFile, (self.path, self.source, self._helpers.texts.copy())
 
-    def compiled(self) -> types.CodeType:
-        source = self.source  # Python itself does not read UTF-16.
-        text = decode(source).encode("utf-8", "surrogateescape") if b"\0" in source else source
-        return compile(text, str(self.path), "exec", dont_inherit=True)
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, UserFile) and self._text == other._text
 
-    @cached_property
-    def names(self) -> dict[str, Any]:
-        """What running it defines. It runs as a module whose name no other has."""
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    def spelt(self, folder: Path) -> str:
+        return relative_path(self.path, folder)
+
+    @property
+    def digests(self) -> dict[Path, str]:
+        """The SHA-256 of its text, and of each helper's."""
+        modules = self._text, *sorted(each for each in self._helpers.texts.values() if each.path)
+        return {Path(each.path): hashlib.sha256(each.text).hexdigest() for each in modules}
+
+    def _run(self) -> dict[str, Any]:
         module = types.ModuleType(f"_cubelab_user_{hashlib.sha256(self.source).hexdigest()[:16]}")
-        module.__file__ = str(self.path)
-        sys.modules[module.__name__] = module
-        if (folder := str(self.path.parent)) not in sys.path:
-            sys.path.append(folder)  # Last, so its neighbours import but shadow nothing.
+        module.__file__ = self.filename
+        self._helpers.modules = {module.__name__: module}
         try:
-            with contextlib.redirect_stdout(sys.stderr):
-                exec(self.compiled(), vars(module))
+            with self._helpers.in_force(first_run=True):
+                exec(self._text.compiled(), vars(module))
         except (Exception, SystemExit) as error:
-            problem = describe_failure(error, str(self.path))
-            raise InputError(f"{self.path.name} failed: {problem}") from None
+            problem = describe_failure(error, self)
+            raise InputError(f"{self.name} failed: {problem}") from None
         return vars(module)
+
+    @contextmanager
+    def running(self) -> Iterator[dict[str, Any]]:
+        """Its code may be called only within this, which gives the names that it defines."""
+        with running_users_code():
+            if self._names is None:
+                self._names = self._run()
+            with self._helpers.in_force():
+                yield self._names

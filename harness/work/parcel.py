@@ -1,23 +1,21 @@
 """Sending a job to workers, so that they run the very code that the driver would.
 
-A worker that imported a user's module by name would get what is on disk, or what it imported
-last time, and not what the driver holds after an edit or a reload. So every local module, which
-is one that is not installed, travels by value: its functions, classes and variables as they stand.
+A user's file carries its own text and its helpers'. A class that was given from Python has no such
+text: a worker that imported its module by name would get what is on disk, and not what the driver
+holds after an edit or a reload. So each of the user's own modules that it uses travels by value,
+with its functions, classes and variables as they stand.
 """
 
-import dis
 import importlib
 import importlib.util
 import io
 import os
 import pickle
-import site
 import sys
-import sysconfig
 import threading
 import types
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -29,7 +27,7 @@ import cloudpickle
 
 from cubelab._strategies.errors import InputError
 
-from ..users.files import UserFile
+from ..users.origins import imports_of, is_own_spec, own_modules, top_of
 
 _CACHED_FUNCTION = type(cache(len))
 #: For Dask's workers that are threads of the driver, whose modules must be left alone.
@@ -44,53 +42,15 @@ class UnsendableError(InputError):
     """A job holds something that cannot be copied to another process."""
 
 
-@cache
-def _installed_folders() -> tuple[str, ...]:
-    folders = *map(sysconfig.get_path, ("stdlib", "platstdlib")), site.getusersitepackages()
-    return tuple(f"{Path(folder)}{os.sep}" for folder in (*folders, *site.getsitepackages()))
-
-
-def _is_local(name: str, file: object) -> bool:
-    if name.partition(".")[0] in ("cubelab", "__main__", "__mp_main__"):
-        return False
-    if not (isinstance(file, str) and file.endswith(".py")):
-        return False
-    return not (file.startswith(_installed_folders()) or "site-packages" in Path(file).parts)
-
-
-def _local_modules() -> dict[str, types.ModuleType]:
-    modules = {n: m for n, m in sys.modules.copy().items() if type(m) is types.ModuleType}
-    return {n: m for n, m in modules.items() if _is_local(n, vars(m).get("__file__"))}
-
-
-def local_sources() -> list[bytes]:
-    """The text of each local module that has been imported, as it stands on disk."""
-    paths = (Path(str(module.__file__)) for _, module in sorted(_local_modules().items()))
-    return [path.read_bytes() for path in paths if path.is_file()]
-
-
-def _imports(code: types.CodeType, package: str | None) -> Iterator[str]:
-    """The names of the modules that some code may import when it runs."""
-    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
-    for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
-        if step.opname == "IMPORT_NAME":
-            with suppress(ImportError):
-                name = importlib.util.resolve_name("." * level.argval + step.argval, package)
-                parts = name.split(".")
-                yield from (".".join(parts[: i + 1]) for i in range(len(parts)))
-                yield from (f"{name}.{each}" for each in names.argval or ())
-    for inner in code.co_consts:
-        if isinstance(inner, types.CodeType):
-            yield from _imports(inner, package)
-
-
-def _import_if_local(name: str) -> None:
+def _import_if_own(name: str) -> None:
     """Import a module now, as the code that names it would later."""
     with suppress(Exception):  # The code that names it will meet the same error, and report it.
-        top = name.partition(".")[0]
-        found = None if top in sys.modules else importlib.util.find_spec(top)
-        origin = found.origin or "a namespace.py" if found else sys.modules[top].__file__
-        if name not in sys.modules and _is_local(name, origin):
+        top = top_of(name)
+        if top in sys.modules:
+            wanted = top in own_modules()
+        else:
+            wanted = is_own_spec(top, importlib.util.find_spec(top))
+        if wanted:
             importlib.import_module(name)
 
 
@@ -137,17 +97,17 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             cloudpickle.register_pickle_by_value(modules[name])
 
     def reducer_override(self, item: Any) -> Any:
-        if isinstance(item, UserFile):
-            self.imported += _imports(item.compiled(), None)
-        elif isinstance(item, types.ModuleType) and self.local.get(item.__name__) is item:
+        if isinstance(item, types.ModuleType) and self.local.get(item.__name__) is item:
             unsent = "__builtins__", "__loader__", "__spec__"
             names = {key: value for key, value in vars(item).items() if key not in unsent}
+            if "__path__" in names:  # That of a folder without `__init__.py` cannot be copied.
+                names["__path__"] = list(names["__path__"])
             return _module, (item.__name__,), names, None, None, _fill
-        elif isinstance(item, _CACHED_FUNCTION) and item.__module__ in (*self.local, "__main__"):
+        if isinstance(item, _CACHED_FUNCTION) and item.__module__ in (*self.local, "__main__"):
             return _cached, (item.__wrapped__, item.cache_parameters())
         reduced = super().reducer_override(item)
         if isinstance(item, types.FunctionType) and reduced is not NotImplemented:
-            self.imported += _imports(item.__code__, item.__globals__.get("__package__"))
+            self.imported += imports_of(item.__code__, item.__globals__.get("__package__"))
         return reduced
 
 
@@ -164,16 +124,15 @@ def pack(job: Callable[..., Any], same_machine: bool) -> Parcel:
     packer = _Packer(file := io.BytesIO())
     theirs = cloudpickle.list_registry_pickle_by_value()
     try:
-        packer.take_in(_local_modules())
+        packer.take_in(own_modules())
         packer.dump(job)
         for name in packer.imported:  # It grows as modules are packed.
-            if not same_machine:  # Here, a worker can import from disk what the driver has not yet.
-                _import_if_local(name)
-            if name in sys.modules and _is_local(
-                name, getattr(sys.modules[name], "__file__", None)
-            ):
-                packer.take_in(_local_modules())
-                packer.dump(sys.modules[name])
+            # On this machine, a worker can import from disk what the driver has not yet.
+            if not same_machine and name not in sys.modules:
+                _import_if_own(name)
+                packer.take_in(own_modules())
+            if name in packer.local:
+                packer.dump(packer.local[name])
     except Exception as error:
         raise UnsendableError(f"{type(error).__name__}: {error}") from None
     finally:
@@ -191,7 +150,7 @@ def unpack(parcel: Parcel) -> Any:
     with _opening:
         if parcel.token not in _opened:
             _opened.clear()
-            for name in {*_copied, *_local_modules()}:
+            for name in {*_copied, *own_modules()}:
                 sys.modules.pop(name, None)
             _copied.clear()
             if parcel.surroundings:

@@ -1,17 +1,51 @@
 """A user's own class as a strategy, with every answer checked."""
 
 import sys
+import threading
 import traceback
-from collections.abc import Callable, Mapping
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from ..core.base import Model, Strategy
 from ..core.positions import Decisions, Equities, Positions
 from ..errors import InputError
+
+#: A user's code runs in one thread at a time, since its prints and imports are redirected.
+_RUNNING = threading.RLock()
+
+
+@contextmanager
+def running_users_code() -> Iterator[None]:
+    """Within this, what is printed goes to standard error, and so cannot land in the JSON."""
+    with _RUNNING, redirect_stdout(sys.stderr):
+        yield
+
+
+class CodeFile(Protocol):
+    """A user's Python file, which the harness has read."""
+
+    name: str
+    filename: str  # The whole path.
+
+    @property
+    def digests(self) -> Mapping[Any, str]:
+        """The SHA-256 of its text and of each helper's, by path."""
+
+    def spelt(self, folder: Any) -> str:
+        """Its path, as a config in `folder` would write it."""
+
+    def running(self) -> AbstractContextManager[dict[str, Any]]:
+        """Its code may be called only within this, which gives the names that it defines."""
+
+
+def call_users_code(file: CodeFile | None, function: Any, /, *arguments: Any, **named: Any) -> Any:
+    """Call a function of a user's file, or one that was given from Python."""
+    with file.running() if file else running_users_code():
+        return function(*arguments, **named)
 
 
 class PositionError(InputError):
@@ -22,21 +56,21 @@ class PositionError(InputError):
         self.position = position
 
 
-def describe_failure(error: BaseException, filename: str) -> str:
+def describe_failure(error: BaseException, file: CodeFile | None) -> str:
     """An exception on one line, with the last line of the user's file that it passed through."""
-    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == filename]
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if file and frame.filename == file.filename]
     return f"{type(error).__name__}: {error}" + (f" (line {lines[-1]})" if lines else "")
 
 
 @dataclass(frozen=True)
 class _Checked:
     label: str
-    filename: str
+    file: CodeFile | None
     method: Callable[[Positions], Any]
 
     def _call(self, positions: Positions) -> Any:
-        with redirect_stdout(sys.stderr):  # A user's print must not land in the JSON.
-            return self.method(positions)
+        return call_users_code(self.file, self.method, positions)
 
     def _fails(self, positions: Positions) -> bool:
         try:
@@ -56,7 +90,7 @@ class _Checked:
         try:
             parts = self._call(positions)
         except (Exception, SystemExit) as error:
-            problem = describe_failure(error, self.filename)
+            problem = describe_failure(error, self.file)
             raise PositionError(
                 f"{self.label} raised {problem}", self._culprit(positions)
             ) from None
@@ -100,17 +134,16 @@ class UserRule(_Checked, Strategy):
 
 
 def adopt(
-    label: str, filename: str, cls: Any, values: Mapping[str, Any], as_model: bool
+    label: str, file: CodeFile | None, cls: Any, values: Mapping[str, Any], as_model: bool
 ) -> Strategy:
     """Construct the user's class, and wrap it. One with both methods decides, unless `as_model`."""
     label = f"strategy {label}"
     try:
-        with redirect_stdout(sys.stderr):
-            instance = cls(**values)
+        instance = call_users_code(file, cls, **values)
     except (Exception, SystemExit) as error:
-        raise InputError(f"could not be constructed: {describe_failure(error, filename)}") from None
+        raise InputError(f"could not be constructed: {describe_failure(error, file)}") from None
     if hasattr(instance, "decide") and not (as_model and hasattr(instance, "equities")):
-        return UserRule(label, filename, instance.decide)
+        return UserRule(label, file, instance.decide)
     if hasattr(instance, "equities"):
-        return UserModel(label, filename, instance.equities)
+        return UserModel(label, file, instance.equities)
     raise InputError("the class needs a method `equities(positions)` or `decide(positions)`")

@@ -87,7 +87,7 @@ def test_a_bad_file_of_rollouts_gets_one_message_with_its_line(cli, old, new, me
 def test_other_bad_input_is_refused(cli):
     Path("truth.csv").write_text(ROLLOUTS)
     Path("few.csv").write_text(f'id,action\n{BEAROFF},"double, pass"\n')
-    Path("half.csv").write_text(f"id,action\n{BEAROFF},double\n")
+    Path("half.csv").write_text(f"id,action\n{BEAROFF},double\n{OWNED},D/T\n{CENTERED},D/T\n")
     against = "--against", "truth.csv"
     for words, message in {
         (): "give a strategy",

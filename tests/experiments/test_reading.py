@@ -121,7 +121,7 @@ def test_what_is_not_read_gets_one_line(cli, name, words):
 
 
 def test_no_word_of_a_long_text_is_taken_for_an_id():
-    text = "".join(path.read_text() for path in (ROOT / "LICENSE", *ROOT.glob("strategies/*.py")))
+    text = "".join(path.read_text() for path in (ROOT / "LICENSE", *ROOT.glob("strategies/*/*.py")))
     assert len(text) > 80_000
     assert find_ids(text) == find_ids(text.upper()) == find_ids(text.title()) == ([], [])
 

@@ -31,14 +31,14 @@ from .self_play import Lesson, Pairs, Rankings, lesson
 
 #: The widths of the hidden layers, for contact and for races.
 WIDTHS = (1024, 128, 64), (256, 64, 64)
-ROUNDS = 140
+ROUNDS = 120
 #: A round's games. Then its steps, and the rows of each: for contact, and for races.
 _GAMES = 3000
 _NET_STEPS, _NET_ROWS = (150, 50), (6144, 2048)
 _SCOUT_STEPS, _SCOUT_ROWS = (80, 20), (512, 256)
-_RATE = 8e-3
+_RATE = 5e-3
 #: The first course's rounds grow to full size over this many, since early labels are soon stale.
-_INFANCY = 40
+_INFANCY = 30
 _LONGEST_MEMORY = 30  # In rounds.
 _SLICES = 16  # A batch is this many runs of examples, each from a round of its own.
 _SMOOTHING = 0.02  # Labels come from a running mean of the weights, which is the less noisy.
@@ -169,7 +169,7 @@ class _Course:
         steps = schedule.scaled(_SCOUT_STEPS[phase], 1) if rankings else 0
         rows = schedule.scaled(_SCOUT_ROWS[phase], _SLICES)
         for step in range(steps):
-            rate = schedule.rate(self.done + step / steps) / 2
+            rate = schedule.rate(self.done + step / steps)
             self.scouts[phase].step(_draw(rankings, rows, rng), rate)
 
 

@@ -21,14 +21,25 @@ from ...nets.deep.tactics import TACTICS, list_tactics
 from ...nets.deep.weights import CORRECTION_UNIT, OUTPUTS, DeepNet, quantize
 from ...nets.forward import OUTPUT_UNIT
 from ...nets.inputs import INPUTS_ON, inputs_of, list_inputs
-from ...nets.weights import INPUTS, UNIT_BITS, WEIGHT_BITS, aligned
+from ...nets.weights import (
+    INPUTS,
+    OFF_INPUTS,
+    PER_POINT,
+    SIDE_INPUTS,
+    UNIT_BITS,
+    WEIGHT_BITS,
+    aligned,
+)
 from ..fit import roller_chances
 from ..soap import Soap
 from .self_play import LABEL_UNIT, Pairs
 
-#: Silent first-layer units cost the compiled net nothing, so activity carries a small price.
-ACTIVITY_PRICE = 1e-2
-_DECAY = 0.05
+#: Silent first-layer units cost the compiled net nothing. So activity carries a small price
+#: whenever more than this share of them fire. A price at all times would silence nearly all.
+_ACTIVITY_PRICE, _MOST_ACTIVITY = 1e-2, 0.1
+#: A unit that fires less often than this has its bias raised, since a dead one learns nothing.
+_LEAST_ACTIVITY = 0.02
+_DECAY = 0.1
 #: How much more the gap between two rival moves counts than the error of either.
 _GAP_WEIGHT = 4
 #: An error of a gap counts by its square below this size, and by its size above.
@@ -36,6 +47,20 @@ _SMALL_GAP = 0.02
 #: Boards to a pass, and to a block of the backward pass, so that each stays in a processor's cache.
 _PART, _BLOCK = 2048, 128
 _MOST_WEIGHT = 32767 / 2**WEIGHT_BITS
+
+
+def _first_layer_limits() -> Any:
+    """The greatest size of each row's weights. The first layer's 16-bit sums wrap round at ±32,
+    and a silent unit whose sum did so would fire at full strength."""
+    limits = torch.full((INPUTS + 1, 1), 1.5)
+    for side in (0, 1):  # A stack's further checkers all turn on one input, up to 11 times.
+        start = side * SIDE_INPUTS
+        limits[start + PER_POINT - 1 : start + OFF_INPUTS : PER_POINT] = 0.6
+    limits[-1] = 4
+    return limits
+
+
+_FIRST_LIMITS = _first_layer_limits()
 
 
 def random_matrices(widths: Sequence[int], rng: np.random.Generator) -> list[Floats]:
@@ -129,6 +154,8 @@ class DeepLearner:
     def __init__(self, matrices: Sequence[Floats]) -> None:
         self.matrices = [torch.tensor(each, dtype=torch.float32) for each in matrices]
         self._optimisers = [Soap(matrix, _DECAY) for matrix in self.matrices]
+        #: How often each first-layer unit fired in the last batch.
+        self._activity = np.zeros(self.matrices[0].shape[1])
         for matrix in self.matrices[2:]:
             matrix.requires_grad_()
 
@@ -156,7 +183,8 @@ class DeepLearner:
         )
         boards = boards_of(batch.keys.reshape(-1, batch.keys.shape[-1]))
         labels = torch.from_numpy(batch.labels.reshape(-1, OUTPUTS)) * LABEL_UNIT
-        price = np.float32(ACTIVITY_PRICE / (len(boards) * len(by_unit)))
+        too_active = self._activity.mean() > _MOST_ACTIVITY
+        price = np.float32(_ACTIVITY_PRICE / (len(boards) * len(by_unit)) if too_active else 0)
         for start in range(0, len(boards), _PART):
             part = boards[start : start + _PART]
             _forward(net, part, room)
@@ -168,11 +196,15 @@ class DeepLearner:
             (mean * len(part) / len(boards)).backward()
             _backward(room, second.numpy(), sums.grad.numpy(), price, by_unit, of_second)
             of_second[-1] += sums.grad.sum(dim=0).numpy()
+        self._activity = (room.units[: min(len(boards), 1024), : len(by_unit)] > 0).mean(axis=0)
         first.grad, second.grad = torch.from_numpy(by_unit).T, torch.from_numpy(of_second)
 
     def step(self, batch: Pairs, rate: float) -> None:
         self.gradient(batch)
         for optimiser in self._optimisers:
             optimiser.step(rate)
+        first = self.matrices[0].data
+        first[-1, torch.from_numpy(self._activity < _LEAST_ACTIVITY)] += rate
+        first.clamp_(-_FIRST_LIMITS, _FIRST_LIMITS)
         for matrix in self.matrices[1:]:
             matrix.data.clamp_(-_MOST_WEIGHT, _MOST_WEIGHT)

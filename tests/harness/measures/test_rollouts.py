@@ -13,10 +13,11 @@ from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.board import points_won
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS, trial_dice
 from cubelab._harness.game.ids import Situation, xgid
+from cubelab._harness.measures.resuming import SavedBlocks
 from cubelab._harness.measures.rollouts import Rollout
 from cubelab._harness.replay.trials import Trials
 from cubelab._harness.search.bearoffs import exact_equities, is_solved
-from cubelab._harness.store.journal import Journal, journals
+from cubelab._harness.store.journal import journals
 from cubelab._harness.users.specs import complete_spec
 from support import DATA, board, boards
 
@@ -180,7 +181,7 @@ def test_an_interrupted_file_goes_on_to_the_same_result(cli, monkeypatch):
     Path("in.csv").write_text(f"id,note\n{RACE},=first\n{CONTACT},second\n")
     command = "rollout", "in.csv", "--trials", 216, "--jobs", 1, "--store", "store", "--out"
     cli(*command, "whole.csv")
-    add, calls = Journal.add, []
+    add, calls = SavedBlocks.add, []
 
     def add_and_stop(journal, *piece):
         add(journal, *piece)
@@ -188,7 +189,7 @@ def test_an_interrupted_file_goes_on_to_the_same_result(cli, monkeypatch):
         if len(calls) == 3:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(Journal, "add", add_and_stop)
+    monkeypatch.setattr(SavedBlocks, "add", add_and_stop)
     cli(*command, "parts.csv", code=130)
     (journal,) = journals(Path("store"))
     journal.write_bytes(journal.read_bytes()[:-20])

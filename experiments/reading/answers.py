@@ -1,0 +1,180 @@
+"""Another bot's answers to a set of decisions: as words, as true and false, or as equities."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cubelab._harness.game.ids import Situation, xgid
+from cubelab._harness.measures.reference import Reference
+from cubelab._strategies.arrays import Bools
+from cubelab._strategies.core.positions import TIE
+from cubelab._strategies.core.rules import doubles_allowed
+from cubelab._strategies.core.spelling import shown
+from cubelab._strategies.errors import InputError
+
+from .actions import WORDS, Said, parse_action
+from .entries import Entry, complain
+from .settings import parse_yes_or_no
+from .sheets import PER_UNIT, Sheet, number
+
+#: A cube limit that leaves this many doubles is as good as none.
+_MANY_DOUBLES = 4
+#: A column that is this near to the set's own equities is a copy of them, perhaps rounded.
+_COPIED = 6e-4
+
+
+def _rules_that_bear(situation: Situation) -> dict[str, Any]:
+    doubles = doubles_allowed(situation.rules, situation.cube_value)
+    return {
+        "jacoby": situation.rules.jacoby and situation.cube == "centered",
+        "beavers": situation.rules.beavers,
+        "cube_limit": _MANY_DOUBLES if doubles is None else min(doubles, _MANY_DOUBLES),
+    }
+
+
+def _is_about(entry: Entry, situation: Situation) -> bool:
+    """Whether a row about the same board and cube has the same rules, as far as it states them."""
+    theirs, ours = _rules_that_bear(entry.situation), _rules_that_bear(situation)
+    if all(theirs[name] == ours[name] for name in ours if name in entry.stated):
+        return True
+    return xgid(entry.situation) == xgid(situation)  # An XGID cannot say that there is no limit.
+
+
+def _rows_for_each(sheet: Sheet, reference: Reference) -> list[list[int]]:
+    """For each decision of the set, the sheet's rows that answer it: at least one."""
+    by_board: dict[tuple[bytes, str], list[int]] = {}
+    for row, entry in enumerate(sheet.entries):
+        by_board.setdefault((entry.situation.board.tobytes(), entry.situation.cube), []).append(row)
+    found, missing = [], []
+    for situation in reference.situations:
+        alike = by_board.get((situation.board.tobytes(), situation.cube), [])
+        rows = [row for row in alike if _is_about(sheet.entries[row], situation)]
+        if alike and not rows:
+            entry = sheet.entries[alike[0]]
+            raise InputError(
+                f"{sheet.path}, line {entry.line}: it answers a position with "
+                f"{entry.situation.rules}, but the set asks {xgid(situation)}, which has other "
+                "rules: have the bot answer that ID"
+            )
+        if not rows:
+            missing.append(situation)
+        exact = [row for row in rows if xgid(sheet.entries[row].situation) == xgid(situation)]
+        found.append(exact or rows)
+    if missing:
+        raise InputError(
+            f"{sheet.path} has no answer for {len(missing):,} of the {len(found):,} positions, "
+            f"such as {xgid(missing[0])}: answer every row that `cubelab grade --export FILE` "
+            "writes"
+        )
+    return found
+
+
+def _equity(entry: Entry, heading: str, name: str) -> float:
+    return number(entry, heading, name, -12, 6, PER_UNIT)
+
+
+def _by_equities(held: float, taken: float) -> Said:
+    return Said(min(taken, 1) + TIE >= held, taken < 1 - TIE)
+
+
+def _one_players_action(entry: Entry, heading: str, name: str) -> Said:
+    """From a cell of one of the columns double, redouble, take and pass."""
+    if not (text := entry.columns[heading]):
+        return Said()
+    with suppress(InputError):
+        yes = parse_yes_or_no(text)
+        return Said(doubles=yes) if name.endswith("double") else Said(takes=yes == (name == "take"))
+    with suppress(InputError):
+        return parse_action(text)
+    raise InputError(f"{heading} is {shown(text)}: write true or false")
+
+
+class _Columns:
+    """The columns that hold the bot's answers. Any that the set came with are passed over."""
+
+    def __init__(self, sheet: Sheet, asked: list[Entry], reference: Reference) -> None:
+        """`asked` has a row of the sheet for each decision of the set."""
+        self._asked, self._truth = asked, reference.equities.tolist()
+        found = {name: sheet.headed(name) for name in ("no_double", "double_take", "action")}
+        own = {
+            "no_double": [h for h in found["no_double"] if not self._copies(h, 0)],
+            "double_take": [h for h in found["double_take"] if not self._copies(h, 1)],
+            "action": [h for h in found["action"] if not self._is_always_right(h)],
+        }
+        self.singles = {
+            name: heading
+            for name in ("double", "redouble", "take", "pass")
+            if (heading := sheet.choose(name))
+        }
+        holds_truth = all(own[name] != found[name] for name in ("no_double", "double_take"))
+        #: Whether the sheet holds the set's own equities, and no answers besides.
+        self.only_truth = holds_truth and not (self.singles or any(own.values()))
+        if holds_truth and not self.only_truth:
+            found = own
+        self.action = sheet.choose("action", found["action"])
+        self.held = sheet.choose("no_double", found["no_double"])
+        self.taken = sheet.choose("double_take", found["double_take"])
+        if self.held and self.taken:
+            sheet.require_unit_cube()
+        elif not (self.action or self.singles):
+            headings = {"no_double": self.held, "double_take": self.taken}
+            missing = [name for name, heading in headings.items() if not heading]
+            raise sheet.lacks(missing, ", or like xgid,action, or like xgid,double,take")
+
+    def _holds_everywhere(self, test: Callable[[Entry, list[float]], bool]) -> bool:
+        with suppress(InputError):
+            return all(map(test, self._asked, self._truth))
+        return False
+
+    def _copies(self, heading: str, column: int) -> bool:
+        return self._holds_everywhere(
+            lambda entry, truth: abs(_equity(entry, heading, "") - truth[column]) < _COPIED
+        )
+
+    def _is_always_right(self, heading: str) -> bool:
+        return self._holds_everywhere(
+            lambda entry, truth: parse_action(entry.columns[heading]) == _by_equities(*truth)
+        )
+
+    def read(self, entry: Entry) -> Said:
+        """Words come first. The equities settle whatever those leave open."""
+        said = parse_action(entry.columns[self.action]) if self.action else Said()
+        names = ["redouble", "double"] if entry.situation.cube == "owned" else ["double"]
+        for name in (*names, "take", "pass"):
+            if None in said and name in self.singles:
+                said = said.completed_by(_one_players_action(entry, self.singles[name], name))
+        if None in said and self.held and self.taken:
+            held = _equity(entry, self.held, "no_double")
+            said = said.completed_by(_by_equities(held, _equity(entry, self.taken, "double_take")))
+        if None in said:
+            who = "the roller doubles" if said.doubles is None else "the opponent takes"
+            raise InputError(f"action does not say whether {who}: {WORDS}")
+        return said
+
+
+def read_answers(
+    path: Path, reference: Reference, as_money: bool, warn: Callable[[str], None]
+) -> Bools:
+    """Row × (whether it doubles, whether it takes), for each of the reference's rows."""
+    sheet = Sheet(path, "file of answers", as_money)
+    rows_for_each = _rows_for_each(sheet, reference)
+    asked = [sheet.entries[rows[0]] for rows in rows_for_each]
+    columns = _Columns(sheet, asked, reference)
+    if columns.only_truth:
+        warn(
+            f"{path} still holds the set's own equities, so it makes no mistake at all: put the "
+            "bot's in their place, or add a column headed action"
+        )
+    said = sheet.each(columns.read)
+    conflicts = {
+        f"{path}, lines {sheet.entries[first].line} and {sheet.entries[other].line}: they answer "
+        "one position in two ways: keep one, or give each bot a file of its own": None
+        for first, *others in rows_for_each
+        for other in others
+        if said[other] != said[first]
+    }
+    complain(list(conflicts))
+    return np.array([said[rows[0]] for rows in rows_for_each], bool)

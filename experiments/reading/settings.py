@@ -1,0 +1,141 @@
+"""Columns of a table that say where the cube stands, and which rules hold."""
+
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from cubelab._harness.game.ids import Situation, value_in
+from cubelab._strategies.core.rules import MAX_CUBE, Rules
+from cubelab._strategies.core.spelling import parse_count, shown
+from cubelab._strategies.errors import InputError
+
+from .tables import Table, heading_key
+
+RULES = ("jacoby", "beavers", "cube_limit")
+_OWNERS = {
+    "centered": "cent(?:ered|red|er|re)|middle|none|nobody",
+    "owned": "own(?:ed|s)?|mine|me|player|roller|onroll",
+    "unavailable": "unavailable|opp(?:onents?)?|theirs",
+}
+#: Headings that bear on the answer, but that no rule could read safely.
+_NOT_READ = "(?:match)?scores?|(?:opp(?:onent)?)?away|crawford|turn|(?:player)?onroll|rules"
+
+
+def parse_yes_or_no(text: str) -> bool:
+    key = heading_key(re.sub(r"[.,]0+$", "", text))
+    if key in ("true", "yes", "on", "1", "y", "t", "wahr", "vrai", "verdadero", "vero"):
+        return True
+    if key in ("false", "no", "off", "0", "n", "f", "falsch", "faux", "falso"):
+        return False
+    raise InputError("write true or false")
+
+
+def _owner(text: str) -> dict[str, Any]:
+    for state, words in _OWNERS.items():
+        if re.fullmatch(words, heading_key(text)):
+            return {"cube": state}
+    raise InputError("write centered, owned or unavailable")
+
+
+def _power_of_two(text: str) -> int:
+    with suppress(InputError):
+        if (value := parse_count(text, 1, MAX_CUBE)).bit_count() == 1:
+            return value
+    raise InputError("write a power of two, like 2")
+
+
+def _owner_or_value(text: str) -> dict[str, Any]:
+    return {"cube_value": _power_of_two(text)} if text[0].isdigit() else _owner(text)
+
+
+def _match_length(text: str) -> dict[str, Any]:
+    is_money = heading_key(text) in ("money", "unlimited")
+    return {"match_length": 0 if is_money else parse_count(text, 0, 9999)}
+
+
+#: How each column may be headed, and what reads one of its cells.
+_READERS: dict[str, Callable[[str], dict[str, Any]]] = {
+    "cube": _owner_or_value,
+    "(?:cube)?owner(?:ship)?|cube(?:state|pos|position)": _owner,
+    "cubevalue": lambda text: {"cube_value": _power_of_two(text)},
+    "jacoby(?:rule)?": lambda text: {"jacoby": parse_yes_or_no(text)},
+    "beavers(?:allowed)?": lambda text: {"beavers": parse_yes_or_no(text)},
+    "cubelimit|maxcube": lambda text: {"cube_limit": _power_of_two(text)},
+    "matchlength|matchto": _match_length,
+}
+
+
+def stated_by(given: str) -> frozenset[str]:
+    """The settings that an ID states: all for an XGID, and none for a Position ID by itself."""
+    if given.count(":") > 4:
+        return frozenset({"cube", "cube_value", "match_length", *RULES})
+    if len(given.strip()) > 20:
+        return frozenset({"cube", "cube_value", "match_length", "jacoby"})
+    return frozenset()
+
+
+def _is_readable(read: Callable[[str], object], cell: str) -> bool:
+    with suppress(InputError):
+        return bool(cell and read(cell))
+    return False
+
+
+class SettingColumns:
+    """A column takes the place of what the ID says, as an option does."""
+
+    def __init__(self, table: Table) -> None:
+        self._readers: dict[str, Callable[[str], dict[str, Any]]] = {}
+        #: Each only once, however many rows it is true of.
+        self.warnings: dict[str, str] = {}
+        rows = [row.cells for row in table.rows if row.sighting]
+        for name in rows[0] if rows else ():
+            key, cells = heading_key(name), {row[name] for row in rows} - {""}
+            read = next((x for pattern, x in _READERS.items() if re.fullmatch(pattern, key)), None)
+            if name == table.id_column or not cells:
+                continue
+            if read and any(_is_readable(read, cell) for cell in cells):
+                self._readers[name] = read
+            elif read or re.fullmatch(_NOT_READ, key):
+                self.warnings[name] = (
+                    f"the column {name} is not read, so each position has the cube, the player on "
+                    "roll and the rules that its ID gives"
+                )
+
+    def read(self, cells: Mapping[str, str]) -> dict[str, Any]:
+        """The settings that a row's cells give."""
+        settings: dict[str, Any] = {}
+        for name, read in self._readers.items():
+            try:
+                settings |= read(cells[name]) if cells[name] else {}
+            except InputError as error:
+                raise InputError(f"{name} is {shown(cells[name])}: {error}") from None
+        return settings
+
+    def apply(
+        self, settings: dict[str, Any], situation: Situation, stated: frozenset[str], line: int
+    ) -> Situation:
+        """The situation with a row's settings. `stated` are those that its ID gave."""
+        by_id = vars(situation) | vars(situation.rules)
+        for name in stated & settings.keys():
+            if settings[name] != by_id[name]:
+                message = f"{name} is taken from its column, though the ID on line {line} differs"
+                self.warnings.setdefault(name, message)
+        now = by_id | settings
+        if now["cube"] == "centered" and settings.get("cube_value", 1) > max(
+            by_id["cube_value"], 1
+        ):
+            raise InputError(
+                f"the cube stands at {now['cube_value']}, and nothing says who owns it: add a "
+                "column cube_owner, with owned or unavailable"
+            )
+        if "cube" in settings:
+            now["cube_value"] = value_in(now["cube"], now["cube_value"])
+        return replace(
+            situation,
+            cube=now["cube"],
+            cube_value=now["cube_value"],
+            rules=Rules(*(now[name] for name in RULES)),
+            match_length=now["match_length"],
+        )

@@ -1,0 +1,193 @@
+"""Strategy specs: `name:key=value,...`, or `file.py:Class:key=value,...` for a user's own."""
+
+import contextlib
+import inspect
+import logging
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..core.base import Model, Strategy
+from ..core.spelling import choose, parse_number, shown
+from ..errors import InputError
+from ..searching.search import Searching, Staged
+from . import registry
+from .user import CodeFile, adopt
+
+#: How a config names a strategy that was given as a Python object, and so cannot be run again.
+FROM_PYTHON = "python-object"
+_SEARCH = registry.parameters_of(Searching)
+
+
+@dataclass(frozen=True)
+class Spec:
+    """All that a worker needs to build a strategy, the text of a user's file included."""
+
+    name: str
+    values: tuple[tuple[str, Any], ...] = ()
+    file: CodeFile | None = None
+    factory: Any = None  # A class given from Python, in place of a file.
+
+    def __str__(self) -> str:
+        return self._spelt(self.file.name if self.file else "")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Spec, (self.name, self.values, self.file, self.factory)
+
+    def _spelt(self, origin: str) -> str:
+        values = ",".join(f"{key}={value}" for key, value in self.values)
+        return ":".join(part for part in (origin, self.name, values) if part)
+
+    def spelt(self, folder: Any) -> str:
+        """The spec as a config in `folder` would write it."""
+        if self.file:
+            return self._spelt(self.file.spelt(folder))
+        return self._spelt(FROM_PYTHON if self.factory else "")
+
+    def _once(self, name: str, make: Any) -> Any:
+        """A value that is made when it is first needed. `cached_property` would hold a lock
+        meanwhile, and could then wait for ever for a thread that is running a user's code."""
+        if name not in vars(self):
+            vars(self)[name] = make()
+        return vars(self)[name]
+
+    def _find_class(self) -> Any:
+        if self.file is None:
+            return self.factory
+        with self.file.running() as names:
+            return names[self.name]
+
+    @property
+    def _users_class(self) -> Any:
+        """None for a built-in strategy."""
+        return self._once("class", self._find_class)
+
+    @property
+    def _own_parameters(self) -> Mapping[str, Any]:
+        if self._users_class is None:
+            return registry.parameters_of(registry.BUILT_IN[self.name])
+        return inspect.signature(self._users_class).parameters
+
+    @property
+    def _takes_any_name(self) -> bool:
+        """Whether it is a user's class with `**kwargs`."""
+        parameters = self._own_parameters.values() if self._users_class else ()
+        return any(each.kind is each.VAR_KEYWORD for each in parameters)
+
+    def _is_for_search(self, key: str) -> bool:
+        """Whether a parameter is the search's. One that the strategy itself names comes first."""
+        if key not in _SEARCH or key in self._own_parameters:
+            return False
+        if self._users_class is None:
+            return not issubclass(registry.BUILT_IN[self.name], Staged)
+        if not self._takes_any_name:
+            return True
+        searches = key == "plies" or "plies" in dict(self.values)
+        return searches and hasattr(self._users_class, "equities")
+
+    def parameter_name(self, key: str) -> str:
+        """A parameter's name as the strategy spells it."""
+        if key in self._own_parameters:
+            return key
+        if self._takes_any_name:
+            return "plies" if key.lower() == "plies" and self._is_for_search("plies") else key
+        known = [*filter(self._is_for_search, _SEARCH), *self._own_parameters]
+        return choose(key, known, f"parameter of {self.name}")
+
+    def range_of(self, key: str) -> tuple[float, float]:
+        """The numbers that a parameter may be, as far as that is declared."""
+        declared = (_SEARCH if self._is_for_search(key) else self._own_parameters).get(key)
+        if isinstance(declared, tuple) and declared[0].most is not None:
+            return declared[0].least, declared[0].most
+        return -math.inf, math.inf
+
+    def _read(self, key: str, text: object) -> tuple[str, Any]:
+        key = self.parameter_name(key)
+        if self._is_for_search(key):
+            return key, registry.read_value(Searching, key, text)
+        if self._users_class is None:
+            return key, registry.read_value(registry.BUILT_IN[self.name], key, text)
+        return key, _user_value(str(text).strip())
+
+    def given(self, values: Mapping[str, object]) -> "Spec":
+        """This strategy with further or other parameters, each checked."""
+        read = dict(self._read(key, text) for key, text in values.items())
+        return replace(self, values=tuple({**dict(self.values), **read}.items()))
+
+    def _construct(self) -> Strategy:
+        search = {
+            key: registry.read_value(Searching, key, value)
+            for key, value in self.values
+            if self._is_for_search(key)
+        }
+        own = {key: value for key, value in self.values if key not in search}
+        searches = bool(search.get("plies"))
+        if self._users_class is None:
+            strategy = registry.build(self.name, own)
+        else:
+            strategy = adopt(str(self), self.file, self._users_class, own, as_model=searches)
+            if "plies" in own and "plies" not in self._own_parameters:
+                logging.getLogger("cubelab").warning(
+                    "%s has no method `equities`, so cubelab does not search with it: plies only "
+                    "goes to its **kwargs",
+                    self.name,
+                )
+        if not searches:
+            if search and "plies" not in search:
+                raise InputError(f"{next(iter(search))} is a setting of the search: add plies=2")
+            return strategy
+        if not isinstance(strategy, Model):
+            raise InputError(
+                "a search backs up equities, and this gives only decisions: drop plies"
+            )
+        # What a user's class depends on cannot be known, so its values are not stored.
+        key = repr(strategy) if self._users_class is None else None
+        return Searching(strategy, key, **search)  # type: ignore[arg-type]
+
+    def build(self) -> Strategy:
+        """The strategy itself. Raises InputError if a parameter is missing or does not suit it."""
+        try:
+            strategy: Strategy = self._once("strategy", self._construct)
+        except InputError as error:
+            raise InputError(f"strategy {shown(str(self))}: {error}") from None
+        return strategy
+
+
+def _user_value(text: str) -> Any:
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if re.fullmatch(r"[+-]?[0-9]{1,18}", text):
+        return int(text)
+    with contextlib.suppress(InputError):
+        return parse_number(text)
+    return text
+
+
+def split_values(text: str) -> dict[str, str]:
+    """The parameters in `key=value,...`, each as its text."""
+    if comma := re.search(r"(\w+)\s*=\s*([+-]?\d+),(\d+\s*%?)\s*(,|$)", text):
+        raise InputError(f"{comma[1]} has a decimal comma: write {comma[1]}={comma[2]}.{comma[3]}")
+    values: dict[str, str] = {}
+    for part in filter(str.strip, text.split(",")):
+        key, equals, value = (piece.strip() for piece in part.partition("="))
+        if not equals:
+            raise InputError(f"{shown(part)} needs a name and a value: write it like alpha=0.1")
+        if key.lower() in map(str.lower, values):
+            raise InputError(f"{key} is given twice: keep one")
+        values[key] = value
+    return values
+
+
+def built_in_spec(text: str) -> Spec:
+    """Read `name:key=value,...`."""
+    name, _, values = text.partition(":")
+    if name == FROM_PYTHON:
+        raise InputError(
+            "it was given from Python, and its code was not kept: save the class in a file, "
+            "and write file.py:Class here"
+        )
+    name = choose(name, [*registry.BUILT_IN, *registry.ALIASES], "strategy")
+    spec = built_in_spec(registry.ALIASES[name]) if name in registry.ALIASES else Spec(name)
+    return spec.given(split_values(values))
