@@ -8,6 +8,7 @@ from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.measures.reference import shipped_reference
 from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.positions import TIE
+from cubelab._strategies.core.stakes import PASSED, Cube, gains
 
 from ..reporting.tables import Rows
 
@@ -16,19 +17,24 @@ _CLOSE = 2
 
 
 def action_text(
-    cube: str, no_double: float | None, doubles: bool, takes: bool, beavers: bool
+    cube: Cube, no_double: float | None, doubles: bool, takes: bool, beavers: bool
 ) -> str:
     """Both players' actions, like `too good to redouble, pass`."""
-    word = "double" if cube == "centered" else "redouble"
-    too_good = no_double is not None and no_double > 1 + TIE
-    action = word if doubles else f"too good to {word}" if too_good else f"no {word}"
-    return f"{action}, {'pass' if not takes else 'beaver' if beavers else 'take'}"
+    if doubles:
+        action = cube.verb
+    elif no_double is not None and no_double > PASSED + TIE:
+        action = f"too good to {cube.verb}"
+    else:
+        action = f"no {cube.verb}"
+    if not takes:
+        return f"{action}, pass"
+    return f"{action}, beaver" if beavers else f"{action}, take"
 
 
 def _costs(answer: dict[str, Any]) -> tuple[float, float]:
     """What the roller gives up by the wrong action, and what the opponent does."""
-    taken = answer["double_take"]
-    return abs(min(taken, 1) - answer["no_double"]), abs(taken - 1)
+    doubling, taking = gains(answer["no_double"], answer["double_take"])
+    return float(abs(doubling)), float(abs(taking))
 
 
 def answer_rows(answer: dict[str, Any]) -> Rows:
@@ -37,15 +43,15 @@ def answer_rows(answer: dict[str, Any]) -> Rows:
         return [{"Choice": "No double", "Equity": f"{answer['no_double']:+.3f}", "Mistake": ""}]
     action, reply = answer["action"].split(", ")
     doubles, (rollers, takers) = " " not in action, _costs(answer)
-    mistakes = {
-        "no_double": f"not doubling costs {rollers:.3f}" * doubles,
-        "double_take": f"taking costs {takers:.3f}" * (reply == "pass"),
-        "double_pass": f"passing costs {takers:.3f}" * (reply != "pass"),
-    }
-    if not doubles:
-        mistakes["double_pass" if reply == "pass" else "double_take"] = (
-            f"doubling costs {rollers:.3f}"
-        )
+    mistakes = dict.fromkeys(("no_double", "double_take", "double_pass"), "")
+    if reply == "pass":
+        right_reply, mistakes["double_take"] = "double_pass", f"taking costs {takers:.3f}"
+    else:
+        right_reply, mistakes["double_pass"] = "double_take", f"passing costs {takers:.3f}"
+    if doubles:
+        mistakes["no_double"] = f"not doubling costs {rollers:.3f}"
+    else:
+        mistakes[right_reply] = f"doubling costs {rollers:.3f}"
     titles = "No double", f"Double, {'beaver' if reply == 'beaver' else 'take'}", "Double, pass"
     return [
         {"Choice": title, "Equity": f"{answer[key]:+.3f}", "Mistake": mistake}
@@ -68,7 +74,10 @@ def reliability(answer: dict[str, Any], situation: Situation) -> dict[str, Any]:
     errors = _typical_errors(bool(is_race(situation.board[None])[0]))
     doubling, taking = _costs(answer)
     # Without gammons, cashing cannot be wrong, however little it gains.
-    cashes = answer["double_take"] > 1 and situation.board[0].sum() < CHECKERS
+    gammons = (
+        situation.stakes.gammons_count(situation.cube) and situation.board[0].sum() == CHECKERS
+    )
+    cashes = answer["double_take"] > PASSED and not gammons
     close = taking < _CLOSE * errors[1] or (doubling < _CLOSE * errors[0] and not cashes)
     return {
         "typical_error": dict(zip(("double", "take"), errors, strict=True)),
@@ -85,4 +94,6 @@ def trust(answer: dict[str, Any]) -> str:
             f" Against rollouts, its typical error is {errors['double']:.3f} in the cost of a "
             f"wrong double and {errors['take']:.3f} in that of a wrong take."
         )
-    return text + " The decision is close, so it may be the wrong one." * bool(answer["rollout"])
+    if answer["rollout"]:
+        text += " The decision is close, so it may be the wrong one."
+    return text

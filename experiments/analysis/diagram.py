@@ -10,6 +10,7 @@ from matplotlib.patches import Circle, Polygon, Rectangle
 from cubelab._harness.game.board import BAR, CHECKERS
 from cubelab._harness.game.ids import Situation, xgid
 from cubelab._strategies.core.boards import pips
+from cubelab._strategies.core.stakes import Cube
 
 from .answer import answer_rows, trust
 
@@ -41,7 +42,9 @@ def _board(axis: Any, situation: Situation) -> None:
         _stack(axis, 6.5, _HEIGHT / 2 + 0.7 * step, step, side, board[side, BAR])
         facts = f"{pips(board[None])[0, side]} pips\n{CHECKERS - board[side].sum()} off"
         axis.text(_WIDTH + 0.3, _HEIGHT / 2 - 4.8 * step, facts, size=9.5, va="center")
-    y = {"centered": _HEIGHT / 2, "owned": 0.6, "unavailable": _HEIGHT - 0.6}[situation.cube]
+    y = {Cube.CENTERED: _HEIGHT / 2, Cube.OWNED: 0.6, Cube.UNAVAILABLE: _HEIGHT - 0.6}[
+        situation.cube
+    ]
     axis.add_patch(Rectangle((-1.4, y - 0.55), 1.1, 1.1, fc="white", ec="#222222"))
     axis.text(-0.85, y, situation.cube_value, weight="bold", **centred)
     axis.set(xlim=(-1.6, _WIDTH + 2), ylim=(-0.8, _HEIGHT + 0.8), aspect="equal")

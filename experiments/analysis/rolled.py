@@ -51,7 +51,7 @@ def _document(entry: Entry, rollout: Rollout, how: Trials) -> dict[str, Any]:
     return {
         "xgid": xgid(situation),
         "position_id": position_id(situation.board),
-        "cube": situation.cube,
+        "cube": str(situation.cube),
         "no_double": rollout.no_double,
         "double_take": rollout.double_take,
         "double_pass": 1.0 if rollout.margins else None,

@@ -1,27 +1,29 @@
 """What each strategy says about some positions."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cubelab._harness.game.cube import naming_positions
-from cubelab._harness.game.ids import Situation, position_ids, value_in
+from cubelab._harness.game.board import START
+from cubelab._harness.game.ids import Situation, position_ids
+from cubelab._harness.replay.flags import naming_positions
 from cubelab._harness.search.bearoffs import is_solved
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.users.specs import complete_spec
-from cubelab._strategies.arrays import Floats
-from cubelab._strategies.core.base import Model, decisions_from
+from cubelab._strategies.core.choices import decisions_from
 from cubelab._strategies.core.limits import dead_equity
 from cubelab._strategies.core.positions import Positions, at_cube, from_source
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.source import AssumedContact
+from cubelab._strategies.core.stakes import PASSED, Cube
+from cubelab._strategies.core.strategy import Model
 from cubelab._strategies.specs.spec import Spec
 
 from ..config.schema import OPPONENT
 from .answer import action_text, reliability
 
-CUBES = ("centered", "owned", "unavailable")
 #: The strategies that are asked by default and need no board; then those that need one.
 WITHOUT_BOARD = (
     OPPONENT,
@@ -43,84 +45,89 @@ class Question(NamedTuple):
     situation: Situation | None
     probabilities: Sequence[float]
     rules: Rules
-    cubes: tuple[str, ...]
+    cubes: tuple[Cube, ...]
+
+    def asked(self, cube: Cube) -> Situation:
+        """Its situation under its own rules, with the cube moved. The board may be a stand-in."""
+        return replace(self.situation or Situation(START), rules=self.rules).with_cube(cube)
 
 
-def _verdicts(spec: Spec, positions: Positions, cube: str, value: int) -> Iterator[dict[str, Any]]:
-    rules, strategy, count = positions.rules, spec.build(), len(positions)
-    value = value_in(cube, value)
-    dead = rules.cube_limit is not None and value >= rules.cube_limit
-    positions = positions if dead else at_cube(positions, value)
-    held: Sequence[Any] = [None] * count
+def _verdicts(spec: Spec, positions: Positions, asked: Situation) -> Iterator[dict[str, Any]]:
+    """A strategy's row for each position, all with the cube of `asked`."""
+    strategy, count, cube, stakes = spec.build(), len(positions), asked.cube, asked.stakes
+    positions = at_cube(positions, asked.cube_value)
+    held: Sequence[float | None] = [None] * count
     taken = held
     with naming_positions():
         if isinstance(strategy, Model):
             choices = strategy.choices(positions)
             decided, taken = decisions_from(choices), choices.double_take.tolist()
-            kept: Floats = (
-                dead_equity(positions.p, positions.w, positions.l)
-                if dead and cube != "centered"
-                else strategy.equities(positions).unavailable
-                if cube == "unavailable"
-                else choices[cube == "owned"]
-            )
-            held = kept.tolist()
+            if cube == Cube.UNAVAILABLE:
+                held = strategy.allowed_equities(positions).unavailable.tolist()
+            else:
+                held = choices.held(cube).tolist()
         else:
             decided = strategy.decide(positions)
-    word = "double" if cube == "centered" else "redouble"
-    may_beaver = rules.beavers and not positions.last_double
-    answers = (np.broadcast_to(x, count).tolist() for x in (getattr(decided, word), *decided[2:]))
+    doubling = decided.double if cube == Cube.CENTERED else decided.redouble
+    answers = (np.broadcast_to(x, count).tolist() for x in (doubling, decided.take, decided.beaver))
     for no_double, double_take, doubles, takes, beavers in zip(held, taken, *answers, strict=True):
-        action = action_text(cube, no_double, doubles, takes, may_beaver and beavers)
-        possible = not (cube == "unavailable" or dead)
-        yield {
-            "spec": str(spec),
-            "cube": cube,
-            "no_double": no_double,
-            "double_take": double_take if possible else None,
-            "double_pass": 1.0 if possible else None,
-            "action": action if possible else "cannot double",
-        }
+        row: dict[str, Any] = {"spec": str(spec), "cube": str(cube), "no_double": no_double}
+        if stakes.may_double(cube):
+            action = action_text(cube, no_double, doubles, takes, beavers and stakes.may_beaver)
+            yield row | {"double_take": double_take, "double_pass": float(PASSED), "action": action}
+        else:
+            yield row | {"double_take": None, "double_pass": None, "action": "cannot double"}
+
+
+def _answers(alike: Sequence[Question], positions: Positions) -> Iterator[dict[str, Any]]:
+    """`best`'s verdict on each position, with the ID's own cube if that is among those asked."""
+    own, cubes = alike[0].situation, alike[0].cubes
+    cube = own.cube if own and own.cube in cubes else cubes[0]
+    rows = _verdicts(complete_spec("best"), positions, alike[0].asked(cube))
+    for question, row, exact in zip(alike, rows, is_solved(positions.boards).tolist(), strict=True):
+        row["exact"] = exact
+        yield row | reliability(row, question.asked(cube))
+
+
+def _volatilities(positions: Positions, look_ahead: bool) -> list[dict[str, float | None]]:
+    columns = {
+        name: positions.volatility(method, measure).tolist()
+        if look_ahead or method != "lookahead"
+        else [None] * len(positions)
+        for name, (method, measure) in _VOLATILITIES.items()
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _documents(
     alike: Sequence[Question], specs: Sequence[Spec], look_ahead: bool
 ) -> Iterator[dict[str, Any]]:
     """For questions that differ only in their boards and probabilities."""
-    (situation, _, rules, cubes), count = alike[0], len(alike)
-    five, cube_value = np.array([each.probabilities for each in alike]), 1
-    positions, ids = from_source(five, rules, AssumedContact()), list[str | None]([None] * count)
-    volatilities, answers = {}, list[dict[str, Any] | None]([None] * count)
-    if situation:
+    first, five = alike[0], np.array([each.probabilities for each in alike])
+    nothing: Sequence[Any] = [None] * len(alike)
+    ids = volatilities = answers = nothing
+    if first.situation:
         boards = np.array([each.situation.board for each in alike if each.situation])
-        positions, ids = positions_of(boards, five, rules), list(position_ids(boards))
-        cube_value = situation.cube_value
-        volatilities = {
-            name: positions.volatility(*how).tolist()
-            if look_ahead or name == "net"
-            else [None] * count
-            for name, how in _VOLATILITIES.items()
-        }
+        positions = positions_of(boards, five, first.rules)
+        ids, volatilities = position_ids(boards), _volatilities(positions, look_ahead)
         if look_ahead:
-            cube = situation.cube if situation.cube in cubes else cubes[0]
-            found = _verdicts(complete_spec("best"), positions, cube, cube_value)
-            exact = is_solved(boards).tolist()
-            value = value_in(cube, cube_value)
-            for i, row in enumerate(found):
-                row["exact"] = exact[i]
-                answers[i] = row | reliability(row, Situation(boards[i], cube, value, rules))
-    columns = [_verdicts(spec, positions, cube, cube_value) for cube in cubes for spec in specs]
+            answers = list(_answers(alike, positions))
+    else:
+        positions = from_source(five, first.rules, AssumedContact())
+    columns = [
+        _verdicts(spec, positions, first.asked(cube)) for cube in first.cubes for spec in specs
+    ]
     cubeless = dead_equity(positions.p, positions.w, positions.l)
     for i, rows in enumerate(zip(*columns, strict=True)):
         yield {
             "position_id": ids[i],
-            "cube": "all" if cubes == CUBES else ",".join(cubes),
-            "cube_value": cube_value,
-            "rules": vars(rules),
+            "cube": "all" if first.cubes == tuple(Cube) else ",".join(map(str, first.cubes)),
+            "cube_value": first.situation.cube_value if first.situation else 1,
+            "rules": vars(first.rules),
             "probabilities": five[i].tolist(),
             "W": float(positions.w[i]),
             "L": float(positions.l[i]),
-            "volatility": {name: values[i] for name, values in volatilities.items()} or None,
+            "volatility": volatilities[i],
             "strategies": list(rows),
             "cubeless": float(cubeless[i]),
             "answer": answers[i],

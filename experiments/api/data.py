@@ -1,22 +1,24 @@
 """Recorded games and pasted positions, as frames and as batches for a strategy."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
 from cubelab._harness.bots.registry import DEFAULT
-from cubelab._harness.game.ids import position_ids
+from cubelab._harness.game.ids import Situation, position_ids
 from cubelab._harness.replay.outcomes import STATES, Outcomes
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.store.files import turn_columns
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.positions import PROBABILITIES, Positions
+from cubelab._strategies.core.positions import PROBABILITIES, Positions, at_cube
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import shown
+from cubelab._strategies.core.stakes import MANY_DOUBLES
 from cubelab._strategies.errors import InputError
 
 from ..analysis import verdicts
@@ -103,6 +105,26 @@ def _read(ids: object, evaluator: str, money: bool) -> tuple[list[Entry], Floats
     return entries, np.array([entry.chances(evaluator) for entry in entries])
 
 
+def _common_rules(situations: list[Situation]) -> Rules:
+    """The rules that all the IDs have. Every XGID states a cube limit and no other ID does, so
+    limits may differ as long as none is near."""
+    first = situations[0].rules
+    limit_is_near = any(
+        each.stakes.near(MANY_DOUBLES - 1).doubles_left is not None for each in situations
+    )
+
+    def common(rules: Rules) -> Rules:
+        return rules if limit_is_near else replace(rules, cube_limit=None)
+
+    for i, other in enumerate(each.rules for each in situations):
+        if common(other) != common(first):
+            raise InputError(
+                f"ids[{i}] is with {other}, and ids[0] with {first}: a batch has one set of "
+                "rules, so choose them with rules=cubelab.Rules(...)"
+            )
+    return first if all(each.rules == first for each in situations) else common(first)
+
+
 def positions(
     ids: str | Iterable[str],
     evaluator: str = DEFAULT,
@@ -117,19 +139,9 @@ def positions(
     """
     entries, five = _read(ids, evaluator, money)
     situations = [entry.situation for entry in entries]
-    if rules is None:
-        first = situations[0].rules
-        for i, other in enumerate(situation.rules for situation in situations):
-            if (other.jacoby, other.beavers) != (first.jacoby, first.beavers):
-                raise InputError(
-                    f"ids[{i}] is with {other}, and ids[0] with {first}: a batch has one set of "
-                    "rules, so choose them with rules=cubelab.Rules(...)"
-                )
-        # Every XGID states a cube limit, and no other ID does.
-        limits = {situation.rules.cube_limit for situation in situations}
-        rules = Rules(first.jacoby, first.beavers, limits.pop() if len(limits) == 1 else None)
     boards = np.array([situation.board for situation in situations])
-    return positions_of(boards, five, checked_rules(rules))
+    batch = positions_of(boards, five, checked_rules(rules or _common_rules(situations)))
+    return at_cube(batch, np.array([situation.cube_value for situation in situations]))
 
 
 def analyze(

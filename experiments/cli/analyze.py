@@ -23,13 +23,14 @@ def _questions(
 ) -> "Iterator[Question]":
     from cubelab._harness.bots.registry import DEFAULT
     from cubelab._strategies.core.spelling import choose
+    from cubelab._strategies.core.stakes import Cube
 
-    from ..analysis.verdicts import CUBES, Question
+    from ..analysis.verdicts import Question
     from ..reading.probabilities import parse_probabilities
 
     words = [word for text in cube for word in text.split(",")]
-    asked = {read("cube", choose, word, [*CUBES, "all"], "cube") for word in words}
-    cubes = tuple(each for each in CUBES if asked & {each, "all"})
+    asked = {read("cube", choose, word, [*map(str, Cube), "all"], "cube") for word in words}
+    cubes = tuple(each for each in Cube if asked & {str(each), "all"})
     evaluator, rules = bot.given().get("evaluator", DEFAULT), cache(house.rules)
     five = None
     if probs is not None:
@@ -40,7 +41,7 @@ def _questions(
             )
         five = read("probs", parse_probabilities, probs, entries[0].situation if entries else None)
         if not entries:
-            yield Question(None, five, rules(None), cubes or ("centered",))
+            yield Question(None, five, rules(None), cubes or (Cube.CENTERED,))
     for entry in entries:
         situation = entry.situation
         chances = five or entry.chances(evaluator)
@@ -51,21 +52,17 @@ def _by(bot: o.Bot) -> str:
     from cubelab._harness.bots.registry import DEFAULT
 
     name = bot.given().get("evaluator", DEFAULT)
-    return f"by {name}" + " at 0-ply" * ("ply" not in name)
+    return f"by {name}" if "ply" in name else f"by {name} at 0-ply"
 
 
 def _plot(path: Path, question: "Question", found: dict[str, Any]) -> None:
-    from dataclasses import replace
-
-    from cubelab._harness.game.ids import value_in
+    from cubelab._strategies.core.stakes import Cube
 
     from ..analysis.diagram import diagram
     from ..reporting.drawing import style
     from ..reporting.output import write_figure
 
-    assert question.situation
-    value = value_in(found["cube"], question.situation.cube_value)
-    shown = replace(question.situation, cube=found["cube"], cube_value=value, rules=question.rules)
+    shown = question.asked(Cube[found["cube"].upper()])
     with style():
         write_figure(path, diagram(shown, found))
 

@@ -106,9 +106,9 @@ def model(
     import numpy as np
 
     from cubelab._harness.users.specs import complete_spec
-    from cubelab._strategies.core.base import Model
     from cubelab._strategies.core.rules import Rules
     from cubelab._strategies.core.spelling import parse_within
+    from cubelab._strategies.core.strategy import Model
     from cubelab._strategies.errors import InputError
     from cubelab._strategies.formulas.jump import JumpExact, JumpModel
 

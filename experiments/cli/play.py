@@ -21,10 +21,10 @@ def play(
     from functools import partial
 
     from cubelab._harness.bots.registry import load_evaluator
-    from cubelab._harness.game.cube import PASS
     from cubelab._harness.game.dice import roll
     from cubelab._harness.game.ids import position_id
     from cubelab._harness.game.notation import describe_move
+    from cubelab._harness.game.walk import PASS
     from cubelab._harness.replay.live import play_live
     from cubelab._harness.stats.samples import MAX_GAMES
     from cubelab._harness.users.specs import complete_spec

@@ -14,7 +14,8 @@ from cubelab._harness.users.specs import complete_spec, parse_spec
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.searching.search import MAX_PLIES, GnubgProgram
+from cubelab._strategies.searching.program import GnubgProgram
+from cubelab._strategies.searching.staged import MAX_PLIES
 from cubelab._strategies.specs.spec import Spec
 
 from ..config.fields import Games, Players, Seed, whole

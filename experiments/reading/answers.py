@@ -11,8 +11,8 @@ from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.measures.reference import Reference
 from cubelab._strategies.arrays import Bools
 from cubelab._strategies.core.positions import TIE
-from cubelab._strategies.core.rules import doubles_allowed
 from cubelab._strategies.core.spelling import shown
+from cubelab._strategies.core.stakes import MANY_DOUBLES, Cube, gains
 from cubelab._strategies.errors import InputError
 
 from .actions import WORDS, Said, parse_action
@@ -20,18 +20,16 @@ from .entries import Entry, complain
 from .settings import parse_yes_or_no
 from .sheets import PER_UNIT, Sheet, number
 
-#: A cube limit that leaves this many doubles is as good as none.
-_MANY_DOUBLES = 4
 #: A column that is this near to the set's own equities is a copy of them, perhaps rounded.
 _COPIED = 6e-4
 
 
 def _rules_that_bear(situation: Situation) -> dict[str, Any]:
-    doubles = doubles_allowed(situation.rules, situation.cube_value)
+    stakes = situation.stakes.near(MANY_DOUBLES - 1)
     return {
-        "jacoby": situation.rules.jacoby and situation.cube == "centered",
-        "beavers": situation.rules.beavers,
-        "cube_limit": _MANY_DOUBLES if doubles is None else min(doubles, _MANY_DOUBLES),
+        "jacoby": not stakes.gammons_count(situation.cube),
+        "beavers": stakes.may_beaver,
+        "cube_limit": stakes.doubles_left,
     }
 
 
@@ -45,7 +43,7 @@ def _is_about(entry: Entry, situation: Situation) -> bool:
 
 def _rows_for_each(sheet: Sheet, reference: Reference) -> list[list[int]]:
     """For each decision of the set, the sheet's rows that answer it: at least one."""
-    by_board: dict[tuple[bytes, str], list[int]] = {}
+    by_board: dict[tuple[bytes, Cube], list[int]] = {}
     for row, entry in enumerate(sheet.entries):
         by_board.setdefault((entry.situation.board.tobytes(), entry.situation.cube), []).append(row)
     found, missing = [], []
@@ -77,7 +75,8 @@ def _equity(entry: Entry, heading: str, name: str) -> float:
 
 
 def _by_equities(held: float, taken: float) -> Said:
-    return Said(min(taken, 1) + TIE >= held, taken < 1 - TIE)
+    doubling, taking = gains(held, taken)
+    return Said(bool(doubling >= -TIE), bool(taking > TIE))
 
 
 def _one_players_action(entry: Entry, heading: str, name: str) -> Said:
@@ -142,7 +141,7 @@ class _Columns:
     def read(self, entry: Entry) -> Said:
         """Words come first. The equities settle whatever those leave open."""
         said = parse_action(entry.columns[self.action]) if self.action else Said()
-        names = ["redouble", "double"] if entry.situation.cube == "owned" else ["double"]
+        names = ["redouble", "double"] if entry.situation.cube == Cube.OWNED else ["double"]
         for name in (*names, "take", "pass"):
             if None in said and name in self.singles:
                 said = said.completed_by(_one_players_action(entry, self.singles[name], name))

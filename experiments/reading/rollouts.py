@@ -26,12 +26,12 @@ def _equities(sheet: Sheet) -> Floats:
     sheet.require_unit_cube()
 
     def read(entry: Entry) -> tuple[float, float]:
-        rules = entry.situation.rules
+        situation = entry.situation
         held = number(entry, held_heading, "no_double", -3, 3, PER_UNIT)
-        least = -12 if rules.beavers else -6
+        least = -12 if situation.rules.beavers else -6
         taken = number(entry, taken_heading, "double_take", least, 6, PER_UNIT)
         # The Jacoby rule alone can make giving the cube away worth more than the higher stake.
-        if taken > 2 * held + _SLACK and not (rules.jacoby and entry.situation.cube == "centered"):
+        if taken > 2 * held + _SLACK and situation.stakes.gammons_count(situation.cube):
             raise InputError(
                 f"double_take is {taken:g}, which is impossible, since it is over twice no_double: "
                 "give both per unit of the present cube, for the player on roll"

@@ -6,18 +6,19 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from cubelab._harness.game.ids import Situation, value_in
+from cubelab._harness.game.ids import Situation
 from cubelab._strategies.core.rules import MAX_CUBE, Rules
 from cubelab._strategies.core.spelling import parse_count, shown
+from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.errors import InputError
 
 from .tables import Table, heading_key
 
 RULES = ("jacoby", "beavers", "cube_limit")
 _OWNERS = {
-    "centered": "cent(?:ered|red|er|re)|middle|none|nobody",
-    "owned": "own(?:ed|s)?|mine|me|player|roller|onroll",
-    "unavailable": "unavailable|opp(?:onents?)?|theirs",
+    Cube.CENTERED: "cent(?:ered|red|er|re)|middle|none|nobody",
+    Cube.OWNED: "own(?:ed|s)?|mine|me|player|roller|onroll",
+    Cube.UNAVAILABLE: "unavailable|opp(?:onents?)?|theirs",
 }
 #: Headings that bear on the answer, but that no rule could read safely.
 _NOT_READ = "(?:match)?scores?|(?:opp(?:onent)?)?away|crawford|turn|(?:player)?onroll|rules"
@@ -123,19 +124,14 @@ class SettingColumns:
                 message = f"{name} is taken from its column, though the ID on line {line} differs"
                 self.warnings.setdefault(name, message)
         now = by_id | settings
-        if now["cube"] == "centered" and settings.get("cube_value", 1) > max(
-            by_id["cube_value"], 1
-        ):
+        situation = situation.with_cube(now["cube"])
+        value = settings.get("cube_value", situation.cube_value)
+        if "cube" not in stated.union(settings) and value > 1:
             raise InputError(
-                f"the cube stands at {now['cube_value']}, and nothing says who owns it: add a "
-                "column cube_owner, with owned or unavailable"
+                f"the cube stands at {value}, and nothing says who owns it: add a column "
+                "cube_owner, with owned or unavailable"
             )
-        if "cube" in settings:
-            now["cube_value"] = value_in(now["cube"], now["cube_value"])
-        return replace(
-            situation,
-            cube=now["cube"],
-            cube_value=now["cube_value"],
-            rules=Rules(*(now[name] for name in RULES)),
-            match_length=now["match_length"],
-        )
+        if now["cube"] == Cube.CENTERED != by_id["cube"]:
+            value = 1  # As `analyze --cube` writes it, beside the value that the ID had.
+        rules = Rules(*(now[name] for name in RULES))
+        return replace(situation, cube_value=value, rules=rules, match_length=now["match_length"])

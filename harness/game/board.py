@@ -7,11 +7,11 @@ their own ace point, index 0, to their bar, index 24, so one's index i is the ot
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Ints
+from cubelab._strategies.core.boards import CHECKERS as CHECKERS
 
 from ..machine.compiled import kernel
 
 BAR = 24
-CHECKERS = 15
 KEY_BYTES = 10
 
 START = np.zeros((2, 25), np.int8)

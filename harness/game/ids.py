@@ -2,7 +2,7 @@
 
 import base64
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,9 +10,13 @@ import numpy as np
 from cubelab._strategies.arrays import Ints
 from cubelab._strategies.core.rules import MAX_CUBE, Rules
 from cubelab._strategies.core.spelling import shown
+from cubelab._strategies.core.stakes import Cube, Stakes
 from cubelab._strategies.errors import InputError
 
 from .board import BAR, CHECKERS, KEY_BYTES, boards_of, keys_of
+
+#: How an XGID writes each `Cube`, if the player on roll is at the bottom.
+_XGID_OWNERS = 0, 1, -1
 
 
 class MalformedIdError(InputError):
@@ -28,15 +32,24 @@ class Situation:
     """A board and its cube, seen by the player on roll."""
 
     board: Ints
-    cube: str = "centered"  # Or "owned" or "unavailable".
+    cube: Cube = Cube.CENTERED
+    #: A cube in the middle may stand above 1, after automatic doubles.
     cube_value: int = 1
     rules: Rules = field(default_factory=Rules)
     match_length: int = 0
 
+    def __post_init__(self) -> None:
+        if self.cube != Cube.CENTERED:  # Nobody owns a cube of 1.
+            object.__setattr__(self, "cube_value", max(self.cube_value, 2))
 
-def value_in(cube: str, value: int) -> int:
-    """The cube's value in that state: 1 in the middle, and at least 2 once somebody owns it."""
-    return 1 if cube == "centered" else max(value, 2)
+    @property
+    def stakes(self) -> Stakes:
+        return Stakes.of(self.rules, self.cube_value)
+
+    def with_cube(self, cube: Cube) -> "Situation":
+        """The same with the cube moved. One that is put back in the middle stands at 1 again."""
+        put_back = cube == Cube.CENTERED != self.cube
+        return replace(self, cube=cube, cube_value=1 if put_back else self.cube_value)
 
 
 def position_ids(boards: Ints) -> list[str]:
@@ -52,7 +65,7 @@ def xgid(situation: Situation) -> str:
     other, own = situation.board.astype(int)
     counts = [-other[BAR], *(own[:BAR] - other[BAR - 1 :: -1]), own[BAR]]
     checkers = "".join(chr(64 + n) if n > 0 else chr(96 - n) if n else "-" for n in counts)
-    owner = {"centered": 0, "owned": 1, "unavailable": -1}[situation.cube]
+    owner = _XGID_OWNERS[situation.cube]
     rules = situation.rules
     cube, limit = (n.bit_length() - 1 for n in (situation.cube_value, rules.cube_limit or 1024))
     return f"XGID={checkers}:{cube}:{owner}:1:00:0:0:{rules.jacoby + 2 * rules.beavers}:0:{limit}"
@@ -108,7 +121,7 @@ def _from_xgid(text: str) -> Situation:
         [0 if c == "-" else ord(c) - 64 if c.isupper() else 96 - ord(c) for c in checkers]
     )
     board = np.maximum([-counts[24::-1], counts[1:]], 0).astype(np.int8)
-    state = ("centered", "owned", "unavailable")[int(owner) * int(turn)]
+    state = Cube(_XGID_OWNERS.index(int(owner) * int(turn)))
     money_flags = 0 if int(length) else int(flags)  # In a match, the field marks the Crawford game.
     rules = Rules(
         bool(money_flags & 1), bool(money_flags & 2), 2 ** int(limit) if int(limit) else None
@@ -131,8 +144,8 @@ def _from_gnubg(position: str, match: str | None) -> Situation:
         raise MalformedIdError("its Match ID is malformed: copy it again, or leave it out")
     if bits >> 8 & 7 > 1:
         raise IllegalPositionError("the game is over, by its Match ID")
-    state = "centered" if owner == 3 else "owned" if owner == roller else "unavailable"
-    if bits >> 12 & 1 and state == "unavailable":  # Doubled by the side that is not on roll.
+    state = {3: Cube.CENTERED, roller: Cube.OWNED}.get(owner, Cube.UNAVAILABLE)
+    if bits >> 12 & 1 and state == Cube.UNAVAILABLE:  # Doubled by the side that is not on roll.
         raise _on_offer("beaver")
     rules = Rules(jacoby=not length and not bits >> 66 & 1)
     return Situation(board, state, 2 ** (bits & 15), rules, length)

@@ -6,7 +6,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..game.cube import NO_DOUBLE, OWNED
+from ..game.walk import NO_DOUBLE, OWNED
 from ..replay.shard import Shard
 from ..users.specs import complete_spec
 

@@ -9,9 +9,10 @@ from tqdm import tqdm
 
 from cubelab._strategies.arrays import Bools, Floats
 from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES, at_cube
+from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.specs.spec import Spec
 
-from ..game.cube import decided
+from ..replay.flags import decided
 from ..search.program import cpu_seconds
 from ..search.source import positions_of
 from ..stats.samples import Sample
@@ -35,7 +36,7 @@ def _ask(spec: Spec, part: tuple[Any, Floats]) -> tuple[Bools, float]:
     for (cube, value, rules), rows in groups.items():
         boards = np.array([each.board for each in situations[rows]])
         positions = at_cube(positions_of(boards, five[rows], rules), value)
-        doubling = REDOUBLES if cube == "owned" else DOUBLES
+        doubling = REDOUBLES if cube == Cube.OWNED else DOUBLES
         said[rows] = decided(spec.build(), positions, (doubling, TAKES))
     return said, cpu_seconds() - start
 

@@ -5,14 +5,15 @@ import itertools
 import numpy as np
 
 from cubelab._strategies.arrays import Floats
-from cubelab._strategies.core.base import Strategy
 from cubelab._strategies.core.positions import TIE, Positions
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.stakes import after_take, gains
+from cubelab._strategies.core.strategy import Strategy
 
 from ..game.board import points_won
-from ..game.cube import naming_positions
 from ..game.dice import ROLL_WEIGHTS, ROLLS
 from ..game.moves import successors
+from ..replay.flags import naming_positions
 from ..search.source import positions_of
 
 
@@ -35,7 +36,7 @@ def last_roll_errors(strategy: Strategy, positions: Positions) -> dict[str, Floa
     equity = 2 * positions.p - 1
     with naming_positions():
         decided = strategy.decide(positions)
-    doubling, taking = np.minimum(2 * equity, 1) - equity, 1 - 2 * equity
+    doubling, taking = gains(equity, after_take(equity))
 
     def loss(gain: Floats, chosen: object) -> Floats:
         lost = np.maximum(gain, 0) - np.where(np.asarray(chosen), gain, 0)

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.base import Choices, Model
+from cubelab._strategies.core import stakes
+from cubelab._strategies.core.choices import Choices
 from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES, Positions
 from cubelab._strategies.core.rules import Rules
-from cubelab._strategies.searching.search import is_close
+from cubelab._strategies.core.strategy import Model
+from cubelab._strategies.searching.staged import is_close
 
 from ..game.board import boards_of, is_over
 from ..replay.luck import TRUST
@@ -78,6 +80,11 @@ def _close(
     return np.where(cubes > 1, redoubles, doubles) | (takes & (weights[:, 1] > 0))
 
 
+def _two_equities(choices: Choices, cubes: Ints) -> tuple[Floats, Floats]:
+    """No double and double/take. A cube above 1 is the roller's."""
+    return np.where(cubes > 1, choices.no_redouble, choices.no_double), choices.double_take
+
+
 def _candidates(shard: Shard) -> _Drawn:
     rows, cubes, weights = encounters(shard)
     positions = shard.positions[rows]
@@ -86,8 +93,7 @@ def _candidates(shard: Shard) -> _Drawn:
     near = solved | _close(Choices(*rough), positions, cubes, weights, 3 * CLOSE)
     rough[:, near] = _model("learned:plies=1").choices(positions[near])
     close = _close(Choices(*rough), positions, cubes, weights, CLOSE)
-    held, taken = np.where(cubes > 1, rough[1], rough[0]), rough[2]
-    gains = np.column_stack([np.minimum(taken, 1) - held, 1 - taken])
+    gains = np.column_stack(stakes.gains(*_two_equities(Choices(*rough), cubes)))
 
     # The best draw goes by the root mean square of what a row adds to a grade.
     distance = np.abs(gains) / _SCALES
@@ -138,13 +144,15 @@ def make_reference(lab: Lab, design: Design) -> Reference:
     _log.info("searching %s decisions", f"{count:,}")
     parts = dict(lab.pool.each(_searched, np.array_split(drawn.keys, count // _PART + 1)))
     found = np.concatenate([parts[i] for i in sorted(parts)])
-    searched = np.column_stack([np.where(drawn.cubes > 1, found[:, 1], found[:, 0]), found[:, 2]])
-    equities, five = searched.copy(), found[:, 3:].copy()
+    by_search, five = np.hsplit(found, [len(Choices._fields)])
+    choices = Choices(*by_search.T)
+    searched = np.column_stack(_two_equities(choices, drawn.cubes))
+    equities = searched.copy()
     trials, errors = np.zeros(count, int), np.zeros((count, 3))
 
     rows = np.flatnonzero(drawn.method == ROLLOUT)
-    positions = positions_of(boards_of(drawn.keys), five, Rules())
-    doubtful = _close(Choices(*found.T[:3]), positions, drawn.cubes, drawn.weights, IN_DOUBT)
+    positions = positions_of(boards_of(drawn.keys), five.copy(), Rules())
+    doubtful = _close(choices, positions, drawn.cubes, drawn.weights, IN_DOUBT)
     trials[rows] = whole_blocks(design.trials) * (1 + doubtful[rows])
     _log.info("rolling out %s of them, in %s trials", f"{len(rows):,}", f"{trials.sum():,}")
     how = Trials(complete_spec("learned"), seed=design.seed)

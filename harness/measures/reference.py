@@ -10,6 +10,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.boards import is_bearoff, is_race
+from cubelab._strategies.core.stakes import Cube, gains
 
 from ..game.board import boards_of, keys_of
 from ..game.ids import Situation
@@ -65,8 +66,7 @@ class Reference:
     @cached_property
     def gains(self) -> Floats:
         """What doubling gains over not doubling, and what taking gains over passing."""
-        held, taken = self.equities.T
-        return np.column_stack([np.minimum(taken, 1) - held, 1 - taken])
+        return np.column_stack(gains(*self.equities.T))
 
     def total(self, values: Floats) -> Sample:
         """The sums of some columns, as a sample whose errors allow for the draw of the rows."""
@@ -108,7 +108,7 @@ class Reference:
 def situations_of(keys: Ints, cubes: Ints) -> Any:
     """A cube above 1 is the roller's."""
     pairs = zip(boards_of(keys), cubes.tolist(), strict=True)
-    return np.array([Situation(b, "owned" if c > 1 else "centered", c) for b, c in pairs], object)
+    return np.array([Situation(b, Cube.of_roller(c), c) for b, c in pairs], object)
 
 
 def load_reference(path: Path) -> Reference:

@@ -11,12 +11,13 @@ import numpy as np
 from tqdm import tqdm
 
 from cubelab._strategies.arrays import Floats
-from cubelab._strategies.core.rules import doubles_allowed
+from cubelab._strategies.core.positions import equity_range
+from cubelab._strategies.core.stakes import PASSED, Stakes, gains
 
-from ..game.cube import NOBODY
 from ..game.ids import Situation
 from ..replay.trials import Trials, lines_of
-from ..search.bearoffs import is_solved, state_equity
+from ..search.bearoffs import exact_cubeless, exact_equities, is_solved
+from ..search.source import positions_of
 from ..work.lab import Lab
 from ..work.task import installation, require_same
 from .resuming import Block, SavedBlocks
@@ -25,50 +26,80 @@ from .resuming import Block, SavedBlocks
 BLOCK = 108
 DEFAULT_TRIALS, MAX_TRIALS = 1296, 10_000_000
 _FIRST_LOOK = 4 * BLOCK
+#: The columns of a trial, after its five probabilities. The last two may be missing.
+_NO_DOUBLE, _TAKE, _BEAVER = 5, 6, 7
+
+
+def _possible(situation: Situation, equities: Floats | float) -> Floats:
+    """The equity of each of a situation's lines, held to what the rules allow."""
+    position = positions_of(situation.board[None], np.zeros((1, 5)), situation.rules)
+    ranges = [
+        np.ravel(equity_range(position, line.cube)) * line.value / situation.cube_value
+        for line in lines_of(situation)
+    ]
+    return np.asarray(np.clip(equities, *np.transpose(ranges)))
 
 
 @dataclass(frozen=True)
 class Rollout:
     """The means of some trials' columns, and the covariance of those means."""
 
+    situation: Situation
     trials: int  # 0 if it is exact.
     mean: Floats
     covariance: Floats
 
     @classmethod
-    def of(cls, moments: Floats) -> "Rollout":
-        """From the sums of products of 1 and the columns."""
+    def of(cls, situation: Situation, moments: Floats) -> "Rollout":
+        """From the sums of products of 1 and the columns. Noise can carry a mean past what the
+        rules allow, so the equities are held within that."""
         count = moments[0, 0]
         mean = moments[0, 1:] / count
-        return cls(int(count), mean, (moments[1:, 1:] / count - np.outer(mean, mean)) / (count - 1))
+        covariance = (moments[1:, 1:] / count - np.outer(mean, mean)) / (count - 1)
+        mean[_NO_DOUBLE:] = _possible(situation, mean[_NO_DOUBLE:])
+        return cls(situation, int(count), mean, covariance)
+
+    @classmethod
+    def exact(cls, situation: Situation) -> "Rollout":
+        """For a position in the table of bearoffs."""
+        boards = situation.board[None]
+        mean = [(exact_cubeless(boards)[0] + 1) / 2, 0, 0, 0, 0]
+        for cube, value in lines_of(situation):
+            equity = exact_equities(boards, Stakes.of(situation.rules, value))[cube][0]
+            mean.append(equity * value / situation.cube_value)
+        return cls(situation, 0, np.array(mean), np.zeros((len(mean), len(mean))))
 
     @property
     def probabilities(self) -> list[float]:
         """Taking the luck out can carry one just past its bounds, so each is held within them."""
-        five = np.clip(self.mean[:5], 0, 1).tolist()
-        for i, most in ((1, five[0]), (3, 1 - five[0])):
-            five[i] = min(five[i], most)
-            five[i + 1] = min(five[i + 1], five[i])
-        return list(five)
+        win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = np.clip(
+            self.mean[:_NO_DOUBLE], 0, 1
+        ).tolist()
+        win_gammon, lose_gammon = min(win_gammon, win), min(lose_gammon, 1 - win)
+        wins = [win, win_gammon, min(win_backgammon, win_gammon)]
+        return [*wins, lose_gammon, min(lose_backgammon, lose_gammon)]
 
     @property
     def _taken(self) -> int | None:
-        """The column of the opponent's better way to take."""
-        return 6 + int(np.argmin(self.mean[6:])) if len(self.mean) > 6 else None
+        """The column of the opponent's better way to take, if the roller may double."""
+        if len(self.mean) <= _TAKE:
+            return None
+        return _TAKE + int(np.argmin(self.mean[_TAKE:]))
 
     @property
     def beaver(self) -> bool:
-        return self._taken == 7
+        return self._taken == _BEAVER
 
     @property
     def no_double(self) -> float:
-        return float(self.mean[5])
+        return float(self.mean[_NO_DOUBLE])
 
     @property
     def double_take(self) -> float | None:
         return None if self._taken is None else float(self.mean[self._taken])
 
     def se(self, column: int, less: int | None = None) -> float:
+        """The standard error of a column's mean, or of its difference from another's."""
         weights = np.zeros(len(self.mean))
         weights[column] = 1
         if less is not None:
@@ -77,7 +108,7 @@ class Rollout:
 
     @property
     def no_double_se(self) -> float:
-        return self.se(5)
+        return self.se(_NO_DOUBLE)
 
     @property
     def double_take_se(self) -> float | None:
@@ -88,26 +119,26 @@ class Rollout:
         """What doubling gains, and what taking gains, each with its standard error."""
         if (column := self._taken) is None:
             return []
-        taken = float(self.mean[column])
-        se = self.se(column, 5) if taken < 1 else self.no_double_se
-        return [(min(taken, 1) - self.no_double, se), (1 - taken, self.se(column))]
+        doubling, taking = map(float, gains(self.no_double, self.mean[column]))
+        if taking > 0:
+            doubling_se = self.se(column, _NO_DOUBLE)
+        elif self._can_be_too_good:
+            doubling_se = self.no_double_se
+        else:
+            doubling_se = 0.0  # Cashing cannot be wrong.
+        return [(doubling, doubling_se), (taking, self.se(column))]
+
+    @property
+    def _can_be_too_good(self) -> bool:
+        return bool(_possible(self.situation, np.inf)[0] > PASSED)
 
     @property
     def confidence(self) -> float:
         """The chance that endless trials would give the same action for both players."""
         margins = self.margins
-        if len(self.mean) == 8:
-            margins.append((self.mean[7] - self.mean[6], self.se(7, 6)))
+        if len(self.mean) > _BEAVER:
+            margins.append((self.mean[_BEAVER] - self.mean[_TAKE], self.se(_BEAVER, _TAKE)))
         return math.prod(NormalDist().cdf(abs(gain) / se) for gain, se in margins if se > 1e-7)
-
-
-def _exact(situation: Situation) -> Rollout:
-    boards, lines = situation.board[None], lines_of(situation)
-    mean = [(state_equity(boards, 0, 0)[0] + 1) / 2, 0, 0, 0, 0]
-    for owner, cube in lines:
-        state, allowed = 0 if owner == NOBODY else 1 + owner, doubles_allowed(situation.rules, cube)
-        mean.append(state_equity(boards, state, allowed)[0] * cube / lines[0][1])
-    return Rollout(0, np.array(mean), np.zeros((len(mean), len(mean))))
 
 
 #: From a position's place in the list, and its rollout so far if any, to the trials it should have.
@@ -147,7 +178,7 @@ def roll_out(
 ) -> list[Rollout]:
     """A position in the table of bearoffs is answered from it, unless the table is turned off."""
     found = {
-        i: _exact(each)
+        i: Rollout.exact(each)
         for i, each in enumerate(situations)
         if trials.table and is_solved(each.board[None])[0]
     }
@@ -178,6 +209,6 @@ def roll_out(
             for block in blocks:
                 sums[block.position] = sums.get(block.position, 0.0) + results[block]
             going = sorted({block.position for block in blocks})
-            found |= {i: Rollout.of(sums[i]) for i in going}
+            found |= {i: Rollout.of(situations[i], sums[i]) for i in going}
     saved.finish()
     return [found[i] for i in range(len(situations))]

@@ -15,8 +15,8 @@ from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import FROM_PYTHON
 from cubelab._strategies.specs.user import call_users_code, describe_failure
 
-from ..game.cube import NO_DOUBLE
 from ..game.games import Games
+from ..game.walk import NO_DOUBLE
 from ..replay.seatings import Replay
 from ..replay.shard import Shard
 from ..users.files import UserFile

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..bots.base import Evaluator, Rows
-from ..game.cube import DEAD
+from ..game.walk import DEAD
 from ..replay.luck import roll_luck
 from ..stats.samples import Sample, Tally
 

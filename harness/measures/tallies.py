@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats
-from cubelab._strategies.core.base import Model
 from cubelab._strategies.core.positions import Positions, at_cube
+from cubelab._strategies.core.stakes import Cube, gains
+from cubelab._strategies.core.strategy import Model
 from cubelab._strategies.formulas.janowski import Janowski
-from cubelab._strategies.searching.search import Staged
+from cubelab._strategies.searching.staged import Staged
 
-from ..game.cube import BEAVER, PASS, TAKE, naming_positions
 from ..game.ids import Situation, xgid
+from ..game.walk import BEAVER, NO_DOUBLE, PASS, TAKE
+from ..replay.flags import naming_positions
 from ..replay.seatings import Replay
 from ..replay.shard import Shard
 from .scoring import KEPT_FINDS, Pair
@@ -47,12 +49,17 @@ def final_cubes(shard: Shard, played: Replay, _: Floats) -> dict[str, Floats]:
     return {"cubes": np.eye(len(CUBE_VALUES))[level].mean(axis=0)}
 
 
-def _stake(model: Model, positions: Positions, centered: Bools, about_take: Bools) -> Floats:
+def _at_stake(model: Model, positions: Positions, cube: Cube, about_take: Bools) -> Floats:
     """How much a model thinks the decision is worth."""
     choices = model.choices(positions)
-    held = np.where(centered, choices.no_double, choices.no_redouble)
-    doubling = np.minimum(choices.double_take, 1) - held
-    return np.abs(np.where(about_take, choices.double_take - 1, doubling))
+    doubling, taking = gains(choices.held(cube), choices.double_take)
+    return np.abs(np.where(about_take, taking, doubling))
+
+
+def _in_words(action: int, cube: Cube, about_take: bool) -> str:
+    if about_take:
+        return {TAKE: "take", PASS: "pass", BEAVER: "beaver"}[action]
+    return f"no {cube.verb}" if action == NO_DOUBLE else cube.verb
 
 
 def disagreements(shard: Shard, played: Replay, pair: Pair) -> list[tuple[Any, ...]]:
@@ -61,26 +68,23 @@ def disagreements(shard: Shard, played: Replay, pair: Pair) -> list[tuple[Any, .
     The gap is the sum of what each strategy thinks the other's action gives up, per unit cube.
     If neither has equities, Janowski's model judges. A search judges by its model, unsearched.
     """
-    rows, cube, about_take = partings(shard.games, played)
-    strategies = (s.first if isinstance(s := spec.build(), Staged) else s for spec in pair)
-    models = [each for each in strategies if isinstance(each, Model)] or [Janowski()]
+    rows, values, about_take = partings(shard.games, played)
+    strategies = [spec.build() for spec in pair]
+    unsearched = [each.first if isinstance(each, Staged) else each for each in strategies]
+    models = [each for each in unsearched if isinstance(each, Model)] or [Janowski()]
     gaps = np.zeros(len(rows))
-    for value in np.unique(cube).tolist():
-        group = np.flatnonzero(cube == value)
-        positions = at_cube(shard.positions[rows[group]], value)
+    for value in np.unique(values).tolist():
+        group = np.flatnonzero(values == value)
+        positions, cube = at_cube(shard.positions[rows[group]], value), Cube.of_roller(value)
         with naming_positions():
-            gaps[group] = sum(
-                _stake(m, positions, cube[group] == 1, about_take[group]) for m in models
-            )
+            gaps[group] = sum(_at_stake(m, positions, cube, about_take[group]) for m in models)
     finds = []
     for i in np.argsort(-gaps)[:KEPT_FINDS]:
-        row, double = rows[i], "double" if cube[i] == 1 else "redouble"
+        row, value = rows[i], int(values[i])
+        situation = Situation(shard.games.boards[row], Cube.of_roller(value), value, shard.rules)
         # A is on roll in the seating of the turn's parity, and answers in the other.
         seating = (shard.games.turn[row] + about_take[i]) % 2
-        words = ("", "take", "pass", "beaver") if about_take[i] else (f"no {double}", *[double] * 3)
-        state = "centered" if cube[i] == 1 else "owned"
-        name = xgid(Situation(shard.games.boards[row], state, int(cube[i]), shard.rules))
-        finds.append(
-            (float(gaps[i]), name, *(words[played.actions[s, row]] for s in (seating, 1 - seating)))
-        )
+        actions = played.actions[[seating, 1 - seating], row].tolist()
+        words = [_in_words(action, situation.cube, about_take[i]) for action in actions]
+        finds.append((float(gaps[i]), xgid(situation), *words))
     return finds

@@ -5,54 +5,45 @@ from dataclasses import dataclass
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.specs.spec import Spec
 
-from ..game import cube as cubes
-from ..game.cube import NOBODY, PASS, cube_action, cube_state, level_of, may_double, payout
+from ..game.walk import (
+    STATE_NAMES,
+    Ladder,
+    Trace,
+    empty_trace,
+    first_players_luck,
+    first_players_points,
+    ladder_of,
+    walk,
+)
 from ..machine.compiled import int64, kernel
+from .flags import settled_flags
 from .shard import Shard
 
-STATES = ("centered", "owned", "unavailable", "cubeless")
+STATES = (*map(str, Cube), "cubeless")
+_NO_CUBE = Rules(cube_limit=1)
 
 
 @kernel
-def _play_on(
-    flags: Ints, luck: Floats, start: int, points: int, state: int, rules: tuple[bool, bool, int]
-) -> float:
-    """The score of the player who rolls at a game's turn `start`, per unit of the cube there."""
-    jacoby, beavers, limit = rules
-    if state == 3:
-        jacoby, limit = False, 1
-    owner = (NOBODY, start % 2, 1 - start % 2, NOBODY)[state]
-    cube = unit = 1 if owner == NOBODY else 2
-    score = sign = 0.0
-    for turn in range(start, len(luck)):
-        sign = -1.0 if (turn - start) % 2 else 1.0
-        if turn > start and may_double(turn, owner, cube, limit):
-            both = int64(flags[level_of(cube, len(flags)), turn])
-            action, owner, cube = cube_action(both, both, turn, owner, cube, beavers, limit)
-            if action == PASS:
-                return (score + sign * cube) / unit
-        score -= sign * cube * luck[turn, cube_state(turn % 2, owner, cube, jacoby, limit)]
-    return (score + sign * payout(points, owner, cube, jacoby)) / unit
-
-
-@kernel
-def _outcomes(
+def _from_each_turn(
+    ladder: Ladder,
     flags: Ints,
     luck: Floats,
-    offsets: Ints,
+    ends: Ints,
     points: Ints,
-    rules: tuple[bool, bool, int],
+    cube: int,
+    rung: int,
+    trace: Trace,
     out: Floats,
 ) -> None:
-    for game in range(len(points)):
-        first, end = offsets[game], offsets[game + 1]
-        for turn in range(end - first):
-            for state in range(len(STATES)):
-                out[first + turn, state] = _play_on(
-                    flags[:, first:end], luck[first:end], turn, points[game], state, rules
-                )
+    """`ends` and `points` are those of each row's game."""
+    for row in range(len(out)):
+        stop = walk(ladder, flags, flags, int64(row), ends[row], cube, rung, trace)
+        won = first_players_points(ladder, int64(row), stop, int64(points[row]))
+        out[row] = (won - first_players_luck(luck, int64(row), stop, trace)) / (1 << rung)
 
 
 @dataclass(frozen=True)
@@ -64,11 +55,16 @@ class Outcomes:
     luck: bool
 
     def __call__(self, shard: Shard) -> Floats:
-        games = shard.games
-        luck, out = np.zeros((len(games.keys), 5)), np.empty((len(games.keys), len(STATES)))
+        games, turns = shard.games, len(shard.games.keys)
+        luck = np.zeros((turns, len(STATE_NAMES)))
         if self.luck:  # The opening roll is never a double, so its luck would have a mean.
             rows = np.flatnonzero(games.turn > 0)
             luck[rows] = shard.luck(rows)
-        flags = cubes.settled_flags(self.strategy.build(), shard.positions)
-        _outcomes(flags, luck, games.offsets, games.points, cubes.rule_arguments(shard.rules), out)
-        return out
+        flags = settled_flags(self.strategy.build(), shard.positions)
+        course = flags, luck, games.offsets[games.game + 1], games.points[games.game]
+        starts = [(shard.rules, cube) for cube in Cube] + [(_NO_CUBE, Cube.CENTERED)]
+        out, trace = np.empty((len(STATES), turns)), empty_trace(turns)
+        for (rules, cube), column in zip(starts, out, strict=True):
+            rung = 0 if cube == Cube.CENTERED else 1
+            _from_each_turn(ladder_of(rules), *course, int(cube), rung, trace, column)
+        return out.T

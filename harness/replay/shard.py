@@ -11,12 +11,12 @@ from cubelab._strategies.core.positions import from_source
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.specs.spec import Spec
 
-from ..game.cube import decision_flags, settle_flags
 from ..game.games import Games
+from ..game.walk import STATE_NAMES
 from ..search.source import BoardSource, Column, Topic
-from ..search.states import STATE_NAMES
 from ..store.files import decode, encode
 from ..store.series import content_name
+from .flags import decision_flags, settle_flags
 from .luck import roll_luck
 from .seatings import Replay, replay
 
@@ -65,12 +65,16 @@ class Shard:
         """Play A against B. A decision left open is worked out only if a game reaches it."""
         while True:
             played = replay(self.games, self._screened(a), self._screened(b), self.rules)
-            seating, game = np.nonzero(played.waiting[:, :, 0] >= 0)
+            waiting = played.waiting
+            seating, game = np.nonzero(waiting.row >= 0)
             if not len(game):
                 return played
-            waiting = played.waiting[seating, game]
-            waiting[:, 1] ^= seating  # From the seat to A or B.
-            for who, level, decision in np.unique(waiting[:, 1:], axis=0).tolist():
-                rows = np.unique(waiting[(waiting[:, 1:] == (who, level, decision)).all(axis=1), 0])
-                spec = (a, b)[who]
-                settle_flags(spec.build(), self.positions, self._flags[spec], level, rows, decision)
+            rows, seat, level, decision = (column[seating, game] for column in waiting)
+            # In the second seating it is B who opens.
+            questions = np.column_stack([(seat + seating) % 2, level, decision])
+            for question in np.unique(questions, axis=0).tolist():
+                player, its_level, its_decision = question
+                spec = (a, b)[player]
+                asked = np.unique(rows[(questions == question).all(axis=1)])
+                flags = self._flags[spec]
+                settle_flags(spec.build(), self.positions, flags, its_level, asked, its_decision)

@@ -7,35 +7,56 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.rules import Rules, doubles_allowed
+from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.stakes import Cube, Stakes, after_double, after_take
 from cubelab._strategies.specs.spec import Spec
 
 from ..bots.base import Evaluator
 from ..bots.registry import load_evaluator
-from ..game import cube as cubes
 from ..game.board import is_over, keys_of, points_won
-from ..game.cube import NOBODY, PASS, cube_action, cube_state, level_of, may_double
 from ..game.dice import trial_dice
 from ..game.games import check_length
-from ..game.ids import Situation, value_in
+from ..game.ids import Situation
+from ..game.walk import (
+    PASS,
+    STATE_NAMES,
+    Ladder,
+    Trace,
+    empty_trace,
+    first_players_luck,
+    first_players_points,
+    ladder_of,
+    walk,
+)
 from ..machine.compiled import int64, kernel
-from ..search.bearoffs import is_solved, state_equity
+from ..search.bearoffs import exact_equities, is_solved
 from ..search.source import positions_of
 from ..search.states import by_janowski, judged, learned_judge, roll_outcomes, turned
+from .flags import settled_flags
 from .luck import TRUST, in_doubt, roll_luck
 
-#: A line is the cube's owner and value after the first decision. Player 0 is on roll.
-Line = tuple[int, int]
+
+class Line(NamedTuple):
+    """Where the cube stands after the first decision, as the player on roll sees it."""
+
+    cube: Cube
+    value: int
 
 
 def lines_of(situation: Situation) -> list[Line]:
     """No double; then, as far as the rules allow them, double/take and double/beaver."""
-    owner = {"centered": NOBODY, "owned": 0, "unavailable": 1}[situation.cube]
-    cube = value_in(situation.cube, situation.cube_value)
-    _, beavers, limit = cubes.rule_arguments(situation.rules)
-    raised = [2 * cube, 4 * cube][: 0 if owner == 1 else 1 + beavers]
-    return [(owner, cube), *((1, value) for value in raised if value <= limit)]
+    ladder, value = ladder_of(situation.rules), situation.cube_value
+    lines = [Line(situation.cube, value)]
+    if ladder.may_double[_rung_of(value), situation.cube]:
+        lines.append(Line(Cube.UNAVAILABLE, 2 * value))
+        if ladder.may_beaver[_rung_of(value)]:
+            lines.append(Line(Cube.UNAVAILABLE, 4 * value))
+    return lines
+
+
+def _rung_of(value: int) -> int:
+    return value.bit_length() - 1
 
 
 class _Played(NamedTuple):
@@ -43,7 +64,13 @@ class _Played(NamedTuple):
     boards: Ints
     dice: Ints
     five: Floats
-    ends: Ints  # By trial: the board that it stopped at.
+    ends: Ints  # By trial: the board that it stopped at,
+    points: Ints  # and what it was won by, or 0 if it stopped at the table.
+
+    @property
+    def ends_with_other(self) -> Bools:
+        """By trial: whether it is the first roller's opponent who is on roll at its end."""
+        return np.asarray(np.diff(self.offsets) % 2 == 1)
 
 
 def _play(bot: Evaluator, board: Ints, seed: int, trials: Ints, table: bool) -> _Played:
@@ -60,58 +87,77 @@ def _play(bot: Evaluator, board: Ints, seed: int, trials: Ints, table: bool) -> 
         ends[going] = boards
         on = ~(is_over(boards) | (is_solved(boards) & table))
         going, boards, five = going[on], boards[on], five[on]
-    trial, *columns = map(np.concatenate, zip(*steps, strict=True))
+    trial, boards, dice, five = map(np.concatenate, zip(*steps, strict=True))
     order = np.argsort(trial, kind="stable")
     offsets = np.concatenate([[0], np.cumsum(np.bincount(trial))])
-    return _Played(offsets, columns[0][order], columns[1][order], columns[2][order], ends)
+    points = np.array([points_won(end) for end in ends])
+    return _Played(offsets, boards[order], dice[order], five[order], ends, points)
+
+
+class _Walked(NamedTuple):
+    """Each trial's score so far, and the cube of those that have stopped at the table."""
+
+    scores: Floats
+    cubes: Ints  # As the player on roll there sees it, or −1.
+    rungs: Ints
 
 
 @kernel
-def _replay(
+def _walk_each(
+    ladder: Ladder,
     flags: Ints,
     luck: Floats,
     offsets: Ints,
-    line: Line,
-    rules: tuple[bool, bool, int],
-    scores: Floats,
-    left: Ints,
+    points: Ints,
+    cube: int,
+    rung: int,
+    trace: Trace,
+    out: _Walked,
 ) -> None:
-    """Each trial's score so far, and the cube's owner and value at its end: 0 after a pass."""
-    jacoby, beavers, limit = rules
-    for trial in range(len(scores)):
-        owner, cube = line
-        for turn in range(offsets[trial + 1] - offsets[trial]):
-            row, sign = offsets[trial] + turn, -1.0 if turn % 2 else 1.0
-            if may_double(turn, owner, cube, limit):
-                both = int64(flags[level_of(cube, len(flags)), row])
-                action, owner, cube = cube_action(both, both, turn, owner, cube, beavers, limit)
-                if action == PASS:
-                    scores[trial] += sign * cube
-                    cube = 0
-                    break
-            scores[trial] -= (
-                sign * cube * luck[row, cube_state(turn % 2, owner, cube, jacoby, limit)]
-            )
-        left[trial, 0], left[trial, 1] = owner, cube
+    """`points` is 0 for a trial that has stopped at the table."""
+    for trial in range(len(points)):
+        start = offsets[trial]
+        stop = walk(ladder, flags, flags, start, offsets[trial + 1], cube, rung, trace)
+        out.scores[trial] = -first_players_luck(luck, start, stop, trace)
+        if stop.action == PASS or points[trial]:
+            out.scores[trial] += first_players_points(ladder, start, stop, int64(points[trial]))
+        else:
+            out.cubes[trial], out.rungs[trial] = stop.cube, stop.rung
 
 
-def _last_value(ends: Ints, five: Floats, rollers: Ints, left: Ints, rules: Rules) -> Floats:
-    """What each trial's last board is worth to the player on roll there, with its cube."""
-    values, over = np.zeros(len(ends)), is_over(ends)
-    states = np.column_stack(
-        [np.where(left[:, 0] == NOBODY, 0, 1 + (left[:, 0] != rollers)), left[:, 1]]
-    )
-    for state, cube in np.unique(states[left[:, 1] > 0], axis=0).tolist():
-        alike = (states == (state, cube)).all(axis=1)
-        gammons = 0 if rules.jacoby and not state else five[3:, alike & over].sum(axis=0)
-        values[alike & over] = -cube * (1 + gammons)
-        solved, allowed = ends[alike & ~over], doubles_allowed(rules, cube)
-        held = state_equity(solved, state, allowed)
-        if state != cubes.UNAVAILABLE and allowed != 0:
-            taken = 2 * state_equity(solved, cubes.UNAVAILABLE, allowed and allowed - 1)
-            held = np.maximum(held, np.minimum(taken, 1))
-        values[alike & ~over] = cube * held
-    return values
+def _with_cube_action(boards: Ints, stakes: Stakes, cube: Cube) -> Floats:
+    """The exact equity of solved boards, for a roller who doubles where that is right."""
+    held = exact_equities(boards, stakes)[cube]
+    if not stakes.may_double(cube):
+        return held
+    taken = after_take(exact_equities(boards, stakes.doubled()).unavailable)
+    return np.maximum(held, after_double(taken))
+
+
+def _scores(played: _Played, flags: Ints, luck: Floats, rules: Rules, line: Line) -> Floats:
+    """The first roller's points in each trial, less their luck."""
+    count, trace = len(played.ends), empty_trace(len(luck))
+    walked = _Walked(np.empty(count), np.full(count, -1), np.full(count, -1))
+    course = flags, luck, played.offsets, played.points
+    _walk_each(ladder_of(rules), *course, int(line.cube), _rung_of(line.value), trace, walked)
+    signs = np.where(played.ends_with_other, -1, 1)
+    at_table = walked.cubes >= 0
+    for cube, rung in set(zip(walked.cubes[at_table], walked.rungs[at_table], strict=True)):
+        alike, value = (walked.cubes == cube) & (walked.rungs == rung), 2 ** int(rung)
+        equities = _with_cube_action(played.ends[alike], Stakes.of(rules, value), Cube(cube))
+        walked.scores[alike] += signs[alike] * value * equities
+    return walked.scores
+
+
+def _chances(played: _Played, luck: Floats) -> Floats:
+    """The first roller's five probabilities, in rows, by each trial's end less its luck."""
+    lost = np.zeros((len(played.points), 5), np.float32)
+    lost[:, 3], lost[:, 4] = played.points > 1, played.points > 2
+    last = judged(by_janowski, played.ends, lost)[0]
+    turn = np.arange(len(luck)) - np.repeat(played.offsets[:-1], np.diff(played.offsets))
+    ours = np.where(turn % 2, turned(luck.T, win_sum=0), luck.T)
+    ends = np.where(played.ends_with_other, turned(last), last)
+    return np.asarray(ends - np.add.reduceat(ours, played.offsets[:-1], axis=1))
 
 
 @dataclass(frozen=True)
@@ -129,40 +175,24 @@ class Trials:
         text = f"{self.seed} {keys_of(board[None]).tobytes().hex()}"
         return int(hashlib.sha256(text.encode()).hexdigest()[:15], 16)
 
-    def _luck(self, played: _Played) -> Floats:
-        """Turn × (five probabilities, and then the cube's states), for the roller."""
-        luck = np.zeros((len(played.boards), 10))
+    def _luck(self, played: _Played) -> tuple[Floats, Floats]:
+        """The roller's luck at each turn: in the five probabilities, and in each state's equity."""
+        luck = np.zeros((len(played.boards), 5 + len(STATE_NAMES)))
         rows = np.flatnonzero(in_doubt(played.five) & self.luck)
         values = partial(roll_outcomes, learned_judge(TRUST), table=self.table)
         luck[rows] = roll_luck(played.boards[rows], played.dice[rows], values)
-        return luck
+        in_chances, in_equities = np.hsplit(luck, [5])
+        return in_chances, np.ascontiguousarray(in_equities)
 
     def __call__(self, situation: Situation, first: int, count: int) -> Floats:
         """Trial × (five probabilities, and then each of `lines_of`, per unit of the cube now)."""
-        board, rules, lines = situation.board, situation.rules, lines_of(situation)
+        board, rules = situation.board, situation.rules
         bot, numbers = load_evaluator(self.evaluator), first + np.arange(count)
         played = _play(bot, board, self._seed_for(board), numbers, self.table)
-        luck, lengths = self._luck(played), np.diff(played.offsets)
-        rollers = lengths % 2
-
-        lost = np.array(
-            [[0, 0, 0, points > 1, points > 2] for points in map(points_won, played.ends)]
-        )
-        last = judged(by_janowski, played.ends, lost.astype(np.float32))[0]
-        odd = (np.arange(len(luck)) - np.repeat(played.offsets[:-1], lengths)) % 2
-        ours = np.where(odd, turned(luck.T, 0), luck.T[:5])
-        columns = list(
-            np.where(rollers, turned(last), last)
-            - np.add.reduceat(ours, played.offsets[:-1], axis=1)
-        )
-
-        flags = cubes.settled_flags(
+        luck_in_chances, luck = self._luck(played)
+        flags = settled_flags(
             self.strategy.build(), positions_of(played.boards, played.five, rules)
         )
-        arguments = flags, np.ascontiguousarray(luck[:, 5:]), played.offsets
-        for line in lines:
-            scores, left = np.zeros(count), np.empty((count, 2), np.int64)
-            _replay(*arguments, line, cubes.rule_arguments(rules), scores, left)
-            scores += (1 - 2 * rollers) * _last_value(played.ends, last, rollers, left, rules)
-            columns.append(scores / lines[0][1])
-        return np.column_stack(columns)
+        points = [_scores(played, flags, luck, rules, line) for line in lines_of(situation)]
+        equities = np.divide(points, situation.cube_value)
+        return np.column_stack([*_chances(played, luck_in_chances), *equities])

@@ -10,6 +10,8 @@ from functools import cache
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.positions import Equities
+from cubelab._strategies.core.stakes import PASSED, Cube, Stakes
 
 from ..game.dice import ROLL_WEIGHTS, ROLLS
 from ..game.moves import apply_move, legal_moves, move_buffer
@@ -17,10 +19,12 @@ from ..machine.cached import cached_array
 from ..machine.compiled import kernel
 
 MOST_CHECKERS = 6
-#: A cube limit that leaves more doubles than this is solved as no limit.
-MOST_DOUBLES = 3
+#: A cube limit that leaves more doubles than this is solved as none, which is true to 0.00002.
+MOST_DOUBLES = 5
 _METHOD = 1  # Raise it whenever the table's values change.
 _MOST_MOVES = 64
+#: The table's columns.
+_DEAD, _CENTERED, _OWNED, _UNAVAILABLE = range(4)
 
 
 @cache
@@ -74,9 +78,10 @@ def _solve(moves: Ints, doubled: Floats, column: int, table: Floats) -> None:
                         d = c = o = u = -1.0
                     if left <= 0:
                         break
-                    reply, double = table[other, left], min(2 * doubled[other, left, column], 1)
-                    d, c = min(d, reply[0]), min(c, max(reply[1], double))
-                    o, u = min(o, reply[3]), min(u, max(reply[2], double))
+                    reply = table[other, left]
+                    double = min(2 * doubled[other, left, column], PASSED)
+                    d, c = min(d, reply[_DEAD]), min(c, max(reply[_CENTERED], double))
+                    o, u = min(o, reply[_UNAVAILABLE]), min(u, max(reply[_OWNED], double))
                 dead, centered = dead - ROLL_WEIGHTS[r] * d, centered - ROLL_WEIGHTS[r] * c
                 owned, unavailable = owned - ROLL_WEIGHTS[r] * o, unavailable - ROLL_WEIGHTS[r] * u
             for k, equity in enumerate((dead, centered, owned, unavailable)):
@@ -89,8 +94,12 @@ def solve_table(doubles_left: int | None) -> Floats:
     moves = np.full((len(sides), len(ROLLS), _MOST_MOVES), -1, np.int16)
     _list_moves(sides, numbers, np.zeros((2, 2, 25), np.int8), move_buffer(), moves)
     table = np.zeros((len(sides), len(sides), 4), np.float32)
-    doubled = table if doubles_left in (None, 1) else _table(doubles_left and doubles_left - 1)
-    _solve(moves, doubled, 0 if doubles_left == 1 else 3, table)
+    if doubles_left is None:
+        _solve(moves, table, _UNAVAILABLE, table)
+    elif doubles_left == 1:
+        _solve(moves, table, _DEAD, table)
+    else:
+        _solve(moves, _table(doubles_left - 1), _UNAVAILABLE, table)
     return table
 
 
@@ -118,18 +127,22 @@ def is_solved(boards: Ints) -> Bools:
     return np.asarray(_numbered(boards)[0] > 0)
 
 
-def exact_equities(boards: Ints, doubles_left: int | None = None) -> Floats:
-    """The roller's equities on solved boards, in the rows: dead, centered, owned and unavailable.
-
-    `doubles_left` is how many the cube limit allows, at least one.
-    """
+def _looked_up(boards: Ints, doubles_left: int | None) -> Floats:
+    """The table's columns, as rows."""
     if not len(boards):
         return np.empty((4, 0))
-    table = _table(doubles_left if doubles_left and doubles_left <= MOST_DOUBLES else None)
     other, own = _numbered(boards)
-    return np.asarray(table[own, other].T, float)
+    return np.asarray(_table(doubles_left)[own, other].T, float)
 
 
-def state_equity(boards: Ints, state: int, doubles_left: int | None) -> Floats:
-    """`exact_equities` for a cube that is centered (0), owned or unavailable, or else is dead."""
-    return np.asarray(exact_equities(boards, doubles_left)[0 if doubles_left == 0 else 1 + state])
+def exact_cubeless(boards: Ints) -> Floats:
+    """The roller's equity on solved boards, without the cube."""
+    return np.asarray(_looked_up(boards, None)[_DEAD])
+
+
+def exact_equities(boards: Ints, stakes: Stakes) -> Equities:
+    """The roller's equities on solved boards, before any double."""
+    if stakes.is_dead:
+        return Equities(*[exact_cubeless(boards)] * len(Cube))
+    _, centered, owned, unavailable = _looked_up(boards, stakes.near(MOST_DOUBLES).doubles_left)
+    return Equities(centered, owned, unavailable)

@@ -15,6 +15,7 @@ import psutil
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.errors import CubelabError, InputError
 
 from ..game.ids import Situation, position_id, xgid
@@ -142,9 +143,9 @@ def _hint(situation: Situation, plies: int) -> str:
 
 def program_choices(boards: Ints, plies: int, owned: bool, jacoby: bool) -> Floats:
     """Board × (no double, double/take), per unit of the present cube."""
-    out, cube = np.empty((len(boards), 2)), ("owned", 2) if owned else ("centered", 1)
+    out, value = np.empty((len(boards), 2)), 2 if owned else 1
     for row, board in zip(out, boards, strict=True):
-        situation = Situation(board, *cube, Rules(jacoby=jacoby))
+        situation = Situation(board, Cube.of_roller(value), value, Rules(jacoby=jacoby))
         row[:] = _two_equities(_hint(situation, plies), xgid(situation))
     return out
 

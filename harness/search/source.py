@@ -10,11 +10,11 @@ from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.positions import MEASURES, Equities, Positions, from_source
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.source import Source
-from cubelab._strategies.searching.search import Searching
+from cubelab._strategies.core.stakes import Stakes
 
 from ..nets.learned_net import LEARNED_OUTPUTS, learned_outputs
 from .backups import Search
-from .bearoffs import is_solved
+from .bearoffs import MOST_DOUBLES, is_solved
 from .program import program, program_choices
 from .volatility import by_net, lookahead
 
@@ -79,15 +79,14 @@ class BoardSource(Source):
         return is_solved(self._boards[rows])
 
     def searched(
-        self, rows: Ints, search: Searching, plies: int, rules: Rules, doubles_left: int | None
+        self, rows: Ints, model: Any, key: str | None, plies: int, stakes: Stakes
     ) -> Floats:
-        settings = plies, rules.jacoby, rules.beavers, doubles_left
-        topic = Topic(
-            "search",
-            (*Equities._fields, "double_take"),
-            repr((search.key, *settings)) if search.key else (search.model, *settings),
-        )
-        backup = Search(search.model, rules, doubles_left, positions_of)
+        # A limit that no line of the search comes near is none, and needs only one rung.
+        doubles_in_reach = (plies + 1) * (2 if stakes.beavers else 1)
+        stakes = stakes.near(doubles_in_reach + MOST_DOUBLES)
+        settings = repr((key, plies, stakes)) if key else (model, plies, stakes)
+        topic = Topic("search", (*Equities._fields, "double_take", "beaver_gain"), settings)
+        backup = Search(model, stakes, positions_of)
         return self._values(topic, rows, lambda boards: backup(boards, plies))
 
     def program(self, rows: Ints, plies: int, owned: bool, jacoby: bool) -> Floats:

@@ -1,6 +1,6 @@
 """A position's equity in every state of the cube at once, as luck and training need it.
 
-Arrays have a row for each state, in the order of their numbers in `game.cube`.
+Arrays have a row for each state, in the order of their numbers in `game.walk`.
 """
 
 from collections.abc import Callable
@@ -8,20 +8,18 @@ from collections.abc import Callable
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.stakes import Stakes, after_double, after_take
 from cubelab._strategies.searching.learned import CUBE_LIFE
 
 from ..game.board import is_over
-from ..game.cube import CENTERED, DEAD, JACOBY_CENTERED, OWNED, UNAVAILABLE
+from ..game.walk import CENTERED, DEAD, JACOBY_CENTERED, OWNED, STATE_NAMES, TURNED, UNAVAILABLE
 from ..machine.compiled import inline, kernel
 from ..nets.learned_net import LearnedNet, learned_outputs
-from .bearoffs import exact_equities, is_solved
+from .bearoffs import exact_cubeless, exact_equities, is_solved
 from .rolls import all_rolls, mean_over_rolls
 
-STATE_NAMES = ("centered", "owned", "unavailable", "dead", "jacoby")
 #: The states that the learned net corrects, in the order of its outputs.
 CORRECTED = [CENTERED, OWNED, UNAVAILABLE, JACOBY_CENTERED]
-#: Each state as the other player sees it.
-TURNED = [CENTERED, UNAVAILABLE, OWNED, DEAD, JACOBY_CENTERED]
 #: From boards, and the fast net's probabilities of them, to what `state_equities` takes.
 Judge = Callable[[Ints, Floats], Floats]
 _CHUNK = 500
@@ -83,7 +81,8 @@ def judged(judge: Judge, boards: Ints, five: Floats, table: bool = True) -> tupl
     over, solved = is_over(boards), is_solved(boards) & table
     outputs = judge(boards, five)
     equities, found = state_equities(outputs), outputs[:, :5].T.astype(float)
-    dead, centered, owned, unavailable = exact_equities(boards[solved])
+    dead = exact_cubeless(boards[solved])
+    centered, owned, unavailable = exact_equities(boards[solved], Stakes())
     equities[:, solved] = centered, owned, unavailable, dead, centered
     found[:, solved] = np.outer([1, 0, 0, 0, 0], (dead + 1) / 2)
     found[:, over] = five[over, :5].T
@@ -94,10 +93,15 @@ def judged(judge: Judge, boards: Ints, five: Floats, table: bool = True) -> tupl
 
 def after_cube_action(equities: Floats) -> Floats:
     """The same equities once the roller has doubled wherever that is allowed and right."""
-    acted, doubled = equities.copy(), np.minimum(2 * equities[UNAVAILABLE], 1)
+    acted, doubled = equities.copy(), after_double(after_take(equities[UNAVAILABLE]))
     for state in (CENTERED, OWNED, JACOBY_CENTERED):
         acted[state] = np.maximum(equities[state], doubled)
     return acted
+
+
+def from_other_chair(equities: Floats) -> Floats:
+    """One player's equities by state, as the other's."""
+    return -equities[list(TURNED)]
 
 
 def after_each_roll(judge: Judge, boards: Ints, table: bool = True) -> tuple[Floats, Floats]:
@@ -106,7 +110,7 @@ def after_each_roll(judge: Judge, boards: Ints, table: bool = True) -> tuple[Flo
     after, five = all_rolls(boards)
     replies, equities = judged(judge, after.reshape(-1, 2, 25), five.reshape(-1, 5), table)
     shape = len(STATE_NAMES), *five.shape[:2]  # There are as many probabilities.
-    return replies.reshape(shape), -after_cube_action(equities)[TURNED].reshape(shape)
+    return replies.reshape(shape), from_other_chair(after_cube_action(equities)).reshape(shape)
 
 
 def turned(five: Floats, win_sum: float = 1) -> Floats:

@@ -18,7 +18,7 @@ GAMES = "games"
 _METHODS = {
     "luck": (2, ("fast", "scout", "learned")),
     "lookahead": (1, ("fast",)),
-    "search": (1, SHIPPED_NETS),
+    "search": (2, SHIPPED_NETS),
     "program": (1, ()),
 }
 COLUMNS = tuple(_METHODS)

@@ -13,7 +13,7 @@ import numpy as np
 from cubelab._strategies.arrays import Floats
 
 from ..bots.fast import Fast
-from ..game.cube import CENTERED, DEAD, OWNED, UNAVAILABLE
+from ..game.walk import CENTERED, DEAD, OWNED, UNAVAILABLE
 from ..nets.features import rich_inputs_of
 from ..nets.inputs import inputs_of
 from ..nets.learned_net import CLOSE_EQUITIES, LEARNED_OUTPUTS, LearnedNet, learned_outputs

@@ -5,16 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.stakes import PASSED, after_take
 
-from ..game.cube import UNAVAILABLE
 from ..game.games import Games
+from ..game.walk import UNAVAILABLE
 from ..nets.inputs import inputs_of
 from ..search.states import (
     CORRECTED,
-    TURNED,
     Judge,
     after_cube_action,
     backed_up,
+    from_other_chair,
     judged,
     state_equities,
     turned,
@@ -42,10 +43,13 @@ def carried_back(errors: Floats, equities: Floats) -> Floats:
 
     `equities` are the later turn's, which say where its roller doubles.
     """
-    doubles, taken = after_cube_action(equities) > equities, equities[UNAVAILABLE] < 0.5
-    if_doubled = np.where(taken, 2 * errors[5 + UNAVAILABLE], 0)
+    doubles, taken = (
+        after_cube_action(equities) > equities,
+        after_take(equities[UNAVAILABLE]) < PASSED,
+    )
+    if_doubled = np.where(taken, after_take(errors[5 + UNAVAILABLE]), 0)
     cubeful = np.where(doubles, if_doubled, errors[5:])
-    return np.vstack([turned(errors[:5], 0), -cubeful[TURNED]])
+    return np.vstack([turned(errors[:5], 0), from_other_chair(cubeful)])
 
 
 def targets(judge: Judge, games: Games, carry: float) -> tuple[Floats, float]:

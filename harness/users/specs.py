@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from cubelab._strategies.core.base import Model
 from cubelab._strategies.core.spelling import choose, shown
+from cubelab._strategies.core.strategy import Model
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.ready import Ready, ReadyModel
 from cubelab._strategies.specs.spec import Spec, built_in_spec, split_values

@@ -4,6 +4,13 @@ import numpy as np
 
 from ..arrays import Bools, Ints
 
+CHECKERS = 15
+
+
+def can_be_gammoned(boards: Ints) -> Bools:
+    """n × 2: whether each side has yet to bear off a checker."""
+    return np.asarray(boards @ np.ones(25, np.int8) == CHECKERS)
+
 
 def pips(boards: Ints) -> Ints:
     return boards @ np.arange(1, 26)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Real
 from .positions import Equities
+from .stakes import Cube, Stakes
 
 
 def dead_equity(p: Real, w: Real, l: Real) -> Real:
@@ -26,7 +27,8 @@ def live_cash_point(w: Real, l: Real) -> Real:
 
 def centered_stakes(w: Real, l: Real, jacoby: bool) -> tuple[Real, Real]:
     """What a win and a loss are worth while the cube is in the middle."""
-    return (1.0, 1.0) if jacoby else (w, l)
+    stakes = Stakes(jacoby)
+    return stakes.worth(Cube.CENTERED, w), stakes.worth(Cube.CENTERED, l)
 
 
 def broken_line(p: Real, *corners: tuple[Real, Real]) -> Real:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .positions import TIE, Equities
+from .stakes import PASSED, Cube, after_take
 
 #: A grid of P on which a point is found to five places, even beside a bend.
 FINE_GRID = np.linspace(0, 1, 100_001)
@@ -40,18 +41,18 @@ def _crossing(p: Floats, gain: Floats, before: float = 1.0) -> float:
 
 def _one_side(p: Floats, equities: Equities) -> tuple[float, float, float, float, float]:
     centered, owned, unavailable = equities
-    cash = _crossing(p, unavailable - 0.5)
+    cash = _crossing(p, after_take(unavailable) - PASSED)
     return (
-        _crossing(p, 2 * unavailable - centered, cash),
-        _crossing(p, 2 * unavailable - owned, cash),
+        _crossing(p, after_take(unavailable) - centered, cash),
+        _crossing(p, after_take(unavailable) - owned, cash),
         cash,
-        _crossing(p, owned - 1 - TIE),
-        _crossing(p, centered - 1 - TIE),
+        _crossing(p, owned - PASSED - TIE),
+        _crossing(p, centered - PASSED - TIE),
     )
 
 
 def decision_points(p: Floats, equities: Equities) -> Points:
     """The points of equities given on a rising grid of P from 0 to 1."""
-    mirror = Equities(*(-equities[state][::-1] for state in (0, 2, 1)))
+    mirror = Equities(*(-equities[cube.turned][::-1] for cube in Cube))
     double, redouble, take, *too_good = (1 - point for point in _one_side(1 - p[::-1], mirror))
     return Points(take, *_one_side(p, equities), double, redouble, *too_good)

@@ -8,17 +8,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, Real
 from ..errors import InputError
 from . import boards
-from .rules import Rules, doubles_allowed
+from .rules import Rules
 from .source import AssumedContact, Source
+from .stakes import ENDINGS, Cube, Stakes
 
 #: Equities this close are equal, so that rounding never decides a tie.
 TIE = 1e-9
 PROBABILITIES = ("win", "win_gammon", "win_backgammon", "lose_gammon", "lose_backgammon")
 METHODS = ("lookahead", "net")
 MEASURES = ("mean", "sd")
+#: How far a user's probabilities may stray past their bounds, as a net's or a formula's do.
+_STRAY = 0.05
 
 
 class Equities(NamedTuple):
@@ -53,6 +56,31 @@ def _read_only(array: Any) -> Any:
     return view
 
 
+def _check_probabilities(five: Floats) -> None:
+    """Refuse what cannot be probabilities, and name the first row that shows it."""
+    win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = five.T
+    parts = [win_gammon, win_backgammon, lose_gammon, lose_backgammon]
+    wholes = [win, win_gammon, 1 - win, lose_gammon]
+    with np.errstate(invalid="ignore"):
+        faults = {
+            "every value must be a finite number": ~np.isfinite(five).all(axis=1),
+            "each must be from 0 to 1, so divide percentages by 100": (
+                np.abs(five - 0.5) > 0.5 + _STRAY
+            ).any(axis=1),
+            "they are cumulative, so a gammon cannot be likelier than its win or loss": (
+                np.subtract(parts, wholes) > 2 * _STRAY
+            ).any(axis=0),
+        }
+    for fix, rows in faults.items():
+        if rows.any():
+            row = int(rows.argmax())
+            raise InputError(f"probabilities[{row}] is {five[row].tolist()}: {fix}")
+
+
+#: The source of a batch that a user has made from bare probabilities.
+_USERS_OWN = Source()
+
+
 @dataclass(frozen=True, eq=False)
 class Positions:
     """A batch of positions before the roll, seen by the player on roll. Arrays are read-only.
@@ -64,14 +92,16 @@ class Positions:
             They are cumulative: a backgammon is also a gammon and a win.
         rules: The rules in force.
         last_double: Whether a double would reach the cube limit, so that the taker's cube is dead.
+            It follows from the rules and the cube. Giving True puts the cube there.
     """
 
     probabilities: Floats
     rules: Rules = field(default_factory=Rules)
     last_double: bool = False
-    _source: Source = field(default_factory=Source, repr=False)
+    _source: Source = field(default=_USERS_OWN, repr=False)
     _selected: Ints | None = field(default=None, repr=False)
-    _cube: int = field(default=1, repr=False)
+    #: The cube's value: one for all, or one for each row of the source.
+    _cube: int | Ints = field(default=1, repr=False)
 
     def __post_init__(self) -> None:
         try:
@@ -83,7 +113,10 @@ class Positions:
                 f"probabilities has shape {five.shape}: it must be n × 5, with a row of "
                 f"{', '.join(PROBABILITIES)} for each position"
             )
+        if self._source is _USERS_OWN and self._selected is None:
+            _check_probabilities(five)
         object.__setattr__(self, "probabilities", _read_only(five))
+        object.__setattr__(self, "last_double", self._stakes.double_kills_cube)
 
     def __len__(self) -> int:
         return len(self.probabilities)
@@ -97,6 +130,23 @@ class Positions:
         return np.arange(len(self)) if self._selected is None else self._selected
 
     @cached_property
+    def _stakes(self) -> Stakes:
+        """Where the rows' cubes differ, these are the stakes of the lowest."""
+        if self.last_double:
+            return Stakes(self.rules.jacoby, self.rules.beavers, doubles_left=1)
+        return Stakes.of(self.rules, int(np.min(self._cube)))
+
+    @cached_property
+    def _most_points(self) -> tuple[Real, Real]:
+        """The most that the roller can win by, and lose by, in a game played to its end."""
+        if self.has_boards:
+            can_win_gammon, can_lose_gammon = boards.can_be_gammoned(self.boards).T
+        else:
+            can_win_gammon, can_lose_gammon = self.w > 1, self.l > 1
+        least, most = ENDINGS[0], ENDINGS[-1]
+        return np.where(can_win_gammon, most, least), np.where(can_lose_gammon, most, least)
+
+    @cached_property
     def p(self) -> Floats:
         """The cubeless probability of winning."""
         p: Floats = _read_only(np.clip(self.probabilities[:, 0], 0, 1))
@@ -105,15 +155,16 @@ class Positions:
     @cached_property
     def w(self) -> Floats:
         """W, the average value of a win: from 1 to 3, and 1 where no win is possible."""
-        return self._average(self.p, 1)
+        return self._average(self.p, self.probabilities[:, 1:3])
 
     @cached_property
     def l(self) -> Floats:  # noqa: E743
         """L, the average cost of a loss: from 1 to 3, and 1 where no loss is possible."""
-        return self._average(1 - self.p, 3)
+        return self._average(1 - self.p, self.probabilities[:, 3:5])
 
-    def _average(self, chance: Floats, gammon_column: int) -> Floats:
-        extra = self.probabilities[:, gammon_column] + self.probabilities[:, gammon_column + 1]
+    def _average(self, chance: Floats, gammons: Floats) -> Floats:
+        """`gammons` has the chances of a gammon and of a backgammon, each a point more."""
+        extra = gammons[:, 0] + gammons[:, 1]
         share = np.divide(extra, chance, out=np.zeros(len(self)), where=chance > 0)
         average: Floats = _read_only(1 + np.clip(share, 0, 2))
         return average
@@ -185,6 +236,7 @@ def checked(positions: object) -> Positions:
 
 
 def from_source(probabilities: Floats, rules: Rules, source: Source) -> Positions:
+    """A batch whose probabilities come from our own code, and so are not checked."""
     return Positions(probabilities, rules, _source=source)
 
 
@@ -193,16 +245,50 @@ def source_of(positions: Positions) -> tuple[Source, Ints]:
     return positions._source, positions._rows
 
 
-def at_cube(positions: Positions, cube: int) -> Positions:
-    """The same positions with the cube at this value, which matters only under a cube limit."""
-    if (limit := positions.rules.cube_limit) is None:
+def stakes_of(positions: Positions) -> Stakes:
+    return positions._stakes
+
+
+def equity_range(positions: Positions, cube: Cube) -> tuple[Real, Real]:
+    """The least and the most that the rules let each position be worth, before any double.
+
+    A player can always pass, so no later double takes it outside of that.
+    """
+    win, loss = positions._most_points
+    return -positions._stakes.worth(cube, loss), positions._stakes.worth(cube, win)
+
+
+def at_cube(positions: Positions, value: int | Ints) -> Positions:
+    """The same positions with the cube at this value, which matters only under a cube limit.
+
+    An array gives each row of a whole batch its own value. Only `by_cube` heeds that.
+    """
+    if positions.rules.cube_limit is None:
         return positions
-    return replace(positions, last_double=2 * cube == limit, _cube=cube)
+    return replace(positions, last_double=False, _cube=value)
 
 
-def doubles_left(positions: Positions) -> int | None:
-    """How many doubles the cube limit still allows, or None if there is no limit."""
-    return 1 if positions.last_double else doubles_allowed(positions.rules, positions._cube)
+def at_stakes(positions: Positions, stakes: Stakes) -> Positions:
+    """The same positions under other stakes."""
+    if stakes == positions._stakes:
+        return positions
+    return replace(positions, rules=stakes.as_rules(), last_double=False, _cube=1)
+
+
+def by_cube(positions: Positions) -> list[tuple[Ints, Positions, Positions]]:
+    """For each value of the cube in a batch: its rows, those rows at that value, and the same
+    where a redouble is decided. The last differs for a cube of 1, since an owned one is at 2."""
+    cubes = np.asarray(positions._cube)
+    put_there = positions._stakes != Stakes.of(positions.rules, int(cubes.min()))
+    if positions.rules.cube_limit is None or put_there or not len(positions):
+        return [(np.arange(len(positions)), positions, positions)]
+    values = cubes[positions._rows] if cubes.ndim else np.full(len(positions), cubes)
+    groups: list[tuple[Ints, Positions, Positions]] = []
+    for value in np.unique(values).tolist():
+        rows = np.flatnonzero(values == value)
+        group = at_cube(positions[rows], value)
+        groups.append((rows, group, at_cube(group, 2) if value == 1 else group))
+    return groups
 
 
 def races_if_known(positions: Positions) -> Bools:
@@ -215,12 +301,12 @@ def races_if_known(positions: Positions) -> Bools:
 
 def positions_at(p: Floats, w: float, l: float, rules: Rules) -> Positions:
     """Boardless contact positions with the given W and L, which hold at P = 0 and P = 1 as well."""
-    extras = [
+    gammons = [
         p * min(w - 1, 1),
         p * max(w - 2, 0),
         (1 - p) * min(l - 1, 1),
         (1 - p) * max(l - 2, 0),
     ]
-    positions = from_source(np.column_stack([p, *extras]), rules, AssumedContact())
+    positions = from_source(np.column_stack([p, *gammons]), rules, AssumedContact())
     vars(positions).update(w=np.full(len(p), w), l=np.full(len(p), l))
     return positions

@@ -1,13 +1,10 @@
 """Where a batch of positions gets what a pure function cannot know, or is costly to compute."""
 
-from typing import TYPE_CHECKING, NoReturn
+from typing import Any, NoReturn
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
-from .rules import Rules
-
-if TYPE_CHECKING:
-    from ..searching.search import Searching
+from .stakes import Stakes
 
 
 def _no_board() -> NoReturn:
@@ -19,7 +16,7 @@ def _no_board() -> NoReturn:
 
 class Source:
     """Each method answers for some rows of the batch. This one has no boards; the harness has one
-    that does. `doubles_left` is how many doubles the cube limit allows, and None without one."""
+    that does."""
 
     has_boards = False
     #: Whether, for want of boards, the caller has chosen to count every position as contact.
@@ -40,9 +37,10 @@ class Source:
         _no_board()
 
     def searched(
-        self, rows: Ints, search: "Searching", plies: int, rules: Rules, doubles_left: int | None
+        self, rows: Ints, model: Any, key: str | None, plies: int, stakes: Stakes
     ) -> Floats:
-        """The three equities and double/take after a search, in columns."""
+        """The three equities, `double_take` and `beaver_gain`, by a search with a `Model` at its
+        leaves. `key` names that model in the store, or is None if its values are not kept."""
         _no_board()
 
     def program(self, rows: Ints, plies: int, owned: bool, jacoby: bool) -> Floats:

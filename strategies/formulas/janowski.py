@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Real
-from ..core.base import OrderedModel, Strategy, built_in, parameter
 from ..core.limits import (
     dead_equities,
     dead_equity,
@@ -14,6 +13,7 @@ from ..core.limits import (
     live_take_point,
 )
 from ..core.positions import Decisions, Equities, Positions, races_if_known
+from ..core.strategy import OrderedModel, Strategy, built_in, parameter
 from ..errors import InputError
 
 

@@ -8,11 +8,12 @@ from typing import ClassVar
 import numpy as np
 
 from ..arrays import Floats, Real
-from ..core.base import OrderedModel, Screened, built_in, choices_from, decisions_from, parameter
+from ..core.choices import choices_from, decisions_from
 from ..core.limits import equity_bounds
 from ..core.points import Points
 from ..core.positions import MEASURES, METHODS, Decisions, Equities, Positions, races_if_known
 from ..core.rules import Rules
+from ..core.strategy import OrderedModel, Screened, built_in, parameter
 from ..errors import InputError
 from .exact import DISTRIBUTIONS, FINEST_JUMP, MAX_BUCKETS, MIN_BUCKETS, Solution, solve
 from .exact_table import exact_correction

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Bools, Ints
 from ..core import boards as counts
-from ..core.base import Strategy, built_in, parameter
 from ..core.positions import TIE, Decisions, Positions
+from ..core.strategy import Strategy, built_in, parameter
 from .janowski import Gnubg
 
 #: The counts know nothing of gammons, so they apply only where the chance of one is below this.

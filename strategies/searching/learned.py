@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..core.base import Model, built_in, parameter
-from ..core.positions import Equities, Positions, source_of
+from ..core.positions import Equities, Positions, from_source, source_of
+from ..core.source import Source
+from ..core.strategy import Model, built_in, parameter
 from ..formulas.janowski import interpolated_equities
 
 #: The index of the Janowski equities that the net was trained to correct.
@@ -24,7 +25,8 @@ class Learned(Model):
         source, rows = source_of(positions)
         outputs = source.learned(rows).astype(float)
         five = outputs[:, :5] + self.trust * (positions.probabilities - outputs[:, :5])
-        plain = interpolated_equities(Positions(five, positions.rules), CUBE_LIFE, CUBE_LIFE)
+        mended = from_source(five, positions.rules, Source())
+        plain = interpolated_equities(mended, CUBE_LIFE, CUBE_LIFE)
         centered, owned, unavailable, jacoby = self.correction * outputs[:, 5:].T
         return Equities(
             centered=plain.centered + (jacoby if positions.rules.jacoby else centered),

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..core.base import choices_from, decisions_from
+from ..arrays import Floats, Ints
+from ..core.choices import choices_from, decisions_from
 from ..core.positions import Decisions, Equities, Positions, checked
 from ..errors import InputError
 from ..formulas.janowski import interpolated_equities
+from .ready import as_played
 
 
 def _one_each(name: str, values: Any, positions: Positions) -> Floats:
@@ -37,8 +38,10 @@ def decisions(positions: Positions, equities: Sequence[Any]) -> Decisions:
     """The cube actions that follow from three equities, under the rules that `positions` carry."""
     if not hasattr(equities, "__len__") or len(equities) != len(Equities._fields):
         raise InputError("equities must be three arrays: centered, owned and unavailable")
-    three = (
-        _one_each(*pair, checked(positions))
-        for pair in zip(Equities._fields, equities, strict=True)
-    )
-    return decisions_from(choices_from(Equities(*three), positions))
+    named = zip(Equities._fields, equities, strict=True)
+    three = np.array([_one_each(name, values, checked(positions)) for name, values in named])
+
+    def decide(rows: Ints, group: Positions) -> Decisions:
+        return decisions_from(choices_from(Equities(*three[:, rows]), group))
+
+    return as_played(decide, positions)

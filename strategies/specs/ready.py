@@ -1,12 +1,30 @@
 """A strategy as `cubelab.strategy` gives it, for a user's own code to call."""
 
+from collections.abc import Callable
 from typing import cast
 
 import numpy as np
 
-from ..core.base import Model
-from ..core.positions import Decisions, Equities, Positions, checked
+from ..arrays import Ints
+from ..core.positions import Decisions, Equities, Positions, by_cube, checked, stakes_of
+from ..core.strategy import Model
 from .spec import Spec
+
+
+def as_played(decide: Callable[[Ints, Positions], Decisions], positions: Positions) -> Decisions:
+    """The decisions that a duel plays, with each row's cube at its own value.
+
+    `decide` is given some rows of the batch, and those positions at one value of the cube.
+    """
+    played = Decisions(*np.zeros((len(Decisions._fields), len(positions)), bool))
+    for rows, group, owned in by_cube(positions):
+        stakes, said = stakes_of(group), decide(rows, group)
+        redouble = said.redouble if owned is group else decide(rows, owned).redouble
+        played.double[rows] = np.logical_and(said.double, not stakes.is_dead)
+        played.redouble[rows] = np.logical_and(redouble, not stakes_of(owned).is_dead)
+        played.take[rows] = said.take
+        np.asarray(played.beaver)[rows] = np.logical_and(said.beaver, not stakes.doubled().is_dead)
+    return played
 
 
 class Ready:
@@ -23,11 +41,14 @@ class Ready:
 
     def decide(self, positions: Positions) -> Decisions:
         """Whether to double, redouble, take and beaver: four arrays, with a value a position."""
-        decided = self.spec.build().decide(checked(positions))
-        return Decisions(*(np.array(np.broadcast_to(each, len(positions))) for each in decided))
+        strategy = self.spec.build()
+        return as_played(lambda _, group: strategy.decide(group), checked(positions))
 
 
 class ReadyModel(Ready):
     def equities(self, positions: Positions) -> Equities:
         """The roller's equity without doubling, for a centered, owned and unavailable cube."""
-        return cast(Model, self.spec.build()).equities(checked(positions))
+        model, found = cast(Model, self.spec.build()), np.empty((3, len(checked(positions))))
+        for rows, group, _ in by_cube(positions):
+            found[:, rows] = model.allowed_equities(group)
+        return Equities(*found)

@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import Any
 
 from .. import formulas, searching
-from ..core.base import BUILT_IN as BUILT_IN
-from ..core.base import Parameter, Strategy
 from ..core.spelling import choose, parse_within, plain
+from ..core.strategy import BUILT_IN as BUILT_IN
+from ..core.strategy import Parameter, Strategy
 from ..errors import InputError
 
 for _room in (formulas, searching):

@@ -9,10 +9,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..core.base import Model, Strategy
 from ..core.spelling import choose, parse_number, shown
+from ..core.strategy import Model, Strategy
 from ..errors import InputError
-from ..searching.search import Searching, Staged
+from ..searching.search import Searching
+from ..searching.staged import Staged
 from . import registry
 from .user import CodeFile, adopt
 

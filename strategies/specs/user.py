@@ -10,8 +10,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..core.base import Model, Strategy
 from ..core.positions import Decisions, Equities, Positions
+from ..core.strategy import Model, Strategy
 from ..errors import InputError
 
 #: A user's code runs in one thread at a time, since its prints and imports are redirected.

@@ -7,6 +7,7 @@ one left, so a long training can move from one machine to another.
 import hashlib
 import io
 import logging
+import math
 import zipfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -85,7 +86,7 @@ class Schedule:
     def rate(self, rounds_done: float) -> float:
         warming = rounds_done / (0.5 if self.course == 1 else 8)
         cooling = (1 - rounds_done / self.rounds) / 0.6
-        return _RATE / self.course**0.5 * min(0.02 + warming, cooling, 1)
+        return _RATE / math.sqrt(self.course) * min(0.02 + warming, cooling, 1)
 
 
 def _draw(pool: Sequence[Examples], rows: int, rng: np.random.Generator) -> Examples:

@@ -131,7 +131,7 @@ def _list_users(start: int, end: int, room: _Pass) -> None:
 
 @kernel
 def _backward(
-    room: _Pass, weights: Floats, slopes: Floats, price: float, first: Floats, second: Floats
+    room: _Pass, weights: Floats, slopes: Floats, price: Any, first: Floats, second: Floats
 ) -> None:
     """Add to the gradients of the first layer, which is given by unit, and of the second."""
     for start in range(0, len(slopes), _BLOCK):

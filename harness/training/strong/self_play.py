@@ -7,12 +7,12 @@ import numpy as np
 from cubelab._strategies.arrays import Bools, Floats, Ints
 
 from ...game.board import START, is_over, keys_of
-from ...game.cube import DEAD
+from ...game.walk import DEAD
 from ...nets.deep.choosing import Shortlist, best_of_each_roll, weigh_moves
 from ...nets.deep.weights import Player
 from ...nets.inputs import inputs_of
 from ...search.rolls import mean_over_rolls
-from ...search.states import TURNED, after_cube_action, judged, turned
+from ...search.states import after_cube_action, from_other_chair, judged, turned
 from ..targets import carried_back, labels_of
 from .starts import KINDS, rare_start
 
@@ -78,7 +78,7 @@ def backed_up(player: Player, boards: Ints) -> Floats:
     for part in np.array_split(boards, len(boards) // _CHUNK + 1):
         after, outputs = best_of_each_roll(player, part, _IN_BACKUPS)
         theirs = _said(after.reshape(-1, 2, 25), outputs.reshape(-1, outputs.shape[-1]))
-        ours = np.vstack([turned(theirs[:5]), -after_cube_action(theirs[5:])[TURNED]])
+        ours = np.vstack([turned(theirs[:5]), from_other_chair(after_cube_action(theirs[5:]))])
         parts.append(mean_over_rolls(ours.reshape(len(ours), *after.shape[:2])))
     return np.hstack(parts)
 

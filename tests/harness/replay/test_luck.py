@@ -5,8 +5,8 @@ import pytest
 
 import cubelab
 from cubelab._harness.bots.registry import load_evaluator
-from cubelab._harness.game.cube import DEAD
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
+from cubelab._harness.game.walk import DEAD
 from cubelab._harness.measures.scoring import Scoring
 from cubelab._harness.replay.luck import in_doubt, luck_by_game, roll_luck, roll_values
 from cubelab._harness.replay.shard import Shard

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from cubelab._harness.bots.registry import load_evaluator
-from cubelab._harness.game.cube import BEAVER, PASS, TAKE
 from cubelab._harness.game.dice import roll
+from cubelab._harness.game.walk import BEAVER, PASS, TAKE
 from cubelab._harness.replay.live import play_live
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.users.specs import complete_spec

@@ -10,10 +10,10 @@ import pytest
 
 import cubelab
 from cubelab._harness.game.board import points_won
-from cubelab._harness.game.cube import settled_flags
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
 from cubelab._harness.game.ids import parse_position
 from cubelab._harness.game.moves import successors
+from cubelab._harness.replay.flags import settled_flags
 from cubelab._harness.replay.seatings import replay
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.search.backups import Search

@@ -1,17 +1,17 @@
-"""What every strategy is, and how a model's equities become cube decisions."""
+"""What every strategy is."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .limits import dead_equities, equities_between, live_equities
+from .choices import Choices, choices_from, decisions_from, possible
 from .points import FINE_GRID, Points, decision_points
-from .positions import TIE, Decisions, Equities, Positions, positions_at
+from .positions import TIE, Decisions, Equities, Positions, positions_at, stakes_of
 from .rules import Rules
 
 
@@ -67,58 +67,19 @@ def built_in(name: str) -> Callable[[type[S]], type[S]]:
     return register
 
 
-class Choices(NamedTuple):
-    """The roller's equity after each cube action, per unit of the present cube. A pass pays 1."""
-
-    no_double: Floats
-    no_redouble: Floats
-    double_take: Floats
-
-
-def choices_from(equities: Equities, positions: Positions) -> Choices:
-    """Weigh the cube actions under the rules in force."""
-    if positions.last_double:
-        return _last_choices(equities, positions)
-    taken = 2 * equities.unavailable
-    if positions.rules.beavers:
-        taken = np.minimum(taken, 2 * taken)
-    return Choices(equities.centered, equities.owned, taken)
-
-
-def _last_choices(equities: Equities, positions: Positions) -> Choices:
-    """The taker of the last double has a dead cube, so both sides cash at the dead points.
-
-    The model's own cube life, read off its owned equity, is applied to that game's live limit.
-    """
-    p, w, l, jacoby = positions.p, positions.w, positions.l, positions.rules.jacoby
-    dead = dead_equities(p, w, l, jacoby)
-    premium = live_equities(p, w, l).owned - dead.owned
-    life = np.clip((equities.owned - dead.owned) / np.maximum(premium, TIE), 0, 1)
-    live = equities_between(p, w, l, (l - 0.5) / (w + l), (l + 0.5) / (w + l), jacoby)
-    centered = dead.centered + life * (live.centered - dead.centered)
-    return Choices(centered, dead.owned + life * (live.owned - dead.owned), 2 * dead.owned)
-
-
-def decisions_from(choices: Choices) -> Decisions:
-    """Double when the opponent's best answer leaves at least the present equity."""
-    doubled = np.minimum(choices.double_take, 1) + TIE
-    return Decisions(
-        double=doubled >= choices.no_double,
-        redouble=doubled >= choices.no_redouble,
-        take=choices.double_take < 1 - TIE,
-        beaver=choices.double_take < -TIE,
-    )
-
-
 class Model(Strategy):
     """A strategy that decides by its equities."""
 
     @abstractmethod
     def equities(self, positions: Positions) -> Equities: ...
 
+    def allowed_equities(self, positions: Positions) -> Equities:
+        """The equities as users are shown them: within what the rules allow."""
+        return possible(self.equities(positions), positions)
+
     def curves(self, p: Floats, w: float, l: float, rules: Rules) -> Equities:
         """The equities along P, for one W and L."""
-        return self.equities(positions_at(p, w, l, rules))
+        return self.allowed_equities(positions_at(p, w, l, rules))
 
     def points(self, w: float, l: float, rules: Rules) -> Points:
         return decision_points(FINE_GRID, self.curves(FINE_GRID, w, l, rules))
@@ -151,17 +112,21 @@ class OrderedModel(Model):
         return self.decide(positions), None
 
     def screen(self, positions: Positions) -> Screened:
-        if positions.rules.jacoby:  # Turning the cube brings gammons to life, even from behind.
+        # From behind, turning the cube may pay if it brings gammons to life, and a beaver may not
+        # if it kills the cube.
+        stakes = stakes_of(positions)
+        if stakes.jacoby or stakes.doubled().is_dead or stakes.beaver_kills_cube:
             return self.screen_ahead(positions)
         rows, ahead = _ahead(positions)
         decided, undecided = self.screen_ahead(ahead)
 
-        def spread(values: Bools | bool, behind: bool) -> Bools:
+        def spread(values: Bools | bool, behind: Any) -> Bools:
             everywhere = np.full(len(positions), behind)
             everywhere[rows] = values
             return everywhere
 
-        decisions = Decisions(*map(spread, decided, (False, False, True, True)))
-        return decisions, None if undecided is None else Decisions(
-            *(spread(u, False) for u in undecided)
-        )
+        from_behind = False, False, True, True  # No double or redouble; take and beaver.
+        decisions = Decisions(*map(spread, decided, from_behind))
+        if undecided is None:
+            return decisions, None
+        return decisions, Decisions(*(spread(mask, False) for mask in undecided))

@@ -1,0 +1,174 @@
+"""The one walk of the cube along a game's turns, for duels, rollouts, outcomes and live play.
+
+It knows no rule. It reads them all from a `Ladder`, which is the stakes in the form of tables.
+A rung is the number of doubles so far, so the cube's value is two to that power.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.positions import BEAVERS, DOUBLES, REDOUBLES, TAKES
+from cubelab._strategies.core.rules import CUBE_VALUES, MAX_CUBE, Rules
+from cubelab._strategies.core.stakes import ENDINGS, PASSED, Cube, Stakes
+
+from ..machine.compiled import inline, int64, kernel
+
+#: A kernel cannot index an array by a `Cube`, so it has them as plain numbers.
+CENTERED, OWNED, UNAVAILABLE = map(int, Cube)
+#: A position has an equity for each state: the three of the cube, and two that the rules make.
+DEAD, JACOBY_CENTERED = 3, 4
+STATE_NAMES = (*map(str, Cube), "dead", "jacoby")
+#: Each state as the other player sees it.
+TURNED = (*(int(cube.turned) for cube in Cube), DEAD, JACOBY_CENTERED)
+
+#: What happens before a roll. `UNDECIDED` means that a decision which it needs is still open.
+NO_DOUBLE, TAKE, PASS, BEAVER, UNDECIDED = range(5)
+#: The first of the bits that mark a strategy's open decisions.
+OPEN = 4
+#: The ending of a game that is passed, beside the `ENDINGS` of one that is played out.
+BY_A_PASS = 0
+
+
+class Ladder(NamedTuple):
+    """Each table's first index is the rung."""
+
+    may_double: Bools  # By cube.
+    may_beaver: Bools
+    payouts: Ints  # By cube and ending: the winner's points.
+    states: Ints  # By cube: which of a position's equities holds.
+    levels: Ints  # The row of a strategy's flags that holds.
+
+
+def state_of(stakes: Stakes, cube: Cube) -> int:
+    if not stakes.gammons_count(cube):
+        return JACOBY_CENTERED
+    return DEAD if stakes.is_dead else int(cube)
+
+
+@cache
+def ladder_of(rules: Rules) -> Ladder:
+    # Even without a limit the cube stops somewhere, though no strategy is told of that.
+    capped = Rules(rules.jacoby, rules.beavers, rules.cube_limit or MAX_CUBE)
+    rungs = [Stakes.of(capped, value) for value in CUBE_VALUES]
+    worths = [
+        [[PASSED, *(stakes.worth(cube, points) for points in ENDINGS)] for cube in Cube]
+        for stakes in rungs
+    ]
+    live_rungs = sum(not stakes.is_dead for stakes in Stakes.of(rules).ladder())
+    return Ladder(
+        may_double=np.array([[stakes.may_double(cube) for cube in Cube] for stakes in rungs]),
+        may_beaver=np.array([stakes.may_beaver for stakes in rungs]),
+        payouts=np.array(worths, np.int64) * np.array(CUBE_VALUES)[:, None, None],
+        states=np.array([[state_of(stakes, cube) for cube in Cube] for stakes in rungs]),
+        levels=np.minimum(np.arange(len(rungs)), max(live_rungs - 1, 0)),
+    )
+
+
+class Trace(NamedTuple):
+    """What a walk notes at each turn that it reaches. The other turns are left as they are."""
+
+    actions: Ints  # What happened to the cube before the roll.
+    values: Ints  # The cube's value during the roll.
+    states: Ints  # Its state during the roll, for the roller.
+
+
+def empty_trace(*shape: int) -> Trace:
+    return Trace(np.zeros(shape, np.int8), np.zeros(shape, np.int32), np.zeros(shape, np.int8))
+
+
+class Stop(NamedTuple):
+    """Where a walk stopped: at a pass, at an open decision, or just past its last turn."""
+
+    action: int  # PASS, UNDECIDED, or else NO_DOUBLE.
+    row: int
+    cube: int  # As the player on roll there sees it.
+    rung: int
+    decision: int  # The one that is open, if any.
+
+
+@inline
+def _says(flags: int, decision: int) -> bool:
+    return flags & (1 << decision) != 0
+
+
+@inline
+def _is_open(flags: int, decision: int) -> bool:
+    return _says(flags, OPEN + decision)
+
+
+@kernel
+def cube_action(roller: int, other: int, cube: int, may_beaver: bool) -> tuple[int, int]:
+    """What happens when the roller may double, by the two players' flags. With it comes the last
+    decision that was needed, which is the open one if the action is `UNDECIDED`."""
+    doubling = DOUBLES if cube == CENTERED else REDOUBLES
+    if _is_open(roller, doubling):
+        return UNDECIDED, doubling
+    if not _says(roller, doubling):
+        return NO_DOUBLE, doubling
+    if _is_open(other, TAKES):
+        return UNDECIDED, TAKES
+    if not _says(other, TAKES):
+        return PASS, TAKES
+    if may_beaver and _is_open(other, BEAVERS):
+        return UNDECIDED, BEAVERS
+    if may_beaver and _says(other, BEAVERS):
+        return BEAVER, BEAVERS
+    return TAKE, TAKES
+
+
+@kernel
+def walk(
+    ladder: Ladder,
+    first: Ints,
+    second: Ints,
+    start: int,
+    end: int,
+    cube: int,
+    rung: int,
+    trace: Trace,
+) -> Stop:
+    """Play the cube over the rows `start` to `end` of two players' flags, which are level × row.
+
+    The first player rolls at `start`, with the cube as given, and does not double there.
+    """
+    for row in range(start, end):
+        action = NO_DOUBLE
+        if row > start and ladder.may_double[rung, cube]:
+            level = ladder.levels[rung]
+            roller, other = int64(first[level, row]), int64(second[level, row])
+            if (row - start) % 2:
+                roller, other = other, roller
+            action, decision = cube_action(roller, other, cube, ladder.may_beaver[rung])
+            if action == UNDECIDED:
+                return Stop(action, row, cube, rung, decision)
+        trace.actions[row] = action
+        if action == PASS:
+            return Stop(action, row, cube, rung, -1)
+        if action != NO_DOUBLE:
+            cube, rung = UNAVAILABLE, rung + (2 if action == BEAVER else 1)
+        trace.values[row], trace.states[row] = 1 << rung, ladder.states[rung, cube]
+        cube = TURNED[cube]
+    return Stop(NO_DOUBLE, end, cube, rung, -1)
+
+
+@kernel
+def first_players_points(ladder: Ladder, start: int, stop: Stop, points: int) -> int:
+    """The score of a walk that has ended in a pass, or in a game that was won by `points`."""
+    if stop.action == PASS:
+        won, winners_turn = ladder.payouts[stop.rung, stop.cube, BY_A_PASS], stop.row
+    else:
+        won, winners_turn = ladder.payouts[stop.rung, TURNED[stop.cube], points], stop.row - 1
+    return int(-won if (winners_turn - start) % 2 else won)
+
+
+@kernel
+def first_players_luck(luck: Floats, start: int, stop: Stop, trace: Trace) -> float:
+    """The luck of a walk's rolls, in points. `luck` is the roller's, as row × state."""
+    total = 0.0
+    for row in range(start, stop.row):
+        rollers = trace.values[row] * luck[row, trace.states[row]]
+        total += -rollers if (row - start) % 2 else rollers
+    return total

@@ -1,0 +1,94 @@
+"""How a model's three equities become cube decisions, under the stakes in force."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from .limits import dead_equities, equities_between, live_equities
+from .positions import TIE, Decisions, Equities, Positions, equity_range, stakes_of
+from .stakes import PASSED, Cube, after_double, after_take
+
+
+class Choices(NamedTuple):
+    """The roller's equity after each cube action, per unit of the present cube."""
+
+    no_double: Floats
+    no_redouble: Floats
+    #: After the better of a take and, if it is allowed, a beaver. It is −∞ if the cube is dead.
+    double_take: Floats
+    #: What the opponent gains by a beaver over a take, or would gain if beavers were played.
+    beaver_gain: Floats
+
+    def held(self, cube: Cube) -> Floats:
+        """The equity of not doubling a cube that the roller may double."""
+        return self.no_double if cube == Cube.CENTERED else self.no_redouble
+
+
+def _dead(positions: Positions) -> Equities:
+    return dead_equities(positions.p, positions.w, positions.l, stakes_of(positions).jacoby)
+
+
+def _with_one_double_left(equities: Equities, positions: Positions) -> Equities:
+    """The taker of the last double has a dead cube, so both sides cash at the dead points.
+
+    The model's own cube life, read off its owned equity, is applied to that game's live limit.
+    """
+    p, w, l, dead = positions.p, positions.w, positions.l, _dead(positions)
+    premium = live_equities(p, w, l).owned - dead.owned
+    life = np.clip((equities.owned - dead.owned) / np.maximum(premium, TIE), 0, 1)
+    take_point, cash_point = (l - 0.5) / (w + l), (l + 0.5) / (w + l)
+    live = equities_between(p, w, l, take_point, cash_point, stakes_of(positions).jacoby)
+    return Equities(
+        centered=dead.centered + life * (live.centered - dead.centered),
+        owned=dead.owned + life * (live.owned - dead.owned),
+        unavailable=equities.unavailable,
+    )
+
+
+def possible(equities: Equities, positions: Positions) -> Equities:
+    """A model's equities, held to what the rules allow. With a dead cube it has no say."""
+    if stakes_of(positions).is_dead:
+        equities = _dead(positions)
+    ranges = (equity_range(positions, cube) for cube in Cube)
+    return Equities(*(np.clip(x, *limits) for x, limits in zip(equities, ranges, strict=True)))
+
+
+def under_stakes(equities: Equities, positions: Positions) -> Equities:
+    """The equities of a model that knows no cube limit, under the stakes in force."""
+    if stakes_of(positions).double_kills_cube:
+        equities = _with_one_double_left(equities, positions)
+    return possible(equities, positions)
+
+
+def answered(take: Floats, beaver: Floats | None) -> tuple[Floats, Floats]:
+    """`double_take` and `beaver_gain`, from the doubler's equity after each answer. `beaver` is
+    None where the stakes allow none."""
+    if beaver is None:
+        return take, take - after_take(take)
+    return np.minimum(take, beaver), take - beaver
+
+
+def choices_from(equities: Equities, positions: Positions) -> Choices:
+    """Weigh the cube actions by a model's equities."""
+    stakes, (centered, owned, unavailable) = stakes_of(positions), under_stakes(equities, positions)
+    if stakes.doubled().is_dead:
+        never = np.full(len(positions), -np.inf)
+        take = never if stakes.is_dead else after_take(_dead(positions).unavailable)
+        return Choices(centered, owned, take, never)
+    beaver = None
+    if stakes.may_beaver:
+        afterwards = _dead(positions).unavailable if stakes.beaver_kills_cube else unavailable
+        beaver = after_take(after_take(afterwards))
+    return Choices(centered, owned, *answered(after_take(unavailable), beaver))
+
+
+def decisions_from(choices: Choices) -> Decisions:
+    """Double when the opponent's best answer leaves at least the present equity."""
+    doubled = after_double(choices.double_take) + TIE
+    return Decisions(
+        double=doubled >= choices.no_double,
+        redouble=doubled >= choices.no_redouble,
+        take=choices.double_take < PASSED - TIE,
+        beaver=choices.beaver_gain > TIE,
+    )

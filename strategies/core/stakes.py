@@ -1,0 +1,139 @@
+"""What each end of a game is worth, and who may still double. The rules act through this alone.
+
+The cube's values form a ladder. The stakes on one rung lead to those on the next by a double, and
+the top is a dead cube. Without a cube limit every rung is the same.
+"""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from ..arrays import Real
+from .rules import Rules
+
+#: Equities are per unit of the present cube, so a double that is passed is worth this.
+PASSED = 1
+#: A game that is played to its end is a single game, a gammon or a backgammon.
+ENDINGS = (1, 2, 3)
+#: With this many doubles left, a limit moves no equity by more than the nets' own errors do.
+MANY_DOUBLES = 4
+
+
+class Cube(IntEnum):
+    """Who holds the cube, as the player on roll sees it. Its text is its name in small letters."""
+
+    CENTERED = 0
+    OWNED = 1
+    UNAVAILABLE = 2
+
+    def __str__(self) -> str:
+        return self.name.lower()
+
+    def __format__(self, style: str) -> str:
+        return format(str(self), style)
+
+    @classmethod
+    def of_roller(cls, value: int) -> "Cube":
+        """The cube of a player who may double it at this value."""
+        return cls.CENTERED if value == 1 else cls.OWNED
+
+    @property
+    def turned(self) -> "Cube":
+        """The same cube, as the other player sees it."""
+        return (Cube.CENTERED, Cube.UNAVAILABLE, Cube.OWNED)[self]
+
+    @property
+    def verb(self) -> str:
+        return "double" if self is Cube.CENTERED else "redouble"
+
+
+@dataclass(frozen=True)
+class Stakes:
+    """The stakes at one value of the cube, per unit of it."""
+
+    jacoby: bool = False
+    beavers: bool = False
+    #: How many more times the cube may be doubled, or None if there is no limit.
+    doubles_left: int | None = None
+
+    @classmethod
+    def of(cls, rules: Rules, value: int = 1) -> "Stakes":
+        if rules.cube_limit is None:
+            return cls(rules.jacoby, rules.beavers)
+        doubles_left = max((rules.cube_limit // value).bit_length() - 1, 0)
+        return cls(rules.jacoby, rules.beavers, doubles_left)
+
+    def as_rules(self) -> Rules:
+        """The rules under which a cube of 1 has these stakes."""
+        limit = None if self.doubles_left is None else 2**self.doubles_left
+        return Rules(self.jacoby, self.beavers, limit)
+
+    @property
+    def is_dead(self) -> bool:
+        """Whether nobody may double any more."""
+        return self.doubles_left == 0
+
+    def doubled(self) -> "Stakes":
+        """The next rung. The top one leads to itself."""
+        if not self.doubles_left:
+            return self
+        return replace(self, doubles_left=self.doubles_left - 1)
+
+    def ladder(self) -> list["Stakes"]:
+        """These stakes, and all the different ones that doubles lead to."""
+        rungs = [self]
+        while rungs[-1].doubled() != rungs[-1]:
+            rungs.append(rungs[-1].doubled())
+        return rungs
+
+    def may_double(self, cube: Cube) -> bool:
+        return cube != Cube.UNAVAILABLE and not self.is_dead
+
+    @property
+    def may_beaver(self) -> bool:
+        """Whether a double from here may be beavered."""
+        return self.beavers and not self.doubled().is_dead
+
+    @property
+    def double_kills_cube(self) -> bool:
+        """Whether a double from here is the last one allowed."""
+        return not self.is_dead and self.doubled().is_dead
+
+    @property
+    def beaver_kills_cube(self) -> bool:
+        return self.may_beaver and self.doubled().double_kills_cube
+
+    def gammons_count(self, cube: Cube) -> bool:
+        return not (self.jacoby and cube == Cube.CENTERED)
+
+    def worth(self, cube: Cube, points: Real) -> Real:
+        """What a game pays if it ends with the cube here, and is won by so many points: one of
+        the `ENDINGS`, or their average."""
+        return points if self.gammons_count(cube) else 1.0
+
+    def near(self, doubles: int) -> "Stakes":
+        """These stakes, as seen by one who heeds a limit only within so many doubles of it."""
+        if self.doubles_left is not None and self.doubles_left > doubles:
+            return replace(self, doubles_left=None)
+        return self
+
+    def as_formulas_see_them(self) -> "Stakes":
+        """Without a search, a limit counts only where the answer to a double can kill the cube."""
+        return self.near(2 if self.beavers else 1)
+
+
+def after_take(unavailable: Real) -> Real:
+    """The doubler's equity after a take, from theirs on the next rung, where the cube is not
+    theirs. Applied twice, it gives the equity after a beaver."""
+    return 2 * unavailable
+
+
+def after_double(double_take: Real) -> Real:
+    """The doubler's equity once the opponent has taken or passed, whichever is the better."""
+    return np.minimum(double_take, PASSED)
+
+
+def gains(no_double: Real, double_take: Real) -> tuple[Real, Real]:
+    """What doubling gains over not doubling, and what taking gains over passing."""
+    return after_double(double_take) - no_double, PASSED - double_take

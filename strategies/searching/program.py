@@ -1,0 +1,51 @@
+"""GNU Backgammon, the program, as a strategy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..arrays import Floats
+from ..core.choices import Choices, choices_from
+from ..core.positions import REDOUBLES, Equities, Positions, source_of, stakes_of
+from ..core.strategy import Model, built_in, parameter
+from .learned import Learned
+from .staged import MAX_PLIES, Staged, whole_plies
+
+
+@built_in("gnubg-program")
+@dataclass(frozen=True)
+class GnubgProgram(Staged):
+    """GNU Backgammon itself, which must be installed. Where `learned` finds a decision clear, it
+    is not asked."""
+
+    source = "the program `gnubg`"
+
+    plies: float = parameter("its depth of search", 2, most=MAX_PLIES)
+    margin: float = parameter("multiplies the margin within which it is asked", 1.0, most=1000)
+
+    def __post_init__(self) -> None:
+        whole_plies(self.plies)
+
+    @property
+    def first(self) -> Model:
+        return Learned()
+
+    @property
+    def margins(self) -> Sequence[float]:
+        return [self.margin * 0.06]
+
+    def _ask(self, positions: Positions, owned: bool) -> Floats:
+        """Its no double and its double/take, in rows."""
+        source, rows = source_of(positions)
+        return source.program(rows, int(self.plies), owned, stakes_of(positions).jacoby).T.astype(
+            float
+        )
+
+    def stage(self, positions: Positions, number: int, decision: int) -> Choices:
+        if stakes_of(positions).doubled().is_dead:  # It knows no cube limit, so all three count.
+            return self.choices(positions)
+        held, taken = self._ask(positions, decision == REDOUBLES)
+        return choices_from(Equities(held, held, taken / 2), positions)
+
+    def equities(self, positions: Positions) -> Equities:
+        (centered, taken), (owned, _) = (self._ask(positions, owned) for owned in (False, True))
+        return Equities(centered, owned, taken / 2)

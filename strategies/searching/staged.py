@@ -1,0 +1,92 @@
+"""Strategies whose equities are costly, and so are asked for only where a decision is close."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Bools
+from ..core.choices import Choices, decisions_from
+from ..core.positions import (
+    BEAVERS,
+    REDOUBLES,
+    TAKES,
+    Decisions,
+    Positions,
+    source_of,
+    stakes_of,
+)
+from ..core.stakes import PASSED, Cube, gains
+from ..core.strategy import Model, Screened
+from ..errors import InputError
+
+MAX_PLIES = 4
+
+
+def whole_plies(plies: float) -> int:
+    if plies % 1:
+        raise InputError("plies must be a whole number, such as 2")
+    return int(plies)
+
+
+def is_close(choices: Choices, positions: Positions, margin: float, decision: int) -> Bools:
+    """Whether an error of about `margin` in the equities could change a decision."""
+    stakes, cube = stakes_of(positions), Cube.OWNED if decision == REDOUBLES else Cube.CENTERED
+    doubling, taking = gains(choices.held(cube), choices.double_take)
+    # At twice the stake an error is twice as large, and after a beaver four times.
+    if decision == TAKES:
+        return np.asarray(np.abs(taking) < 2 * margin)
+    if decision == BEAVERS:
+        return (
+            stakes.may_beaver & (-2 * margin < choices.beaver_gain) & (choices.beaver_gain < margin)
+        )
+    # Against a clear pass, only playing on for a gammon can be better.
+    clear_pass = choices.double_take >= PASSED + 2 * margin
+    gammons = (positions.probabilities[:, 1] > 0) & stakes.gammons_count(cube)
+    return np.asarray((np.abs(doubling) < margin) & (gammons | ~clear_pass))
+
+
+class Staged(Model):
+    """A cheap model decides, unless the decision is close; then the next stage does, and so on.
+
+    `equities` and `choices` are those of the last stage, whether the decision is close or not.
+    """
+
+    @property
+    @abstractmethod
+    def first(self) -> Model:
+        """The cheap model."""
+
+    @property
+    @abstractmethod
+    def margins(self) -> Sequence[float]:
+        """For each stage, how close a decision must be to go on to it."""
+
+    @abstractmethod
+    def stage(self, positions: Positions, number: int, decision: int) -> Choices:
+        """The choices at a stage, counted from 1. Only those that bear on the decision count."""
+
+    def _at_first(self, positions: Positions) -> tuple[Decisions, Decisions]:
+        """The cheap model's decisions, and where each goes on to the first stage."""
+        choices, (source, rows) = self.first.choices(positions), source_of(positions)
+        # In short bearoffs the cheap model is at its worst, and the truth is free.
+        solved = source.solved(rows)
+        close = (solved | is_close(choices, positions, self.margins[0], d) for d in range(4))
+        return decisions_from(choices), Decisions(*close)
+
+    def screen(self, positions: Positions) -> Screened:
+        return self._at_first(positions)
+
+    def settle(self, positions: Positions, decision: int) -> Bools:
+        answers, close = (np.array(each[decision]) for each in self._at_first(positions))
+        rows = np.flatnonzero(close)
+        for number, margin in enumerate((*self.margins[1:], 0), 1):
+            if not len(rows):
+                break
+            choices = self.stage(asked := positions[rows], number, decision)
+            answers[rows] = decisions_from(choices)[decision]
+            rows = rows[is_close(choices, asked, margin, decision)]
+        return answers
+
+    def decide(self, positions: Positions) -> Decisions:
+        return Decisions(*(self.settle(positions, decision) for decision in range(4)))
