@@ -1,7 +1,7 @@
 """A course of training, in rounds. While the net learns, it plays and labels the next round.
 
-The first course starts from random weights. Each later one needs only the weights that the last
-one left, so a long training can move from one machine to another.
+The first course starts from random weights, with `learned` as its first teacher. Each later one
+needs only the weights that the last one left, so a long training can move between machines.
 """
 
 import hashlib
@@ -32,15 +32,17 @@ from .self_play import Lesson, Pairs, Rankings, lesson
 
 #: The widths of the hidden layers, for contact and for races.
 WIDTHS = (1024, 128, 64), (256, 64, 64)
-ROUNDS = 120
+ROUNDS = 80
 #: A round's games. Then its steps, and the rows of each: for contact, and for races.
 _GAMES = 3000
 _NET_STEPS, _NET_ROWS = (150, 50), (6144, 2048)
 _SCOUT_STEPS, _SCOUT_ROWS = (80, 20), (512, 256)
-_RATE = 5e-3
-#: The first course's rounds grow to full size over this many, since early labels are soon stale.
-_INFANCY = 30
-_LONGEST_MEMORY = 30  # In rounds.
+_RATE = 6e-3
+#: The first course's rounds grow to full size over this many, since its first games are nonsense.
+_INFANCY = 6
+#: In this share of the first course, `learned` gives the labels. By itself the net is far slower.
+_TAUGHT = 0.2
+_LONGEST_MEMORY = 24  # In rounds.
 _SLICES = 16  # A batch is this many runs of examples, each from a round of its own.
 _SMOOTHING = 0.02  # Labels come from a running mean of the weights, which is the less noisy.
 
@@ -62,25 +64,20 @@ class Schedule:
 
     def maturity(self, number: int) -> float:
         """From near 0 in the first round of all, up to 1."""
-        return min((number + 1) / _INFANCY, 1) if self.course == 1 else 1
+        return min((number + 1) / _INFANCY, 1) ** 2 if self.course == 1 else 1
 
     def scaled(self, amount: int, least: int) -> int:
         return max(least, round(amount * self.size**0.5))
 
     def games(self, number: int) -> int:
-        return max(20, round(_GAMES * self.size * max(self.maturity(number), 0.1)))
+        return max(20, round(_GAMES * self.size * self.maturity(number)))
 
-    def carry(self, number: int) -> float:
-        """λ. A high one learns sooner of the game's end, but its labels are the noisier."""
-        return 0.85 - 0.4 * self.maturity(number)
-
-    def rival_share(self, number: int) -> float:
-        """Rivals are worth labelling only once the net plays sensibly."""
-        return max(2 * self.maturity(number) - 1, 0)
+    def is_taught(self, number: int) -> bool:
+        return self.course == 1 and number < _TAUGHT * self.rounds
 
     def remembered(self, number: int) -> range:
         """The rounds that a round learns from: the latest, whose labels are the best."""
-        earlier = number // 4 if self.course == 1 else number
+        earlier = 2 * number // 3 if self.course == 1 else number
         return range(number - min(earlier, _LONGEST_MEMORY), number + 1)
 
     def rate(self, rounds_done: float) -> float:
@@ -138,8 +135,7 @@ class _Course:
     def label(self, player: Player, number: int) -> Lesson:
         schedule = self.schedule
         rng = np.random.default_rng([schedule.seed, schedule.course, number, 0])
-        settings = schedule.games(number), schedule.carry(number), schedule.rival_share(number)
-        return lesson(player, *settings, rng)
+        return lesson(player, schedule.games(number), schedule.is_taught(number), rng)
 
     def take_in(self, number: int, new: Lesson) -> None:
         self.lessons[number] = new

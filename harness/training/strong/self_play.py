@@ -1,5 +1,6 @@
-"""The net plays itself, and labels the moves that it weighed with its own 21-roll backups."""
+"""The net plays itself, and labels the moves that it weighed with 21-roll backups."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ...game.walk import DEAD
 from ...nets.deep.choosing import Shortlist, best_of_each_roll, weigh_moves
 from ...nets.deep.weights import Player
 from ...nets.inputs import inputs_of
+from ...search import states
 from ...search.rolls import mean_over_rolls
 from ...search.states import after_cube_action, from_other_chair, judged, turned
 from ..targets import carried_back, labels_of
@@ -24,6 +26,9 @@ _RARE_STARTS, _EXPLORING = 0.15, 0.04
 _LONGEST_GAME = 250
 #: A rival is the best other move, after noise of one of these sizes in equity.
 _NOISES = 0.01, 0.02, 0.04, 0.15
+#: λ. A higher one learns sooner of the game's end, but its labels are the noisier.
+_CARRY = 0.45
+_TEACHER = states.learned_judge(trust=0.15)
 #: Labels are kept as 16-bit integers, in units of this.
 LABEL_UNIT = 2.0**-14
 _CHUNK = 500
@@ -156,27 +161,26 @@ def _in_pairs(boards: Ints, wanted: Floats, rivals: int, rng: np.random.Generato
     return Pairs(keys_of(boards)[rows[order]], labels[rows[order]], order < rivals)
 
 
-def lesson(
-    player: Player, games: int, carry: float, rival_share: float, rng: np.random.Generator
-) -> Lesson:
-    """Play some games and label them. `carry` is λ, and `rival_share` of the rivals are labelled.
+def lesson(player: Player, games: int, taught: bool, rng: np.random.Generator) -> Lesson:
+    """Play some games and label them: by backups of `learned` if `taught`, else by the player's.
 
     A rival takes on the same later errors as the move that was played, so the gap between the two
     is that of their backups alone.
     """
+    label = partial(states.backed_up, _TEACHER) if taught else partial(backed_up, player)
     turns, rankings = _play(player, _starts(games, rng), rng)
     played, rival = turns.boards[:, 0], turns.boards[:, 1]
     labelled = _worth_labelling(turns, rng)
     said = _said(played, turns.outputs)
     wanted = said.copy()
-    wanted[:, labelled] = backed_up(player, played[labelled])
+    wanted[:, labelled] = label(played[labelled])
     residual = float(np.sqrt(np.mean((wanted - said)[5 + DEAD, labelled] ** 2)))
-    carried = _carried(turns, said, wanted - said, carry)
+    carried = _carried(turns, said, wanted - said, 0 if taught else _CARRY)
     wanted += carried
 
-    paired = labelled & turns.has_rival & (rng.random(len(played)) < rival_share)
+    paired = labelled & turns.has_rival
     rival_wanted = np.zeros_like(wanted)
-    rival_wanted[:, paired] = backed_up(player, rival[paired]) + carried[:, paired]
+    rival_wanted[:, paired] = label(rival[paired]) + carried[:, paired]
     played_phase, rival_phase = inputs_of(played)[1], inputs_of(rival)[1]
     pairs = []
     for phase in (0, 1):
