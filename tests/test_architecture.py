@@ -1,4 +1,5 @@
 import ast
+import re
 
 import pytest
 
@@ -41,39 +42,57 @@ def test_imports_point_one_way(layer, forbidden):
     ]
 
 
-#: Each room of the harness, and the other rooms that it may import.
+#: Each layer's rooms. A room imports only from those before it, and from the layer's loose modules.
 ROOMS = {
-    "machine": "",
-    "stats": "",
-    "game": "machine",
-    "bots": "machine game",
-    "store": "machine game bots",
-    "replay": "machine game bots store",
-    "work": "machine stats game bots store replay",
-    "measures": "machine stats game bots store replay work",
-    "training": "machine stats game bots store replay work measures",
+    "strategies": "core formulas searching specs",
+    "harness": "machine stats game nets search bots users store replay work measures training",
+    "experiments": "reporting reading config analysis grading kinds running api bench cli public",
 }
 
 
-def test_all_of_the_harness_is_in_a_room_and_the_tests_mirror_them():
-    def entries(folder):
-        return {path.name for path in folder.iterdir() if not path.name.startswith("__")}
-
-    assert entries(ROOT / "harness") == set(ROOMS)
-    assert entries(ROOT / "tests" / "harness") <= set(ROOMS)
+def entries(folder):
+    return {path.name for path in folder.iterdir() if not path.name.startswith("__")}
 
 
-@pytest.mark.parametrize("room", ROOMS)
-def test_a_room_imports_only_from_those_before_it(room):
-    used = set()
-    for path in (ROOT / "harness" / room).rglob("*.py"):
-        depth = len(path.relative_to(ROOT / "harness").parts)
+@pytest.mark.parametrize("layer", ROOMS)
+def test_all_but_three_modules_of_a_layer_are_in_a_room_that_the_manual_names(layer):
+    rooms = ROOMS[layer].split()
+    loose = entries(ROOT / layer) - set(rooms)
+    assert entries(ROOT / layer) >= set(rooms)
+    assert len(loose) <= 3 and all(name.endswith(".py") for name in loose)
+    assert {name for name in entries(ROOT / "tests" / layer) if "." not in name} <= set(rooms)
+    manual = (ROOT / "docs" / "architecture.md").read_text()
+    section = manual.partition(f"| `{layer}/` |")[2].partition("\n\n")[0]
+    assert re.findall(r"^\| `(\w+)/`", section, re.M) == rooms
+
+
+@pytest.mark.parametrize(
+    ("layer", "room"), [(layer, room) for layer in ROOMS for room in ROOMS[layer].split()]
+)
+def test_a_room_imports_only_from_those_before_it(layer, room):
+    rooms, used = ROOMS[layer].split(), set()
+    for path in (ROOT / layer / room).rglob("*.py"):
+        depth = len(path.relative_to(ROOT / layer).parts)
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom):
-                assert not (node.module or "").startswith("cubelab._harness"), path
+                assert room == "public" or f"cubelab._{layer}" not in (node.module or ""), path
                 if node.level == depth:
-                    used.add(node.module.partition(".")[0])
-    assert used <= set(ROOMS[room].split())
+                    names = [node.module] if node.module else [each.name for each in node.names]
+                    used |= {name.partition(".")[0] for name in names}
+    assert used & set(rooms) <= set(rooms[: rooms.index(room)])
+
+
+def test_the_loose_modules_import_no_room():
+    for path in (path for layer in ROOMS for path in (ROOT / layer).glob("*.py")):
+        nodes = ast.walk(ast.parse(path.read_text()))
+        assert not [node for node in nodes if isinstance(node, ast.ImportFrom) and node.level], path
+
+
+def test_only_the_stakes_say_what_the_cube_limit_and_the_jacoby_rule_do_to_a_game():
+    """The walk, the trials and the search read no rule for themselves."""
+    for path in (ROOT / "harness").glob("replay/*.py"):
+        assert not re.search(r"\.(jacoby|beavers|cube_limit|last_double)\b", path.read_text()), path
+    assert not re.search(r"jacoby|beavers|limit", (ROOT / "harness/search/backups.py").read_text())
 
 
 def test_one_module_alone_imports_gnubg_nn():

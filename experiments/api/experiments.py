@@ -1,7 +1,6 @@
 """Running experiments, and reading their results."""
 
-import json
-import math
+import io
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,18 +8,19 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from cubelab._harness.machine.text import read_bytes
 from cubelab._strategies.core.positions import Positions
 from cubelab._strategies.core.spelling import choose, parse_within
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.formulas.exact import DISTRIBUTIONS, solve
 
 from ..config.schema import OPPONENT
-from ..kinds.sweep import Sweep, note_optimum, play_sweep
+from ..kinds.shared.curves import Curve
+from ..kinds.sweep import Sweep
 from ..reporting.output import default_folder
-from ..reporting.report import Report
+from ..reporting.saved import Saved, interval_in
+from ..reporting.tables import unguarded
 from ..running.loading import load_config
-from ..running.runs import RESULT_FORMAT, run_config, run_or_report
+from ..running.runs import findings_of, run_config
 from .keywords import Folder, Place, Played, config_of, lab_of, spelt_out
 
 
@@ -86,7 +86,7 @@ def duel(
     """
     config = config_of("duel", options, strategy=strategy, opponent=opponent, classes=classes)
     with lab_of(options) as lab:
-        facts = run_or_report(config, lab, Path(out) if out else None).found
+        facts = findings_of(config, lab, out).document
     return DuelResult(
         **{key: facts[key] for key in ("ppg", "se", "games", "plain_ppg", "plain_se", "warnings")},
         tallies=pd.DataFrame(facts["tallies"]),
@@ -110,10 +110,10 @@ def sweep(
     swept = {"parameter": parameter, "values": list(values), "degree": degree}
     config = config_of("sweep", options, strategy=strategy, opponent=opponent, **swept)
     with lab_of(options) as lab:
-        curve = play_sweep(config, lab, report := Report())
-    note_optimum(config, curve, report)
+        findings = findings_of(config, lab, None)
+    curve: Curve = findings.document
     points = pd.DataFrame(curve.points()).drop(columns=["curve", "parameter"])
-    return SweepResult(*curve.peak.optimum, report.warnings, points)
+    return SweepResult(*curve.peak.optimum, findings.warnings, points)
 
 
 @spelt_out
@@ -132,30 +132,32 @@ def run(
     return load_results(folder)
 
 
+def _frame(saved: Saved, table: str) -> pd.DataFrame:
+    """A table in which text stays text, even if it reads NA or looks like a number."""
+    text = dict.fromkeys(saved.text_columns(table), str)
+    file = io.StringIO(saved.texts[table])
+    frame = pd.read_csv(file, dtype=text, keep_default_na=False, na_values=[""])
+    for name in frame:
+        if not pd.api.types.is_numeric_dtype(frame[name]):
+            frame[name] = frame[name].map(lambda x: unguarded(x) if isinstance(x, str) else x)
+    return frame
+
+
 def load_results(folder: str | Path) -> Results:
     """Read what a run wrote."""
-    path = Path(folder) / "summary.json"
-    data = read_bytes(path, "summary")
+    saved = Saved.load(Path(folder))
     try:
-        summary = json.loads(data)
-        newer = summary["format"] > RESULT_FORMAT
-        names = [] if newer else summary["tables"]
-        tables = {Path(name).stem: pd.read_csv(path.parent / Path(name).name) for name in names}
-        results = pd.DataFrame.from_dict(
-            {} if newer else summary["results"], orient="index", dtype=float
-        )
-    except (OSError, ValueError, KeyError, TypeError) as error:
+        tables = {name: _frame(saved, name) for name in saved.texts}
+        # JSON has no infinity, so it gives an open end as null.
+        rows = {
+            name: row | interval_in(row)._asdict() for name, row in saved.summary["results"].items()
+        }
+        results = pd.DataFrame.from_dict(rows, orient="index", dtype=float)
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
-            f"{path.parent} is not a whole result ({error}): run its config again"
+            f"{folder} is not a whole result ({error}): run its config again"
         ) from None
-    if newer:
-        raise InputError(
-            f"{path} is in format {summary['format']}, from a newer release: upgrade cubelab"
-        )
-    if len(results):  # JSON has no infinity, so it gives an open end as null.
-        for end, beyond in (("low", -math.inf), ("high", math.inf)):
-            results[end] = results[end].mask(results[end].isna() & results["value"].notna(), beyond)
-    return Results(path.parent, results, tables, summary)
+    return Results(Path(folder), results, tables, saved.summary)
 
 
 def solve_exact(

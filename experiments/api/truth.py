@@ -12,9 +12,7 @@ from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.rules import Rules
 
 from ..analysis import rolled
-from ..kinds.grade import measure
-from ..reporting.report import Report
-from ..running.runs import run_config
+from ..running.runs import findings_of
 from .data import entries_of, listed
 from .keywords import Folder, Place, argument, checked_rules, config_of, lab_of, spelt_out
 
@@ -75,12 +73,12 @@ def grade(
         money=money,
     )
     with lab_of(options) as lab:
-        graded = run_config(config, lab, Path(out)).found if out else measure(config, lab, Report())
+        document = findings_of(config, lab, out).document
     return pd.DataFrame(
         {
             **{key: each[key] for key in ("spec", "label", "error", "se", "rating")},
             **{f"{x['phase']} {x['mistake']}".replace(" ", "_"): x["error"] for x in each["split"]},
             "worst": [position["xgid"] for position in each["worst"]],
         }
-        for each in graded.document["strategies"]
+        for each in document["strategies"]
     )

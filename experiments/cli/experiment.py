@@ -1,13 +1,17 @@
 """The commands that play games: paper, run, duel, record, and init for a new config."""
 
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from . import options as o
 from .common import answer, read, read_fields
+
+if TYPE_CHECKING:
+    from ..reporting.findings import Findings
 
 
 def run(
@@ -17,8 +21,6 @@ def run(
     options: o.Configured,
 ) -> None:
     """Run one config. A config that names a Python file runs that file."""
-    import json
-
     from ..reporting.output import check_folder, default_folder
     from ..reporting.tables import terminal_table
     from ..running.estimate import estimate
@@ -38,11 +40,11 @@ def run(
                 options.as_json,
                 {**vars(cost), "config": resolved(checked, Path())},
                 f"{checked.name} is valid. It needs {cost}.",
-                note * bool(checked.target_se),
+                note if checked.target_se else "",
             )
-        report = run_config(checked, lab, folder)
-    summary, table = json.loads(report.files["summary.json"]), terminal_table(report.closing_table)
-    answer(options.as_json, summary, table, f"Report: {folder / 'README.md'}")
+        report = run_config(checked, lab, folder).report
+    table = terminal_table(report.main_table)
+    answer(options.as_json, report.saved.summary, table, f"Report: {folder / 'README.md'}")
 
 
 def paper(options: o.Configured) -> None:
@@ -50,6 +52,35 @@ def paper(options: o.Configured) -> None:
     from ..running.loading import SHIPPED
 
     run(str(SHIPPED / "paper.toml"), options)
+
+
+def _duel_paragraphs(findings: "Findings", folder: Path | None) -> Iterator[str]:
+    from textwrap import fill
+
+    from ..kinds import duel
+    from ..reporting.tables import terminal_table, with_error
+
+    facts, tables = findings.document, findings.tables
+    yield f"A: {facts['a']}\nB: {facts['b']}"
+    score = (
+        f"A scores {with_error(facts['ppg'], facts['se'])} mppg (one standard error) over "
+        f"{facts['games']:,} games, each from both seats."
+    )
+    if facts["luck"]:
+        plain = with_error(facts["plain_ppg"], facts["plain_se"])
+        score += f"\nWithout the luck adjustment: {plain} mppg."
+    yield score
+    yield fill(f"Where the points went. {duel.SOURCES}", 90)
+    yield terminal_table(duel.source_table(tables["sources"], "phase"))
+    if "classes" in tables:
+        yield terminal_table(duel.source_table(tables["classes"], "class"))
+    yield terminal_table(duel.tally_table(tables["tallies"]))
+    yield terminal_table(duel.cube_table(tables["final-cubes"]))
+    if "disagreements" in tables:
+        yield fill(duel.GAP, 90)
+        yield terminal_table(duel.disagreement_table(tables["disagreements"][:5]))
+    if folder:
+        yield f"Report: {folder / 'README.md'}"
 
 
 def duel(
@@ -66,40 +97,20 @@ def duel(
     ] = None,
 ) -> None:
     """A's points a game against B, on 10,000 games by default."""
-    import textwrap
-
     from cubelab._harness.measures.sources import parse_classes
     from cubelab._harness.users.specs import complete_spec
 
-    from ..kinds.duel import GAP, QUICK_GAMES, SOURCES, duel_tables, source_tables
-    from ..reporting.tables import terminal_table, with_error
+    from ..kinds.duel import QUICK_GAMES
     from ..running.loading import validate
-    from ..running.runs import run_or_report
+    from ..running.runs import findings_of
 
     fields = {"kind": "duel", "name": "duel", "games": QUICK_GAMES, **options.games.given()}
     fields |= {"strategy": complete_spec(a), "opponent": complete_spec(b)}
     fields |= {"classes": classes and read("classes", parse_classes, classes)}
     config = validate({**fields, "rules": options.house.given()}, "duel")
     with closing(options.place.lab()) as lab:
-        facts = run_or_report(config, lab, options.out).found
-    score = (
-        f"A scores {with_error(facts['ppg'], facts['se'])} mppg (one standard error) over "
-        f"{facts['games']:,} games, each from both seats."
-    )
-    plain = (
-        f"Without the luck adjustment: {with_error(facts['plain_ppg'], facts['plain_se'])} mppg."
-    )
-    counts, cubes, finds = duel_tables(facts)
-    answer(
-        options.as_json,
-        facts,
-        f"A: {facts['a']}\nB: {facts['b']}",
-        f"{score}\n{plain}" if config.luck else score,
-        textwrap.fill(f"Where the points went. {SOURCES}", 90),
-        *map(terminal_table, (*source_tables(facts), counts, cubes)),
-        *((textwrap.fill(GAP, 90), terminal_table(finds[:5])) if finds else ()),
-        f"Report: {options.out / 'README.md'}" if options.out else "",
-    )
+        findings = findings_of(config, lab, options.out)
+    answer(options.as_json, findings.document, *_duel_paragraphs(findings, options.out))
 
 
 def record(

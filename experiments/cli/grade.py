@@ -43,13 +43,12 @@ def grade(
 
     from ..grading import facts, sources
     from ..grading.figures import error_map
-    from ..kinds.grade import MEASURE, Grading, measure
+    from ..kinds.grade import MEASURE, Grading, unit_of
     from ..reporting.drawing import style
     from ..reporting.output import write_figure, write_file
-    from ..reporting.report import Report
     from ..reporting.tables import csv_text, terminal_table
     from ..running.loading import validate
-    from ..running.runs import run_config
+    from ..running.runs import findings_of
 
     truth = read("against", sources.parse_against, against)
     entrants = [sources.parse_entrant(spec) for spec in specs or ()]
@@ -77,19 +76,21 @@ def grade(
     fields |= {"against": truth, "true_probabilities": true_probabilities, "money": money}
     config = cast(Grading, validate(fields | bot.given(), "grade"))
     with closing(place.lab()) as lab:
-        graded = run_config(config, lab, out).found if out else measure(config, lab, Report())
+        findings = findings_of(config, lab, out)
+    document = findings.document
+    every, unit, details = document["strategies"], unit_of(document), []
     if plot:
         with style():
-            write_figure(plot, error_map(graded.grades, graded.five, graded.unit))
-    every, details = graded.document["strategies"], []
+            write_figure(plot, error_map(findings.tables["errors"], unit))
     for each in every:
-        details += [f"{each['label']}, in {graded.unit}:", terminal_table(facts.split_rows(each))]
-        details += [terminal_table(facts.worst_rows(each)[:5])] if each["worst"] else []
+        details += [f"{each['label']}, in {unit}:", terminal_table(facts.split_rows(each))]
+        if each["worst"]:
+            details.append(terminal_table(facts.worst_rows(each)[:5]))
     answer(
         as_json,
-        graded.document,
-        terminal_table(facts.summary_rows(every, graded.unit)),
-        fill(f"{graded.description} ± is one standard error. {MEASURE}", 90),
+        document,
+        terminal_table(facts.summary_rows(every, unit)),
+        fill(f"{document['description']} ± is one standard error. {MEASURE}", 90),
         *details,
         f"Report: {out / 'README.md'}" if out else "",
     )

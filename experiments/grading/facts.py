@@ -65,19 +65,15 @@ def thousandths(estimate: Facts, sign: str = "") -> str:
 
 
 def summary_rows(every: Sequence[Facts], unit: str) -> Rows:
-    return [
-        {
-            "Strategy": facts["label"],
-            f"Equity lost ({unit})": thousandths(facts),
-            **(
-                {"More than the first": thousandths(facts["over_first"], "+") * (i > 0)}
-                if len(every) > 1
-                else {}
-            ),
-            "Players' measure": "" if facts["rating"] is None else f"{facts['rating']:.2f}",
-        }
-        for i, facts in enumerate(every)
-    ]
+    rows = []
+    for facts in every:
+        row = {"Strategy": facts["label"], f"Equity lost ({unit})": thousandths(facts)}
+        if len(every) > 1:
+            is_first = facts is every[0]
+            row["More than the first"] = "" if is_first else thousandths(facts["over_first"], "+")
+        row["Players' measure"] = "" if facts["rating"] is None else f"{facts['rating']:.2f}"
+        rows.append(row)
+    return rows
 
 
 def split_rows(facts: Facts) -> Rows:

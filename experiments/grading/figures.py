@@ -1,34 +1,27 @@
 """The figures of grades."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from matplotlib.figure import Figure
 
-from cubelab._harness.measures.grades import Grade
-from cubelab._harness.search.source import positions_of
-from cubelab._harness.stats.samples import Z95, Interval
+from cubelab._harness.stats.samples import Z95
 from cubelab._strategies.arrays import Floats
-from cubelab._strategies.core.rules import Rules
 
 from ..reporting.drawing import COLOURS, ERROR_BARS, legend_below, new_figure, short
+from ..reporting.saved import column, grouped
+from ..reporting.tables import Rows
 
-MOST_PANELS = 6
-_WINS, _VOLATILITIES = np.arange(50, 100.1, 2.5), np.arange(0, 30.1, 2.5)
+
+def _edges(cells: Rows, name: str) -> Floats:
+    return 100 * np.union1d(column(cells, f"{name}_from"), column(cells, f"{name}_to"))
 
 
-def error_map(grades: Mapping[str, Grade], five: Floats, unit: str) -> Figure:
-    """A panel for each of the first few grades, on one scale. `five` is what they were shown."""
-    shown = dict(list(grades.items())[:MOST_PANELS])
-    positions = positions_of(next(iter(shown.values())).reference.boards, five, Rules())
-    wins, volatilities = (
-        np.clip(100 * values, edges[0], edges[-1])
-        for values, edges in ((positions.p, _WINS), (positions.volatility(), _VOLATILITIES))
-    )
-    cells = [
-        np.histogram2d(volatilities, wins, (_VOLATILITIES, _WINS), weights=1000 * grade.by_row)[0]
-        for grade in shown.values()
-    ]
+def error_map(cells: Rows, unit: str) -> Figure:
+    """A panel for each strategy in a table of `error_cells`, on one scale."""
+    wins, volatilities = _edges(cells, "p"), _edges(cells, "volatility")
+    shown = {
+        label: 1000 * column(own, "error").reshape(len(volatilities) - 1, len(wins) - 1)
+        for label, own in grouped(cells, "strategy").items()
+    }
     columns = min(len(shown), 2)
     rows = -(-len(shown) // columns)
     figure = Figure(
@@ -36,10 +29,10 @@ def error_map(grades: Mapping[str, Grade], five: Floats, unit: str) -> Figure:
     )
     figure.suptitle("Where the equity is lost")
     axes = figure.subplots(rows, columns, squeeze=False).ravel()
-    scale = {"cmap": "Blues", "vmin": 0, "vmax": max(np.max(cells), 1e-6)}
-    for axis, (label, grade), lost in zip(axes, shown.items(), cells, strict=False):
-        mesh = axis.pcolormesh(_WINS, _VOLATILITIES, lost, **scale)
-        axis.set_title(f"{short(label, 26)}: {1000 * grade.total.mean[0]:.1f} in all")
+    scale = {"cmap": "Blues", "vmin": 0, "vmax": max(np.max(list(shown.values())), 1e-6)}
+    for axis, (label, lost) in zip(axes, shown.items(), strict=False):
+        mesh = axis.pcolormesh(wins, volatilities, lost, **scale)
+        axis.set_title(f"{short(label, 26)}: {lost.sum():.1f} in all")
         axis.grid(False)
     for axis in axes[len(shown) :]:
         axis.remove()
@@ -51,45 +44,45 @@ def error_map(grades: Mapping[str, Grade], five: Floats, unit: str) -> Figure:
     return figure
 
 
-def scoreboard(title: str, grades: Mapping[str, tuple[Grade, Grade | None]]) -> Figure:
+def scoreboard(title: str, rows: Rows) -> Figure:
     """Best first. A grade that is far beyond the rest is written at the edge."""
-    count = len(grades)
+    count = len(rows)
     figure, (axis,) = new_figure(title, height=1.8 + 0.27 * count)
-    totals = [
-        [each.total.interval() if each else [np.nan] * 3 for each in x] for x in grades.values()
-    ]
-    means, _, highs = 1000 * np.moveaxis(np.array(totals), -1, 0)
-    errors, edge = highs - means, 1.05 * np.nanmax(highs[means[:, 0] <= 3 * np.median(means[:, 0])])
-    shown = "With the bot's probabilities", "With the true probabilities"
-    for k, (label, marker) in enumerate(zip(shown, "oD", strict=True)):
-        look = {"fmt": marker, "markersize": 5 - k, "color": ("k", COLOURS[-1])[k], "label": label}
-        face = "w" if k else "k"
-        axis.errorbar(
-            means[:, k], np.arange(count) + 0.3 * k - 0.15, xerr=errors[:, k], mfc=face, **look
-        )
-    for row in np.flatnonzero(means[:, 0] > edge):
-        axis.text(edge, row, f"{means[row, 0]:.0f} →", ha="right", va="center")
-    axis.set_yticks(range(count), [short(label, 32) for label in grades])
+    lost, reach = 1000 * column(rows, "error"), 1000 * Z95 * column(rows, "se")
+    true_lost, true_reach = 1000 * column(rows, "true_error"), 1000 * Z95 * column(rows, "true_se")
+    near = lost <= 3 * np.median(lost)
+    edge = 1.05 * np.nanmax([(lost + reach)[near], (true_lost + true_reach)[near]])
+    look = {"fmt": "o", "markersize": 5, "color": "k", "label": "With the bot's probabilities"}
+    axis.errorbar(lost, np.arange(count) - 0.15, xerr=reach, **look)
+    look = {
+        "fmt": "D",
+        "markersize": 4,
+        "color": COLOURS[-1],
+        "label": "With the true probabilities",
+    }
+    axis.errorbar(true_lost, np.arange(count) + 0.15, xerr=true_reach, mfc="w", **look)
+    for row in np.flatnonzero(lost > edge):
+        axis.text(edge, row, f"{lost[row]:.0f} →", ha="right", va="center")
+    axis.set_yticks(range(count), [short(row["strategy"], 32) for row in rows])
     axis.set(xlim=(0, edge), ylim=(count - 0.5, -0.7))
     axis.set_xlabel(f"Equity lost against perfect cube play (mppg). {ERROR_BARS}.")
     legend_below(figure, 2)
     return figure
 
 
-def against_duels(
-    foretold: Mapping[str, Interval], played: Mapping[str, Interval], baseline: str
-) -> Figure:
+def against_duels(rows: Rows, baseline: str) -> Figure:
     figure = Figure(figsize=(8, 4.8), layout="constrained")
     figure.suptitle(f"Grades against duels, each measured from {short(baseline)}")
     strong, weak = figure.subplots(1, 2)
-    for label, score in played.items():
-        x, y = (1000 * np.array([each.value, Z95 * each.se]) for each in (score, foretold[label]))
-        axis = strong if score.high > 0 else weak
-        axis.errorbar(x[0], y[0], y[1], x[1], fmt="o", markersize=4, color="k", elinewidth=0.8)
+    for row in rows:
+        x, y = 1000 * row["duel"], 1000 * row["grades"]
+        wide, tall = 1000 * Z95 * row["duel_se"], 1000 * Z95 * row["grades_se"]
+        axis = strong if x + wide > 0 else weak
+        axis.errorbar(x, y, tall, wide, fmt="o", markersize=4, color="k", elinewidth=0.8)
         if axis is weak:
             axis.annotate(
-                short(label, 18),
-                (x[0], y[0]),
+                short(row["strategy"], 18),
+                (x, y),
                 (-6, 0),
                 textcoords="offset points",
                 size=8,

@@ -1,8 +1,9 @@
-"""The kinds of experiment. Each is a module here, named after it, that has:
+"""The kinds of experiment. Each is a module or a package here, named after it, that has:
 
 - `SCHEMA`, its subclass of `Config`;
 - `passes(config)`, the readings of games that it will make, from which its time is foretold;
-- `run(config, lab, report)`.
+- `measure(config, lab, findings)`, which plays the games, and leaves results and tables;
+- `tell(saved, report)`, which makes the prose and the figures from what was saved alone.
 """
 
 import pkgutil

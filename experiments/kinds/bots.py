@@ -11,15 +11,16 @@ from cubelab._strategies.errors import InputError
 from ..config.fields import EvaluatorName, within
 from ..config.schema import Pass
 from ..reporting import tables
+from ..reporting.findings import Findings, interval_columns
 from ..reporting.report import Report
-from .shared.curve_reports import present
+from ..reporting.saved import Saved, interval_in
+from .shared.curve_reports import saved_curves, tell_curves
+from .shared.curves import save_curves
 from .sweep import Sweep, note_optimum, play_sweep
 from .sweep import passes as sweep_passes
 
 
 class Bots(Sweep):
-    starter = "bots"
-
     #: Each evaluator, and the share of `games` that it plays.
     bots: Annotated[dict[EvaluatorName, Annotated[float, within(1e-6, 1)]], Field(min_length=1)]
 
@@ -50,32 +51,38 @@ def passes(config: Bots) -> list[Pass]:
     return [each for sweep in bot_sweeps(config)[0] for each in sweep_passes(sweep)]
 
 
-def run(config: Bots, lab: Lab, report: Report) -> None:
+def measure(config: Bots, lab: Lab, findings: Findings) -> None:
     sweeps, absent = bot_sweeps(config)
     for reason in absent:
-        report.warn(f"left out: {reason}")
-    curves = [play_sweep(sweep, lab, report, sweep.evaluator) for sweep in sweeps]
-    rows, first = [], curves[0].peak.draws
+        findings.warn(f"left out: {reason}")
+    curves = [play_sweep(sweep, lab, findings, sweep.evaluator) for sweep in sweeps]
+    gaps = []
     for sweep, curve in zip(sweeps, curves, strict=True):
-        note_optimum(sweep, curve, report, f"{config.result}_{sweep.evaluator.replace('-', '_')}")
-        gap = curve.peak.draws.less(first).interval
-        compared = curve is not curves[0]
-        rows.append(
-            {
-                "Bot": sweep.evaluator,
-                "Games": f"{curve.scores.best.games:,}",
-                f"Optimum less that of {curves[0].label}": tables.interval(gap, curve.unit)
-                * compared,
-                "Differs?": ("within noise" if gap.low <= 0 <= gap.high else "yes") * compared,
-            }
-        )
+        note_optimum(sweep, curve, findings, f"{config.result}_{sweep.evaluator.replace('-', '_')}")
+        gap = curve.peak.draws.less(curves[0].peak.draws).interval
+        games = curve.scores.best.games
+        gaps.append({"bot": sweep.evaluator, "games": games, **interval_columns(gap, "less_first")})
+    findings.about["bots"] = {s.evaluator: load_evaluator(s.evaluator).weights for s in sweeps}
+    findings.table("gaps", gaps)
+    save_curves(findings, "bots", curves, config.opponent)
+
+
+def tell(saved: Saved, report: Report) -> None:
+    first = saved_curves(saved, "bots")[0]
+    rows: list[dict[str, str]] = []
+    for row in saved.rows("gaps"):
+        gap, shown, verdict = interval_in(row, "less_first"), "", ""
+        if rows:
+            shown = tables.interval(gap, first.unit)
+            verdict = "within noise" if gap.low <= 0 <= gap.high else "yes"
+        cells = {"Bot": row["bot"], "Games": f"{row['games']:,}"}
+        rows.append(cells | {f"Optimum less that of {first.label}": shown, "Differs?": verdict})
     differing = [row["Bot"] for row in rows if row["Differs?"] == "yes"]
     report.finding = (
-        f"In the games of {curves[0].label}, the best {config.parameter} for {config.strategy} is "
-        f"{tables.interval(curves[0].peak.optimum, curves[0].unit)}. It differs by more than noise "
-        f"in those of {tables.listing(differing) or 'no other bot here'}."
+        f"In the games of {first.label}, the best {first.parameter} for {first.strategy} is "
+        f"{tables.interval(first.optimum, first.unit)}. It differs by more than noise in those of "
+        f"{tables.listing(differing) or 'no other bot here'}."
     )
-    report.about["bots"] = {s.evaluator: load_evaluator(s.evaluator).weights for s in sweeps}
     report.heading("Does the optimum depend on the bot?")
     report.text(
         "Each bot plays the checkers and gives the probabilities for both sides of its own games. "
@@ -83,4 +90,4 @@ def run(config: Bots, lab: Lab, report: Report) -> None:
         "within noise may still differ, by as much as that interval allows."
     )
     report.table(rows)
-    present(report, "bots", f"{config.strategy} in each bot's games", curves, config.opponent)
+    tell_curves(report, "bots", f"{first.strategy} in each bot's games")

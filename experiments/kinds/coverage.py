@@ -4,7 +4,7 @@ All the games stand for the truth, and small duels are drawn from them at random
 """
 
 import itertools
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -17,7 +17,9 @@ from cubelab._strategies.arrays import Floats
 
 from ..config.fields import Players, default, whole
 from ..config.schema import Config, Opponent, Pass
+from ..reporting.findings import Findings
 from ..reporting.report import Report
+from ..reporting.saved import Saved, short_spec
 
 _DUELS = 4000  # Of each size, which fixes a coverage to about ±0.7%.
 _LOW = 0.93
@@ -56,32 +58,45 @@ def coverage(scores: Floats, size: int, duels: int = _DUELS) -> tuple[float, flo
     return covered / duels, warned / duels
 
 
-def run(config: Coverage, lab: Lab, report: Report) -> None:
+def measure(config: Coverage, lab: Lab, findings: Findings) -> None:
     shards = [counted.by_game for counted in lab.map(config.plan, _job(config), "coverage")]
     scores = {name: np.vstack([shard[name] for shard in shards]) for name in shards[0]}
-    rows: list[dict[str, Any]] = []
-    tidy = []
+    rows = []
     for (i, label), name in itertools.product(enumerate(config.strategies), scores):
         own = scores[name][:, i].astype(float)
-        rows.append({"Strategy": label, "Scores": name, "Not 0": f"{np.mean(own != 0):.1%}"})
         for size in config.sizes:
             covered, warned = coverage(own, size)
-            rows[-1][f"{size:,} games"] = f"{covered:.1%} ({warned:.0%})"
             facts = {"games": size, "coverage": covered, "warned": warned}
-            tidy.append({"strategy": label, "scores": name, **facts})
-    report.table_of_results = rows
-    low = [row["warned"] for row in tidy if row["coverage"] < _LOW]
+            rows.append({"strategy": label, "scores": name, **facts, "not_0": np.mean(own != 0)})
+    findings.table("coverage", rows)
+
+
+def tell(saved: Saved, report: Report) -> None:
+    cases, table = saved.rows("coverage"), dict[tuple[str, str], dict[str, str]]()
+    for case in cases:
+        cells = table.setdefault(
+            (case["strategy"], case["scores"]),
+            {
+                "Strategy": case["strategy"],
+                "Scores": case["scores"],
+                "Not 0": f"{case['not_0']:.1%}",
+            },
+        )
+        cells[f"{case['games']:,} games"] = f"{case['coverage']:.1%} ({case['warned']:.0%})"
+    report.main_table = list(table.values())
     report.text(
-        f"Each cell gives the share of {_DUELS:,} duels against {config.opponent} whose 95% "
-        "interval held the truth and, in brackets, the share that came with a warning. Each duel "
-        "drew its games at random from all those played, whose mean stands for the truth. Plain "
-        "scores have the luck of the dice left in, and adjusted ones have it taken out."
+        f"Each cell gives the share of {_DUELS:,} duels against "
+        f"{short_spec(saved.config['opponent'])} whose 95% interval held the truth and, in "
+        "brackets, the share that came with a warning. Each duel drew its games at random from all "
+        "those played, whose mean stands for the truth. Plain scores have the luck of the dice "
+        "left in, and adjusted ones have it taken out."
     )
+    warned = [case["warned"] for case in cases if case["coverage"] < _LOW]
     report.finding = (
-        f"The 95% interval held the truth less than {_LOW:.0%} of the time in {len(low)} of the "
-        f"{len(tidy)} cases below."
+        f"The 95% interval held the truth less than {_LOW:.0%} of the time in {len(warned)} of the "
+        f"{len(cases)} cases below."
     )
-    if low:
-        share = "every duel" if min(low) == 1 else f"at least {min(low):.2%} of the duels"
+    if warned:
+        share = "every duel" if min(warned) == 1 else f"at least {min(warned):.2%} of the duels"
         report.finding += f" In each of those, {share} came with a warning."
-    report.csv("coverage", tidy)
+    report.data("coverage")

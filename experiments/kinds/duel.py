@@ -6,12 +6,14 @@ from typing import Any
 from cubelab._harness.measures import tallies
 from cubelab._harness.measures.scoring import Counter, Scoring
 from cubelab._harness.measures.sources import CLASS, DECISIONS, PHASES, by_phase
-from cubelab._harness.stats.samples import Interval, Sample
+from cubelab._harness.stats.samples import Sample
 from cubelab._harness.work.lab import Lab
 
 from ..config.fields import Player, UserClasses
 from ..config.schema import Config, Opponent, Pass
+from ..reporting.findings import Findings
 from ..reporting.report import Report
+from ..reporting.saved import Saved, grouped, score_in
 from ..reporting.tables import Rows, interval, with_error
 from .shared.curves import score_columns
 from .shared.playing import play
@@ -41,7 +43,8 @@ SCHEMA = Duel
 
 def _job(config: Duel) -> Scoring:
     counters: list[Counter] = [tallies.events, tallies.final_cubes, by_phase]
-    counters += [config.classes] if config.classes else []
+    if config.classes:
+        counters.append(config.classes)
     pairs = [(config.strategy, config.opponent)]
     return Scoring(pairs, config.luck, counters, tallies.disagreements)
 
@@ -59,9 +62,9 @@ def _sources(key: str, parts: Mapping[str, Sample]) -> list[dict[str, Any]]:
     ]
 
 
-def play_duel(config: Duel, lab: Lab, report: Report) -> dict[str, Any]:
+def _facts(config: Duel, lab: Lab, findings: Findings) -> dict[str, Any]:
     """Everything about a duel as plain data. Tallies are per money game."""
-    scores = play(lab, config.plan, _job(config), "duel", report)
+    scores = play(lab, config.plan, _job(config), "duel", findings)
     tally, size = scores.counts.tally, len(DECISIONS)
     events = tally["events"].mean.reshape(2, -1).tolist()
     phases = {
@@ -90,74 +93,74 @@ def play_duel(config: Duel, lab: Lab, report: Report) -> dict[str, Any]:
         "differing_games": int(scores.tails.differing[0]),
         "sources": _sources("phase", phases),
         "classes": _sources("class", classes),
-        "warnings": report.warnings,
+        "warnings": findings.warnings,
     }
 
 
-def source_tables(facts: dict[str, Any]) -> list[Rows]:
-    """Where the points went: by phase, and by the user's classes if there are any."""
-    found: list[Rows] = []
-    for key, rows in (("phase", facts["sources"]), ("class", facts["classes"])):
-        table: dict[str, dict[str, str]] = {}
-        for row in rows:
-            cells = table.setdefault(row[key], {key.capitalize(): row[key]})
-            cells[row["decision"].capitalize()] = with_error(row["ppg"], row["se"])
-        found += [list(table.values())] * bool(table)
-    return found
-
-
-def duel_tables(facts: dict[str, Any]) -> tuple[Rows, Rows, Rows]:
-    """The tallies, the final cubes and the disagreements, ready to show."""
-    counts = [
-        {
-            "Per 100 games": side.upper(),
-            **{name: f"{100 * rate:.1f}" for name, rate in rates.items()},
-        }
-        for side, rates in facts["tallies"].items()
-    ]
-    cubes = [
-        {
-            "Final cube": "games",
-            **{value: f"{share:.1%}" for value, share in facts["final_cube"].items()},
-        }
-    ]
-    finds = [
-        {"Position": find["xgid"], "A": find["a"], "B": find["b"], "Gap": f"{find['gap']:.3f}"}
-        for find in facts["disagreements"]
-    ]
-    return counts, cubes, finds
-
-
-def run(config: Duel, lab: Lab, report: Report) -> dict[str, Any]:
-    facts = play_duel(config, lab, report)
-    report.about["games"] = facts["games"]
-    best, plain = (Interval.from_se(facts[f"{x}ppg"], facts[f"{x}se"]) for x in ("", "plain_"))
-    report.result("ppg", best, "mppg", f"{facts['a']} against {facts['b']}")
-    verdict = "ahead of" if best.low > 0 else "behind" if best.high < 0 else "within noise of"
-    report.finding = f"{facts['a']} is {verdict} {facts['b']}: it scores {interval(best, 'mppg')}."
+def measure(config: Duel, lab: Lab, findings: Findings) -> None:
+    facts = findings.document = _facts(config, lab, findings)
+    findings.about["games"] = facts["games"]
+    findings.result("ppg", score_in(facts), "mppg", f"{facts['a']} against {facts['b']}")
     if config.luck:
-        report.result("plain_ppg", plain, "mppg", "The same, without luck adjustment")
+        plain = score_in(facts, "plain_ppg", "plain_se")
+        findings.result("plain_ppg", plain, "mppg", "The same, without luck adjustment")
     keys = "a", "b", "ppg", "se", "plain_ppg", "plain_se", "games"
-    report.csv("duel", [{key: facts[key] for key in keys}])
+    findings.table("duel", [{key: facts[key] for key in keys}])
+    findings.table("sources", facts["sources"])
+    findings.table("classes", facts["classes"])
+    by_side = facts["tallies"].items()
+    findings.table("tallies", [{"strategy": facts[side], **rates} for side, rates in by_side])
+    shares = facts["final_cube"].items()
+    findings.table("final-cubes", [{"cube": value, "share": share} for value, share in shares])
+    findings.table("disagreements", facts["disagreements"])
+
+
+def source_table(rows: Rows, key: str) -> Rows:
+    """Where the points went, with a row for each value of `key`, which is phase or class."""
+    return [
+        {key.capitalize(): name}
+        | {part["decision"].capitalize(): with_error(part["ppg"], part["se"]) for part in parts}
+        for name, parts in grouped(rows, key).items()
+    ]
+
+
+def tally_table(rows: Rows) -> Rows:
+    return [
+        {"Per 100 games": side} | {name: f"{100 * row[name]:.1f}" for name in tallies.EVENTS}
+        for side, row in zip("AB", rows, strict=True)
+    ]
+
+
+def cube_table(rows: Rows) -> Rows:
+    return [{"Final cube": "games"} | {row["cube"]: f"{row['share']:.1%}" for row in rows}]
+
+
+def disagreement_table(rows: Rows) -> Rows:
+    return [
+        {"Position": row["xgid"], "A": row["a"], "B": row["b"], "Gap": f"{row['gap']:.3f}"}
+        for row in rows
+    ]
+
+
+def tell(saved: Saved, report: Report) -> None:
+    (duel,), score = saved.rows("duel"), saved.result("ppg")
+    report.title = saved.config["title"] or f"{duel['a']} against {duel['b']}"
+    verdict = "ahead of" if score.low > 0 else "behind" if score.high < 0 else "within noise of"
+    report.finding = f"{duel['a']} is {verdict} {duel['b']}: it scores {interval(score, 'mppg')}."
+    report.data("duel")
     report.heading("Where the points went")
     report.text(SOURCES)
-    for name, rows in zip(("sources", "classes"), source_tables(facts), strict=False):
-        report.table(rows)
-        report.csv(name, facts[name])
-    counts, cubes, finds = duel_tables(facts)
+    for name, key in (("sources", "phase"), ("classes", "class")):
+        report.table(source_table(saved.rows(name), key))
+        report.data(name)
     report.heading("Tallies")
-    report.text(f"A is {facts['a']}, and B is {facts['b']}. Gammons include backgammons.")
-    report.table(counts)
-    report.csv(
-        "tallies", [{"strategy": facts[side], **rates} for side, rates in facts["tallies"].items()]
-    )
-    report.table(cubes)
-    report.csv(
-        "final-cubes",
-        [{"cube": value, "share": share} for value, share in facts["final_cube"].items()],
-    )
+    report.text(f"A is {duel['a']}, and B is {duel['b']}. Gammons include backgammons.")
+    report.table(tally_table(saved.rows("tallies")))
+    report.data("tallies")
+    report.table(cube_table(saved.rows("final-cubes")))
+    report.data("final-cubes")
     report.heading("Where they disagree most")
+    finds = saved.rows("disagreements")
     report.text(GAP if finds else "They made the same decisions in every game.")
-    report.table(finds)
-    report.csv("disagreements", facts["disagreements"])
-    return facts
+    report.table(disagreement_table(finds))
+    report.data("disagreements")

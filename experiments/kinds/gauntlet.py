@@ -1,7 +1,8 @@
 """Several strategies, each against the same few opponents on the same games."""
 
 import itertools
-from typing import Annotated, ClassVar
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,7 +10,7 @@ from pydantic import Field
 
 from cubelab._harness.measures.scoring import Scores, Scoring
 from cubelab._harness.measures.sources import DECISIONS, PHASES, by_phase
-from cubelab._harness.stats.samples import Z95, Sample
+from cubelab._harness.stats.samples import Z95
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 
@@ -17,7 +18,10 @@ from ..config.fields import Players
 from ..config.schema import Config, Pass
 from ..reporting import tables
 from ..reporting.drawing import ERROR_BARS, MARKERS, colours_of, legend_below, new_figure, short
+from ..reporting.findings import Findings, interval_columns
 from ..reporting.report import Report
+from ..reporting.saved import Saved, column, grouped, interval_in, score_in, spec_table
+from ..reporting.tables import Rows
 from .shared.curves import score_columns
 from .shared.playing import play
 
@@ -36,30 +40,6 @@ class Gauntlet(Config):
 SCHEMA = Gauntlet
 
 
-def _figure(config: Gauntlet, scores: Scores) -> Figure:
-    count, opponents = len(config.strategies), len(config.opponents)
-    figure, (axis,) = new_figure(config.title or "Head to head", height=2.2 + 0.5 * count)
-    for j, (opponent, colour, marker) in enumerate(
-        zip(config.opponents, colours_of(config.opponents.values()), MARKERS, strict=False)
-    ):
-        sample = scores.best.select(slice(j, None, opponents))
-        where = np.arange(count) + 0.4 * (j - (opponents - 1) / 2) / opponents
-        label = f"Against {short(opponent, 30)}"
-        axis.errorbar(
-            1e3 * sample.mean,
-            where,
-            xerr=1e3 * Z95 * sample.se,
-            fmt=marker,
-            color=colour,
-            label=label,
-        )
-    axis.axvline(0, color="#777777", linewidth=0.8)
-    axis.set_yticks(range(count), [short(label, 30) for label in config.strategies])
-    axis.set(xlabel=f"Score (mppg). {ERROR_BARS}.", ylim=(count - 0.5, -0.5))
-    legend_below(figure, 2)
-    return figure
-
-
 def _job(config: Gauntlet) -> Scoring:
     pairs = itertools.product(config.strategies.values(), config.opponents.values())
     return Scoring(list(pairs), config.luck, [by_phase])
@@ -69,73 +49,111 @@ def passes(config: Gauntlet) -> list[Pass]:
     return [(config.plan, _job(config))]
 
 
-def _sources(config: Gauntlet, scores: Scores, report: Report) -> None:
+def _source_rows(config: Gauntlet, scores: Scores) -> Iterator[dict[str, Any]]:
     every, weights = scores.counts.tally["sources"], np.transpose(list(config.sources.values()))
-    rows, tidy = [], []
     for i, (a, b) in enumerate(itertools.product(config.strategies, config.opponents)):
         parts = every.select(slice(i * len(_SOURCES), (i + 1) * len(_SOURCES))).combine(weights)
-        rows.append({"Strategy": a, "Against": b})
         for part, mean, se in zip(config.sources, parts.mean, parts.se, strict=True):
-            rows[-1][part] = tables.with_error(mean, se)
-            tidy.append({"strategy": a, "opponent": b, "part": part, "ppg": mean, "se": se})
-    unused = set(config.sources) - {row["part"] for row in tidy if row["se"]}
+            yield {"strategy": a, "opponent": b, "part": part, "ppg": mean, "se": se}
+
+
+def measure(config: Gauntlet, lab: Lab, findings: Findings) -> None:
+    scores = play(lab, config.plan, _job(config), config.name, findings)
+    sample, opponents = scores.best, len(config.opponents)
+    findings.about["games"] = sample.games
+    rows = []
+    for i, (a, b) in enumerate(itertools.product(config.strategies, config.opponents)):
+        findings.result(f"{a} vs {b}", sample.interval(i), "mppg", f"{a}, against {b}")
+        rows.append({"strategy": a, "opponent": b, **score_columns(scores, i)})
+        # Paired differences from other strategies' scores against the same opponent.
+        alike = list(range(i % opponents, len(config.strategies) * opponents, opponents))
+        rivals = {
+            "over_first": alike[0],
+            "over_previous": max(i - opponents, alike[0]),
+            "over_best": max(alike, key=lambda other: sample.mean[other]),
+        }
+        for name, other in rivals.items():
+            rows[-1] |= interval_columns(sample.difference(i, other).interval(), name)
+    findings.table(config.kind, rows)
+    findings.table("sources", list(_source_rows(config, scores)))
+
+
+def _figure(config: dict[str, Any], rows: Rows) -> Figure:
+    count, opponents = len(config["strategies"]), len(config["opponents"])
+    figure, (axis,) = new_figure(config["title"] or "Head to head", height=2.2 + 0.5 * count)
+    looks = zip(colours_of(config["opponents"].values()), MARKERS, strict=False)
+    for j, (opponent, own) in enumerate(grouped(rows, "opponent").items()):
+        colour, marker = next(looks)
+        axis.errorbar(
+            1e3 * column(own, "ppg"),
+            np.arange(count) + 0.4 * (j - (opponents - 1) / 2) / opponents,
+            xerr=1e3 * Z95 * column(own, "se"),
+            fmt=marker,
+            color=colour,
+            label=f"Against {short(opponent, 30)}",
+        )
+    axis.axvline(0, color="#777777", linewidth=0.8)
+    axis.set_yticks(range(count), [short(label, 30) for label in config["strategies"]])
+    axis.set(xlabel=f"Score (mppg). {ERROR_BARS}.", ylim=(count - 0.5, -0.5))
+    legend_below(figure, 2)
+    return figure
+
+
+def _finding(rows: Rows) -> str:
+    """From the scores against one opponent."""
+    best, *others = sorted(rows, key=lambda row: -row["ppg"])
+    against, score = f"Against {best['opponent']}", tables.interval(score_in(best), "mppg")
+    if not others:
+        return f"{against}, {best['strategy']} scores {score}."
+    rest = "The others are clearly behind it"
+    if level := [row["strategy"] for row in others if row["over_best_high"] >= 0]:
+        rest = f"Within noise of it: {tables.listing(level)}"
+    return f"{against}, the best score is that of {best['strategy']}: {score}. {rest}."
+
+
+def _gain_table(rows: Rows) -> Rows:
+    first = rows[0]["strategy"]
+    return [
+        {
+            "Strategy": row["strategy"],
+            "Against": row["opponent"],
+            f"Gain over {first} (95% interval)": tables.interval(
+                interval_in(row, "over_first"), "mppg"
+            ),
+            "Gain over the strategy above": tables.interval(
+                interval_in(row, "over_previous"), "mppg"
+            ),
+        }
+        for row in rows
+        if row["strategy"] != first
+    ]
+
+
+def _source_table(parts: Rows) -> Rows:
+    """A part in which no pair ever differed is left out."""
+    used = {part["part"] for part in parts if part["se"]}
+    table: dict[tuple[str, ...], dict[str, str]] = {}
+    for part in parts:
+        pair = {"Strategy": part["strategy"], "Against": part["opponent"]}
+        cells = table.setdefault(tuple(pair.values()), pair)
+        if part["part"] in used:
+            cells[part["part"]] = tables.with_error(part["ppg"], part["se"])
+    return list(table.values())
+
+
+def tell(saved: Saved, report: Report) -> None:
+    config = saved.config
+    rows = saved.rows(config["kind"])
+    report.finding = _finding(next(iter(grouped(rows, "opponent").values())))
+    report.heading("Head to head")
+    report.figure(config["kind"], _figure, config, rows)
+    report.table(spec_table(config["strategies"]))
+    report.table(_gain_table(rows))
+    report.data(config["kind"])
     report.heading("Where the points come from")
     report.text(
         "Each game's score is put down to the first decision on which the two differed, so a row "
         "adds up to its total, in mppg."
     )
-    report.table([{key: x for key, x in row.items() if key not in unused} for row in rows])
-    report.csv("sources", tidy)
-
-
-def _finding(names: list[tuple[str, str]], sample: Sample) -> str:
-    """From the scores against the first opponent."""
-    first, *others = np.argsort(-sample.mean, kind="stable").tolist()
-    level = [names[i][0] for i in others if sample.difference(first, i).interval().low <= 0]
-    score = tables.interval(sample.interval(first), "mppg")
-    if not others:
-        return f"Against {names[0][1]}, {names[0][0]} scores {score}."
-    rest = (
-        f"Within noise of it: {tables.listing(level)}"
-        if level
-        else "The others are clearly behind it"
-    )
-    return f"Against {names[0][1]}, the best score is that of {names[first][0]}: {score}. {rest}."
-
-
-def run(config: Gauntlet, lab: Lab, report: Report) -> None:
-    names, count = (
-        list(itertools.product(config.strategies, config.opponents)),
-        len(config.opponents),
-    )
-    scores = play(lab, config.plan, _job(config), config.name, report)
-    report.about["games"] = scores.best.games
-    gains = []
-    for i, (a, b) in enumerate(names):
-        report.result(f"{a} vs {b}", scores.best.interval(i), "mppg", f"{a}, against {b}")
-        if i >= count:
-            over_first, over_last = (
-                tables.interval(scores.best.difference(i, other).interval(), "mppg")
-                for other in (i % count, i - count)
-            )
-            gains.append(
-                {
-                    "Strategy": a,
-                    "Against": b,
-                    f"Gain over {names[0][0]} (95% interval)": over_first,
-                    "Gain over the strategy above": over_last,
-                }
-            )
-    report.finding = _finding(names[::count], scores.best.select(slice(None, None, count)))
-    report.heading("Head to head")
-    report.figure(config.kind, _figure(config, scores))
-    report.table([{"Strategy": label, "Spec": spec} for label, spec in config.strategies.items()])
-    report.table(gains)
-    report.csv(
-        config.kind,
-        [
-            {"strategy": a, "opponent": b, **score_columns(scores, i)}
-            for i, (a, b) in enumerate(names)
-        ],
-    )
-    _sources(config, scores, report)
+    report.table(_source_table(saved.rows("sources")))
+    report.data("sources")

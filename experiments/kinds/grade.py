@@ -1,6 +1,5 @@
 """How much equity some strategies give up, on decisions whose answers are known."""
 
-from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
@@ -9,16 +8,18 @@ from pydantic import Field, model_validator
 from cubelab._harness.measures.grades import OBVIOUS, Grade, ask
 from cubelab._harness.measures.reference import METHODS, Reference
 from cubelab._harness.work.lab import Lab
-from cubelab._strategies.arrays import Floats
 from cubelab._strategies.errors import InputError
 
 from ..config.fields import LABELLED, SPELT, Switch, Text, default, parsed_by
 from ..config.schema import Config, Pass, RuleTable
 from ..grading import facts, sources
+from ..grading.cells import error_cells
 from ..grading.figures import error_map
 from ..grading.sources import DataFile
 from ..reading.answers import read_answers
+from ..reporting.findings import Findings
 from ..reporting.report import Report
+from ..reporting.saved import Saved
 
 MEASURE = (
     "The players' measure is 500 × the mean error of a decision, per unit of the cube. It counts "
@@ -84,16 +85,23 @@ def describe(reference: Reference, against: str | DataFile) -> str:
     )
 
 
-@dataclass(frozen=True)
-class Graded:
-    grades: dict[str, Grade]
-    five: Floats
-    document: dict[str, Any]
-    description: str
-    unit: str
+def unit_of(document: dict[str, Any]) -> str:
+    return "mppg" if document["per"] == "game" else "thousandths a position"
 
 
-def measure(config: Grading, lab: Lab, report: Report) -> Graded:
+def _warn(config: Grading, label: str, grade: Grade, findings: Findings) -> None:
+    if 0 < (mistakes := np.count_nonzero(grade.by_row)) < _FEW_MISTAKES:
+        findings.warn(
+            f"{label} errs in only {mistakes} of the decisions, so its standard error is rough"
+        )
+    if config.against == "games" and grade.total.mean[0] > _CRUDE:
+        findings.warn(
+            f"{label} gives up over {1000 * _CRUDE:g} mppg, so it meets other positions than the "
+            "set's players do, and its grade can be off by half or more: play a duel too"
+        )
+
+
+def measure(config: Grading, lab: Lab, findings: Findings) -> None:
     reference = sources.reference_of(config.against, config.money)
     five = (
         sources.true_probabilities(reference, config.against)
@@ -101,7 +109,7 @@ def measure(config: Grading, lab: Lab, report: Report) -> Graded:
         else sources.bots_probabilities(reference, config.evaluator)
     )
     files = {
-        label: read_answers(entrant.path, reference, config.money, report.warn)
+        label: read_answers(entrant.path, reference, config.money, findings.warn)
         for label, entrant in config.strategies.items()
         if isinstance(entrant, DataFile)
     }
@@ -113,18 +121,11 @@ def measure(config: Grading, lab: Lab, report: Report) -> Graded:
         for label, entrant in config.strategies.items()
     }
     for label, grade in grades.items():
-        mistakes = np.count_nonzero(grade.by_row)
-        if 0 < mistakes < _FEW_MISTAKES:
-            report.warn(
-                f"{label} errs in only {mistakes} of the decisions, so its standard error is rough"
-            )
-        if config.against == "games" and grade.total.mean[0] > _CRUDE:
-            report.warn(
-                f"{label} gives up over {1000 * _CRUDE:g} mppg, so it meets other positions than "
-                "the set's players do, and its grade can be off by half or more: play a duel too"
-            )
+        _warn(config, label, grade, findings)
+        with np.errstate(all="ignore"):
+            findings.result(label, grade.total.interval(), "mppg")
     first = next(iter(grades.values()))
-    document = {
+    document: dict[str, Any] = {
         "against": str(config.against),
         "decisions": len(reference),
         "per": "game" if reference.by_game else "position",
@@ -134,36 +135,33 @@ def measure(config: Grading, lab: Lab, report: Report) -> Graded:
             facts.facts_of(label, str(config.strategies[label]), grade, first)
             for label, grade in grades.items()
         ],
-        "warnings": report.warnings,
+        "warnings": findings.warnings,
+        "description": describe(reference, config.against),
     }
-    unit = "mppg" if reference.by_game else "thousandths a position"
-    return Graded(grades, five, document, describe(reference, config.against), unit)
+    findings.document = document
+    findings.about |= {"games": reference.games, "grades": document}
+    every, keys = document["strategies"], ("label", "spec", "error", "se", "rating")
+    findings.table("grades", [{key: each[key] for key in keys} for each in every])
+    findings.table("errors", error_cells(grades, five))
+    for name in ("split", "worst"):
+        rows = [{"strategy": each["label"], **row} for each in every for row in each[name]]
+        findings.table(name, rows)
 
 
-def run(config: Grading, lab: Lab, report: Report) -> Graded:
-    graded = measure(config, lab, report)
-    every, reference = graded.document["strategies"], next(iter(graded.grades.values())).reference
-    report.about |= {"games": reference.games, "grades": graded.document}
-    for label, grade in graded.grades.items():
-        with np.errstate(all="ignore"):
-            report.result(label, grade.total.interval(), "mppg")
+def tell(saved: Saved, report: Report) -> None:
+    document = saved.summary["grades"]
+    every, unit = document["strategies"], unit_of(document)
     least = min(every, key=lambda each: each["error"])
+    gives_up = "gives up the least:" if len(every) > 1 else "gives up"
     report.finding = (
-        f"{least['label']} gives up {'the least: ' * (len(every) > 1)}"
-        f"{facts.thousandths(least)} {graded.unit}. {graded.description}"
+        f"{least['label']} {gives_up} {facts.thousandths(least)} {unit}. {document['description']}"
     )
-    report.table_of_results = facts.summary_rows(every, graded.unit)
-    report.csv(
-        "grades",
-        [{key: each[key] for key in ("label", "spec", "error", "se", "rating")} for each in every],
-    )
-    report.figure("errors", error_map(graded.grades, graded.five, graded.unit))
+    report.main_table = facts.summary_rows(every, unit)
+    report.data("grades")
+    report.figure("errors", error_map, saved.rows("errors"), unit)
     for each in every:
         report.heading(each["label"])
         report.table(facts.split_rows(each))
         report.table(facts.worst_rows(each))
-    for name in ("split", "worst"):
-        report.csv(
-            name, [{"strategy": each["label"], **row} for each in every for row in each[name]]
-        )
-    return graded
+    report.data("split")
+    report.data("worst")

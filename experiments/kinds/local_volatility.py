@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from cubelab._harness.measures.last_roll import last_roll_errors, last_roll_positions
 from cubelab._harness.measures.net_check import both_volatilities, check_net
@@ -13,7 +14,10 @@ from cubelab._strategies.arrays import Floats
 from ..config.fields import Games, Players, default
 from ..config.schema import Pass
 from ..reporting.drawing import COLOURS, legend_below, new_figure
+from ..reporting.findings import Findings
 from ..reporting.report import Report
+from ..reporting.saved import Saved, column, grouped
+from ..reporting.tables import Rows
 from . import gauntlet
 
 
@@ -38,21 +42,28 @@ def passes(config: LocalVolatility) -> list[Pass]:
     return [*gauntlet.passes(config), (check, both_volatilities)]
 
 
-def _net_check(config: LocalVolatility, lab: Lab, report: Report) -> None:
-    plan = replace(config.plan, games=min(config.check_games, report.about["games"]))
-    exact, net, correlation = check_net(lab, plan)
-    report.result(
-        "net_correlation", correlation, "ratio", "Correlation of the net with the look-ahead"
-    )
-    report.heading("The net against the look-ahead")
-    report.text(
-        f"These are all {len(net):,} positions with a win probability of 60% to 85% in the first "
-        f"{plan.games:,} games. The net was trained on the fast evaluator's games of another seed."
-    )
+def measure(config: LocalVolatility, lab: Lab, findings: Findings) -> None:
+    gauntlet.measure(config, lab, findings)
+    plan = replace(config.plan, games=min(config.check_games, findings.about["games"]))
+    by_lookahead, by_net, correlation = check_net(lab, plan)
+    label = "Correlation of the net with the look-ahead"
+    findings.result("net_correlation", correlation, "ratio", label)
+    findings.about["check_games"] = plan.games
+    both = zip(by_lookahead.round(5), by_net.round(5), strict=True)
+    findings.table("net-against-lookahead", [{"lookahead": x, "net": y} for x, y in both])
+    positions, rows = last_roll_positions(), []
+    for label, spec in config.last_roll.items():
+        for decision, lost in last_roll_errors(spec.build(), positions).items():
+            counts = {"wrong": np.count_nonzero(lost), "lost": lost.sum(), "positions": len(lost)}
+            rows.append({"strategy": label, "decision": decision, **counts})
+    findings.table("last-roll", rows)
+
+
+def _scatter(rows: Rows) -> Figure:
     figure, (axis,) = new_figure("Local volatility in the doubling window", height=5.6)
     axis.scatter(
-        100 * exact,
-        100 * net,
+        100 * column(rows, "lookahead"),
+        100 * column(rows, "net"),
         s=5,
         alpha=0.3,
         color=COLOURS[0],
@@ -68,43 +79,38 @@ def _net_check(config: LocalVolatility, lab: Lab, report: Report) -> None:
         ylim=(0, 50),
     )
     legend_below(figure, 2)
-    report.figure("net-against-lookahead", figure)
+    return figure
 
 
-def _last_roll(config: LocalVolatility, report: Report) -> None:
-    positions, rows, tidy = last_roll_positions(), [], []
-    for label, spec in config.last_roll.items():
-        errors = last_roll_errors(spec.build(), positions)
-        rows.append(
-            {
-                "Strategy": label,
-                **{f"Wrong {name}s": np.count_nonzero(lost) for name, lost in errors.items()},
-            }
-        )
-        rows[-1]["Equity lost in all"] = f"{sum(lost.sum() for lost in errors.values()):.3f}"
-        tidy += [
-            {
-                "strategy": label,
-                "decision": name,
-                "wrong": np.count_nonzero(lost),
-                "lost": lost.sum(),
-            }
-            for name, lost in errors.items()
-        ]
+def _tell_last_rolls(rows: Rows, report: Report) -> None:
     report.heading("Last-roll positions")
-    takes = any(row["wrong"] for row in tidy if row["decision"] == "take")
-    report.text(
-        f"In these {len(positions)} positions the roller has one or two checkers left and the "
-        "opponent is sure to finish. It is right to double above 50% and to pass above 75%."
-        + " A take goes by the remote volatility alone, so no local one can mend it."
-        * takes
+    sentences = [
+        f"In these {rows[0]['positions']} positions the roller has one or two checkers left and "
+        "the opponent is sure to finish. It is right to double above 50% and to pass above 75%."
+    ]
+    if any(row["wrong"] for row in rows if row["decision"] == "take"):
+        sentences.append("A take goes by the remote volatility alone, so no local one can mend it.")
+    report.text(*sentences)
+    report.table(
+        [
+            {"Strategy": label}
+            | {f"Wrong {row['decision']}s": row["wrong"] for row in own}
+            | {"Equity lost in all": f"{column(own, 'lost').sum():.3f}"}
+            for label, own in grouped(rows, "strategy").items()
+        ]
     )
-    report.table(rows)
-    report.csv("last-roll", tidy)
+    report.data("last-roll")
 
 
-def run(config: LocalVolatility, lab: Lab, report: Report) -> None:
-    gauntlet.run(config, lab, report)
-    _net_check(config, lab, report)
-    if config.last_roll:
-        _last_roll(config, report)
+def tell(saved: Saved, report: Report) -> None:
+    gauntlet.tell(saved, report)
+    both = saved.rows("net-against-lookahead")
+    report.heading("The net against the look-ahead")
+    report.text(
+        f"These are all {len(both):,} positions with a win probability of 60% to 85% in the first "
+        f"{saved.summary['check_games']:,} games. The net was trained on the fast evaluator's "
+        "games of another seed."
+    )
+    report.figure("net-against-lookahead", _scatter, both)
+    if last_rolls := saved.rows("last-roll"):
+        _tell_last_rolls(last_rolls, report)

@@ -16,7 +16,6 @@ from cubelab._harness.measures.remote_volatility import (
 )
 from cubelab._harness.measures.scoring import Counts
 from cubelab._harness.work.lab import Lab
-from cubelab._strategies.arrays import Ints
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.formulas.exact import DISTRIBUTIONS
 
@@ -24,7 +23,10 @@ from ..config.fields import Span, default
 from ..config.schema import INTERVALS, Config, Pass
 from ..reporting import tables
 from ..reporting.drawing import COLOURS, DASHES, legend_below, new_figure
+from ..reporting.findings import Findings
 from ..reporting.report import Report
+from ..reporting.saved import Saved, column, grouped, interval_in
+from ..reporting.tables import Rows
 
 PAPER = {"all": 0.094, "race": 0.148, "contact": 0.093}
 
@@ -50,16 +52,53 @@ class RemoteVolatility(Config):
 SCHEMA = RemoteVolatility
 
 
-def _histogram(counts: Ints, mean: float) -> Figure:
+def passes(config: RemoteVolatility) -> list[Pass]:
+    return [(config.plan, config.job)]
+
+
+def measure(config: RemoteVolatility, lab: Lab, findings: Findings) -> None:
+    note_jumps(count_jumps(lab, config.plan, config.job.window), findings)
+
+
+def note_jumps(found: Counts, findings: Findings) -> dict[str, Reading]:
+    readings, counts = readings_in(found)
+    for name, paper in PAPER.items():
+        findings.result(
+            f"remote_{name}", readings[name].mean, "percent", f"Remote volatility, {name}", paper
+        )
+        if not readings[name].states:
+            findings.warn(f"no state passed the filter for remote_{name}: play more games")
+        elif readings[name].games < ENOUGH_GAMES:
+            findings.warn(
+                f"remote_{name} rests on the states of only {readings[name].games} games, so its "
+                "interval cannot be trusted: play more games"
+            )
+    findings.about["remote_states"] = {name: reading.states for name, reading in readings.items()}
+    rows = [
+        {"reading": name, "states": reading.states, "statistic": statistic, **estimate._asdict()}
+        for name, reading in readings.items()
+        for statistic, estimate in (
+            ("mean absolute jump", reading.mean),
+            ("standard deviation", reading.sd),
+        )
+    ]
+    findings.table("remote-volatility", rows)
+    bins = zip(HISTOGRAM_EDGES.round(6), HISTOGRAM_EDGES[1:].round(6), counts, strict=False)
+    findings.table("jumps", [{"from": start, "to": end, "states": n} for start, end, n in bins])
+    return readings
+
+
+def _histogram(bins: Rows, mean: float) -> Figure:
     figure, (axis,) = new_figure("Jumps over two rolls, after the game has turned round")
-    edges = 100 * HISTOGRAM_EDGES
+    counts, changes = column(bins, "states"), np.append(column(bins, "from"), bins[-1]["to"])
+    edges = 100 * changes
     axis.stairs(
         100 * counts / max(counts.sum(), 1), edges, fill=True, color=COLOURS[5], label="Measured"
     )
     for (name, distribution), colour, dashes in zip(
         DISTRIBUTIONS.items(), ("k", COLOURS[1]), DASHES, strict=False
     ):
-        share = np.diff(distribution(HISTOGRAM_EDGES, mean)[0])
+        share = np.diff(distribution(changes, mean)[0])
         label = f"{name.capitalize()}, same mean size"
         axis.plot((edges[1:] + edges[:-1]) / 2, 100 * share, dashes, color=colour, label=label)
     axis.set(
@@ -70,33 +109,17 @@ def _histogram(counts: Ints, mean: float) -> Figure:
     return figure
 
 
-def passes(config: RemoteVolatility) -> list[Pass]:
-    return [(config.plan, config.job)]
-
-
-def run(config: RemoteVolatility, lab: Lab, report: Report) -> None:
-    present(config, count_jumps(lab, config.plan, config.job.window), report)
-
-
-def present(config: RemoteVolatility, found: Counts, report: Report) -> dict[str, Reading]:
-    low, high = config.window
-    readings, counts = readings_in(found)
-    for name, paper in PAPER.items():
-        report.result(
-            f"remote_{name}", readings[name].mean, "percent", f"Remote volatility, {name}", paper
-        )
-        if not readings[name].states:
-            report.warn(f"no state passed the filter for remote_{name}: play more games")
-        elif readings[name].games < ENOUGH_GAMES:
-            report.warn(
-                f"remote_{name} rests on the states of only {readings[name].games} games, so its "
-                "interval cannot be trusted: play more games"
-            )
-    report.about["remote_states"] = {name: reading.states for name, reading in readings.items()}
+def tell(saved: Saved, report: Report) -> None:
     report.finding = (
         "Once a game has turned round, the win probability moves by "
-        f"{tables.interval(readings['all'].mean, 'percent')} on average from one turn to the next."
+        f"{tables.interval(saved.result('remote_all'), 'percent')} on average from one turn to "
+        "the next."
     )
+    tell_jumps(saved, saved.config["window"], report)
+
+
+def tell_jumps(saved: Saved, window: list[float], report: Report) -> None:
+    low, high = window
     report.heading("Remote volatility")
     report.text(
         "One player of each game is followed through their own turns. The windows are a win "
@@ -107,23 +130,15 @@ def present(config: RemoteVolatility, found: Counts, report: Report) -> dict[str
         [
             {
                 "Reading of the filter": f"{name}: {READINGS[name]}",
-                "States": f"{reading.states:,}",
-                "Mean absolute jump": tables.interval(reading.mean, "percent"),
-                "Standard deviation": tables.interval(reading.sd, "percent"),
+                "States": f"{rows[0]['states']:,}",
             }
-            for name, reading in readings.items()
+            | {
+                row["statistic"].capitalize(): tables.interval(interval_in(row), "percent")
+                for row in rows
+            }
+            for name, rows in grouped(saved.rows("remote-volatility"), "reading").items()
         ]
     )
-    rows = [
-        {"reading": name, "states": reading.states, "statistic": statistic, **estimate._asdict()}
-        for name, reading in readings.items()
-        for statistic, estimate in (
-            ("mean absolute jump", reading.mean),
-            ("standard deviation", reading.sd),
-        )
-    ]
-    report.csv("remote-volatility", rows)
-    report.figure("jumps", _histogram(counts, readings["all"].mean.value))
-    bins = zip(HISTOGRAM_EDGES.round(6), HISTOGRAM_EDGES[1:].round(6), counts, strict=False)
-    report.csv("jumps", [{"from": start, "to": end, "states": count} for start, end, count in bins])
-    return readings
+    report.data("remote-volatility")
+    report.figure("jumps", _histogram, saved.rows("jumps"), saved.result("remote_all").value)
+    report.data("jumps")

@@ -22,10 +22,13 @@ from cubelab._strategies.arrays import Floats, Ints
 from ..config.fields import EvaluatorName, Player, Table, default, whole
 from ..config.schema import Config, Opponent, Pass
 from ..grading.sources import bots_probabilities
+from ..reporting.findings import Findings
 from ..reporting.report import Report
-from ..reporting.tables import interval
+from ..reporting.saved import Saved, column, short_spec
+from ..reporting.tables import Rows, interval
 
 _EQUITIES = "no double", "double/take"
+_COLUMNS = "no_double", "double_take", "no_double_se", "double_take_se"
 #: The rollout that stands for what the bot's own play is worth has this many times the trials.
 _LONGER = 10
 
@@ -76,71 +79,45 @@ def _mean(values: Floats) -> Interval:
     return Interval.from_se(values.mean(), values.std(ddof=1) / len(values) ** 0.5)
 
 
-def _side_by_side(
-    report: Report, name: str, situations: Sequence[Situation], **tables: Floats
-) -> None:
-    keys = "no_double", "double_take", "no_double_se", "double_take_se"
-    rows = [
-        {"xgid": xgid(each)}
-        | {
-            f"{who}_{key}": x
-            for who, table in tables.items()
-            for key, x in zip(keys, table[i], strict=False)
-        }
-        for i, each in enumerate(situations)
-    ]
-    report.csv(name, rows)
+def _side_by_side(situations: Sequence[Situation], **tables: Floats) -> Rows:
+    """A row for each position, with each table's columns under that table's name."""
+    rows = [{"xgid": xgid(each)} for each in situations]
+    for who, table in tables.items():
+        for row, values in zip(rows, table, strict=True):
+            row |= {f"{who}_{key}": x for key, x in zip(_COLUMNS, values, strict=False)}
+    return rows
 
 
-def _program(config: RolloutCheck, size: Size, lab: Lab, how: Trials, report: Report) -> str:
-    every = shipped_reference()
+def _read_side(rows: Rows, who: str, suffix: str = "") -> Floats:
+    """Position × (no double, double/take) from `_side_by_side`; with `_se`, their errors."""
+    return np.column_stack([column(rows, f"{who}_{key}{suffix}") for key in _COLUMNS[:2]])
+
+
+def _against_program(config: RolloutCheck, lab: Lab, how: Trials, findings: Findings) -> None:
+    every, size = shipped_reference(), config.program
     situations = every.situations[_some(np.flatnonzero(every.method == ROLLOUT), size, config)]
     found = dict(lab.pool.each(partial(program_rollout, size.trials, config.seed), situations))
-    theirs, ours = (
-        np.array([found[i] for i in sorted(found)]),
-        _rolled(lab, how, situations, 3 * size.trials),
-    )
-    gaps, noise = (ours - theirs)[:, :2], np.hypot(ours, theirs)[:, 2:]
-    for name, gap in zip(_EQUITIES, gaps.T, strict=True):
-        report.result(f"program {name}", _mean(gap), "ratio", f"Ours less GNU Backgammon's, {name}")
-    within = f"{np.sum(np.abs(gaps) <= Z95 * noise)} of {gaps.size}"
-    report.heading("Against GNU Backgammon's rollouts")
-    report.text(
-        f"It rolled out {len(gaps)} close decisions at 0-ply, in {size.trials:,} trials each, and "
-        f"we did in three times as many. {within} equities agree within their joint 95% interval. "
-        f"The root mean square difference is {np.sqrt(np.mean(gaps**2)):.3f}, where noise alone "
-        f"would give {np.sqrt(np.mean(noise**2)):.3f}. Its checker play heeds the cube, and ours "
-        "does not."
-    )
-    _side_by_side(report, "program", situations, ours=ours, theirs=theirs)
-    return f"Our rollouts agree with GNU Backgammon's, within their noise, on {within} equities."
+    theirs = np.array([found[i] for i in sorted(found)])
+    ours = _rolled(lab, how, situations, 3 * size.trials)
+    for name, gaps in zip(_EQUITIES, (ours - theirs).T, strict=False):
+        label = f"Ours less GNU Backgammon's, {name}"
+        findings.result(f"program {name}", _mean(gaps), "ratio", label)
+    findings.table("program", _side_by_side(situations, ours=ours, theirs=theirs))
 
 
-def _table(config: RolloutCheck, size: Size, lab: Lab, how: Trials, report: Report) -> str:
-    every, how = shipped_reference(), replace(how, table=False)
+def _against_table(config: RolloutCheck, lab: Lab, how: Trials, findings: Findings) -> None:
+    every, size, how = shipped_reference(), config.table, replace(how, table=False)
     # Where the first rolls settle it, all of them are played, and nothing is left to chance.
-    long = (every.boards.sum(axis=2) > 2).all(axis=1)
-    exact = every[_some(np.flatnonzero((every.method == EXACT) & long), size, config)]
+    lasting = (every.boards.sum(axis=2) > 2).all(axis=1)
+    exact = every[_some(np.flatnonzero((every.method == EXACT) & lasting), size, config)]
     short = _rolled(lab, how, exact.situations, size.trials)
-    own = _rolled(lab, replace(how, seed=how.seed + 1), exact.situations, _LONGER * size.trials)
-    rounding = 1e-4  # Of the reference set's file.
-    of_table = np.mean(np.abs(short[:, :2] - exact.equities) <= Z95 * short[:, 2:] + rounding)
-    of_own = np.mean(np.abs(short - own)[:, :2] <= Z95 * np.hypot(short, own)[:, 2:] + rounding)
-    faults = np.sqrt(np.mean((own[:, :2] - exact.equities) ** 2))
-    report.heading("Against the exact table")
-    report.text(
-        f"{len(exact)} bearoffs were rolled out with the table turned off, in {size.trials:,} "
-        f"trials each. Their 95% intervals hold the exact equity {of_table:.1%} of the time. A "
-        "rollout measures the bot's own play, which is not perfect: one with "
-        f"{_LONGER} times the trials is off by {faults:.4f}, as a root mean square. The intervals "
-        f"hold the value of that longer rollout {of_own:.1%} of the time, allowing for its noise."
-    )
-    _side_by_side(report, "table", exact.situations, short=short, long=own, exact=exact.equities)
-    return f"Without the table, {of_own:.0%} of the intervals hold the worth of the bot's play."
+    long = _rolled(lab, replace(how, seed=how.seed + 1), exact.situations, _LONGER * size.trials)
+    rows = _side_by_side(exact.situations, short=short, long=long, exact=exact.equities)
+    findings.table("table", rows)
 
 
-def _flattery(config: RolloutCheck, size: Size, lab: Lab, how: Trials, report: Report) -> str:
-    every = shipped_reference()
+def _against_other_bot(config: RolloutCheck, lab: Lab, how: Trials, findings: Findings) -> None:
+    every, size = shipped_reference(), config.flattery
     five = bots_probabilities(every, config.evaluator)
     ours, rival = (ask(lab.pool, spec, every, five)[0] for spec in (config.ours, config.opponent))
     # Only where the two act differently does the truth bear on the gap between their grades.
@@ -155,27 +132,78 @@ def _flattery(config: RolloutCheck, size: Size, lab: Lab, how: Trials, report: R
 
     flattery = _mean(len(differing) * (lead(sample) - lead(replace(sample, equities=other[:, :2]))))
     whole = Grade(every, rival).less(Grade(every, ours)).interval()
-    report.result(
+    findings.result(
         "lead", whole, "mppg", f"Lead of {config.ours} over {config.opponent}, by their grades"
     )
-    report.result(
+    findings.result(
         "flattery", flattery, "mppg", f"How much less it is by {config.other_bot}'s rollouts"
     )
-    report.heading("Does our own truth flatter our own strategy?")
-    report.text(
-        f"{config.ours} and {config.opponent} act differently on {len(differing):,} of the "
-        f"rolled-out decisions. {len(rows)} of those were rolled out again, in {size.trials:,} "
-        f"trials each, with {config.other_bot} moving the checkers. Noise adds no bias to the "
-        "difference of two grades, so what is left is the effect of the bot."
-    )
-    _side_by_side(report, "flattery", sample.situations, ours=sample.equities, other=other)
-    return f"Our own rollouts flatter {config.ours} by {interval(flattery, 'mppg')}."
+    findings.about["differing"] = len(differing)
+    findings.table("flattery", _side_by_side(sample.situations, ours=sample.equities, other=other))
 
 
-def run(config: RolloutCheck, lab: Lab, report: Report) -> None:
+def measure(config: RolloutCheck, lab: Lab, findings: Findings) -> None:
     find_program()  # Whatever is missing is told before any long work.
     load_evaluator(config.other_bot)
     how = Trials(complete_spec("learned"), seed=config.seed)
-    checks = (_program, config.program), (_table, config.table), (_flattery, config.flattery)
-    report.about["games"] = shipped_reference().games
-    report.finding = " ".join(check(config, size, lab, how, report) for check, size in checks)
+    findings.about["games"] = shipped_reference().games
+    for check in (_against_program, _against_table, _against_other_bot):
+        check(config, lab, how, findings)
+
+
+def _tell_program(saved: Saved, report: Report) -> str:
+    """Add a section, and return its finding. So do the next two."""
+    rows, trials = saved.rows("program"), saved.config["program"]["trials"]
+    gaps = _read_side(rows, "ours") - _read_side(rows, "theirs")
+    noise = np.hypot(_read_side(rows, "ours", "_se"), _read_side(rows, "theirs", "_se"))
+    within = f"{np.sum(np.abs(gaps) <= Z95 * noise)} of {gaps.size}"
+    report.heading("Against GNU Backgammon's rollouts")
+    report.text(
+        f"It rolled out {len(gaps)} close decisions at 0-ply, in {trials:,} trials each, and "
+        f"we did in three times as many. {within} equities agree within their joint 95% interval. "
+        f"The root mean square difference is {np.sqrt(np.mean(gaps**2)):.3f}, where noise alone "
+        f"would give {np.sqrt(np.mean(noise**2)):.3f}. Its checker play heeds the cube, and ours "
+        "does not."
+    )
+    report.data("program")
+    return f"Our rollouts agree with GNU Backgammon's, within their noise, on {within} equities."
+
+
+def _tell_table(saved: Saved, report: Report) -> str:
+    rows, trials = saved.rows("table"), saved.config["table"]["trials"]
+    short, long, exact = (_read_side(rows, who) for who in ("short", "long", "exact"))
+    short_se, long_se = (_read_side(rows, who, "_se") for who in ("short", "long"))
+    rounding = 1e-4  # Of the reference set's file.
+    of_table = np.mean(np.abs(short - exact) <= Z95 * short_se + rounding)
+    of_own = np.mean(np.abs(short - long) <= Z95 * np.hypot(short_se, long_se) + rounding)
+    faults = np.sqrt(np.mean((long - exact) ** 2))
+    report.heading("Against the exact table")
+    report.text(
+        f"{len(rows)} bearoffs were rolled out with the table turned off, in {trials:,} "
+        f"trials each. Their 95% intervals hold the exact equity {of_table:.1%} of the time. A "
+        "rollout measures the bot's own play, which is not perfect: one with "
+        f"{_LONGER} times the trials is off by {faults:.4f}, as a root mean square. The intervals "
+        f"hold the value of that longer rollout {of_own:.1%} of the time, allowing for its noise."
+    )
+    report.data("table")
+    return f"Without the table, {of_own:.0%} of the intervals hold the worth of the bot's play."
+
+
+def _tell_flattery(saved: Saved, report: Report) -> str:
+    config = saved.config
+    ours, rival = short_spec(config["ours"]), short_spec(config["opponent"])
+    report.heading("Does our own truth flatter our own strategy?")
+    report.text(
+        f"{ours} and {rival} act differently on {saved.summary['differing']:,} of the rolled-out "
+        f"decisions. {len(saved.rows('flattery'))} of those were rolled out again, in "
+        f"{config['flattery']['trials']:,} trials each, with {config['other_bot']} moving the "
+        "checkers. Noise adds no bias to the difference of two grades, so what is left is the "
+        "effect of the bot."
+    )
+    report.data("flattery")
+    return f"Our own rollouts flatter {ours} by {interval(saved.result('flattery'), 'mppg')}."
+
+
+def tell(saved: Saved, report: Report) -> None:
+    sections = _tell_program, _tell_table, _tell_flattery
+    report.finding = " ".join(section(saved, report) for section in sections)

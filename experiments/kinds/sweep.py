@@ -11,15 +11,33 @@ from cubelab._strategies.specs.spec import Spec
 from ..config.fields import Degree, Family, Grid, Number, Span, Text, default
 from ..config.schema import Config, Opponent, Pass, enough_for, try_out
 from ..reporting import tables
+from ..reporting.findings import Findings
 from ..reporting.report import Report
-from .shared.curve_reports import present
-from .shared.curves import Curve
+from ..reporting.saved import Saved
+from .shared.curve_reports import saved_curves, tell_curves
+from .shared.curves import Curve, save_curves
 from .shared.playing import play
+
+#: The results of the paper's sweeps, each with the strategy and the parameter that it is of.
+_PAPERS_SWEEPS = {
+    "alpha_nonlinear": ("jump-nonlinear", "alpha"),
+    "alpha_linear": ("jump-linear", "alpha"),
+    "alpha_linear_2012": ("jump-linear-2012", "alpha"),
+    "alpha_exact": ("jump-exact", "alpha"),
+    "janowski_x": ("janowski", "x"),
+}
+
+
+def _borrowed_from(result: str, strategy: str, parameter: str) -> str | None:
+    """Whose sweep a result's name says that it is, if that is not the one that was played. It
+    happens when one of the paper's configs is copied, and only its strategy is changed."""
+    theirs = _PAPERS_SWEEPS.get(result)
+    if theirs is None or theirs == (strategy.partition(":")[0], parameter):
+        return None
+    return "{}'s {}".format(*theirs)
 
 
 class Sweep(Config):
-    starter = "sweep-nonlinear"
-
     strategy: Family
     parameter: Text
     values: Grid
@@ -65,6 +83,10 @@ class Sweep(Config):
     def fitted_values(self) -> list[float]:
         return _inside(self.values, self.fit_range)
 
+    @property
+    def borrowed_from(self) -> str | None:
+        return _borrowed_from(self.result, str(self.strategy), self.parameter)
+
 
 def _inside(values: list[float], span: list[float] | None) -> list[float]:
     return [x for x in values if span is None or span[0] <= x <= span[1]]
@@ -89,43 +111,45 @@ def passes(config: Sweep) -> list[Pass]:
 
 
 def curve_of(config: Sweep, scores: Scores, label: str = "") -> Curve:
-    x, label = np.array(config.values), label or str(config.strategy)
+    x, strategy = np.array(config.values), str(config.strategy)
     fitted = np.isin(x, config.fitted_values)
+    paper = None if config.borrowed_from else config.paper
     return Curve(
-        label,
-        config.parameter,
-        x,
-        scores,
-        config.degree,
-        fitted,
-        config.paper,
-        str(config.strategy),
+        label or strategy, config.parameter, x, scores, config.degree, fitted, paper, strategy
     )
 
 
-def play_sweep(config: Sweep, lab: Lab, report: Report, label: str = "") -> Curve:
-    scores = play(lab, config.plan, sweep_job(config), label or str(config.strategy), report)
+def play_sweep(config: Sweep, lab: Lab, findings: Findings, label: str = "") -> Curve:
+    scores = play(lab, config.plan, sweep_job(config), label or str(config.strategy), findings)
     return curve_of(config, scores, label)
 
 
-def note_optimum(config: Sweep, curve: Curve, report: Report, name: str = "") -> None:
-    curve.warn(report, "values and fit_range" if config.fit_range else "values")
+def note_optimum(config: Sweep, curve: Curve, findings: Findings, name: str = "") -> None:
+    if config.borrowed_from:
+        findings.warn(
+            f"result = {config.result} names the sweep of {config.borrowed_from}, and this is one "
+            f"of {config.strategy.name}'s {config.parameter}, so it is not compared with the "
+            "paper: change result and title, and take out paper"
+        )
+    curve.warn(findings, "values and fit_range" if config.fit_range else "values")
     label = f"Best {config.parameter}, {curve.label}"
-    report.result(name or config.result, curve.peak.optimum, curve.unit, label, config.paper)
-    report.about["games"] = max(curve.scores.best.games, report.about.get("games", 0))
+    findings.result(name or config.result, curve.peak.optimum, curve.unit, label, curve.paper)
+    findings.about["games"] = max(curve.scores.best.games, findings.about.get("games", 0))
 
 
-def run(config: Sweep, lab: Lab, report: Report) -> None:
-    curve = play_sweep(config, lab, report)
-    note_optimum(config, curve, report)
+def measure(config: Sweep, lab: Lab, findings: Findings) -> None:
+    curve = findings.document = play_sweep(config, lab, findings)
+    note_optimum(config, curve, findings)
+    save_curves(findings, "sweep", [curve], config.opponent)
+
+
+def tell(saved: Saved, report: Report) -> None:
+    (curve,) = saved_curves(saved, "sweep")
+    title = saved.config["title"] or f"{curve.strategy}: {curve.parameter}"
+    if _borrowed_from(saved.config["result"], curve.strategy, curve.parameter):
+        title = report.title = f"{curve.strategy}: {curve.parameter}"
     report.finding = (
-        f"Against {config.opponent}, {config.strategy} plays best when {config.parameter} is "
-        f"{tables.interval(curve.peak.optimum, curve.unit)}."
+        f"Against {curve.opponent}, {curve.strategy} plays best when {curve.parameter} is "
+        f"{tables.interval(curve.optimum, curve.unit)}."
     )
-    present(
-        report,
-        "sweep",
-        config.title or f"{config.strategy}: {config.parameter}",
-        [curve],
-        config.opponent,
-    )
+    tell_curves(report, "sweep", title)

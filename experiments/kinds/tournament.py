@@ -1,13 +1,14 @@
 """A round robin, every pair on the same games."""
 
 import itertools
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
+from matplotlib.figure import Figure
 from pydantic import Field
 
 from cubelab._harness.measures.scoring import Scoring
-from cubelab._harness.stats.samples import Z95, Interval
+from cubelab._harness.stats.samples import Z95, Interval, Sample
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 
@@ -15,7 +16,10 @@ from ..config.fields import Players
 from ..config.schema import Config, Pass
 from ..reporting import tables
 from ..reporting.drawing import heat_map, short
+from ..reporting.findings import Findings
 from ..reporting.report import Report
+from ..reporting.saved import Saved, score_in, spec_table
+from ..reporting.tables import Rows
 from .shared.curves import score_columns
 from .shared.playing import play
 
@@ -52,38 +56,19 @@ def ranking(grid: Floats) -> list[int]:
     return order
 
 
-def run(config: Tournament, lab: Lab, report: Report) -> None:
-    labels, specs = list(config.strategies), list(config.strategies.values())
-    count, pairs = len(specs), _pairs(config)
-    scores = play(lab, config.plan, _job(config), "tournament", report)
-    report.about["games"] = scores.best.games
-
-    signs = np.zeros((count, count, len(pairs)))  # From the pairs' scores to row's against column.
-    for column, (i, j) in enumerate(pairs):
-        signs[i, j, column], signs[j, i, column] = 1, -1
-    grid = signs @ scores.best.mean
-    order = ranking(grid)
-    field = scores.best.combine(signs.sum(axis=1).T / (count - 1))
-
-    rows, tidy = [], []
+def _ranking_rows(labels: list[str], sample: Sample, signs: Floats) -> list[dict[str, Any]]:
+    """`signs` is row × column × pair: from the pairs' scores to a row's against a column."""
+    order = ranking(signs @ sample.mean)
+    field = sample.combine(signs.sum(axis=1).T / (len(labels) - 1))
+    rows = []
     for rank, (i, below) in enumerate(zip(order, [*order[1:], None], strict=True), 1):
-        behind = scores.best.combine(signs[i, order[0]]).interval()
-        lead, near = Interval(np.nan, np.nan, np.nan), None
+        behind = sample.combine(signs[i, order[0]]).interval()
+        lead, within_noise = Interval(np.nan, np.nan, np.nan), None
         if below is not None:
             weights = (signs[i] - signs[below])[order[: rank + 1]].sum(axis=0) / (rank + 1)
-            lead = scores.best.combine(weights).interval()
-            near = lead.low <= 0
-        report.result(labels[i], field.interval(i), "mppg")
+            lead = sample.combine(weights).interval()
+            within_noise = lead.low <= 0
         rows.append(
-            {
-                "Rank": rank,
-                "Strategy": labels[i],
-                "Against the first": tables.interval(behind, "mppg") * (rank > 1),
-                "Lead over the next": tables.interval(lead, "mppg") * (below is not None),
-                "Lead is": {None: "", True: "within noise", False: "clear"}[near],
-            }
-        )
-        tidy.append(
             {
                 "rank": rank,
                 "strategy": labels[i],
@@ -93,10 +78,62 @@ def run(config: Tournament, lab: Lab, report: Report) -> None:
                 "against_first_se": behind.se,
                 "lead": lead.value,
                 "lead_se": lead.se,
-                "within_noise": near,
+                "within_noise": within_noise,
             }
         )
-    report.table_of_results = rows
+    return rows
+
+
+def measure(config: Tournament, lab: Lab, findings: Findings) -> None:
+    labels, pairs = list(config.strategies), _pairs(config)
+    scores = play(lab, config.plan, _job(config), "tournament", findings)
+    findings.about["games"] = scores.best.games
+    signs = np.zeros((len(labels), len(labels), len(pairs)))
+    for pair, (i, j) in enumerate(pairs):
+        signs[i, j, pair], signs[j, i, pair] = 1, -1
+    ranked = _ranking_rows(labels, scores.best, signs)
+    for row in ranked:
+        findings.result(row["strategy"], score_in(row), "mppg")
+    findings.table("ranking", ranked)
+    findings.table(
+        "pairs",
+        [
+            {"a": labels[i], "b": labels[j], **score_columns(scores, pair)}
+            for pair, (i, j) in enumerate(pairs)
+        ],
+    )
+
+
+def _standings(ranked: Rows) -> Rows:
+    rows = []
+    for row in ranked:
+        behind = lead = verdict = ""
+        if row is not ranked[0]:
+            behind = tables.interval(score_in(row, "against_first", "against_first_se"), "mppg")
+        if row is not ranked[-1]:
+            lead = tables.interval(score_in(row, "lead", "lead_se"), "mppg")
+            verdict = "within noise" if row["within_noise"] else "clear"
+        cells = {"Against the first": behind, "Lead over the next": lead, "Lead is": verdict}
+        rows.append({"Rank": row["rank"], "Strategy": row["strategy"], **cells})
+    return rows
+
+
+def _figure(title: str, labels: list[str], pairs: Rows) -> Figure:
+    scores, errors = np.full((2, len(labels), len(labels)), np.nan)
+    for pair in pairs:
+        i, j = labels.index(pair["a"]), labels.index(pair["b"])
+        scores[i, j], scores[j, i] = 1000 * pair["ppg"], -1000 * pair["ppg"]
+        errors[i, j] = errors[j, i] = 1000 * Z95 * pair["se"]
+    names, scale = [short(label, 30) for label in labels], "Row's score against column (mppg)"
+    figure, axis = heat_map(title, scores, names, names, scale, errors)
+    axis.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
+    axis.set_xlabel("Opponent. ± gives the 95% interval, and a cell is white if that reaches 0.")
+    return figure
+
+
+def tell(saved: Saved, report: Report) -> None:
+    rows = report.main_table = _standings(saved.rows("ranking"))
+    labels = [row["Strategy"] for row in rows]
     report.finding = (
         f"{rows[0]['Strategy']} ranks first. Its lead over {rows[1]['Strategy']} is "
         f"{rows[0]['Lead over the next']}, which is {rows[0]['Lead is']}."
@@ -110,23 +147,9 @@ def run(config: Tournament, lab: Lab, report: Report) -> None:
         "if its 95% interval reaches 0. In summary.json, and as ppg in ranking.csv, a strategy's "
         "value is its mean against the whole field."
     )
-    report.table([{"Strategy": labels[i], "Spec": specs[i]} for i in order])
-    report.csv("ranking", tidy)
-    np.fill_diagonal(grid, np.nan)
+    report.table(spec_table({label: saved.config["strategies"][label] for label in labels}))
+    report.data("ranking")
     report.heading("Every pair")
-    names, ranked = [short(labels[i], 30) for i in order], np.ix_(order, order)
-    errors = 1000 * Z95 * np.abs(signs) @ scores.best.se
-    scale = "Row's score against column (mppg)"
-    figure, axis = heat_map(
-        config.title or "Round robin", 1000 * grid[ranked], names, names, scale, errors[ranked]
-    )
-    axis.set_xticks(range(count), names, rotation=40, ha="right", rotation_mode="anchor")
-    axis.set_xlabel("Opponent. ± gives the 95% interval, and a cell is white if that reaches 0.")
-    report.figure("tournament", figure)
-    report.csv(
-        "pairs",
-        [
-            {"a": labels[i], "b": labels[j], **score_columns(scores, k)}
-            for k, (i, j) in enumerate(pairs)
-        ],
-    )
+    title = saved.config["title"] or "Round robin"
+    report.figure("tournament", _figure, title, labels, saved.rows("pairs"))
+    report.data("pairs")

@@ -1,101 +1,134 @@
-"""What a run has found, gathered in memory until all of it can be written at once."""
+"""A report: what a kind of experiment tells of a saved result, as a list of blocks."""
 
-import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from itertools import chain
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from cubelab._harness.stats.samples import Interval
-from cubelab._harness.work.lab import Lab
-
 from . import tables
-from .drawing import render
-from .tables import Rows, escape
+from .saved import Saved, interval_in
+from .tables import Rows
 
-_log = logging.getLogger("cubelab")
+
+class Heading(NamedTuple):
+    text: str
+
+
+class Paragraph(NamedTuple):
+    text: str
+
+
+class Bullets(NamedTuple):
+    items: list[str]
+
+
+class Table(NamedTuple):
+    rows: Rows
+
+
+class Data(NamedTuple):
+    """Links to some saved tables."""
+
+    names: list[str]
+
+
+class Picture(NamedTuple):
+    name: str
+    draw: Callable[[], Figure]
+
+
+Block = Heading | Paragraph | Bullets | Table | Data | Picture
+
+
+def _papers_value(value: float, unit: str) -> str:
+    if math.isnan(value):
+        return ""
+    return f"{100 * value:g}%" if unit == "percent" else f"{value:.2f}"
+
+
+def _headlines(saved: Saved) -> Rows:
+    rows = saved.rows("headlines")
+    with_paper = any(not math.isnan(row["paper"]) for row in rows)
+    table = []
+    for row in rows:
+        ours = tables.interval(interval_in(row), row["unit"])
+        if with_paper:
+            theirs = _papers_value(row["paper"], row["unit"])
+            table.append({"Quantity": row["label"], "Ours (95% interval)": ours, "Paper": theirs})
+        else:
+            table.append({"Quantity": row["label"], "Estimate (95% interval)": ours})
+    return table
 
 
 class Report:
-    def __init__(self) -> None:
-        self.results: dict[str, dict[str, float | None]] = {}
-        self.headlines: list[dict[str, str]] = []
-        self.warnings: list[str] = []
-        self.blocks: list[str] = []  # The README's body, in Markdown.
-        self.appendices: dict[str, list[str]] = {}
-        self.files: dict[str, bytes] = {}
-        self.about: dict[str, Any] = {}  # Further keys of summary.json.
-        self.found: Any = None  # What the kind's `run` returned.
-        self.table_of_results: Rows = []  # In place of the headlines.
-        self.finding = ""  # The sentence that the README opens with.
-        self.opening: list[str] = []  # In place of the closing table, at the head of the README.
+    """All its text is plain. Writing it out is what escapes it."""
 
-    def result(
-        self, name: str, estimate: Interval, unit: str, label: str = "", paper: float | None = None
-    ) -> None:
-        """Add to summary.json and, if there is a label, to the closing table."""
-        known = {key: x if math.isfinite(x) else None for key, x in estimate._asdict().items()}
-        self.results[name] = {**known, "paper": paper}
-        if label:
-            theirs = (
-                ""
-                if paper is None
-                else f"{100 * paper:g}%"
-                if unit == "percent"
-                else f"{paper:.2f}"
-            )
-            ours = tables.interval(estimate, unit)
-            self.headlines.append({"Quantity": label, "Ours (95% interval)": ours, "Paper": theirs})
+    def __init__(self, saved: Saved) -> None:
+        self.saved = saved
+        self.title: str = saved.config["title"] or saved.config["name"]
+        self.finding = ""  # The sentence that it opens with.
+        #: The table that follows that sentence, and that a command closes with.
+        self.main_table = _headlines(saved)
+        self._opening: list[Block] = []
+        self._body: list[Block] = []
+        self._appendices: dict[str, list[Block]] = {}
 
-    @property
-    def closing_table(self) -> Rows:
-        if self.table_of_results:
-            return self.table_of_results
-        if any(row["Paper"] for row in self.headlines):
-            return self.headlines
-        return [
-            {"Quantity": row["Quantity"], "Estimate (95% interval)": row["Ours (95% interval)"]}
-            for row in self.headlines
-        ]
+    @contextmanager
+    def _adding_to(self, blocks: list[Block]) -> Iterator[None]:
+        body, self._body = self._body, blocks
+        try:
+            yield
+        finally:
+            self._body = body
 
-    def warn(self, message: str) -> None:
-        if message not in self.warnings:
-            self.warnings.append(message)
-            _log.warning("%s", message)
-
-    def note_builds(self, lab: Lab) -> None:
-        """Take in the lab's warnings about another build's games, which it has logged itself."""
-        self.warnings += [text for text in lab.builds.warnings if text not in self.warnings]
+    @contextmanager
+    def opening(self) -> Iterator[None]:
+        """What is added meanwhile takes the place of the main table at the report's head."""
+        with self._adding_to(self._opening):
+            yield
 
     @contextmanager
     def appendix(self, title: str, introduction: str) -> Iterator[None]:
         """What is added meanwhile goes to a section after all the others."""
-        body, opening = self.blocks, [f"## {escape(title)}", escape(introduction)]
-        self.blocks = self.appendices.setdefault(title, opening)
-        try:
+        blocks = self._appendices.setdefault(title, [Heading(title), Paragraph(introduction)])
+        with self._adding_to(blocks):
             yield
-        finally:
-            self.blocks = body
 
     def heading(self, text: str) -> None:
-        self.blocks.append(f"## {escape(text)}")
+        self._body.append(Heading(text))
 
-    def text(self, text: str) -> None:
-        """A paragraph of plain text."""
-        self.blocks.append(escape(text))
+    def text(self, *sentences: str) -> None:
+        self._body.append(Paragraph(" ".join(sentences)))
 
     def table(self, rows: Rows) -> None:
         if rows:
-            self.blocks.append(tables.markdown_table(rows))
+            self._body.append(Table(rows))
 
-    def csv(self, name: str, rows: Rows) -> None:
-        if rows:
-            self.files[f"{name}.csv"] = tables.csv_text(rows).encode()
-            self.blocks.append(f"Data: [{name}.csv]({name}.csv)")
+    def data(self, *names: str) -> None:
+        """Link to those of the tables that were saved."""
+        if found := [name for name in names if name in self.saved.texts]:
+            self._body.append(Data(found))
 
-    def figure(self, name: str, figure: Figure) -> None:
-        for kind in ("png", "pdf"):
-            self.files[f"{name}.{kind}"] = render(figure, kind)
-        self.blocks.append(f"![{escape(figure.get_suptitle())}]({name}.png)")
+    def figure(self, name: str, draw: Callable[..., Figure], *arguments: object) -> None:
+        """A figure, which is drawn only when it is written out, in the style that holds then."""
+        self._body.append(Picture(name, lambda: draw(*arguments)))
+
+    def blocks(self) -> list[Block]:
+        """All that stands between the title and the way to repeat the run."""
+        summary = self.saved.summary
+        blocks: list[Block] = [Paragraph(self.finding)] if self.finding else []
+        blocks += self._opening or [Table(self.main_table)]
+        if summary["warnings"]:
+            blocks += [Heading("Warnings"), Bullets(summary["warnings"])]
+        blocks += chain(self._body, *self._appendices.values())
+        linked = {name for block in blocks if isinstance(block, Data) for name in block.names}
+        blocks += [Heading("Method"), Paragraph(summary["method"])]
+        if others := [name for name in self.saved.texts if name not in linked]:
+            blocks.append(Data(others))
+        return blocks
+
+    def pictures(self) -> list[Picture]:
+        return [block for block in self.blocks() if isinstance(block, Picture)]

@@ -11,7 +11,7 @@ from cubelab._harness.stats.samples import Interval
 
 Rows = Sequence[Mapping[str, Any]]
 
-FORMULA_STARTS = ("=", "+", "-", "@")
+_FORMULA_STARTS = ("=", "+", "-", "@")
 _SIGNED_NUMBER = re.compile(r"[+-](?:[0-9]+(?:[.,][0-9]*)*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)? ?%?")
 #: How a quantity is shown: its factor, its format and its sign.
 _UNITS = {
@@ -44,7 +44,9 @@ def interval(estimate: Interval, unit: str) -> str:
 
 def listing(items: Sequence[str]) -> str:
     """Like `a, b and c`."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
 def roughly(count: float) -> str:
@@ -82,11 +84,16 @@ def terminal_table(rows: Rows) -> str:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):  # A spreadsheet would run text that starts like a formula.
-        runs = value.startswith(FORMULA_STARTS) and not _SIGNED_NUMBER.fullmatch(value)
+        runs = value.startswith(_FORMULA_STARTS) and not _SIGNED_NUMBER.fullmatch(value)
         return f"'{value}" if runs else value
     if isinstance(value, float):
         return f"{value:.10g}" if math.isfinite(value) else ""
     return value
+
+
+def unguarded(cell: str) -> str:
+    """The text of a cell, without the mark that keeps a spreadsheet from running it."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
 
 
 def csv_text(rows: Rows) -> str:

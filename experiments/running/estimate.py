@@ -41,9 +41,8 @@ class Estimate:
             else "no games to record"
         )
         length = f"about {duration(self.seconds)}" if self.seconds >= 10 else "a few seconds"
-        return f"{length} on {cores}, with {games}" + f", not counting {self.untimed}" * bool(
-            self.untimed
-        )
+        text = f"{length} on {cores}, with {games}"
+        return f"{text}, not counting {self.untimed}" if self.untimed else text
 
 
 def _seconds_a_figure() -> float:
@@ -86,7 +85,7 @@ def estimate(configs: list[Config], lab: Lab, *, started: bool = False) -> Estim
         for stored, share in ((False, count), (True, plan.games - count)):
             if share:
                 timing = lab.time(plan, jobs[plan], stored)
-                seconds += share * timing.a_game / cores + timing.start * (not started)
+                seconds += share * timing.a_game / cores + (0 if started else timing.start)
     untimed = listing(sorted({config.untimed for config in configs} - {""}))
     return Estimate(games, games * BYTES_A_GAME, seconds, lab.pool.cores, untimed)
 

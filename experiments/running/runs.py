@@ -3,9 +3,8 @@
 import json
 import platform
 from importlib.metadata import version
-from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
@@ -15,57 +14,48 @@ from cubelab._strategies.specs.spec import FROM_PYTHON
 
 from ..config.schema import Config
 from ..kinds import module_of
-from ..reporting.drawing import style
+from ..reporting.findings import Findings
 from ..reporting.output import check_folder, write_folder
 from ..reporting.report import Report
-from ..reporting.tables import escape, markdown_table
+from ..reporting.saved import RESULT_FORMAT, Saved, text_columns
+from ..reporting.tables import csv_text
 from .estimate import announce
 from .loading import code_in, resolved, resolved_toml
+from .telling import report_files, report_of
 
-RESULT_FORMAT = 1
 OWN_FILES = ("config.toml", "README.md", "summary.json")
 _LIBRARIES = ("cubelab", "gnubg-nn", "numba", "numpy", "scipy")
 
 
-def _from_python(config: Config) -> str:
+class Run(NamedTuple):
+    findings: Findings
+    report: Report
+
+
+def _why_not_repeatable(config: Config) -> str | None:
     """Why the config that is written cannot repeat the run, if it cannot."""
     spelt = (each.spelt(Path()) for each in code_in(config))
     names = {text.split(":")[1]: None for text in spelt if text.startswith(f"{FROM_PYTHON}:")}
+    if not names:
+        return None
     return (
         f"config.toml cannot repeat this run, because {', '.join(names)} came from Python, and "
         "that code is not kept: save it in a file, and name it like file.py:Class"
-    ) * bool(names)
+    )
 
 
-def _readme(config: Config, report: Report, games: int) -> str:
-    blocks = [f"# {escape(config.title or config.name)}"]
-    blocks += [escape(report.finding)] * bool(report.finding)
-    blocks += report.opening or [markdown_table(report.closing_table)]
-    if report.warnings:
-        blocks += ["## Warnings", "\n".join(f"- {escape(text)}" for text in report.warnings)]
-    blocks += chain(report.blocks, *report.appendices.values())
-    blocks += [
-        "## Method",
-        escape(config.method(games)),
-        "[summary.json](summary.json) holds the results, weights and versions.",
-    ]
-    if not _from_python(config):
-        blocks[-1] += " To repeat the run, in this folder:\n\n```sh\ncubelab run config.toml\n```"
-    return "\n\n".join(blocks) + "\n"
-
-
-def _summary(config: Config, report: Report, folder: Path) -> dict[str, Any]:
+def _summary(config: Config, findings: Findings, folder: Path) -> dict[str, Any]:
     return {
         "format": RESULT_FORMAT,
-        "results": report.results,
-        "warnings": report.warnings,
+        "results": findings.results,
+        "warnings": findings.warnings,
         "seed": config.seed,
         "games": config.games,
         "evaluator": {
             "name": config.evaluator,
             "weights": load_evaluator(config.evaluator).weights,
         },
-        **report.about,
+        **findings.about,
         "nets": {name: shipped_hash(name) for name in SHIPPED_NETS},
         "strategy_files": {
             relative_path(path, folder): digest
@@ -77,35 +67,46 @@ def _summary(config: Config, report: Report, folder: Path) -> dict[str, Any]:
             "python": platform.python_version(),
             **{name: version(name) for name in _LIBRARIES},
         },
-        "tables": [name for name in report.files if name.endswith(".csv")],
+        "tables": [f"{name}.csv" for name in findings.tables],
+        "text_columns": {name: text_columns(rows) for name, rows in findings.tables.items()},
+        "method": config.method(findings.about.get("games", config.games)),
         "config": resolved(config, folder),
     }
 
 
-def run_or_report(config: Config, lab: Lab, folder: Path | None) -> Report:
-    """Run an experiment, and write its report only if there is a folder for it."""
-    if folder:
-        return run_config(config, lab, folder)
+def saved_form(config: Config, findings: Findings, folder: Path) -> Saved:
+    """The findings, just as they would be read back from that folder."""
+    summary = json.loads(json.dumps(_summary(config, findings, folder)))
+    return Saved(summary, {name: csv_text(rows) for name, rows in findings.tables.items()})
+
+
+def measure_config(config: Config, lab: Lab) -> Findings:
     announce(config, lab)
-    report = Report()
-    with style():
-        report.found = module_of(config.kind).run(config, lab, report)
-    report.note_builds(lab)
-    return report
+    findings = Findings()
+    module_of(config.kind).measure(config, lab, findings)
+    findings.note_builds(lab)
+    return findings
 
 
-def run_config(config: Config, lab: Lab, folder: Path) -> Report:
+def run_config(config: Config, lab: Lab, folder: Path) -> Run:
     """Run an experiment and write its folder. summary.json comes last, so it marks a whole run."""
     check_folder(folder, OWN_FILES)
-    report = run_or_report(config, lab, None)
-    if unrepeatable := _from_python(config):
-        report.warn(unrepeatable)
-    summary = _summary(config, report, folder)
-    texts = (
-        f"# {unrepeatable}\n" * bool(unrepeatable) + resolved_toml(config, folder),
-        _readme(config, report, summary["games"]),
-        json.dumps(summary, indent=2, ensure_ascii=False) + "\n",
-    )
-    report.files.update(zip(OWN_FILES, map(str.encode, texts), strict=True))
-    write_folder(folder, report.files)
-    return report
+    findings, toml = measure_config(config, lab), resolved_toml(config, folder)
+    if unrepeatable := _why_not_repeatable(config):
+        findings.warn(unrepeatable)
+        toml = f"# {unrepeatable}\n{toml}"
+    saved = saved_form(config, findings, folder)
+    report = report_of(saved)
+    files = {f"{name}.csv": text.encode() for name, text in saved.texts.items()}
+    files |= report_files(report, repeatable=not unrepeatable)
+    files["config.toml"] = toml.encode()
+    files["summary.json"] = (
+        json.dumps(saved.summary, indent=2, ensure_ascii=False) + "\n"
+    ).encode()
+    write_folder(folder, files)
+    return Run(findings, report)
+
+
+def findings_of(config: Config, lab: Lab, folder: str | Path | None) -> Findings:
+    """Run an experiment, and write its report only if there is a folder for it."""
+    return run_config(config, lab, Path(folder)).findings if folder else measure_config(config, lab)

@@ -10,10 +10,13 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.boards import is_bearoff, is_race
-from cubelab._strategies.core.stakes import Cube, gains
+from cubelab._strategies.core.stakes import Cube, after_take, gains
+from cubelab._strategies.core.positions import equity_range
+from cubelab._strategies.core.rules import Rules
 
 from ..game.board import boards_of, keys_of
 from ..game.ids import Situation
+from ..search.source import positions_of
 from ..stats.samples import BLOCKS, Sample
 
 FILE = Path(__file__).with_name("reference.npz")
@@ -116,7 +119,14 @@ def load_reference(path: Path) -> Reference:
         arrays = dict(file)
     arrays |= {name: arrays[name] / 10**_PLACES for name in _ROUNDED}
     arrays |= {"games": int(arrays["games"]), "weights": arrays["weights"].astype(float)}
-    return Reference(situations_of(arrays.pop("keys"), arrays.pop("cubes")), **arrays)
+    keys = arrays.pop("keys")
+    # The noise of a rollout can carry it past what the rules allow.
+    positions = positions_of(boards_of(keys), arrays["probabilities"], Rules())
+    least, most = equity_range(positions, Cube.OWNED)
+    for no_double, double_take in (arrays["equities"].T, arrays["searched"].T):
+        no_double[:] = no_double.clip(least, most)
+        double_take[:] = double_take.clip(after_take(least), after_take(most))
+    return Reference(situations_of(keys, arrays.pop("cubes")), **arrays)
 
 
 @cache

@@ -8,7 +8,7 @@ import pytest
 
 import cubelab
 from cubelab._experiments.kinds.coverage import coverage
-from cubelab._experiments.kinds.shared.claims import GAMES_NEEDED, Measured, numeric_claim
+from cubelab._experiments.kinds.paper.claims import GAMES_NEEDED, Measured, numeric_claim
 from cubelab._experiments.kinds.tournament import ranking
 from cubelab._experiments.reporting import tables
 from cubelab._harness.bots.registry import load_evaluator

@@ -21,7 +21,7 @@ BOARDLESS = [spec for spec in MODELS if "local" not in spec]
 stakes = st.floats(1, 3)
 
 
-@pytest.mark.parametrize("rules", [Rules(), Rules(beavers=True), Rules(jacoby=True, beavers=True)])
+@pytest.mark.parametrize("rules", [Rules(), Rules(beavers=True), Rules(True, True), Rules(False, True, 4)])
 @pytest.mark.parametrize("spec", STRATEGIES)
 def test_screening_and_batching_change_no_decision(spec, rules, games):
     positions, player = positions_of(games.boards, games.probabilities, rules), strategy(spec)
@@ -116,8 +116,9 @@ def test_a_model_knows_the_rules(spec):
     assert not model.decide(Positions(gammonish)).double[0]
     assert model.decide(Positions(gammonish, Rules(jacoby=True))).double[0]
     # At 23%, the taker needs the cube that the limit denies them.
-    close = Positions(np.array([[0.77, 0, 0, 0, 0]]), Rules(cube_limit=2))
+    close = Positions(np.array([[0.77, 0, 0, 0, 0]]), Rules(cube_limit=4))
     assert model.decide(close).take[0]
+    assert not model.decide(replace(close, rules=Rules(cube_limit=2))).take[0]
     assert not model.decide(replace(close, last_double=True)).take[0]
     even = np.array([[0.5, 0, 0, 0, 0]])
     plain, beavered = (

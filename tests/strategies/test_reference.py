@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cubelab._experiments.kinds.model_figures import cube_life_cell
+from cubelab._experiments.kinds.model_figures.telling import cube_life_text
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.formulas.exact import solve
 from cubelab._strategies.formulas.linear import LinearModel, implied_cube_life
@@ -61,9 +61,13 @@ def test_all_50_cells_match_the_papers_tables():
                0.59/0.80 0.69/0.79 0.73/0.79 0.76/0.78 0.78/0.78"""
     second = """1.00 1.00 1.00 1.00 1.00  0.84 0.87 0.88 0.88 0.89  0.69 0.73 0.76 0.77 0.78
                 0.53 0.60 0.63 0.65 0.66  0.38 0.47 0.51 0.53 0.55"""
-    assert [cube_life_cell(w, l, 0.1) for l in STAKES for w in STAKES] == first.split()
     assert [
-        cube_life_cell(w, w, a)[:4] for a in (0, 0.05, 0.1, 0.15, 0.2) for w in STAKES
+        cube_life_text(*implied_cube_life(w, l, 0.1)) for l in STAKES for w in STAKES
+    ] == first.split()
+    assert [
+        cube_life_text(*implied_cube_life(w, w, a))[:4]
+        for a in (0, 0.05, 0.1, 0.15, 0.2)
+        for w in STAKES
     ] == second.split()
 
 

@@ -1,6 +1,9 @@
-"""A report's section on some curves: their figure and their tables."""
+"""A report's section on some saved curves: their figure and their tables."""
 
+import itertools
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,12 +11,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from cubelab._harness.stats.samples import Z95, Interval, band
+from cubelab._harness.stats.samples import Z95, Interval
+from cubelab._strategies.arrays import Bools
 
 from ...reporting import tables
 from ...reporting.drawing import COLOURS, MARKERS, colours_of, legend_below, new_figure, short
 from ...reporting.report import Report
-from .curves import AXES, Curve
+from ...reporting.saved import Saved, column, grouped, interval_in
+from ...reporting.tables import Rows
+from .curves import axis_of
 
 Marks = Sequence[tuple[float, str]]
 #: More curves than this would hide each other, so each gets a panel.
@@ -21,27 +27,74 @@ _MOST_TOGETHER = 2
 _GREY = COLOURS[-1]
 
 
-def _draw(curve: Curve, top: Any, bottom: Any, k: int, colour: str, marker: str) -> Any:
-    """`k` is the factor from the parameter to the axis. Returns the curve's handle."""
-    sample, peak, optimum = curve.scores.best, curve.peak, curve.peak.optimum
-    points = {"fmt": marker, "color": colour, "markersize": 3.5, "elinewidth": 0.9}
-    every = np.array([k * curve.x, 1e3 * sample.mean, 1e3 * Z95 * sample.se])
-    top.errorbar(*every[:, curve.fitted], **points)
-    top.errorbar(*every[:, ~curve.fitted], markerfacecolor="white", **points)
-    grid = np.linspace(peak.low, peak.high, 101)
-    fits = 1e3 * peak.curves(grid)
-    top.plot(k * grid, fits[0], color=colour, linewidth=1.3)
-    top.fill_between(k * grid, *band(fits[1:]), color=colour, alpha=0.2, linewidth=0)
-    top.axvspan(
-        *k * np.clip(optimum[1:], peak.low, peak.high), color=colour, alpha=0.1, linewidth=0
+@dataclass(frozen=True)
+class SavedCurve:
+    """One curve's rows of the tables that `save_curves` writes."""
+
+    label: str
+    strategy: str
+    opponent: str
+    parameter: str
+    paper: float  # NaN if the paper has no value.
+    adjusted: bool
+    points: Rows
+    fits: Rows  # The chosen one first.
+    band: Rows
+
+    @property
+    def optimum(self) -> Interval:
+        return interval_in(self.fits[0])
+
+    @property
+    def unit(self) -> str:
+        return axis_of(self.parameter)[1]
+
+    @property
+    def fitted(self) -> Bools:
+        return np.isfinite(column(self.points, "fit"))
+
+
+def saved_curves(saved: Saved, name: str) -> list[SavedCurve]:
+    points, fits, bands = (
+        grouped(saved.rows(name + end), "number") for end in ("", "-fits", "-bands")
     )
-    top.axvline(k * optimum.value, color=colour, linewidth=1.1, linestyle="--")
-    off, se = curve.residuals
-    bottom.errorbar(k * curve.x[curve.fitted], 1e3 * off, 1e3 * Z95 * se, **points)
+    return [
+        SavedCurve(
+            label=row["curve"],
+            strategy=row["strategy"],
+            opponent=row["opponent"],
+            parameter=row["parameter"],
+            paper=row["paper"],
+            adjusted=row["adjusted"],
+            points=points[row["number"]],
+            fits=fits[row["number"]],
+            band=bands[row["number"]],
+        )
+        for row in saved.rows(f"{name}-curves")
+    ]
+
+
+def _draw(curve: SavedCurve, top: Any, bottom: Any, scale: int, colour: str, marker: str) -> Any:
+    """`scale` is the factor from the parameter to the axis. Returns the curve's handle."""
+    look = {"fmt": marker, "color": colour, "markersize": 3.5, "elinewidth": 0.9}
+    x, fitted = scale * column(curve.points, "value"), curve.fitted
+    score, se, off, off_se = (
+        1e3 * column(curve.points, name) for name in ("ppg", "se", "residual", "residual_se")
+    )
+    top.errorbar(x[fitted], score[fitted], Z95 * se[fitted], **look)
+    top.errorbar(x[~fitted], score[~fitted], Z95 * se[~fitted], markerfacecolor="white", **look)
+    grid = scale * column(curve.band, "value")
+    fit, low, high = (1e3 * column(curve.band, name) for name in ("fit", "low", "high"))
+    top.plot(grid, fit, color=colour, linewidth=1.3)
+    top.fill_between(grid, low, high, color=colour, alpha=0.2, linewidth=0)
+    best, *ends = np.clip(scale * np.array(curve.optimum), grid[0], grid[-1])
+    top.axvspan(*ends, color=colour, alpha=0.1, linewidth=0)
+    top.axvline(best, color=colour, linewidth=1.1, linestyle="--")
+    bottom.errorbar(x[fitted], off[fitted], Z95 * off_se[fitted], **look)
     return Line2D([], [], color=colour, marker=marker, markersize=4)
 
 
-def _key(curves: Sequence[Curve]) -> dict[str, Any]:
+def _key(curves: Sequence[SavedCurve]) -> dict[str, Any]:
     """What the marks mean, whatever their colour."""
     dot: dict[str, Any] = {"color": _GREY, "marker": "o", "markersize": 4, "linestyle": ""}
     key = {
@@ -56,80 +109,83 @@ def _key(curves: Sequence[Curve]) -> dict[str, Any]:
     return key
 
 
-def curve_figure(
-    title: str, curves: Sequence[Curve], opponent: object, marks: Marks = ()
-) -> Figure:
-    apart = len(curves) > _MOST_TOGETHER
-    heights, height = ([1.5] * len(curves), 3 + 1.5 * len(curves)) if apart else ([3.2], 6.2)
-    figure, (*tops, bottom) = new_figure(title, (*heights, 1), height)
-    axis_label, unit = AXES.get(curves[0].parameter, (short(curves[0].parameter), "plain"))
-    k, legend = 100 if unit == "percent" else 1, {}
-    strategies = [curve.strategy or curve.label for curve in curves]
-    same = len(set(strategies)) == 1  # Then the panels and the markers tell them apart.
-    colours = colours_of(strategies[:1]) * len(curves) if same and apart else colours_of(strategies)
+def _papers_marks(curves: Sequence[SavedCurve]) -> Marks:
+    values = sorted({curve.paper for curve in curves if not math.isnan(curve.paper)})
+    if curves[0].unit == "percent":
+        return [(x, f"The paper's {100 * x:g}%") for x in values]
+    return [(x, f"The paper's {x:g}") for x in values]
+
+
+def curve_figure(title: str, curves: Sequence[SavedCurve], marks: Marks = ()) -> Figure:
+    strategies, apart = [curve.strategy for curve in curves], len(curves) > _MOST_TOGETHER
+    colours = colours_of(strategies)
+    if apart:
+        heights = (*[1.5] * len(curves), 1)
+        figure, (*tops, bottom) = new_figure(title, heights, 3 + 1.5 * len(curves))
+        if len(set(strategies)) == 1:  # The panels and the markers tell them apart.
+            colours = colours[:1] * len(curves)
+    else:
+        figure, (*tops, bottom) = new_figure(title, (3.2, 1), 6.2)
+    axis_label, unit = axis_of(curves[0].parameter)
+    scale, legend = 100 if unit == "percent" else 1, {}
     for i, (curve, colour, marker) in enumerate(zip(curves, colours, MARKERS, strict=False)):
-        handle = _draw(curve, top := tops[i * apart], bottom, k, colour, marker)
-        text = f"{short(curve.label, 30)}: best at {tables.interval(curve.peak.optimum, unit)}"
+        top = tops[i] if apart else tops[0]
+        handle = _draw(curve, top, bottom, scale, colour, marker)
+        text = f"{short(curve.label, 30)}: best at {tables.interval(curve.optimum, unit)}"
         if apart:
             top.legend(
                 [handle], [text], loc="lower center", frameon=True, edgecolor="none", framealpha=1
             )
         else:
             legend[text] = handle
-    papers = sorted({curve.paper for curve in curves if curve.paper is not None})
-    marks = [*marks, *((x, f"The paper's {k * x:g}{'%' * (k > 1)}") for x in papers)]
-    for (x, text), dashes in zip(marks, (":", "-.") * len(marks), strict=False):
+    for (x, text), dashes in zip([*marks, *_papers_marks(curves)], itertools.cycle((":", "-."))):
         for top in tops:
-            legend[text] = top.axvline(k * x, color="k", linewidth=1.2, linestyle=dashes)
+            legend[text] = top.axvline(scale * x, color="k", linewidth=1.2, linestyle=dashes)
     for axis in (*tops, bottom):
         axis.axhline(0, color=_GREY, linewidth=0.8)
-    score = f"Score against {short(opponent, 22)} (mppg)"
+    score = f"Score against {short(curves[0].opponent, 22)} (mppg)"
     if apart:
         figure.supylabel(score, size=10.5)
     else:
         tops[0].set_ylabel(score)
-    bottom.set(xlabel=axis_label, ylabel="Score less fit")
+    bottom.set(xlabel=short(axis_label), ylabel="Score less fit")
     legend |= _key(curves)
     legend_below(figure, 2, list(legend.values()), list(legend))
     return figure
 
 
-def _variants(curves: Sequence[Curve]) -> str:
+def _variants(fits: Rows) -> str:
     """What the rows of the table of fits are."""
-    kinds = {fit["fit"] for curve in curves for fit in curve.fits()}
+    kinds = {fit["fit"] for fit in fits}
     meanings = {
         "other degree": "a polynomial of another degree",
         "all points": "a fit through the hollow points too, which the curve's skew misleads",
         "plain scores": "the scores with the luck of the dice left in, which are far noisier",
     }
     others = [f'"{kind}" is {meaning}' for kind, meaning in meanings.items() if kind in kinds]
-    return (
-        "The chosen fit is the one that the config names. The other rows show how far the "
-        f"best value depends on that choice{': ' * bool(others)}{'; '.join(others)}."
+    text = (
+        "The chosen fit is the one that the config names. The other rows show how far the best "
+        "value depends on that choice"
     )
+    return f"{text}: {'; '.join(others)}." if others else f"{text}."
 
 
-def present(
-    report: Report,
-    name: str,
-    title: str,
-    curves: Sequence[Curve],
-    opponent: object,
-    marks: Marks = (),
-) -> None:
+def tell_curves(report: Report, name: str, title: str, marks: Marks = ()) -> list[SavedCurve]:
     """A section with the curves' figure. How the fit moves each optimum goes in an appendix."""
+    curves = saved_curves(report.saved, name)
     report.heading(title)
-    report.figure(name, curve_figure(title, curves, opponent, marks))
-    unit, fits = curves[0].unit, [fit for curve in curves for fit in curve.fits()]
-    worst = max(curve.scores.best.se[curve.fitted].max() for curve in curves)
-    others = any(curve.scores.adjusted and not curve.fitted.all() for curve in curves)
-    report.text(
-        f"The largest standard error of a fitted point is {1000 * worst:.2f} mppg."
-        + " The hollow points are left out of the fit, and to save time less of their luck is "
-        "taken out." * others
-    )
-    report.csv(name, [point for curve in curves for point in curve.points()])
-    with report.appendix("Other fits", _variants(curves)):
+    report.figure(name, curve_figure, title, curves, marks)
+    worst = max(column(curve.points, "se")[curve.fitted].max() for curve in curves)
+    sentences = [f"The largest standard error of a fitted point is {1000 * worst:.2f} mppg."]
+    if any(curve.adjusted and not curve.fitted.all() for curve in curves):
+        sentences.append(
+            "The hollow points are left out of the fit, and to save time less of their luck is "
+            "taken out."
+        )
+    report.text(*sentences)
+    report.data(name)
+    fits = [fit for curve in curves for fit in curve.fits]
+    with report.appendix("Other fits", _variants(fits)):
         report.table(
             [
                 {
@@ -137,11 +193,10 @@ def present(
                     "Fit": fit["fit"],
                     "Degree": fit["degree"],
                     "Range": f"{fit['from']:g} to {fit['to']:g}",
-                    "Optimum (95% interval)": tables.interval(
-                        Interval(fit["value"], fit["low"], fit["high"]), unit
-                    ),
+                    "Optimum (95% interval)": tables.interval(interval_in(fit), curves[0].unit),
                 }
                 for fit in fits
             ]
         )
-        report.csv(f"{name}-fits", fits)
+        report.data(f"{name}-fits")
+    return curves

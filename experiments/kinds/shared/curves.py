@@ -1,6 +1,7 @@
 """Score against one parameter: its fit and its optimum."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,13 +10,15 @@ import numpy as np
 
 from cubelab._harness.measures.scoring import Scores
 from cubelab._harness.stats.peak import Peak, fit_peak
-from cubelab._harness.stats.samples import Interval
+from cubelab._harness.stats.samples import Interval, band
 from cubelab._strategies.arrays import Bools, Floats
 
 from ...reporting import tables
-from ...reporting.report import Report
+from ...reporting.findings import Findings
 
-AXES = {
+#: The paper's factor on the volatilities of its linear model.
+PAPER_SCALE = 1.24
+_AXES = {
     "alpha": ("Jump volatility α (%)", "percent"),
     "alpha_race": ("Jump volatility in races (%)", "percent"),
     "x": ("Cube life index x", "ratio"),
@@ -35,6 +38,11 @@ def score_columns(scores: Scores, column: int) -> dict[str, Any]:
     }
 
 
+def axis_of(parameter: str) -> tuple[str, str]:
+    """A parameter's label on an axis, and its unit."""
+    return _AXES.get(parameter, (parameter, "plain"))
+
+
 @dataclass(frozen=True)
 class Curve:
     label: str
@@ -48,7 +56,7 @@ class Curve:
 
     @property
     def unit(self) -> str:
-        return AXES.get(self.parameter, ("", "plain"))[1]
+        return axis_of(self.parameter)[1]
 
     @cached_property
     def peak(self) -> Peak:
@@ -75,32 +83,32 @@ class Curve:
         optima = [peak.optimum.value for peak in self.by_degree.values()]
         return " to ".join(tables.number(end(optima), self.unit) for end in (min, max))
 
-    def warn(self, report: Report, field: str) -> None:
+    def warn(self, findings: Findings, field: str) -> None:
         """Say if the optimum cannot be trusted, and which field of the config mends that."""
         peak, best = self.peak, self.x[np.argmax(self.scores.best.mean)]
         optimum, which = peak.optimum, f"{self.label}, {self.parameter}"
         if not self.scores.best.sums.any():
-            report.warn(
+            findings.warn(
                 f"{which}: every score is 0, so the fit has no maximum: play more games, or widen "
                 f"{field}"
             )
         elif peak.edge:
-            report.warn(
+            findings.warn(
                 f"{which}: the fit has no maximum inside its range, and is highest at the "
                 f"{peak.edge} edge, {optimum.value:g}: extend {field} past it, or play more games"
             )
         elif not peak.low < best < peak.high:
-            report.warn(
+            findings.warn(
                 f"{which}: the best score, at {best:g}, lies at or past the edge of the fitted "
                 f"range: extend {field} past it, or play more games"
             )
         elif math.isinf(optimum.high - optimum.low):
-            report.warn(
+            findings.warn(
                 f"{which}: the interval is cut off by the edge of the range: play more games, or "
                 f"extend {field}"
             )
         elif rival := self._better_fit():
-            report.warn(
+            findings.warn(
                 f"{which}: a fit of degree {self.degree} misses the curve's shape, by more than "
                 f"its interval allows for. A higher degree gives "
                 f"{tables.interval(rival, self.unit)}: raise degree, or fit a narrower range"
@@ -115,6 +123,7 @@ class Curve:
         return higher.optimum if apart else None
 
     def points(self) -> list[dict[str, Any]]:
+        """A row for each value. Its fit is NaN if it was left out of that."""
         fit = np.where(self.fitted, self.peak.curves(self.x)[0], np.nan)
         return [
             {
@@ -153,3 +162,42 @@ class Curve:
             }
             for name, degree, peak in fits
         ]
+
+
+def _residual_columns(curve: Curve) -> list[dict[str, float]]:
+    every = np.full((2, len(curve.x)), np.nan)
+    every[:, curve.fitted] = curve.residuals
+    return [{"residual": off, "residual_se": se} for off, se in every.T]
+
+
+def _band_rows(curve: Curve) -> list[dict[str, Any]]:
+    grid = np.linspace(curve.peak.low, curve.peak.high, 101)
+    fits = curve.peak.curves(grid)
+    return [
+        {"curve": curve.label, "value": x, "fit": fit, "low": low, "high": high}
+        for x, fit, low, high in zip(grid, fits[0], *band(fits[1:]), strict=True)
+    ]
+
+
+def save_curves(findings: Findings, name: str, curves: Sequence[Curve], opponent: object) -> None:
+    """Four tables: the curves' points, their fits, the fits' bands, and the curves themselves.
+
+    The column `number` ties them together.
+    """
+    found: dict[str, list[dict[str, Any]]] = {"": [], "-fits": [], "-bands": [], "-curves": []}
+    for number, curve in enumerate(curves, 1):
+        points = [a | b for a, b in zip(curve.points(), _residual_columns(curve), strict=True)]
+        facts = {
+            "curve": curve.label,
+            "strategy": curve.strategy or curve.label,
+            "opponent": str(opponent),
+            "parameter": curve.parameter,
+            "paper": curve.paper,
+            "adjusted": curve.scores.adjusted,
+        }
+        for rows, new in zip(
+            found.values(), (points, curve.fits(), _band_rows(curve), [facts]), strict=True
+        ):
+            rows += [row | {"number": number} for row in new]
+    for suffix, rows in found.items():
+        findings.table(name + suffix, rows)

@@ -1,4 +1,4 @@
-"""Scoring pairs of strategies for a report, with a warning where an interval may mislead."""
+"""Scoring pairs of strategies for an experiment, with a warning where an interval may mislead."""
 
 from collections.abc import Sequence
 
@@ -10,45 +10,49 @@ from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._strategies.arrays import Bools
 
-from ...reporting.report import Report
+from ...reporting.findings import Findings
 from ...reporting.tables import roughly, with_error
 
 
-def _warn(report: Report, pairs: Sequence[Pair], scores: Scores) -> None:
+def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores) -> None:
     tails, games = scores.tails, scores.best.games
     distinct = np.array([a != b for a, b in pairs])  # A strategy against itself scores exactly 0.
 
     def first(mask: Bools) -> tuple[int, str]:
+        """The pair in the mask that differed least often, and words for them all."""
         i, *others = sorted(np.flatnonzero(mask).tolist(), key=tails.differing.__getitem__)
-        more = f" (and {len(others)} more {'pair' if len(others) == 1 else 'pairs'})" * bool(others)
-        return i, f"{pairs[i][0]} against {pairs[i][1]}{more}"
+        who = f"{pairs[i][0]} against {pairs[i][1]}"
+        if others:
+            who += f" (and {len(others)} more {'pair' if len(others) == 1 else 'pairs'})"
+        return i, who
 
     if (few := distinct & tails.too_few).any():
         i, who = first(few)
         count = int(tails.differing[i])
         fix = f"play about {roughly(games_for_trust(games, count))} games" if count else "play more"
-        report.warn(
-            f"{who}: {'only ' * bool(count)}{count or 'none'} of the {games:,} games had a score "
+        few_of_them = f"only {count}" if count else "none"
+        findings.warn(
+            f"{who}: {few_of_them} of the {games:,} games had a score "
             f"other than 0, and with fewer than {ENOUGH_DIFFERING} the interval may be far too "
             f"narrow: {fix}"
         )
     if (heavy := distinct & tails.too_heavy & ~few).any():
-        report.warn(
+        findings.warn(
             f"{first(heavy)[1]}: one game with a very large cube carries most of the variance, so "
             "the standard error is itself unreliable: play more games, or set a cube limit"
         )
     if scores.adjusted and (apart := disagreeing(scores.plain, scores.best)).any():
         i, who = first(apart)
         plain, best = (with_error(s.mean[i], s.se[i]) for s in (scores.plain, scores.best))
-        report.warn(
+        findings.warn(
             f"{who}: the plain score, {plain} mppg, and the luck-adjusted one, {best}, disagree by "
             "more than their noise. A strategy that looks at later rows of its batch does that; if "
             "yours does not, try another seed"
         )
 
 
-def play(lab: Lab, plan: Plan, job: Scoring, label: str, report: Report) -> Scores:
+def play(lab: Lab, plan: Plan, job: Scoring, label: str, findings: Findings) -> Scores:
     scores = score(lab, plan, job, label)
-    report.note_builds(lab)
-    _warn(report, job.pairs, scores)
+    findings.note_builds(lab)
+    _warn(findings, job.pairs, scores)
     return scores

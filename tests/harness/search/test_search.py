@@ -17,12 +17,13 @@ from cubelab._harness.replay.flags import settled_flags
 from cubelab._harness.replay.seatings import replay
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.search.backups import Search
-from cubelab._harness.search.bearoffs import exact_equities, is_solved
+from cubelab._harness.search.bearoffs import exact_cubeless, exact_equities, is_solved
 from cubelab._harness.search.rolls import all_rolls, mean_over_rolls
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.positions import Positions, at_cube
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.stakes import Cube, Stakes
 from support import DATA, EXAMPLE, QUICK, board, strategy
 
 EVERY_RULE = [
@@ -65,11 +66,11 @@ def points(model, rules, position, five, plies, cube, owner, may_double):
                 weight * points(model, rules, *reply, plies - 1, cube, -owner, True)
                 for weight, *reply in replies
             )
-        leaf = Positions([five], rules)
+        leaf = positions_of(position[None], [five], rules)
         if cube == rules.cube_limit:
             return cube * (leaf.p * leaf.w - (1 - leaf.p) * leaf.l)[0]
         if owner < 0:
-            return cube * model.equities(leaf).unavailable[0]
+            return cube * model.allowed_equities(leaf).unavailable[0]
         return cube * model.choices(at_cube(leaf, cube))[owner][0]
 
     held = without_doubling(cube, owner)
@@ -92,8 +93,7 @@ def test_search_equals_a_plain_recursion(games, rules, model, plies):
             return points(model, rules, position, None, plies, cube, owner, False)
 
         for cube, owner in ((1, 0), (2, 1))[: 1 if rules.cube_limit == 2 else 2]:
-            left = rules.cube_limit and (rules.cube_limit // cube).bit_length() - 1
-            found = Search(model, rules, left, positions_of)(position[None], plies)[0]
+            found = Search(model, Stakes.of(rules, cube), positions_of)(position[None], plies)[0]
             assert found[owner] == pytest.approx(plain(cube, owner) / cube, abs=1e-9)
             taken = doubled(lambda to: plain(to, -1), cube, rules) / cube
             assert min(found[3], 1) == pytest.approx(taken, abs=1e-9)
@@ -102,8 +102,9 @@ def test_search_equals_a_plain_recursion(games, rules, model, plies):
 def test_the_table_matches_gnu_backgammons():
     reference = pd.read_csv(DATA / "exact-bearoffs.csv")
     situations = [parse_position(xgid) for xgid in reference.xgid]
-    dead, centered, owned, unavailable = exact_equities(np.array([s.board for s in situations]))
-    held = np.where([s.cube == "owned" for s in situations], owned, centered)
+    boards = np.array([s.board for s in situations])
+    dead, (centered, owned, unavailable) = exact_cubeless(boards), exact_equities(boards, Stakes())
+    held = np.where([s.cube == Cube.OWNED for s in situations], owned, centered)
     ours = np.column_stack([(dead + 1) / 2, held, 2 * unavailable])
     # The program's table is in 16 bits, and double/take has its rounding twice over.
     assert len(ours) == 200
@@ -127,16 +128,16 @@ def test_the_table_under_a_cube_limit_matches_a_plain_recursion(limit):
 
     position = board({6: 2, 2: 1}, {5: 2, 4: 1})
     plain = [value(position.tobytes(), 1, owner) for owner in (0, 1, -1)]
-    found = exact_equities(position[None], limit.bit_length() - 1)[1:, 0]
+    found = np.ravel(exact_equities(position[None], Stakes.of(Rules(cube_limit=limit))))
     assert found == pytest.approx(plain, abs=1e-6)
 
 
 @pytest.mark.parametrize("left", [None, 1])
 def test_a_search_to_the_end_agrees_with_the_table(left):
     boards = np.array([board({1: 3}, {2: 2}), board({1: 4}, {1: 3}), board({6: 1}, {1: 4})])
-    rules = Rules(cube_limit=left and 2)
-    found = Search(strategy("janowski:x=0"), rules, left, positions_of, use_table=False)(boards, 4)
-    assert found[:, :3] == pytest.approx(exact_equities(boards, left)[1:].T, abs=1e-6)
+    stakes = Stakes(doubles_left=left)
+    found = Search(strategy("janowski:x=0"), stakes, positions_of, use_table=False)(boards, 4)
+    assert found[:, :3] == pytest.approx(np.transpose(exact_equities(boards, stakes)), abs=1e-6)
 
 
 def test_the_table_holds_six_checkers_a_side_and_no_more():

@@ -14,11 +14,11 @@ from cubelab._harness.stats.trust import games_for_trust
 from cubelab._strategies.formulas.linear import implied_cube_life
 
 from ...reporting import tables
-from ..model_figures import Findings
+from ..model_figures.measuring import Comparison
 from ..remote_volatility import PAPER as PAPER_REMOTE
-from .curves import Curve
+from ..shared.curves import PAPER_SCALE, Curve
 
-PAPER_SCALE, PAPER_X = 1.24, 0.70
+PAPER_X = 0.70
 _PAPER_SE, _PAPER_GAMES, _PAPER_STAKES, _PAPER_POINTS = 0.003, 100_000, 1.27, 15
 #: A yes needs an interval whose half-width is within this share of the paper's value. All the
 #: values of x in use lie within a tenth of each other, so it is held to less.
@@ -117,7 +117,7 @@ def claims(
     curves: Mapping[str, Curve],
     ratios: Mapping[str, Interval],
     remote: Mapping[str, Reading],
-    models: Findings,
+    models: Comparison,
     games: int,
 ) -> list[Row]:
     noise = {name: paper_noise(curve) for name, curve in curves.items()}
@@ -163,7 +163,7 @@ def _implied_x(alpha: float) -> float:
     )
 
 
-def _claims_in_words(models: Findings) -> list[Row]:
+def _claims_in_words(models: Comparison) -> list[Row]:
     least, most = min(models.iterations), max(models.iterations)
     gap, errors = models.distribution_equity_gap, models.worst_error
     return [

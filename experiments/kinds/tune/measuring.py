@@ -1,4 +1,4 @@
-"""Several parameters at once: tuned on one seed's games, and scored on another's.
+"""The rounds of a tuning.
 
 Scores are noisy step functions of the parameters, which misleads a search from point to point.
 So each round plays a spread of settings in one pass, and moves to the top of a fitted quadratic.
@@ -9,7 +9,6 @@ from collections.abc import Iterable
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
 from pydantic import Field, ValidationInfo, field_validator
 from scipy.stats import qmc
 
@@ -20,13 +19,13 @@ from cubelab._strategies.arrays import Floats
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
 
-from ..config.fields import Family, Span, Switch, Text, whole
-from ..config.schema import Opponent, Pass, Tuned, try_out
-from ..reporting import tables
-from ..reporting.drawing import colours_of, legend_below, short
-from ..reporting.report import Report
-from .shared.curves import score_columns
-from .shared.playing import play
+from ...config.fields import Family, Span, Switch, Text, whole
+from ...config.schema import Opponent, Pass, Tuned, try_out
+from ...reporting import tables
+from ...reporting.findings import Findings
+from ...reporting.tables import Rows
+from ..shared.curves import score_columns
+from ..shared.playing import play
 
 #: The most rounds that are added to those asked for, while an edge cuts off an interval.
 _EXTRA_ROUNDS = 4
@@ -48,9 +47,6 @@ class Tune(Tuned):
             spans = {strategy.parameter_name(name): span for name, span in spans.items()}
             try_out(strategy, ({name: span[i] for name, span in spans.items()} for i in (0, 1)))
         return spans
-
-
-SCHEMA = Tune
 
 
 class Round(NamedTuple):
@@ -100,19 +96,19 @@ def _limits(config: Tune) -> Box:
     return Box(np.maximum(low, floor), np.minimum(high, ceiling))
 
 
-def _tune(config: Tune, lab: Lab, report: Report) -> list[Round]:
+def _tune(config: Tune, lab: Lab, findings: Findings) -> list[Round]:
     sobol, box, limits = qmc.Sobol(len(config.parameters), rng=0), _ranges(config), _limits(config)
     rounds: list[Round] = []
     while len(rounds) < config.rounds + _EXTRA_ROUNDS:
         points = _design(sobol, box)
         try:
             scores = play(
-                lab, config.plan, _job(config, points), f"round {len(rounds) + 1}", report
+                lab, config.plan, _job(config, points), f"round {len(rounds) + 1}", findings
             )
         except InputError as error:
             if box.lies_in(_ranges(config)):
                 raise
-            report.warn(f"the tuning keeps to the ranges, since outside them {error}")
+            findings.warn(f"the tuning keeps to the ranges, since outside them {error}")
             limits = _ranges(config)
         else:
             rounds.append(Round(points, scores, fit_surface(points, scores.best, *box)))
@@ -123,72 +119,53 @@ def _tune(config: Tune, lab: Lab, report: Report) -> list[Round]:
     return rounds
 
 
-def _figure(config: Tune, rounds: list[Round]) -> Figure:
-    """Each parameter's settings, scored as if the others had stood at their best."""
-    surface, count = rounds[-1].surface, len(config.parameters)
-    best = np.array([x.value for x in surface.optimum])
-    figure = Figure(figsize=(8, 1.3 + 2.4 * count), layout="constrained")
-    figure.suptitle(f"Tuning {short(config.strategy)}: the last round")
-    points, sample = rounds[-1].points, rounds[-1].scores.best
-    (colour,) = colours_of([config.strategy])
-    for k, (name, axis) in enumerate(
-        zip(config.parameters, figure.subplots(count, squeeze=False)[:, 0], strict=True)
-    ):
-        own, grid = np.arange(count) == k, np.linspace(surface.low, surface.high, 101)
-        moved = sample.mean + surface(np.where(own, points, best)) - surface(points)
-        dots = axis.plot(points[:, k], 1e3 * moved, "o", color=colour, markersize=3.5)
-        fit = axis.plot(grid[:, k], 1e3 * surface(np.where(own, grid, best)), color=colour)
-        span = np.clip(surface.optimum[k][1:], surface.low[k], surface.high[k])
-        band = axis.axvspan(*span, color=colour, alpha=0.15, linewidth=0)
-        line = axis.axvline(best[k], color=colour, linestyle="--")
-        best_text = tables.interval(surface.optimum[k], "plain")
-        axis.set(xlabel=f"{short(name)}: best {best_text}", ylabel="Score (mppg)")
-    labels = ["A setting, with the others moved to their best", "The fit", "Best, 95% interval"]
-    legend_below(figure, 3, [*dots, *fit, (band, line)], labels)
-    return figure
+def _profiles(config: Tune, last: Round) -> tuple[Rows, Rows]:
+    """For each parameter: the last round's settings, scored as if the other parameters had stood
+    at their best; and the fit along that same line."""
+    surface, points = last.surface, last.points
+    best, grid = (
+        np.array([x.value for x in surface.optimum]),
+        np.linspace(surface.low, surface.high, 101),
+    )
+    settings, fits = [], []
+    for k, name in enumerate(config.parameters):
+        own = np.arange(len(best)) == k
+        moved = last.scores.best.mean + surface(np.where(own, points, best)) - surface(points)
+        for value, score in zip(points[:, k], moved, strict=True):
+            settings.append({"parameter": name, "value": value, "ppg": score})
+        for value, score in zip(grid[:, k], surface(np.where(own, grid, best)), strict=True):
+            fits.append({"parameter": name, "value": value, "ppg": score})
+    return settings, fits
 
 
-def run(config: Tune, lab: Lab, report: Report) -> None:
-    rounds = _tune(config, lab, report)
+def measure(config: Tune, lab: Lab, findings: Findings) -> None:
+    rounds = _tune(config, lab, findings)
     optimum = rounds[-1].surface.optimum
     for (name, (low, high)), x in zip(config.parameters.items(), optimum, strict=True):
-        report.result(f"best_{name}", x, "plain", f"Best {name}")
+        findings.result(f"best_{name}", x, "plain", f"Best {name}")
         if math.isinf(x.high - x.low):
-            report.warn(
+            findings.warn(
                 f"the best {name} is {tables.interval(x, 'plain')}: the edge of the last round's "
                 "range cuts off its interval. Widen it in parameters, or play more games"
             )
         if not low <= x.value <= high:
-            report.warn(
+            findings.warn(
                 f"the best {name} lies outside the range that was given, {low:g} to {high:g}: to "
                 "keep within that, set leave_ranges = false"
             )
     job = _job(config, ([x.value for x in optimum], np.mean(_ranges(config), axis=0)))
-    test, best = play(lab, config.test_plan, job, "test", report), job.pairs[0][0]
-    report.result(
+    test, best = play(lab, config.test_plan, job, "test", findings), job.pairs[0][0]
+    findings.result(
         "test_ppg", test.best.interval(), "mppg", f"Against {config.opponent}, on other games"
     )
     gain = test.best.difference(0, 1).interval()
-    report.result("test_gain", gain, "mppg", "Gain over the middle of the ranges")
-    report.about |= {
+    findings.result("test_gain", gain, "mppg", "Gain over the middle of the ranges")
+    findings.about |= {
         "games": rounds[-1].scores.best.games,
         "test_seed": config.test_plan.seed,
         "tuned": str(best),
     }
-    report.finding = (
-        f"The best setting found is {best}. On games that the tuning never saw, it scores "
-        f"{tables.interval(test.best.interval(), 'mppg')} against {config.opponent}."
-    )
-    report.heading("The tuning")
-    report.figure("tune", _figure(config, rounds))
-    report.text(
-        f"Each of {len(rounds)} rounds played {len(rounds[0].points)} settings of a Sobol sequence "
-        f"on the games of seed {config.seed}, and fitted a quadratic. The next round's ranges lay "
-        "round its maximum: narrower where the interval allowed, and wider where an edge cut it "
-        "off. The intervals are those of the last fit. The scores above are from "
-        f"{test.best.games:,} games of seed {config.test_plan.seed}, which the tuning never saw."
-    )
-    report.csv(
+    findings.table(
         "settings",
         [
             {
@@ -200,7 +177,10 @@ def run(config: Tune, lab: Lab, report: Report) -> None:
             for i, point in enumerate(each.points)
         ],
     )
-    report.csv(
+    findings.table(
         "test",
         [{"strategy": str(a), **score_columns(test, i)} for i, (a, _) in enumerate(job.pairs)],
     )
+    settings, fits = _profiles(config, rounds[-1])
+    findings.table("profiles", settings)
+    findings.table("profile-fits", fits)

@@ -1,0 +1,8 @@
+"""The paper's factor of 1.24, in both of its senses."""
+
+from .config import ScaleFactor
+from .measuring import measure, passes
+from .telling import tell
+
+SCHEMA = ScaleFactor
+__all__ = ["SCHEMA", "ScaleFactor", "measure", "passes", "tell"]

@@ -1,0 +1,80 @@
+"""The fields of the kind `scale-factor`."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from cubelab._strategies.core.positions import MEASURES, METHODS
+from cubelab._strategies.errors import InputError
+
+from ...config.fields import MAX_POINTS, Degree, Family, Fraction, Grid, Table, default, one_of
+from ...config.schema import Opponent, Tuned, enough_for, try_out
+
+#: A factor that costs less than this, in points a game, is as good as the best.
+NEARLY_FREE = 0.0005
+
+
+class ScaledModel(Table):
+    strategy: Family
+    alphas: Grid
+
+    @field_validator("alphas")
+    @classmethod
+    def _playable(cls, alphas: list[float], info: ValidationInfo) -> list[float]:
+        try_out(
+            info.data.get("strategy"), ({"alpha": a, "local": "net", "scale": 1} for a in alphas)
+        )
+        return alphas
+
+
+def _factors(factors: list[float]) -> list[float]:
+    if factors[0] < 0 or factors[-1] > 5:
+        raise InputError("factors must be from 0 to 5")
+    return factors
+
+
+class Apart(Table):
+    strategy: Family
+    remote_factors: Grid
+    local_factors: Grid
+
+    _in_range = field_validator("remote_factors", "local_factors")(_factors)
+
+    @model_validator(mode="after")
+    def _playable(self) -> Self:
+        try_out(self.strategy, [{"alpha": 0.1, "local": "net", "scale": 1}])
+        if len(self.remote_factors) * len(self.local_factors) > MAX_POINTS:
+            raise InputError(
+                f"the map has more than the limit of {MAX_POINTS:,} cells: take larger steps"
+            )
+        return self
+
+
+class ScaleFactor(Tuned):
+    figures = 3
+
+    models: Annotated[list[ScaledModel], Field(min_length=1, max_length=8)]
+    factors: Grid
+    opponent: Opponent
+    remote: Fraction | None = None
+    local: Annotated[str, one_of(METHODS)] = "net"
+    measure: Annotated[str, one_of(MEASURES)] = "mean"
+    degree: Degree = default(3)
+    apart: Apart | None = None
+
+    _in_range = field_validator("factors")(_factors)
+
+    @field_validator("models")
+    @classmethod
+    def _distinct(cls, models: list[ScaledModel]) -> list[ScaledModel]:
+        if len({model.strategy.name for model in models}) < len(models):
+            raise InputError("results are named after their models, so list each model once")
+        return models
+
+    @field_validator("degree")
+    @classmethod
+    def _determined(cls, degree: int, info: ValidationInfo) -> int:
+        enough_for(degree, info.data.get("factors"), "factors")
+        for model in info.data.get("models", ()):
+            enough_for(degree, model.alphas, f"alphas of {model.strategy}")
+        return degree

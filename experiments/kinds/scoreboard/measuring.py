@@ -1,0 +1,198 @@
+"""Grading every entrant, and playing each against the baseline."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from cubelab._harness.measures.free_form import TEACHER, fitted, normal_equations
+from cubelab._harness.measures.grades import Grade, ask
+from cubelab._harness.measures.reference import shipped_reference
+from cubelab._harness.measures.scoring import Scoring
+from cubelab._harness.users.specs import complete_spec, parse_spec
+from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.plan import Plan
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.searching.program import GnubgProgram
+from cubelab._strategies.searching.staged import MAX_PLIES
+from cubelab._strategies.specs.spec import Spec
+
+from ...config.fields import Games, Players, Seed, whole
+from ...config.schema import Config, Opponent, Pass, RuleTable
+from ...grading import sources
+from ...grading.cells import error_cells
+from ...reporting.findings import Findings
+from ...reporting.saved import score_in
+from ..grade import MEASURE, describe
+from ..shared.playing import play
+
+FITS = "free-form fit", "free-form fit with volatility"
+Group = Annotated[Players, Field(min_length=1, max_length=20)]
+
+
+class Scoreboard(Config):
+    figures, untimed = 3, "the grading"
+
+    baseline: Opponent
+    formulas: Group  # In P, W and L alone.
+    with_volatility: Group
+    others: Group
+    #: Only to find where grades stop foretelling duels.
+    crude: Annotated[Players, Field(max_length=20)] = Field(default_factory=dict)
+    #: The depths at which GNU Backgammon is graded, if it is installed.
+    program_plies: list[Annotated[int, whole(0, MAX_PLIES)]] = Field(default_factory=list)
+    fit_games: Games = 10_000
+    fit_seed: Seed = 1
+
+    @model_validator(mode="after")
+    def _fits_the_reference_set(self) -> "Scoreboard":
+        if self.rules != RuleTable():
+            raise InputError(
+                "rules: the reference set has none of the optional rules: take this out"
+            )
+        if self.fit_seed == self.seed:
+            raise InputError(
+                "fit_seed equals seed, so the fitted games would be scored: change one"
+            )
+        labels = [*FITS, *self.formulas, *self.with_volatility, *self.others, *self.crude]
+        if twice := [label for label in labels if labels.count(label) > 1]:
+            raise InputError(f"the label {twice[0]} is used twice: change one")
+        return self
+
+    @property
+    def entrants(self) -> dict[str, Spec]:
+        return self.formulas | self.with_volatility | self.others | self.crude
+
+    @property
+    def fit_plan(self) -> Plan:
+        return Plan(min(self.fit_games, self.games), self.fit_seed, self.evaluator, luck=False)
+
+    def method(self, games: int) -> str:
+        return (
+            f"{describe(shipped_reference(), 'games')} {MEASURE} A cost is the CPU time for the "
+            "whole set, over its decisions; since many of them are close, a search costs less "
+            f"in a real game. The free-form fits were fitted to {TEACHER} on "
+            f"{self.fit_plan.games:,} games of seed {self.fit_seed}. For the duels, "
+            f"{super().method(games)}"
+        )
+
+
+def _duellists(config: Scoreboard, entrants: dict[str, Spec]) -> dict[str, Spec]:
+    """GNU Backgammon would take days over so many games."""
+    return {
+        label: spec
+        for label, spec in entrants.items()
+        if spec != config.baseline and not isinstance(spec.build(), GnubgProgram)
+    }
+
+
+def _duels(config: Scoreboard, entrants: dict[str, Spec]) -> Scoring:
+    return Scoring(
+        [(spec, config.baseline) for spec in _duellists(config, entrants).values()], config.luck
+    )
+
+
+def _programs(config: Scoreboard, findings: Findings) -> dict[str, Spec]:
+    try:  # With so wide a margin, the program makes every decision itself.
+        return {
+            f"GNU Backgammon, {plies}-ply": complete_spec(
+                f"gnubg-program:plies={plies},margin=1000"
+            )
+            for plies in config.program_plies
+        }
+    except InputError as error:
+        findings.warn(f"left out: {error}")
+        return {}
+
+
+def passes(config: Scoreboard) -> list[Pass]:
+    return [(config.fit_plan, normal_equations), (config.plan, _duels(config, config.entrants))]
+
+
+class Standing(NamedTuple):
+    bots: Grade  # On the bot's probabilities,
+    true: Grade | None  # and on the rolled-out ones, unless it has probabilities of its own.
+    seconds: float  # A decision.
+
+
+def _standing(lab: Lab, spec: Spec, five: Any) -> Standing:
+    reference = shipped_reference()
+    said, seconds = ask(lab.pool, spec, reference, five)
+    true = None
+    if not isinstance(spec.build(), GnubgProgram):
+        true = Grade(reference, ask(lab.pool, spec, reference, reference.probabilities)[0])
+    return Standing(Grade(reference, said), true, seconds / len(reference))
+
+
+def _note_answers(
+    config: Scoreboard, base: Standing, standings: dict[str, Standing], findings: Findings
+) -> None:
+    """What the baseline gives up, and how much of that each sort of strategy wins back."""
+
+    def least(labels: Iterable[str]) -> str:
+        return min(labels, key=lambda label: standings[label].bots.total.mean[0])
+
+    winners = {
+        "formula_fit": FITS[0],
+        "formula": least(config.formulas),
+        "volatility_fit": FITS[1],
+        "volatility": least(config.with_volatility),
+    }
+    for name, label in winners.items():
+        findings.result(name, base.bots.less(standings[label].bots).interval(), "mppg")
+    findings.about |= {"winners": winners, "noise_bias": shipped_reference().noise_bias()}
+    findings.table("baseline", [_row(str(config.baseline), config.baseline, base)])
+
+
+def _row(label: str, spec: Spec, standing: Standing) -> dict[str, Any]:
+    bots, true, seconds = standing
+    return {
+        "strategy": label,
+        "spec": str(spec),
+        "error": bots.total.mean[0],
+        "se": bots.total.se[0],
+        "rating": bots.rating,
+        "true_error": true.total.mean[0] if true else np.nan,
+        "true_se": true.total.se[0] if true else np.nan,
+        "seconds": float(f"{seconds:.2g}"),
+    }
+
+
+def measure(config: Scoreboard, lab: Lab, findings: Findings) -> None:
+    fits = fitted(
+        list(lab.map(config.fit_plan, normal_equations, "fitting")), config.fit_plan.games
+    )
+    entrants = (
+        config.entrants
+        | _programs(config, findings)
+        | dict(zip(FITS, map(parse_spec, fits), strict=True))
+    )
+    five = sources.bots_probabilities(shipped_reference(), config.evaluator)
+    base = _standing(lab, config.baseline, five)
+    every = {label: _standing(lab, spec, five) for label, spec in entrants.items()}
+    ranked = sorted(set(every) - set(config.crude), key=lambda k: (every[k].bots.total.mean[0], k))
+    standings = {label: every[label] for label in ranked}
+
+    _note_answers(config, base, standings, findings)
+    rows = [_row(label, entrants[label], standing) for label, standing in standings.items()]
+    findings.table("scoreboard", rows)
+    for row in rows:
+        findings.result(row["strategy"], score_in(row, "error"), "mppg")
+        true = score_in(row, "true_error", "true_se")
+        findings.result(f"{row['strategy']}, true probabilities", true, "mppg")
+    mapped = {str(config.baseline): base.bots}
+    for label in (findings.about["winners"]["volatility"], ranked[0]):
+        mapped[label] = standings[label].bots
+    findings.table("errors", error_cells(mapped, five))
+
+    scores = play(lab, config.plan, _duels(config, entrants), "duels", findings)
+    findings.about["games"] = scores.best.games
+    duels = []
+    for i, label in enumerate(_duellists(config, entrants)):
+        foretold = base.bots.less(every[label].bots)
+        duels.append(
+            {"strategy": label, "grades": foretold.mean[0], "grades_se": foretold.se[0]}
+            | {"duel": scores.best.mean[i], "duel_se": scores.best.se[i]}
+        )
+    findings.table("duels", duels)

@@ -1,0 +1,7 @@
+"""Several parameters at once: tuned on one seed's games, and scored on another's."""
+
+from .measuring import Tune, measure, passes
+from .telling import tell
+
+SCHEMA = Tune
+__all__ = ["SCHEMA", "Tune", "measure", "passes", "tell"]

@@ -1,0 +1,61 @@
+"""What an experiment has measured, gathered in memory until all of it can be saved at once."""
+
+import logging
+import math
+from typing import Any
+
+from cubelab._harness.stats.samples import Interval
+from cubelab._harness.work.lab import Lab
+
+from .tables import Rows
+
+_log = logging.getLogger("cubelab")
+
+
+def interval_columns(estimate: Interval, prefix: str = "") -> dict[str, float]:
+    """An estimate as three cells of a row. `saved.interval_in` reads them back."""
+    if not prefix:
+        return estimate._asdict()
+    return {prefix: estimate.value, f"{prefix}_low": estimate.low, f"{prefix}_high": estimate.high}
+
+
+class Findings:
+    """Numbers and tables, with no figures and no prose."""
+
+    def __init__(self) -> None:
+        self.results: dict[str, dict[str, float | None]] = {}
+        self.tables: dict[str, Rows] = {}
+        self.warnings: list[str] = []
+        self.about: dict[str, Any] = {}  # Further keys of summary.json.
+        #: What a command or a function shows of it at once, if the kind has such a thing.
+        self.document: Any = None
+
+    def result(
+        self, name: str, estimate: Interval, unit: str, label: str = "", paper: float | None = None
+    ) -> None:
+        """Add to summary.json and, if there is a label, to the table `headlines`."""
+        known = {key: x if math.isfinite(x) else None for key, x in estimate._asdict().items()}
+        self.results[name] = {**known, "paper": paper}
+        if label:
+            row = {
+                "result": name,
+                "label": label,
+                "unit": unit,
+                **estimate._asdict(),
+                "paper": paper,
+            }
+            self.tables["headlines"] = [*self.tables.get("headlines", ()), row]
+
+    def table(self, name: str, rows: Rows) -> None:
+        """Keep a table, unless it is empty. All of its rows have the same columns."""
+        if rows:
+            self.tables[name] = rows
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+            _log.warning("%s", message)
+
+    def note_builds(self, lab: Lab) -> None:
+        """Take in the lab's warnings about another build's games, which it has logged itself."""
+        self.warnings += [text for text in lab.builds.warnings if text not in self.warnings]

@@ -1,0 +1,128 @@
+"""A result as its folder holds it: summary.json and the tables. Reports need nothing else."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cubelab._harness.machine.text import decode, read_bytes
+from cubelab._harness.stats.samples import Interval
+from cubelab._strategies.arrays import Floats
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.spec import FROM_PYTHON
+
+from .tables import Rows, unguarded
+
+RESULT_FORMAT = 1
+#: Where a summary does not list the columns that hold text, these are the ones with users' own.
+_USERS_TEXT = ("a", "b", "class", "curve", "label", "model", "opponent", "spec", "strategy")
+_MOST_TABLE_BYTES = 2**30
+
+
+def text_columns(rows: Rows) -> list[str]:
+    return [name for name in rows[0] if any(isinstance(row[name], str) for row in rows)]
+
+
+def _value(cell: str) -> Any:
+    """A cell of a column that is not one of text. An empty one is NaN."""
+    if cell in ("", "True", "False"):
+        return cell == "True" if cell else math.nan
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(cell)
+    return unguarded(cell)
+
+
+def interval_in(row: Mapping[str, Any], prefix: str = "") -> Interval:
+    """The estimate in a row. An end that is empty beside a value is an open one."""
+    names = (prefix, f"{prefix}_low", f"{prefix}_high") if prefix else Interval._fields
+    value, low, high = (math.nan if row[name] is None else float(row[name]) for name in names)
+    if math.isnan(value):
+        return Interval(value, low, high)
+    return Interval(
+        value, -math.inf if math.isnan(low) else low, math.inf if math.isnan(high) else high
+    )
+
+
+def score_in(row: Mapping[str, Any], value: str = "ppg", se: str = "se") -> Interval:
+    """The estimate in a row that has a value and its standard error."""
+    return Interval.from_se(row[value], row[se])
+
+
+def column(rows: Rows, name: str) -> Floats:
+    return np.array([row[name] for row in rows], float)
+
+
+def grouped(rows: Rows, name: str) -> dict[Any, list[Mapping[str, Any]]]:
+    """The rows by their value in one column, in the order in which those first come."""
+    groups: dict[Any, list[Mapping[str, Any]]] = {}
+    for row in rows:
+        groups.setdefault(row[name], []).append(row)
+    return groups
+
+
+def short_spec(spelt: str) -> str:
+    """A spec as a saved config spells it, without the folder of its file."""
+    return re.sub(r"^[^=]*/(?=[^/]*\.py:)", "", spelt.removeprefix(f"{FROM_PYTHON}:"), flags=re.I)
+
+
+def spec_table(specs: Mapping[str, str]) -> Rows:
+    """What each label of a saved config stands for."""
+    return [{"Strategy": label, "Spec": short_spec(spec)} for label, spec in specs.items()]
+
+
+@dataclass(frozen=True)
+class Saved:
+    summary: dict[str, Any]
+    texts: dict[str, str]  # Each table's CSV, by its name.
+
+    @classmethod
+    def load(cls, folder: Path) -> "Saved":
+        """Raises InputError unless the folder holds a whole result that this release can read."""
+        path = folder / "summary.json"
+        data = read_bytes(path, "summary")
+        try:
+            summary = json.loads(data)
+            newer = summary["format"] > RESULT_FORMAT
+            files = [] if newer else [folder / Path(name).name for name in summary["tables"]]
+            texts = {x.stem: decode(read_bytes(x, "table", _MOST_TABLE_BYTES)) for x in files}
+        except (ValueError, KeyError, TypeError) as error:
+            raise InputError(
+                f"{folder} is not a whole result ({error}): run its config again"
+            ) from None
+        if newer:
+            raise InputError(
+                f"{path} is in format {summary['format']}, from a newer release: upgrade cubelab"
+            )
+        return cls(summary, texts)
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """The resolved config, as plain data."""
+        config: dict[str, Any] = self.summary["config"]
+        return config
+
+    def text_columns(self, table: str) -> list[str]:
+        return list(self.summary.get("text_columns", {}).get(table, _USERS_TEXT))
+
+    def rows(self, table: str) -> Rows:
+        """A table's rows. One that had none was not saved, and gives none."""
+        text = set(self.text_columns(table))
+        return [
+            {
+                unguarded(name): unguarded(cell) if name in text else _value(cell)
+                for name, cell in row.items()
+            }
+            for row in csv.DictReader(io.StringIO(self.texts.get(table, "")))
+        ]
+
+    def result(self, name: str) -> Interval:
+        return interval_in(self.summary["results"][name])
