@@ -36,6 +36,10 @@ class Evaluator(ABC):
     def play(self, board: Rows, die1: int, die2: int) -> Rows:
         """The board after the best cubeless move, turned round for the next player."""
 
+    def evaluate_all(self, boards: Ints) -> Floats:
+        """`probabilities` for many unfinished boards."""
+        return np.array([self.probabilities(board) for board in boards.tolist()], np.float32)
+
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
         """`play` for many boards, and the probabilities that follow wherever the game goes on."""
         pairs = zip(boards.tolist(), dice.tolist(), strict=True)

@@ -84,6 +84,9 @@ class Fast(Evaluator):
         rows: Rows = after.tolist()
         return rows
 
+    def evaluate_all(self, boards: Ints) -> Floats:
+        return evaluate(self._net, boards)
+
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
         after, five = np.empty_like(boards), np.empty((len(boards), 5), np.float32)
         _play_all(self._net, self._work, boards, dice.astype(np.int64), after, five)

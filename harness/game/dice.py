@@ -37,6 +37,13 @@ def _roll_each(seed: int, games: Ints, turn: int, dice: Ints) -> None:
         dice[i, 0], dice[i, 1] = roll(seed, games[i], turn)
 
 
+def roll_each(seed: int, games: Ints, turn: int) -> Ints:
+    """Game × 2: `roll` for many games."""
+    dice = np.empty((len(games), 2), np.int64)
+    _roll_each(seed, games, turn, dice)
+    return dice
+
+
 def trial_dice(seed: int, trials: Ints, turn: int) -> Ints:
     """Trial × 2: the dice of a rollout's turn. Each 36 trials in a row have every first roll and
     every second roll once, and each 1,296 have every pair of them."""
@@ -44,9 +51,7 @@ def trial_dice(seed: int, trials: Ints, turn: int) -> Ints:
         order = np.random.RandomState([seed >> 32, seed & 0xFFFFFFFF, turn]).permutation(36)
         outcome = order[(trials + turn * (trials // 36)) % 36]
         return np.column_stack([outcome % 6, outcome // 6]) + 1
-    dice = np.empty((len(trials), 2), np.int64)
-    _roll_each(seed, trials, turn, dice)
-    return dice
+    return roll_each(seed, trials, turn)
 
 
 def roll_index(dice: Ints) -> Ints:

@@ -12,7 +12,7 @@ from cubelab._strategies.errors import CubelabError
 from .board import boards_of
 
 #: A game takes about 55 turns.
-MAX_TURNS = 10_000
+MAX_TURNS = 100_000
 
 
 def check_length(turns: int) -> None:

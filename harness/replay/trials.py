@@ -12,11 +12,10 @@ from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import Cube, Stakes, after_double, after_take
 from cubelab._strategies.specs.spec import Spec
 
-from ..bots.base import Evaluator
 from ..bots.registry import load_evaluator
-from ..game.board import is_over, keys_of, points_won
+from ..bots.together import Played, play_together
+from ..game.board import is_over, keys_of
 from ..game.dice import trial_dice
-from ..game.games import check_length
 from ..game.ids import Situation
 from ..game.walk import (
     PASS,
@@ -59,41 +58,6 @@ def _rung_of(value: int) -> int:
     return value.bit_length() - 1
 
 
-class _Played(NamedTuple):
-    offsets: Ints  # Trial i's turns are the rows offsets[i] to offsets[i + 1].
-    boards: Ints
-    dice: Ints
-    five: Floats
-    ends: Ints  # By trial: the board that it stopped at,
-    points: Ints  # and what it was won by, or 0 if it stopped at the table.
-
-    @property
-    def ends_with_other(self) -> Bools:
-        """By trial: whether it is the first roller's opponent who is on roll at its end."""
-        return np.asarray(np.diff(self.offsets) % 2 == 1)
-
-
-def _play(bot: Evaluator, board: Ints, seed: int, trials: Ints, table: bool) -> _Played:
-    """All the trials advance together, a turn at a time."""
-    going, steps = np.arange(len(trials)), list[tuple[Ints, Ints, Ints, Floats]]()
-    boards: Ints = np.repeat(np.array([board], np.int8), len(trials), axis=0)
-    five = np.repeat(np.array([bot.probabilities(board.tolist())], np.float32), len(trials), axis=0)
-    ends = np.empty_like(boards)
-    while len(going):
-        check_length(len(steps))
-        dice = trial_dice(seed, trials[going], len(steps))
-        steps.append((going, boards, dice, five))
-        boards, five = bot.play_all(boards, dice)
-        ends[going] = boards
-        on = ~(is_over(boards) | (is_solved(boards) & table))
-        going, boards, five = going[on], boards[on], five[on]
-    trial, boards, dice, five = map(np.concatenate, zip(*steps, strict=True))
-    order = np.argsort(trial, kind="stable")
-    offsets = np.concatenate([[0], np.cumsum(np.bincount(trial))])
-    points = np.array([points_won(end) for end in ends])
-    return _Played(offsets, boards[order], dice[order], five[order], ends, points)
-
-
 class _Walked(NamedTuple):
     """Each trial's score so far, and the cube of those that have stopped at the table."""
 
@@ -134,7 +98,7 @@ def _with_cube_action(boards: Ints, stakes: Stakes, cube: Cube) -> Floats:
     return np.maximum(held, after_double(taken))
 
 
-def _scores(played: _Played, flags: Ints, luck: Floats, rules: Rules, line: Line) -> Floats:
+def _scores(played: Played, flags: Ints, luck: Floats, rules: Rules, line: Line) -> Floats:
     """The first roller's points in each trial, less their luck."""
     count, trace = len(played.ends), empty_trace(len(luck))
     walked = _Walked(np.empty(count), np.full(count, -1), np.full(count, -1))
@@ -149,7 +113,7 @@ def _scores(played: _Played, flags: Ints, luck: Floats, rules: Rules, line: Line
     return walked.scores
 
 
-def _chances(played: _Played, luck: Floats) -> Floats:
+def _chances(played: Played, luck: Floats) -> Floats:
     """The first roller's five probabilities, in rows, by each trial's end less its luck."""
     lost = np.zeros((len(played.points), 5), np.float32)
     lost[:, 3], lost[:, 4] = played.points > 1, played.points > 2
@@ -175,7 +139,10 @@ class Trials:
         text = f"{self.seed} {keys_of(board[None]).tobytes().hex()}"
         return int(hashlib.sha256(text.encode()).hexdigest()[:15], 16)
 
-    def _luck(self, played: _Played) -> tuple[Floats, Floats]:
+    def _stops(self, boards: Ints) -> Bools:
+        return is_over(boards) | is_solved(boards) if self.table else is_over(boards)
+
+    def _luck(self, played: Played) -> tuple[Floats, Floats]:
         """The roller's luck at each turn: in the five probabilities, and in each state's equity."""
         luck = np.zeros((len(played.boards), 5 + len(STATE_NAMES)))
         rows = np.flatnonzero(in_doubt(played.five) & self.luck)
@@ -188,7 +155,8 @@ class Trials:
         """Trial × (five probabilities, and then each of `lines_of`, per unit of the cube now)."""
         board, rules = situation.board, situation.rules
         bot, numbers = load_evaluator(self.evaluator), first + np.arange(count)
-        played = _play(bot, board, self._seed_for(board), numbers, self.table)
+        dice = partial(trial_dice, self._seed_for(board))
+        played = play_together(bot, board, numbers, dice, self._stops)
         luck_in_chances, luck = self._luck(played)
         flags = settled_flags(
             self.strategy.build(), positions_of(played.boards, played.five, rules)
