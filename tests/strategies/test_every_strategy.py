@@ -21,7 +21,9 @@ BOARDLESS = [spec for spec in MODELS if "local" not in spec]
 stakes = st.floats(1, 3)
 
 
-@pytest.mark.parametrize("rules", [Rules(), Rules(beavers=True), Rules(True, True), Rules(False, True, 4)])
+@pytest.mark.parametrize(
+    "rules", [Rules(), Rules(beavers=True), Rules(True, True), Rules(False, True, 4)]
+)
 @pytest.mark.parametrize("spec", STRATEGIES)
 def test_screening_and_batching_change_no_decision(spec, rules, games):
     positions, player = positions_of(games.boards, games.probabilities, rules), strategy(spec)

@@ -21,6 +21,7 @@ from cubelab._harness.search.source import positions_of
 from cubelab._harness.store.files import PROBABILITIES
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.errors import InputError
 from support import DATA, board, boards
 
@@ -32,7 +33,7 @@ def test_every_id_is_read_as_gnu_backgammon_reads_it():
     for row in ROWS:
         for text in (row["xgid"], f"{row['position_id']}:{row['match_id']}"):
             read = parse_position(text)
-            assert (position_id(read.board), read.cube, read.rules.jacoby) == (
+            assert (position_id(read.board), str(read.cube), read.rules.jacoby) == (
                 row["position_id"],
                 row["cube"],
                 row["jacoby"],
@@ -55,7 +56,7 @@ def test_the_gnubg_strategy_gives_gnu_backgammons_analysis():
 
 @given(
     boards(),
-    st.sampled_from(["owned", "unavailable"]),
+    st.sampled_from([Cube.OWNED, Cube.UNAVAILABLE]),
     st.integers(1, 6),
     st.booleans(),
     st.booleans(),

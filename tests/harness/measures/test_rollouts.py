@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import cubelab
 from cubelab._harness.bots.registry import load_evaluator
-from cubelab._harness.game.board import points_won
+from cubelab._harness.game.board import START, points_won
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS, trial_dice
 from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.measures.resuming import SavedBlocks
@@ -19,6 +19,7 @@ from cubelab._harness.replay.trials import Trials
 from cubelab._harness.search.bearoffs import exact_equities, is_solved
 from cubelab._harness.store.journal import journals
 from cubelab._harness.users.specs import complete_spec
+from cubelab._strategies.core.stakes import Cube, Stakes
 from support import DATA, board, boards
 
 CONTACT = "XGID=--ABaCBCB-B-a-------bdbbc-:0:0:1:00:0:0:0:0:10"
@@ -46,10 +47,8 @@ def expectation(start, rules, table):
         return bot.probabilities(rows)[0]
 
     def solved(rows, owner, cube):
-        left = rules.cube_limit and (limit // cube).bit_length() - 1
-        return (
-            cube * exact_equities(np.array([rows]), left)[0 if left == 0 else (1, 2, 3)[owner], 0]
-        )
+        equities = exact_equities(np.array([rows]), Stakes.of(rules, cube))
+        return cube * equities[owner][0]  # −1 is the last of the three, the unavailable cube.
 
     @cache
     def acting(rows, owner, cube):
@@ -91,13 +90,13 @@ def test_trials_have_the_mean_that_recursion_gives(case, luck):
         Trials(complete_spec(Loose), luck=luck, table=table),
     )
     for cube, (owner, unit) in {
-        "centered": (0, 1),
-        "owned": (1, 2),
-        "unavailable": (-1, 2),
+        Cube.CENTERED: (0, 1),
+        Cube.OWNED: (1, 2),
+        Cube.UNAVAILABLE: (-1, 2),
     }.items():
         raised = [(-1, 2 * unit), (-1, 4 * unit)][: (owner >= 0) * (1 + rules.beavers)]
         lines = [truth(*line) / unit for line in [(owner, unit), *raised]]
-        values = trials(Situation(start, cube, 2, rules), 0, 2592)[:, 5:]
+        values = trials(Situation(start, cube, unit, rules), 0, 2592)[:, 5:]
         assert (np.abs(values.mean(axis=0) - lines) <= 3 * values.std(axis=0) / 50 + 1e-5).all()
 
 
@@ -163,7 +162,7 @@ def test_any_trial_depends_on_its_number_alone(start, evaluator):
 def test_confidence_is_that_of_the_closer_decision():
     def rollout(held, taken):
         covariance = np.diag([0, 0, 0, 0, 0, 0, 1e-4])
-        return Rollout(100, np.array([0.7, 0, 0, 0, 0, held, taken]), covariance)
+        return Rollout(Situation(START), 100, np.array([0.7, 0, 0, 0, 0, held, taken]), covariance)
 
     assert rollout(0.6, 0.61).confidence == pytest.approx(0.8413, abs=1e-4)
     assert rollout(0.8, 1.02).confidence == pytest.approx(0.9772, abs=1e-4)

@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 import cubelab
+import support
+from cubelab._harness.game.board import START
 from cubelab._harness.game.ids import Situation, parse_position, xgid
 from cubelab._harness.search import program
 from cubelab._strategies.core.boards import is_race
@@ -92,3 +94,10 @@ def test_the_check_of_rollouts_runs(gnubg, cli):
     found = cubelab.load_results("out")
     assert [len(table) for table in found.tables.values()] == [2, 2, 2]
     assert found.summary["results"]["lead"]["low"] > 0
+
+
+def test_a_position_that_it_refuses_is_not_answered_with_the_one_before(gnubg):
+    closed = {**dict.fromkeys(range(1, 7), 2), 25: 1}
+    program.program_choices(START[None], 0, False, False)
+    with pytest.raises(cubelab.CubelabError, match="did not take the position"):
+        program.program_choices(support.board(closed, closed)[None], 0, False, False)

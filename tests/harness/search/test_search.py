@@ -21,7 +21,7 @@ from cubelab._harness.search.bearoffs import exact_cubeless, exact_equities, is_
 from cubelab._harness.search.rolls import all_rolls, mean_over_rolls
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.users.specs import complete_spec
-from cubelab._strategies.core.positions import Positions, at_cube
+from cubelab._strategies.core.positions import at_cube
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import Cube, Stakes
 from support import DATA, EXAMPLE, QUICK, board, strategy

@@ -1,5 +1,6 @@
 """A real Dask scheduler and worker processes, all on loopback."""
 
+import importlib
 import json
 import os
 import socket
@@ -36,8 +37,10 @@ def cluster(tmp_path_factory):
     address = json.loads(file.read_text())["address"]
     with Client(address, set_as_default=False) as client:
 
-        def add_workers(count, nanny="--no-nanny"):
-            workers = [launch("worker", address, "--nthreads", "1", nanny) for _ in range(count)]
+        def add_workers(count, nanny="--no-nanny", threads=1):
+            workers = [
+                launch("worker", address, "--nthreads", str(threads), nanny) for _ in range(count)
+            ]
             client.wait_for_workers(count, timeout=90)
             return workers
 
@@ -75,17 +78,39 @@ def test_a_cluster_gives_the_local_numbers_even_when_a_worker_is_killed(cluster,
 def test_a_cluster_runs_the_drivers_copy_of_a_local_module(cluster, monkeypatch):
     address, add_workers, _ = cluster
     add_workers(1)
-    monkeypatch.setattr(sys, "path", sys.path.copy())
+    monkeypatch.syspath_prepend(Path.cwd())
     Path("far_helper.py").write_text("X = 0.7")
     rule = "import far_helper\nclass Mine:\n  def decide(self, s):\n    d = s.p > far_helper.X\n"
-    Path("mine.py").write_text(rule + "    return d, d, s.p < 0.78")
-    duel = partial(cubelab.duel, "mine.py:Mine", games=200, evaluator="fast", luck=False)
+    Path("far_rule.py").write_text(rule + "    return d, d, s.p < 0.78")
+    duel = partial(
+        cubelab.duel,
+        importlib.import_module("far_rule").Mine,
+        games=200,
+        evaluator="fast",
+        luck=False,
+    )
     first = duel(scheduler=address).ppg
     sys.modules["far_helper"].X = 0.5
     assert duel(scheduler=address).ppg == duel(jobs=1).ppg < first
     sys.modules["far_helper"].lock = threading.Lock()
     with pytest.raises(cubelab.InputError, match="cannot be copied to the cluster"):
         duel(scheduler=address)
+
+
+def test_a_worker_with_two_threads_runs_helpers_from_plain_folders(cluster, monkeypatch):
+    address, add_workers, _ = cluster
+    add_workers(1, threads=2)
+    Path("own/far_parts").mkdir(parents=True)
+    Path("own/far_parts/limits.py").write_text("X = 0.7")
+    Path("own/far_mine.py").write_text(
+        "class Mine:\n  def decide(self, s):\n    from far_parts.limits import X\n"
+        "    return s.p > X, s.p > X, s.p < 0.78"
+    )
+    monkeypatch.syspath_prepend("own")
+    for strategy in ("own/far_mine.py:Mine", importlib.import_module("far_mine").Mine):
+        ready = cubelab.strategy(strategy)
+        rollout = partial(cubelab.rollout, "4HPwATDgc/ABMA", 432, strategy=ready, luck=False)
+        assert rollout(scheduler=address).equals(rollout(jobs=1))
 
 
 @pytest.mark.parametrize(

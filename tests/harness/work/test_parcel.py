@@ -52,7 +52,6 @@ def test_an_edit_counts_once_it_is_reloaded_and_not_before():
     assert score(importlib.reload(mine).Mine) < first - 0.05
 
 
-@pytest.mark.parametrize("as_file", [False, True])
 @pytest.mark.parametrize(
     ("head", "lazily", "point"),
     [
@@ -61,12 +60,12 @@ def test_an_edit_counts_once_it_is_reloaded_and_not_before():
         ("import helper", "pass", "helper.remembered()"),
     ],
 )
-def test_so_does_an_edit_of_a_module_that_it_imports(head, lazily, point, as_file):
+def test_so_does_an_edit_of_a_module_that_it_imports(head, lazily, point):
     helper = "import functools\nX = {}\ndef point(): return X\n"
     helper += "@functools.cache\ndef remembered(): return X\n"
     Path("helper.py").write_text(helper.format(0.7))
     write("mine.py", head, point, lazily)
-    strategy = "mine.py:Mine" if as_file else importlib.import_module("mine").Mine
+    strategy = importlib.import_module("mine").Mine
     first = score(strategy)
     Path("helper.py").write_text(helper.format(0.5))
     assert score(strategy) == first
@@ -80,9 +79,10 @@ def test_a_package_travels_with_its_cycles_and_the_values_that_were_set_in_it():
     Path("helper/a.py").write_text("import helper\ndef point():\n  from . import b\n  return b.X")
     Path("helper/b.py").write_text("from . import a\nX = 0.7")
     write("mine.py", "import helper", "helper.a.point()")
-    first = score("mine.py:Mine")
+    mine = importlib.import_module("mine").Mine
+    first = score(mine)
     sys.modules["helper.b"].X = 0.5
-    assert score("mine.py:Mine") < first - 0.05
+    assert score(mine) < first - 0.05
 
 
 def test_a_file_of_data_is_read_afresh_in_each_run():
@@ -96,7 +96,8 @@ def test_a_file_of_data_is_read_afresh_in_each_run():
 def test_what_cannot_be_copied_runs_in_the_driver(caplog):
     Path("helper.py").write_text("import threading\nLOCK = threading.Lock()\nX = 0.7")
     write("mine.py", "import helper", "helper.X")
-    assert score("mine.py:Mine")
+    assert score("mine.py:Mine") and "runs on one core" not in caplog.text
+    assert score(importlib.import_module("mine").Mine)
     assert "runs on one core" in caplog.text
 
 

@@ -1,0 +1,90 @@
+"""A report and its figures are functions of what its folder holds, and of nothing else."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import cubelab
+from cubelab._experiments.kinds import KINDS
+from cubelab._experiments.reporting.saved import Saved
+from cubelab._experiments.running.loading import load_config
+from cubelab._experiments.running.telling import report_files, report_of
+from cubelab._harness.search.program import find_program
+from support import EXAMPLE
+
+MINE = "own/mine.py:Interpolating"
+FEW = {"positions": 2, "trials": 36}
+ALPHAS = [0.06, 0.08, 0.1, 0.12]
+#: For each kind: the shipped config to start from, and what makes it small.
+SMALL = {
+    "bots": ("bots", {"bots": {"fast": 1, "strong": 0.5}, "values": ALPHAS}),
+    "coverage": ("coverage", {"sizes": [20], "opponent": MINE}),
+    "duel": ("duel", {"strategy": MINE + ":x=0.5"}),
+    "gauntlet": ("race-rules", {"opponents": [MINE]}),
+    "grade": ("grade", {"strategies": [MINE, "no-cube"], "against": "bearoffs"}),
+    "local-volatility": ("local-volatility", {"strategies": ["jump-local"], "check_games": 2}),
+    "model-figures": ("model-figures", {}),
+    "paper": ("paper", {"exact.values": ALPHAS}),
+    "remote-volatility": ("remote-volatility", {}),
+    "rollout-check": (
+        "rollout-check",
+        {"program": FEW, "table": FEW, "flattery": FEW, "other_bot": "strong", "ours": "learned"},
+    ),
+    "scale-factor": ("scale-factor", {"remote": 0.1}),
+    "scoreboard": (
+        "scoreboard",
+        {"formulas": ["janowski:x=0.6"], "with_volatility": ["janowski-local"], "others": ["keith"]}
+        | {"crude": ["no-cube"], "program_plies": [], "fit_games": 20},
+    ),
+    "sweep": ("sweep", {"strategy": MINE, "parameter": "x", "values": ALPHAS}),
+    "tournament": ("tournament", {"strategies": [MINE, "gnubg", "keith"]}),
+    "tune": ("tune-janowski-local", {"rounds": 1, "leave_ranges": False}),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_report_is_told_again_from_its_folder_alone(kind):
+    if kind == "rollout-check":
+        try:
+            find_program()
+        except cubelab.InputError:
+            pytest.skip("GNU Backgammon is not installed")
+    Path("own").mkdir()
+    Path("own/mine.py").write_text(EXAMPLE.read_text())
+    name, settings = SMALL[kind]
+    cubelab.run(name, overrides={"games": 60, "evaluator": "fast", **settings}, out="out", jobs=1)
+    Path("own/mine.py").unlink()
+    Path("out/config.toml").unlink()
+    saved = Saved.load(Path("out"))
+    assert saved.config["kind"] == kind
+    files = report_files(report_of(saved), repeatable=True)
+    assert files == {name: Path("out", name).read_bytes() for name in files}
+    assert {path.name for path in Path("out").glob("*.png")} <= set(files)
+    assert b"own/" not in files["README.md"]
+
+
+def test_a_users_text_reads_back_as_it_was():
+    names = ["NA", "-5", "=x", "007", "True"]
+
+    def classes(positions):
+        return [names[pips % len(names)] for pips in positions.pips[:, 0]]
+
+    cubelab.duel("no-cube", games=100, evaluator="fast", jobs=1, classes=classes, out="out")
+    assert set(cubelab.load_results("out").tables["classes"]["class"]) == set(names)
+    summary = json.loads(Path("out/summary.json").read_text())
+    del summary["text_columns"]  # As the first release wrote it.
+    Path("out/summary.json").write_text(json.dumps(summary))
+    Path("out/classes.csv").write_text(Path("out/classes.csv").read_text().replace("\n-5", "\n'-5"))
+    assert set(cubelab.load_results("out").tables["classes"]["class"]) == set(names)
+
+
+def test_a_sweep_of_another_strategy_is_not_judged_by_the_papers_claim(cli):
+    cli("init", "sweep")
+    starter = load_config("sweep.toml")
+    assert (starter.title, starter.result, starter.paper) == ("", "optimum", None)
+    changed = {"strategy": "jump-linear", "values": ALPHAS, "games": 60, "evaluator": "fast"}
+    found = cubelab.run("sweep-nonlinear", overrides=changed, out="out", jobs=1)
+    assert found.results.paper.isna().all()
+    assert any("not compared with the paper" in text for text in found.summary["warnings"])
+    assert Path("out/README.md").read_text().startswith("# jump-linear: alpha")
