@@ -25,11 +25,11 @@ from ..analysis import verdicts
 from ..analysis.display import with_input
 from ..config.schema import OPPONENT
 from ..reading.entries import Entry, read_entries
-from .keywords import Replayed, Ruled, Series, argument, checked_rules, lab_of, plan_of, spelt_out
+from .keywords import Recorded, Replayed, Ruled, argument, checked_rules, lab_of, plan_of, spelt_out
 
 
 @spelt_out
-def record(games: int, **options: Unpack[Series]) -> int:
+def record(games: int, **options: Unpack[Recorded]) -> int:
     """Make sure that the store holds a seed's first `games` games, and return that count."""
     plan = plan_of(games, options)
     with lab_of(options) as lab:
@@ -38,7 +38,7 @@ def record(games: int, **options: Unpack[Series]) -> int:
 
 
 @spelt_out
-def load_games(games: int, **options: Unpack[Series]) -> pd.DataFrame:
+def load_games(games: int, **options: Unpack[Recorded]) -> pd.DataFrame:
     """A seed's first `games` games, a row for each turn. Any that are missing are recorded."""
 
     def turns(shard: Shard) -> pd.DataFrame:

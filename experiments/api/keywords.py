@@ -27,12 +27,12 @@ class Place(TypedDict, total=False):
     scheduler: str | None
 
 
-class Series(Place, total=False):
+class Recorded(Place, total=False):
     seed: int
     evaluator: str
 
 
-class Ruled(Series, total=False):
+class Ruled(Recorded, total=False):
     rules: Rules | None
 
 

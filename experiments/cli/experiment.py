@@ -115,7 +115,7 @@ def duel(
 
 def record(
     games: Annotated[str, Option("--games", metavar="N", help="Games that the store should hold.")],
-    series: o.Series,
+    series: o.SeededBot,
     place: o.Place,
     as_json: o.Json = False,
 ) -> None:

@@ -53,20 +53,21 @@ class Bot(_Fields):
         Option(
             "--evaluator",
             metavar="BOT",
-            help="gnubg-nn (the default), gnubg-nn-1ply, gnubg-nn-2ply, fast or bgsage.",
+            help="gnubg-nn (the default), gnubg-nn-1ply, gnubg-nn-2ply, fast, strong, strong-1ply "
+            "or bgsage.",
         ),
     ] = None
 
 
 @dataclass(frozen=True)
-class Series(Bot):
+class SeededBot(Bot):
     seed: Annotated[
         str | None, Option("--seed", metavar="N", help="Seed of the dice; 1 by default.")
     ] = None
 
 
 @dataclass(frozen=True)
-class Games(Series):
+class Games(SeededBot):
     games: Annotated[
         str | None, Option("--games", metavar="N", help="Recorded games, like 2000 or 100k.")
     ] = None

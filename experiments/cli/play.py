@@ -10,7 +10,7 @@ from . import options as o
 def play(
     a: o.A,
     b: o.B,
-    series: o.Series,
+    series: o.SeededBot,
     house: o.House,
     game: Annotated[
         str, Option("--game", metavar="N", help="Which of the seed's games to play.")

@@ -98,7 +98,7 @@ def train(
         beside = out.with_stem(f"{out.stem}-close")
         files = {net: (out, general.arrays()), "learned-close": (beside, compact(close))}
     else:
-        files = {net: (out, trainers[net]())}
+        files = {"strong1" if net == "strong" else net: (out, trainers[net]())}
     for name, (path, arrays) in files.items():
         write_file(path, to_bytes(arrays))
         print(f"Wrote {path}. To use it, copy it over harness/nets/shipped/{name}.npz.")

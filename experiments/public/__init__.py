@@ -7,6 +7,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from cubelab._experiments.api.bots import evaluator
     from cubelab._experiments.api.data import (
         analyze,
         load_games,
@@ -47,6 +48,7 @@ __all__ = [
     "analyze",
     "decisions",
     "duel",
+    "evaluator",
     "grade",
     "janowski_equities",
     "load_games",
@@ -69,6 +71,7 @@ _HOMES = (
     "_experiments.api.data",
     "_experiments.api.experiments",
     "_experiments.api.truth",
+    "_experiments.api.bots",
 )
 
 

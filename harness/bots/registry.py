@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Entry:
     module: str
     cls: str
-    arguments: tuple[int, ...]
+    arguments: tuple[object, ...]
     #: A few seconds' work, and a divisor of 500. It is part of the store's format.
     shard_games: int
     #: How many stored turns it plays again, to show that it is the build that recorded them.
@@ -31,6 +31,9 @@ EVALUATORS = {
     "gnubg-nn-1ply": Entry("gnubg", "Gnubg", (1,), 20, 60),
     "gnubg-nn-2ply": Entry("gnubg", "Gnubg", (2,), 2, 20),
     "fast": Entry("fast", "Fast", (), 500, 200),
+    # The store knows them by their weights' name, so that `strong` can pass to a later net.
+    "strong": Entry("strong", "Strong", ("strong1", 0), 500, 200, "strong1"),
+    "strong-1ply": Entry("strong", "Strong", ("strong1", 1), 50, 60, "strong1-1ply"),
     # Stores already hold games without the database under the name `bgsage`, and keep them there.
     "bgsage": Entry("sage", "Sage", (True,), 250, 400, "bgsage-bearoffs"),
     "bgsage-no-bearoffs": Entry("sage", "Sage", (False,), 250, 400, "bgsage"),

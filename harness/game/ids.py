@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cubelab._strategies.arrays import Ints
+from cubelab._strategies.arrays import Bools, Ints
 from cubelab._strategies.core.rules import MAX_CUBE, Rules
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.core.stakes import Cube, Stakes
@@ -71,7 +71,17 @@ def xgid(situation: Situation) -> str:
     return f"XGID={checkers}:{cube}:{owner}:1:00:0:0:{rules.jacoby + 2 * rules.beavers}:0:{limit}"
 
 
-def check_board(board: Ints) -> None:
+def may_be_illegal(boards: Ints) -> Bools:
+    """A quick test of many boards, which is true of every one that `check_board` would refuse."""
+    checkers = boards.sum(axis=2)
+    shared = (boards[:, 1, :BAR] > 0) & (boards[:, 0, BAR - 1 :: -1] > 0)
+    wrong_count = (checkers > CHECKERS) | (checkers == 0)
+    both_closed = (boards[:, :, :6] > 1).all(axis=(1, 2))
+    return np.asarray(wrong_count.any(axis=1) | shared.any(axis=1) | both_closed)
+
+
+def check_board(board: Ints, may_be_over: bool = False) -> None:
+    """Raise IllegalPositionError unless a game can reach the board and, by default, go on."""
     for side, who in ((1, "the player on roll"), (0, "the opponent")):
         if (count := int(board[side].sum())) > CHECKERS:
             raise IllegalPositionError(f"{who} has {count} checkers: a side has at most {CHECKERS}")
@@ -80,7 +90,7 @@ def check_board(board: Ints) -> None:
         raise IllegalPositionError(
             f"both sides have checkers on the roller's {shared[0] + 1}-point"
         )
-    if not board.any(axis=1).all():
+    if not board[1].any() or not (board[0].any() or may_be_over):
         raise IllegalPositionError("the game is over: one side has borne off all its checkers")
     if board[:, BAR].all() and (board[:, :6] > 1).all():
         raise IllegalPositionError(

@@ -10,9 +10,9 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.boards import is_bearoff, is_race
-from cubelab._strategies.core.stakes import Cube, after_take, gains
 from cubelab._strategies.core.positions import equity_range
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.stakes import Cube, after_take, gains
 
 from ..game.board import boards_of, keys_of
 from ..game.ids import Situation

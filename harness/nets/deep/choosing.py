@@ -1,5 +1,6 @@
 """Choosing moves with the deep net. Its scout ranks every move, and it weighs the best few."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ from .forward import Units, finished_game, later_layers, units
 from .weights import OUTPUTS, Player
 
 _CHUNK = 2000  # Boards to a kernel call: Python sees Ctrl-C only between calls.
+_BY_THREAD = threading.local()
 
 
 class Shortlist(NamedTuple):
@@ -61,8 +63,12 @@ class _Work(NamedTuple):
 
 
 def _work() -> _Work:
-    sums = aligned((2, MOST_WIDE), np.int16)
-    return _Work(scratch(), units(), aligned((LANES,), np.int16), sums, np.zeros(2, np.int8))
+    """This thread's working memory. The kernels let other threads run, so none is shared."""
+    if not hasattr(_BY_THREAD, "work"):
+        scout_sums, sums = aligned((LANES,), np.int16), aligned((2, MOST_WIDE), np.int16)
+        _BY_THREAD.work = _Work(scratch(), units(), scout_sums, sums, np.zeros(2, np.int8))
+    work: _Work = _BY_THREAD.work
+    return work
 
 
 @kernel

@@ -18,6 +18,8 @@ from cubelab._harness.nets.forward import evaluate
 from cubelab._harness.nets.inputs import inputs_of
 from support import board
 
+STRONGS_GAMES = "?", "?"
+
 
 def equity(five):
     return np.asarray(five) @ [2, 1, 1, -1, -1] - 1
@@ -118,17 +120,18 @@ def test_a_game_may_last_thousands_of_turns():
 
 
 @pytest.mark.parametrize("build", ["native", "AVX2", "portable"])
-def test_every_build_plays_the_games_of_the_first_release(build, tmp_path):
+def test_every_build_plays_the_games_that_stores_hold(build, tmp_path):
     if build == "AVX2" and instruction_set() != "AVX-512":
         pytest.skip("it is the native build here, or cannot run")
     code = (
         "import hashlib\n"
-        "from cubelab._harness.bots.net import simd\n"
-        f"{'simd._PMADDWD.clear()' * (build == 'portable')}\n"  # That leaves the code for NEON.
-        "from cubelab._harness.bots.evaluators.fast import Fast\n"
-        "games = Fast().record(1, 0, 500)\n"
-        "data = games.probabilities.tobytes() + games.keys.tobytes()\n"
-        "print(simd.instruction_set(), hashlib.md5(data).hexdigest())"
+        "from cubelab._harness.nets import vectors\n"
+        f"{'vectors._PMADDWD.clear()' * (build == 'portable')}\n"  # That leaves the code for NEON.
+        "from cubelab._harness.bots.registry import load_evaluator\n"
+        "print(vectors.instruction_set())\n"
+        "for bot, count in (('fast', 500), ('strong', 200), ('strong-1ply', 3)):\n"
+        "    games = load_evaluator(bot).record(1, 0, count)\n"
+        "    print(hashlib.md5(games.probabilities.tobytes() + games.keys.tobytes()).hexdigest())"
     )
     settings = {
         "AVX2": {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": ""},
@@ -137,4 +140,4 @@ def test_every_build_plays_the_games_of_the_first_release(build, tmp_path):
     environment = os.environ | settings.get(build, {})
     printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
     name = "AVX2" if build == "AVX2" else instruction_set()
-    assert printed.split() == [name, "adf776f1e7d54a148df37a320932c0db"]
+    assert printed.split() == [name, "adf776f1e7d54a148df37a320932c0db", *STRONGS_GAMES]
