@@ -13,9 +13,11 @@ from ..reporting.tables import csv_text, terminal_table
 from .answer import answer_rows, trust
 
 NO_BOARD = "Without a board, a strategy that asks is told that the position has contact."
+_TITLES = {"no_double": "No double", "double_take": "Double, take", "double_pass": "Double, pass"}
 
 
 def _played(row: dict[str, Any]) -> str:
+    """A row's action, without its reason."""
     return str(row["action"]).replace("too good to", "no")
 
 
@@ -25,51 +27,58 @@ def chances_text(five: Sequence[float]) -> str:
     return f"Win {side}; lose {side}".format(win, *gammons[:2], 1 - win, *gammons[2:])
 
 
-def paragraphs(situation: Situation | None, document: dict[str, Any], source: str) -> list[str]:
-    """`source` says where the probabilities came from."""
-    facts = [
+def _answer_paragraphs(answer: dict[str, Any]) -> list[str]:
+    reliability = fill(trust(answer), 90)
+    if answer["rollout"]:
+        reliability += f"\nTo settle it:\n  {answer['rollout']}"
+    lead = f"Answer, with the cube {answer['cube']}: {answer['action']}"
+    return [lead, terminal_table(answer_rows(answer)), reliability]
+
+
+def _facts(document: dict[str, Any], source: str) -> str:
+    lines = [
         chances_text(document["probabilities"]),
         f"Cubeless equity {document['cubeless']:+.3f}, W = {document['W']:.3f}, "
         f"L = {document['L']:.3f}, {source}",
         f"With {Rules(**document['rules'])}",
     ]
-    paragraphs, notes = [], []
-    if answer := document["answer"]:
-        lead = f"Answer, with the cube {answer['cube']}: {answer['action']}"
-        settle = f"\nTo settle it:\n  {answer['rollout']}" * bool(answer["rollout"])
-        paragraphs += [lead, terminal_table(answer_rows(answer)), fill(trust(answer), 90) + settle]
-    if situation:
-        paragraphs.append(draw_board(situation.board))
-        facts.insert(0, f"Position ID {document['position_id']}, before the roll")
-        by_look_ahead = "{lookahead:.1%} by look-ahead (standard deviation {lookahead_sd:.1%}), "
-        known = by_look_ahead * (document["volatility"]["lookahead"] is not None)
-        facts.append(f"Local volatility {known}{{net:.1%}} by net".format(**document["volatility"]))
-    else:
-        facts.append(NO_BOARD)
-    titles = {
-        "no_double": "No double",
-        "double_take": "Double, take",
-        "double_pass": "Double, pass",
-    }
+    if not (volatility := document["volatility"]):
+        return "\n".join([*lines, NO_BOARD])
+    measured = f"{volatility['net']:.1%} by net"
+    if volatility["lookahead"] is not None:
+        measured = (
+            f"{volatility['lookahead']:.1%} by look-ahead (standard deviation "
+            f"{volatility['lookahead_sd']:.1%}), {measured}"
+        )
+    position = f"Position ID {document['position_id']}, before the roll"
+    return "\n".join([position, *lines, f"Local volatility {measured}"])
+
+
+def _strategy_paragraphs(document: dict[str, Any]) -> list[str]:
+    """A table for each state of the cube, and then the notes on them."""
+    answer, notes = document["answer"], set()
     by_cube: dict[str, list[dict[str, str]]] = {}
     for row in document["strategies"]:
-        equities = {
-            title: "-" if row[key] is None else f"{row[key]:+.3f}" for key, title in titles.items()
+        cells = {f"Cube {row['cube']}": row["spec"]}
+        cells |= {
+            title: "-" if row[key] is None else f"{row[key]:+.3f}" for key, title in _TITLES.items()
         }
-        differs = answer and answer["cube"] == row["cube"] and _played(answer) != _played(row)
-        by_cube.setdefault(row["cube"], []).append(
-            {
-                f"Cube {row['cube']}": row["spec"],
-                **equities,
-                "Action": row["action"] + " *" * bool(differs),
-            }
-        )
-        notes += ["* This differs from the answer."] * bool(differs)
-        notes += ["gnubg is GNU Backgammon's 0-ply formula, on these probabilities."] * (
-            row["spec"] == "gnubg"
-        )
-    tables = map(terminal_table, by_cube.values())
-    return [*paragraphs, "\n".join(facts), *tables, "\n".join(sorted(set(notes)))]
+        cells["Action"] = row["action"]
+        if answer and answer["cube"] == row["cube"] and _played(answer) != _played(row):
+            cells["Action"] += " *"
+            notes.add("* This differs from the answer.")
+        if row["spec"] == "gnubg":
+            notes.add("gnubg is GNU Backgammon's 0-ply formula, on these probabilities.")
+        by_cube.setdefault(row["cube"], []).append(cells)
+    return [*map(terminal_table, by_cube.values()), "\n".join(sorted(notes))]
+
+
+def paragraphs(situation: Situation | None, document: dict[str, Any], source: str) -> list[str]:
+    """`source` says where the probabilities came from."""
+    found = _answer_paragraphs(document["answer"]) if document["answer"] else []
+    if situation:
+        found.append(draw_board(situation.board))
+    return [*found, _facts(document, source), *_strategy_paragraphs(document)]
 
 
 def with_input(row: dict[str, Any], document: dict[str, Any]) -> dict[str, Any]:

@@ -129,7 +129,7 @@ def paragraphs(situation: Situation, document: dict[str, Any]) -> list[str]:
         )
         if document["double_take"] is not None:
             chance = "over 99.9%" if sure > 0.999 else f"{sure:.1%}"
-            advice = " More --trials would settle it." * (sure < 0.95)
+            advice = " More --trials would settle it." if sure < 0.95 else ""
             method += (
                 f"\nThe chance that endless trials would give the same action is {chance}.{advice}"
             )

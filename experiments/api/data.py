@@ -92,7 +92,8 @@ def entries_of(ids: object, money: bool) -> list[Entry]:
         try:
             if not isinstance(text, str):
                 raise InputError(f"{shown(text)} is not text: give an ID, like 4HPwATDgc/ABMA")
-            entries += (found := read_entries(text, "the text" * ("\n" in text), money))
+            found = read_entries(text, "the text" if "\n" in text else "", money)
+            entries += found
             if len(found) > 1 and text is not ids:
                 raise InputError(f"it holds {len(found)} positions: give each an item of its own")
         except InputError as error:

@@ -20,16 +20,17 @@ def strategies(as_json: o.Json = False) -> None:
     def described(cls: Any) -> dict[str, str]:
         texts = {}
         for key, (allowed, default) in parameters_of(cls).items():
-            numbers = [f"{allowed.least} to {allowed.most}"] * (allowed.most is not None)
-            note = (
-                "; required"
-                if default is MISSING
-                else f"; default {default}" * (default is not None)
-            )
-            note += (
-                f"; tuned is {cls.tuned[key]}" if default is MISSING and key in cls.tuned else ""
-            )
-            texts[key] = f"{allowed.meaning} ({' | '.join([*allowed.words, *numbers])}{note})"
+            values = list(allowed.words)
+            if allowed.most is not None:
+                values.append(f"{allowed.least} to {allowed.most}")
+            notes = [" | ".join(values)]
+            if default is MISSING:
+                notes.append("required")
+                if key in cls.tuned:
+                    notes.append(f"tuned is {cls.tuned[key]}")
+            elif default is not None:
+                notes.append(f"default {default}")
+            texts[key] = f"{allowed.meaning} ({'; '.join(notes)})"
         return texts
 
     def lines(parameters: dict[str, str]) -> list[str]:

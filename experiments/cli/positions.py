@@ -39,7 +39,7 @@ def given_entries(text: str, as_money: bool, out: Path | None) -> "tuple[list[En
         return read_saved(read_limited(sys.stdin.buffer, name, "text"), name, as_money), True
     named = re.fullmatch(r".*\.\w{1,4}", text) and not find_ids(text)[0]
     if not (named or os.path.exists(text)):  # noqa: PTH110 (never raises)
-        return read_entries(text, "the argument" * ("\n" in text), as_money), False
+        return read_entries(text, "the argument" if "\n" in text else "", as_money), False
     if out and out.resolve() == Path(text).resolve():
         raise InputError(f"--out would replace {text}, the file of positions: give another name")
     return read_saved(read_bytes(Path(text), "file of positions"), text, as_money), True

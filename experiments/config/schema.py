@@ -102,7 +102,9 @@ class Config(Table):
 
     def method(self, games: int) -> str:
         """The report's paragraph on how its numbers were made."""
-        luck = "They are adjusted for the luck of the dice, which adds no bias. " * self.luck
+        luck = (
+            "They are adjusted for the luck of the dice, which adds no bias. " if self.luck else ""
+        )
         return (
             f"{self.games_played(games)} Each pair of strategies was replayed over them from both "
             f"seats, with {self.plan.rules}. Scores are in mppg, thousandths of a point a game, "

@@ -9,8 +9,8 @@ import numpy as np
 
 from cubelab._harness.game.ids import xgid
 from cubelab._harness.measures.grades import MISTAKES, Grade
-from cubelab._harness.measures.sources import PHASES
 from cubelab._harness.stats.samples import Sample
+from cubelab._strategies.core.boards import PHASES
 
 from ..analysis.answer import action_text
 from ..reporting.tables import Rows
@@ -28,7 +28,7 @@ def _estimate(sample: Sample, column: int = 0) -> dict[str, float | None]:
 def _worst(grade: Grade) -> list[dict[str, Any]]:
     reference, lost, found = grade.reference, grade.lost, {}
     # A take is judged only where somebody doubles.
-    lost = (lost * (reference.weights > 0)).sum(axis=1)
+    lost = np.where(reference.weights > 0, lost, 0).sum(axis=1)
     for row in np.argsort(-lost, kind="stable")[: min(10 * WORST, np.count_nonzero(lost))]:
         situation, (held, taken) = reference.situations[row], reference.equities[row].tolist()
         (doubles, takes), right = grade.said[row], reference.gains[row] > 0

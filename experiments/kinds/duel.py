@@ -5,9 +5,10 @@ from typing import Any
 
 from cubelab._harness.measures import tallies
 from cubelab._harness.measures.scoring import Counter, Scoring
-from cubelab._harness.measures.sources import CLASS, DECISIONS, PHASES, by_phase
+from cubelab._harness.measures.sources import CLASS, DECISIONS, by_phase
 from cubelab._harness.stats.samples import Sample
 from cubelab._harness.work.lab import Lab
+from cubelab._strategies.core.boards import PHASES
 
 from ..config.fields import Player, UserClasses
 from ..config.schema import Config, Opponent, Pass

@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 from pydantic import Field
 
 from cubelab._harness.measures.scoring import Scores, Scoring
-from cubelab._harness.measures.sources import DECISIONS, PHASES, by_phase
+from cubelab._harness.measures.sources import DECISIONS, by_phase
 from cubelab._harness.stats.samples import Z95
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
+from cubelab._strategies.core.boards import PHASES
 
 from ..config.fields import Players
 from ..config.schema import Config, Pass

@@ -122,7 +122,7 @@ def _against_other_bot(config: RolloutCheck, lab: Lab, how: Trials, findings: Fi
     ours, rival = (ask(lab.pool, spec, every, five)[0] for spec in (config.ours, config.opponent))
     # Only where the two act differently does the truth bear on the gap between their grades.
     differing = np.flatnonzero(
-        ((ours != rival) * every.weights).any(axis=1) & (every.method == ROLLOUT)
+        ((ours != rival) & (every.weights > 0)).any(axis=1) & (every.method == ROLLOUT)
     )
     sample = every[rows := _some(differing, size, config)]
     other = _rolled(lab, replace(how, evaluator=config.other_bot), sample.situations, size.trials)

@@ -126,7 +126,8 @@ def _position_ids(text: str) -> Iterator[tuple[int, str]]:
             continue
         if found or (near and (vouched or _resembles_position_id(token))):
             before = text[max(0, start - _MATCH - 1) : start]
-            match_id = match_id or before[:-1] * (before[-1:] == ":" and is_match_id(before[:-1]))
+            if not match_id and before.endswith(":") and is_match_id(before[:-1]):
+                match_id = before[:-1]
             yield start, f"{token}:{match_id}" if match_id else token
             end = after
 

@@ -25,8 +25,9 @@ def checked_five(numbers: Sequence[str], percent: bool, situation: Situation | N
     """Five cumulative probabilities, which must be possible on the board if there is one."""
     five = []
     for name, number in zip(PROBABILITIES, numbers, strict=True):
+        text = f"{number}%" if percent and "%" not in number else number
         try:
-            five.append(parse_within(number + "%" * (percent and "%" not in number), 0, 1))
+            five.append(parse_within(text, 0, 1))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
     win, win_gammon, _, lose_gammon, _ = five

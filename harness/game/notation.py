@@ -35,7 +35,7 @@ def describe_move(board: Ints, dice: tuple[int, int], after: Ints) -> str:
     routes = Counter(tuple(point for point, _ in path) for path in paths)
     hits = {(path[0][0], point) for path in paths for point, hit in path if hit}
     return " ".join(
-        "/".join(_name(point) + "*" * ((route[0], point) in hits) for point in route)
+        "/".join(_name(point) + ("*" if (route[0], point) in hits else "") for point in route)
         + (f"({count})" if count > 1 else "")
         for route, count in sorted(routes.items(), reverse=True)
     )

@@ -8,6 +8,7 @@ import numpy as np
 from tqdm import tqdm
 
 from cubelab._strategies.arrays import Bools, Floats
+from cubelab._strategies.core.boards import PHASES
 from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES, at_cube
 from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.specs.spec import Spec
@@ -18,7 +19,6 @@ from ..search.source import positions_of
 from ..stats.samples import Sample
 from ..work.pool import Pool
 from .reference import Reference
-from .sources import PHASES
 
 MISTAKES = ("missed doubles", "wrong doubles", "wrong takes", "wrong passes")
 #: A double that would lose more than this is no decision, for the players' measure.
@@ -29,6 +29,7 @@ _WORTH_WORKERS = 8.0
 
 
 def _ask(spec: Spec, part: tuple[Any, Floats]) -> tuple[Bools, float]:
+    """`ask` on one core, for some situations and their probabilities."""
     (situations, five), groups = part, dict[Any, list[int]]()
     for row, each in enumerate(situations):
         groups.setdefault((each.cube, each.cube_value, each.rules), []).append(row)
@@ -87,7 +88,10 @@ class Grade:
         """`PHASES` × `MISTAKES`, which add up to the total."""
         count, reference = len(self.said), self.reference
         split = np.zeros((count, len(PHASES), len(MISTAKES)))
-        kinds = np.column_stack([self.said[:, 0], 3 - self.said[:, 1]])
+        (doubles, takes), (missed, wrong_double, wrong_take, wrong_pass) = self.said.T, range(4)
+        kinds = np.column_stack(
+            [np.where(doubles, wrong_double, missed), np.where(takes, wrong_take, wrong_pass)]
+        )
         split[np.arange(count)[:, None], reference.phases[:, None], kinds] = (
             self.lost * reference.weights
         )
@@ -98,5 +102,6 @@ class Grade:
         """The players' measure: 500 × the mean error of a decision that is not obvious."""
         reference = self.reference
         often = reference.weights / (reference.cubes[:, None] if reference.by_game else 1)
-        counted = often[:, 1].sum() + often[reference.gains[:, 0] > -OBVIOUS, 0].sum()
+        (turns, answers), (doubling_gain, _) = often.T, reference.gains.T
+        counted = answers.sum() + turns[doubling_gain > -OBVIOUS].sum()
         return float(500 * (self.lost * often).sum() / counted) if counted else float("nan")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.boards import is_bearoff, is_race
+from cubelab._strategies.core.boards import is_bearoff, is_race, phase_numbers
 from cubelab._strategies.core.positions import equity_range
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import Cube, after_take, gains
@@ -64,12 +64,17 @@ class Reference:
     @cached_property
     def phases(self) -> Ints:
         """0 for contact, 1 for a race and 2 for a bearoff."""
-        return np.asarray(1 * is_race(self.boards) + is_bearoff(self.boards))
+        return phase_numbers(is_race(self.boards), is_bearoff(self.boards))
 
     @cached_property
     def gains(self) -> Floats:
         """What doubling gains over not doubling, and what taking gains over passing."""
         return np.column_stack(gains(*self.equities.T))
+
+    @property
+    def _errors_of_gains(self) -> Floats:
+        _, of_double_take, of_doubling = self.errors.T
+        return np.column_stack([of_doubling, of_double_take])
 
     def total(self, values: Floats) -> Sample:
         """The sums of some columns, as a sample whose errors allow for the draw of the rows."""
@@ -81,7 +86,7 @@ class Reference:
     def noise_bias(self) -> float:
         """About what the rollouts' noise adds to every grade: the action that looks best has been
         luckier than the other. It is what the same noise, added once more, would add again."""
-        noise = self.errors[:, [2, 1]]
+        noise = self._errors_of_gains
         noisy, normal = noise > 0, NormalDist()
         distance = np.abs(self.gains[noisy]) / noise[noisy]
         excess = [normal.pdf(z) - z * normal.cdf(-z) for z in distance]
@@ -92,7 +97,7 @@ class Reference:
         and taking gain."""
         rolled = self[self.method == ROLLOUT]
         misses = replace(rolled, equities=rolled.searched).gains - rolled.gains
-        variance = np.mean(misses**2 - rolled.errors[:, [2, 1]] ** 2, axis=0)
+        variance = np.mean(misses**2 - rolled._errors_of_gains**2, axis=0)
         return np.asarray(np.sqrt(np.maximum(variance, 0)))
 
     def arrays(self) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.boards import PHASES, phase_numbers
 from cubelab._strategies.core.positions import Positions
 from cubelab._strategies.core.spelling import choose, shown
 from cubelab._strategies.errors import InputError
@@ -22,7 +23,6 @@ from ..replay.shard import Shard
 from ..users.files import UserFile
 
 DECISIONS = ("double", "redouble", "take")
-PHASES = ("contact", "race", "bearoff")
 MAX_CLASSES = 100
 #: How the tally's name for one of a user's classes begins.
 CLASS = "class:"
@@ -40,14 +40,16 @@ def _split(
     """Game × class × `DECISIONS`. `sort` numbers each position's class, and counts the classes."""
     rows, cube, both_doubled = partings(shard.games, played)
     (classes, count), game = sort(shard.positions[rows]), shard.games.game[rows]
+    double, redouble, take = range(len(DECISIONS))
+    decisions = np.select([both_doubled, cube > 1], [take, redouble], double)
     out = np.zeros((len(shard.games), count, len(DECISIONS)))
-    out[game, classes, np.where(both_doubled, 2, cube > 1)] = score[game]
+    out[game, classes, decisions] = score[game]
     return out
 
 
 def by_phase(shard: Shard, played: Replay, score: Floats) -> dict[str, Floats]:
     """Game × (`PHASES` × `DECISIONS`)."""
-    split = _split(shard, played, score, lambda p: (1 * p.race + p.bearoff, len(PHASES)))
+    split = _split(shard, played, score, lambda p: (phase_numbers(p.race, p.bearoff), len(PHASES)))
     return {"sources": split.reshape(len(split), -1)}
 
 

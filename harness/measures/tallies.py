@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cubelab._strategies.arrays import Bools, Floats
+from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.positions import Positions, at_cube
 from cubelab._strategies.core.stakes import Cube, gains
 from cubelab._strategies.core.strategy import Model
@@ -27,19 +27,25 @@ CUBE_VALUES = ("1", "2", "4", "8", "16", "32 or more")
 def events(shard: Shard, played: Replay, _: Floats) -> dict[str, Floats]:
     """Game × each of `EVENTS` for A, then for B, averaged over the two seatings."""
     games = shard.games
-    out = np.zeros((len(games), 2, len(EVENTS)))
+    counts = {event: np.zeros((len(games), 2)) for event in EVENTS}  # By game, for A and for B.
+
+    def count(event: str, game: Ints, player: Ints, where: Bools) -> None:
+        np.add.at(counts[event], (game[where], player[where]), 0.5)
+
     for seating in (0, 1):
-        rows = np.flatnonzero(played.actions[seating])
+        rows = np.flatnonzero(played.actions[seating] != NO_DOUBLE)
         action, game = played.actions[seating, rows], games.game[rows]
-        doubler = (games.turn[rows] + seating) % 2
-        np.add.at(out, (game, doubler, (played.stakes[seating, rows - 1] > 1).astype(int)), 0.5)
-        for column, answer in enumerate((TAKE, PASS, BEAVER), 2):
-            np.add.at(out[:, :, column], (game, 1 - doubler), 0.5 * (action == answer))
-        winner = (played.scores[seating] < 0).astype(int)
-        points = np.where(played.stakes[seating, games.offsets[1:] - 1] > 0, games.points, 1)
-        for column, least in enumerate((1, 2, 3), 5):
-            out[np.arange(len(games)), winner, column] += 0.5 * (points >= least)
-    return {"events": out.reshape(len(games), -1)}
+        doubler, was_owned = (games.turn[rows] + seating) % 2, played.stakes[seating, rows - 1] > 1
+        count("doubles", game, doubler, ~was_owned)
+        count("redoubles", game, doubler, was_owned)
+        for event, answer in (("takes", TAKE), ("passes", PASS), ("beavers", BEAVER)):
+            count(event, game, 1 - doubler, action == answer)
+        winner = np.where(played.scores[seating] > 0, 0, 1)
+        played_out = played.stakes[seating, games.offsets[1:] - 1] > 0
+        points = np.where(played_out, games.points, 1)
+        for event, least in (("wins", 1), ("gammons", 2), ("backgammons", 3)):
+            count(event, np.arange(len(games)), winner, points >= least)
+    return {"events": np.stack(list(counts.values()), axis=2).reshape(len(games), -1)}
 
 
 def final_cubes(shard: Shard, played: Replay, _: Floats) -> dict[str, Floats]:

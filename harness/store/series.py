@@ -37,8 +37,11 @@ def _models_digest() -> str:
 def current_prefix(kind: str) -> str:
     """How the names of this release's columns of a kind begin."""
     number, nets = _METHODS[kind]
-    hashes = [*map(shipped_hash, nets), *[_models_digest()] * (kind == "search")]
-    return f"{kind}-{number}-{(hashes[0] if len(hashes) == 1 else _digest(''.join(hashes)))[:12]}"
+    hashes = [shipped_hash(net) for net in nets]
+    if kind == "search":
+        hashes.append(_models_digest())
+    digest = hashes[0] if len(hashes) == 1 else _digest("".join(hashes))
+    return f"{kind}-{number}-{digest[:12]}"
 
 
 def is_current(content: str) -> bool:
@@ -49,7 +52,8 @@ def content_name(topic: Topic) -> str | None:
     """A column's name in the store, which holds all that decides its values. None if not stored."""
     if topic.kind not in COLUMNS or not isinstance(topic.settings, str):
         return None
-    return current_prefix(topic.kind) + f"-{_digest(topic.settings)[:12]}" * bool(topic.settings)
+    prefix = current_prefix(topic.kind)
+    return f"{prefix}-{_digest(topic.settings)[:12]}" if topic.settings else prefix
 
 
 @dataclass(frozen=True)

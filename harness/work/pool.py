@@ -78,7 +78,10 @@ class Pool:
         self.cores: int = jobs or joblib.cpu_count()
 
     def admit(self, evaluator: str) -> dict[str, str] | None:
-        """Check the workers, and return what each task must check again. Ours need neither."""
+        """Check the workers, and return the installation that each task must check again.
+
+        Local workers run this very installation, so there is nothing to check.
+        """
         return None
 
     def run(self, work: Work, items: Iterable[Any], count: int) -> Generator[Any, None, None]:

@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Bools, Ints
 
 CHECKERS = 15
+PHASES = ("contact", "race", "bearoff")
 
 
 def can_be_gammoned(boards: Ints) -> Bools:
@@ -23,6 +24,11 @@ def rearmost(boards: Ints) -> Ints:
 
 def is_race(boards: Ints) -> Bools:
     return np.asarray(rearmost(boards).sum(axis=1) < 23)
+
+
+def phase_numbers(race: Bools, bearoff: Bools) -> Ints:
+    """Each position's place in `PHASES`."""
+    return np.select([bearoff, race], [PHASES.index("bearoff"), PHASES.index("race")])
 
 
 def is_bearoff(boards: Ints) -> Bools:
