@@ -1,6 +1,6 @@
 """What each strategy says about some positions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from cubelab._strategies.core.choices import decisions_from
 from cubelab._strategies.core.limits import dead_equity
 from cubelab._strategies.core.positions import Positions, at_cube, from_source
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.spelling import choose
 from cubelab._strategies.core.source import AssumedContact
 from cubelab._strategies.core.stakes import PASSED, Cube
 from cubelab._strategies.core.strategy import Model
@@ -50,6 +51,13 @@ class Question(NamedTuple):
     def asked(self, cube: Cube) -> Situation:
         """Its situation under its own rules, with the cube moved. The board may be a stand-in."""
         return replace(self.situation or Situation(START), rules=self.rules).with_cube(cube)
+
+
+def parse_cubes(texts: Iterable[object]) -> tuple[Cube, ...]:
+    """The states of the cube that some words name. A text may hold several, or the word all."""
+    words = (word for text in texts for word in str(text).split(","))
+    asked = {choose(word, [*map(str, Cube), "all"], "cube") for word in words}
+    return tuple(cube for cube in Cube if asked & {str(cube), "all"})
 
 
 def _verdicts(spec: Spec, positions: Positions, asked: Situation) -> Iterator[dict[str, Any]]:

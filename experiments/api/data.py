@@ -9,6 +9,7 @@ import pandas as pd
 
 from cubelab._harness.bots.registry import DEFAULT
 from cubelab._harness.game.ids import Situation, position_ids
+from cubelab._harness.measures.scoring import Scoring
 from cubelab._harness.replay.outcomes import STATES, Outcomes
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.search.source import positions_of
@@ -77,6 +78,21 @@ def load_outcomes(
         return pd.DataFrame(np.concatenate(list(lab.map(plan, job, "outcomes"))), columns=STATES)
 
 
+@spelt_out
+def load_scores(a: object, b: object, games: int, **options: Unpack[Replayed]) -> pd.DataFrame:
+    """A's score against B in each of a seed's first `games` games, in points.
+
+    `plain` is the mean of the game's two seatings. `adjusted` is that less the luck of the dice,
+    and is left out if `luck` is False. The mean of each is the duel's, and games are independent.
+    """
+    plan = plan_of(games, options)
+    job = Scoring([(complete_spec(a), complete_spec(b))], plan.luck)
+    with lab_of(options) as lab:
+        shards = [counted.by_game for counted in lab.map(plan, job, "scores")]
+    scores = {name: np.vstack([x[name] for x in shards], dtype=float)[:, 0] for name in shards[0]}
+    return pd.DataFrame({"game": np.arange(plan.games), **scores})
+
+
 def listed(items: object, name: str) -> list[object]:
     """One item, or any collection of them."""
     found = list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
@@ -99,11 +115,6 @@ def entries_of(ids: object, money: bool) -> list[Entry]:
         except InputError as error:
             raise InputError(f"ids[{i}]: {str(error).replace('--money', 'money=True')}") from None
     return entries
-
-
-def _read(ids: object, evaluator: str, money: bool) -> tuple[list[Entry], Floats]:
-    entries, evaluator = entries_of(ids, money), argument("evaluator", evaluator)
-    return entries, np.array([entry.chances(evaluator) for entry in entries])
 
 
 def _common_rules(situations: list[Situation]) -> Rules:
@@ -138,43 +149,9 @@ def positions(
     A batch has one set of rules: `rules`, or else those of the IDs, which must then agree. `money`
     treats a position from match play as a money game.
     """
-    entries, five = _read(ids, evaluator, money)
+    entries, evaluator = entries_of(ids, money), argument("evaluator", evaluator)
+    five = np.array([entry.chances(evaluator) for entry in entries])
     situations = [entry.situation for entry in entries]
     boards = np.array([situation.board for situation in situations])
     batch = positions_of(boards, five, checked_rules(rules or _common_rules(situations)))
     return at_cube(batch, np.array([situation.cube_value for situation in situations]))
-
-
-def analyze(
-    ids: str | Iterable[str],
-    strategies: object = verdicts.DEFAULT_STRATEGIES,
-    *,
-    evaluator: str = DEFAULT,
-    rules: Rules | None = None,
-    money: bool = False,
-) -> pd.DataFrame:
-    """A row for each position and each strategy, with its equities and its action.
-
-    Each ID gives its own cube and, unless `rules` is given, its own rules.
-    """
-    specs = [complete_spec(each) for each in listed(strategies, "strategies")]
-    entries, five = _read(ids, evaluator, money)
-    questions = [
-        verdicts.Question(each, row, checked_rules(rules or each.rules), (each.cube,))
-        for (each, *_), row in zip(entries, five.tolist(), strict=True)
-    ]
-    documents = verdicts.analyze(questions, specs, look_ahead=False)
-    rows = [
-        with_input(
-            {
-                "position_id": document["position_id"],
-                **row,
-                **dict(zip(PROBABILITIES, document["probabilities"], strict=True)),
-            },
-            document | entry._asdict(),
-        )
-        for document, entry in zip(documents, entries, strict=True)
-        for row in document["strategies"]
-    ]
-    equities = ("no_double", "double_take", "double_pass")
-    return pd.DataFrame(rows).astype(dict.fromkeys(equities, float))

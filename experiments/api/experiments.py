@@ -1,4 +1,4 @@
-"""Running experiments, and reading their results."""
+"""Running experiments."""
 
 import io
 from collections.abc import Callable, Iterable, Mapping
@@ -9,6 +9,7 @@ from typing import Any, Unpack
 import pandas as pd
 
 from cubelab._strategies.core.positions import Positions
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import choose, parse_within
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.formulas.exact import DISTRIBUTIONS, solve
@@ -16,58 +17,15 @@ from cubelab._strategies.formulas.exact import DISTRIBUTIONS, solve
 from ..config.schema import OPPONENT
 from ..kinds.shared.curves import Curve
 from ..kinds.sweep import Sweep
+from ..kinds.tune import Tune
 from ..reporting.output import default_folder
 from ..reporting.saved import Saved, interval_in
 from ..reporting.tables import unguarded
 from ..running.loading import load_config
 from ..running.runs import findings_of, run_config
 from .keywords import Folder, Place, Played, config_of, lab_of, spelt_out
-
-
-@dataclass(frozen=True)
-class DuelResult:
-    """The first strategy's points a game, luck-adjusted unless that was turned off."""
-
-    ppg: float
-    se: float
-    games: int
-    plain_ppg: float
-    plain_se: float
-    tallies: pd.DataFrame = field(repr=False)
-    disagreements: pd.DataFrame = field(repr=False)
-    sources: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
-    classes: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
-    warnings: list[str] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class SweepResult:
-    """The best value of the parameter, its 95% interval, and the score at each value."""
-
-    optimum: float
-    low: float
-    high: float
-    warnings: list[str]
-    points: pd.DataFrame = field(repr=False)
-
-
-@dataclass(frozen=True)
-class Results:
-    """A run's folder: its results by name, its CSV tables by name, and all of summary.json."""
-
-    folder: Path
-    results: pd.DataFrame
-    tables: dict[str, pd.DataFrame] = field(repr=False)
-    summary: dict[str, Any] = field(repr=False)
-
-
-@dataclass(frozen=True)
-class ExactSolution:
-    """The ten decision points, the iterations taken, and the three equities by P."""
-
-    points: dict[str, float]
-    iterations: tuple[int, int]
-    equities: pd.DataFrame = field(repr=False)
+from .data import listed
+from .results import DuelResult, ExactSolution, Results, SweepResult, TuneResult, load_results
 
 
 @spelt_out
@@ -104,60 +62,86 @@ def sweep(
     opponent: object = OPPONENT,
     *,
     degree: int = Sweep.model_fields["degree"].default,
+    fit_range: tuple[float, float] | None = None,
+    out: Folder = None,
     **options: Unpack[Played],
 ) -> SweepResult:
-    """Find the best value of one parameter of a strategy, given as a spec or a class."""
-    swept = {"parameter": parameter, "values": list(values), "degree": degree}
+    """Find the best value of one parameter of a strategy, given as a spec or a class.
+
+    A polynomial of that `degree` is fitted to the values within `fit_range`, or else to all. With
+    `out`, a report is written there.
+    """
+    swept: dict[str, Any] = {"parameter": parameter, "values": listed(values, "values"), "degree": degree}
+    swept["fit_range"] = None if fit_range is None else listed(fit_range, "fit_range")
     config = config_of("sweep", options, strategy=strategy, opponent=opponent, **swept)
     with lab_of(options) as lab:
-        findings = findings_of(config, lab, None)
+        findings = findings_of(config, lab, out)
     curve: Curve = findings.document
     points = pd.DataFrame(curve.points()).drop(columns=["curve", "parameter"])
     return SweepResult(*curve.peak.optimum, findings.warnings, points)
 
 
 @spelt_out
+def tune(
+    strategy: object,
+    parameters: Mapping[str, tuple[float, float]],
+    opponent: object = OPPONENT,
+    *,
+    rounds: int = Tune.model_fields["rounds"].default,
+    leave_ranges: bool = True,
+    test_seed: int | None = None,
+    out: Folder = None,
+    **options: Unpack[Played],
+) -> TuneResult:
+    """Find the best values of several parameters at once, and score them on other games.
+
+    `parameters` has each one's range to start from, like {"x": (0.6, 0.8)}. The score is on the
+    games of `test_seed`, which is `seed` + 1 by default. With `out`, a report is written there.
+    """
+    settings = {"rounds": rounds, "leave_ranges": leave_ranges, "test_seed": test_seed}
+    config = config_of(
+        "tune", options, strategy=strategy, parameters=parameters, opponent=opponent, **settings
+    )
+    with lab_of(options) as lab:
+        findings = findings_of(config, lab, out)
+    optima = [interval_in(findings.results[f"best_{name}"]) for name in config.parameters]
+    test = findings.tables["test"][0]
+    return TuneResult(
+        best=findings.about["tuned"],
+        ppg=test["ppg"],
+        se=test["se"],
+        warnings=findings.warnings,
+        optima=pd.DataFrame(optima, index=list(config.parameters)),
+        settings=pd.DataFrame(findings.tables["settings"]),
+    )
+
+
+@spelt_out
 def run(
-    config: str | Path,
+    config: str | Path | Mapping[str, Any],
     *,
     overrides: Mapping[str, Any] | None = None,
     out: Folder = None,
+    games: int | None = None,
+    target_se: float | None = None,
+    seed: int | None = None,
+    evaluator: str | None = None,
+    luck: bool | None = None,
+    rules: Rules | None = None,
     **options: Unpack[Place],
 ) -> Results:
-    """Run a config, given as a path or a shipped name. `overrides` has the keys of `--set`."""
-    checked = load_config(config, overrides)
+    """Run a config: a path, a shipped name, or a dict with the keys of such a file.
+
+    `overrides` has the keys of `--set`. Like them, each keyword that is given takes the place of
+    the config's own field. The report is written to `out`, or else to runs/NAME.
+    """
+    fields = {"games": games, "target_se": target_se, "seed": seed, "evaluator": evaluator, "luck": luck, "rules": rules}
+    given = {name: value for name, value in fields.items() if value is not None}
+    checked = load_config(config, {**(overrides or {}), **given})
     folder = Path(out or default_folder(checked.name))
     with lab_of(options) as lab:
         run_config(checked, lab, folder)
     return load_results(folder)
-
-
-def _frame(saved: Saved, table: str) -> pd.DataFrame:
-    """A table in which text stays text, even if it reads NA or looks like a number."""
-    text = dict.fromkeys(saved.text_columns(table), str)
-    file = io.StringIO(saved.texts[table])
-    frame = pd.read_csv(file, dtype=text, keep_default_na=False, na_values=[""])
-    for name in frame:
-        if not pd.api.types.is_numeric_dtype(frame[name]):
-            frame[name] = frame[name].map(lambda x: unguarded(x) if isinstance(x, str) else x)
-    return frame
-
-
-def load_results(folder: str | Path) -> Results:
-    """Read what a run wrote."""
-    saved = Saved.load(Path(folder))
-    try:
-        tables = {name: _frame(saved, name) for name in saved.texts}
-        # JSON has no infinity, so it gives an open end as null.
-        rows = {
-            name: row | interval_in(row)._asdict() for name, row in saved.summary["results"].items()
-        }
-        results = pd.DataFrame.from_dict(rows, orient="index", dtype=float)
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise InputError(
-            f"{folder} is not a whole result ({error}): run its config again"
-        ) from None
-    return Results(Path(folder), results, tables, saved.summary)
 
 
 def solve_exact(

@@ -90,7 +90,7 @@ def config_of(kind: str, options: Mapping[str, Any], **fields: Any) -> Any:
     return validate(shared | {key: x for key, x in fields.items() if x is not None}, "arguments")
 
 
-def argument(name: str, value: object, parse: Callable[[object], Any] | None = None) -> Any:
+def argument(name: str, value: object, parse: Callable[[Any], Any] | None = None) -> Any:
     """One argument, read by `parse` or else as the config's field of that name."""
     try:
         return parse(value) if parse else read_field(name, value)

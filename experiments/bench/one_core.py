@@ -23,13 +23,15 @@ from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._strategies.formulas.exact import solve
+from cubelab._strategies.specs.registry import OPPONENT
 
-from ..config.schema import OPPONENT
 from ..running.loading import SHIPPED
 from .kernels import search_rows, training_rows
 from .row import Row, timed
 
 _ALPHAS = np.arange(4, 19) / 100
+#: How many times as quick as gnubg-nn our own bots are meant to be.
+_SPEEDS = {"fast": 12, "strong": 5}
 _TEN = [
     *(f"janowski:x={x}" for x in (0.6, 0.7)),
     *(f"jump-{model}:alpha=0.1" for model in ("linear", "linear-2012", "nonlinear", "exact")),
@@ -118,15 +120,11 @@ def _luck(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
 
 
 def _nets(games: int, a_game: float) -> Iterator[Row]:
-    match = cubeless_match(load_evaluator("fast"), load_evaluator("gnubg-nn"), games // 2)
-    detail = f"standard error {match.se[0]:.4f}, {match.games:,} luck-adjusted games"
-    yield Row(
-        "Cubeless points a game, fast playing gnubg-nn",
-        float(match.mean[0]),
-        "{:+.3f}",
-        -0.05,
-        detail=detail,
-    )
+    for bot, least in (("fast", -0.05), ("strong", 0.0)):
+        match = cubeless_match(load_evaluator(bot), load_evaluator("gnubg-nn"), games // 2)
+        detail = f"standard error {match.se[0]:.4f}, {match.games:,} luck-adjusted games"
+        what = f"Cubeless points a game, {bot} playing gnubg-nn"
+        yield Row(what, float(match.mean[0]), "{:+.3f}", least, detail=detail)
     sample = load_evaluator("fast").record(1, 0, 100)
     boards = sample.boards[in_window(sample.probabilities[:, 0])]
     slow, quick = (
@@ -159,23 +157,28 @@ def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
         Scoring(_against(["jump-local", "best"]), True),
         "compiling",
     )
-    warm.record(Plan(2))
+    for bot in ("gnubg-nn", "strong"):
+        warm.record(Plan(2, evaluator=bot))
 
     lab, other, plan = Lab(folder / "one", 1), Lab(folder / "fast", 1), Plan(games)
-    bare = recording = fast = 0.0
+    bare = recording = 0.0
+    ours = dict.fromkeys(_SPEEDS, 0.0)
     for done in range(0, games, 500):  # Turn about, since a machine's speed drifts.
         count = min(500, games - done)
         bare += (
             timed(partial(_bare_loop, count // 2 + 1, done))[0] * count / (count // 2 + 1) / games
         )
         recording += timed(partial(lab.record, Plan(done + count), done))[0]
-        fast += timed(partial(other.record, Plan(done + count, evaluator="fast"), done))[0]
+        for bot in ours:
+            ours[bot] += timed(partial(other.record, Plan(done + count, evaluator=bot), done))[0]
     detail = f"{games / recording:.0f} against {1 / bare:.0f} games a second"
     yield Row(
         "Recording, speed over a bare loop", bare * games / recording, "{:.2f}×", 0.9, detail=detail
     )
-    detail = f"{games / fast:,.0f} games a second, storing them included"
-    yield Row("Games a second, fast over gnubg-nn", recording / fast, "{:.1f}×", 12, detail=detail)
+    for bot, seconds in ours.items():
+        what = f"Games a second, {bot} over gnubg-nn"
+        detail = f"{games / seconds:,.0f} games a second, storing them included"
+        yield Row(what, recording / seconds, "{:.1f}×", _SPEEDS[bot], detail=detail)
     yield from _replay(lab, plan, recording)
     yield from _luck(lab, plan, recording)
     (held,) = holdings(lab.store)

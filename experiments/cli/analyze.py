@@ -25,12 +25,10 @@ def _questions(
     from cubelab._strategies.core.spelling import choose
     from cubelab._strategies.core.stakes import Cube
 
-    from ..analysis.verdicts import Question
+    from ..analysis.verdicts import Question, parse_cubes
     from ..reading.probabilities import parse_probabilities
 
-    words = [word for text in cube for word in text.split(",")]
-    asked = {read("cube", choose, word, [*map(str, Cube), "all"], "cube") for word in words}
-    cubes = tuple(each for each in Cube if asked & {str(each), "all"})
+    cubes = read("cube", parse_cubes, cube)
     evaluator, rules = bot.given().get("evaluator", DEFAULT), cache(house.rules)
     five = None
     if probs is not None:

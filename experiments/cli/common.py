@@ -19,9 +19,12 @@ def read(option: str, reader: Callable[..., T], *arguments: Any) -> T:
 
 def read_fields(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that were given, each read as a config reads its field of that name."""
+    texts = {key: text for key, text in options.items() if text is not None}
+    if not texts:  # Importing the schema takes a fifth of a second.
+        return {}
     from ..config.schema import read_field
 
-    given = {key: read(key, read_field, key, x) for key, x in options.items() if x is not None}
+    given = {key: read(key, read_field, key, text) for key, text in texts.items()}
     if "games" in given and "target_se" in given:
         raise InputError("--target-se takes the place of --games: give only one")
     return given

@@ -14,7 +14,7 @@ from typer import Exit, Option, Typer
 
 from cubelab._strategies.errors import CubelabError, InputError
 
-from . import analyze, experiment, grade, models, play, rollout, store, upkeep
+from . import analyze, experiment, figures, grade, models, play, rollout, store, upkeep
 from .options import with_groups
 
 app = Typer(
@@ -31,6 +31,7 @@ for command in (
     experiment.init,
     experiment.duel,
     experiment.record,
+    figures.figures,
     play.play,
     analyze.analyze,
     rollout.rollout,

@@ -63,7 +63,8 @@ def strategies(as_json: o.Json = False) -> None:
 
 
 def _plot(path: Path, title: str, p: Any, equities: Any, points: dict[str, float]) -> None:
-    from ..reporting.drawing import equity_figure, legend_below, style
+    from ..reporting.drawing import equity_figure, style
+    from ..reporting.fitting import legend_below
     from ..reporting.output import write_figure
 
     with style():
@@ -85,7 +86,7 @@ def _plot(path: Path, title: str, p: Any, equities: Any, points: dict[str, float
 
 
 def model(
-    spec: Annotated[str, Argument(metavar="SPEC", help="A strategy, like jump-exact:alpha=0.08.")],
+    specs: Annotated[list[str], Argument(metavar="SPEC...", help="Models, like jump-exact:alpha=0.08.")],
     w: Annotated[
         str, Option("--W", "--w", metavar="W", help="Average value of a win, 1 to 3.")
     ] = "1",
@@ -98,71 +99,38 @@ def model(
     plot: Annotated[
         Path | None, Option("--plot", metavar="FILE", help="Draw the equities.")
     ] = None,
+    html: Annotated[Path | None, Option("--html", metavar="FILE", help="Write a page with sliders.")] = None,
     jacoby: o.Jacoby = None,
     as_json: o.Json = False,
 ) -> None:
-    """Print a model's decision points and equities."""
-    from dataclasses import replace
-
+    """Print some models' decision points and equities, or put them on a page with sliders."""
     import numpy as np
 
     from cubelab._harness.users.specs import complete_spec
     from cubelab._strategies.core.rules import Rules
     from cubelab._strategies.core.spelling import parse_within
-    from cubelab._strategies.core.strategy import Model
     from cubelab._strategies.errors import InputError
-    from cubelab._strategies.formulas.jump import JumpExact, JumpModel
 
-    from ..analysis.display import NO_BOARD
-    from ..reporting.tables import terminal_table
+    from ..analysis import models
+    from ..analysis.explorer import explorer_page
+    from ..reporting.output import check_file, write_file
     from .common import answer, read
 
-    parsed, rules = complete_spec(spec), Rules(jacoby=bool(jacoby))
+    parsed, rules = [complete_spec(spec) for spec in specs], Rules(jacoby=bool(jacoby))
     win, loss = read("W", parse_within, w, 1, 3), read("L", parse_within, l, 1, 3)
     at = np.array([read("p", parse_within, text, 0, 1) for text in p] if p else np.arange(11) / 10)
-    strategy, notes = parsed.build(), [NO_BOARD]
-    if not isinstance(strategy, Model):
-        raise InputError(
-            f"{parsed} gives decisions, not equities, so it has no model: try `cubelab analyze`"
-        )
-    if isinstance(strategy, JumpModel) and isinstance(strategy.local, str):
-        strategy = replace(strategy, local=None)
-        notes.append(
-            "There is no board to measure, so the remote volatility stands in for the local one."
-        )
-    equities = strategy.curves(at, win, loss, rules)
-    points = strategy.points(win, loss, rules)._asdict()
-    rows = [
-        dict(zip(("p", *equities._fields), row, strict=True))
-        for row in np.vstack([at, *equities]).T.tolist()
-    ]
-    document = {"spec": str(parsed), "W": win, "L": loss, "points": points, "equity": rows}
-    if isinstance(strategy, JumpExact) and (solution := strategy.solution(win, loss, rules)):
-        document["iterations"] = solution.iterations
-        notes.append(
-            "Iterations: {} for the owned and unavailable cube, {} for the centered.".format(
-                *solution.iterations
-            )
-        )
-    title = f"{parsed} (W = {win:g}, L = {loss:g})"
+    documents = [models.model_document(spec, win, loss, at, rules) for spec in parsed]
     if plot:
+        if len(parsed) > 1:
+            raise InputError("--plot draws one model: give one, or compare them with --html")
         grid = np.linspace(0, 1, 1001)
-        _plot(plot, title, grid, strategy.curves(grid, win, loss, rules), points)
-    answer(
-        as_json,
-        document,
-        title,
-        terminal_table(
-            [{"Point": name.replace("_", " "), "P": f"{x:.2%}"} for name, x in points.items()]
-        ),
-        terminal_table(
-            [
-                {
-                    key.capitalize(): f"{x:.1%}" if key == "p" else f"{x:+.4f}"
-                    for key, x in row.items()
-                }
-                for row in rows
-            ]
-        ),
-        *notes,
-    )
+        curves = models.without_a_board(parsed[0]).curves(grid, win, loss, rules)
+        _plot(plot, models.model_title(documents[0]), grid, curves, documents[0]["points"])
+    if html:
+        check_file(html)
+        write_file(html, explorer_page(parsed, win, loss, rules).encode())
+        paragraphs = [f"Wrote {html}. Open it in a browser."]
+    else:
+        pairs = zip(parsed, documents, strict=True)
+        paragraphs = [text for pair in pairs for text in models.model_paragraphs(*pair)]
+    answer(as_json, documents[0] if len(parsed) == 1 else {"models": documents}, *paragraphs)

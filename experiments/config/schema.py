@@ -10,6 +10,7 @@ from cubelab._harness.work.plan import MAX_SEED, Plan
 from cubelab._harness.work.task import Job
 from cubelab._strategies.core.rules import MAX_CUBE, Rules
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.registry import OPPONENT
 from cubelab._strategies.specs.spec import Spec
 
 from .fields import (
@@ -25,8 +26,6 @@ from .fields import (
     whole,
 )
 
-#: The paper's, and the default of every experiment.
-OPPONENT = "janowski:x=0.7"
 Opponent = Annotated[Player, default(OPPONENT)]
 INTERVALS = (
     f"Intervals are 95%. Those of fits and ratios come from {RESAMPLES:,} resamples of the games, "

@@ -18,8 +18,9 @@ from cubelab._strategies.core.boards import PHASES
 from ..config.fields import Players
 from ..config.schema import Config, Pass
 from ..reporting import tables
-from ..reporting.drawing import ERROR_BARS, MARKERS, colours_of, legend_below, new_figure, short
+from ..reporting.drawing import ERROR_BARS, MARKERS, colours_of, new_figure, row_labels, short
 from ..reporting.findings import Findings, interval_columns
+from ..reporting.fitting import legend_below
 from ..reporting.report import Report
 from ..reporting.saved import Saved, column, grouped, interval_in, score_in, spec_table
 from ..reporting.tables import Rows
@@ -94,7 +95,7 @@ def _figure(config: dict[str, Any], rows: Rows) -> Figure:
             label=f"Against {short(opponent, 30)}",
         )
     axis.axvline(0, color="#777777", linewidth=0.8)
-    axis.set_yticks(range(count), [short(label, 30) for label in config["strategies"]])
+    axis.set_yticks(range(count), row_labels(config["strategies"]))
     axis.set(xlabel=f"Score (mppg). {ERROR_BARS}.", ylim=(count - 0.5, -0.5))
     legend_below(figure, 2)
     return figure

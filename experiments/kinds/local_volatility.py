@@ -13,8 +13,9 @@ from cubelab._strategies.arrays import Floats
 
 from ..config.fields import Games, Players, default
 from ..config.schema import Pass
-from ..reporting.drawing import COLOURS, legend_below, new_figure
+from ..reporting.drawing import COLOURS, new_figure
 from ..reporting.findings import Findings
+from ..reporting.fitting import legend_below
 from ..reporting.report import Report
 from ..reporting.saved import Saved, column, grouped
 from ..reporting.tables import Rows

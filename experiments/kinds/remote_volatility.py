@@ -22,8 +22,9 @@ from cubelab._strategies.formulas.exact import DISTRIBUTIONS
 from ..config.fields import Span, default
 from ..config.schema import INTERVALS, Config, Pass
 from ..reporting import tables
-from ..reporting.drawing import COLOURS, DASHES, legend_below, new_figure
+from ..reporting.drawing import COLOURS, DASHES, new_figure
 from ..reporting.findings import Findings
+from ..reporting.fitting import legend_below
 from ..reporting.report import Report
 from ..reporting.saved import Saved, column, grouped, interval_in
 from ..reporting.tables import Rows

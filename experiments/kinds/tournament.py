@@ -15,7 +15,7 @@ from cubelab._strategies.arrays import Floats
 from ..config.fields import Players
 from ..config.schema import Config, Pass
 from ..reporting import tables
-from ..reporting.drawing import heat_map, short
+from ..reporting.drawing import heat_map, row_labels
 from ..reporting.findings import Findings
 from ..reporting.report import Report
 from ..reporting.saved import Saved, score_in, spec_table
@@ -124,10 +124,13 @@ def _figure(title: str, labels: list[str], pairs: Rows) -> Figure:
         i, j = labels.index(pair["a"]), labels.index(pair["b"])
         scores[i, j], scores[j, i] = 1000 * pair["ppg"], -1000 * pair["ppg"]
         errors[i, j] = errors[j, i] = 1000 * Z95 * pair["se"]
-    names, scale = [short(label, 30) for label in labels], "Row's score against column (mppg)"
-    figure, axis = heat_map(title, scores, names, names, scale, errors)
-    axis.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
-    axis.set_xlabel("Opponent. ± gives the 95% interval, and a cell is white if that reaches 0.")
+    # The columns have the rows' numbers alone, so that they stay narrow.
+    numbers = [str(rank) for rank in range(1, len(labels) + 1)]
+    names = [f"{name}  {number}" for name, number in zip(row_labels(labels), numbers, strict=True)]
+    figure, axis = heat_map(
+        title, scores, names, numbers, "Row's score against column (mppg)", errors
+    )
+    axis.set_xlabel("Opponent, by its number. A cell is white if its 95% interval (±) reaches 0.")
     return figure
 
 

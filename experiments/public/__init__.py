@@ -7,26 +7,11 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from cubelab._experiments.api.analyzing import analyze, points
     from cubelab._experiments.api.bots import evaluator
-    from cubelab._experiments.api.data import (
-        analyze,
-        load_games,
-        load_outcomes,
-        load_positions,
-        positions,
-        record,
-    )
-    from cubelab._experiments.api.experiments import (
-        DuelResult,
-        ExactSolution,
-        Results,
-        SweepResult,
-        duel,
-        load_results,
-        run,
-        solve_exact,
-        sweep,
-    )
+    from cubelab._experiments.api.data import load_games, load_outcomes, load_positions, load_scores, positions, record
+    from cubelab._experiments.api.experiments import duel, run, solve_exact, sweep, tune
+    from cubelab._experiments.api.results import DuelResult, ExactSolution, Results, SweepResult, TuneResult, load_results
     from cubelab._experiments.api.truth import grade, rollout
     from cubelab._harness.users.specs import strategy
     from cubelab._strategies.core.positions import Decisions, Equities, Positions
@@ -45,6 +30,7 @@ __all__ = [
     "Results",
     "Rules",
     "SweepResult",
+    "TuneResult",
     "analyze",
     "decisions",
     "duel",
@@ -55,6 +41,8 @@ __all__ = [
     "load_outcomes",
     "load_positions",
     "load_results",
+    "load_scores",
+    "points",
     "positions",
     "record",
     "rollout",
@@ -62,6 +50,7 @@ __all__ = [
     "solve_exact",
     "strategy",
     "sweep",
+    "tune",
 ]
 _HOMES = (
     "_strategies.errors",
@@ -69,6 +58,7 @@ _HOMES = (
     "_strategies.specs.parts",
     "_harness.users.specs",
     "_experiments.api.data",
+    "_experiments.api.analyzing",
     "_experiments.api.experiments",
     "_experiments.api.truth",
     "_experiments.api.bots",

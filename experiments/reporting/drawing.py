@@ -2,11 +2,11 @@
 
 import io
 import itertools
-import textwrap
 import warnings
-from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
@@ -15,12 +15,17 @@ from matplotlib.figure import Figure
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.positions import Equities
 
+from .fitting import fit, wrapped
+
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
 #: For a centered, an owned and an unavailable cube. No strategy has these.
 STATE_COLOURS = ("#332288", "#999933", "#882255")
 MARKERS = "os^Dv<>p"
 DASHES = ("-", "--", "-.", ":")
+FORMATS = ("pdf", "svg", "png")
+#: In points. No type in any figure is smaller than the first.
+LEAST_FONT_SIZE, _FULL_FONT_SIZE = 6.0, 10.5
 ERROR_BARS = "Bars are 95% intervals"
 WIN_AXIS = "Cubeless win probability P (%)"
 EQUITY_AXIS = "Equity (points per unit cube)"
@@ -48,36 +53,93 @@ def colours_of(strategies: Iterable[object]) -> list[str]:
     return [COLOURS[next(spare) if index is None else index] for index in own]
 
 
-def style() -> AbstractContextManager[None]:
+class Look(NamedTuple):
+    """How figures are to be drawn."""
+
+    width: float = 8.0  # In inches.
+    titles: bool = True
+
+    @property
+    def font_size(self) -> float:
+        """In points. A narrow figure is for a journal's column, whose own type is small."""
+        return float(np.interp(self.width, (3.4, 8), (7.5, _FULL_FONT_SIZE)))
+
+    @property
+    def scale(self) -> float:
+        """What heights, lines and markers are multiplied by, to keep in step with the type."""
+        return self.font_size / _FULL_FONT_SIZE
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether panels that would stand side by side must be stacked."""
+        return self.width < 5.5
+
+
+_LOOK = ContextVar("look", default=Look())  # noqa: B039 (it cannot be changed)
+
+
+def current_look() -> Look:
+    return _LOOK.get()
+
+
+@contextmanager
+def style(look: Look | None = None) -> Iterator[None]:
     """Figures are made and saved within this. It changes nothing for a notebook's own plots."""
-    return mpl.rc_context(
-        {
-            "text.parse_math": False,  # A user's $ is a dollar sign.
-            "text.usetex": False,
-            "font.size": 10.5,
-            "axes.titlesize": 11.5,
-            "axes.grid": True,
-            "axes.axisbelow": True,
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "grid.color": "#e6e6e6",
-            "legend.frameon": False,
-        }
-    )
+    look = look or Look()
+    settings: Any = {
+        "text.parse_math": False,  # A user's $ is a dollar sign.
+        "text.usetex": False,
+        "font.size": look.font_size,
+        "figure.labelsize": "medium",
+        "axes.titlesize": 1.1 * look.font_size,
+        "legend.fontsize": 0.9 * look.font_size,
+        "lines.linewidth": 1.5 * look.scale,
+        "lines.markersize": 6 * look.scale,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "grid.color": "#e6e6e6",
+        "legend.frameon": False,
+        "pdf.fonttype": 42,  # Embedded TrueType. Journals refuse the default, Type 3.
+        "svg.fonttype": "path",
+        "svg.hashsalt": "cubelab",  # So that the same numbers give the same bytes.
+    }
+    token = _LOOK.set(look)
+    try:
+        with mpl.rc_context(settings):
+            yield
+    finally:
+        _LOOK.reset(token)
+
+
+def blank_figure(title: str, height: float) -> Figure:
+    """`height` is in inches, for the full width. The title is kept as the figure's label too."""
+    look = current_look()
+    size = look.width, height * max(look.scale, look.width / Look().width)
+    figure = Figure(figsize=size, layout="constrained")
+    figure.set_label(title)
+    if look.titles:
+        figure.suptitle(title)
+    return figure
 
 
 def new_figure(
     title: str, heights: Sequence[float] = (1,), height: float = 4.8
 ) -> tuple[Figure, Any]:
     """A figure of stacked panels that share their x axis."""
-    figure = Figure(figsize=(8, height), layout="constrained")
-    figure.suptitle(textwrap.fill(title, 80))
+    figure = blank_figure(title, height)
     axes = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)
     return figure, axes[:, 0]
 
 
-def legend_below(figure: Figure, columns: int, *handles_and_labels: Any) -> None:
-    figure.legend(*handles_and_labels, loc="outside lower center", ncols=columns, fontsize=9.5)
+def row_labels(labels: Iterable[object]) -> list[str]:
+    """Users' labels for the rows of a figure. In a narrow one, a long label takes two lines."""
+    if not current_look().is_narrow:
+        return [short(label, 32) for label in labels]
+    # A spec has no spaces to break at, so it may break after its name.
+    texts = (short(label, 36) for label in labels)
+    return [text if len(text) <= 18 else wrapped(text, 18, 2) for text in texts]
 
 
 def short(label: object, width: int = 44) -> str:
@@ -97,6 +159,17 @@ def equity_figure(title: str, p: Floats, equities: Equities) -> tuple[Figure, An
     return figure, axis
 
 
+def _cell_text(value: float, error: float | None, room: int) -> str:
+    """A cell's number, with as much as `room` characters allow."""
+    places = 0 if abs(value) >= 100 or room < 5 else 1
+    text = f"{value:+z.{places}f}"
+    if float(text) == 0:
+        text = text.lstrip("+")
+    if room < 4:
+        text = text.lstrip("+")
+    return f"{text}\n±{error:.1f}" if error is not None and room >= 5 else text
+
+
 def heat_map(
     title: str,
     values: Floats,
@@ -107,6 +180,7 @@ def heat_map(
 ) -> tuple[Figure, Any]:
     """Cells with their numbers in them. With `errors`, the colours go by the sign, and ignore
     outliers, which would wash them out; a cell that is within its error of 0 is left white."""
+    look = current_look()
     figure, (axis,) = new_figure(title, height=max(5, min(12, 2.6 + 0.5 * len(rows))))
     if errors is None:
         image = axis.imshow(values, aspect="auto", cmap="cividis")
@@ -117,21 +191,35 @@ def heat_map(
     axis.grid(False)
     axis.set_yticks(range(len(rows)), rows)
     axis.set_xticks(range(len(columns)), columns)
+    size = max(0.76 * look.font_size, LEAST_FONT_SIZE)
+    # About how many characters fit across a cell, beside the labels and the scale of colours.
+    margins = max(map(len, "\n".join(rows).split("\n"))) * look.font_size * 0.55 + (
+        30 if look.is_narrow else 100
+    )
+    room = int((72 * look.width - margins) / len(columns) / (0.66 * size))
     for (i, j), value in np.ndenumerate(values):
-        if np.isfinite(value) and len(columns) <= 14:
+        text = _cell_text(value, None if errors is None else errors[i, j], room)
+        if np.isfinite(value) and max(map(len, text.split())) <= room + 1:
             dark = np.mean(image.cmap(image.norm(image.get_array()[i, j]))[:3]) < 0.5
-            text = f"{value:+z.{0 if abs(value) >= 100 else 1}f}".replace("+0.0", "0.0")
-            text += "" if errors is None else f"\n±{errors[i, j]:.1f}"
-            axis.text(j, i, text, ha="center", va="center", size=8, color="w" if dark else "k")
-    figure.colorbar(image, label=scale, extend="neither" if errors is None else "both")
+            axis.text(j, i, text, ha="center", va="center", size=size, color="w" if dark else "k")
+    extend = "neither" if errors is None else "both"
+    figure.colorbar(image, label=scale, extend=extend, location=colour_scale_location())
     return figure, axis
 
 
-def render(figure: Figure, kind: str) -> bytes:
-    """The figure's file, without a date in it, so that the same numbers give the same bytes."""
-    data = io.BytesIO()
-    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
+def colour_scale_location() -> str:
+    return "bottom" if current_look().is_narrow else "right"
+
+
+def render(figure: Figure, kinds: Sequence[str]) -> dict[str, bytes]:
+    """The figure's file in each format. None is dated, so the same numbers give the same bytes."""
+    files = {}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(data, format=kind, dpi=130, metadata=undated)
-    return data.getvalue()
+        fit(figure)
+        dots = max(130, round(1040 / figure.get_figwidth()))
+        for kind in kinds:
+            undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
+            figure.savefig(data := io.BytesIO(), format=kind, dpi=dots, metadata=undated)
+            files[kind] = data.getvalue()
+    return files

@@ -81,8 +81,8 @@ def write_file(path: Path, data: bytes) -> None:
 
 def write_figure(path: Path, figure: Any) -> None:
     """The figure that `--plot` asked for, in the format that its name ends in."""
-    from .drawing import render  # Not every command that writes a file needs Matplotlib.
+    from .drawing import FORMATS, render  # Not every command that writes a file needs Matplotlib.
 
-    if (kind := path.suffix.lower()[1:]) not in ("png", "pdf", "svg"):
+    if (kind := path.suffix.lower()[1:]) not in FORMATS:
         raise InputError(f"--plot {path}: the name must end in .png, .pdf or .svg")
-    write_file(path, render(figure, kind))
+    write_file(path, render(figure, [kind])[kind])

@@ -17,7 +17,8 @@ from cubelab._strategies.core.spelling import duration
 
 from ..config.schema import Config
 from ..kinds import module_of
-from ..reporting.drawing import equity_figure, legend_below, render, style
+from ..reporting.drawing import FORMATS, equity_figure, render, style
+from ..reporting.fitting import legend_below
 from ..reporting.tables import listing
 
 #: A run of fewer shards than this is over too soon for a trial to be worth its cost.
@@ -50,8 +51,7 @@ def _seconds_a_figure() -> float:
     with style():
         figure, _ = equity_figure("A trial", p, Equities(p, p, p))
         legend_below(figure, 3)
-        for kind in ("png", "pdf"):
-            render(figure, kind)
+        render(figure, FORMATS)
     return time.perf_counter() - begun
 
 

@@ -1,15 +1,18 @@
 """Finding a config, overriding its fields, checking it, and writing it out resolved."""
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import tomli_w
 from pydantic import BaseModel, ValidationError
 
 import cubelab._configs
 from cubelab._harness.measures.sources import Classes
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import choose, plain, shown
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
@@ -127,23 +130,49 @@ def validate(data: dict[str, Any], origin: str, folder: Path = Path()) -> Config
         raise InputError(f"{origin}:{listed}") from None
 
 
-def load_config(name: str | Path, overrides: Mapping[str, Any] | None = None) -> Config:
-    """Read a config. `overrides` has dotted keys, and values of None in it are passed over."""
-    path = find_config(name)
-    data = read_toml(path)
-    origin = path.name if path.parent == SHIPPED else str(path)
-    given = {key: value for key, value in (overrides or {}).items() if value is not None}
+def _plain_data(value: Any, depth: int = 0) -> Any:
+    """A copy of what was given from Python, with the tables and lists that TOML would have."""
+    if depth > MAX_NESTING:
+        raise InputError(f"the config nests more than {MAX_NESTING} deep: flatten it")
+    if isinstance(value, Rules):
+        return {name: each for name, each in vars(value).items() if each is not None}
+    if isinstance(value, Mapping):
+        return {str(key): _plain_data(each, depth + 1) for key, each in value.items()}
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return [_plain_data(each, depth + 1) for each in value]
+    return value
+
+
+def _read(config: object) -> tuple[dict[str, Any], str, Path]:
+    """A config's data, what messages call it, and the folder that its parts are found from."""
+    if isinstance(config, Mapping):
+        data = _plain_data(config)
+        data.setdefault(_key(data, "name"), _kind(data, "config"))
+        return data, "config", Path()
+    if not isinstance(config, str | os.PathLike):
+        raise InputError(f"config is {shown(config)}: give a path, a shipped name or a dict")
+    data = read_toml(path := find_config(os.fspath(config)))
     data.setdefault(_key(data, "name"), path.stem)
+    return data, path.name if path.parent == SHIPPED else str(path), path.parent
+
+
+def load_config(config: object, overrides: Mapping[str, Any] | None = None) -> Config:
+    """Read a config from a path, a shipped name or a dict.
+
+    `overrides` has dotted keys, and values of None in it are passed over.
+    """
+    data, origin, folder = _read(config)
+    given = {key: value for key, value in (overrides or {}).items() if value is not None}
     if "games" in given:
         data.pop(_key(data, "target_se"), None)
     parts = module_of(_kind(data, origin)).SCHEMA.parts()
-    _inline_parts(data, parts, path.parent)
+    _inline_parts(data, parts, folder)
     for key, value in given.items():
-        _override(data, key, value)
-    _inline_parts(data, parts, path.parent)
+        _override(data, key, _plain_data(value))
+    _inline_parts(data, parts, folder)
     _share_with_parts(data, parts)
     # A user who overrides a shipped config means their own folder, not the package's.
-    return validate(data, origin, Path() if path.parent == SHIPPED else path.parent)
+    return validate(data, origin, Path() if folder == SHIPPED else folder)
 
 
 def resolved(config: Config, folder: Path) -> dict[str, Any]:

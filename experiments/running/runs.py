@@ -1,6 +1,7 @@
 """Running a config, and writing what is needed to read the result and to repeat it."""
 
 import json
+import logging
 import platform
 from importlib.metadata import version
 from pathlib import Path
@@ -23,7 +24,8 @@ from .estimate import announce
 from .loading import code_in, resolved, resolved_toml
 from .telling import report_files, report_of
 
-OWN_FILES = ("config.toml", "README.md", "summary.json")
+OWN_FILES = ("config.toml", "README.md", "report.html", "summary.json")
+_NOT_FOLDERS = (".html", ".htm", ".md", ".pdf", ".csv", ".json", ".png")
 _LIBRARIES = ("cubelab", "gnubg-nn", "numba", "numpy", "scipy")
 
 
@@ -91,6 +93,12 @@ def measure_config(config: Config, lab: Lab) -> Findings:
 def run_config(config: Config, lab: Lab, folder: Path) -> Run:
     """Run an experiment and write its folder. summary.json comes last, so it marks a whole run."""
     check_folder(folder, OWN_FILES)
+    if folder.suffix.lower() in _NOT_FOLDERS and not folder.is_dir():
+        logging.getLogger("cubelab").warning(
+            "a result is a folder, so %s will be one: the page to send is %s",
+            folder,
+            folder / "report.html",
+        )
     findings, toml = measure_config(config, lab), resolved_toml(config, folder)
     if unrepeatable := _why_not_repeatable(config):
         findings.warn(unrepeatable)

@@ -1,8 +1,13 @@
 """From a saved result to its report and figures. No game, store or config file is needed."""
 
+from pathlib import Path
+
+from cubelab._strategies.errors import InputError
+
 from ..kinds import module_of
-from ..reporting.drawing import render, style
+from ..reporting.drawing import FORMATS, Look, render, style
 from ..reporting.markdown import markdown
+from ..reporting.page import page
 from ..reporting.report import Report
 from ..reporting.saved import Saved
 
@@ -14,12 +19,34 @@ def report_of(saved: Saved) -> Report:
 
 
 def report_files(report: Report, repeatable: bool) -> dict[str, bytes]:
-    """The README and the figures, by their names in the folder."""
-    files: dict[str, bytes] = {}
-    captions = {}
+    """The report in both its forms, and its figures, by their names in the folder."""
+    files, captions, drawings = {}, {}, {}
     with style():
         for name, draw in report.pictures():
             figure = draw()
-            captions[name] = figure.get_suptitle()
-            files |= {f"{name}.{kind}": render(figure, kind) for kind in ("png", "pdf")}
-    return files | {"README.md": markdown(report, captions, repeatable).encode()}
+            rendered = render(figure, FORMATS)
+            captions[name], drawings[name] = figure.get_label(), rendered.pop("svg")
+            for kind, data in rendered.items():
+                files[f"{name}.{kind}"] = data
+    files["README.md"] = markdown(report, captions, repeatable).encode()
+    files["report.html"] = page(report, captions, drawings).encode()
+    return files
+
+
+def redrawn(folder: Path, look: Look, kind: str) -> dict[str, bytes]:
+    """A result's figures in one format, by their files' names."""
+    saved, again = Saved.load(folder), f"run `cubelab run {folder / 'config.toml'}` again"
+    if "method" not in saved.summary:
+        raise InputError(
+            f"{folder} is from an earlier release, whose tables lack some of what is drawn: "
+            f"{again}, which reuses the stored games"
+        )
+    try:
+        with style(look):
+            pictures = report_of(saved).pictures()
+            return {f"{name}.{kind}": render(draw(), [kind])[kind] for name, draw in pictures}
+    except (LookupError, ValueError, TypeError, StopIteration, ImportError) as error:
+        raise InputError(
+            f"the tables in {folder} are not as they were written ({type(error).__name__}: "
+            f"{error}): {again}"
+        ) from None

@@ -73,7 +73,6 @@ class _KernelCache(caching.NullCache):  # type: ignore[misc]
         return _cache_folder() / f"{self._name}-{digest[:16]}.sealed"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         if not (content := read_sealed(self._path(signature))):
             return None
         caching._cache_log("[cache] data loaded from %r", self._path(signature))

@@ -13,6 +13,7 @@ from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES, at_cub
 from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.specs.spec import Spec
 
+from ..machine.progress import Progress
 from ..replay.flags import decided
 from ..search.program import cpu_seconds
 from ..search.source import positions_of
@@ -54,7 +55,11 @@ def ask(pool: Pool, spec: Spec, reference: Reference, five: Floats) -> tuple[Boo
         finished = pool.each(
             partial(_ask, spec), [(situations[rows], five[rows]) for rows in parts]
         )
-        found = dict(tqdm(finished, str(spec), len(parts), leave=False, disable=None))
+        found = {}
+        with Progress(str(spec), count, "decisions") as progress:
+            for index, result in finished:
+                found[index] = result
+                progress.add(len(parts[index]))
         said, seconds = zip(*(found[i] for i in sorted(found)), strict=True)
         return np.concatenate(said), sum(seconds)
     return _ask(spec, (situations, five))

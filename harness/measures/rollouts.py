@@ -15,6 +15,7 @@ from cubelab._strategies.core.positions import equity_range
 from cubelab._strategies.core.stakes import PASSED, Stakes, gains
 
 from ..game.ids import Situation
+from ..machine.progress import Progress
 from ..replay.trials import Trials, lines_of
 from ..search.bearoffs import exact_cubeless, exact_equities, is_solved
 from ..search.source import positions_of
@@ -191,7 +192,7 @@ def roll_out(
     def task(block: Block) -> tuple[Situation, int, int]:
         return situations[block.position], block.first, block.trials
 
-    with tqdm(desc="rolling out", total=0, unit=" trials", disable=None, leave=False) as bar:
+    with Progress("rolling out", 0, "trials") as progress:
         while going:
             blocks = []
             for i in going:
@@ -200,12 +201,12 @@ def roll_out(
                 blocks += [Block(i, first, min(BLOCK, wanted - first)) for first in starts]
             results = saved.take(blocks, lambda block: _moments(trials, None, task(block)))
             missing = [block for block in blocks if block not in results]
-            bar.total = bar.n + sum(block.trials for block in missing)
+            progress.expect(sum(block.trials for block in missing))
             with closing(lab.pool.each(work, list(map(task, missing)))) as finished:
                 for index, moments in finished:
                     results[missing[index]] = moments
                     saved.add(missing[index], moments)
-                    bar.update(missing[index].trials)
+                    progress.add(missing[index].trials)
             for block in blocks:
                 sums[block.position] = sums.get(block.position, 0.0) + results[block]
             going = sorted({block.position for block in blocks})

@@ -31,7 +31,7 @@ _DEAD, _CENTERED, _OWNED, _UNAVAILABLE = range(4)
 def _sides() -> tuple[Ints, Ints]:
     """Every way to have up to six checkers at home, by rising pips, and each one's number by its
     code in base 7. The first has none."""
-    counts = np.array(list(itertools.product(range(MOST_CHECKERS + 1), repeat=6)), np.int8)
+    counts = np.indices((MOST_CHECKERS + 1,) * 6, np.int8).reshape(6, -1).T
     codes = np.flatnonzero(counts.sum(axis=1) <= MOST_CHECKERS)
     codes = codes[np.argsort(counts[codes] @ np.arange(1, 7), kind="stable")]
     numbers = np.full(len(counts), -1, np.int16)

@@ -11,6 +11,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ..machine.progress import Progress
 from ..store.files import DamageError
 from ..store.folder import Store
 from ..store.series import GAMES, Series
@@ -137,15 +138,12 @@ class Lab:
         self.store.promise(work.series, 0)
         finished: dict[int, Any] = {}
         following = min(work.unfinished)
-        # With disable=None there is no bar unless standard error is a terminal.
         with (
-            tqdm(
-                desc=label, total=plan.games - start, unit=" games", disable=None, leave=False
-            ) as bar,
+            Progress(label, plan.games - start, "games") as progress,
             closing(self._outcomes(work, job)) as outcomes,
         ):
             for outcome in outcomes:
-                bar.update(work.series.games_in(outcome.shard, plan.games))
+                progress.add(work.series.games_in(outcome.shard, plan.games))
                 finished[outcome.shard] = outcome.result
                 while following in finished:
                     yield finished.pop(following)

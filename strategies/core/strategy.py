@@ -81,8 +81,9 @@ class Model(Strategy):
         """The equities along P, for one W and L."""
         return self.allowed_equities(positions_at(p, w, l, rules))
 
-    def points(self, w: float, l: float, rules: Rules) -> Points:
-        return decision_points(FINE_GRID, self.curves(FINE_GRID, w, l, rules))
+    def points(self, w: float, l: float, rules: Rules, grid: Floats = FINE_GRID) -> Points:
+        """The decision points for one W and L, found on a grid of P."""
+        return decision_points(grid, self.curves(grid, w, l, rules))
 
     def choices(self, positions: Positions) -> Choices:
         return choices_from(self.equities(positions), positions)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.special import ndtr
 
 from ..arrays import Bools, Floats, Real
 from ..core.limits import centered_stakes
@@ -29,6 +28,8 @@ def double_exponential(jump: Real, alpha: Real) -> tuple[Real, Real]:
 
 def gaussian(jump: Real, alpha: Real) -> tuple[Real, Real]:
     """The paper's F and G for Gaussian jumps of mean size α."""
+    from scipy.special import ndtr  # It is slow to import, and seldom needed.
+
     sigma = alpha * np.sqrt(np.pi / 2)
     return ndtr(jump / sigma), -alpha / 2 * np.exp(-((jump / sigma) ** 2) / 2)
 

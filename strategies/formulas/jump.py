@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, Real
 from ..core.choices import choices_from, decisions_from
 from ..core.limits import equity_bounds
-from ..core.points import Points
+from ..core.points import FINE_GRID, Points
 from ..core.positions import MEASURES, METHODS, Decisions, Equities, Positions, races_if_known
 from ..core.rules import Rules
 from ..core.strategy import OrderedModel, Screened, built_in, parameter
@@ -23,6 +24,8 @@ from .nonlinear import nonlinear_equities
 #: Above this volatility the approximations leave the range of the dead and the live cube.
 BREAKDOWN = 0.3
 _PAPER = 'Higgins, "Cube Handling in Backgammon Money Games Under a Jump Model"'
+#: A model's curves and its points ask for the same solutions in turn.
+_solved = lru_cache(maxsize=256)(solve)
 
 
 @dataclass(frozen=True)
@@ -64,13 +67,13 @@ class JumpModel(OrderedModel):
         bounded = map(np.clip, equities, *bounds)
         return Equities(*map(np.where, (doubtful, doubtful, remote > BREAKDOWN), bounded, equities))
 
-    def points(self, w: float, l: float, rules: Rules) -> Points:
+    def points(self, w: float, l: float, rules: Rules, grid: Floats = FINE_GRID) -> Points:
         """The opponent's points are read from their own chair, where the local volatility is
         theirs. So the take point, like the cash point, goes by the remote one alone."""
-        theirs = super().points(l, w, rules)
+        theirs = super().points(l, w, rules, grid)
         return (
             super()
-            .points(w, l, rules)
+            .points(w, l, rules, grid)
             ._replace(
                 take=1 - theirs.cash,
                 opponent_double=1 - theirs.double,
@@ -152,7 +155,7 @@ class JumpExact(JumpNonlinear):
         constant = self.local is None and self.scale == 1
         if not (constant and FINEST_JUMP / self.buckets <= self.alpha <= BREAKDOWN):
             return None
-        return solve(w, l, self.alpha, self.jumps, int(self.buckets), jacoby=rules.jacoby)
+        return _solved(w, l, self.alpha, self.jumps, int(self.buckets), jacoby=rules.jacoby)
 
     def curves(self, p: Floats, w: float, l: float, rules: Rules) -> Equities:
         solution = self.solution(w, l, rules)

@@ -16,6 +16,8 @@ for _room in (formulas, searching):
     for _module in pkgutil.iter_modules(_room.__path__):
         import_module(f"{_room.__name__}.{_module.name}")
 
+#: The paper's opponent, and the default of every experiment.
+OPPONENT = "janowski:x=0.7"
 #: Names for a whole spec. Reading one gives that spec, so results say what it stood for.
 ALIASES = {"best": "learned:trust=0.15,plies=2"}
 

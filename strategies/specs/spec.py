@@ -97,6 +97,12 @@ class Spec:
         known = [*filter(self._is_for_search, _SEARCH), *self._own_parameters]
         return choose(key, known, f"parameter of {self.name}")
 
+    def defaults(self) -> dict[str, Any]:
+        """The strategy's own parameters, in order, each with its default or a stand-in for none."""
+        if self._users_class is None:
+            return {name: default for name, (_, default) in self._own_parameters.items()}
+        return {name: each.default for name, each in self._own_parameters.items()}
+
     def range_of(self, key: str) -> tuple[float, float]:
         """The numbers that a parameter may be, as far as that is declared."""
         declared = (_SEARCH if self._is_for_search(key) else self._own_parameters).get(key)

@@ -16,9 +16,9 @@ from ...reporting.drawing import (
     WIN_AXIS,
     colours_of,
     equity_figure,
-    legend_below,
     new_figure,
 )
+from ...reporting.fitting import legend_below
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, grouped
 from ...reporting.tables import Rows
@@ -69,7 +69,7 @@ def _by_distribution(title: str, p: Floats, solutions: dict[str, Equities]) -> F
     ):
         bottom.plot(100 * p, gap, dashes, color=colour, label=f"Cube {state}")
     top.set(ylabel="Centered equity (points)", xlim=(0, 100))
-    top.legend()
+    top.legend(loc="upper left")
     bottom.set(
         xlabel=WIN_AXIS, ylabel="Difference (points)", title=f"{other.capitalize()} less {name}"
     )

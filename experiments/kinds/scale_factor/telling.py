@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...reporting import tables
-from ...reporting.drawing import COLOURS, heat_map, legend_below
+from ...reporting.drawing import COLOURS, heat_map
+from ...reporting.fitting import legend_below
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, interval_in, short_spec
 from ..shared.curve_reports import SavedCurve, tell_curves
@@ -79,6 +80,7 @@ def _map(saved: Saved) -> Figure:
         yerr=[[y - top], [bottom - y]],
         xerr=[[x - left], [right - x]],
         fmt="o",
+        markeredgecolor="k",
         color=COLOURS[1],
         capsize=3,
         label="The best pair, with its 95% intervals",

@@ -15,7 +15,16 @@ from cubelab._harness.stats.samples import Z95, Interval
 from cubelab._strategies.arrays import Bools
 
 from ...reporting import tables
-from ...reporting.drawing import COLOURS, MARKERS, colours_of, legend_below, new_figure, short
+from ...reporting.drawing import (
+    COLOURS,
+    DASHES,
+    MARKERS,
+    colours_of,
+    current_look,
+    new_figure,
+    short,
+)
+from ...reporting.fitting import legend_below
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, grouped, interval_in
 from ...reporting.tables import Rows
@@ -74,9 +83,12 @@ def saved_curves(saved: Saved, name: str) -> list[SavedCurve]:
     ]
 
 
-def _draw(curve: SavedCurve, top: Any, bottom: Any, scale: int, colour: str, marker: str) -> Any:
-    """`scale` is the factor from the parameter to the axis. Returns the curve's handle."""
-    look = {"fmt": marker, "color": colour, "markersize": 3.5, "elinewidth": 0.9}
+def _draw(curve: SavedCurve, top: Any, bottom: Any, scale: int, colour: str, number: int) -> Any:
+    """`scale` is the factor from the parameter to the axis, and the curve's `number` gives it its
+    marker and dashes. Returns its handle for a legend."""
+    size, marker = current_look().scale, MARKERS[number % len(MARKERS)]
+    dashes = DASHES[number % len(DASHES)]
+    look = {"fmt": marker, "color": colour, "markersize": 3.5 * size, "elinewidth": 0.9 * size}
     x, fitted = scale * column(curve.points, "value"), curve.fitted
     score, se, off, off_se = (
         1e3 * column(curve.points, name) for name in ("ppg", "se", "residual", "residual_se")
@@ -85,13 +97,13 @@ def _draw(curve: SavedCurve, top: Any, bottom: Any, scale: int, colour: str, mar
     top.errorbar(x[~fitted], score[~fitted], Z95 * se[~fitted], markerfacecolor="white", **look)
     grid = scale * column(curve.band, "value")
     fit, low, high = (1e3 * column(curve.band, name) for name in ("fit", "low", "high"))
-    top.plot(grid, fit, color=colour, linewidth=1.3)
+    top.plot(grid, fit, color=colour, linewidth=1.3 * size, linestyle=dashes)
     top.fill_between(grid, low, high, color=colour, alpha=0.2, linewidth=0)
     best, *ends = np.clip(scale * np.array(curve.optimum), grid[0], grid[-1])
     top.axvspan(*ends, color=colour, alpha=0.1, linewidth=0)
-    top.axvline(best, color=colour, linewidth=1.1, linestyle="--")
+    top.axvline(best, color=colour, linewidth=0.8 * size, linestyle=dashes)
     bottom.errorbar(x[fitted], off[fitted], Z95 * off_se[fitted], **look)
-    return Line2D([], [], color=colour, marker=marker, markersize=4)
+    return Line2D([], [], color=colour, marker=marker, markersize=4, linestyle=dashes)
 
 
 def _key(curves: Sequence[SavedCurve]) -> dict[str, Any]:
@@ -121,21 +133,19 @@ def curve_figure(title: str, curves: Sequence[SavedCurve], marks: Marks = ()) ->
     colours = colours_of(strategies)
     if apart:
         heights = (*[1.5] * len(curves), 1)
-        figure, (*tops, bottom) = new_figure(title, heights, 3 + 1.5 * len(curves))
+        figure, (*tops, bottom) = new_figure(title, heights, 3 + 1.7 * len(curves))
         if len(set(strategies)) == 1:  # The panels and the markers tell them apart.
             colours = colours[:1] * len(curves)
     else:
         figure, (*tops, bottom) = new_figure(title, (3.2, 1), 6.2)
     axis_label, unit = axis_of(curves[0].parameter)
     scale, legend = 100 if unit == "percent" else 1, {}
-    for i, (curve, colour, marker) in enumerate(zip(curves, colours, MARKERS, strict=False)):
+    for i, (curve, colour) in enumerate(zip(curves, colours, strict=True)):
         top = tops[i] if apart else tops[0]
-        handle = _draw(curve, top, bottom, scale, colour, marker)
+        handle = _draw(curve, top, bottom, scale, colour, i)
         text = f"{short(curve.label, 30)}: best at {tables.interval(curve.optimum, unit)}"
         if apart:
-            top.legend(
-                [handle], [text], loc="lower center", frameon=True, edgecolor="none", framealpha=1
-            )
+            top.set_title(text, size="medium")
         else:
             legend[text] = handle
     for (x, text), dashes in zip([*marks, *_papers_marks(curves)], itertools.cycle((":", "-."))):
@@ -145,7 +155,7 @@ def curve_figure(title: str, curves: Sequence[SavedCurve], marks: Marks = ()) ->
         axis.axhline(0, color=_GREY, linewidth=0.8)
     score = f"Score against {short(curves[0].opponent, 22)} (mppg)"
     if apart:
-        figure.supylabel(score, size=10.5)
+        figure.supylabel(score)
     else:
         tops[0].set_ylabel(score)
     bottom.set(xlabel=short(axis_label), ylabel="Score less fit")

@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...reporting import tables
-from ...reporting.drawing import colours_of, legend_below, short
+from ...reporting.drawing import blank_figure, colours_of, short
+from ...reporting.fitting import legend_below
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, grouped, short_spec
 
@@ -13,8 +14,7 @@ def _figure(saved: Saved) -> Figure:
     """Each parameter's settings, scored as if the others had stood at their best."""
     strategy = short_spec(saved.config["strategy"])
     settings, fits = (grouped(saved.rows(x), "parameter") for x in ("profiles", "profile-fits"))
-    figure = Figure(figsize=(8, 1.3 + 2.4 * len(fits)), layout="constrained")
-    figure.suptitle(f"Tuning {short(strategy)}: the last round")
+    figure = blank_figure(f"Tuning {short(strategy)}: the last round", 1.3 + 2.4 * len(fits))
     (colour,) = colours_of([strategy])
     for name, axis in zip(fits, figure.subplots(len(fits), squeeze=False)[:, 0], strict=True):
         values, scores = column(settings[name], "value"), 1e3 * column(settings[name], "ppg")

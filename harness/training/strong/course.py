@@ -27,12 +27,13 @@ from ...nets.deep.weights import Player, arrays_of, matrices_of, player_of, quan
 from ...nets.weights import UNIT_BITS, WEIGHT_BITS, Scout, aligned_copy, fixed, to_bytes
 from ..checkpoints import Checkpoints
 from .learner import DeepLearner, random_matrices
+from .residuals import residuals
 from .scouting import ScoutLearner, random_scout
 from .self_play import Lesson, Pairs, Rankings, lesson
 
 #: The widths of the hidden layers, for contact and for races.
 WIDTHS = (1024, 128, 64), (256, 64, 64)
-ROUNDS = 80
+ROUNDS = 64
 #: A round's games. Then its steps, and the rows of each: for contact, and for races.
 _GAMES = 3000
 _NET_STEPS, _NET_ROWS = (150, 50), (6144, 2048)
@@ -41,7 +42,7 @@ _RATE = 6e-3
 #: The first course's rounds grow to full size over this many, since its first games are nonsense.
 _INFANCY = 6
 #: In this share of the first course, `learned` gives the labels. By itself the net is far slower.
-_TAUGHT = 0.2
+_TAUGHT = 0.25
 _LONGEST_MEMORY = 24  # In rounds.
 _SLICES = 16  # A batch is this many runs of examples, each from a round of its own.
 _SMOOTHING = 0.02  # Labels come from a running mean of the weights, which is the less noisy.
@@ -210,4 +211,6 @@ def train_strong(
             course.take_in(course.done, new := labelling.result())
             course.save()
             _log.info("round %d of %d: residual %.4f", course.done, schedule.rounds, new.residual)
+    for kind, residual in residuals(course.player(), schedule.scaled(300, 5)).items():
+        _log.info("residual in %s: %.4f", kind, residual)
     return course.arrays()

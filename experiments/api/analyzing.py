@@ -1,0 +1,107 @@
+"""What strategies say of some positions, and where a model's decisions change."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cubelab._harness.bots.registry import DEFAULT
+from cubelab._harness.game.ids import Situation
+from cubelab._harness.users.specs import complete_spec
+from cubelab._strategies.core.positions import PROBABILITIES, Positions
+from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.spelling import parse_within
+from cubelab._strategies.core.stakes import Cube
+from cubelab._strategies.errors import InputError
+
+from ..analysis import verdicts
+from ..analysis.display import with_input
+from ..analysis.models import without_a_board
+from ..reading.probabilities import checked_five, parse_probabilities
+from .data import entries_of, listed
+from .keywords import argument, checked_rules
+
+
+def _given_chances(given: Any, situations: list[Situation]) -> list[list[float]]:
+    """One row for each situation or, if there is none, any number of rows."""
+    if isinstance(given, str):
+        given = parse_probabilities(given, None)
+    if not np.iterable(given) or np.ndim(np.array(given, object)) == 1:
+        given = [given]
+    rows: list[list[float]] = Positions(given).probabilities.tolist()
+    if situations and len(rows) != len(situations):
+        raise InputError(f"there are {len(rows)} rows for {len(situations)} IDs: give one for each")
+    for row, situation in zip(rows, situations, strict=False):
+        checked_five([repr(min(max(x, 0.0), 1.0)) for x in row], False, situation)
+    return rows
+
+
+def analyze(
+    ids: str | Iterable[str] | None = None,
+    strategies: object = verdicts.DEFAULT_STRATEGIES,
+    *,
+    probabilities: Any = None,
+    cube: str | Iterable[str] | None = None,
+    evaluator: str = DEFAULT,
+    rules: Rules | None = None,
+    money: bool = False,
+) -> pd.DataFrame:
+    """A row for each position and each strategy, with its equities and its action.
+
+    Args:
+        ids: Each gives its own cube and, unless `rules` is given, its own rules.
+        strategies: One or a list. By default, every formula that can answer.
+        probabilities: Five fractions, or a row of them for each position, in place of the bot's:
+            win, win gammon, win backgammon, lose gammon, lose backgammon. They need no `ids`.
+        cube: "centered", "owned", "unavailable" or "all", in place of the IDs' own.
+
+    Returns:
+        A frame whose `no_double`, `double_take` and `double_pass` are in points, per unit of the
+        present cube. They are NaN where a strategy has no equities, or the roller cannot double.
+    """
+    if ids is None and probabilities is None:
+        raise InputError('give ids, like "4HPwATDgc/ABMA", or probabilities=')
+    if ids is None and strategies is verdicts.DEFAULT_STRATEGIES:
+        strategies = verdicts.WITHOUT_BOARD
+    specs = [complete_spec(each) for each in listed(strategies, "strategies")]
+    cubes = argument("cube", [] if cube is None else listed(cube, "cube"), verdicts.parse_cubes)
+    entries = [] if ids is None else entries_of(ids, money)
+    situations, evaluator = [entry.situation for entry in entries], argument("evaluator", evaluator)
+    if probabilities is None:
+        chances = [entry.chances(evaluator) for entry in entries]
+    else:
+        chances = argument("probabilities", probabilities, lambda x: _given_chances(x, situations))
+    questions = [
+        verdicts.Question(each, five, checked_rules(rules or each.rules), cubes or (each.cube,))
+        for each, five in zip(situations, chances, strict=False)
+    ] or [
+        verdicts.Question(None, five, checked_rules(rules), cubes or (Cube.CENTERED,))
+        for five in chances
+    ]
+    inputs = [entry._asdict() for entry in entries] or [{"given": None, "columns": {}}] * len(chances)
+    documents = verdicts.analyze(questions, specs, look_ahead=False)
+    rows = [
+        with_input(
+            {
+                "position_id": document["position_id"],
+                **row,
+                **dict(zip(PROBABILITIES, document["probabilities"], strict=True)),
+            },
+            document | its_input,
+        )
+        for document, its_input in zip(documents, inputs, strict=True)
+        for row in document["strategies"]
+    ]
+    equities = ("no_double", "double_take", "double_pass")
+    return pd.DataFrame(rows).astype(dict.fromkeys(equities, float))
+
+
+def points(spec: object, w: float = 1, l: float = 1, *, jacoby: bool = False) -> dict[str, float]:
+    """A model's ten decision points by name, each a cubeless chance of winning from 0 to 1.
+
+    `w` is the average value of a win and `l` the average cost of a loss, each from 1 to 3. A
+    too-good point of 1, or of 0 for the opponent, means never.
+    """
+    win, loss = (argument(name, x, lambda x: parse_within(x, 1, 3)) for name, x in (("w", w), ("l", l)))
+    return without_a_board(complete_spec(spec)).points(win, loss, Rules(jacoby))._asdict()

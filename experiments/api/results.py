@@ -1,0 +1,202 @@
+"""What the Python functions return, and how a notebook shows it."""
+
+import base64
+import io
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cubelab._harness.stats.samples import Interval
+from cubelab._strategies.errors import InputError
+
+from ..kinds.duel import source_table
+from ..reporting.page import html_table
+from ..reporting.saved import Saved, interval_in
+from ..reporting.tables import interval, unguarded, with_error
+from ..running.telling import report_of
+
+
+def _shown(sentence: str, warnings: Sequence[str], *parts: str) -> str:
+    """`parts` are HTML already. The rest is plain text."""
+    lines = [f"<p>{escape(sentence)}</p>"]
+    lines += [f"<p><b>Warning:</b> {escape(text)}</p>" for text in warnings]
+    return "\n".join([*lines, *parts])
+
+
+@dataclass(frozen=True)
+class DuelResult:
+    """What `duel` returns. Scores are the first strategy's, in points a game: 0.001 is 1 mppg.
+
+    Attributes:
+        ppg: The score, less the luck of the dice unless that was turned off.
+        se: Its standard error.
+        games: The recorded games. Each was played from both seats.
+        plain_ppg: The score with the luck left in.
+        plain_se: Its standard error.
+        tallies: Doubles, takes, wins and so on, as counts per game, for `a` and for `b`.
+        disagreements: The sharpest ones. `gap` is in points per unit of the cube.
+        sources: The score, split by the phase and the decision of each game's first disagreement.
+        classes: The same by your own classes of position, if you gave any.
+        warnings: Reasons to doubt the standard error.
+    """
+
+    ppg: float
+    se: float
+    games: int
+    plain_ppg: float
+    plain_se: float
+    tallies: pd.DataFrame = field(repr=False)
+    disagreements: pd.DataFrame = field(repr=False)
+    sources: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    classes: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    warnings: list[str] = field(default_factory=list)
+
+    def _repr_html_(self) -> str:
+        sentence = (
+            f"The first strategy scores {with_error(self.ppg, self.se)} mppg (one standard error) "
+            f"over {self.games:,} games. By the first decision on which the two differed:"
+        )
+        rows = source_table(self.sources.to_dict("records"), "phase")
+        return _shown(sentence, self.warnings, html_table(rows) if rows else "")
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """What `sweep` returns. The optimum is in the parameter's own unit, so an α is a fraction.
+
+    Attributes:
+        optimum: Where the fitted curve is highest.
+        low: The lower end of its 95% interval, or −∞ if the range of the fit cuts that off.
+        high: The upper end, or +∞.
+        warnings: Reasons to doubt the optimum.
+        points: A row for each `value`. `ppg`, `se`, their plain forms and `fit` are in points a
+            game, and `fit` is NaN outside its range.
+    """
+
+    optimum: float
+    low: float
+    high: float
+    warnings: list[str]
+    points: pd.DataFrame = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        best = interval(Interval(self.optimum, self.low, self.high), "plain")
+        rows = [
+            {"Value": f"{row.value:g}", "Score (mppg)": with_error(row.ppg, row.se)}
+            for row in self.points.itertuples()
+        ]
+        return _shown(f"The best value is {best}, with its 95% interval.", self.warnings, html_table(rows))
+
+
+@dataclass(frozen=True)
+class TuneResult:
+    """What `tune` returns. Scores are in points a game: 0.001 is 1 mppg.
+
+    Attributes:
+        best: The spec with the best setting.
+        ppg: Its score against the opponent, on games of another seed than the tuning's.
+        se: The standard error of that.
+        warnings: Reasons to doubt the setting.
+        optima: A row for each parameter, in its own unit: the best `value`, and the `low` and
+            `high` ends of its 95% interval. An end that the range cuts off is infinite.
+        settings: Every setting that was tried, with its `round` and its score on the tuning's games.
+    """
+
+    best: str
+    ppg: float
+    se: float
+    warnings: list[str]
+    optima: pd.DataFrame = field(repr=False)
+    settings: pd.DataFrame = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        sentence = (
+            f"The best setting is {self.best}. On games that the tuning never saw, it scores "
+            f"{with_error(self.ppg, self.se)} mppg (one standard error)."
+        )
+        rows = [
+            {"Parameter": name, "Best (95% interval)": interval(Interval(*row), "plain")}
+            for name, *row in self.optima.itertuples()
+        ]
+        return _shown(sentence, self.warnings, html_table(rows))
+
+
+@dataclass(frozen=True)
+class Results:
+    """What `run` and `load_results` return. Numbers are fractions, or points a game.
+
+    Attributes:
+        folder: Where the report is.
+        results: A row for each result: its `value`, the `low` and `high` ends of its 95% interval,
+            and the `paper`'s value if it has one. An end that the games cannot fix is infinite.
+        tables: Each CSV of the folder, by its name without `.csv`.
+        summary: All of summary.json.
+    """
+
+    folder: Path
+    results: pd.DataFrame
+    tables: dict[str, pd.DataFrame] = field(repr=False)
+    summary: dict[str, Any] = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        warnings = self.summary["warnings"]
+        # The folder may have gone since, or be from a release whose report cannot be told again.
+        with suppress(InputError, OSError, LookupError):
+            report = report_of(Saved.load(self.folder))
+            files = [self.folder / f"{picture.name}.png" for picture in report.pictures()]
+            images = [base64.b64encode(path.read_bytes()).decode() for path in files]
+            tags = [f'<img width="720" src="data:image/png;base64,{data}">' for data in images]
+            return _shown(report.finding, warnings, html_table(report.main_table), *tags)
+        return _shown(f"The results in {self.folder}:", warnings, self.results.to_html())
+
+
+@dataclass(frozen=True)
+class ExactSolution:
+    """What `solve_exact` returns.
+
+    Attributes:
+        points: The ten decision points by name, each a cubeless chance of winning from 0 to 1.
+        iterations: Those that the owned and unavailable cube took, and those of the centered.
+        equities: The three equities at each `p`, in points per unit of the cube.
+    """
+
+    points: dict[str, float]
+    iterations: tuple[int, int]
+    equities: pd.DataFrame = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        rows = [{"Point": name.replace("_", " "), "P": f"{p:.2%}"} for name, p in self.points.items()]
+        return _shown("The decision points of the exact solution:", (), html_table(rows))
+
+
+def _frame(saved: Saved, table: str) -> pd.DataFrame:
+    """A table in which text stays text, even if it reads NA or looks like a number."""
+    text = dict.fromkeys(saved.text_columns(table), str)
+    file = io.StringIO(saved.texts[table])
+    frame = pd.read_csv(file, dtype=text, keep_default_na=False, na_values=[""])
+    for name in frame:
+        if not pd.api.types.is_numeric_dtype(frame[name]):
+            frame[name] = frame[name].map(lambda x: unguarded(x) if isinstance(x, str) else x)
+    return frame
+
+
+def load_results(folder: str | Path) -> Results:
+    """Read what a run wrote."""
+    saved = Saved.load(Path(folder))
+    try:
+        tables = {name: _frame(saved, name) for name in saved.texts}
+        # JSON has no infinity, so it gives an open end as null.
+        rows = {
+            name: row | interval_in(row)._asdict() for name, row in saved.summary["results"].items()
+        }
+        results = pd.DataFrame.from_dict(rows, orient="index", dtype=float)
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"{folder} is not a whole result ({error}): run its config again"
+        ) from None
+    return Results(Path(folder), results, tables, saved.summary)

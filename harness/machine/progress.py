@@ -1,0 +1,43 @@
+"""Telling how far a long piece of work has come."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+from cubelab._strategies.core.spelling import duration
+
+#: Seconds between two lines of progress.
+QUIET_SECONDS = 30.0
+
+
+class Progress:
+    """A bar on a terminal. Where standard error goes to a file, it is a plain line now and then."""
+
+    def __init__(self, label: str, total: int, unit: str) -> None:
+        self._label, self._total, self._unit, self._done = label, total, unit, 0
+        self._began = self._told = time.monotonic()
+        # With disable=None there is no bar unless standard error is a terminal.
+        self._bar = tqdm(desc=label, total=total, unit=f" {unit}", disable=None, leave=False)
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._bar.close()
+
+    def expect(self, more: int) -> None:
+        """Set the total to what is done, and so much more."""
+        self._total = self._bar.total = self._done + more
+
+    def add(self, done: int) -> None:
+        self._done += done
+        self._bar.update(done)
+        now = time.monotonic()
+        if self._bar.disable and now - self._told >= QUIET_SECONDS and self._done < self._total:
+            self._told = now
+            left = (now - self._began) * (self._total - self._done) / self._done
+            counts = f"{self._done:,} of {self._total:,} {self._unit}"
+            logging.getLogger("cubelab").info("%s: %s, about %s left", self._label, counts, duration(left))
