@@ -2,8 +2,6 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 
 from tqdm import tqdm
 
@@ -40,4 +38,6 @@ class Progress:
             self._told = now
             left = (now - self._began) * (self._total - self._done) / self._done
             counts = f"{self._done:,} of {self._total:,} {self._unit}"
-            logging.getLogger("cubelab").info("%s: %s, about %s left", self._label, counts, duration(left))
+            logging.getLogger("cubelab").info(
+                "%s: %s, about %s left", self._label, counts, duration(left)
+            )

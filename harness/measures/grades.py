@@ -5,7 +5,6 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from cubelab._strategies.arrays import Bools, Floats
 from cubelab._strategies.core.boards import PHASES

@@ -8,7 +8,6 @@ from functools import partial
 from statistics import NormalDist
 
 import numpy as np
-from tqdm import tqdm
 
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.positions import equity_range

@@ -9,8 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
 from ..machine.progress import Progress
 from ..store.files import DamageError
 from ..store.folder import Store
