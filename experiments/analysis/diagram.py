@@ -51,7 +51,7 @@ def _board(axis: Any, situation: Situation) -> None:
 
 
 def diagram(situation: Situation, answer: dict[str, Any]) -> Figure:
-    figure = Figure(figsize=(6.6, 7), layout="constrained")
+    figure = Figure(figsize=(6.6, 7), dpi=130, layout="constrained")
     figure.suptitle(f"Black on roll: {answer['action']}", weight="bold")
     top, bottom = figure.subplots(2, height_ratios=(3.4, 1))
     _board(top, situation)

@@ -1,10 +1,8 @@
 """One page with sliders for some models. Python works out every stop, and the page only draws."""
 
 import base64
-import inspect
 import itertools
 import json
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -72,7 +70,9 @@ def _values(spec: Spec, w: Slider, l: Slider, rules: Rules) -> list[Any]:
     """For each W and L: the ten points, and then the three curves."""
     model = without_a_board(spec)
     return [
-        np.append(model.points(*pair, rules, _POINTS_FOUND_ON), model.curves(_DRAWN_AT, *pair, rules))
+        np.append(
+            model.points(*pair, rules, _POINTS_FOUND_ON), model.curves(_DRAWN_AT, *pair, rules)
+        )
         for pair in itertools.product(w.stops, l.stops)
     ]
 
@@ -111,4 +111,6 @@ def explorer_page(specs: Sequence[Spec], w: float, l: float, rules: Rules) -> st
         "rules": str(rules),
     }
     # With its < escaped, a user's name cannot end the script that holds it.
-    return _TEMPLATE.read_text("utf-8").replace("DATA_GOES_HERE", json.dumps(data).replace("<", "\\u003c"))
+    return _TEMPLATE.read_text("utf-8").replace(
+        "DATA_GOES_HERE", json.dumps(data).replace("<", "\\u003c")
+    )

@@ -52,7 +52,9 @@ def model_title(document: dict[str, Any]) -> str:
 
 
 def model_paragraphs(spec: Spec, document: dict[str, Any]) -> list[str]:
-    points = [{"Point": name.replace("_", " "), "P": f"{p:.2%}"} for name, p in document["points"].items()]
+    points = [
+        {"Point": name.replace("_", " "), "P": f"{p:.2%}"} for name, p in document["points"].items()
+    ]
     equities = [
         {key.capitalize(): f"{x:.1%}" if key == "p" else f"{x:+.4f}" for key, x in row.items()}
         for row in document["equity"]

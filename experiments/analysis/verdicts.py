@@ -16,13 +16,13 @@ from cubelab._strategies.core.choices import decisions_from
 from cubelab._strategies.core.limits import dead_equity
 from cubelab._strategies.core.positions import Positions, at_cube, from_source
 from cubelab._strategies.core.rules import Rules
-from cubelab._strategies.core.spelling import choose
 from cubelab._strategies.core.source import AssumedContact
+from cubelab._strategies.core.spelling import choose
 from cubelab._strategies.core.stakes import PASSED, Cube
 from cubelab._strategies.core.strategy import Model
+from cubelab._strategies.specs.registry import OPPONENT
 from cubelab._strategies.specs.spec import Spec
 
-from ..config.schema import OPPONENT
 from .answer import action_text, reliability
 
 #: The strategies that are asked by default and need no board; then those that need one.

@@ -79,7 +79,9 @@ def analyze(
         verdicts.Question(None, five, checked_rules(rules), cubes or (Cube.CENTERED,))
         for five in chances
     ]
-    inputs = [entry._asdict() for entry in entries] or [{"given": None, "columns": {}}] * len(chances)
+    inputs = [entry._asdict() for entry in entries] or [{"given": None, "columns": {}}] * len(
+        chances
+    )
     documents = verdicts.analyze(questions, specs, look_ahead=False)
     rows = [
         with_input(
@@ -103,5 +105,7 @@ def points(spec: object, w: float = 1, l: float = 1, *, jacoby: bool = False) ->
     `w` is the average value of a win and `l` the average cost of a loss, each from 1 to 3. A
     too-good point of 1, or of 0 for the opponent, means never.
     """
-    win, loss = (argument(name, x, lambda x: parse_within(x, 1, 3)) for name, x in (("w", w), ("l", l)))
+    win, loss = (
+        argument(name, x, lambda x: parse_within(x, 1, 3)) for name, x in (("w", w), ("l", l))
+    )
     return without_a_board(complete_spec(spec)).points(win, loss, Rules(jacoby))._asdict()

@@ -16,15 +16,13 @@ from cubelab._harness.search.source import positions_of
 from cubelab._harness.store.files import turn_columns
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.positions import PROBABILITIES, Positions, at_cube
+from cubelab._strategies.core.positions import Positions, at_cube
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.core.stakes import MANY_DOUBLES
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.registry import OPPONENT
 
-from ..analysis import verdicts
-from ..analysis.display import with_input
-from ..config.schema import OPPONENT
 from ..reading.entries import Entry, read_entries
 from .keywords import Recorded, Replayed, Ruled, argument, checked_rules, lab_of, plan_of, spelt_out
 

@@ -1,8 +1,6 @@
 """Running experiments."""
 
-import io
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -11,20 +9,18 @@ import pandas as pd
 from cubelab._strategies.core.positions import Positions
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import choose, parse_within
-from cubelab._strategies.errors import InputError
 from cubelab._strategies.formulas.exact import DISTRIBUTIONS, solve
+from cubelab._strategies.specs.registry import OPPONENT
 
-from ..config.schema import OPPONENT
 from ..kinds.shared.curves import Curve
 from ..kinds.sweep import Sweep
 from ..kinds.tune import Tune
 from ..reporting.output import default_folder
-from ..reporting.saved import Saved, interval_in
-from ..reporting.tables import unguarded
+from ..reporting.saved import interval_in
 from ..running.loading import load_config
 from ..running.runs import findings_of, run_config
-from .keywords import Folder, Place, Played, config_of, lab_of, spelt_out
 from .data import listed
+from .keywords import Folder, Place, Played, config_of, lab_of, spelt_out
 from .results import DuelResult, ExactSolution, Results, SweepResult, TuneResult, load_results
 
 
@@ -71,7 +67,11 @@ def sweep(
     A polynomial of that `degree` is fitted to the values within `fit_range`, or else to all. With
     `out`, a report is written there.
     """
-    swept: dict[str, Any] = {"parameter": parameter, "values": listed(values, "values"), "degree": degree}
+    swept: dict[str, Any] = {
+        "parameter": parameter,
+        "values": listed(values, "values"),
+        "degree": degree,
+    }
     swept["fit_range"] = None if fit_range is None else listed(fit_range, "fit_range")
     config = config_of("sweep", options, strategy=strategy, opponent=opponent, **swept)
     with lab_of(options) as lab:
@@ -135,7 +135,14 @@ def run(
     `overrides` has the keys of `--set`. Like them, each keyword that is given takes the place of
     the config's own field. The report is written to `out`, or else to runs/NAME.
     """
-    fields = {"games": games, "target_se": target_se, "seed": seed, "evaluator": evaluator, "luck": luck, "rules": rules}
+    fields = {
+        "games": games,
+        "target_se": target_se,
+        "seed": seed,
+        "evaluator": evaluator,
+        "luck": luck,
+        "rules": rules,
+    }
     given = {name: value for name, value in fields.items() if value is not None}
     checked = load_config(config, {**(overrides or {}), **given})
     folder = Path(out or default_folder(checked.name))

@@ -90,7 +90,9 @@ class SweepResult:
             {"Value": f"{row.value:g}", "Score (mppg)": with_error(row.ppg, row.se)}
             for row in self.points.itertuples()
         ]
-        return _shown(f"The best value is {best}, with its 95% interval.", self.warnings, html_table(rows))
+        return _shown(
+            f"The best value is {best}, with its 95% interval.", self.warnings, html_table(rows)
+        )
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ class TuneResult:
         warnings: Reasons to doubt the setting.
         optima: A row for each parameter, in its own unit: the best `value`, and the `low` and
             `high` ends of its 95% interval. An end that the range cuts off is infinite.
-        settings: Every setting that was tried, with its `round` and its score on the tuning's games.
+        settings: Each setting that was tried, with its `round` and its score there.
     """
 
     best: str
@@ -170,7 +172,9 @@ class ExactSolution:
     equities: pd.DataFrame = field(repr=False)
 
     def _repr_html_(self) -> str:
-        rows = [{"Point": name.replace("_", " "), "P": f"{p:.2%}"} for name, p in self.points.items()]
+        rows = [
+            {"Point": name.replace("_", " "), "P": f"{p:.2%}"} for name, p in self.points.items()
+        ]
         return _shown("The decision points of the exact solution:", (), html_table(rows))
 
 

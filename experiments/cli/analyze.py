@@ -22,7 +22,6 @@ def _questions(
     entries: "Sequence[Entry]", cube: list[str], probs: str | None, bot: o.Bot, house: o.House
 ) -> "Iterator[Question]":
     from cubelab._harness.bots.registry import DEFAULT
-    from cubelab._strategies.core.spelling import choose
     from cubelab._strategies.core.stakes import Cube
 
     from ..analysis.verdicts import Question, parse_cubes

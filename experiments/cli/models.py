@@ -86,7 +86,9 @@ def _plot(path: Path, title: str, p: Any, equities: Any, points: dict[str, float
 
 
 def model(
-    specs: Annotated[list[str], Argument(metavar="SPEC...", help="Models, like jump-exact:alpha=0.08.")],
+    specs: Annotated[
+        list[str], Argument(metavar="SPEC...", help="Models, like jump-exact:alpha=0.08.")
+    ],
     w: Annotated[
         str, Option("--W", "--w", metavar="W", help="Average value of a win, 1 to 3.")
     ] = "1",
@@ -99,7 +101,9 @@ def model(
     plot: Annotated[
         Path | None, Option("--plot", metavar="FILE", help="Draw the equities.")
     ] = None,
-    html: Annotated[Path | None, Option("--html", metavar="FILE", help="Write a page with sliders.")] = None,
+    html: Annotated[
+        Path | None, Option("--html", metavar="FILE", help="Write a page with sliders.")
+    ] = None,
     jacoby: o.Jacoby = None,
     as_json: o.Json = False,
 ) -> None:

@@ -115,8 +115,8 @@ def against_duels(rows: Rows, baseline: str) -> Figure:
         _draw_duels(panels[0], strong, 1)
         panels[0].set_xlabel(f"Lead (mppg). {ERROR_BARS}.")
     if weak:
-        _draw_duels(panels[-1], weak, -1)
         panels[-1].set_xscale("symlog", linthresh=1)
+        _draw_duels(panels[-1], weak, -1)
         panels[-1].xaxis.set_major_formatter("{x:g}")
         panels[-1].set_xlabel("Loss (mppg), on a logarithmic axis")
     legend_below(figure, 2, *panels[0].get_legend_handles_labels())

@@ -9,9 +9,23 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 if _TYPE_CHECKING:
     from cubelab._experiments.api.analyzing import analyze, points
     from cubelab._experiments.api.bots import evaluator
-    from cubelab._experiments.api.data import load_games, load_outcomes, load_positions, load_scores, positions, record
+    from cubelab._experiments.api.data import (
+        load_games,
+        load_outcomes,
+        load_positions,
+        load_scores,
+        positions,
+        record,
+    )
     from cubelab._experiments.api.experiments import duel, run, solve_exact, sweep, tune
-    from cubelab._experiments.api.results import DuelResult, ExactSolution, Results, SweepResult, TuneResult, load_results
+    from cubelab._experiments.api.results import (
+        DuelResult,
+        ExactSolution,
+        Results,
+        SweepResult,
+        TuneResult,
+        load_results,
+    )
     from cubelab._experiments.api.truth import grade, rollout
     from cubelab._harness.users.specs import strategy
     from cubelab._strategies.core.positions import Decisions, Equities, Positions

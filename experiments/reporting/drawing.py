@@ -22,7 +22,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 #: For a centered, an owned and an unavailable cube. No strategy has these.
 STATE_COLOURS = ("#332288", "#999933", "#882255")
 MARKERS = "os^Dv<>p"
-DASHES = ("-", "--", "-.", ":")
+DASHES: tuple[Any, ...] = ("-", "--", "-.", ":")
 FORMATS = ("pdf", "svg", "png")
 #: In points. No type in any figure is smaller than the first.
 LEAST_FONT_SIZE, _FULL_FONT_SIZE = 6.0, 10.5
@@ -89,6 +89,7 @@ def style(look: Look | None = None) -> Iterator[None]:
     settings: Any = {
         "text.parse_math": False,  # A user's $ is a dollar sign.
         "text.usetex": False,
+        "text.hinting": "none",  # So that text is as wide as it was measured, in every format.
         "font.size": look.font_size,
         "figure.labelsize": "medium",
         "axes.titlesize": 1.1 * look.font_size,
@@ -117,7 +118,7 @@ def blank_figure(title: str, height: float) -> Figure:
     """`height` is in inches, for the full width. The title is kept as the figure's label too."""
     look = current_look()
     size = look.width, height * max(look.scale, look.width / Look().width)
-    figure = Figure(figsize=size, layout="constrained")
+    figure = Figure(figsize=size, dpi=max(130, 1040 / look.width), layout="constrained")
     figure.set_label(title)
     if look.titles:
         figure.suptitle(title)
@@ -165,8 +166,10 @@ def _cell_text(value: float, error: float | None, room: int) -> str:
     text = f"{value:+z.{places}f}"
     if float(text) == 0:
         text = text.lstrip("+")
-    if room < 4:
+    if len(text) > room:
         text = text.lstrip("+")
+    if len(text) > room:  # In grey, nothing else would show its sign.
+        return "+" if value > 0 else "−"
     return f"{text}\n±{error:.1f}" if error is not None and room >= 5 else text
 
 
@@ -198,8 +201,8 @@ def heat_map(
     )
     room = int((72 * look.width - margins) / len(columns) / (0.66 * size))
     for (i, j), value in np.ndenumerate(values):
-        text = _cell_text(value, None if errors is None else errors[i, j], room)
-        if np.isfinite(value) and max(map(len, text.split())) <= room + 1:
+        text = _cell_text(float(value), None if errors is None else float(errors[i, j]), room)
+        if np.isfinite(value):
             dark = np.mean(image.cmap(image.norm(image.get_array()[i, j]))[:3]) < 0.5
             axis.text(j, i, text, ha="center", va="center", size=size, color="w" if dark else "k")
     extend = "neither" if errors is None else "both"
@@ -217,9 +220,8 @@ def render(figure: Figure, kinds: Sequence[str]) -> dict[str, bytes]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         fit(figure)
-        dots = max(130, round(1040 / figure.get_figwidth()))
         for kind in kinds:
             undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
-            figure.savefig(data := io.BytesIO(), format=kind, dpi=dots, metadata=undated)
+            figure.savefig(data := io.BytesIO(), format=kind, dpi=figure.dpi, metadata=undated)
             files[kind] = data.getvalue()
     return files

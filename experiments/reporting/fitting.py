@@ -53,8 +53,9 @@ def legend_below(
     room, heights = figure.get_figwidth() - 2 * _MARGIN, []
     for count in range(columns, 0, -1):
         legend = figure.legend(*entries, loc="outside lower center", ncols=count)
-        width, height = legend.get_window_extent().size / figure.dpi
-        heights.append(height)
+        box = legend.get_window_extent()
+        width = box.width / figure.dpi
+        heights.append(box.height / figure.dpi)
         if width <= room:
             break
         if count > 1:
@@ -68,7 +69,11 @@ def legend_below(
 
 
 def _crowded(labels: Sequence[Text]) -> bool:
-    boxes = [label.get_window_extent().padded(1.5) for label in labels if label.get_text()]
+    boxes = [
+        label.get_window_extent().padded(label.figure.dpi / 72)
+        for label in labels
+        if label.get_text()
+    ]
     return any(a.overlaps(b) for a, b in itertools.pairwise(boxes))
 
 

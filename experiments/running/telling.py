@@ -25,7 +25,7 @@ def report_files(report: Report, repeatable: bool) -> dict[str, bytes]:
         for name, draw in report.pictures():
             figure = draw()
             rendered = render(figure, FORMATS)
-            captions[name], drawings[name] = figure.get_label(), rendered.pop("svg")
+            captions[name], drawings[name] = str(figure.get_label()), rendered.pop("svg")
             for kind, data in rendered.items():
                 files[f"{name}.{kind}"] = data
     files["README.md"] = markdown(report, captions, repeatable).encode()

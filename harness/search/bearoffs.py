@@ -4,7 +4,6 @@ No gammon is possible in them, so the Jacoby rule changes nothing. Nor do beaver
 player never doubles from behind.
 """
 
-import itertools
 from functools import cache
 
 import numpy as np

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..core.stakes import Cube
 from ..core.positions import Positions
+from ..core.stakes import Cube
 from .exact import FINEST_JUMP, solve
 from .linear import LinearModel
 from .nonlinear import nonlinear_equities

@@ -1,5 +1,6 @@
 """A report and its figures are functions of what its folder holds, and of nothing else."""
 
+import itertools
 import json
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import pytest
 
 import cubelab
 from cubelab._experiments.kinds import KINDS
+from cubelab._experiments.reporting.drawing import Look, style
+from cubelab._experiments.reporting.fitting import fit
 from cubelab._experiments.reporting.saved import Saved
 from cubelab._experiments.running.loading import load_config
 from cubelab._experiments.running.telling import report_files, report_of
@@ -43,8 +46,34 @@ SMALL = {
 }
 
 
+def shown_texts(figure):
+    """The texts that are drawn. Ticks beyond the ends of an axis have labels too, which are not."""
+    texts = [*figure.texts, *(text for legend in figure.legends for text in legend.get_texts())]
+    for panel in figure.axes:
+        texts += [panel.title, *panel.texts]
+        if panel.get_legend():
+            texts += panel.get_legend().get_texts()
+        for axis in (panel.xaxis, panel.yaxis):
+            low, high = sorted(axis.get_view_interval())
+            ticks = [tick for tick in axis.get_major_ticks() if low <= tick.get_loc() <= high]
+            ticks = ticks[: len(axis.get_majorticklocs())]
+            texts += [axis.label, *(label for t in ticks for label in (t.label1, t.label2))]
+    return [text for text in texts if text.get_visible() and text.get_text().strip()]
+
+
+def assert_readable(figure, name):
+    texts, page = shown_texts(figure), figure.bbox.padded(1)
+    boxes = [(text.get_text(), text.get_window_extent()) for text in texts]
+    assert len(texts) > 5 and min(text.get_fontsize() for text in texts) >= 6
+    assert not [
+        (name, text) for text, box in boxes if not all(page.contains(*c) for c in box.corners())
+    ]
+    pairs = itertools.combinations(boxes, 2)
+    assert not [(name, a, b) for (a, one), (b, other) in pairs if one.padded(-1).overlaps(other)]
+
+
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_report_is_told_again_from_its_folder_alone(kind):
+def test_a_report_is_told_again_from_its_folder_alone_and_fits_a_column(kind):
     if kind == "rollout-check":
         try:
             find_program()
@@ -62,6 +91,10 @@ def test_a_report_is_told_again_from_its_folder_alone(kind):
     assert files == {name: Path("out", name).read_bytes() for name in files}
     assert {path.name for path in Path("out").glob("*.png")} <= set(files)
     assert b"own/" not in files["README.md"]
+    with style(Look(3.4)):
+        for name, draw in report_of(saved).pictures():
+            fit(figure := draw())
+            assert_readable(figure, name)
 
 
 def test_a_users_text_reads_back_as_it_was():
