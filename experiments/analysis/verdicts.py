@@ -1,5 +1,6 @@
 """What each strategy says about some positions."""
 
+import logging
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,9 +13,10 @@ from cubelab._harness.replay.flags import naming_positions
 from cubelab._harness.search.bearoffs import is_solved
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.users.specs import complete_spec
+from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.choices import decisions_from
 from cubelab._strategies.core.limits import dead_equity
-from cubelab._strategies.core.positions import Positions, at_cube, from_source
+from cubelab._strategies.core.positions import Positions, at_cube, equity_range, from_source
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.source import AssumedContact
 from cubelab._strategies.core.spelling import choose
@@ -33,6 +35,7 @@ WITHOUT_BOARD = (
     *(f"jump-{model}:alpha=tuned" for model in ("linear", "linear-2012", "nonlinear", "exact")),
 )
 DEFAULT_STRATEGIES = (*WITHOUT_BOARD, "jump-local")
+_ROUNDING = 1e-4
 _VOLATILITIES = {
     "lookahead": ("lookahead", "mean"),
     "lookahead_sd": ("lookahead", "sd"),
@@ -60,6 +63,19 @@ def parse_cubes(texts: Iterable[object]) -> tuple[Cube, ...]:
     return tuple(cube for cube in Cube if asked & {str(cube), "all"})
 
 
+def _warn_if_impossible(spec: Spec, held: Floats, positions: Positions, cube: Cube) -> None:
+    """Only a user's model can give such equities, since ours are held within the rules."""
+    least, most = equity_range(positions, cube)
+    if (beyond := (held < least - _ROUNDING) | (held > most + _ROUNDING)).any():
+        logging.getLogger("cubelab").warning(
+            "%s gives %+.3f with the cube %s, which the rules do not allow there: where no gammon "
+            "can count, keep its equities from -1 to 1",
+            spec,
+            held[beyond][0],
+            cube,
+        )
+
+
 def _verdicts(spec: Spec, positions: Positions, asked: Situation) -> Iterator[dict[str, Any]]:
     """A strategy's row for each position, all with the cube of `asked`."""
     strategy, count, cube, stakes = spec.build(), len(positions), asked.cube, asked.stakes
@@ -74,6 +90,7 @@ def _verdicts(spec: Spec, positions: Positions, asked: Situation) -> Iterator[di
                 held = strategy.allowed_equities(positions).unavailable.tolist()
             else:
                 held = choices.held(cube).tolist()
+            _warn_if_impossible(spec, np.array(held), positions, cube)
         else:
             decided = strategy.decide(positions)
     doubling = decided.double if cube == Cube.CENTERED else decided.redouble

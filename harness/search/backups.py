@@ -55,7 +55,10 @@ class Search:
         leaves = self.positions(boards, five, self.stakes.as_rules())
         equities = self.model.equities(leaves)
         seen = [stakes.near(1) for stakes in self._rungs]
-        found = {stakes: under_stakes(equities, at_stakes(leaves, stakes)) for stakes in set(seen)}
+        found = {
+            stakes: under_stakes(equities, at_stakes(leaves, stakes), self.model.is_bounded)
+            for stakes in set(seen)
+        }
         return np.array([found[stakes] for stakes in seen])
 
     def _backed_up(self, boards: Ints, plies: int) -> Floats:

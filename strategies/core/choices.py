@@ -46,19 +46,22 @@ def _with_one_double_left(equities: Equities, positions: Positions) -> Equities:
     )
 
 
-def possible(equities: Equities, positions: Positions) -> Equities:
-    """A model's equities, held to what the rules allow. With a dead cube it has no say."""
+def possible(equities: Equities, positions: Positions, bounded: bool = True) -> Equities:
+    """A model's equities, held to what the rules allow if `bounded`. With a dead cube, the model
+    has no say in any case."""
     if stakes_of(positions).is_dead:
         equities = _dead(positions)
+    if not bounded:
+        return equities
     ranges = (equity_range(positions, cube) for cube in Cube)
     return Equities(*(np.clip(x, *limits) for x, limits in zip(equities, ranges, strict=True)))
 
 
-def under_stakes(equities: Equities, positions: Positions) -> Equities:
+def under_stakes(equities: Equities, positions: Positions, bounded: bool = True) -> Equities:
     """The equities of a model that knows no cube limit, under the stakes in force."""
     if stakes_of(positions).double_kills_cube:
         equities = _with_one_double_left(equities, positions)
-    return possible(equities, positions)
+    return possible(equities, positions, bounded)
 
 
 def answered(take: Floats, beaver: Floats | None) -> tuple[Floats, Floats]:
@@ -69,9 +72,10 @@ def answered(take: Floats, beaver: Floats | None) -> tuple[Floats, Floats]:
     return np.minimum(take, beaver), take - beaver
 
 
-def choices_from(equities: Equities, positions: Positions) -> Choices:
+def choices_from(equities: Equities, positions: Positions, bounded: bool = True) -> Choices:
     """Weigh the cube actions by a model's equities."""
-    stakes, (centered, owned, unavailable) = stakes_of(positions), under_stakes(equities, positions)
+    stakes = stakes_of(positions)
+    centered, owned, unavailable = under_stakes(equities, positions, bounded)
     if stakes.doubled().is_dead:
         never = np.full(len(positions), -np.inf)
         take = never if stakes.is_dead else after_take(_dead(positions).unavailable)

@@ -70,12 +70,15 @@ def built_in(name: str) -> Callable[[type[S]], type[S]]:
 class Model(Strategy):
     """A strategy that decides by its equities."""
 
+    #: Whether they are held to what the rules allow.
+    is_bounded: ClassVar[bool] = True
+
     @abstractmethod
     def equities(self, positions: Positions) -> Equities: ...
 
     def allowed_equities(self, positions: Positions) -> Equities:
         """The equities as users are shown them: within what the rules allow."""
-        return possible(self.equities(positions), positions)
+        return possible(self.equities(positions), positions, self.is_bounded)
 
     def curves(self, p: Floats, w: float, l: float, rules: Rules) -> Equities:
         """The equities along P, for one W and L."""
@@ -86,7 +89,7 @@ class Model(Strategy):
         return decision_points(grid, self.curves(grid, w, l, rules))
 
     def choices(self, positions: Positions) -> Choices:
-        return choices_from(self.equities(positions), positions)
+        return choices_from(self.equities(positions), positions, self.is_bounded)
 
     def decide(self, positions: Positions) -> Decisions:
         return decisions_from(self.choices(positions))

@@ -42,6 +42,6 @@ def decisions(positions: Positions, equities: Sequence[Any]) -> Decisions:
     three = np.array([_one_each(name, values, checked(positions)) for name, values in named])
 
     def decide(rows: Ints, group: Positions) -> Decisions:
-        return decisions_from(choices_from(Equities(*three[:, rows]), group))
+        return decisions_from(choices_from(Equities(*three[:, rows]), group, bounded=False))
 
     return as_played(decide, positions)

@@ -124,6 +124,8 @@ class _Checked:
 
 
 class UserModel(_Checked, Model):
+    is_bounded = False  # A user's model plays just as it was written.
+
     def equities(self, positions: Positions) -> Equities:
         return Equities(*self.answer(positions, Equities._fields))
 

@@ -110,9 +110,7 @@ def test_a_duels_sources_and_classes_add_up_to_its_score(cli):
     assert all(part in text for part in ("bearoff", "=race", "The gap is", "out/README.md"))
     assert "<b>" not in Path("out/README.md").read_text()
     again = cubelab.run("out/config.toml", jobs=2).tables["classes"]
-    assert (
-        list(again.ppg) == pytest.approx(list(duel.classes.ppg)) and again["class"][0] == "'=race"
-    )
+    assert list(again.ppg) == pytest.approx(list(duel.classes.ppg)) and again["class"][0] == "=race"
 
 
 def some():

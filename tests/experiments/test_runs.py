@@ -166,7 +166,8 @@ def test_names_and_titles_stay_text():
     assert found.folder == Path("runs/out")
     report = (found.folder / "README.md").read_text()
     assert "<b>" not in report and r"=1+1 \| &lt;b&gt;\$\\nope\$" in report
-    assert found.tables["pairs"].a[0] == f"'{nasty}"
+    assert found.tables["pairs"].a[0] == nasty
+    assert f"\n'{nasty}," in (found.folder / "pairs.csv").read_text()
 
 
 def test_a_failed_run_leaves_the_folder_as_it_was(monkeypatch):

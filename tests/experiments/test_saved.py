@@ -90,7 +90,7 @@ def test_a_report_is_told_again_from_its_folder_alone_and_fits_a_column(kind):
     files = report_files(report_of(saved), repeatable=True)
     assert files == {name: Path("out", name).read_bytes() for name in files}
     assert {path.name for path in Path("out").glob("*.png")} <= set(files)
-    assert b"own/" not in files["README.md"]
+    assert b"../own/" not in files["README.md"]
     with style(Look(3.4)):
         for name, draw in report_of(saved).pictures():
             fit(figure := draw())

@@ -74,9 +74,8 @@ def test_no_volatility_gives_the_live_cube(name, alpha):
     jacoby=st.booleans(),
 )
 def test_high_volatility_stays_between_the_dead_and_the_live_cube(name, w, l, local, alpha, jacoby):
-    equities = np.array(
-        strategy(f"{name}:alpha={alpha},local={local}").curves(P, w, l, Rules(jacoby))
-    )
+    model = strategy(f"{name}:alpha={alpha},local={local}")
+    equities = np.array(model.equities(positions_at(P, w, l, Rules(jacoby))))
     low, high = np.array(equity_bounds(P, w, l, jacoby))
     slack = 0.01 if name == "jump-exact" else 1e-9  # Its unavailable equity comes from a table.
     assert (low[:2] <= equities[:2]).all() and (equities[:2] <= high[:2]).all()

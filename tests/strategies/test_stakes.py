@@ -50,11 +50,11 @@ def assert_allowed(frame, position, cube, rules):
 def test_no_equity_passes_what_the_rules_allow(position, cube, rules):
     check_board(position)
     name = xgid(Situation(position, cube))
-    found = cubelab.analyze(name, [*EVERY_MODEL, Wild], evaluator="fast", rules=rules)
+    found = cubelab.analyze(name, EVERY_MODEL, evaluator="fast", rules=rules)
     assert_allowed(found, position, cube, rules)
     assert_allowed(cubelab.rollout(name, 4, rules=rules, jobs=1), position, cube, rules)
     batch = cubelab.positions(name, "fast", rules)
-    for spec in ("learned", "janowski-closed", Wild):
+    for spec in ("learned", "janowski-closed"):
         least, most = allowed(position, cube, rules.jacoby)
         assert least <= cubelab.strategy(spec).equities(batch)[cube][0] <= most
 
@@ -66,6 +66,11 @@ def test_nothing_is_too_good_where_no_gammon_can_count(cli, words):
     for row in (found["answer"], *found["strategies"], rolled):
         assert row["no_double"] <= 1 and row["action"] == "double, pass"
     assert rolled["confidence"] > 0.999
+
+
+def test_a_users_model_that_strays_is_told_so(caplog):
+    assert cubelab.analyze("eW8AAGjbbgAoAA", Wild).no_double[0] > 1
+    assert "which the rules do not allow" in caplog.text
 
 
 def test_the_command_model_and_the_reference_set_keep_to_the_rules_too(cli):

@@ -106,7 +106,7 @@ def test_each_fault_has_its_own_message(text, kind, words):
 
 def test_a_match_position_may_be_taken_as_money():
     read = parse_position("4HPwATDgc/ABMA:QYkqASAAIAAA", as_money=True)
-    assert (read.cube, read.cube_value, read.rules) == ("unavailable", 2, Rules())
+    assert (read.cube, read.cube_value, read.rules) == (Cube.UNAVAILABLE, 2, Rules())
 
 
 @settings(max_examples=600)

@@ -11,6 +11,7 @@ from cubelab._harness.nets.inputs import INPUTS_ON
 from cubelab._harness.nets.learned_net import learned_outputs, shipped_learned
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.search.states import backed_up, learned_judge, state_equities
+from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.rules import Rules
 
 
@@ -45,7 +46,9 @@ def test_the_count_of_shots_is_the_move_generators(games):
 def test_the_strategy_has_the_equities_that_the_net_was_trained_on(games, jacoby):
     positions = positions_of(games.boards, games.probabilities, Rules(jacoby))
     trained = state_equities(learned_outputs(games.boards, deciding=True))[[4 * jacoby, 1, 2]]
-    assert np.allclose(cubelab.strategy("learned:trust=0").equities(positions), trained, atol=1e-5)
+    assert np.allclose(
+        complete_spec("learned:trust=0").build().equities(positions), trained, atol=1e-5
+    )
 
 
 def test_the_specialist_is_nearer_to_a_backup_than_the_general_net(games):

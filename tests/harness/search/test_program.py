@@ -92,7 +92,7 @@ def test_the_check_of_rollouts_runs(gnubg, cli):
     others = "--set=other_bot=gnubg-nn", "--set=ours=learned"
     cli("run", "rollout-check", *sizes, *others, "--jobs", 1, "--out", "out")
     found = cubelab.load_results("out")
-    assert [len(table) for table in found.tables.values()] == [2, 2, 2]
+    assert [len(found.tables[name]) for name in ("program", "table", "flattery")] == [2, 2, 2]
     assert found.summary["results"]["lead"]["low"] > 0
 
 
