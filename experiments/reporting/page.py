@@ -26,7 +26,7 @@ tr { break-inside: avoid; }
   .table { overflow-x: visible; }
   table { font-size: 8pt; }
   th, td { padding: 0.15rem 0.35rem; }
-  img { max-height: 15cm; }
+  img { max-height: 10.5cm; }
 }
 """
 

@@ -25,6 +25,10 @@ from .weights import NARROW, OUTPUTS, WIDE, Net, aligned
 #: What `Scratch.facts` holds for each candidate. STEM counts the swaps before its last step, and
 #: POINTS is 0 unless it ends the game.
 SWAPS, STEM, PHASE, OFF, POINTS = range(5)
+#: What `Scratch.sides` holds. The first two have a place for each side, in the order of a board's.
+OCCUPIED, BORNE_OFF, BOARD_PHASE = 0, 2, 4
+#: The rows of `Scratch.first` that follow those of the two phases.
+_STEM_SUMS, _UNITS = 2, 3
 _FEW = 8
 
 
@@ -40,9 +44,8 @@ class Scratch(NamedTuple):
     swaps: Ints  # Pairs of inputs: one to turn off, one to turn on.
     facts: Ints
     units: Ints  # The narrow layers' units.
-    sums: (
-        Ints  # The last layer's sums, end to end. Each eight overwrite the last one's spare three.
-    )
+    #: The last layer's sums, end to end. Each eight overwrite the last one's spare three.
+    sums: Ints
     squashed: Floats  # Their sigmoids.
     equities: Floats  # The mover's cubeless equity.
 
@@ -69,9 +72,10 @@ def note_board(board: Ints, work: Scratch) -> int:
     """Describe the board as it would stand, turned round, after no move, and return its phase."""
     turned = work.boards[0]
     apply_move(board, int64(0), turned)
-    phase = work.sides[4] = list_inputs(turned, work.inputs)
+    phase = work.sides[BOARD_PHASE] = list_inputs(turned, work.inputs)
     for side in range(2):
-        work.sides[side], work.sides[2 + side] = occupied(turned, side), borne_off(turned, side)
+        work.sides[OCCUPIED + side] = occupied(turned, side)
+        work.sides[BORNE_OFF + side] = borne_off(turned, side)
     return phase
 
 
@@ -81,7 +85,7 @@ def prepare(net: Net, board: Ints, work: Scratch) -> None:
     phase = note_board(board, work)
     # The race net is needed only if the roller's last checker can get past.
     behind = 0
-    for point in range(max(23 - highest(work.sides[1]), 0), 25):
+    for point in range(max(23 - highest(work.sides[OCCUPIED + 1]), 0), 25):
         behind += board[1, point]
     for each in range(phase, 2 if behind <= 4 else 1):
         table = net.first[each]
@@ -102,7 +106,8 @@ def _swap(after: Ints, side: int, source: int, target: int, off: int, swap: Ints
 def _describe(steps: int, work: Scratch, swaps: Ints, facts: Ints) -> None:
     after = work.boards[1]
     copy_board(after, work.boards[0])
-    own, other, off, count = work.sides[0], work.sides[1], work.sides[2], 0
+    own, other = work.sides[OCCUPIED], work.sides[OCCUPIED + 1]
+    off, count = work.sides[BORNE_OFF], 0
     facts[STEM] = 0
     while steps:
         facts[STEM] = count
@@ -119,7 +124,7 @@ def _describe(steps: int, work: Scratch, swaps: Ints, facts: Ints) -> None:
                 other |= 1 << BAR
         steps >>= 8
     for side, new in enumerate((highest(own), highest(other))):
-        old = highest(work.sides[side])
+        old = highest(work.sides[OCCUPIED + side])
         swaps[count, 0], swaps[count, 1] = rear_input(side, old), rear_input(side, new)
         count += old != new
     facts[SWAPS], facts[PHASE], facts[OFF] = count, phase_of(highest(own), highest(other)), off
@@ -163,7 +168,7 @@ def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
     Each one's equity stays in `work.equities`. The work goes a layer at a time, so that the
     processor can overlap one candidate's arithmetic with the next one's.
     """
-    stem_sums, wide, last_stem = work.first[2], work.first[3], -1
+    stem_sums, wide, last_stem = work.first[_STEM_SUMS], work.first[_UNITS], -1
     for i in range(count):
         swaps, facts = work.swaps[work.chosen[i]], work.facts[work.chosen[i]]
         phase, shared = facts[PHASE], int64(facts[STEM])
@@ -191,7 +196,7 @@ def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
         if facts[POINTS]:
             five = 0.0, 0.0, 0.0, 1.0 * (facts[POINTS] > 1), 1.0 * (facts[POINTS] > 2)
         else:
-            five = chances(work.squashed[OUTPUTS * i :], work.sides[3], facts[OFF])
+            five = chances(work.squashed[OUTPUTS * i :], work.sides[BORNE_OFF + 1], facts[OFF])
         equity = work.equities[i] = 1 - 2 * five[0] - five[1] - five[2] + five[3] + five[4]
         if equity > best_equity:
             best, best_equity = work.moves[0, work.chosen[i]], equity

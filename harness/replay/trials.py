@@ -31,7 +31,15 @@ from ..game.walk import (
 from ..machine.compiled import int64, kernel
 from ..search.bearoffs import exact_equities, is_solved
 from ..search.source import positions_of
-from ..search.states import by_janowski, judged, learned_judge, roll_outcomes, turned
+from ..search.states import (
+    CHANCES,
+    EQUITIES,
+    by_janowski,
+    judged,
+    learned_judge,
+    roll_outcomes,
+    turned,
+)
 from .flags import settled_flags
 from .luck import TRUST, in_doubt, roll_luck
 
@@ -148,8 +156,7 @@ class Trials:
         rows = np.flatnonzero(in_doubt(played.five) & self.luck)
         values = partial(roll_outcomes, learned_judge(TRUST), table=self.table)
         luck[rows] = roll_luck(played.boards[rows], played.dice[rows], values)
-        in_chances, in_equities = np.hsplit(luck, [5])
-        return in_chances, np.ascontiguousarray(in_equities)
+        return luck[:, CHANCES], np.ascontiguousarray(luck[:, EQUITIES])
 
     def __call__(self, situation: Situation, first: int, count: int) -> Floats:
         """Trial × (five probabilities, and then each of `lines_of`, per unit of the cube now)."""

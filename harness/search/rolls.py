@@ -8,6 +8,7 @@ from ..game.dice import ROLL_WEIGHTS, ROLLS
 from ..game.moves import apply_move
 from ..machine.compiled import inline, int64, kernel
 from ..nets.choosing import (
+    BOARD_PHASE,
     POINTS,
     SWAPS,
     Scratch,
@@ -29,7 +30,11 @@ _CHUNK = 2000  # Boards to a kernel call: Python sees Ctrl-C only between calls.
 @inline
 def _shortlist(scout: Scout, start: Ints, count: int, work: Scratch) -> int:
     """Leave the scout's favourites chosen, and return how many there are."""
-    table, last, values = scout.first[work.sides[4]], scout.last[work.sides[4]], work.equities
+    table, last, values = (
+        scout.first[work.sides[BOARD_PHASE]],
+        scout.last[work.sides[BOARD_PHASE]],
+        work.equities,
+    )
     for index in range(count):
         facts = work.facts[index]
         value = scout_layers(start, table, work.swaps[index], int64(facts[SWAPS]), last)
@@ -50,7 +55,7 @@ def _all_rolls(
 ) -> None:
     for i in range(len(boards)):
         prepare(net, boards[i], work)
-        table = scout.first[work.sides[4]]
+        table = scout.first[work.sides[BOARD_PHASE]]
         for j in range(SCOUT_WIDE):
             start[j] = table[-1, j]
         for k in work.inputs:

@@ -20,6 +20,8 @@ from .rolls import all_rolls, mean_over_rolls
 
 #: The states that the learned net corrects, in the order of its outputs.
 CORRECTED = [CENTERED, OWNED, UNAVAILABLE, JACOBY_CENTERED]
+#: Where five probabilities and the equities by state stand in one array, these are their rows.
+CHANCES, EQUITIES = slice(0, 5), slice(5, None)
 #: From boards, and the fast net's probabilities of them, to what `state_equities` takes.
 Judge = Callable[[Ints, Floats], Floats]
 _CHUNK = 500

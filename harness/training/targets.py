@@ -11,7 +11,9 @@ from ..game.games import Games
 from ..game.walk import UNAVAILABLE
 from ..nets.inputs import inputs_of
 from ..search.states import (
+    CHANCES,
     CORRECTED,
+    EQUITIES,
     Judge,
     after_cube_action,
     backed_up,
@@ -33,9 +35,9 @@ def labels_of(wanted: Floats) -> Floats:
     Corrections are to Janowski's equities for the label's own probabilities, so that they are the
     cube model's error alone.
     """
-    chances = np.clip(wanted[:5].T, 0, 1)
-    corrections = (wanted[5:] - state_equities(chances))[CORRECTED]
-    return np.hstack([wanted[:5].T, corrections.T])
+    chances = np.clip(wanted[CHANCES].T, 0, 1)
+    corrections = (wanted[EQUITIES] - state_equities(chances))[CORRECTED]
+    return np.hstack([wanted[CHANCES].T, corrections.T])
 
 
 def carried_back(errors: Floats, equities: Floats) -> Floats:
@@ -47,9 +49,9 @@ def carried_back(errors: Floats, equities: Floats) -> Floats:
         after_cube_action(equities) > equities,
         after_take(equities[UNAVAILABLE]) < PASSED,
     )
-    if_doubled = np.where(taken, after_take(errors[5 + UNAVAILABLE]), 0)
-    cubeful = np.where(doubles, if_doubled, errors[5:])
-    return np.vstack([turned(errors[:5], 0), from_other_chair(cubeful)])
+    if_doubled = np.where(taken, after_take(errors[EQUITIES][UNAVAILABLE]), 0)
+    cubeful = np.where(doubles, if_doubled, errors[EQUITIES])
+    return np.vstack([turned(errors[CHANCES], win_sum=0), from_other_chair(cubeful)])
 
 
 def targets(judge: Judge, games: Games, carry: float) -> tuple[Floats, float]:
@@ -61,7 +63,7 @@ def targets(judge: Judge, games: Games, carry: float) -> tuple[Floats, float]:
     five, equities = judged(judge, games.boards, games.probabilities)
     said, wanted = np.vstack([five, equities]), backed_up(judge, games.boards)
     near = np.abs(equities[UNAVAILABLE] - 0.35) < 0.25
-    residual = float(np.sqrt(np.mean((wanted - said)[5 + UNAVAILABLE, near] ** 2)))
+    residual = float(np.sqrt(np.mean((wanted - said)[EQUITIES][UNAVAILABLE, near] ** 2)))
     order = np.argsort(games.turns_left, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(games.turns_left[order])) + 1)[1:]:
         error = wanted[:, rows + 1] - said[:, rows + 1]

@@ -149,7 +149,9 @@ class Helpers:
     def _take_out(self) -> dict[str, types.ModuleType]:
         """Remove from `sys.modules` whatever stands under the names of these helpers."""
         tops = {top_of(name) for name in (*self.texts, *self.modules)}
-        return {name: sys.modules.pop(name) for name in list(sys.modules) if top_of(name) in tops}
+        # Only a helper can have modules inside it, so without any the long list is not searched.
+        names = list(sys.modules) if self.texts else tops & sys.modules.keys()
+        return {name: sys.modules.pop(name) for name in names if top_of(name) in tops}
 
     @contextmanager
     def in_force(self, *, first_run: bool = False) -> Iterator[None]:
@@ -166,12 +168,12 @@ class Helpers:
         path, others = sys.path, [each for each in sys.meta_path if isinstance(each, Helpers)]
         sys.modules.update(self.modules)
         sys.path, self._thread = self._path, threading.get_ident()
-        sys.meta_path[:] = [self, *(each for each in sys.meta_path if each not in others)]
+        # A new list, since another thread may be halfway through the old one.
+        sys.meta_path = [self, *(each for each in sys.meta_path if each not in others)]
         try:
             yield
         finally:
-            sys.meta_path.remove(self)
-            sys.meta_path[:0] = others
+            sys.meta_path = [*others, *(each for each in sys.meta_path if each is not self)]
             self._path, sys.path, self._thread = sys.path, path, None
             self.modules = self._take_out()
             sys.modules.update(hidden)

@@ -119,7 +119,7 @@ def test_progress_goes_to_a_file_as_plain_lines(cli, monkeypatch):
         (["--help"], ["numpy"]),
         (
             ["analyze", "4HPwATDgc/ABMA"],
-            ["pandas", "matplotlib", "pyarrow", "pydantic", "scipy.special"],
+            ["pandas", "matplotlib", "pyarrow", "scipy.linalg", "scipy.special"],
         ),
     ],
 )

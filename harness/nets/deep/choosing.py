@@ -11,6 +11,7 @@ from ...game.dice import ROLLS
 from ...game.moves import apply_move
 from ...machine.compiled import inline, int64, kernel
 from ..choosing import (
+    BOARD_PHASE,
     PHASE,
     POINTS,
     SWAPS,
@@ -80,7 +81,7 @@ def _prepare(player: Player, board: Ints, work: _Work) -> None:
 
 @inline
 def _shortlisted(player: Player, count: int, shortlist: Shortlist, work: _Work) -> int:
-    moves, phase = work.moves, work.moves.sides[4]
+    moves, phase = work.moves, work.moves.sides[BOARD_PHASE]
     table, last = player.scout.first[phase], player.scout.last[phase]
     for index in range(count):
         swaps, facts = moves.swaps[index], moves.facts[index]

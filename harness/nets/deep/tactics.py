@@ -12,11 +12,20 @@ from ...game.moves import highest, occupied
 from ...machine.compiled import inline, int64, kernel
 
 #: A side's numbers: shots at each point, rolls that make each point, and 16 totals.
-_SHOTS, _MAKES, _TOTALS = 0, 24, 48
+_SHOTS, _TOTALS = 0, 48
+#: The totals that count rolls: those that hit; the pips that they cost the other side; those that
+#: hit twice; that point on a blot; that make a good point.
+_ALL_SHOTS, _PIPS_LOST, _DOUBLE_HITS, _POINTING, _MAKING = range(5)
+#: Those on being held: blocked rolls for the last checker, the next to last and the worst point;
+#: the rolls that would fail to enter, and that for each checker on the bar.
+_LAST_STUCK, _NEXT_STUCK, _WORST_STUCK, _CLOSED, _DANCING = range(5, 10)
+#: Those on the race. The lead is given twice, the second time more finely but only while small.
+_PIPS, _SPARE_PIPS, _PIPS_TO_PASS, _PIPS_TO_HOME, _LEAD, _SMALL_LEAD = range(10, 16)
 SIDE_TACTICS = 64
 TACTICS = 2 * SIDE_TACTICS
 #: What one roll in 36 adds to a number, of which 1,024 is one unit.
 _ROLL = 48
+_GOOD_POINTS = 0b1111100  # The 3 point to the bar point.
 #: Each set of eight points as eight bytes that are 0 or 1, so that one addition counts them all.
 _SPREAD = np.array([sum((byte >> bit & 1) << 8 * bit for bit in range(8)) for byte in range(256)])
 
@@ -91,13 +100,17 @@ def _count_rolls(board: Ints, side: int, blocked: int, blots: int, out: Ints) ->
             pips_lost += ways * (highest(hits) + 1)
             double_hits += ways * two
             pointing += ways * (hits & made > 0)
-            making += ways * (made & 0b1111100 > 0)
+            making += ways * (made & _GOOD_POINTS > 0)
     for third, counts in enumerate((hit0, hit1, hit2, made0, made1, made2)):
         for k in range(8):
-            out[8 * third + k] = _ROLL * (counts >> 8 * k & 255)
+            out[_SHOTS + 8 * third + k] = _ROLL * (counts >> 8 * k & 255)
     totals = out[_TOTALS:]
-    totals[0], totals[1], totals[2] = _ROLL * shots, 4 * pips_lost, 2 * _ROLL * double_hits
-    totals[3], totals[4] = 2 * _ROLL * pointing, _ROLL * making
+    totals[_ALL_SHOTS], totals[_PIPS_LOST], totals[_DOUBLE_HITS] = (
+        _ROLL * shots,
+        4 * pips_lost,
+        2 * _ROLL * double_hits,
+    )
+    totals[_POINTING], totals[_MAKING] = 2 * _ROLL * pointing, _ROLL * making
 
 
 def _blocked_rolls() -> Ints:
@@ -137,19 +150,19 @@ def _describe_side(board: Ints, side: int, out: Ints) -> int:
             closed += blocked >> point & 1
         for point in range(15, 25):
             worst = max(worst, _stuck(blocked, point))
-        totals[5] = _ROLL * _stuck(blocked, rear)
-        totals[6] = _ROLL * _stuck(blocked, max(highest(own ^ 1 << rear), 0))
-        totals[7] = _ROLL * worst
-        totals[8] = _ROLL * closed * closed
-        totals[9] = _ROLL * closed * closed * min(board[side, BAR], 3)
+        totals[_LAST_STUCK] = _ROLL * _stuck(blocked, rear)
+        totals[_NEXT_STUCK] = _ROLL * _stuck(blocked, max(highest(own ^ 1 << rear), 0))
+        totals[_WORST_STUCK] = _ROLL * worst
+        totals[_CLOSED] = _ROLL * closed * closed
+        totals[_DANCING] = _ROLL * closed * closed * min(board[side, BAR], 3)
     pips = spare_pips = pips_to_pass = pips_to_home = 0
     for point in range(25):
         pips += board[side, point] * (point + 1)
         spare_pips += board[side, point] * (point - 5) * (5 < point < 18)
         pips_to_home += board[side, point] * max(point - 5, 0)
         pips_to_pass += board[side, point] * max(point + 1 - past, 0)
-    totals[10], totals[11] = 8 * pips, 24 * spare_pips
-    totals[12], totals[13] = 12 * pips_to_pass, 12 * pips_to_home
+    totals[_PIPS], totals[_SPARE_PIPS] = 8 * pips, 24 * spare_pips
+    totals[_PIPS_TO_PASS], totals[_PIPS_TO_HOME] = 12 * pips_to_pass, 12 * pips_to_home
     return pips
 
 
@@ -162,4 +175,4 @@ def list_tactics(board: Ints, out: Ints) -> None:
     lead = int(768 * (theirs - ours + 4) / np.sqrt(theirs + ours + 8))
     for side, ahead in enumerate((max(-lead, 0), max(lead, 0))):
         totals = out[side * SIDE_TACTICS + _TOTALS :]
-        totals[14], totals[15] = ahead // 2, min(ahead, 1024)
+        totals[_LEAD], totals[_SMALL_LEAD] = ahead // 2, min(ahead, 1024)

@@ -7,7 +7,7 @@ from ...game.walk import DEAD
 from ...nets.deep.choosing import Shortlist, weigh_moves
 from ...nets.deep.forward import outputs_of
 from ...nets.deep.weights import Player
-from ...search.states import state_equities
+from ...search.states import EQUITIES, state_equities
 from .self_play import backed_up
 from .starts import KINDS, rare_start
 
@@ -30,5 +30,7 @@ def residuals(player: Player, games: int) -> dict[str, float]:
             seen.append(boards := boards[~is_over(boards)])
         every = np.concatenate(seen)
         said = state_equities(outputs_of(player, every))[DEAD]
-        found[kind] = float(np.sqrt(np.mean((backed_up(player, every)[5 + DEAD] - said) ** 2)))
+        found[kind] = float(
+            np.sqrt(np.mean((backed_up(player, every)[EQUITIES][DEAD] - said) ** 2))
+        )
     return found

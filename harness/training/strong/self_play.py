@@ -14,7 +14,7 @@ from ...nets.deep.weights import Player
 from ...nets.inputs import inputs_of
 from ...search import states
 from ...search.rolls import mean_over_rolls
-from ...search.states import after_cube_action, from_other_chair, judged, turned
+from ...search.states import CHANCES, EQUITIES, after_cube_action, from_other_chair, judged, turned
 from ..targets import carried_back, labels_of
 from .starts import KINDS, rare_start
 
@@ -83,7 +83,9 @@ def backed_up(player: Player, boards: Ints) -> Floats:
     for part in np.array_split(boards, len(boards) // _CHUNK + 1):
         after, outputs = best_of_each_roll(player, part, _IN_BACKUPS)
         theirs = _said(after.reshape(-1, 2, 25), outputs.reshape(-1, outputs.shape[-1]))
-        ours = np.vstack([turned(theirs[:5]), from_other_chair(after_cube_action(theirs[5:]))])
+        ours = np.vstack(
+            [turned(theirs[CHANCES]), from_other_chair(after_cube_action(theirs[EQUITIES]))]
+        )
         parts.append(mean_over_rolls(ours.reshape(len(ours), *after.shape[:2])))
     return np.hstack(parts)
 
@@ -131,11 +133,11 @@ def _play(player: Player, boards: Ints, rng: np.random.Generator) -> tuple[_Turn
 
 def _worth_labelling(turns: _Turns, rng: np.random.Generator) -> Bools:
     """Leave out most of the openings, which repeat, and of the games that are decided."""
-    five = turns.outputs
-    gammons = five[:, [1, 3]]
-    open_gammon = np.minimum(gammons, 1 - gammons).sum(axis=1) > 0.01
-    decided = (np.abs(five[:, 0] - 0.5) > 0.495) & ~open_gammon
-    return rng.random(len(five)) < np.where(decided | (turns.number < 2), 0.15, 1)
+    win, win_gammon, _, lose_gammon, _ = turns.outputs.T[CHANCES]
+    gammons = np.array([win_gammon, lose_gammon])
+    open_gammon = np.minimum(gammons, 1 - gammons).sum(axis=0) > 0.01
+    decided = (np.abs(win - 0.5) > 0.495) & ~open_gammon
+    return rng.random(len(win)) < np.where(decided | (turns.number < 2), 0.15, 1)
 
 
 def _carried(turns: _Turns, said: Floats, errors: Floats, carry: float) -> Floats:
@@ -148,7 +150,7 @@ def _carried(turns: _Turns, said: Floats, errors: Floats, carry: float) -> Float
     for earlier, later in zip(by_number[-2::-1], by_number[:0:-1], strict=True):
         rows = earlier[np.searchsorted(turns.game[earlier], turns.game[later])]
         later_errors = errors[:, later] + carried[:, later]
-        carried[:, rows] = carry * carried_back(later_errors, said[5:, later])
+        carried[:, rows] = carry * carried_back(later_errors, said[EQUITIES, later])
     return carried
 
 
@@ -174,7 +176,7 @@ def lesson(player: Player, games: int, taught: bool, rng: np.random.Generator) -
     said = _said(played, turns.outputs)
     wanted = said.copy()
     wanted[:, labelled] = label(played[labelled])
-    residual = float(np.sqrt(np.mean((wanted - said)[5 + DEAD, labelled] ** 2)))
+    residual = float(np.sqrt(np.mean((wanted - said)[EQUITIES][DEAD, labelled] ** 2)))
     carried = _carried(turns, said, wanted - said, 0 if taught else _CARRY)
     wanted += carried
 
