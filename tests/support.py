@@ -91,3 +91,38 @@ def wait_until(condition, seconds=120):
 
 def shard_files(store):
     return sorted(Path(store).glob("games/*/*/games/*.parquet"))
+
+
+def small_benchmark():
+    """Three checker plays and three cube positions, from two games, in the format of Higgins'."""
+    start = [0, -2, 0, 0, 0, 0, 5, 0, 3, 0, 0, 0, -5, 5, 0, 0, 0, -3, 0, -5, 0, 0, 0, 0, 2, 0]
+
+    def move(equity, *steps):
+        board = list(start)
+        for source, target in steps:
+            board[source] -= 1
+            board[target] += 1
+        return {"board": board, "cubeless_equity": equity}
+
+    def checker(seed, dice, *moves):
+        return {"kind": "checker", "seed": seed, "board": start, "dice": dice, "moves": moves}
+
+    def cube(seed, no_double, double_take, has_double, has_take):
+        return {
+            **{"kind": "cube", "seed": seed, "board": start, "tier": "rollout"},
+            **{"cube_owner": "centered", "cube_value": 1},
+            **{"equity_nd": no_double, "equity_dt": double_take},
+            **{"has_double": has_double, "has_take": has_take},
+        }
+
+    five_point, split = ((8, 5), (6, 5)), ((24, 23), (13, 10))
+    return {
+        "decisions": [
+            checker(1, [3, 1], move(0.2, *five_point), move(0, *split)),
+            checker(2, [3, 1], move(0.18, *five_point), move(0.2, *split)),
+            checker(2, [6, 1], move(0, (24, 18), (24, 23)), move(-0.1, (13, 7), (24, 23))),
+            cube(1, 0.6, 0.7, has_double=True, has_take=True),
+            cube(1, 0.8, 1.3, has_double=False, has_take=True),
+            cube(2, 1.1, 1.5, has_double=True, has_take=False),
+        ]
+    }

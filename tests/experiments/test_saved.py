@@ -14,7 +14,7 @@ from cubelab._experiments.reporting.saved import Saved
 from cubelab._experiments.running.loading import load_config
 from cubelab._experiments.running.telling import report_files, report_of
 from cubelab._harness.search.program import find_program
-from support import EXAMPLE
+from support import EXAMPLE, small_benchmark
 
 MINE = "own/mine.py:Interpolating"
 FEW = {"positions": 2, "trials": 36}
@@ -28,6 +28,7 @@ SMALL = {
     "grade": ("grade", {"strategies": [MINE, "no-cube"], "against": "bearoffs"}),
     "local-volatility": ("local-volatility", {"strategies": ["jump-local"], "check_games": 2}),
     "model-figures": ("model-figures", {}),
+    "outside": ("outside", {"file": "own/benchmark.json", "bots": ["fast", "strong-1ply"]}),
     "paper": ("paper", {"exact.values": ALPHAS}),
     "remote-volatility": ("remote-volatility", {}),
     "rollout-check": (
@@ -81,6 +82,7 @@ def test_a_report_is_told_again_from_its_folder_alone_and_fits_a_column(kind):
             pytest.skip("GNU Backgammon is not installed")
     Path("own").mkdir()
     Path("own/mine.py").write_text(EXAMPLE.read_text())
+    Path("own/benchmark.json").write_text(json.dumps(small_benchmark()))
     name, settings = SMALL[kind]
     cubelab.run(name, overrides={"games": 60, "evaluator": "fast", **settings}, out="out", jobs=1)
     Path("own/mine.py").unlink()

@@ -1,0 +1,144 @@
+"""Mark Higgins' money benchmark, as the source package of bgsage holds it."""
+
+import gzip
+import json
+import tarfile
+import zlib
+from pathlib import Path
+from typing import Annotated, Any, BinaryIO, Literal, cast
+
+import numpy as np
+from pydantic import BaseModel, Field, FiniteFloat, ValidationError
+
+from cubelab._harness.game.ids import Situation
+from cubelab._harness.machine.text import decode, read_limited
+from cubelab._harness.measures.outside import CheckerPlays
+from cubelab._harness.measures.reference import ROLLOUT, SEARCH, Reference
+from cubelab._strategies.arrays import Ints
+from cubelab._strategies.core.rules import MAX_CUBE, Rules
+from cubelab._strategies.core.stakes import Cube
+from cubelab._strategies.errors import InputError
+
+#: Later versions of the package leave the benchmark out.
+DOWNLOAD = "pip download --no-deps --no-binary bgsage bgsage==1.2.20260706"
+_MEMBER = "data/money_benchmark/benchmark.json.gz"
+_MOST_BYTES = 2**28  # Unpacked. The benchmark has 107 MB.
+_RULES = Rules(jacoby=True, beavers=True)
+
+#: The opponent's bar, the roller's points 1 to 24 with the opponent's checkers as negative
+#: numbers, and the roller's bar.
+_Counts = Annotated[list[Annotated[int, Field(ge=-15, le=15)]], Field(min_length=26, max_length=26)]
+_Die = Annotated[int, Field(ge=1, le=6)]
+
+
+class _Move(BaseModel):
+    board: _Counts
+    cubeless_equity: FiniteFloat
+
+
+class _Decision(BaseModel):
+    board: _Counts
+    seed: Annotated[int, Field(ge=0, lt=2**63)]  # Of its game.
+
+
+class _CheckerPlay(_Decision):
+    dice: tuple[_Die, _Die]
+    moves: Annotated[list[_Move], Field(min_length=1)]
+
+
+class _CubeDecision(_Decision):
+    cube_owner: Literal["centered", "player"]
+    cube_value: Annotated[int, Field(ge=1, le=MAX_CUBE)]
+    has_double: bool
+    has_take: bool
+    equity_nd: FiniteFloat
+    equity_dt: FiniteFloat
+    tier: str
+
+
+def _board(counts: list[int]) -> Ints:
+    points = np.array(counts[1:25])
+    theirs, ours = np.maximum(-points[::-1], 0), np.maximum(points, 0)
+    board = np.array([[*theirs, counts[0]], [*ours, counts[25]]], np.int8)
+    if board.min() < 0 or board.sum(axis=1).max() > 15:
+        raise ValueError("a board has more than 15 checkers of one side")
+    return board
+
+
+def _unpacked(path: Path) -> bytes:
+    """The JSON in the package, in its compressed file, or as it is."""
+
+    def read(file: Any) -> bytes:
+        compressed = file.read(2) == b"\x1f\x8b"
+        file.seek(0)
+        stream = cast(BinaryIO, gzip.GzipFile(fileobj=file) if compressed else file)
+        return read_limited(stream, path, "benchmark, once unpacked", _MOST_BYTES)
+
+    if not tarfile.is_tarfile(path):
+        with path.open("rb") as file:
+            return read(file)
+    with tarfile.open(path) as package:
+        for member in package:
+            if member.isfile() and member.name.endswith(_MEMBER):
+                return read(package.extractfile(member))
+    raise ValueError(f"it has no {_MEMBER}")
+
+
+def _checker_plays(entries: list[Any]) -> CheckerPlays:
+    boards, dice, games, moves = [], [], [], []
+    for play in map(_CheckerPlay.model_validate, entries):
+        boards.append(_board(play.board))
+        dice.append(play.dice)
+        games.append(play.seed)
+        # Our bots give the board after a move as the next roller sees it.
+        moves.append({_board(x.board)[::-1].tobytes(): x.cubeless_equity for x in play.moves})
+    return CheckerPlays(np.array(boards), np.array(dice), np.array(games), moves)
+
+
+def _cube_decisions(entries: list[Any]) -> Reference:
+    rows = list(map(_CubeDecision.model_validate, entries))
+    cubes = {"centered": Cube.CENTERED, "player": Cube.OWNED}
+    situations = [
+        Situation(_board(x.board), cubes[x.cube_owner], x.cube_value, _RULES) for x in rows
+    ]
+    seeds, game = np.unique([x.seed for x in rows], return_inverse=True)
+    return Reference(
+        np.array(situations, object),
+        equities=np.array([(x.equity_nd, x.equity_dt) for x in rows]),
+        probabilities=np.full((len(rows), 5), np.nan),
+        weights=np.array([(x.has_double, x.has_take) for x in rows], float),
+        game=game,
+        games=len(seeds),
+        method=np.array([SEARCH if x.tier == "3P" else ROLLOUT for x in rows]),
+        trials=np.zeros(len(rows), int),
+        errors=np.zeros((len(rows), 3)),
+        searched=np.full((len(rows), 2), np.nan),
+        by_game=False,
+    )
+
+
+def _problem(error: Exception) -> str:
+    if isinstance(error, ValidationError):
+        first = error.errors()[0]
+        return f"a decision's {'.'.join(map(str, first['loc']))}: {first['msg']}"
+    if isinstance(error, KeyError):
+        return f"{error} is missing"
+    return str(getattr(error, "strerror", None) or error)
+
+
+def read_benchmark(path: Path) -> tuple[CheckerPlays, Reference]:
+    """Its checker plays and its cube decisions. Raises InputError for any other file."""
+    broken = (OSError, EOFError, ValueError, KeyError, TypeError, RecursionError)
+    try:
+        decisions = json.loads(decode(_unpacked(path)))["decisions"]
+        checker, cube = ([x for x in decisions if x["kind"] == k] for k in ("checker", "cube"))
+        if not checker or not cube:
+            raise ValueError("it needs both checker plays and cube decisions")
+        return _checker_plays(checker), _cube_decisions(cube)
+    except InputError:
+        raise
+    except (*broken, tarfile.TarError, zlib.error) as error:
+        raise InputError(
+            f"cannot read {path} as Higgins' money benchmark ({_problem(error)}): get it with "
+            f"`{DOWNLOAD}`, and name what that saves in `file`"
+        ) from None

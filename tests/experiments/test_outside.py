@@ -1,0 +1,78 @@
+"""The kind `outside`, on a small benchmark of our own making in the format of Higgins'."""
+
+import gzip
+import json
+import tarfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cubelab
+from cubelab._harness.measures.outside import rating
+from support import small_benchmark
+
+QUICK = {"bots": ["gnubg-nn"], "strategies": ["no-cube"]}
+
+
+def run(file, **settings):
+    cubelab.run("outside", overrides={"file": file, **QUICK, **settings}, out="out", jobs=1)
+    return cubelab.load_results("out").tables
+
+
+def test_the_ratings_are_those_worked_out_by_hand():
+    Path("b.json").write_text(json.dumps(small_benchmark()))
+    tables = run("b.json")
+    # The bot makes the five point with 3-1, which the file puts 0.02 behind another move in
+    # one game of the two. Its 6-1 is not listed, and counts as 0.1 behind.
+    (checkers,) = tables["checkers"].to_dict("records")
+    assert (checkers["decisions"], checkers["unjudged"]) == (3, 1)
+    assert checkers["pr"] == pytest.approx(500 * 0.12 / 3)
+    # no-cube misses a double worth 0.1, and takes at 1.3. Two more errors are not counted.
+    (cube,) = tables["cube"].to_dict("records")
+    assert cube["decisions"] == 4
+    assert cube["pr"] == pytest.approx(500 * 0.4 / 4)
+
+
+def test_the_package_and_the_compressed_file_give_what_the_plain_one_does():
+    text = json.dumps(small_benchmark())
+    Path("b.json").write_text(text, encoding="utf-8-sig")
+    Path("b.json.gz").write_bytes(gzip.compress(text.encode()))
+    with tarfile.open("b.tar.gz", "w:gz") as package:
+        package.add("b.json.gz", "bgsage-1/data/money_benchmark/benchmark.json.gz")
+    plain = run("b.json")
+    for name in ("b.json.gz", "b.tar.gz"):
+        assert all(table.equals(plain[key]) for key, table in run(name).items())
+
+
+def test_a_game_played_twice_over_is_no_surer_than_once():
+    rng = np.random.default_rng(0)
+    lost, game = rng.exponential(0.01, 400), np.arange(400)
+    once = rating(lost, np.ones(400), game).pr
+    assert once.se == pytest.approx(500 * lost.std(ddof=1) / 20)
+    assert rating(np.tile(lost, 2), np.ones(800), np.tile(game, 2)).pr == pytest.approx(once)
+
+
+def spoilt(**changes):
+    benchmark = small_benchmark()
+    benchmark["decisions"][0] |= changes
+    return json.dumps(benchmark).encode()
+
+
+@pytest.mark.parametrize(
+    ("data", "said"),
+    [
+        (None, "No such file"),
+        (b"", "Expecting value"),
+        (b"{}", "'decisions' is missing"),
+        (gzip.compress(spoilt())[:-20], "ended before"),
+        (spoilt(dice=[7, 1]), "dice.0"),
+        (spoilt(board=[15] * 26), "more than 15"),
+    ],
+    ids=["missing", "empty", "other JSON", "cut short", "dice", "board"],
+)
+def test_another_file_is_refused_with_the_way_to_get_the_benchmark(cli, data, said):
+    if data is not None:
+        Path("b.gz").write_bytes(data)
+    message = cli("run", "outside", "--set", "file=b.gz", "--set", "strategies=[]", code=2).err
+    assert "b.gz" in message and said in message and "pip download" in message
