@@ -21,7 +21,7 @@ from .base import Evaluator, Rows
 from .together import play_together
 
 #: The moves that the net weighs for a roll: in a game, and among the 21 of a search.
-_TO_PLAY, _IN_SEARCH = Shortlist(6, 0.08), Shortlist(3, 0.04)
+_TO_PLAY, _IN_SEARCH = Shortlist(8, 0.12), Shortlist(5, 0.08)
 #: With a ply of search, the net weighs the first of these, and its best are then searched.
 _BEFORE_SEARCH, _TO_SEARCH = Shortlist(10, 0.2), Shortlist(5, 0.08)
 
