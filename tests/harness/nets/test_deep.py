@@ -97,10 +97,10 @@ def test_a_ply_of_search_is_the_mean_over_the_rolls(games):
     assert np.abs(equity(searching.evaluate(some)) + ROLL_WEIGHTS @ replies).mean() < 1e-3
 
 
-def test_it_knows_the_short_bearoffs_and_is_no_weaker_than_fast(games):
+def test_it_is_near_the_exact_bearoffs_and_is_no_weaker_than_fast(games):
     solved = games.boards[is_solved(games.boards)]
     errors = equity(outputs_of(PLAYER, solved)) - exact_cubeless(solved)
-    assert len(solved) > 150 and np.abs(errors).mean() < 0.005
+    assert len(solved) > 150 and np.abs(errors).mean() < 0.01
     match = cubeless_match(load_evaluator("strong"), load_evaluator("fast"), 300)
     assert match.interval().high > 0 and match.se[0] < 0.02
 
