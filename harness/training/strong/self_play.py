@@ -19,7 +19,7 @@ from ..targets import carried_back, labels_of
 from .starts import KINDS, rare_start
 
 #: In a game the net weighs far more moves than in a backup, so that its scout can learn from them.
-_IN_GAMES, _IN_BACKUPS = Shortlist(10, np.inf), Shortlist(3, 0.03)
+_IN_GAMES, _IN_BACKUPS = Shortlist(10, np.inf), Shortlist(5, 0.06)
 #: The share of games that begin at a rare position, and of turns at which the rival is played.
 _RARE_STARTS, _EXPLORING = 0.15, 0.04
 #: An untrained net can play for ever.
