@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from .limits import dead_equities, equities_between, live_equities
 from .positions import TIE, Decisions, Equities, Positions, equity_range, stakes_of
+from .rungs import Rung
 from .stakes import PASSED, Cube, after_double, after_take
 
 
@@ -26,6 +27,8 @@ class Choices(NamedTuple):
 
 
 def _dead(positions: Positions) -> Equities:
+    if rung := Rung.of(positions):
+        return Equities(rung.dead, rung.dead, rung.dead)
     return dead_equities(positions.p, positions.w, positions.l, stakes_of(positions).jacoby)
 
 
@@ -73,7 +76,7 @@ def answered(take: Floats, beaver: Floats | None) -> tuple[Floats, Floats]:
 
 
 def choices_from(equities: Equities, positions: Positions, bounded: bool = True) -> Choices:
-    """Weigh the cube actions by a model's equities."""
+    """Weigh the cube actions by a model's equities, for money."""
     stakes = stakes_of(positions)
     centered, owned, unavailable = under_stakes(equities, positions, bounded)
     if stakes.doubled().is_dead:
@@ -85,6 +88,14 @@ def choices_from(equities: Equities, positions: Positions, bounded: bool = True)
         afterwards = _dead(positions).unavailable if stakes.beaver_kills_cube else unavailable
         beaver = after_take(after_take(afterwards))
     return Choices(centered, owned, *answered(after_take(unavailable), beaver))
+
+
+def choices_at_score(held: Floats, unavailable_above: Floats, positions: Positions) -> Choices:
+    """Weigh the cube actions by a model's equity on this rung and on the next. A rung has only one
+    cube that the roller may double, so `held` serves for no double and no redouble alike."""
+    stakes, never = stakes_of(positions), np.full(len(positions), -np.inf)
+    take = stakes.from_next_rung(unavailable_above) if stakes.may_double(Cube.OWNED) else never
+    return Choices(held, held, take, never)
 
 
 def decisions_from(choices: Choices) -> Decisions:

@@ -11,7 +11,8 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, Real
 from ..errors import InputError
 from . import boards
-from .rules import Rules
+from .rules import Rules, score_of
+from .scores import Score
 from .source import AssumedContact, Source
 from .stakes import ENDINGS, Cube, Stakes
 
@@ -43,6 +44,19 @@ class Decisions(NamedTuple):
     redouble: Bools
     take: Bools
     beaver: Bools | bool = False
+
+
+class AtStake(NamedTuple):
+    """What the roller gets for a single game, a gammon and a backgammon that is won or lost.
+
+    All are in the units of the present cube, in which a pass is +1, so losses are negative.
+    """
+
+    cube: int
+    wins: tuple[float, ...]
+    losses: tuple[float, ...]
+    doubled_wins: tuple[float, ...]
+    doubled_losses: tuple[float, ...]
 
 
 #: Where each stands in `Decisions`.
@@ -77,6 +91,8 @@ def _check_probabilities(five: Floats) -> None:
             raise InputError(f"probabilities[{row}] is {five[row].tolist()}: {fix}")
 
 
+#: What a batch caches that does not depend on its rules or its cube.
+_BY_BOARD = {"p", "w", "l", "boards", "pips", "race", "bearoff", "_rows", "_most_points"}
 #: The source of a batch that a user has made from bare probabilities.
 _USERS_OWN = Source()
 
@@ -123,7 +139,11 @@ class Positions:
 
     def __getitem__(self, index: Any) -> "Positions":
         chosen = np.atleast_1d(np.arange(len(self))[index])
-        return replace(self, probabilities=self.probabilities[chosen], _selected=self._rows[chosen])
+        five = self.probabilities.take(chosen, axis=0)
+        some = replace(self, probabilities=five, _selected=self._rows[chosen])
+        if shares := vars(self).get("_gammon_shares"):  # A match selects from a batch many times.
+            vars(some)["_gammon_shares"] = tuple(share[chosen] for share in shares)
+        return some
 
     @cached_property
     def _rows(self) -> Ints:
@@ -132,9 +152,36 @@ class Positions:
     @cached_property
     def _stakes(self) -> Stakes:
         """Where the rows' cubes differ, these are the stakes of the lowest."""
-        if self.last_double:
+        if self.last_double and not self.score:
             return Stakes(self.rules.jacoby, self.rules.beavers, doubles_left=1)
         return Stakes.of(self.rules, int(np.min(self._cube)))
+
+    @property
+    def score(self) -> Score | None:
+        """The roller's `away`, `opponent_away` and `crawford` in a match, or None for money."""
+        return score_of(self.rules)
+
+    @property
+    def stakes(self) -> AtStake:
+        """What each end of the game is worth, at the present cube and at twice its value."""
+        now, cube = self._stakes, int(np.min(self._cube))
+        above, held = now.doubled(), Cube.of_roller(cube)
+        return AtStake(
+            cube,
+            tuple(float(now.worth(held, points)) for points in ENDINGS),
+            tuple(-float(now.cost(held, points)) for points in ENDINGS),
+            tuple(float(now.from_next_rung(above.worth(Cube.OWNED, x))) for x in ENDINGS),
+            tuple(float(now.from_next_rung(-above.cost(Cube.OWNED, x))) for x in ENDINGS),
+        )
+
+    @cached_property
+    def _gammon_shares(self) -> tuple[Floats, ...]:
+        """The shares of wins that are gammons and that are backgammons; then those of losses."""
+        wholes = self.p, self.p, 1 - self.p, 1 - self.p
+        return tuple(
+            np.divide(part, whole, out=np.zeros(len(self)), where=whole > 0).clip(0, 1)
+            for part, whole in zip(self.probabilities[:, 1:].T, wholes, strict=True)
+        )
 
     @cached_property
     def _most_points(self) -> tuple[Real, Real]:
@@ -186,20 +233,20 @@ class Positions:
         pips: Ints = _read_only(boards.pips(self.boards))
         return pips
 
-    def _phase(self, test: Callable[[Ints], Bools]) -> Bools:
+    def _phase(self, find: Callable[[], Bools]) -> Bools:
         assumed = self._source.assumes_contact
-        found: Bools = _read_only(np.zeros(len(self), bool) if assumed else test(self.boards))
+        found: Bools = _read_only(np.zeros(len(self), bool) if assumed else find())
         return found
 
     @cached_property
     def race(self) -> Bools:
         """Whether contact is broken."""
-        return self._phase(boards.is_race)
+        return self._phase(lambda: self._source.races(self._rows))
 
     @cached_property
     def bearoff(self) -> Bools:
         """Whether both sides have all their checkers at home. A bearoff is also a race."""
-        return self._phase(boards.is_bearoff)
+        return self._phase(lambda: boards.is_bearoff(self.boards))
 
     def volatility(self, method: str = "net", measure: str = "mean") -> Floats:
         """The size of the jump in `p` over the next two rolls.
@@ -254,25 +301,50 @@ def equity_range(positions: Positions, cube: Cube) -> tuple[Real, Real]:
 
     A player can always pass, so no later double takes it outside of that.
     """
-    win, loss = positions._most_points
-    return -positions._stakes.worth(cube, loss), positions._stakes.worth(cube, win)
+    stakes, (win, loss) = positions._stakes, positions._most_points
+    if positions.score:  # A table gives few values, and this is much the quicker way to them.
+        most, least = stakes.worth(cube, ENDINGS[-1]), -stakes.cost(cube, ENDINGS[-1])
+        return np.where(loss > 1, least, -1.0), np.where(win > 1, most, 1.0)
+    return -stakes.cost(cube, loss), stakes.worth(cube, win)
+
+
+def gammon_shares(positions: Positions) -> tuple[Floats, ...]:
+    return positions._gammon_shares
+
+
+def _under(positions: Positions, rules: Rules, cube: int | Ints) -> Positions:
+    """The same positions, with what is known of them already, under other rules and cube."""
+    changed = replace(positions, rules=rules, last_double=False, _cube=cube)
+    if rules.match:  # A match asks for many such copies.
+        vars(changed).update(p=positions.p, _gammon_shares=positions._gammon_shares)
+    vars(changed).update({name: x for name, x in vars(positions).items() if name in _BY_BOARD})
+    return changed
+
+
+def under_rules(positions: Positions, rules: Rules) -> Positions:
+    """The same positions under other rules, with the cube at 1."""
+    return _under(positions, rules, 1)
+
+
+def _cube_matters(rules: Rules) -> bool:
+    return rules.cube_limit is not None or rules.match is not None
 
 
 def at_cube(positions: Positions, value: int | Ints) -> Positions:
-    """The same positions with the cube at this value, which matters only under a cube limit.
+    """The same positions with the cube at this value, which matters under a limit or at a score.
 
     An array gives each row of a whole batch its own value. Only `by_cube` heeds that.
     """
-    if positions.rules.cube_limit is None:
+    if not _cube_matters(positions.rules):
         return positions
-    return replace(positions, last_double=False, _cube=value)
+    return _under(positions, positions.rules, value)
 
 
 def at_stakes(positions: Positions, stakes: Stakes) -> Positions:
     """The same positions under other stakes."""
     if stakes == positions._stakes:
         return positions
-    return replace(positions, rules=stakes.as_rules(), last_double=False, _cube=1)
+    return _under(positions, *stakes.as_rules())
 
 
 def by_cube(positions: Positions) -> list[tuple[Ints, Positions, Positions]]:
@@ -280,7 +352,7 @@ def by_cube(positions: Positions) -> list[tuple[Ints, Positions, Positions]]:
     where a redouble is decided. The last differs for a cube of 1, since an owned one is at 2."""
     cubes = np.asarray(positions._cube)
     put_there = positions._stakes != Stakes.of(positions.rules, int(cubes.min()))
-    if positions.rules.cube_limit is None or put_there or not len(positions):
+    if not _cube_matters(positions.rules) or put_there or not len(positions):
         return [(np.arange(len(positions)), positions, positions)]
     values = cubes[positions._rows] if cubes.ndim else np.full(len(positions), cubes)
     groups: list[tuple[Ints, Positions, Positions]] = []

@@ -25,6 +25,9 @@ class Source:
     def boards(self, rows: Ints) -> Ints:
         _no_board()
 
+    def races(self, rows: Ints) -> Bools:
+        _no_board()
+
     def volatility(self, rows: Ints, method: str, measure: str) -> Floats:
         _no_board()
 
@@ -43,7 +46,7 @@ class Source:
         leaves. `key` names that model in the store, or is None if its values are not kept."""
         _no_board()
 
-    def program(self, rows: Ints, plies: int, owned: bool, jacoby: bool) -> Floats:
+    def program(self, rows: Ints, plies: int, owned: bool, stakes: Stakes) -> Floats:
         """GNU Backgammon's no double and double/take, in columns."""
         _no_board()
 

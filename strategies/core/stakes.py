@@ -1,16 +1,18 @@
 """What each end of a game is worth, and who may still double. The rules act through this alone.
 
 The cube's values form a ladder. The stakes on one rung lead to those on the next by a double, and
-the top is a dead cube. Without a cube limit every rung is the same.
+the top is a dead cube. For money without a cube limit, every rung is the same.
 """
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Real
-from .rules import Rules
+from .rules import Rules, at_score, score_of, table_of
+from .scores import KAZAROSS, MatchEquities, Score
 
 #: Equities are per unit of the present cube, so a double that is passed is worth this.
 PASSED = 1
@@ -50,7 +52,7 @@ class Cube(IntEnum):
 
 @dataclass(frozen=True)
 class Stakes:
-    """The stakes at one value of the cube, per unit of it."""
+    """The stakes at one value of the cube, per unit of it, for the player on roll."""
 
     jacoby: bool = False
     beavers: bool = False
@@ -59,15 +61,21 @@ class Stakes:
 
     @classmethod
     def of(cls, rules: Rules, value: int = 1) -> "Stakes":
+        if score := score_of(rules):
+            return MatchStakes(score=score, value=value, table=table_of(rules))
         if rules.cube_limit is None:
             return cls(rules.jacoby, rules.beavers)
         doubles_left = max((rules.cube_limit // value).bit_length() - 1, 0)
         return cls(rules.jacoby, rules.beavers, doubles_left)
 
-    def as_rules(self) -> Rules:
-        """The rules under which a cube of 1 has these stakes."""
+    def as_rules(self) -> tuple[Rules, int]:
+        """Some rules, and a value of the cube, that have these stakes."""
         limit = None if self.doubles_left is None else 2**self.doubles_left
-        return Rules(self.jacoby, self.beavers, limit)
+        return Rules(self.jacoby, self.beavers, limit), 1
+
+    def turned(self) -> "Stakes":
+        """The same stakes, for the other player."""
+        return self
 
     @property
     def is_dead(self) -> bool:
@@ -112,6 +120,14 @@ class Stakes:
         the `ENDINGS`, or their average."""
         return points if self.gammons_count(cube) else 1.0
 
+    def cost(self, cube: Cube, points: Real) -> Real:
+        """What a game costs that is lost by so many points."""
+        return self.turned().worth(cube.turned, points)
+
+    def from_next_rung(self, equity: Real) -> Real:
+        """An equity on the next rung, in the units of this one."""
+        return after_take(equity)
+
     def near(self, doubles: int) -> "Stakes":
         """These stakes, as seen by one who heeds a limit only within so many doubles of it."""
         if self.doubles_left is not None and self.doubles_left > doubles:
@@ -123,9 +139,97 @@ class Stakes:
         return self.near(2 if self.beavers else 1)
 
 
+@dataclass(frozen=True, kw_only=True)
+class MatchStakes(Stakes):
+    """At a score, equities are normalised: winning the present cube is +1, and losing it is −1."""
+
+    score: Score
+    value: int
+    table: MatchEquities = KAZAROSS
+
+    def as_rules(self) -> tuple[Rules, int]:
+        return at_score(Rules(met=self.table), self.score), self.value
+
+    def turned(self) -> "MatchStakes":
+        return self._turned
+
+    @cached_property
+    def _turned(self) -> "MatchStakes":
+        return replace(self, score=self.score.turned)
+
+    def _chance_after(self, points: int) -> float:
+        return self.table.chance(self.score.after(points * self.value))
+
+    @cached_property
+    def middle(self) -> float:
+        """The chance of winning the match that an equity of 0 stands for."""
+        return (self._chance_after(1) + self._chance_after(-1)) / 2
+
+    @cached_property
+    def unit(self) -> float:
+        """What an equity of 1 adds to that chance."""
+        return self._chance_after(1) - self.middle
+
+    def chance(self, equity: Real) -> Real:
+        """The chance of winning the match that an equity stands for."""
+        return self.middle + self.unit * equity
+
+    @cached_property
+    def wins(self) -> tuple[float, ...]:
+        """What each of the `ENDINGS` pays."""
+        return tuple((self._chance_after(points) - self.middle) / self.unit for points in ENDINGS)
+
+    @cached_property
+    def is_dead(self) -> bool:
+        return not (self.may_double(Cube.OWNED) or self.turned().may_double(Cube.OWNED))
+
+    def doubled(self) -> "MatchStakes":
+        return self._doubled
+
+    @cached_property
+    def _doubled(self) -> "MatchStakes":
+        return self if self.is_dead else replace(self, value=2 * self.value)
+
+    def may_double(self, cube: Cube) -> bool:
+        """A player who would win the match by the present cube has no use for a higher one."""
+        return cube != Cube.UNAVAILABLE and not self.score.crawford and self.value < self.score.away
+
+    @property
+    def doubles_automatically(self) -> bool:
+        """Whether the roller has nothing to lose by a double, since any loss ends the match."""
+        return self.may_double(Cube.OWNED) and self.score.opponent_away <= self.value
+
+    @property
+    def double_kills_cube(self) -> bool:
+        """This is about a cube limit. A score's equities come from its whole ladder."""
+        return False
+
+    def gammons_count(self, cube: Cube) -> bool:
+        return self.value < self.score.away
+
+    def worth(self, cube: Cube, points: Real) -> Real:
+        return np.interp(points, ENDINGS, self.wins)
+
+    def from_next_rung(self, equity: Real) -> Real:
+        above = self.doubled()
+        return (above.middle - self.middle) / self.unit + above.unit / self.unit * equity
+
+    def to_next_rung(self, equity: Real) -> Real:
+        """The inverse of `from_next_rung`."""
+        above = self.doubled()
+        return (self.chance(equity) - above.middle) / above.unit
+
+
+def chance_weights(stakes: Stakes) -> list[float]:
+    """What each of the five probabilities adds to the cubeless equity, once the cube is turned."""
+    win, gammon, backgammon = (float(stakes.worth(Cube.OWNED, points)) for points in ENDINGS)
+    loss, gammoned, backgammoned = (float(stakes.cost(Cube.OWNED, points)) for points in ENDINGS)
+    return [win + loss, gammon - win, backgammon - gammon, loss - gammoned, gammoned - backgammoned]
+
+
 def after_take(unavailable: Real) -> Real:
-    """The doubler's equity after a take, from theirs on the next rung, where the cube is not
-    theirs. Applied twice, it gives the equity after a beaver."""
+    """For money: the doubler's equity after a take, from theirs on the next rung, where the cube is
+    not theirs. Applied twice, it gives the equity after a beaver."""
     return 2 * unavailable
 
 

@@ -9,10 +9,21 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .choices import Choices, choices_from, decisions_from, possible
+from .choices import Choices, choices_at_score, choices_from, decisions_from, possible
 from .points import FINE_GRID, Points, decision_points
-from .positions import TIE, Decisions, Equities, Positions, positions_at, stakes_of
+from .positions import (
+    TIE,
+    Decisions,
+    Equities,
+    Positions,
+    at_stakes,
+    positions_at,
+    stakes_of,
+    under_rules,
+)
 from .rules import Rules
+from .rungs import Rung
+from .stakes import Cube
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,11 @@ class Strategy(ABC):
     #: The best value known of each parameter that has no default, which `key=tuned` stands for.
     tuned: ClassVar[Mapping[str, float]] = {}
 
+    @property
+    def plays_matches(self) -> bool:
+        """Whether it heeds a score. If not, it is shown every position as a money game."""
+        return True
+
     @abstractmethod
     def decide(self, positions: Positions) -> Decisions: ...
 
@@ -51,6 +67,13 @@ class Strategy(ABC):
     def settle(self, positions: Positions, decision: int) -> Bools:
         """One of the four decisions, as `decide` makes it."""
         return np.broadcast_to(self.decide(positions)[decision], len(positions))
+
+
+def shown_to(strategy: Strategy, positions: Positions) -> Positions:
+    """The batch as the strategy is to see it."""
+    if positions.score and not strategy.plays_matches:
+        return under_rules(positions, Rules())
+    return positions
 
 
 #: The built-in strategies, by name.
@@ -88,7 +111,19 @@ class Model(Strategy):
         """The decision points for one W and L, found on a grid of P."""
         return decision_points(grid, self.curves(grid, w, l, rules))
 
+    def while_held(self, positions: Positions, cube: Cube) -> Floats:
+        """At a score: one of `allowed_equities`. A model may have a quicker way to it."""
+        return self.allowed_equities(positions)[cube]
+
+    def once_taken(self, positions: Positions) -> Floats:
+        """At a score: the doubler's equity on the next rung, where the cube is unavailable."""
+        above = at_stakes(positions, stakes_of(positions).doubled())
+        return self.allowed_equities(above).unavailable
+
     def choices(self, positions: Positions) -> Choices:
+        if rung := Rung.of(positions):
+            held = self.while_held(positions, rung.cube)
+            return choices_at_score(held, self.once_taken(positions), positions)
         return choices_from(self.equities(positions), positions, self.is_bounded)
 
     def decide(self, positions: Positions) -> Decisions:
@@ -98,10 +133,21 @@ class Model(Strategy):
 _AHEAD: WeakKeyDictionary[Positions, tuple[Ints, Positions]] = WeakKeyDictionary()
 
 
+def _might_double(rung: Rung) -> Bools:
+    """Where the most that a double could give is no less than the least that waiting does."""
+    most = rung.stakes.from_next_rung(rung.above.dead)
+    least = rung.live(Cube.UNAVAILABLE) if rung.stakes.value == 1 else rung.dead
+    return np.asarray(most >= np.minimum(least, 1) - TIE)
+
+
 def _ahead(positions: Positions) -> tuple[Ints, Positions]:
-    """The positions whose cubeless equity is not negative, shared by all the models that ask."""
+    """The positions in which a double is not out of the question, shared by all the models that
+    ask. For money, they are those whose cubeless equity is not negative."""
     if positions not in _AHEAD:
-        rows = np.flatnonzero(positions.p * (positions.w + positions.l) >= positions.l - TIE)
+        if rung := Rung.of(positions):
+            rows = np.flatnonzero(_might_double(rung))
+        else:
+            rows = np.flatnonzero(positions.p * (positions.w + positions.l) >= positions.l - TIE)
         _AHEAD[positions] = rows, positions[rows]
     return _AHEAD[positions]
 
@@ -119,7 +165,8 @@ class OrderedModel(Model):
         # From behind, turning the cube may pay if it brings gammons to life, and a beaver may not
         # if it kills the cube.
         stakes = stakes_of(positions)
-        if stakes.jacoby or stakes.doubled().is_dead or stakes.beaver_kills_cube:
+        ends_soon = stakes.doubled().is_dead and not positions.score
+        if stakes.jacoby or ends_soon or stakes.beaver_kills_cube:
             return self.screen_ahead(positions)
         rows, ahead = _ahead(positions)
         decided, undecided = self.screen_ahead(ahead)
@@ -129,7 +176,7 @@ class OrderedModel(Model):
             everywhere[rows] = values
             return everywhere
 
-        from_behind = False, False, True, True  # No double or redouble; take and beaver.
+        from_behind = False, False, True, not positions.score  # No double; take; beaver.
         decisions = Decisions(*map(spread, decided, from_behind))
         if undecided is None:
             return decisions, None

@@ -53,7 +53,7 @@ class Solution:
 
 
 @lru_cache(maxsize=2)
-def _jump_weights(alphas: tuple[float, ...], jumps: str) -> tuple[Floats, Floats]:
+def jump_weights(alphas: tuple[float, ...], jumps: str) -> tuple[Floats, Floats]:
     """Matrices such that E = inside·Ê + outside·E, for Ê straight within each bucket."""
     p = np.linspace(0, 1, len(alphas))
     jump, step = p - p[:, None], p[1]
@@ -111,7 +111,7 @@ def solve(
     if not np.all((alphas >= 0) & (alphas <= 1)):
         raise InputError("alpha must be from 0 to 1 at every P: for 9.1 percent write 0.091")
     alphas = np.maximum(alphas, 1e-6)
-    inside, outside = _jump_weights(tuple(alphas), jumps)
+    inside, outside = jump_weights(tuple(alphas), jumps)
     win, loss = centered_stakes(w, l, jacoby)
     n = len(p)
 

@@ -1,10 +1,12 @@
 """Janowski's models, GNU Backgammon's use of them, and playing without the cube."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
-from ..arrays import Real
+from ..arrays import Floats, Real
 from ..core.limits import (
     dead_equities,
     dead_equity,
@@ -13,12 +15,16 @@ from ..core.limits import (
     live_take_point,
 )
 from ..core.positions import Decisions, Equities, Positions, races_if_known
+from ..core.rungs import Rung
+from ..core.stakes import Cube
 from ..core.strategy import OrderedModel, Strategy, built_in, parameter
 from ..errors import InputError
 
 
 def interpolated_equities(positions: Positions, x1: Real, x2: Real) -> Equities:
     """x·live + (1 − x)·dead, where x1 is the life of the roller's cube and x2 of the opponent's."""
+    if rung := Rung.of(positions):
+        return Equities(*(rung.interpolated(cube, x1, x2) for cube in Cube))
     p, w, l, jacoby = positions.p, positions.w, positions.l, positions.rules.jacoby
     x = x1
     if x1 is not x2:  # A centered cube is the opponent's at the take point, ours at the cash point.
@@ -29,9 +35,27 @@ def interpolated_equities(positions: Positions, x1: Real, x2: Real) -> Equities:
     return Equities(*(dead + life * (live - dead) for life, (dead, live) in lives))
 
 
+class Interpolating(OrderedModel):
+    """A model that is Janowski's, with cube lives of its own choosing."""
+
+    @abstractmethod
+    def lives(self, positions: Positions) -> tuple[Real, Real]:
+        """x1 and x2. If they are one, they should be the same object."""
+
+    def equities(self, positions: Positions) -> Equities:
+        return interpolated_equities(positions, *self.lives(positions))
+
+    def while_held(self, positions: Positions, cube: Cube) -> Floats:
+        return cast(Rung, Rung.of(positions)).interpolated(cube, *self.lives(positions))
+
+    def once_taken(self, positions: Positions) -> Floats:
+        rung = cast(Rung, Rung.of(positions))
+        return rung.above.interpolated(Cube.UNAVAILABLE, *self.lives(positions))
+
+
 @built_in("janowski")
 @dataclass(frozen=True)
-class Janowski(OrderedModel):
+class Janowski(Interpolating):
     """Interpolation between the dead and the live cube: the paper's opponent."""
 
     source = 'Janowski, "Take-Points in Money Games", as Higgins describes it'
@@ -44,16 +68,16 @@ class Janowski(OrderedModel):
         if (self.x1 is None) != (self.x2 is None) or None not in (self.x, self.x1):
             raise InputError("give either x, or both x1 and x2")
 
-    def equities(self, positions: Positions) -> Equities:
+    def lives(self, positions: Positions) -> tuple[Real, Real]:
         if self.x1 is not None:
-            return interpolated_equities(positions, self.x1, self.x2)
+            return self.x1, self.x2
         x = 0.7 if self.x is None else self.x
-        return interpolated_equities(positions, x, x)
+        return x, x
 
 
 @built_in("janowski-local")
 @dataclass(frozen=True)
-class JanowskiLocal(OrderedModel):
+class JanowskiLocal(Interpolating):
     """Janowski's model, with an index that falls in a line as the local volatility rises."""
 
     source = "cubelab, as tuned by the config `tune-janowski-local`"
@@ -61,9 +85,9 @@ class JanowskiLocal(OrderedModel):
     x: float = parameter("cube life index at a volatility of 9%", 0.706, most=1)
     slope: float = parameter("how far x falls for each unit of volatility", 1.49, most=20)
 
-    def equities(self, positions: Positions) -> Equities:
+    def lives(self, positions: Positions) -> tuple[Real, Real]:
         x = np.clip(self.x - self.slope * (positions.volatility("net") - 0.09), 0, 1)
-        return interpolated_equities(positions, x, x)
+        return x, x
 
 
 @built_in("janowski-closed")
@@ -72,6 +96,8 @@ class JanowskiClosed(OrderedModel):
     """Janowski's own closed forms, which are straight lines throughout."""
 
     source = 'Janowski, "Take-Points in Money Games"'
+
+    plays_matches = False
 
     x: float = parameter("cube life index", 0.7, most=1)
 
@@ -86,18 +112,18 @@ class JanowskiClosed(OrderedModel):
 
 @built_in("gnubg")
 @dataclass(frozen=True)
-class Gnubg(OrderedModel):
+class Gnubg(Interpolating):
     """Interpolation with x = 0.68 in contact, and from 0.6 to 0.7 in races, by the pip count."""
 
     source = "GNU Backgammon 1.07 at 0-ply"
 
-    def equities(self, positions: Positions) -> Equities:
+    def lives(self, positions: Positions) -> tuple[Real, Real]:
         x = np.full(len(positions), 0.68)
         if races_if_known(positions).any():
             # A bearoff has at most 90 pips, for which the race formula could give up to 0.6625.
             in_race = np.clip(0.55 + 0.00125 * positions.pips[:, 1], 0.6, 0.7)
             x = np.where(positions.race, np.where(positions.bearoff, 0.6, in_race), x)
-        return interpolated_equities(positions, x, x)
+        return x, x
 
 
 @built_in("no-cube")

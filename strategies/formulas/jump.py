@@ -1,22 +1,26 @@
 """The jump models as strategies: which volatilities they use, and where."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import ClassVar
 
 import numpy as np
 
 from ..arrays import Floats, Real
-from ..core.choices import choices_from, decisions_from
+from ..core.choices import choices_at_score, choices_from, decisions_from
 from ..core.limits import equity_bounds
 from ..core.points import FINE_GRID, Points
 from ..core.positions import MEASURES, METHODS, Decisions, Equities, Positions, races_if_known
 from ..core.rules import Rules
+from ..core.rungs import Rung
+from ..core.stakes import Cube
 from ..core.strategy import OrderedModel, Screened, built_in, parameter
 from ..errors import InputError
+from .at_score import LinearAtScore
 from .exact import DISTRIBUTIONS, FINEST_JUMP, MAX_BUCKETS, MIN_BUCKETS, Solution, solve
+from .exact_at_score import correction_at_score
 from .exact_table import exact_correction
 from .linear import LinearModel
 from .nonlinear import nonlinear_equities
@@ -26,6 +30,12 @@ BREAKDOWN = 0.3
 _PAPER = 'Higgins, "Cube Handling in Backgammon Money Games Under a Jump Model"'
 #: A model's curves and its points ask for the same solutions in turn.
 _solved = lru_cache(maxsize=256)(solve)
+
+
+def _bounds(positions: Positions) -> tuple[Equities, Equities]:
+    if rung := Rung.of(positions):
+        return rung.bounds()
+    return equity_bounds(positions.p, positions.w, positions.l, positions.rules.jacoby)
 
 
 @dataclass(frozen=True)
@@ -42,7 +52,11 @@ class JumpModel(OrderedModel):
 
     @abstractmethod
     def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
-        """The model's equities, before any bound is applied."""
+        """The model's equities for money, before any bound is applied."""
+
+    @abstractmethod
+    def at_score(self, positions: Positions, model: LinearAtScore, cube: Cube) -> Floats:
+        """One of its equities on the rung of `model`, likewise."""
 
     def _remote(self, positions: Positions) -> Real:
         if self.alpha_race is None:
@@ -57,15 +71,36 @@ class JumpModel(OrderedModel):
     def equities(self, positions: Positions) -> Equities:
         remote = self._remote(positions)
         local = self._local(positions, remote)
-        equities = self.formula(positions, remote, local)
+        if rung := Rung.of(positions):
+            model = LinearAtScore(rung, remote, local)
+            equities = Equities(*(self.at_score(positions, model, cube) for cube in Cube))
+        else:
+            equities = self.formula(positions, remote, local)
         # Where the dead and the live centered equity cross, the true one need not lie between
         # them, so the paper's constant model is left as it is. E_U goes by the remote α alone.
         doubtful = (local != remote) | (remote > BREAKDOWN)
         if not np.any(doubtful):
             return equities
-        bounds = equity_bounds(positions.p, positions.w, positions.l, positions.rules.jacoby)
-        bounded = map(np.clip, equities, *bounds)
+        bounded = map(np.clip, equities, *_bounds(positions))
         return Equities(*map(np.where, (doubtful, doubtful, remote > BREAKDOWN), bounded, equities))
+
+    def while_held(self, positions: Positions, cube: Cube) -> Floats:
+        rung, remote = Rung.of(positions), self._remote(positions)
+        if rung is None or np.any(remote > BREAKDOWN):
+            return super().while_held(positions, cube)
+        local = self._local(positions, remote)
+        equity = self.at_score(positions, LinearAtScore(rung, remote, local), cube)
+        if not np.any(doubtful := local != remote):
+            return equity
+        live = rung.live(cube)
+        bounded = np.clip(equity, np.minimum(rung.dead, live), np.maximum(rung.dead, live))
+        return np.where(doubtful, bounded, equity)
+
+    def once_taken(self, positions: Positions) -> Floats:
+        rung, remote = Rung.of(positions), self._remote(positions)
+        if rung is None or np.any(remote > BREAKDOWN):
+            return super().once_taken(positions)
+        return self.at_score(positions, LinearAtScore(rung.above, remote, remote), Cube.UNAVAILABLE)
 
     def points(self, w: float, l: float, rules: Rules, grid: Floats = FINE_GRID) -> Points:
         """The opponent's points are read from their own chair, where the local volatility is
@@ -88,16 +123,17 @@ class JumpModel(OrderedModel):
         if self.local != "lookahead":
             return self.decide(positions), None
         constant = replace(self, local=None, scale=1.0).equities(positions)
-        low, high = equity_bounds(positions.p, positions.w, positions.l, positions.rules.jacoby)
-        eager, patient = (
-            decisions_from(
-                choices_from(extreme._replace(unavailable=constant.unavailable), positions)
-            )
-            for extreme in (
-                Equities(*map(np.minimum, low, constant)),
-                Equities(*map(np.maximum, high, constant)),
-            )
-        )
+        low, high = _bounds(positions)
+
+        def decisions(extreme: Equities) -> Decisions:
+            if rung := Rung.of(positions):
+                held, taken = extreme[rung.cube], self.once_taken(positions)
+                return decisions_from(choices_at_score(held, taken, positions))
+            extreme = extreme._replace(unavailable=constant.unavailable)
+            return decisions_from(choices_from(extreme, positions))
+
+        eager = decisions(Equities(*map(np.minimum, low, constant)))
+        patient = decisions(Equities(*map(np.maximum, high, constant)))
         return patient, Decisions(*map(np.not_equal, eager, patient))
 
 
@@ -112,6 +148,9 @@ class JumpLinear(JumpModel):
     def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
         w, l, jacoby = positions.w, positions.l, positions.rules.jacoby
         return LinearModel(w, l, remote, local, jacoby, self._as_2012).equities(positions.p)
+
+    def at_score(self, positions: Positions, model: LinearAtScore, cube: Cube) -> Floats:
+        return (replace(model, as_2012=True) if self._as_2012 else model).linear(cube)
 
 
 @built_in("jump-linear-2012")
@@ -133,6 +172,9 @@ class JumpNonlinear(JumpModel):
     def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
         linear = LinearModel(positions.w, positions.l, remote, local, positions.rules.jacoby)
         return nonlinear_equities(linear, positions.p)
+
+    def at_score(self, positions: Positions, model: LinearAtScore, cube: Cube) -> Floats:
+        return model.nonlinear(cube)
 
 
 @built_in("jump-exact")
@@ -161,14 +203,21 @@ class JumpExact(JumpNonlinear):
         solution = self.solution(w, l, rules)
         return solution.at(p) if solution else super().curves(p, w, l, rules)
 
-    def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
-        def at(alpha: float) -> Floats:
-            return exact_correction(positions, alpha, self.jumps, int(self.buckets))
+    def _by_phase(self, positions: Positions, correction: Callable[..., Floats]) -> Floats:
+        """A correction, with each position's own remote volatility."""
+        found = correction(self.alpha, self.jumps, int(self.buckets))
+        if self.alpha_race is None:
+            return found
+        in_race = correction(self.alpha_race, self.jumps, int(self.buckets))
+        return np.where(races_if_known(positions), in_race, found)
 
-        correction = at(self.alpha)
-        if self.alpha_race is not None:
-            correction = np.where(races_if_known(positions), at(self.alpha_race), correction)
+    def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
+        correction = self._by_phase(positions, partial(exact_correction, positions))
         return Equities(*(correction + super().formula(positions, remote, local)))
+
+    def at_score(self, positions: Positions, model: LinearAtScore, cube: Cube) -> Floats:
+        correction = self._by_phase(positions, partial(correction_at_score, model.rung, cube))
+        return np.asarray(correction + model.nonlinear(cube))
 
 
 @built_in("jump-local")

@@ -44,6 +44,8 @@ def thorp_counts(boards: Ints) -> Ints:
 
 
 class RaceRule(Strategy):
+    plays_matches = False
+
     @abstractmethod
     def by_count(self, boards: Ints) -> tuple[Bools, Bools, Bools]:
         """Double, redouble and take."""

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..arrays import Floats
 from ..core.choices import Choices, choices_from
 from ..core.positions import REDOUBLES, Equities, Positions, source_of, stakes_of
+from ..core.stakes import Cube, MatchStakes
 from ..core.strategy import Model, built_in, parameter
 from .learned import Learned
 from .staged import MAX_PLIES, Staged, whole_plies
@@ -36,16 +39,28 @@ class GnubgProgram(Staged):
     def _ask(self, positions: Positions, owned: bool) -> Floats:
         """Its no double and its double/take, in rows."""
         source, rows = source_of(positions)
-        return source.program(rows, int(self.plies), owned, stakes_of(positions).jacoby).T.astype(
-            float
-        )
+        return source.program(rows, int(self.plies), owned, stakes_of(positions)).T.astype(float)
 
     def stage(self, positions: Positions, number: int, decision: int) -> Choices:
+        if positions.score:
+            return self.choices(positions)
         if stakes_of(positions).doubled().is_dead:  # It knows no cube limit, so all three count.
             return self.choices(positions)
         held, taken = self._ask(positions, decision == REDOUBLES)
         return choices_from(Equities(held, held, taken / 2), positions)
 
+    def choices(self, positions: Positions) -> Choices:
+        stakes = stakes_of(positions)
+        if not isinstance(stakes, MatchStakes):
+            return super().choices(positions)
+        if not stakes.may_double(Cube.OWNED):  # The program has no decision to show.
+            return self.first.choices(positions)
+        held, taken = self._ask(positions, owned=stakes.value > 1)
+        return Choices(held, held, taken, np.full(len(positions), -np.inf))
+
     def equities(self, positions: Positions) -> Equities:
+        if positions.score:  # It shows only the state of the cube that the roller may double.
+            centered, owned, *_ = self.choices(positions)
+            return Equities(centered, owned, self.first.equities(positions).unavailable)
         (centered, taken), (owned, _) = (self._ask(positions, owned) for owned in (False, True))
         return Equities(centered, owned, taken / 2)

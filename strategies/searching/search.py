@@ -38,6 +38,10 @@ class Searching(Staged):
             )
 
     @property
+    def plays_matches(self) -> bool:
+        return self.model.plays_matches
+
+    @property
     def first(self) -> Model:
         return self.model
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Bools
+from ..arrays import Bools, Ints
 from ..core.choices import Choices, decisions_from
 from ..core.positions import (
     BEAVERS,
@@ -33,6 +33,8 @@ def is_close(choices: Choices, positions: Positions, margin: float, decision: in
     """Whether an error of about `margin` in the equities could change a decision."""
     stakes, cube = stakes_of(positions), Cube.OWNED if decision == REDOUBLES else Cube.CENTERED
     doubling, taking = gains(choices.held(cube), choices.double_take)
+    if positions.score and (decision == BEAVERS or not stakes.may_double(cube)):
+        return np.zeros(len(positions), bool)
     # At twice the stake an error is twice as large, and after a beaver four times.
     if decision == TAKES:
         return np.asarray(np.abs(taking) < 2 * margin)
@@ -77,16 +79,22 @@ class Staged(Model):
     def screen(self, positions: Positions) -> Screened:
         return self._at_first(positions)
 
-    def settle(self, positions: Positions, decision: int) -> Bools:
-        answers, close = (np.array(each[decision]) for each in self._at_first(positions))
-        rows = np.flatnonzero(close)
+    def estimates(self, positions: Positions, decision: int, least: Ints | int = 0) -> Choices:
+        """The choices by which one decision is made: each position's from the stage at which it
+        stops being close, or from the stage that `least` gives if that is later."""
+        found, (source, rows) = self.first.choices(positions), source_of(positions)
+        close = source.solved(rows) | is_close(found, positions, self.margins[0], decision)
+        values, stages = np.array(found), np.broadcast_to(least, len(positions))
+        rows = np.flatnonzero(close | (stages > 0))
         for number, margin in enumerate((*self.margins[1:], 0), 1):
             if not len(rows):
                 break
-            choices = self.stage(asked := positions[rows], number, decision)
-            answers[rows] = decisions_from(choices)[decision]
-            rows = rows[is_close(choices, asked, margin, decision)]
-        return answers
+            values[:, rows] = choices = self.stage(asked := positions[rows], number, decision)
+            rows = rows[is_close(choices, asked, margin, decision) | (stages[rows] > number)]
+        return Choices(*values)
+
+    def settle(self, positions: Positions, decision: int) -> Bools:
+        return np.asarray(decisions_from(self.estimates(positions, decision))[decision])
 
     def decide(self, positions: Positions) -> Decisions:
         return Decisions(*(self.settle(positions, decision) for decision in range(4)))

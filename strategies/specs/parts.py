@@ -38,6 +38,11 @@ def decisions(positions: Positions, equities: Sequence[Any]) -> Decisions:
     """The cube actions that follow from three equities, under the rules that `positions` carry."""
     if not hasattr(equities, "__len__") or len(equities) != len(Equities._fields):
         raise InputError("equities must be three arrays: centered, owned and unavailable")
+    if checked(positions).score:
+        raise InputError(
+            "at a score, a decision also needs the equities at twice the cube: give your class a "
+            "method `equities` in place of `decide`, and cubelab will ask it for both"
+        )
     named = zip(Equities._fields, equities, strict=True)
     three = np.array([_one_each(name, values, checked(positions)) for name, values in named])
 

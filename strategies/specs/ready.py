@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arrays import Ints
 from ..core.positions import Decisions, Equities, Positions, by_cube, checked, stakes_of
-from ..core.strategy import Model
+from ..core.stakes import Cube
+from ..core.strategy import Model, shown_to
 from .spec import Spec
 
 
@@ -20,10 +21,11 @@ def as_played(decide: Callable[[Ints, Positions], Decisions], positions: Positio
     for rows, group, owned in by_cube(positions):
         stakes, said = stakes_of(group), decide(rows, group)
         redouble = said.redouble if owned is group else decide(rows, owned).redouble
-        played.double[rows] = np.logical_and(said.double, not stakes.is_dead)
-        played.redouble[rows] = np.logical_and(redouble, not stakes_of(owned).is_dead)
+        played.double[rows] = np.logical_and(said.double, stakes.may_double(Cube.CENTERED))
+        played.redouble[rows] = np.logical_and(redouble, stakes_of(owned).may_double(Cube.OWNED))
         played.take[rows] = said.take
-        np.asarray(played.beaver)[rows] = np.logical_and(said.beaver, not stakes.doubled().is_dead)
+        could_beaver = not (stakes.doubled().is_dead or positions.score)
+        np.asarray(played.beaver)[rows] = np.logical_and(said.beaver, could_beaver)
     return played
 
 
@@ -42,7 +44,9 @@ class Ready:
     def decide(self, positions: Positions) -> Decisions:
         """Whether to double, redouble, take and beaver: four arrays, with a value a position."""
         strategy = self.spec.build()
-        return as_played(lambda _, group: strategy.decide(group), checked(positions))
+        return as_played(
+            lambda _, group: strategy.decide(shown_to(strategy, group)), checked(positions)
+        )
 
 
 class ReadyModel(Ready):
@@ -50,5 +54,5 @@ class ReadyModel(Ready):
         """The roller's equity without doubling, for a centered, owned and unavailable cube."""
         model, found = cast(Model, self.spec.build()), np.empty((3, len(checked(positions))))
         for rows, group, _ in by_cube(positions):
-            found[:, rows] = model.allowed_equities(group)
+            found[:, rows] = model.allowed_equities(shown_to(model, group))
         return Equities(*found)

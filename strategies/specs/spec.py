@@ -61,32 +61,32 @@ class Spec:
             return names[self.name]
 
     @property
-    def _users_class(self) -> Any:
+    def users_class(self) -> Any:
         """None for a built-in strategy."""
         return self._once("class", self._find_class)
 
     @property
     def _own_parameters(self) -> Mapping[str, Any]:
-        if self._users_class is None:
+        if self.users_class is None:
             return registry.parameters_of(registry.BUILT_IN[self.name])
-        return inspect.signature(self._users_class).parameters
+        return inspect.signature(self.users_class).parameters
 
     @property
     def _takes_any_name(self) -> bool:
         """Whether it is a user's class with `**kwargs`."""
-        parameters = self._own_parameters.values() if self._users_class else ()
+        parameters = self._own_parameters.values() if self.users_class else ()
         return any(each.kind is each.VAR_KEYWORD for each in parameters)
 
     def _is_for_search(self, key: str) -> bool:
         """Whether a parameter is the search's. One that the strategy itself names comes first."""
         if key not in _SEARCH or key in self._own_parameters:
             return False
-        if self._users_class is None:
+        if self.users_class is None:
             return not issubclass(registry.BUILT_IN[self.name], Staged)
         if not self._takes_any_name:
             return True
         searches = key == "plies" or "plies" in dict(self.values)
-        return searches and hasattr(self._users_class, "equities")
+        return searches and hasattr(self.users_class, "equities")
 
     def parameter_name(self, key: str) -> str:
         """A parameter's name as the strategy spells it."""
@@ -99,7 +99,7 @@ class Spec:
 
     def defaults(self) -> dict[str, Any]:
         """The strategy's own parameters, in order, each with its default or a stand-in for none."""
-        if self._users_class is None:
+        if self.users_class is None:
             return {name: default for name, (_, default) in self._own_parameters.items()}
         return {name: each.default for name, each in self._own_parameters.items()}
 
@@ -114,7 +114,7 @@ class Spec:
         key = self.parameter_name(key)
         if self._is_for_search(key):
             return key, registry.read_value(Searching, key, text)
-        if self._users_class is None:
+        if self.users_class is None:
             return key, registry.read_value(registry.BUILT_IN[self.name], key, text)
         return key, _user_value(str(text).strip())
 
@@ -131,10 +131,10 @@ class Spec:
         }
         own = {key: value for key, value in self.values if key not in search}
         searches = bool(search.get("plies"))
-        if self._users_class is None:
+        if self.users_class is None:
             strategy = registry.build(self.name, own)
         else:
-            strategy = adopt(str(self), self.file, self._users_class, own, as_model=searches)
+            strategy = adopt(str(self), self.file, self.users_class, own, as_model=searches)
             if "plies" in own and "plies" not in self._own_parameters:
                 logging.getLogger("cubelab").warning(
                     "%s has no method `equities`, so cubelab does not search with it: plies only "
@@ -150,7 +150,7 @@ class Spec:
                 "a search backs up equities, and this gives only decisions: drop plies"
             )
         # What a user's class depends on cannot be known, so its values are not stored.
-        key = repr(strategy) if self._users_class is None else None
+        key = repr(strategy) if self.users_class is None else None
         return Searching(strategy, key, **search)  # type: ignore[arg-type]
 
     def build(self) -> Strategy:

@@ -68,6 +68,11 @@ class _Checked:
     label: str
     file: CodeFile | None
     method: Callable[[Positions], Any]
+    heeds_score: bool
+
+    @property
+    def plays_matches(self) -> bool:
+        return self.heeds_score
 
     def _call(self, positions: Positions) -> Any:
         return call_users_code(self.file, self.method, positions)
@@ -144,8 +149,9 @@ def adopt(
         instance = call_users_code(file, cls, **values)
     except (Exception, SystemExit) as error:
         raise InputError(f"could not be constructed: {describe_failure(error, file)}") from None
+    heeds_score = bool(getattr(instance, "plays_matches", False))
     if hasattr(instance, "decide") and not (as_model and hasattr(instance, "equities")):
-        return UserRule(label, file, instance.decide)
+        return UserRule(label, file, instance.decide, heeds_score)
     if hasattr(instance, "equities"):
-        return UserModel(label, file, instance.equities)
+        return UserModel(label, file, instance.equities, heeds_score)
     raise InputError("the class needs a method `equities(positions)` or `decide(positions)`")

@@ -1,0 +1,155 @@
+"""The linear and nonlinear approximations to the jump model, at a score.
+
+docs/models.md derives them. With the stakes of money they are those of `linear.py` and
+`nonlinear.py`.
+"""
+
+import itertools
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Real
+from ..core.limits import dead_equity
+from ..core.rungs import Corner, Rung
+from ..core.stakes import PASSED, Cube
+from .linear import Line
+from .nonlinear import average_over_jump
+
+#: Stands in for a length or a slope of 0 in a division.
+_TINY = 1e-12
+
+
+def _slope(low: Corner, high: Corner) -> Real:
+    return (high[1] - low[1]) / np.maximum(high[0] - low[0], _TINY)
+
+
+def _line(low: Corner, high: Corner) -> Line:
+    slope = _slope(low, high)
+    return Line(low[1] - slope * low[0], slope)
+
+
+@dataclass(frozen=True)
+class LinearAtScore:
+    """The straight middle of each equity on one rung, and the points at which the equities bend."""
+
+    rung: Rung
+    remote: Real
+    local: Real
+    as_2012: bool = False
+
+    @cached_property
+    def above(self) -> "LinearAtScore":
+        """After a take, the remote volatility applies to both players."""
+        return LinearAtScore(self.rung.above, self.remote, self.remote)
+
+    def _at_live_cash(self, low: Corner, alpha: Real) -> Corner:
+        """The live equity that runs from `low` to the cash point, averaged over a jump there."""
+        rung = self.rung
+        if not rung.we_may_double:
+            return rung.won
+        bend = _slope(low, rung.cash) - _slope(rung.cash, rung.won)
+        cash = rung.cash[0]
+        least = np.minimum(dead_equity(cash, rung.w, rung.l), PASSED)
+        return cash, np.clip(PASSED - alpha / 2 * bend, least, PASSED)
+
+    def _at_live_take(self, high: Corner, alpha: Real) -> Corner:
+        """The same at the take point, for the live equity that runs from there to `high`."""
+        rung = self.rung
+        if not rung.they_may_double or rung.they_double_at_once:
+            return rung.take
+        bend = _slope(rung.take, high) - _slope(rung.lost, rung.take)
+        take = rung.take[0]
+        most = np.maximum(dead_equity(take, rung.w, rung.l), -PASSED)
+        return take, np.clip(alpha / 2 * bend - PASSED, -PASSED, most)
+
+    @cached_property
+    def owned(self) -> Line:
+        return _line(self.rung.lost, self._at_live_cash(self.rung.lost, self.local))
+
+    @cached_property
+    def unavailable(self) -> Line:
+        return _line(self._at_live_take(self.rung.won, self.remote), self.rung.won)
+
+    @cached_property
+    def centered(self) -> Line:
+        rung = self.rung
+        local, remote = self.local, self.remote
+        if self.as_2012:
+            local, remote = local / (rung.w + 1), remote / (rung.l + 1)
+        return _line(self._at_live_take(rung.cash, remote), self._at_live_cash(rung.take, local))
+
+    def _brought_down(self, line: Line) -> Line:
+        """A line of the rung above, in the units of this one."""
+        stakes = self.rung.stakes
+        start = stakes.from_next_rung(line.a)
+        return Line(start, stakes.from_next_rung(line.a + line.b) - start)
+
+    @cached_property
+    def doubling(self) -> Line:
+        """The roller's equity after their double is taken."""
+        return self._brought_down(self.above.unavailable)
+
+    @cached_property
+    def taking(self) -> Line:
+        """The roller's equity after they take a double."""
+        above = self.above
+        if above.rung.stakes.doubles_automatically:  # So no jump can cost them their market.
+            return self._brought_down(_line(above.rung.lost, above.rung.cash))
+        return self._brought_down(above.owned)
+
+    @cached_property
+    def take(self) -> Real:
+        return (-PASSED - self.taking.a) / self.taking.b
+
+    @cached_property
+    def cash(self) -> Real:
+        return (PASSED - self.doubling.a) / self.doubling.b
+
+    def _held(self, cube: Cube) -> tuple[Line, bool, bool]:
+        """The middle of an equity, and whether the opponent and the roller may double in it."""
+        line: Line = getattr(self, str(cube))
+        theirs = cube != Cube.OWNED and self.rung.they_may_double
+        return line, theirs, cube != Cube.UNAVAILABLE and self.rung.we_may_double
+
+    def linear(self, cube: Cube) -> Floats:
+        held, theirs, ours = self._held(cube)
+        low = (self.take, held(self.take)) if theirs else None
+        return self.rung.through(low, (self.cash, held(self.cash)) if ours else None)
+
+    def _after_cube_action(self, cube: Cube) -> list[Corner]:
+        """The corners of the linear equity, once whoever should double has done so."""
+        rung, (held, theirs, ours) = self.rung, self._held(cube)
+        low, high = self.take if theirs else 0, self.cash if ours else 1
+        first, last = [rung.lost], [rung.won]
+        their_double, our_double = low, high
+        if theirs:
+            at_take = np.maximum(held(low), -PASSED)
+            reach = (at_take + PASSED) / np.maximum(self.taking.b - held.b, _TINY)
+            their_double = np.minimum(low + reach, high)
+            too_good = low * (rung.l - PASSED) / np.maximum(rung.l + at_take, _TINY)
+            first += [(np.clip(too_good, 0, low), -PASSED), (low, -PASSED)]
+        if ours:
+            at_cash = np.minimum(held(high), PASSED)
+            reach = (PASSED - at_cash) / np.maximum(self.doubling.b - held.b, _TINY)
+            our_double = np.maximum(high - reach, low)
+            too_good = 1 - (1 - high) * (rung.w - PASSED) / np.maximum(rung.w - at_cash, _TINY)
+            last = [(high, PASSED), (np.clip(too_good, high, 1), PASSED), *last]
+        # Where both would double, the stretch without a double shrinks to a point.
+        between = (their_double + our_double) / 2
+        if theirs:
+            point = np.minimum(their_double, between) if ours else their_double
+            first.append((point, held(point)))
+        if ours:
+            point = np.maximum(our_double, between) if theirs else our_double
+            first.append((point, held(point)))
+        return first + last
+
+    def nonlinear(self, cube: Cube) -> Floats:
+        corners = self._after_cube_action(cube)
+        if len(corners) == 2:
+            return self.rung.dead
+        pieces = [(low[0], _slope(low, high)) for low, high in itertools.pairwise(corners)]
+        alpha = self.remote if cube == Cube.UNAVAILABLE else self.local
+        return np.asarray(average_over_jump(self.rung.p, -self.rung.l, pieces, alpha))
