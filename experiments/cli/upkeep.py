@@ -42,9 +42,7 @@ def bench(
 
 
 def train(
-    net: Annotated[
-        str, Argument(metavar="NET", help="strong, fast, scout, volatility or learned.")
-    ],
+    net: Annotated[str, Argument(metavar="NET", help="strong, fast, scout or volatility.")],
     out: Annotated[
         Path | None, Option("--out", metavar="FILE", help="runs/NET.npz by default.")
     ] = None,
@@ -63,7 +61,7 @@ def train(
     """Retrain one of the shipped nets. Needs the extra `train`."""
     from importlib.util import find_spec
 
-    from cubelab._harness.nets.weights import compact, to_bytes
+    from cubelab._harness.nets.weights import STRONG, to_bytes
     from cubelab._harness.work.pool import Pool
     from cubelab._strategies.core.spelling import choose, parse_within
     from cubelab._strategies.errors import InputError
@@ -72,8 +70,9 @@ def train(
     from .common import read, read_fields
 
     net = choose(net, ("fast", "volatility", "scout", "learned", "strong"), "net")
-    settings = read_fields({"seed": seed})["seed"], read("effort", parse_within, effort, 1e-6, 100)
     out, cores = out or Path("runs") / f"{net}.npz", Pool(jobs).cores
+    net = "strong" if net == "learned" else net  # That strategy's net is the bot's.
+    settings = read_fields({"seed": seed})["seed"], read("effort", parse_within, effort, 1e-6, 100)
     if start and net != "strong":
         raise InputError(f"--from: only strong can be given a further course: drop it for {net}")
     check_file(out)
@@ -81,8 +80,8 @@ def train(
         raise InputError(
             'training needs PyTorch: run `pip install ".[train]"` in cubelab\'s folder'
         )
-    from cubelab._harness.training import both_courses as learned
-    from cubelab._harness.training import checkpoints, player, scout, volatility
+    from cubelab._harness.training import player, scout, volatility
+    from cubelab._harness.training.strong.checkpoints import clear_away
     from cubelab._harness.training.strong.course import read_course, train_strong
 
     earlier = read("from", read_course, start) if start else None
@@ -93,13 +92,7 @@ def train(
         "strong": lambda: train_strong(*settings, earlier, unfinished, cores),
         "scout": lambda: scout.train_scout(*settings),
     }
-    if net == "learned":
-        general, close = learned.train_learned(*settings, unfinished, cores)
-        beside = out.with_stem(f"{out.stem}-close")
-        files = {net: (out, general.arrays()), "learned-close": (beside, compact(close))}
-    else:
-        files = {"strong1" if net == "strong" else net: (out, trainers[net]())}
-    for name, (path, arrays) in files.items():
-        write_file(path, to_bytes(arrays))
-        print(f"Wrote {path}. To use it, copy it over harness/nets/shipped/{name}.npz.")
-    checkpoints.clear_away(unfinished)
+    write_file(out, to_bytes(trainers[net]()))
+    clear_away(unfinished)
+    name = STRONG if net == "strong" else net
+    print(f"Wrote {out}. To use it, copy it over harness/nets/shipped/{name}.npz.")

@@ -30,11 +30,13 @@ SCOUT_WIDE = 64
 LANES, MOST_WIDE = 128, 2048
 #: Binary places of an activation and of a later layer's weight.
 UNIT_BITS, WEIGHT_BITS = 10, 12
-#: A first layer that is rounded to multiples of this has a file of half the size.
-COARSE = 8
+
+_HUGE_PAGE = 2**21
 
 FOLDER = Path(__file__).parent / "shipped"
-SHIPPED_NETS = ("fast", "volatility", "scout", "learned", "learned-close")
+#: The weights that `strong`, `learned`, search and luck use.
+STRONG = "strong1"
+SHIPPED_NETS = ("fast", "volatility", "scout", STRONG)
 
 #: A layer's weights (outputs × inputs) and biases, as trained.
 Layer = tuple[Floats, Floats]
@@ -67,6 +69,21 @@ def aligned_copy(array: Ints) -> Ints:
     copy: Ints = aligned(array.shape, array.dtype)
     copy[...] = array
     return copy
+
+
+def packed(arrays: Mapping[str, Ints]) -> dict[str, Ints]:
+    """Copies that lie side by side in one huge page of memory, where the system grants that.
+
+    In ordinary pages, weights that nearly fill the processor's cache keep evicting each other.
+    """
+    sizes = [-(-array.nbytes // 64) * 64 for array in arrays.values()]
+    raw = np.zeros(sum(sizes) + 3 * _HUGE_PAGE, np.uint8)  # NumPy asks for such pages from 4 MB up.
+    start, copies = _HUGE_PAGE - raw.ctypes.data % _HUGE_PAGE, {}
+    for (name, array), size in zip(arrays.items(), sizes, strict=True):
+        copies[name] = raw[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
+        copies[name][...] = array
+        start += size
+    return copies
 
 
 def fixed(values: Floats, bits: int) -> Ints:
@@ -129,22 +146,13 @@ def read_arrays(path: Path) -> dict[str, Ints]:
         return {name: aligned_copy(array) for name, array in arrays.items()}
 
 
-def compact(net: Net) -> dict[str, Ints]:
-    """A net's arrays, in fewer bytes if its first layer is mostly small multiples of `COARSE`."""
-    coarse = np.clip(net.first // COARSE, -128, 127)
-    return net._asdict() | {"first": net.first - COARSE * coarse, "coarse": coarse.astype(np.int8)}
-
-
 def load(path: Path) -> Net:
-    arrays = read_arrays(path)
-    if "coarse" in arrays:
-        arrays["first"] += COARSE * arrays.pop("coarse").astype(np.int16)
-    return Net(**arrays)
+    return Net(**read_arrays(path))
 
 
 @cache
 def shipped(name: str) -> Net:
-    """The net `fast`, `volatility` or `learned-close`."""
+    """The net `fast` or `volatility`."""
     net = load(FOLDER / f"{name}.npz")
     return reordered(net, read_arrays(FOLDER / "scout.npz")["order"]) if name == "fast" else net
 

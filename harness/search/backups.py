@@ -1,11 +1,12 @@
 """Backing a model's equities up over the 21 rolls, with the best cube action at each step.
 
-The checkers are moved by the fast net, without regard to the cube. Values are arrays of rung ×
-cube × board, with a rung for each of the different stakes that doubles can lead to.
+The strong net moves the checkers, for the best cubeless equity: at a score, by the gammon values of
+each value of the cube. Values are arrays of rung × cube × board, with a rung for each of the
+different stakes that doubles can lead to.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,13 +15,16 @@ from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.choices import answered, under_stakes
 from cubelab._strategies.core.positions import Positions, at_stakes
 from cubelab._strategies.core.rules import Rules
-from cubelab._strategies.core.stakes import Cube, Stakes, after_double, after_take
+from cubelab._strategies.core.stakes import Cube, MatchStakes, Stakes, after_double, after_take
 from cubelab._strategies.core.strategy import Model
 
 from ..game.board import is_over
-from ..game.dice import ROLLS
+from ..game.dice import ROLLS, mean_over_rolls
+from ..nets.deep.choosing import best_of_each_roll, weigh_each_roll
+from ..nets.deep.weights import OUTPUTS, shipped_player
 from .bearoffs import exact_equities, is_solved
-from .rolls import all_rolls, mean_over_rolls
+from .moves import best_at_score
+from .states import IN_SEARCH, with_table
 
 _LEAVES = 20_000  # To a call of the model.
 
@@ -28,8 +32,8 @@ _LEAVES = 20_000  # To a call of the model.
 @dataclass(frozen=True)
 class Search:
     model: Model
-    stakes: Stakes
-    #: Makes the batch that the model is shown, from boards and the fast net's probabilities.
+    stakes: Stakes  # Those of the player on roll.
+    #: Makes the batch that the model is shown, from boards and the net's outputs for them.
     positions: Callable[[Ints, Floats, Rules], Positions]
     use_table: bool = True
 
@@ -37,22 +41,37 @@ class Search:
     def _rungs(self) -> list[Stakes]:
         return self.stakes.ladder()
 
+    @cached_property
+    def _reply(self) -> "Search":
+        """The same search from the other chair."""
+        turned = self.stakes.turned()
+        return self if turned == self.stakes else replace(self, stakes=turned)
+
+    @property
+    def _at_score(self) -> bool:
+        return isinstance(self.stakes, MatchStakes)
+
     def _answered(self, values: Floats, stakes: Stakes) -> tuple[Floats, Floats]:
         """`double_take` and `beaver_gain` on one rung, as `Choices` has them."""
 
         def unavailable(rung: Stakes) -> Floats:
             return np.asarray(values[self._rungs.index(rung), Cube.UNAVAILABLE])
 
-        take, beaver = after_take(unavailable(stakes.doubled())), None
-        if stakes.doubled().is_dead:
+        take, beaver = stakes.from_next_rung(unavailable(stakes.doubled())), None
+        if self._at_score or stakes.doubled().is_dead:
             never = np.full_like(take, -np.inf)
-            return never if stakes.is_dead else take, never
+            return take if stakes.may_double(Cube.OWNED) else never, never
         if stakes.may_beaver:
             beaver = after_take(after_take(unavailable(stakes.doubled().doubled())))
         return answered(take, beaver)
 
-    def _at_leaves(self, boards: Ints, five: Floats) -> Floats:
-        leaves = self.positions(boards, five, self.stakes.as_rules())
+    def _at_leaves(self, boards: Ints, outputs: Floats) -> Floats:
+        outputs = with_table(boards, outputs) if self.use_table else outputs
+        leaves = self.positions(boards, outputs, self.stakes.as_rules()[0])
+        if self._at_score:
+            return np.array(
+                [self.model.allowed_equities(at_stakes(leaves, x)) for x in self._rungs]
+            )
         equities = self.model.equities(leaves)
         seen = [stakes.near(1) for stakes in self._rungs]
         found = {
@@ -61,26 +80,44 @@ class Search:
         }
         return np.array([found[stakes] for stakes in seen])
 
-    def _backed_up(self, boards: Ints, plies: int) -> Floats:
-        after, five = all_rolls(boards)
-        replies = self._values(after.reshape(-1, 2, 25), five.reshape(-1, 5), plies - 1)
-        ours = np.empty_like(replies)
+    def _moves(self, boards: Ints) -> tuple[Ints, Floats, Ints]:
+        """The boards that the moves lead to, the net's outputs for those, and rung × (board and
+        roll): which of them is played."""
+        if not self._at_score:
+            after, outputs = best_of_each_roll(shipped_player(), boards, IN_SEARCH)
+            played = np.tile(np.arange(len(boards) * len(ROLLS)), (len(self._rungs), 1))
+            return after.reshape(-1, 2, 25), outputs.reshape(-1, OUTPUTS), played
+        weighed = weigh_each_roll(shipped_player(), boards, IN_SEARCH)
+        starts = IN_SEARCH.most * np.arange(len(boards) * len(ROLLS))
+        rungs = [stakes for stakes in self._rungs if isinstance(stakes, MatchStakes)]
+        places = np.array([starts + best_at_score(weighed, stakes).ravel() for stakes in rungs])
+        used, played = np.unique(places, return_inverse=True)
+        after, outputs = weighed.after.reshape(-1, 2, 25), weighed.outputs.reshape(-1, OUTPUTS)
+        return after[used], outputs[used], played.reshape(places.shape)
+
+    def _after_cube_action(self, values: Floats) -> Floats:
+        """The same values once the roller has doubled wherever that is allowed and right."""
+        acted = values.copy()
         for rung, stakes in enumerate(self._rungs):
-            doubled = after_double(self._answered(replies, stakes)[0])
-            for cube in Cube:
-                theirs = replies[rung, cube]
-                if stakes.may_double(cube):
-                    theirs = np.maximum(theirs, doubled)
-                ours[rung, cube.turned] = -theirs
+            doubled = after_double(self._answered(values, stakes)[0])
+            for cube in filter(stakes.may_double, Cube):
+                acted[rung, cube] = np.maximum(values[rung, cube], doubled)
+        return acted
+
+    def _backed_up(self, boards: Ints, plies: int) -> Floats:
+        after, outputs, played = self._moves(boards)
+        theirs = self._reply._after_cube_action(self._reply._values(after, outputs, plies - 1))
+        ours = -np.take_along_axis(theirs, played[:, None], axis=2)[:, [x.turned for x in Cube]]
         return mean_over_rolls(ours.reshape(len(self._rungs), len(Cube), -1, len(ROLLS)))
 
-    def _values(self, boards: Ints, five: Floats, plies: int) -> Floats:
+    def _values(self, boards: Ints, outputs: Floats, plies: int) -> Floats:
         values = np.empty((len(self._rungs), len(Cube), len(boards)))
-        over, solved = is_over(boards), is_solved(boards) & self.use_table
-        lost_by = 1 + five[over, 3] + five[over, 4]
+        # The table's cubeful equities are for money. At a score, the leaves have its chances.
+        over, solved = is_over(boards), is_solved(boards) & (self.use_table and not self._at_score)
+        lost_by = 1 + outputs[over, 3] + outputs[over, 4]
         for rung, stakes in enumerate(self._rungs):
-            for cube in Cube:
-                values[rung, cube, over] = -stakes.worth(cube, lost_by)
+            for cube in Cube if len(lost_by) else ():
+                values[rung, cube, over] = -stakes.cost(cube, lost_by)
             if solved.any():
                 values[rung][:, solved] = exact_equities(boards[solved], stakes)
         rest = np.flatnonzero(~(over | solved))
@@ -89,10 +126,10 @@ class Search:
             if plies:
                 values[:, :, rows] = self._backed_up(boards[rows], plies)
             else:
-                values[:, :, rows] = self._at_leaves(boards[rows], five[rows])
+                values[:, :, rows] = self._at_leaves(boards[rows], outputs[rows])
         return values
 
     def __call__(self, boards: Ints, plies: int) -> Floats:
         """Unfinished board × the columns of `Source.searched`, for one ply or more."""
-        values = self._values(boards, np.zeros((len(boards), 5)), plies)
+        values = self._values(boards, np.zeros((len(boards), OUTPUTS)), plies)
         return np.vstack([*values[0], *self._answered(values, self.stakes)]).T

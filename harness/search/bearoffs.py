@@ -10,7 +10,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.positions import Equities
-from cubelab._strategies.core.stakes import PASSED, Cube, Stakes
+from cubelab._strategies.core.stakes import PASSED, Cube, Stakes, after_double, after_take
 
 from ..game.dice import ROLL_WEIGHTS, ROLLS
 from ..game.moves import apply_move, legal_moves, move_buffer
@@ -145,3 +145,12 @@ def exact_equities(boards: Ints, stakes: Stakes) -> Equities:
         return Equities(*[exact_cubeless(boards)] * len(Cube))
     _, centered, owned, unavailable = _looked_up(boards, stakes.near(MOST_DOUBLES).doubles_left)
     return Equities(centered, owned, unavailable)
+
+
+def equity_after_cube_action(boards: Ints, stakes: Stakes, cube: Cube) -> Floats:
+    """The exact equity of solved boards, for a roller who doubles where that is right."""
+    held = exact_equities(boards, stakes)[cube]
+    if not stakes.may_double(cube):
+        return held
+    taken = after_take(exact_equities(boards, stakes.doubled()).unavailable)
+    return np.maximum(held, after_double(taken))

@@ -9,16 +9,19 @@ import tempfile
 import threading
 import time
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import psutil
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.rules import Rules, table_of
+from cubelab._strategies.core.scores import KAZAROSS, MatchEquities
 from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.errors import CubelabError, InputError
 
 from ..game.ids import Situation, position_id, xgid
+from ..game.match_equities import as_xml
 
 # Each question ends with this command, whose reply marks the end of the answer.
 _END, _ENDED = "set prompt >", "The prompt has been set"
@@ -28,6 +31,7 @@ _SETTINGS = (
     "set display off",
     "set threads 1",
     "set output digits 6",
+    "set output mwc off",
     "set evaluation cubedecision evaluation cubeful on",
     "set evaluation cubedecision evaluation prune on",
     "set evaluation cubedecision evaluation noise 0",
@@ -59,7 +63,7 @@ class Program:
     def __init__(self) -> None:
         command = [find_program(), "--tty", "--quiet", "--no-rc"]
         kept = {name: os.environ[name] for name in ("PATH", "SYSTEMROOT") if name in os.environ}
-        self._lock = threading.Lock()
+        self._lock, self._table = threading.Lock(), KAZAROSS  # That is its own default.
         with tempfile.TemporaryDirectory(prefix="cubelab-", ignore_cleanup_errors=True) as home:
             self._process = subprocess.Popen(
                 command,
@@ -87,6 +91,13 @@ class Program:
         self._process.kill()
         self._process.communicate()
         atexit.unregister(self.close)
+
+    def use_table(self, table: MatchEquities) -> None:
+        if table != self._table:
+            with tempfile.TemporaryDirectory(prefix="cubelab-") as folder:
+                (path := Path(folder) / "table.xml").write_text(as_xml(table))
+                self.ask(f'set matchequitytable "{path}"')
+            self._table = table
 
     def ask(self, *commands: str) -> str:
         """All that it prints for some commands."""
@@ -132,6 +143,7 @@ def _two_equities(said: str, name: str) -> list[float]:
 
 def _hint(situation: Situation, plies: int) -> str:
     """What it says of a cube decision. It would judge its last position if it refused this one."""
+    program().use_table(table_of(situation.rules))
     depth = f"set evaluation cubedecision evaluation plies {plies}"
     said = program().ask(depth, "clear hint", f"set xgid {xgid(situation)}", "hint")
     if re.findall(r"Position ID: (\S+)", said)[-1:] != [position_id(situation.board)]:
@@ -141,11 +153,11 @@ def _hint(situation: Situation, plies: int) -> str:
     return said
 
 
-def program_choices(boards: Ints, plies: int, owned: bool, jacoby: bool) -> Floats:
-    """Board × (no double, double/take), per unit of the present cube."""
-    out, value = np.empty((len(boards), 2)), 2 if owned else 1
+def program_choices(boards: Ints, plies: int, value: int, rules: Rules) -> Floats:
+    """Board × (no double, double/take), per unit of a cube that the roller may double."""
+    out = np.empty((len(boards), 2))
     for row, board in zip(out, boards, strict=True):
-        situation = Situation(board, Cube.of_roller(value), value, Rules(jacoby=jacoby))
+        situation = Situation(board, Cube.of_roller(value), value, rules)
         row[:] = _two_equities(_hint(situation, plies), xgid(situation))
     return out
 

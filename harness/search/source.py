@@ -1,21 +1,22 @@
 """All that a strategy may ask about some boards, each value computed when it is first needed."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.positions import MEASURES, Equities, Positions, from_source
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.source import Source
-from cubelab._strategies.core.stakes import Stakes
+from cubelab._strategies.core.stakes import MatchStakes, Stakes
 
-from ..nets.learned_net import LEARNED_OUTPUTS, learned_outputs
+from ..nets.deep.weights import OUTPUTS
 from .backups import Search
 from .bearoffs import MOST_DOUBLES, is_solved
 from .program import program, program_choices
+from .states import net_outputs
 from .volatility import by_net, lookahead
 
 
@@ -26,6 +27,13 @@ class Topic(NamedTuple):
     fields: tuple[str, ...]
     #: Whatever else its values depend on. Only those that are named in text can be stored.
     settings: Any = ""
+
+
+class _AtScore(NamedTuple):
+    """The settings of a topic whose values hold at one score alone."""
+
+    stakes: MatchStakes
+    others: Any
 
 
 class Column:
@@ -46,6 +54,8 @@ class Column:
 
 
 LOOKAHEAD = Topic("lookahead", MEASURES)
+_RACE = Topic("race", ("race",))
+_LEARNED = Topic("learned", tuple(map(str, range(OUTPUTS))))
 
 
 class BoardSource(Source):
@@ -61,19 +71,31 @@ class BoardSource(Source):
             self.columns[topic] = self._opened(topic, len(self._boards))
         return self.columns[topic]
 
+    def forget_scores(self) -> None:
+        """Drop the values that hold at one score alone. A match has too many to keep."""
+        self.columns = {
+            topic: column
+            for topic, column in self.columns.items()
+            if not isinstance(topic.settings, _AtScore)
+        }
+
     def _values(self, topic: Topic, rows: Ints, compute: Callable[[Ints], Floats]) -> Floats:
         return self.column(topic).get(rows, lambda missing: compute(self._boards[missing]))
 
     def boards(self, rows: Ints) -> Ints:
         return self._boards[rows]
 
+    def races(self, rows: Ints) -> Bools:
+        return np.asarray(
+            self._values(_RACE, rows, lambda each: is_race(each)[:, None] * 1.0)[:, 0] > 0
+        )
+
     def volatility(self, rows: Ints, method: str, measure: str) -> Floats:
         how = (Topic("net", MEASURES), by_net) if method == "net" else (LOOKAHEAD, lookahead)
         return self._values(how[0], rows, how[1])[:, MEASURES.index(measure)]
 
     def learned(self, rows: Ints) -> Floats:
-        topic = Topic("learned", tuple(map(str, range(LEARNED_OUTPUTS))))
-        return self._values(topic, rows, partial(learned_outputs, deciding=True))
+        return self._values(_LEARNED, rows, net_outputs)
 
     def solved(self, rows: Ints) -> Bools:
         return is_solved(self._boards[rows])
@@ -84,17 +106,29 @@ class BoardSource(Source):
         # A limit that no line of the search comes near is none, and needs only one rung.
         doubles_in_reach = (plies + 1) * (2 if stakes.beavers else 1)
         stakes = stakes.near(doubles_in_reach + MOST_DOUBLES)
-        settings = repr((key, plies, stakes)) if key else (model, plies, stakes)
+        settings: Any = repr((key, plies, stakes)) if key else (model, plies, stakes)
+        if isinstance(stakes, MatchStakes):
+            settings = _AtScore(stakes, (model, plies))
         topic = Topic("search", (*Equities._fields, "double_take", "beaver_gain"), settings)
-        backup = Search(model, stakes, positions_of)
+        backup = Search(model, stakes, judged_positions)
         return self._values(topic, rows, lambda boards: backup(boards, plies))
 
-    def program(self, rows: Ints, plies: int, owned: bool, jacoby: bool) -> Floats:
-        settings = plies, owned, jacoby
-        topic = Topic("program", ("no_double", "double_take"), repr((program().version, *settings)))
-        return self._values(topic, rows, lambda boards: program_choices(boards, *settings))
+    def program(self, rows: Ints, plies: int, owned: bool, stakes: Stakes) -> Floats:
+        settings: Any = repr((program().version, plies, owned, stakes.jacoby))
+        rules, value = Rules(jacoby=stakes.jacoby), 2 if owned else 1
+        if isinstance(stakes, MatchStakes):
+            settings, (rules, value) = _AtScore(stakes, plies), stakes.as_rules()
+        topic = Topic("program", ("no_double", "double_take"), settings)
+        return self._values(topic, rows, lambda each: program_choices(each, plies, value, rules))
 
 
 def positions_of(boards: Ints, probabilities: Floats, rules: Rules) -> Positions:
     """Positions that belong to no store."""
     return from_source(probabilities, rules, BoardSource(boards))
+
+
+def judged_positions(boards: Ints, outputs: Floats, rules: Rules) -> Positions:
+    """The same with the strong net's probabilities, from outputs that need not be found again."""
+    source = BoardSource(boards)
+    source.columns[_LEARNED] = Column(outputs)
+    return from_source(outputs[:, :5], rules, source)

@@ -3,8 +3,6 @@
 Arrays have a row for each state, in the order of their numbers in `game.walk`.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
@@ -12,18 +10,20 @@ from cubelab._strategies.core.stakes import Stakes, after_double, after_take
 from cubelab._strategies.searching.learned import CUBE_LIFE
 
 from ..game.board import is_over
+from ..game.dice import ROLLS, mean_over_rolls
 from ..game.walk import CENTERED, DEAD, JACOBY_CENTERED, OWNED, STATE_NAMES, TURNED, UNAVAILABLE
 from ..machine.compiled import inline, kernel
-from ..nets.learned_net import LearnedNet, learned_outputs
+from ..nets.deep.choosing import Shortlist, best_of_each_roll
+from ..nets.deep.forward import outputs_of
+from ..nets.deep.weights import Player, shipped_player
 from .bearoffs import exact_cubeless, exact_equities, is_solved
-from .rolls import all_rolls, mean_over_rolls
 
-#: The states that the learned net corrects, in the order of its outputs.
+#: The states that the net corrects, in the order of its outputs.
 CORRECTED = [CENTERED, OWNED, UNAVAILABLE, JACOBY_CENTERED]
 #: Where five probabilities and the equities by state stand in one array, these are their rows.
 CHANCES, EQUITIES = slice(0, 5), slice(5, None)
-#: From boards, and the fast net's probabilities of them, to what `state_equities` takes.
-Judge = Callable[[Ints, Floats], Floats]
+#: The moves that the net weighs for each roll of a search.
+IN_SEARCH = Shortlist(5, 0.08)
 _CHUNK = 500
 
 
@@ -50,7 +50,7 @@ def _janowski(five: Floats, x: float, out: Floats) -> None:
 
 
 def state_equities(outputs: Floats) -> Floats:
-    """Before any double: Janowski's equities for five probabilities, and the learned net's
+    """Before any double: Janowski's equities for five probabilities, and the net's
     corrections if they follow. It is compiled, since a backup asks for 21 a position."""
     out = np.empty((len(STATE_NAMES), len(outputs)))
     _janowski(np.ascontiguousarray(outputs[:, :5], np.float32), CUBE_LIFE, out)
@@ -59,38 +59,33 @@ def state_equities(outputs: Floats) -> Floats:
     return out
 
 
-def by_janowski(boards: Ints, five: Floats) -> Floats:
-    """The judge that takes the fast net's word."""
-    return five
-
-
-def learned_judge(trust: float, nets: LearnedNet | None = None) -> Judge:
-    """The learned net, with `trust` as the weight of the fast net's probabilities."""
-
-    def judge(boards: Ints, five: Floats) -> Floats:
-        outputs = learned_outputs(boards, nets)
-        outputs[:, :5] += trust * (five - outputs[:, :5])
+def with_table(boards: Ints, outputs: Floats) -> Floats:
+    """The net's outputs, with those that give the exact equities wherever the table has them."""
+    if not (solved := is_solved(boards)).any():
         return outputs
-
-    return judge
-
-
-def judged(judge: Judge, boards: Ints, five: Floats, table: bool = True) -> tuple[Floats, Floats]:
-    """Each board's five probabilities and its equities by state, both in rows, before any double.
-
-    They are the true ones where the game is over or, with `table`, is in the table of bearoffs.
-    """
-    over, solved = is_over(boards), is_solved(boards) & table
-    outputs = judge(boards, five)
-    equities, found = state_equities(outputs), outputs[:, :5].T.astype(float)
-    dead = exact_cubeless(boards[solved])
+    exact = np.zeros((solved.sum(), outputs.shape[1]), outputs.dtype)
+    exact[:, 0] = (exact_cubeless(boards[solved]) + 1) / 2
     centered, owned, unavailable = exact_equities(boards[solved], Stakes())
-    equities[:, solved] = centered, owned, unavailable, dead, centered
-    found[:, solved] = np.outer([1, 0, 0, 0, 0], (dead + 1) / 2)
-    found[:, over] = five[over, :5].T
-    equities[:, over] = -1 - found[3, over] - found[4, over]
-    equities[JACOBY_CENTERED, over] = -1
-    return found, equities
+    wanted = np.array([centered, owned, unavailable, centered])
+    exact[:, 5:] = (wanted - state_equities(exact[:, :5])[CORRECTED]).T
+    outputs = outputs.copy()
+    outputs[solved] = exact
+    return outputs
+
+
+def net_outputs(boards: Ints) -> Floats:
+    """Board × the strong net's five probabilities and four corrections, `with_table`."""
+    return with_table(boards, outputs_of(shipped_player(), boards))
+
+
+def judged(boards: Ints, outputs: Floats, table: bool = True) -> Floats:
+    """Quantity × board: by the net's outputs, five probabilities and then the equities by state,
+    before any double. They are the true ones where the game is over or, with `table`, solved."""
+    outputs = with_table(boards, outputs) if table else outputs
+    said, over = np.vstack([outputs[:, :5].T, state_equities(outputs)]), is_over(boards)
+    said[EQUITIES, over] = -1 - outputs[over, 3] - outputs[over, 4]
+    said[EQUITIES][JACOBY_CENTERED, over] = -1
+    return said
 
 
 def after_cube_action(equities: Floats) -> Floats:
@@ -106,27 +101,48 @@ def from_other_chair(equities: Floats) -> Floats:
     return -equities[list(TURNED)]
 
 
-def after_each_roll(judge: Judge, boards: Ints, table: bool = True) -> tuple[Floats, Floats]:
-    """The opponent's five probabilities after each roll, and the roller's equities by state once
-    the opponent has acted on the cube. Each is quantity × board × roll."""
-    after, five = all_rolls(boards)
-    replies, equities = judged(judge, after.reshape(-1, 2, 25), five.reshape(-1, 5), table)
-    shape = len(STATE_NAMES), *five.shape[:2]  # There are as many probabilities.
-    return replies.reshape(shape), from_other_chair(after_cube_action(equities)).reshape(shape)
-
-
 def turned(five: Floats, win_sum: float = 1) -> Floats:
     """Probabilities, in rows, from the other chair; or changes in them, with a `win_sum` of 0."""
     return np.array([win_sum - five[0], five[3], five[4], five[1], five[2]])
 
 
-def roll_outcomes(judge: Judge, boards: Ints, table: bool = True) -> Floats:
-    """`after_each_roll` as one array for the roller: five probabilities, and then the equities."""
-    replies, equities = after_each_roll(judge, boards, table)
-    return np.vstack([turned(replies), equities])
+def _for_other(theirs: Floats) -> Floats:
+    equities = from_other_chair(after_cube_action(theirs[EQUITIES]))
+    return np.vstack([turned(theirs[CHANCES]), equities])
 
 
-def backed_up(judge: Judge, boards: Ints) -> Floats:
+def for_mover(after: Ints, outputs: Floats, table: bool = True) -> Floats:
+    """`judged`, for the player who has just moved, once the other has acted on the cube. The
+    boards may have any leading axes."""
+    theirs = judged(after.reshape(-1, 2, 25), outputs.reshape(-1, outputs.shape[-1]), table)
+    return _for_other(theirs).reshape(len(theirs), *after.shape[:-2])
+
+
+def roll_outcomes(
+    boards: Ints, shortlist: Shortlist, table: bool = True, player: Player | None = None
+) -> Floats:
+    """Quantity × board × roll: `for_mover`, after the best cubeless move."""
+    return for_mover(*best_of_each_roll(player or shipped_player(), boards, shortlist), table)
+
+
+def backed_up(
+    boards: Ints, shortlist: Shortlist = IN_SEARCH, player: Player | None = None
+) -> Floats:
     """Quantity × board: `roll_outcomes`, as means over the rolls."""
     parts = np.array_split(boards, len(boards) // _CHUNK + 1)
-    return np.hstack([mean_over_rolls(roll_outcomes(judge, part)) for part in parts])
+    return np.hstack([mean_over_rolls(roll_outcomes(x, shortlist, player=player)) for x in parts])
+
+
+def searched_states(boards: Ints, plies: int) -> Floats:
+    """Quantity × unfinished board: `judged`, by one ply of search or more."""
+    after, outputs = best_of_each_roll(shipped_player(), boards, IN_SEARCH)
+    after = after.reshape(-1, 2, 25)
+    theirs = judged(after, outputs.reshape(-1, outputs.shape[-1]))
+    if plies > 1:
+        going = np.flatnonzero(~(is_over(after) | is_solved(after)))
+        for rows in np.array_split(going, len(going) // _CHUNK + 1):
+            theirs[:, rows] = searched_states(after[rows], plies - 1)
+    ours = mean_over_rolls(_for_other(theirs).reshape(len(theirs), len(boards), len(ROLLS)))
+    solved = is_solved(boards)
+    ours[:, solved] = judged(boards[solved], net_outputs(boards[solved]))
+    return ours

@@ -8,7 +8,7 @@ from cubelab._strategies.core.positions import MEASURES
 from ..game.dice import ROLL_WEIGHTS
 from ..nets.forward import evaluate
 from ..nets.weights import Net, shipped
-from .rolls import all_rolls
+from .fast_rolls import all_rolls
 
 #: The paper's weights of the 21 × 21 pairs of rolls.
 PAIR_WEIGHTS = np.outer(ROLL_WEIGHTS, ROLL_WEIGHTS).ravel()

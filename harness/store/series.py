@@ -8,17 +8,17 @@ from typing import Any
 
 import cubelab._strategies
 
-from ..bots.registry import EVALUATORS, load_evaluator, name_of_stored
-from ..nets.weights import SHIPPED_NETS, shipped_hash
+from ..bots.registry import OWN_BOTS, load_evaluator, name_of_stored, shard_games, stored_name
+from ..nets.weights import SHIPPED_NETS, STRONG, shipped_hash
 from ..search.source import Topic
 
 GAMES = "games"
 #: Each kind of column that is stored: the number of its method, and the nets behind it. Raise the
 #: number whenever its values change, so that old ones are never mixed in.
 _METHODS = {
-    "luck": (2, ("fast", "scout", "learned")),
+    "luck": (3, (STRONG,)),
     "lookahead": (1, ("fast",)),
-    "search": (2, SHIPPED_NETS),
+    "search": (3, SHIPPED_NETS),
     "program": (1, ()),
 }
 COLUMNS = tuple(_METHODS)
@@ -67,13 +67,13 @@ class Series:
 
     @classmethod
     def of(cls, evaluator: str, seed: int) -> "Series":
-        entry, weights = EVALUATORS[evaluator], load_evaluator(evaluator).weights
-        return cls(entry.stored_as or evaluator, weights, seed, entry.shard_games)
+        weights = load_evaluator(evaluator).weights
+        return cls(stored_name(evaluator), weights, seed, shard_games(evaluator))
 
     @property
     def bot(self) -> str:
         """The evaluator, as users name it."""
-        return name_of_stored(self.evaluator)
+        return OWN_BOTS.get(self.weights) or name_of_stored(self.evaluator)
 
     @property
     def folder(self) -> str:

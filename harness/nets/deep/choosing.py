@@ -46,6 +46,9 @@ class Weighed(NamedTuple):
     outputs: Floats  # The net's, for that player.
     equities: Floats  # The mover's cubeless equity, or −∞ at a place that is not used.
 
+    def rows(self, rows: Ints) -> "Weighed":
+        return Weighed(self.after[rows], self.outputs[rows], self.equities[rows])
+
 
 def _room_for(*shape: int) -> Weighed:
     return Weighed(
@@ -126,12 +129,22 @@ def _weigh(
     return best
 
 
+@inline
+def _differ(board: Ints, other: Ints) -> bool:
+    differences = 0
+    for side in range(2):
+        for point in range(25):
+            differences |= board[side, point] ^ other[side, point]
+    return differences != 0
+
+
 @kernel
 def _weigh_each(
     player: Player, boards: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Weighed
 ) -> None:
     for i in range(len(boards)):
-        _prepare(player, boards[i], work)
+        if i == 0 or _differ(boards[i], boards[i - 1]):
+            _prepare(player, boards[i], work)
         row = Weighed(out.after[i], out.outputs[i], out.equities[i])
         _weigh(player, boards[i], dice[i], shortlist, work, row)
 
@@ -175,3 +188,10 @@ def best_of_each_roll(player: Player, boards: Ints, shortlist: Shortlist) -> tup
         part = slice(start, start + _CHUNK)
         _all_rolls(*tools, boards[part], after[part], outputs[part])
     return after, outputs
+
+
+def weigh_each_roll(player: Player, boards: Ints, shortlist: Shortlist) -> Weighed:
+    """Board × roll × place: the shortlisted moves, for a caller who has its own way to choose."""
+    rolled = np.repeat(boards, len(ROLLS), axis=0), np.tile(ROLLS, (len(boards), 1))
+    weighed = weigh_moves(player, *rolled, shortlist)
+    return Weighed._make(x.reshape(len(boards), len(ROLLS), *x.shape[1:]) for x in weighed)

@@ -13,7 +13,17 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..weights import FOLDER, UNIT_BITS, WEIGHT_BITS, Scout, aligned, aligned_copy, fixed
+from ..weights import (
+    FOLDER,
+    STRONG,
+    UNIT_BITS,
+    WEIGHT_BITS,
+    Scout,
+    aligned,
+    aligned_copy,
+    fixed,
+    packed,
+)
 
 #: A hidden layer's width is a multiple of the first. The last layer has room for the second.
 GROUP, LAST_GROUP = 64, 16
@@ -90,9 +100,10 @@ def arrays_of(player: Player) -> dict[str, Ints]:
 
 def player_of(arrays: Mapping[str, Ints]) -> Player:
     """The inverse of `arrays_of`."""
+    arrays = packed(dict(arrays))
 
     def part(prefix: str, fields: Sequence[str]) -> list[Ints]:
-        return [aligned_copy(arrays[f"{prefix}_{name}"]) for name in fields]
+        return [arrays[f"{prefix}_{name}"] for name in fields]
 
     contact, race = (DeepNet(*part(phase, DeepNet._fields)) for phase in PHASES)
     return Player((contact, race), Scout(*part("scout", Scout._fields)))
@@ -104,5 +115,5 @@ def load_player(path: Path) -> Player:
 
 
 @cache
-def shipped_player(name: str) -> Player:
+def shipped_player(name: str = STRONG) -> Player:
     return load_player(FOLDER / f"{name}.npz")

@@ -1,7 +1,7 @@
 """A course of training, in rounds. While the net learns, it plays and labels the next round.
 
-The first course starts from random weights, with `learned` as its first teacher. Each later one
-needs only the weights that the last one left, so a long training can move between machines.
+The first course starts from random weights, with the shipped net as its first teacher. Each later
+one needs only the weights that the last one left, so a long training can move between machines.
 """
 
 import hashlib
@@ -25,7 +25,7 @@ from ...machine.atomic import write_atomically
 from ...machine.text import read_bytes
 from ...nets.deep.weights import Player, arrays_of, matrices_of, player_of, quantize
 from ...nets.weights import UNIT_BITS, WEIGHT_BITS, Scout, aligned_copy, fixed, to_bytes
-from ..checkpoints import Checkpoints
+from .checkpoints import Checkpoints
 from .learner import DeepLearner, random_matrices
 from .residuals import residuals
 from .scouting import ScoutLearner, random_scout
@@ -41,7 +41,7 @@ _SCOUT_STEPS, _SCOUT_ROWS = (80, 20), (512, 256)
 _RATE = 6e-3
 #: The first course's rounds grow to full size over this many, since its first games are nonsense.
 _INFANCY = 6
-#: In this share of the first course, `learned` gives the labels. By itself the net is far slower.
+#: In this share of the first course, the shipped net gives the labels. Untaught is far slower.
 _TAUGHT = 0.25
 _LONGEST_MEMORY = 24  # In rounds.
 _SLICES = 16  # A batch is this many runs of examples, each from a round of its own.
@@ -127,7 +127,8 @@ class _Course:
     def player(self) -> Player:
         first, last = map(np.array, zip(*(scout.weights() for scout in self.scouts), strict=True))
         scout = Scout(aligned_copy(fixed(first, UNIT_BITS)), aligned_copy(fixed(last, WEIGHT_BITS)))
-        return Player((quantize(self.smooth[0]), quantize(self.smooth[1])), scout)
+        nets = quantize(self.smooth[0]), quantize(self.smooth[1])
+        return player_of(arrays_of(Player(nets, scout)))  # That packs them, for speed.
 
     def arrays(self) -> dict[str, Ints]:
         """What the file of weights holds."""

@@ -31,8 +31,8 @@ from ...nets.weights import (
     aligned,
 )
 from ..fit import roller_chances
-from ..soap import Soap
 from .self_play import LABEL_UNIT, Pairs
+from .soap import Soap
 
 #: Silent first-layer units cost the compiled net nothing. So activity carries a small price
 #: whenever more than this share of them fire. A price at all times would silence nearly all.

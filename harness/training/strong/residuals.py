@@ -7,8 +7,7 @@ from ...game.walk import DEAD
 from ...nets.deep.choosing import Shortlist, weigh_moves
 from ...nets.deep.forward import outputs_of
 from ...nets.deep.weights import Player
-from ...search.states import EQUITIES, state_equities
-from .self_play import backed_up
+from ...search.states import EQUITIES, backed_up, state_equities
 from .starts import KINDS, rare_start
 
 #: For so many turns a game still belongs to the sort that it started in.
@@ -31,6 +30,6 @@ def residuals(player: Player, games: int) -> dict[str, float]:
         every = np.concatenate(seen)
         said = state_equities(outputs_of(player, every))[DEAD]
         found[kind] = float(
-            np.sqrt(np.mean((backed_up(player, every)[EQUITIES][DEAD] - said) ** 2))
+            np.sqrt(np.mean((backed_up(every, player=player)[EQUITIES][DEAD] - said) ** 2))
         )
     return found

@@ -8,8 +8,8 @@ from cubelab._strategies.arrays import Floats
 from ...game.board import boards_of
 from ...nets.inputs import inputs_of
 from ...nets.weights import INPUTS, LANES
-from ..soap import Soap
 from .self_play import Rankings
+from .soap import Soap
 
 #: The difference of equity that the loss treats as a clear one.
 _CLEAR = 0.03

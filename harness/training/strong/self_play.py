@@ -9,14 +9,12 @@ from cubelab._strategies.arrays import Bools, Floats, Ints
 
 from ...game.board import START, is_over, keys_of
 from ...game.walk import DEAD
-from ...nets.deep.choosing import Shortlist, best_of_each_roll, weigh_moves
+from ...nets.deep.choosing import Shortlist, weigh_moves
 from ...nets.deep.weights import Player
 from ...nets.inputs import inputs_of
-from ...search import states
-from ...search.rolls import mean_over_rolls
-from ...search.states import CHANCES, EQUITIES, after_cube_action, from_other_chair, judged, turned
-from ..targets import carried_back, labels_of
+from ...search.states import CHANCES, EQUITIES, backed_up, judged
 from .starts import KINDS, rare_start
+from .targets import carried_back, labels_of
 
 #: In a game the net weighs far more moves than in a backup, so that its scout can learn from them.
 _IN_GAMES, _IN_BACKUPS = Shortlist(10, np.inf), Shortlist(5, 0.06)
@@ -28,10 +26,8 @@ _LONGEST_GAME = 250
 _NOISES = 0.01, 0.02, 0.04, 0.15
 #: λ. A higher one learns sooner of the game's end, but its labels are the noisier.
 _CARRY = 0.45
-_TEACHER = states.learned_judge(trust=0.15)
 #: Labels are kept as 16-bit integers, in units of this.
 LABEL_UNIT = 2.0**-14
-_CHUNK = 500
 
 
 class Pairs(NamedTuple):
@@ -66,28 +62,6 @@ class _Turns(NamedTuple):
     boards: Ints  # After the move that was played, and after its rival.
     outputs: Floats  # The net's, for the first of those.
     has_rival: Bools
-
-
-def _net_as_judge(boards: Ints, outputs: Floats) -> Floats:
-    return outputs
-
-
-def _said(boards: Ints, outputs: Floats) -> Floats:
-    """Quantity × board: five probabilities and then the equities by state, by the net's outputs."""
-    return np.vstack(judged(_net_as_judge, boards, outputs))
-
-
-def backed_up(player: Player, boards: Ints) -> Floats:
-    """`_said`, by one backup of the net."""
-    parts = []
-    for part in np.array_split(boards, len(boards) // _CHUNK + 1):
-        after, outputs = best_of_each_roll(player, part, _IN_BACKUPS)
-        theirs = _said(after.reshape(-1, 2, 25), outputs.reshape(-1, outputs.shape[-1]))
-        ours = np.vstack(
-            [turned(theirs[CHANCES]), from_other_chair(after_cube_action(theirs[EQUITIES]))]
-        )
-        parts.append(mean_over_rolls(ours.reshape(len(ours), *after.shape[:2])))
-    return np.hstack(parts)
 
 
 def _starts(count: int, rng: np.random.Generator) -> Ints:
@@ -164,16 +138,16 @@ def _in_pairs(boards: Ints, wanted: Floats, rivals: int, rng: np.random.Generato
 
 
 def lesson(player: Player, games: int, taught: bool, rng: np.random.Generator) -> Lesson:
-    """Play some games and label them: by backups of `learned` if `taught`, else by the player's.
+    """Play some games and label them: by the shipped net's backups if `taught`, else its own.
 
     A rival takes on the same later errors as the move that was played, so the gap between the two
     is that of their backups alone.
     """
-    label = partial(states.backed_up, _TEACHER) if taught else partial(backed_up, player)
+    label = partial(backed_up, shortlist=_IN_BACKUPS, player=None if taught else player)
     turns, rankings = _play(player, _starts(games, rng), rng)
     played, rival = turns.boards[:, 0], turns.boards[:, 1]
     labelled = _worth_labelling(turns, rng)
-    said = _said(played, turns.outputs)
+    said = judged(played, turns.outputs)
     wanted = said.copy()
     wanted[:, labelled] = label(played[labelled])
     residual = float(np.sqrt(np.mean((wanted - said)[EQUITIES][DEAD, labelled] ** 2)))

@@ -10,16 +10,19 @@ import pytest
 
 import cubelab
 from cubelab._harness.game.board import points_won
-from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
+from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS, mean_over_rolls
 from cubelab._harness.game.ids import parse_position
 from cubelab._harness.game.moves import successors
+from cubelab._harness.nets.deep.choosing import best_of_each_roll
+from cubelab._harness.nets.deep.weights import shipped_player
 from cubelab._harness.replay.flags import settled_flags
 from cubelab._harness.replay.seatings import replay
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.search.backups import Search
 from cubelab._harness.search.bearoffs import exact_cubeless, exact_equities, is_solved
-from cubelab._harness.search.rolls import all_rolls, mean_over_rolls
-from cubelab._harness.search.source import positions_of
+from cubelab._harness.search.fast_rolls import all_rolls
+from cubelab._harness.search.source import judged_positions, positions_of
+from cubelab._harness.search.states import IN_SEARCH
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.positions import at_cube
 from cubelab._strategies.core.rules import Rules
@@ -60,8 +63,8 @@ def points(model, rules, position, five, plies, cube, owner, may_double):
 
     def without_doubling(cube, owner):
         if plies:
-            after, fives = all_rolls(position[None])
-            replies = zip(ROLL_WEIGHTS, after[0], fives[0], strict=True)
+            after, outputs = best_of_each_roll(shipped_player(), position[None], IN_SEARCH)
+            replies = zip(ROLL_WEIGHTS, after[0], outputs[0, :, :5], strict=True)
             return -sum(
                 weight * points(model, rules, *reply, plies - 1, cube, -owner, True)
                 for weight, *reply in replies
@@ -93,7 +96,9 @@ def test_search_equals_a_plain_recursion(games, rules, model, plies):
             return points(model, rules, position, None, plies, cube, owner, False)
 
         for cube, owner in ((1, 0), (2, 1))[: 1 if rules.cube_limit == 2 else 2]:
-            found = Search(model, Stakes.of(rules, cube), positions_of)(position[None], plies)[0]
+            found = Search(model, Stakes.of(rules, cube), judged_positions)(position[None], plies)[
+                0
+            ]
             assert found[owner] == pytest.approx(plain(cube, owner) / cube, abs=1e-9)
             taken = doubled(lambda to: plain(to, -1), cube, rules) / cube
             assert min(found[3], 1) == pytest.approx(taken, abs=1e-9)

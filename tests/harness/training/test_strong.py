@@ -10,8 +10,8 @@ from cubelab._harness.nets.deep.forward import outputs_of
 from cubelab._harness.nets.deep.tactics import TACTICS, list_tactics
 from cubelab._harness.nets.deep.weights import load_player, matrices_of, quantize
 from cubelab._harness.nets.inputs import inputs_of
-from cubelab._harness.training.checkpoints import Checkpoints
 from cubelab._harness.training.strong import starts
+from cubelab._harness.training.strong.checkpoints import Checkpoints
 from cubelab._harness.training.strong.self_play import LABEL_UNIT, Pairs
 
 torch = pytest.importorskip("torch")
@@ -47,7 +47,7 @@ def test_the_kernels_give_the_gradient_that_pytorch_does(games):
 
 
 def test_soap_solves_a_badly_scaled_regression_that_adam_does_not():
-    from cubelab._harness.training.soap import Soap
+    from cubelab._harness.training.strong.soap import Soap
 
     generator = torch.Generator().manual_seed(0)
     mixing = torch.linalg.qr(torch.randn(20, 20, generator=generator))[0]

@@ -58,33 +58,6 @@ def test_our_muon_takes_pytorchs_steps_in_either_format():
         assert (a - b).norm() < 0.03 * (b - start).norm()
 
 
-def test_the_learned_nets_training_goes_on_to_the_same_weights(cli, monkeypatch, games):
-    from cubelab._harness.nets.learned_net import learned_outputs, load_learned
-    from cubelab._harness.training.checkpoints import Checkpoints
-
-    train = "train", "learned", "--effort", 1e-4
-    cli(*train, "--out", "whole.npz", "--jobs", 1)
-    write, stops = Checkpoints.write, [("state", 2), ("close-state", 1)]
-
-    def write_and_stop(kept, name, value):
-        write(kept, name, value)
-        if name.endswith("state") and (name, value[0]) in stops:
-            raise KeyboardInterrupt
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Checkpoints, "write", write_and_stop)
-        cli(*train, "--out", "parts.npz", code=130)
-        assert "going on after round 2" in cli(*train, "--out", "parts.npz", code=130).err
-    assert "another --seed" in cli(*train, "--out", "parts.npz", "--seed", 3, code=2).err
-    assert "close decisions: round 1 of" not in cli(*train, "--out", "parts.npz").err
-    assert len(list(Path().iterdir())) == 4
-    for ending in (".npz", "-close.npz"):
-        whole, parts = (weights.read_arrays(Path(name + ending)) for name in ("whole", "parts"))
-        assert all(np.array_equal(whole[key], parts[key]) for key in whole)
-    wins = learned_outputs(games.boards, load_learned("whole.npz"))[:, 0]
-    assert np.corrcoef(wins, games.probabilities[:, 0])[0, 1] > 0.5
-
-
 def test_the_scouts_file_has_an_order_for_each_phase(cli):
     cli("train", "scout", "--effort", 0.001, "--out", "scout.npz")
     ours, shipped = (

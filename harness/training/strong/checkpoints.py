@@ -8,7 +8,7 @@ from typing import Any
 
 from cubelab._strategies.errors import InputError
 
-from ..machine.atomic import abandoned, write_atomically
+from ...machine.atomic import abandoned, write_atomically
 
 
 class Checkpoints:

@@ -1,10 +1,10 @@
-"""The step that every backup takes: the fast net's move for each of the 21 rolls."""
+"""The fast net's move for each of the 21 rolls, by which the look-ahead measures volatility."""
 
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..game.dice import ROLL_WEIGHTS, ROLLS
+from ..game.dice import ROLLS
 from ..game.moves import apply_move
 from ..machine.compiled import inline, int64, kernel
 from ..nets.choosing import (
@@ -82,8 +82,3 @@ def all_rolls(boards: Ints, *, thorough: bool = False) -> tuple[Ints, Floats]:
         part = slice(start, start + _CHUNK)
         _all_rolls(*tools, boards[part], after[part], out[part])
     return after, out
-
-
-def mean_over_rolls(values: Floats) -> Floats:
-    """The mean along the last axis. A matrix product's rounding would depend on the batch."""
-    return np.asarray((values * ROLL_WEIGHTS).sum(axis=-1))
