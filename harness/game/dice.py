@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubelab._strategies.arrays import Ints
+from cubelab._strategies.arrays import Floats, Ints
 
 from ..machine.compiled import inline, kernel
 
@@ -58,3 +58,8 @@ def roll_index(dice: Ints) -> Ints:
     """Where each pair of dice stands in `ROLLS`."""
     high, low = dice.max(axis=-1).astype(int), dice.min(axis=-1).astype(int)
     return np.asarray(high * (high - 1) // 2 + low - 1)
+
+
+def mean_over_rolls(values: Floats) -> Floats:
+    """The mean along the last axis. A matrix product's rounding would depend on the batch."""
+    return np.asarray((values * ROLL_WEIGHTS).sum(axis=-1))

@@ -53,6 +53,11 @@ class Games:
         return np.arange(len(self.keys)) - self.offsets[self.game]
 
     @cached_property
+    def seconds_turn(self) -> Bools:
+        """Whether the player who did not open is on roll at each row."""
+        return np.asarray(self.turn % 2 == 1)
+
+    @cached_property
     def turns_left(self) -> Ints:
         """Each row's distance from the end of its game: 1 at the winning turn."""
         return self.offsets[self.game + 1] - np.arange(len(self.keys))

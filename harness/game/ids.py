@@ -1,14 +1,17 @@
 """GNU Backgammon's Position and Match IDs, and XGIDs."""
 
 import base64
+import logging
 import re
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Ints
-from cubelab._strategies.core.rules import MAX_CUBE, Rules
+from cubelab._strategies.core.rules import MAX_CUBE, Rules, score_of
+from cubelab._strategies.core.scores import MOST_AWAY, Score
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.core.stakes import Cube, Stakes
 from cubelab._strategies.errors import InputError
@@ -35,8 +38,7 @@ class Situation:
     cube: Cube = Cube.CENTERED
     #: A cube in the middle may stand above 1, after automatic doubles.
     cube_value: int = 1
-    rules: Rules = field(default_factory=Rules)
-    match_length: int = 0
+    rules: Rules = field(default_factory=Rules)  # In a match, they hold the roller's score.
 
     def __post_init__(self) -> None:
         if self.cube != Cube.CENTERED:  # Nobody owns a cube of 1.
@@ -50,6 +52,15 @@ class Situation:
         """The same with the cube moved. One that is put back in the middle stands at 1 again."""
         put_back = cube == Cube.CENTERED != self.cube
         return replace(self, cube=cube, cube_value=1 if put_back else self.cube_value)
+
+
+class _Match(NamedTuple):
+    """What an ID says of its match, unchecked."""
+
+    length: int
+    points: tuple[int, int]  # The roller's first.
+    crawford: bool
+    has_money_rules: bool
 
 
 def position_ids(boards: Ints) -> list[str]:
@@ -68,7 +79,11 @@ def xgid(situation: Situation) -> str:
     owner = _XGID_OWNERS[situation.cube]
     rules = situation.rules
     cube, limit = (n.bit_length() - 1 for n in (situation.cube_value, rules.cube_limit or 1024))
-    return f"XGID={checkers}:{cube}:{owner}:1:00:0:0:{rules.jacoby + 2 * rules.beavers}:0:{limit}"
+    match = f"0:0:{rules.jacoby + 2 * rules.beavers}:0"
+    if rules.match and (score := score_of(rules)):
+        points = f"{rules.match - score.away}:{rules.match - score.opponent_away}"
+        match = f"{points}:{int(score.crawford)}:{rules.match}"
+    return f"XGID={checkers}:{cube}:{owner}:1:00:{match}:{limit}"
 
 
 def may_be_illegal(boards: Ints) -> Bools:
@@ -106,7 +121,7 @@ def _on_offer(offer: str) -> IllegalPositionError:
     )
 
 
-def _from_xgid(text: str) -> Situation:
+def _from_xgid(text: str) -> tuple[Situation, _Match]:
     number = r"([0-9]{1,5})"
     fields = re.fullmatch(
         rf"([-a-zA-Z]{{26}}):{number}:(0|-?1):(-?1):(00|[1-6]{{2}}|(?i:DD?|BB?|RR?)):{number}:{number}:([0-3])"
@@ -118,7 +133,7 @@ def _from_xgid(text: str) -> Situation:
             "it is a malformed XGID: one has 26 letters and dashes, then nine fields, like "
             "XGID=-b----E-C---eE---c-e----B-:0:0:1:00:0:0:0:0:10"
         )
-    checkers, cube, owner, turn, dice, _, _, flags, length, limit = fields.groups("10")
+    checkers, cube, owner, turn, dice, bottom, top, flags, length, limit = fields.groups("10")
     if offer := {"B": "beaver", "R": "raccoon"}.get(dice[0].upper()):
         raise _on_offer(offer)
     if checkers[0].isupper() or checkers[25].islower():
@@ -136,10 +151,13 @@ def _from_xgid(text: str) -> Situation:
     rules = Rules(
         bool(money_flags & 1), bool(money_flags & 2), 2 ** int(limit) if int(limit) else None
     )
-    return Situation(board[:: int(turn)].copy(), state, 2 ** int(cube), rules, int(length))
+    points = (int(bottom), int(top)) if turn == "1" else (int(top), int(bottom))
+    crawford = bool(int(flags) & 1) and int(length) - 1 in points
+    match = _Match(int(length), points, crawford, int(flags) != crawford)
+    return Situation(board[:: int(turn)].copy(), state, 2 ** int(cube), rules), match
 
 
-def _from_gnubg(position: str, match: str | None) -> Situation:
+def _from_gnubg(position: str, match: str | None) -> tuple[Situation, _Match]:
     key = np.frombuffer(base64.b64decode(position + "=="), np.uint8)
     if (count := int(np.unpackbits(key).sum())) > 2 * CHECKERS:
         raise IllegalPositionError(f"it has {count} checkers: a side has at most {CHECKERS}")
@@ -147,7 +165,7 @@ def _from_gnubg(position: str, match: str | None) -> Situation:
     if board.sum() != count:
         raise MalformedIdError("it is a malformed Position ID, with checkers past the last point")
     if match is None:
-        return Situation(board)
+        return Situation(board), _Match(0, (0, 0), False, False)
     bits = int.from_bytes(base64.b64decode(match), "little")
     owner, roller, length = bits >> 4 & 3, bits >> 6 & 1, bits >> 21 & 0x7FFF
     if owner == 2 or bits >> 15 & 7 == 7 or bits >> 18 & 7 == 7:
@@ -158,10 +176,12 @@ def _from_gnubg(position: str, match: str | None) -> Situation:
     if bits >> 12 & 1 and state == Cube.UNAVAILABLE:  # Doubled by the side that is not on roll.
         raise _on_offer("beaver")
     rules = Rules(jacoby=not length and not bits >> 66 & 1)
-    return Situation(board, state, 2 ** (bits & 15), rules, length)
+    scores = bits >> 36 & 0x7FFF, bits >> 51 & 0x7FFF
+    its_match = _Match(length, (scores[roller], scores[1 - roller]), bool(bits >> 7 & 1), False)
+    return Situation(board, state, 2 ** (bits & 15), rules), its_match
 
 
-def _read(text: str) -> Situation:
+def _read(text: str) -> tuple[Situation, _Match]:
     bare = re.sub(r"[\"'`“”‘’«»<>]", " ", text).strip().strip(",;").strip()
     if re.match(r"xgid\s*[=:]", bare, re.I) or bare.count(":") > 4:
         return _from_xgid(re.sub(r"^xgid\s*[=:]?|\s", "", bare, flags=re.I))
@@ -177,25 +197,57 @@ def _read(text: str) -> Situation:
 
 
 @lru_cache(maxsize=1)  # Finding an ID in a text reads it, and then its user reads it again.
-def _legal(text: str) -> Situation:
-    check_board((situation := _read(text)).board)
-    return situation
+def _legal(text: str) -> tuple[Situation, _Match]:
+    situation, match = _read(text)
+    check_board(situation.board)
+    return situation, match
 
 
-def require_money(situation: Situation, as_money: bool) -> None:
-    """Refuse a position from a match, unless it is to be treated as a money game."""
-    if situation.match_length and not as_money:
-        raise InputError(
-            f"it is from a {situation.match_length}-point match, where the score changes the cube "
-            "action, and these models are for money: add --money to treat it as a money game"
+def check_score(score: Score, cube_value: int) -> None:
+    """Raise IllegalPositionError unless a cube decision can be judged at that score."""
+    if score.is_over:
+        raise IllegalPositionError(
+            "a player has already won the match, by its score: correct the score, or add --money"
         )
+    if (farthest := max(score.away, score.opponent_away)) > MOST_AWAY:
+        raise IllegalPositionError(
+            f"a player is {farthest} away, and match equities end at {MOST_AWAY} away: add --money "
+            "to treat it as a money game, which is near enough"
+        )
+    if score.crawford and 1 not in (score.away, score.opponent_away):
+        raise IllegalPositionError(
+            "it is marked as the Crawford game, but nobody is 1 away: correct the score or the mark"
+        )
+    if score.crawford and cube_value > 1:
+        raise IllegalPositionError(
+            f"it is the Crawford game, in which nobody may double, but the cube is at "
+            f"{cube_value}: put the cube back, or take the Crawford mark off"
+        )
+
+
+def _in_match(situation: Situation, match: _Match, text: str) -> Situation:
+    away, opponent_away = (match.length - points for points in match.points)
+    check_score(Score(away, opponent_away, match.crawford), situation.cube_value)
+    if situation.cube == Cube.CENTERED and situation.cube_value > 1:
+        raise IllegalPositionError(
+            f"the cube is in the middle at {situation.cube_value}, but a match has no automatic "
+            "doubles: give it an owner, or put it back to 1"
+        )
+    if match.has_money_rules:
+        logging.getLogger("cubelab").warning(
+            "position %s carries the Jacoby rule or beavers, which a match does not have: they are "
+            "ignored",
+            shown(text.strip()),
+        )
+    # At 1 away each, it makes no difference which game it is.
+    score = Score(away, opponent_away, match.crawford and away != opponent_away)
+    return replace(situation, rules=Rules(match=match.length, _score=score))
 
 
 def parse_position(text: str, as_money: bool = False) -> Situation:
     """Read an ID as people paste it. The position returned is legal and unfinished."""
     try:
-        situation = _legal(text)
-        require_money(situation, as_money)
+        situation, match = _legal(text)
+        return _in_match(situation, match, text) if match.length and not as_money else situation
     except InputError as error:
         raise type(error)(f"position {shown(text.strip())}: {error}") from None
-    return situation

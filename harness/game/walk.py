@@ -4,7 +4,8 @@ It knows no rule. It reads them all from a `Ladder`, which is the stakes in the 
 A rung is the number of doubles so far, so the cube's value is two to that power.
 """
 
-from functools import cache
+from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.positions import BEAVERS, DOUBLES, REDOUBLES, TAKES
 from cubelab._strategies.core.rules import CUBE_VALUES, MAX_CUBE, Rules
-from cubelab._strategies.core.stakes import ENDINGS, PASSED, Cube, Stakes
+from cubelab._strategies.core.stakes import ENDINGS, PASSED, Cube, MatchStakes, Stakes
 
 from ..machine.compiled import inline, int64, kernel
 
@@ -33,36 +34,40 @@ BY_A_PASS = 0
 
 
 class Ladder(NamedTuple):
-    """Each table's first index is the rung."""
+    """A table's first index is the rung. A side is 0 for the first player, and 1 for the other."""
 
-    may_double: Bools  # By cube.
+    may_double: Bools  # By side and cube.
     may_beaver: Bools
     payouts: Ints  # By cube and ending: the winner's points.
-    states: Ints  # By cube: which of a position's equities holds.
+    states: Ints  # By side and cube: which of a position's equities for money is the nearest.
     levels: Ints  # The row of a strategy's flags that holds.
 
 
 def state_of(stakes: Stakes, cube: Cube) -> int:
-    if not stakes.gammons_count(cube):
+    if stakes.jacoby and cube == Cube.CENTERED:
         return JACOBY_CENTERED
-    return DEAD if stakes.is_dead else int(cube)
+    ours, theirs = stakes.may_double(cube), stakes.turned().may_double(cube.turned)
+    if isinstance(stakes, MatchStakes) and ours != theirs:
+        return OWNED if ours else UNAVAILABLE
+    is_dead = not (ours or theirs) if isinstance(stakes, MatchStakes) else stakes.is_dead
+    return DEAD if is_dead else int(cube)
 
 
-@cache
+@lru_cache(maxsize=1024)
 def ladder_of(rules: Rules) -> Ladder:
+    """The rules are those of the first player."""
     # Even without a limit the cube stops somewhere, though no strategy is told of that.
-    capped = Rules(rules.jacoby, rules.beavers, rules.cube_limit or MAX_CUBE)
+    capped = rules if rules.match else replace(rules, cube_limit=rules.cube_limit or MAX_CUBE)
     rungs = [Stakes.of(capped, value) for value in CUBE_VALUES]
-    worths = [
-        [[PASSED, *(stakes.worth(cube, points) for points in ENDINGS)] for cube in Cube]
-        for stakes in rungs
-    ]
+    sides = [(stakes, stakes.turned()) for stakes in rungs]
+    for_points = Stakes(rules.jacoby)  # A score changes what points are worth, not how many.
+    points = [[PASSED, *(for_points.worth(cube, each) for each in ENDINGS)] for cube in Cube]
     live_rungs = sum(not stakes.is_dead for stakes in Stakes.of(rules).ladder())
     return Ladder(
-        may_double=np.array([[stakes.may_double(cube) for cube in Cube] for stakes in rungs]),
+        may_double=np.array([[list(map(x.may_double, Cube)) for x in both] for both in sides]),
         may_beaver=np.array([stakes.may_beaver for stakes in rungs]),
-        payouts=np.array(worths, np.int64) * np.array(CUBE_VALUES)[:, None, None],
-        states=np.array([[state_of(stakes, cube) for cube in Cube] for stakes in rungs]),
+        payouts=np.array(points, np.int64) * np.array(CUBE_VALUES)[:, None, None],
+        states=np.array([[[state_of(x, cube) for cube in Cube] for x in both] for both in sides]),
         levels=np.minimum(np.arange(len(rungs)), max(live_rungs - 1, 0)),
     )
 
@@ -135,11 +140,11 @@ def walk(
     The first player rolls at `start`, with the cube as given, and does not double there.
     """
     for row in range(start, end):
-        action = NO_DOUBLE
-        if row > start and ladder.may_double[rung, cube]:
+        action, side = NO_DOUBLE, (row - start) % 2
+        if row > start and ladder.may_double[rung, side, cube]:
             level = ladder.levels[rung]
             roller, other = int64(first[level, row]), int64(second[level, row])
-            if (row - start) % 2:
+            if side:
                 roller, other = other, roller
             action, decision = cube_action(roller, other, cube, ladder.may_beaver[rung])
             if action == UNDECIDED:
@@ -149,7 +154,7 @@ def walk(
             return Stop(action, row, cube, rung, -1)
         if action != NO_DOUBLE:
             cube, rung = UNAVAILABLE, rung + (2 if action == BEAVER else 1)
-        trace.values[row], trace.states[row] = 1 << rung, ladder.states[rung, cube]
+        trace.values[row], trace.states[row] = 1 << rung, ladder.states[rung, side, cube]
         cube = TURNED[cube]
     return Stop(NO_DOUBLE, end, cube, rung, -1)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats
 
+from ..bots.registry import load_evaluator
 from ..game.ids import Situation, position_id
 from ..replay.trials import Trials, lines_of
 from ..store.journal import Journal
@@ -36,8 +37,9 @@ def _run_name(trials: Trials, situations: Sequence[Situation]) -> str | None:
         return None
     code = list(spec.file.digests.values()) if spec.file else []
     settings = {**vars(trials), "strategy": str(spec), **installation(trials.evaluator)}
-    positions = [(position_id(each.board), lines_of(each), each.rules) for each in situations]
-    return repr((settings, code, positions))
+    settings["bot"] = load_evaluator(trials.evaluator).weights
+    positions = [(position_id(each.board), lines_of(each), each.stakes) for each in situations]
+    return repr((type(trials).__name__, settings, code, positions))
 
 
 class SavedBlocks:

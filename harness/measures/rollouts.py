@@ -10,8 +10,8 @@ from statistics import NormalDist
 import numpy as np
 
 from cubelab._strategies.arrays import Floats
-from cubelab._strategies.core.positions import equity_range
-from cubelab._strategies.core.stakes import PASSED, Stakes, gains
+from cubelab._strategies.core.positions import at_cube, equity_range
+from cubelab._strategies.core.stakes import PASSED, MatchStakes, Stakes, gains
 
 from ..game.ids import Situation
 from ..machine.progress import Progress
@@ -23,20 +23,25 @@ from ..work.task import installation, require_same
 from .resuming import Block, SavedBlocks
 
 #: Trials to a task. Their sums are added in order, so the workers cannot change a result.
-BLOCK = 108
+BLOCK = 216
 DEFAULT_TRIALS, MAX_TRIALS = 1296, 10_000_000
-_FIRST_LOOK = 4 * BLOCK
+_FIRST_LOOK = 2 * BLOCK
 #: The columns of a trial, after its five probabilities. The last two may be missing.
 _NO_DOUBLE, _TAKE, _BEAVER = 5, 6, 7
+#: An error bar needs its variance to rest on this many trials, by (Σx²)² / Σx⁴ about the mean.
+_ENOUGH_CARRYING = 4
+#: If the trials that the net settles weigh more than this, its errors may well show.
+_MUCH_SETTLED = 0.5
 
 
 def _possible(situation: Situation, equities: Floats | float) -> Floats:
     """The equity of each of a situation's lines, held to what the rules allow."""
     position = positions_of(situation.board[None], np.zeros((1, 5)), situation.rules)
-    ranges = [
-        np.ravel(equity_range(position, line.cube)) * line.value / situation.cube_value
-        for line in lines_of(situation)
-    ]
+    ranges, stakes = [], situation.stakes
+    for doubles, line in enumerate(lines_of(situation)):
+        ends = np.ravel(equity_range(at_cube(position, line.value), line.cube))
+        at_score = isinstance(stakes, MatchStakes) and doubles
+        ranges.append(stakes.from_next_rung(ends) if at_score else ends * 2**doubles)
     return np.asarray(np.clip(equities, *np.transpose(ranges)))
 
 
@@ -48,23 +53,35 @@ class Rollout:
     trials: int  # 0 if it is exact.
     mean: Floats
     covariance: Floats
+    #: The weight of the trials that the net settled: their share, times their cube.
+    settled: float = 0.0
+    #: The least number of trials that the variance of an equity rests on, in effect.
+    carrying: float = math.inf
 
     @classmethod
     def of(cls, situation: Situation, moments: Floats) -> "Rollout":
-        """From the sums of products of 1 and the columns. Noise can carry a mean past what the
-        rules allow, so the equities are held within that."""
-        count = moments[0, 0]
-        mean = moments[0, 1:] / count
-        covariance = (moments[1:, 1:] / count - np.outer(mean, mean)) / (count - 1)
+        """From the sums of products of 1 and the columns of `_WithSquares`. Noise can carry a mean
+        past what the rules allow, so the equities are held within that."""
+        count, lines = moments[0, 0], len(lines_of(situation))
+        means, own = moments / count, slice(1, 1 + _NO_DOUBLE + lines)
+        mean = means[0, own].copy()
+        covariance = (means[own, own] - np.outer(mean, mean)) / (count - 1)
+        carrying = math.inf
+        for line in range(min(lines, 2)):
+            plain, squared = 1 + _NO_DOUBLE + line, own.stop + 1 + line
+            x, x2, x3, x4 = means[[0, 0, plain, squared], [plain, squared, squared, squared]]
+            if (variance := x2 - x * x) > 1e-4:
+                fourth = x4 - 4 * x * x3 + 6 * x * x * x2 - 3 * x**4
+                carrying = min(carrying, count * variance**2 / fourth)
         mean[_NO_DOUBLE:] = _possible(situation, mean[_NO_DOUBLE:])
-        return cls(situation, int(count), mean, covariance)
+        return cls(situation, int(count), mean, covariance, means[0, own.stop], carrying)
 
     @classmethod
     def exact(cls, situation: Situation) -> "Rollout":
         """For a position in the table of bearoffs."""
         boards = situation.board[None]
         mean = [(exact_cubeless(boards)[0] + 1) / 2, 0, 0, 0, 0]
-        for cube, value in lines_of(situation):
+        for cube, value, _ in lines_of(situation):
             equity = exact_equities(boards, Stakes.of(situation.rules, value))[cube][0]
             mean.append(equity * value / situation.cube_value)
         return cls(situation, 0, np.array(mean), np.zeros((len(mean), len(mean))))
@@ -133,9 +150,28 @@ class Rollout:
         return bool(_possible(self.situation, np.inf)[0] > PASSED)
 
     @property
-    def confidence(self) -> float:
-        """The chance that endless trials would give the same action for both players."""
-        margins = self.margins
+    def doubts(self) -> list[str]:
+        """Why its standard errors may not be believed, if there is a reason."""
+        doubts = []
+        if self.settled > _MUCH_SETTLED:
+            doubts.append(
+                "the players often redouble in turn, and the net settles such trials: the ± leaves "
+                f"out its errors, which count up to {self.settled:.1f} times over"
+            )
+        if self.carrying < _ENOUGH_CARRYING:
+            doubts.append(
+                "a few trials carry most of the variance, so the ± is itself unreliable: play more"
+            )
+        return doubts
+
+    def confidence(self, players_errors: Sequence[float] = (0, 0)) -> float:
+        """The chance that the truth has the same action for both players, if the rollout's player
+        adds these errors to what doubling and taking gain. Without them, the truth is that of
+        endless trials."""
+        margins = [
+            (gain, math.hypot(se, error) if se > 1e-7 else 0)
+            for (gain, se), error in zip(self.margins, players_errors, strict=False)
+        ]
         if len(self.mean) > _BEAVER:
             margins.append((self.mean[_BEAVER] - self.mean[_TAKE], self.se(_BEAVER, _TAKE)))
         return math.prod(NormalDist().cdf(abs(gain) / se) for gain, se in margins if se > 1e-7)
@@ -163,6 +199,15 @@ def until_se(target: float) -> Rule:
     return rule
 
 
+@dataclass(frozen=True)
+class _WithSquares(Trials):
+    """Trials with the squares of the equities too, which show how heavy their tails are."""
+
+    def __call__(self, situation: Situation, first: int, count: int) -> Floats:
+        values = super().__call__(situation, first, count)
+        return np.hstack([values, values[:, _NO_DOUBLE:-1] ** 2])
+
+
 def _moments(
     trials: Trials, driver: dict[str, str] | None, block: tuple[Situation, int, int]
 ) -> Floats:
@@ -173,20 +218,17 @@ def _moments(
     return np.asarray((columns[:, :, None] * columns[:, None]).sum(axis=0))
 
 
-def roll_out(
-    lab: Lab, trials: Trials, situations: Sequence[Situation], rule: Rule
-) -> list[Rollout]:
-    """A position in the table of bearoffs is answered from it, unless the table is turned off."""
-    found = {
-        i: Rollout.exact(each)
-        for i, each in enumerate(situations)
-        if trials.table and is_solved(each.board[None])[0]
-    }
-    going = [i for i in range(len(situations)) if i not in found]
-    if not going:
-        return list(found.values())
+def rolled_moments(
+    lab: Lab,
+    trials: Trials,
+    situations: Sequence[Situation],
+    wanted: Callable[[int, Floats | None], int],
+) -> list[Floats]:
+    """For each situation, the sums of products of 1 and the trials' columns. `wanted` is a `Rule`
+    that is given those sums so far."""
     saved, sums = SavedBlocks(lab.store.root, trials, situations), dict[int, Floats]()
     work = partial(_moments, trials, lab.pool.admit(trials.evaluator))
+    going = list(range(len(situations)))
 
     def task(block: Block) -> tuple[Situation, int, int]:
         return situations[block.position], block.first, block.trials
@@ -195,9 +237,8 @@ def roll_out(
         while going:
             blocks = []
             for i in going:
-                wanted, done = rule(i, found.get(i)), found[i].trials if i in found else 0
-                starts = range(done, wanted, BLOCK)
-                blocks += [Block(i, first, min(BLOCK, wanted - first)) for first in starts]
+                count, done = wanted(i, sums.get(i)), int(sums[i][0, 0]) if i in sums else 0
+                blocks += [Block(i, x, min(BLOCK, count - x)) for x in range(done, count, BLOCK)]
             results = saved.take(blocks, lambda block: _moments(trials, None, task(block)))
             missing = [block for block in blocks if block not in results]
             progress.expect(sum(block.trials for block in missing))
@@ -209,6 +250,25 @@ def roll_out(
             for block in blocks:
                 sums[block.position] = sums.get(block.position, 0.0) + results[block]
             going = sorted({block.position for block in blocks})
-            found |= {i: Rollout.of(situations[i], sums[i]) for i in going}
     saved.finish()
+    return [sums[i] for i in range(len(situations))]
+
+
+def roll_out(
+    lab: Lab, trials: Trials, situations: Sequence[Situation], rule: Rule
+) -> list[Rollout]:
+    """For money, a position in the table of bearoffs is answered from it, unless that is off."""
+    found = {
+        i: Rollout.exact(each)
+        for i, each in enumerate(situations)
+        if trials.table and not each.rules.match and is_solved(each.board[None])[0]
+    }
+    places = [i for i in range(len(situations)) if i not in found]
+    rest = [situations[i] for i in places]
+
+    def wanted(i: int, moments: Floats | None) -> int:
+        return rule(places[i], None if moments is None else Rollout.of(rest[i], moments))
+
+    every = rolled_moments(lab, _WithSquares(**vars(trials)), rest, wanted) if rest else []
+    found |= {i: Rollout.of(situations[i], x) for i, x in zip(places, every, strict=True)}
     return [found[i] for i in range(len(situations))]

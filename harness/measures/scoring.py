@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Floats
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.specs.spec import Spec
 
 from ..replay.luck import in_doubt, luck_by_game, lucky_turns
@@ -18,6 +19,7 @@ from ..stats.stopping import FIRST_LOOK, next_look
 from ..stats.trust import Tails
 from ..work.lab import Lab
 from ..work.plan import Plan
+from .matches import check_size, reaching, scores_in, surpluses
 
 Pair = tuple[Spec, Spec]
 #: More to count in each game, from a pair's replay and A's scores: game × quantity, by name.
@@ -49,7 +51,19 @@ class Scoring:
     #: turns that some other pair needs, so their errors are larger.
     minor: frozenset[Pair] = frozenset()
 
+    def _in_matches(self, shard: Shard) -> Counted:
+        """Its columns are pair × score. The counters and the finder are for money alone."""
+        check_size(shard.rules, len(self.pairs))
+        plain, luck, outcomes = surpluses(shard, self.pairs, self.luck)
+        both = {"plain": plain, "adjusted": plain - luck} if self.luck else {"plain": plain}
+        # Over all the scores, a game in which the two never differ cancels out.
+        tails = np.array(Tails.of((plain - luck).mean(axis=2).round(12)))
+        by_game = {name: values.reshape(len(values), -1) for name, values in both.items()}
+        return Counted(by_game, {"tails": tails, "outcomes": outcomes.astype(np.int64)})
+
     def __call__(self, shard: Shard) -> Counted:
+        if shard.rules.match:
+            return self._in_matches(shard)
         columns: dict[str, dict[int, Floats]] = {}
         finds, needed = [], np.zeros(len(shard.games.keys), bool)
         doubtful = in_doubt(shard.games.probabilities)
@@ -95,14 +109,30 @@ class Counts:
 
 @dataclass(frozen=True)
 class Scores:
-    """Points a game for the first of each pair."""
+    """For the first of each pair: points a game, or its chance of winning a match less a half."""
 
     counts: Counts
     pairs: slice = field(default_factory=lambda: slice(None))  # Which of those that were played.
+    rules: Rules = field(default_factory=Rules)
 
-    @property
+    def by_score(self, name: str, pair: int) -> Sample:
+        """In matches: one pair's `plain` or `adjusted` surplus at each score."""
+        count = len(scores_in(self.rules))
+        return self.counts.tally.part(name, slice(pair * count, (pair + 1) * count))
+
+    def reaching(self, pair: int) -> Floats:
+        return reaching(self.rules, self.counts.totals["outcomes"][pair])
+
+    def _sample(self, name: str) -> Sample:
+        if not self.rules.match:
+            return self.counts.tally[name].select(self.pairs)
+        pairs = range(len(self.counts.totals["outcomes"]))[self.pairs]
+        each = [self.by_score(name, pair).combine(self.reaching(pair)[0]) for pair in pairs]
+        return Sample(each[0].counts, np.hstack([sample.sums for sample in each]))
+
+    @cached_property
     def plain(self) -> Sample:
-        return self.counts.tally["plain"].select(self.pairs)
+        return self._sample("plain")
 
     @property
     def adjusted(self) -> bool:
@@ -111,7 +141,7 @@ class Scores:
     @cached_property
     def best(self) -> Sample:
         """The luck-adjusted scores if there are any, else the plain ones."""
-        return self.counts.tally["adjusted"].select(self.pairs) if self.adjusted else self.plain
+        return self._sample("adjusted") if self.adjusted else self.plain
 
     @property
     def tails(self) -> Tails:
@@ -124,5 +154,21 @@ def score(lab: Lab, plan: Plan, job: Scoring, label: str) -> Scores:
     while games:
         for counted in lab.map(replace(plan, games=games), job, label, counts.tally.games):
             counts.add(counted)
-        games = next_look(Scores(counts).best, plan.target_se) if plan.target_se else None
-    return Scores(counts)
+        scores = Scores(counts, rules=plan.rules)
+        games = next_look(scores.best, plan.target_se) if plan.target_se else None
+    return scores
+
+
+def with_self_play(a: Spec, b: Spec) -> list[Pair]:
+    """The pairs that `gains_by_score` needs."""
+    return [(a, b), (a, a), (b, b)]
+
+
+def gains_by_score(scores: Scores, pairs: Sequence[int] = (0, 1, 2)) -> Sample:
+    """For each score: what the player with that score gains in one game by playing A and not B,
+    as the mean over A and B as the opponent. `pairs` are the places of `with_self_play`'s."""
+    name, every = "adjusted" if scores.adjusted else "plain", scores_in(scores.rules)
+    mixed, a_alone, b_alone = (scores.by_score(name, pair) for pair in pairs)
+    turned = [every.index(score.turned) for score in every]
+    sums = (mixed.sums + mixed.sums[:, turned] + a_alone.sums - b_alone.sums) / 2
+    return Sample(mixed.counts, sums)

@@ -10,14 +10,15 @@ from contextlib import contextmanager
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Ints
-from cubelab._strategies.core.positions import Decisions, Positions, at_cube
-from cubelab._strategies.core.stakes import Stakes
-from cubelab._strategies.core.strategy import Strategy
+from cubelab._strategies.core.positions import Decisions, Positions, at_cube, stakes_of
+from cubelab._strategies.core.stakes import Cube, Stakes
+from cubelab._strategies.core.strategy import Strategy, shown_to
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.user import PositionError
 
 from ..game.ids import position_id
-from ..game.walk import OPEN, ladder_of
+from ..game.walk import NO_DOUBLE, OPEN, UNDECIDED, cube_action, ladder_of
+from ..machine.compiled import int64, kernel
 
 
 @contextmanager
@@ -32,47 +33,65 @@ def naming_positions() -> Iterator[None]:
         raise InputError(f"{error}{where}") from None
 
 
-def _bits(decisions: Decisions, count: int) -> Ints:
+def bits_of(decisions: Decisions, count: int) -> Ints:
+    """The flags of so many positions, with nothing left open."""
     flags = np.zeros(count, np.uint8)
     for bit, values in enumerate(decisions):
         flags |= np.uint8(1 << bit) * values
     return flags
 
 
+def _screened(strategy: Strategy, positions: Positions) -> Ints:
+    """The flags at the cube that the batch is for."""
+    if positions.score and not stakes_of(positions).may_double(Cube.OWNED):
+        return np.zeros(len(positions), np.uint8)
+    with naming_positions():
+        cheap, undecided = strategy.screen(shown_to(strategy, positions))
+    flags = bits_of(cheap, len(positions))
+    return flags if undecided is None else flags | bits_of(undecided, len(positions)) << OPEN
+
+
+class View:
+    """Some positions under one set of rules, and what strategies make of them at each level."""
+
+    def __init__(self, positions: Positions) -> None:
+        self.positions = positions
+        levels = range(ladder_of(positions.rules).levels.max() + 1)
+        self._seen = [
+            Stakes.of(positions.rules, 2**level).as_formulas_see_them() for level in levels
+        ]
+        # Most levels share their cheap decisions. The open ones are settled level by level.
+        self._batches = {x: at_cube(positions, 2 ** self._seen.index(x)) for x in self._seen}
+
+    def flags(self, strategy: Strategy) -> Ints:
+        """Level × position: a strategy's decisions as bits, with the costly ones left open."""
+        found = {stakes: _screened(strategy, batch) for stakes, batch in self._batches.items()}
+        return np.array([found[stakes] for stakes in self._seen])
+
+
 def decision_flags(strategy: Strategy, positions: Positions) -> Ints:
-    """Cube level × position: a strategy's decisions as bits, with the costly ones left open."""
-
-    def screened(level: int) -> Ints:
-        cheap, undecided = strategy.screen(at_cube(positions, 2**level))
-        flags = _bits(cheap, len(positions))
-        return flags if undecided is None else flags | _bits(undecided, len(positions)) << OPEN
-
-    # Most levels share their cheap decisions. The open ones are settled level by level.
-    found: dict[Stakes, Ints] = {}
-    by_level = []
-    for level in range(ladder_of(positions.rules).levels.max() + 1):
-        stakes = Stakes.of(positions.rules, 2**level).as_formulas_see_them()
-        if stakes not in found:
-            with naming_positions():
-                found[stakes] = screened(level)
-        by_level.append(found[stakes])
-    return np.array(by_level)
+    return View(positions).flags(strategy)
 
 
 def settle_flags(
-    strategy: Strategy, positions: Positions, flags: Ints, level: int, rows: Ints, decision: int
+    strategy: Strategy, asked: Positions, flags: Ints, level: int, rows: Ints, decision: int
 ) -> None:
-    """Work out one open decision, at some rows and one level of the cube."""
+    """Work out one open decision, at one level of the cube. `asked` are the positions of `rows`."""
+    _settle(strategy, at_cube(asked, 2**level), flags[level], rows, decision)
+
+
+def _settle(strategy: Strategy, asked: Positions, flags: Ints, rows: Ints, decision: int) -> None:
     with naming_positions():
-        answers = strategy.settle(at_cube(positions[rows], 2**level), decision)
+        answers = strategy.settle(shown_to(strategy, asked), decision)
     its_bit, its_open_bit = np.uint8(1 << decision), np.uint8(1 << (OPEN + decision))
-    cleared = flags[level, rows] & ~(its_bit | its_open_bit)
-    flags[level, rows] = np.where(answers, cleared | its_bit, cleared)
+    cleared = flags[rows] & ~(its_bit | its_open_bit)
+    flags[rows] = np.where(answers, cleared | its_bit, cleared)
 
 
 def decided(strategy: Strategy, positions: Positions, decisions: Sequence[int]) -> Bools:
     """Position × some of the four decisions, at the cube that the batch is for."""
     answers = np.empty((len(positions), len(decisions)), bool)
+    positions = shown_to(strategy, positions)
     with naming_positions():
         cheap, undecided = strategy.screen(positions)
         for column, decision in enumerate(decisions):
@@ -87,5 +106,25 @@ def settled_flags(strategy: Strategy, positions: Positions) -> Ints:
     flags = decision_flags(strategy, positions)
     for level, decision in np.ndindex(len(flags), len(Decisions._fields)):
         if len(rows := np.flatnonzero(flags[level] & (1 << (OPEN + decision)))):
-            settle_flags(strategy, positions, flags, level, rows, decision)
+            settle_flags(strategy, positions[rows], flags, level, rows, decision)
     return flags
+
+
+@kernel
+def _act_on_each(flags: Ints, cubes: Ints, may_beaver: bool, actions: Ints, needed: Ints) -> None:
+    for i in range(len(flags)):
+        said = int64(flags[i])
+        actions[i], needed[i] = cube_action(said, said, int64(cubes[i]), may_beaver)
+
+
+def cube_actions(strategy: Strategy, positions: Positions, cubes: Ints) -> Ints:
+    """One step of the walk, at many positions in which the roller may double the cube that is
+    given. The strategy plays both sides."""
+    flags, (actions, needed) = _screened(strategy, positions), np.full((2, len(cubes)), NO_DOUBLE)
+    while True:
+        _act_on_each(flags, cubes, stakes_of(positions).may_beaver, actions, needed)
+        if not (waiting := actions == UNDECIDED).any():
+            return np.asarray(actions)
+        for decision in np.unique(needed[waiting]).tolist():
+            rows = np.flatnonzero(waiting & (needed == decision))
+            _settle(strategy, positions[rows], flags, rows, decision)

@@ -1,4 +1,4 @@
-"""One money game, played live: each cube decision is made when it arises."""
+"""One game, played live: each cube decision is made when it arises."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cubelab._strategies.arrays import Ints
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.rules import Rules, turned_rules
 from cubelab._strategies.core.strategy import Strategy
 
 from ..bots.base import Evaluator
@@ -52,7 +52,7 @@ def play_live(
     rules: Rules,
     board: Ints = START,
 ) -> LiveGame:
-    """The first player opens. `dice` gives each turn's roll."""
+    """The first player opens, and the rules are theirs. `dice` gives each turn's roll."""
     ladder, turns = ladder_of(rules), list[Turn]()
     # Each player's flags, as level × turn. They grow by a turn at a time, and are walked anew.
     flags = np.zeros((len(players), ladder.levels.max() + 1, 0), np.uint8)
@@ -60,7 +60,7 @@ def play_live(
         turn = len(turns)
         check_length(turn)
         five = np.array([evaluator.probabilities(board.tolist())], np.float32)  # As stored.
-        position = positions_of(board[None], five, rules)
+        position = positions_of(board[None], five, turned_rules(rules) if turn % 2 else rules)
         flags = np.concatenate([flags, np.full((*flags.shape[:2], 1), _ALL_OPEN)], axis=2)
         trace = empty_trace(turn + 1)
         while (

@@ -1,6 +1,6 @@
 """The luck of a roll: its cubeful value, less the mean over all 21 rolls.
 
-The roll that came is valued exactly as the other twenty are, by the fast net's own best move and
+The roll that came is valued exactly as the other twenty are, by the strong net's own best move and
 not by the move that was played. So luck has mean zero whatever the nets' faults.
 """
 
@@ -9,34 +9,44 @@ from collections.abc import Callable
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.stakes import MatchStakes, chance_weights
 
-from ..game.dice import roll_index
+from ..game.dice import mean_over_rolls, roll_index
 from ..game.games import Games
-from ..search.rolls import mean_over_rolls
-from ..search.states import after_each_roll, learned_judge
+from ..game.walk import DEAD, STATE_NAMES
+from ..nets.deep.choosing import Shortlist
+from ..search.states import CHANCES, EQUITIES, roll_outcomes
 from .seatings import Replay
 
-#: The weight of the fast net's probabilities against the learned net's.
-TRUST = 0.3
+#: A second-best move now and then costs luck little, so the net weighs few.
+FOR_LUCK = Shortlist(2, 0.03)
 #: A game is as good as over once its probabilities are this near to 0 or 1, taken together.
 _DECIDED = 0.004
+#: Five probabilities, and then each state's equity.
+LUCK_COLUMNS = 5 + len(STATE_NAMES)
 _CHUNK = 500
 
 
-def roll_values(boards: Ints) -> Floats:
-    """Cube state × board × roll: the roller's equity after the move and the cube action on it."""
-    return after_each_roll(learned_judge(TRUST), boards)[1]
-
-
-def roll_luck(boards: Ints, dice: Ints, values: Callable[[Ints], Floats] = roll_values) -> Floats:
-    """Board × cube state, or whatever else `values` has rows for: the luck of each roll."""
+def roll_luck(boards: Ints, dice: Ints, table: bool = True) -> Floats:
+    """Board × `LUCK_COLUMNS`: the luck of each roll."""
     parts = []
     for start in range(0, max(len(boards), 1), _CHUNK):
         part = slice(start, start + _CHUNK)
-        every = values(boards[part])
+        every = roll_outcomes(boards[part], FOR_LUCK, table)
         came = every[:, np.arange(every.shape[1]), roll_index(dice[part])]
         parts.append((came - mean_over_rolls(every)).T)
     return np.concatenate(parts, dtype=np.float32)
+
+
+def luck_weights(stakes: MatchStakes) -> Floats:
+    """State × the columns of `roll_luck`: what each adds to the roller's chance of the match.
+
+    The cubeless luck is by the score's gammon values. To that comes what the cube adds for money.
+    """
+    weights = np.zeros((len(STATE_NAMES), LUCK_COLUMNS))
+    weights[:, CHANCES] = chance_weights(stakes)
+    weights[:, EQUITIES] = np.eye(len(STATE_NAMES)) - np.eye(len(STATE_NAMES))[DEAD]
+    return stakes.unit * weights
 
 
 def lucky_turns(played: Replay) -> Bools:

@@ -1,26 +1,30 @@
 """One shard's games in a worker, with the costly values about them computed on demand."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.positions import from_source
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.positions import PROBABILITIES, from_source, under_rules
+from cubelab._strategies.core.rules import Rules, at_score
+from cubelab._strategies.core.scores import Score
 from cubelab._strategies.specs.spec import Spec
 
 from ..game.games import Games
 from ..game.walk import STATE_NAMES
 from ..search.source import BoardSource, Column, Topic
+from ..search.states import EQUITIES
 from ..store.files import decode, encode
 from ..store.series import content_name
-from .flags import decision_flags, settle_flags
 from .luck import roll_luck
-from .seatings import Replay, replay
+from .seatings import Replay
+from .table import Chair, Table
 
 LUCK = Topic("luck", STATE_NAMES)
+#: Matches need the luck in the probabilities too.
+MATCH_LUCK = Topic("luck", (*PROBABILITIES, *STATE_NAMES), "with probabilities")
 
 
 def _opened(stored: Mapping[str, bytes], topic: Topic, rows: int) -> Column:
@@ -41,12 +45,21 @@ class Shard:
         self.games, self.rules = games, rules
         self.source = BoardSource(games.boards, partial(_opened, stored or {}))
         self.positions = from_source(games.probabilities, rules, self.source)
-        self._flags: dict[Spec, Ints] = {}
+
+    @cached_property
+    def _table(self) -> Table:
+        return Table(self.games, Chair(self.positions))
 
     def luck(self, rows: Ints) -> Floats:
         """Row × cube state: the luck of the roll, per unit cube."""
-        boards, dice = self.games.boards, self.games.dice
-        return self.source.column(LUCK).get(rows, lambda new: roll_luck(boards[new], dice[new]))
+        return self.source.column(LUCK).get(rows, lambda new: self._rolled(new)[:, EQUITIES])
+
+    def match_luck(self, rows: Ints) -> Floats:
+        """Row × the columns of `roll_luck`."""
+        return self.source.column(MATCH_LUCK).get(rows, self._rolled)
+
+    def _rolled(self, rows: Ints) -> Floats:
+        return roll_luck(self.games.boards[rows], self.games.dice[rows])
 
     def new_files(self, label: Callable[[str], Mapping[str, Any]]) -> Iterator[tuple[str, bytes]]:
         """The name and the file of each column that has grown, and that the store keeps."""
@@ -56,25 +69,13 @@ class Shard:
                 values = dict(zip(topic.fields, column.values[rows].T, strict=True))
                 yield name, encode({"row": rows.astype(np.int32), **values}, label(name))
 
-    def _screened(self, spec: Spec) -> Ints:
-        if spec not in self._flags:
-            self._flags[spec] = decision_flags(spec.build(), self.positions)
-        return self._flags[spec]
-
     def replay(self, a: Spec, b: Spec) -> Replay:
-        """Play A against B. A decision left open is worked out only if a game reaches it."""
-        while True:
-            played = replay(self.games, self._screened(a), self._screened(b), self.rules)
-            waiting = played.waiting
-            seating, game = np.nonzero(waiting.row >= 0)
-            if not len(game):
-                return played
-            rows, seat, level, decision = (column[seating, game] for column in waiting)
-            # In the second seating it is B who opens.
-            questions = np.column_stack([(seat + seating) % 2, level, decision])
-            for question in np.unique(questions, axis=0).tolist():
-                player, its_level, its_decision = question
-                spec = (a, b)[player]
-                asked = np.unique(rows[(questions == question).all(axis=1)])
-                flags = self._flags[spec]
-                settle_flags(spec.build(), self.positions, flags, its_level, asked, its_decision)
+        """Play A against B, for money."""
+        return self._table.replay(a, b)
+
+    def at_score(self, score: Score) -> dict[Score, Table]:
+        """The games at a score, from either side. Each key is the opener's score."""
+        self.source.forget_scores()
+        both = dict.fromkeys((score, score.turned))
+        chairs = {x: Chair(under_rules(self.positions, at_score(self.rules, x))) for x in both}
+        return {x: Table(self.games, chairs[x], chairs[x.turned]) for x in both}

@@ -167,6 +167,9 @@ class Tally:
         return iter(self._sums)
 
     def __getitem__(self, name: str) -> Sample:
+        return self.part(name, slice(None))
+
+    def part(self, name: str, columns: slice) -> Sample:
         used = min(self.games, BLOCKS)
         counts = (self.games - np.arange(used) + BLOCKS - 1) // BLOCKS
-        return Sample(counts.astype(float), self._sums[name][:used].copy())
+        return Sample(counts.astype(float), self._sums[name][:used, columns].copy())

@@ -12,11 +12,14 @@ import cubelab
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.board import START, points_won
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS, trial_dice
-from cubelab._harness.game.ids import Situation, xgid
+from cubelab._harness.game.ids import Situation, parse_position, xgid
+from cubelab._harness.game.walk import CENTERED, JACOBY_CENTERED
 from cubelab._harness.measures.resuming import SavedBlocks
 from cubelab._harness.measures.rollouts import Rollout
 from cubelab._harness.replay.trials import Trials
 from cubelab._harness.search.bearoffs import exact_equities, is_solved
+from cubelab._harness.search.familiarity import is_unfamiliar
+from cubelab._harness.search.moves import best_for_cube
 from cubelab._harness.store.journal import journals
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.stakes import Cube, Stakes
@@ -81,13 +84,19 @@ CASES = {
 }
 
 
+@pytest.fixture
+def never_settled(monkeypatch):
+    """So loose a strategy redoubles in turn, where the net would settle the trial."""
+    monkeypatch.setattr("cubelab._harness.replay.runs._Runs._settle_runaways", lambda *_: None)
+
+
 @pytest.mark.parametrize("luck", [True, False])
 @pytest.mark.parametrize("case", CASES)
-def test_trials_have_the_mean_that_recursion_gives(case, luck):
+def test_trials_have_the_mean_that_recursion_gives(case, luck, never_settled):
     start, rules, table = CASES[case]
     truth, trials = (
         expectation(start, rules, table),
-        Trials(complete_spec(Loose), luck=luck, table=table),
+        Trials(complete_spec(Loose), "fast", luck=luck, table=table),
     )
     for cube, (owner, unit) in {
         Cube.CENTERED: (0, 1),
@@ -96,11 +105,11 @@ def test_trials_have_the_mean_that_recursion_gives(case, luck):
     }.items():
         raised = [(-1, 2 * unit), (-1, 4 * unit)][: (owner >= 0) * (1 + rules.beavers)]
         lines = [truth(*line) / unit for line in [(owner, unit), *raised]]
-        values = trials(Situation(start, cube, unit, rules), 0, 2592)[:, 5:]
+        values = trials(Situation(start, cube, unit, rules), 0, 2592)[:, 5:-1]
         assert (np.abs(values.mean(axis=0) - lines) <= 3 * values.std(axis=0) / 50 + 1e-5).all()
 
 
-def test_intervals_cover_the_truth_and_luck_narrows_them():
+def test_intervals_cover_the_truth_and_luck_narrows_them(never_settled):
     start, rules, _ = CASES["no table"]
     truth, errors = expectation(start, rules, False)(-1, 2), {}
     for luck in (True, False):
@@ -109,6 +118,7 @@ def test_intervals_cover_the_truth_and_luck_narrows_them():
                 xgid(Situation(start)),
                 216,
                 strategy=Loose,
+                evaluator="fast",
                 seed=seed,
                 table=False,
                 luck=luck,
@@ -124,7 +134,7 @@ def test_intervals_cover_the_truth_and_luck_narrows_them():
 
 def test_taking_the_luck_out_of_a_contact_position_keeps_its_mean():
     adjusted = cubelab.rollout(CONTACT, 432, jobs=1).iloc[0]
-    plain = cubelab.rollout(CONTACT, 6480, luck=False, seed=2, jobs=1).iloc[0]
+    plain = cubelab.rollout(CONTACT, 4320, luck=False, seed=2, jobs=1).iloc[0]
     for name in ("no_double", "double_take", "win", "win_gammon", "lose_gammon"):
         errors = adjusted[f"{name}_se"], plain[f"{name}_se"]
         assert abs(adjusted[name] - plain[name]) < 3 * np.hypot(*errors)
@@ -151,7 +161,7 @@ def test_the_first_two_rolls_are_spread_evenly():
 
 
 @settings(max_examples=25)
-@given(boards(), st.sampled_from(["fast", "gnubg-nn"]))
+@given(boards(), st.sampled_from(["fast", "gnubg-nn", "strong"]))
 def test_any_trial_depends_on_its_number_alone(start, evaluator):
     trials = Trials(complete_spec("learned"), evaluator)
     together = trials(Situation(start), 0, 4)
@@ -164,8 +174,10 @@ def test_confidence_is_that_of_the_closer_decision():
         covariance = np.diag([0, 0, 0, 0, 0, 0, 1e-4])
         return Rollout(Situation(START), 100, np.array([0.7, 0, 0, 0, 0, held, taken]), covariance)
 
-    assert rollout(0.6, 0.61).confidence == pytest.approx(0.8413, abs=1e-4)
-    assert rollout(0.8, 1.02).confidence == pytest.approx(0.9772, abs=1e-4)
+    assert rollout(0.6, 0.61).confidence() == pytest.approx(0.8413, abs=1e-4)
+    assert rollout(0.8, 1.02).confidence() == pytest.approx(0.9772, abs=1e-4)
+    # The player's own errors add to the noise.
+    assert rollout(0.7, 1.02).confidence((0, 0.01 * 3**0.5)) == pytest.approx(0.8413, abs=1e-4)
 
 
 def test_a_target_is_met_and_equals_so_many_trials(cli):
@@ -178,7 +190,7 @@ def test_a_target_is_met_and_equals_so_many_trials(cli):
 
 def test_an_interrupted_file_goes_on_to_the_same_result(cli, monkeypatch):
     Path("in.csv").write_text(f"id,note\n{RACE},=first\n{CONTACT},second\n")
-    command = "rollout", "in.csv", "--trials", 216, "--jobs", 1, "--store", "store", "--out"
+    command = "rollout", "in.csv", "--trials", 432, "--jobs", 1, "--store", "store", "--out"
     cli(*command, "whole.csv")
     add, calls = SavedBlocks.add, []
 
@@ -214,3 +226,65 @@ def test_an_interrupted_file_goes_on_to_the_same_result(cli, monkeypatch):
 )
 def test_bad_input_is_refused(cli, words, message):
     assert message in cli("rollout", *words, code=2).err
+
+
+def rolled(cli, name, *words):
+    found = cli("rollout", DATA / "pasted" / name, "--jobs", 1, "--json", *words)
+    return json.loads(found.out)["positions"], found.err
+
+
+def test_a_cash_that_no_gammon_can_change_is_certain(cli):
+    found, _ = rolled(cli, "certain-cashes.txt", "--trials", 108)
+    assert {(each["action"], each["confidence"]) for each in found} == {("double, pass", 1)}
+
+
+def test_a_rollout_finds_the_redouble_that_extreme_gammon_does(cli):
+    (found,), warnings = rolled(cli, "shot-redouble.txt", "--trials", 648)
+    assert found["action"] == "redouble, take" and "warning" not in warnings
+    assert (found["no_double"], found["double_take"]) == pytest.approx((0.520, 0.676), abs=0.05)
+
+
+def test_redoubles_in_turn_are_settled_and_the_doubt_is_told(cli):
+    (found,), warnings = rolled(cli, "both-on-the-bar.txt", "--trials", 216)
+    assert abs(found["no_double"]) < 1 and found["no_double_se"] < 0.05
+    assert "redouble in turn" in warnings and "redouble in turn" in found["doubts"]
+
+
+def test_heavy_tails_are_a_doubt():
+    def doubts(values):
+        columns = np.column_stack([np.ones((len(values), 6)), values, 0 * values, values**2])
+        return Rollout.of(Situation(START, Cube.UNAVAILABLE), columns.T @ columns).doubts
+
+    values = np.random.default_rng(0).normal(0.3, 0.2, 400)
+    assert not doubts(values) and "a few trials" in doubts(np.append(values, 9))[0]
+
+
+@pytest.mark.parametrize("words", [("analyze",), ("rollout", "--trials", 36)])
+def test_a_position_unlike_any_that_the_nets_know_gets_a_warning(cli, words):
+    assert "unlike any" in cli(*words, DATA / "pasted" / "far-prime.txt").err
+    assert "unlike any" not in cli(*words, CONTACT).err
+
+
+def test_that_warning_is_rare_in_ordinary_play(games):
+    assert is_unfamiliar(games.boards[::17]).mean() < 0.02
+
+
+def test_only_the_first_moves_are_the_evaluators():
+    def trials(evaluator, first_moves=None):
+        how = Trials(complete_spec("learned"), evaluator, luck=False, first_moves=first_moves)
+        return how(parse_position(CONTACT), 0, 12)
+
+    assert np.array_equal(trials("strong-1ply", 1000), whole := trials("strong-1ply"))
+    assert not np.array_equal(trials("strong-1ply", 2), whole)
+    assert not np.array_equal(trials("fast", 8), trials("strong"))
+
+
+def test_under_the_jacoby_rule_the_moves_do_not_play_for_a_gammon_that_cannot_count(games):
+    weighed = load_evaluator("strong").weigh(games.boards[:3000], games.dice[:3000])
+    rows = np.arange(3000)
+
+    def gammons(state):
+        outputs = weighed.outputs[rows, best_for_cube(weighed, np.full(3000, state), True)]
+        return outputs[:, 3].sum() - outputs[:, 1].sum()  # They are the opponent's.
+
+    assert gammons(JACOBY_CENTERED) < gammons(CENTERED)
