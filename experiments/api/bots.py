@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from cubelab._harness.bots.registry import DEFAULT, load_evaluator
-from cubelab._harness.game.board import is_over, points_won
+from cubelab._harness.game.board import is_over, results_of
 from cubelab._harness.game.ids import IllegalPositionError, check_board, may_be_illegal
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.boards import CHECKERS
@@ -45,14 +45,14 @@ class Bot:
     """A bot that plays the checkers. Boards are n × 2 × 25, as in `Positions.boards`."""
 
     def __init__(self, name: str) -> None:
-        self._name = name
+        self._evaluator_name = name
         load_evaluator(name)
 
     def __str__(self) -> str:
-        return self._name
+        return self._evaluator_name
 
     def __repr__(self) -> str:
-        return f"cubelab.evaluator({self._name!r})"
+        return f"cubelab.evaluator({self._evaluator_name!r})"
 
     def evaluate(self, boards: Any) -> Floats:
         """n × 5: the roller's win, win gammon, win backgammon, lose gammon and lose backgammon.
@@ -61,10 +61,9 @@ class Bot:
         """
         boards = _checked_boards(boards, may_be_over=True)
         five, over = np.zeros((len(boards), 5)), is_over(boards)
-        for row in np.flatnonzero(over):
-            five[row, 3:] = points_won(boards[row]) > np.array([1, 2])
+        five[over] = results_of(boards[over])
         if not over.all():
-            five[~over] = load_evaluator(self._name).evaluate_all(boards[~over])
+            five[~over] = load_evaluator(self._evaluator_name).evaluate_all(boards[~over])
         return five
 
     def play(self, boards: Any, dice: Any) -> Ints:
@@ -75,9 +74,13 @@ class Bot:
             raise InputError(
                 f"there are {len(boards)} boards and {len(dice)} rolls: give one for each"
             )
-        return load_evaluator(self._name).play_all(boards, dice)[0] if len(boards) else boards
+        return (
+            load_evaluator(self._evaluator_name).play_all(boards, dice)[0]
+            if len(boards)
+            else boards
+        )
 
 
 def evaluator(spec: object = DEFAULT) -> Bot:
-    """Any bot by its name, with `evaluate(boards)` and `play(boards, dice)`."""
+    """Any bot, ours or your own, with `evaluate(boards)` and `play(boards, dice)`."""
     return Bot(argument("evaluator", spec))

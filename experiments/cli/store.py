@@ -75,13 +75,19 @@ def prune(
     as_json: o.Json = False,
 ) -> None:
     """Free space. Without options, only damaged, outdated and half-written files go."""
+    from cubelab._harness.bots.registry import stored_name
     from cubelab._harness.store.folder import Store
     from cubelab._harness.store.journal import journals
     from cubelab._harness.store.upkeep import holdings, prunable, remove
 
     from .common import answer, read_fields
 
-    opened, wanted = Store(store), read_fields({"evaluator": evaluator, "seed": seed})
+    opened, wanted = Store(store), read_fields({"seed": seed})
+    if evaluator in {held.evaluator for held in holdings(opened)}:
+        wanted["evaluator"] = evaluator
+    elif evaluator is not None:
+        name = read_fields({"evaluator": evaluator})["evaluator"]
+        wanted["stored_as"] = stored_name(name)
     games = (everything or bool(wanted)) and not columns
     chosen = [
         held

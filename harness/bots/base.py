@@ -3,6 +3,7 @@
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,9 @@ import numpy as np
 from cubelab._strategies.arrays import Floats, Ints
 
 from ..game.board import START, keys_of, points_won
-from ..game.dice import roll
+from ..game.dice import roll, roll_each
 from ..game.games import Games, check_length
+from .together import play_together
 
 #: A board as two plain rows, which is what the bots' own bindings take and return.
 Rows = Sequence[Sequence[int]]
@@ -73,6 +75,30 @@ class Evaluator(ABC):
             np.frombuffer(dice, np.int8).reshape(-1, 2),
             np.array(probabilities, np.float32).reshape(-1, 5),
         )
+
+
+class BatchEvaluator(Evaluator):
+    """A bot that works on whole batches, of which one board is the least."""
+
+    @abstractmethod
+    def evaluate_all(self, boards: Ints) -> Floats: ...
+
+    @abstractmethod
+    def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]: ...
+
+    def probabilities(self, board: Rows) -> Sequence[float]:
+        five: list[float] = self.evaluate_all(np.array([board], np.int8))[0].tolist()
+        return five
+
+    def play(self, board: Rows, die1: int, die2: int) -> Rows:
+        after, _ = self.play_all(np.array([board], np.int8), np.array([[die1, die2]]))
+        rows: Rows = after[0].tolist()
+        return rows
+
+    def record(self, seed: int, first: int, count: int) -> Games:
+        played = play_together(self, START, first + np.arange(count), partial(roll_each, seed))
+        points, dice = played.points.astype(np.int8), played.dice.astype(np.int8)
+        return Games(first, played.offsets, points, keys_of(played.boards), dice, played.five)
 
 
 def hash_files(paths: Iterable[Path]) -> str:

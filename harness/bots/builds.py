@@ -7,20 +7,35 @@ import numpy as np
 from ..game.board import START, keys_of
 from ..game.dice import roll
 from ..game.games import Games
-from .base import Rows
-from .registry import EVALUATORS, load_evaluator
+from .base import Evaluator, Rows
+from .own import ROUNDING, equities_of
+from .registry import EVALUATORS, OwnName, load_evaluator
 
-#: Another processor may round a probability otherwise, which changes no result that matters.
-_ROUNDING = 1e-4
+#: How many stored turns a user's own bot plays again.
+_OWN_TURNS = 1000
+
+
+def _own_difference(bot: Evaluator, games: Games) -> str | None:
+    """A user's bot is asked in batches. Its rounding may depend on those, and so may break ties."""
+    boards, five = games.boards[: _OWN_TURNS + 1], games.probabilities[: _OWN_TURNS + 1]
+    differs = np.abs(bot.evaluate_all(boards) - five).max(axis=1) > ROUNDING
+    rows = np.flatnonzero(games.turns_left[: len(boards) - 1] > 1)
+    following = bot.play_all(boards[rows], games.dice[rows].astype(np.int64))[1]
+    differs[rows] |= np.abs(equities_of(following) - equities_of(five[rows + 1])) > 6 * ROUNDING
+    if not differs[row := int(differs.argmax())]:
+        return None
+    return f"it plays otherwise in game {games.first + games.game[row]}, turn {games.turn[row]}"
 
 
 def first_difference(name: str, games: Games) -> str | None:
     """Where this machine's bot first departs from the start of some games, if it does."""
     bot, boards = load_evaluator(name), games.boards
+    if isinstance(name, OwnName):
+        return _own_difference(bot, games)
     for row in range(min(EVALUATORS[name].checked_turns, len(boards))):
         board, where = boards[row].tolist(), f"game {games.first + games.game[row]}"
         where += f", turn {games.turn[row]}"
-        if np.abs(games.probabilities[row] - bot.probabilities(board)).max() > _ROUNDING:
+        if np.abs(games.probabilities[row] - bot.probabilities(board)).max() > ROUNDING:
             return f"it gives other probabilities in {where}"
         if games.turns_left[row] > 1 and not np.array_equal(
             bot.play(board, *games.dice[row].tolist()), boards[row + 1]

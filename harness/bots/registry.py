@@ -1,5 +1,6 @@
 """The evaluators, by name. Each is imported only when it is first used."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -40,6 +41,41 @@ EVALUATORS = {
 }
 
 
+#: The games in a shard of a user's own bot.
+OWN_SHARD_GAMES = 100
+
+
+class OwnName(str, ABC):
+    """The spec of a user's own bot, which can stand wherever a bot's name does."""
+
+    #: A SHA-256 of all that is known to decide its play.
+    identity: str
+
+    @abstractmethod
+    def load(self) -> "Evaluator": ...
+
+    @property
+    @abstractmethod
+    def stored_as(self) -> str: ...
+
+
+#: The users' bots that this process knows of, by identity.
+OWN_BOTS: dict[str, OwnName] = {}
+
+
+def stored_name(name: str) -> str:
+    return name.stored_as if isinstance(name, OwnName) else EVALUATORS[name].stored_as or name
+
+
+def shard_games(name: str) -> int:
+    return OWN_SHARD_GAMES if isinstance(name, OwnName) else EVALUATORS[name].shard_games
+
+
+def shipped_stand_in(name: str) -> str:
+    """The bot by which workers are checked. A user's own checks itself wherever it is loaded."""
+    return "fast" if isinstance(name, OwnName) else name
+
+
 def evaluator_name(text: object) -> str:
     return choose(text, EVALUATORS, "evaluator")
 
@@ -49,8 +85,12 @@ def name_of_stored(stored: str) -> str:
     return next((name for name, entry in EVALUATORS.items() if entry.stored_as == stored), stored)
 
 
-@cache
 def load_evaluator(name: str) -> "Evaluator":
+    return name.load() if isinstance(name, OwnName) else _load_shipped(name)
+
+
+@cache
+def _load_shipped(name: str) -> "Evaluator":
     entry = EVALUATORS[name]
     try:
         module = import_module(f".{entry.module}", __package__)

@@ -1,24 +1,19 @@
 """The package's strongest bot, with and without a ply of search."""
 
 import hashlib
-from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..game.board import START, is_over, keys_of
-from ..game.dice import ROLLS, roll_each
-from ..game.games import Games
+from ..game.board import is_over
+from ..game.dice import ROLLS, mean_over_rolls
 from ..nets.deep.choosing import Shortlist, Weighed, best_of_each_roll, weigh_moves
 from ..nets.deep.forward import outputs_of
 from ..nets.deep.weights import Player, shipped_player
 from ..nets.weights import shipped_hash
-from ..search.rolls import mean_over_rolls
 from ..search.states import turned
-from .base import Evaluator, Rows
-from .together import play_together
+from .base import BatchEvaluator
 
 #: The moves that the net weighs for a roll: in a game, and among the 21 of a search.
 _TO_PLAY, _IN_SEARCH = Shortlist(8, 0.12), Shortlist(5, 0.08)
@@ -26,7 +21,7 @@ _TO_PLAY, _IN_SEARCH = Shortlist(8, 0.12), Shortlist(5, 0.08)
 _BEFORE_SEARCH, _TO_SEARCH = Shortlist(10, 0.2), Shortlist(5, 0.08)
 
 
-class Strong(Evaluator):
+class Strong(BatchEvaluator):
     def __init__(self, name: str, plies: int, player: Player | None = None) -> None:
         """`name` is that of its weights, unless those are given as `player`."""
         self._name, self._plies, self._player = name, plies, player or shipped_player(name)
@@ -58,24 +53,13 @@ class Strong(Evaluator):
         theirs = 2 * win - 1 + win_gammon + win_backgammon - lose_gammon - lose_backgammon
         return Weighed(after, outputs, np.where(kept, -theirs.T, -np.inf))
 
-    def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
+    def weigh(self, boards: Ints, dice: Ints) -> Weighed:
+        """Board × place: the moves that it chooses among."""
         if self._plies:
-            weighed = self._weigh_by_search(boards, dice)
-        else:
-            weighed = weigh_moves(self._player, boards, dice, _TO_PLAY)
+            return self._weigh_by_search(boards, dice)
+        return weigh_moves(self._player, boards, dice, _TO_PLAY)
+
+    def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
+        weighed = self.weigh(boards, dice)
         rows, best = np.arange(len(boards)), weighed.equities.argmax(axis=1)
         return weighed.after[rows, best], weighed.outputs[rows, best, :5]
-
-    def probabilities(self, board: Rows) -> Sequence[float]:
-        five: list[float] = self.evaluate_all(np.array([board], np.int8))[0].tolist()
-        return five
-
-    def play(self, board: Rows, die1: int, die2: int) -> Rows:
-        after, _ = self.play_all(np.array([board], np.int8), np.array([[die1, die2]]))
-        rows: Rows = after[0].tolist()
-        return rows
-
-    def record(self, seed: int, first: int, count: int) -> Games:
-        played = play_together(self, START, first + np.arange(count), partial(roll_each, seed))
-        points, dice = played.points.astype(np.int8), played.dice.astype(np.int8)
-        return Games(first, played.offsets, points, keys_of(played.boards), dice, played.five)

@@ -1,7 +1,7 @@
 """Playing many games side by side, a turn at a time, so that a bot is asked for whole batches."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -9,7 +9,12 @@ from cubelab._strategies.arrays import Bools, Floats, Ints
 
 from ..game.board import is_over, points_won
 from ..game.games import check_length
-from .base import Evaluator
+
+
+class _Mover(Protocol):
+    def evaluate_all(self, boards: Ints) -> Floats: ...
+
+    def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]: ...
 
 
 class Played(NamedTuple):
@@ -27,7 +32,7 @@ class Played(NamedTuple):
 
 
 def play_together(
-    bot: Evaluator,
+    bot: _Mover,
     start: Ints,
     numbers: Ints,
     roll: Callable[[Ints, int], Ints],

@@ -6,7 +6,7 @@ their own ace point, index 0, to their bar, index 24, so one's index i is the ot
 
 import numpy as np
 
-from cubelab._strategies.arrays import Bools, Ints
+from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.boards import CHECKERS as CHECKERS
 
 from ..machine.compiled import kernel
@@ -82,3 +82,11 @@ def is_over(boards: Ints) -> Bools:
     over = np.empty(len(boards), bool)
     _mark_over(np.require(boards, np.int8, ["C", "W"]), over)
     return over
+
+
+def results_of(boards: Ints) -> Floats:
+    """The five probabilities of finished boards, for the player on roll, who has lost."""
+    five = np.zeros((len(boards), 5), np.float32)
+    points = np.array([points_won(board) for board in boards])
+    five[:, 3], five[:, 4] = points > 1, points > 2
+    return five

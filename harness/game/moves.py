@@ -148,3 +148,28 @@ def successors(board: Ints, die1: int, die2: int) -> tuple[Ints, Ints]:
     for move, after in zip(moves, boards, strict=True):
         apply_move(board, move, after)
     return moves, boards
+
+
+@kernel
+def _list_each(boards: Ints, dice: Ints, buffer: Ints, after: Ints, counts: Ints) -> int:
+    """Returns how many boards' successors it had room for."""
+    row = 0
+    for i in range(len(boards)):
+        counts[i] = legal_moves(boards[i], dice[i, 0], dice[i, 1], buffer)
+        if row + counts[i] > len(after):
+            return i
+        for k in range(counts[i]):
+            apply_move(boards[i], buffer[0, k], after[row + k])
+        row += counts[i]
+    return len(boards)
+
+
+def all_successors(boards: Ints, dice: Ints) -> tuple[Ints, Ints]:
+    """The boards of `successors` for many boards, one after another, and how many each has."""
+    boards, dice = np.array(boards, np.int8), np.array(dice, np.int64)
+    counts, room = np.zeros(len(boards), np.int64), 32 * len(boards)
+    while True:
+        after = np.empty((room, 2, 25), np.int8)
+        if _list_each(boards, dice, move_buffer(), after, counts) == len(boards):
+            return after[: counts.sum()], counts
+        room *= 4

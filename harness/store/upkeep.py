@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cubelab._strategies.errors import CubelabError
 
-from ..bots.registry import EVALUATORS, name_of_stored
+from ..bots.registry import EVALUATORS, OWN_SHARD_GAMES, name_of_stored
 from ..machine.atomic import abandoned
 from .files import DamageError, check
 from .folder import SERIES_NOTE, Store, read_note
@@ -62,8 +62,9 @@ class Holding:
             except (DamageError, OSError) as error:
                 yield path, str(error)
         promised = read_note(self.folder / SERIES_NOTE).get("games")
-        if isinstance(promised, int) and self.evaluator in EVALUATORS:
-            size = EVALUATORS[self.evaluator].shard_games
+        is_own = self.stored_as.startswith("own-")
+        if isinstance(promised, int) and (is_own or self.evaluator in EVALUATORS):
+            size = OWN_SHARD_GAMES if is_own else EVALUATORS[self.evaluator].shard_games
             for shard, first in enumerate(range(0, promised, size)):
                 path = self.folder / GAMES / f"{shard:06d}.parquet"
                 if not path.exists():

@@ -18,7 +18,12 @@ _IN_A_FILE = re.compile(
 )
 
 
-def _spec_in_file(file: UserFile, name: str, values: str) -> Spec:
+def spec_in_file(text: str, folder: Path | None, what: str) -> Spec | None:
+    """Read `file.py:Class:key=value,...`. None if the text is not of that form."""
+    if not (parts := _IN_A_FILE.fullmatch(text)):
+        return None
+    file = UserFile.read(parts["file"], folder, what)
+    name, values = parts["name"] or "", parts["values"] or ""
     with file.running() as names:
         classes = [name for name, value in names.items() if isinstance(value, type)]
     if not name.strip():
@@ -48,10 +53,7 @@ def parse_spec(given: object, folder: Path | None = None) -> Spec:
         )
     text = str(given).strip()
     try:
-        if parts := _IN_A_FILE.fullmatch(text):
-            file = UserFile.read(parts["file"], folder, "strategy file")
-            return _spec_in_file(file, parts["name"] or "", parts["values"] or "")
-        spec = built_in_spec(text)
+        spec = spec_in_file(text, folder, "strategy file") or built_in_spec(text)
         if spec.name == "gnubg-program":
             find_program()  # So that its absence is told before any game is played.
         return spec
@@ -64,6 +66,14 @@ def complete_spec(given: object, folder: Path | None = None) -> Spec:
     spec = parse_spec(given, folder)
     spec.build()
     return spec
+
+
+def ignores_score(spec: Spec) -> str | None:
+    """The warning for a strategy that is to play in a match, if it was written for money."""
+    if spec.build().plays_matches:
+        return None
+    fix = ": to heed it, set plays_matches = True in the class" if spec.file or spec.factory else ""
+    return f"{spec.name} is written for money, and ignores the score{fix}"
 
 
 def strategy(spec: object) -> Any:

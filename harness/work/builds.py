@@ -6,6 +6,7 @@ from contextlib import suppress
 from cubelab._strategies.errors import InputError
 
 from ..bots.builds import first_difference
+from ..bots.registry import OwnName
 from ..store.files import DamageError, decode_games
 from ..store.folder import Store
 from ..store.series import GAMES, Series
@@ -21,6 +22,12 @@ class Builds:
 
     def _describe(self, series: Series, games: bytes) -> str | None:
         difference = first_difference(series.bot, decode_games(games))
+        if difference and isinstance(series.bot, OwnName):
+            raise InputError(
+                f"evaluator {series.bot} has changed since its games were stored, in something "
+                f"that cubelab cannot see: {difference}. Delete them with `cubelab store prune "
+                f"--evaluator {series.evaluator}`, or give another folder with --store"
+            )
         return difference and (
             f"the stored games of {series.bot} with seed {series.seed} come from another build of "
             f"that bot than this machine's: {difference}"

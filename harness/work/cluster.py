@@ -13,6 +13,7 @@ from typing import Any
 
 from cubelab._strategies.errors import CubelabError, InputError
 
+from ..bots.registry import shipped_stand_in
 from .parcel import UnsendableError, pack
 from .pool import Pool, Work, do_parcel
 from .task import installation, require_same
@@ -65,7 +66,7 @@ class Cluster(Pool):
         await comm.close()
 
     def admit(self, evaluator: str) -> dict[str, str]:
-        ours = installation(evaluator)
+        ours = installation(evaluator := shipped_stand_in(evaluator))
         try:
             self._client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
         except TimeoutError:

@@ -17,7 +17,7 @@ from .builds import Builds
 from .cluster import Cluster
 from .plan import Plan
 from .pool import Losses, Pool, WorkerLostError
-from .task import Job, Outcome, Task, perform
+from .task import Job, Outcome, Task, perform, with_bot
 from .timing import Timing, time_jobs
 
 _log = logging.getLogger("cubelab")
@@ -149,10 +149,10 @@ class Lab:
         self.store.promise(work.series, plan.games)
 
     def _outcomes(self, work: _Pass, job: Job | None) -> Generator[Outcome, None, None]:
-        losses = Losses()
+        losses, do = Losses(), partial(with_bot, work.plan.evaluator, partial(perform, job))
         while shards := sorted(work.unfinished):
             try:
-                running = self.pool.run(partial(perform, job), work.tasks(shards), len(shards))
+                running = self.pool.run(do, work.tasks(shards), len(shards))
                 with closing(running) as outcomes:
                     for outcome in outcomes:
                         work.keep(outcome)
@@ -180,6 +180,6 @@ class Lab:
         with suppress(OSError, DamageError):
             games = self.store.load(work.series, shard, GAMES)[0] if shards else None
         count = min(2, self.pool.cores, len(work.unfinished))
-        trial = partial(time_jobs, jobs, plan.games)
+        trial = partial(with_bot, plan.evaluator, partial(time_jobs, jobs, plan.games))
         found = list(self.pool.run(trial, [work.task(shard, games)] * count, count))
         return Timing(*(sum(values) / count for values in zip(*found, strict=True)))

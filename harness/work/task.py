@@ -13,7 +13,7 @@ from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import InputError
 
 from ..bots.builds import play_digest
-from ..bots.registry import load_evaluator
+from ..bots.registry import load_evaluator, shipped_stand_in
 from ..game.games import join
 from ..nets.weights import SHIPPED_NETS, shipped_hash
 from ..replay.shard import Shard
@@ -24,9 +24,13 @@ from ..store.series import GAMES, Series
 Job = Callable[[Shard], Any]
 
 
-@cache
 def installation(evaluator: str) -> dict[str, str]:
     """What a worker must share with the driver to give the same numbers."""
+    return _installation(shipped_stand_in(evaluator))
+
+
+@cache
+def _installation(evaluator: str) -> dict[str, str]:
     folders = Path(__file__).parents[1], Path(cubelab._strategies.__file__).parent
     texts = sorted(path.read_text("utf-8") for folder in folders for path in folder.rglob("*.py"))
     return {
@@ -63,6 +67,11 @@ class Outcome:
     result: Any
     files: dict[str, bytes]  # To be stored, by content name.
     afresh: bool  # Whether every game was recorded just now.
+
+
+def with_bot(evaluator: str, work: Callable[[Task], Any], task: Task) -> Any:
+    """Do the work. A user's own bot travels with it, and so becomes known to the worker."""
+    return work(task)
 
 
 def perform(job: Job | None, task: Task) -> Outcome:

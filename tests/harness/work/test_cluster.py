@@ -159,3 +159,12 @@ def test_a_scheduler_that_does_not_answer_is_named(cli, monkeypatch):
             f"{address} does not answer"
             in cli("record", "--games", 9, "--scheduler", address, code=2).err
         )
+
+
+def test_a_users_own_bot_records_on_the_workers(cluster):
+    address, add_workers = cluster[:2]
+    add_workers(1)
+    Path("bot.py").write_text((EXAMPLE.parent / "example_evaluator.py").read_text())
+    settings = {"games": 120, "luck": False, "evaluator": "bot.py:Counting:blot=3"}
+    there = cubelab.duel("gnubg", "no-cube", scheduler=address, store="there", **settings)
+    assert there.ppg == cubelab.duel("gnubg", "no-cube", jobs=1, store="here", **settings).ppg

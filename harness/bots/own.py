@@ -1,0 +1,163 @@
+"""A user's own class as a bot, with every answer checked."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NoReturn
+
+import numpy as np
+
+from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.user import CodeFile, call_users_code, describe_failure
+
+from ..game.board import is_over, results_of
+from ..game.games import Games
+from ..game.ids import position_id
+from ..game.moves import all_successors
+from .base import BatchEvaluator
+from .fast import Fast
+
+#: How far a probability may stray past its bounds, as a net's does.
+_STRAY = 0.05
+#: Another processor, or another size of batch, may round a probability by this much.
+ROUNDING = 1e-4
+_EQUITY_WEIGHTS = np.array([2, 1, 1, -1, -1])
+_PROBE_GAMES = 20
+
+
+@cache
+def probe() -> Games:
+    """The turns on which a user's bot is tried, and by which its play is known."""
+    return Fast().record(0, 0, _PROBE_GAMES)
+
+
+def equities_of(five: Floats) -> Floats:
+    return np.asarray((five.astype(float) * _EQUITY_WEIGHTS).sum(axis=1) - 1)
+
+
+class Own(BatchEvaluator):
+    def __init__(self, label: str, file: CodeFile | None, instance: Any) -> None:
+        self._label, self._file, self._instance = f"evaluator {label}", file, instance
+        self.identity = ""  # It is known once the bot has been tried.
+
+    @property
+    def weights(self) -> str:
+        return self.identity
+
+    def _refuse(self, problem: str, board: Ints) -> NoReturn:
+        raise InputError(f"{self._label}, at position {position_id(board)}: {problem}")
+
+    def _call(self, method: str, *batches: Ints) -> Any:
+        """A method's answer as an array. It is given copies, which it may change."""
+
+        def answer(rows: Any) -> Any:
+            function: Callable[..., Any] = getattr(self._instance, method)
+            found = call_users_code(self._file, function, *(x[rows].copy() for x in batches))
+            return found.detach().cpu().numpy() if hasattr(found, "detach") else found
+
+        def failure(rows: Ints) -> BaseException | None:
+            try:
+                answer(rows)
+            except (Exception, SystemExit) as error:
+                return error
+            return None
+
+        try:
+            found = answer(slice(None))
+        except (Exception, SystemExit) as error:
+            rows = np.arange(len(batches[0]))
+            while len(rows) > 1:  # Find one board that it fails on, by bisection.
+                first, rest = np.array_split(rows, 2)
+                rows = first if failure(first) else rest
+            problem = describe_failure(error, self._file)
+            self._refuse(f"{method} raised {problem}", batches[0][rows[0]])
+        try:
+            return np.asarray(found, float)
+        except (TypeError, ValueError):
+            self._refuse(f"{method} must return an array of numbers", batches[0][0])
+
+    def _check(self, faults: dict[str, Bools], boards: Ints, five: Floats) -> None:
+        for problem, rows in faults.items():
+            if rows.any():
+                given = ", ".join(f"{x:.3g}".replace("nan", "NaN") for x in five[rows.argmax()])
+                self._refuse(f"evaluate gave [{given}]: {problem}", boards[rows.argmax()])
+
+    def evaluate_all(self, boards: Ints) -> Floats:
+        if not len(boards):
+            return np.zeros((0, 5), np.float32)
+        five = self._call("evaluate", boards)
+        if five.shape != (len(boards), 5):
+            self._refuse(
+                f"evaluate returned shape {five.shape}: it must be ({len(boards)}, 5), with win, "
+                "win gammon, win backgammon, lose gammon and lose backgammon for each board",
+                boards[0],
+            )
+        self._check({"each must be a finite number": ~np.isfinite(five).all(axis=1)}, boards, five)
+        win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = five.T
+        faults = {
+            "each must be a probability, from 0 to 1": (np.abs(five - 0.5) > 0.5 + _STRAY).any(1),
+            "gammons are above wins, though a gammon is also a win": win_gammon > win + _STRAY,
+            "lost gammons are above losses, though each is a loss": lose_gammon > 1 - win + _STRAY,
+            "backgammons are above gammons, though a backgammon is also a gammon": (
+                np.maximum(win_backgammon - win_gammon, lose_backgammon - lose_gammon) > _STRAY
+            ),
+        }
+        self._check(faults, boards, five)
+        return np.asarray(five, np.float32)
+
+    def _judged(self, after: Ints) -> Floats:
+        """The probabilities of boards that may be finished, which the bot is never shown."""
+        five, over = np.empty((len(after), 5), np.float32), is_over(after)
+        five[over], five[~over] = results_of(after[over]), self.evaluate_all(after[~over])
+        return five
+
+    def _its_own_moves(self, boards: Ints, dice: Ints, legal: Ints, counts: Ints) -> Ints:
+        after = self._call("play", boards, dice)
+        if after.shape != boards.shape:
+            problem = (
+                f"play returned shape {after.shape}: it must be {boards.shape}, like the boards"
+            )
+            self._refuse(problem, boards[0])
+        owner = np.repeat(np.arange(len(boards)), counts)
+
+        def is_legal(moved: Floats) -> Bools:
+            return np.bincount(owner, (legal == moved[owner]).all(axis=(1, 2)), len(boards)) > 0
+
+        if not (allowed := is_legal(after)).all():
+            row = int(allowed.argmin())
+            problem = f"play made an illegal move with {dice[row, 0]}-{dice[row, 1]}"
+            if is_legal(after[:, ::-1])[row]:
+                problem = "play must turn the board round for the next player: add [:, ::-1]"
+            self._refuse(problem, boards[row])
+        return np.asarray(after, np.int8)
+
+    def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
+        legal, counts = all_successors(boards, dice)
+        if hasattr(self._instance, "play"):
+            after = self._its_own_moves(boards, dice, legal, counts)
+            return after, self._judged(after)
+        five, owner = self._judged(legal), np.repeat(np.arange(len(boards)), counts)
+        # A move that ends the game comes first, whatever the bot makes of the others.
+        order = np.lexsort((equities_of(five), ~is_over(legal), owner))
+        best = order[np.cumsum(counts) - counts]
+        return legal[best], five[best]
+
+    def tried(self) -> tuple[Floats, Ints]:
+        """Its probabilities and its moves at the `probe`'s turns. Raises InputError if those show
+        that it cannot be right."""
+        boards, ours = probe().boards, probe().probabilities[:, 0]
+        five = self.evaluate_all(boards)
+        varying = np.abs(self.evaluate_all(boards) - five).max(axis=1) > ROUNDING
+        problem = "it gave others a moment later: take out whatever is random, such as dropout"
+        self._check({problem: varying}, boards, five)
+        agreement = (five[:, 0] - five[:, 0].mean()) * (ours - ours.mean())
+        if agreement.mean() < -0.3 * five[:, 0].std() * ours.std() - 1e-6:
+            row = int(agreement.argmin())
+            self._refuse(
+                f"it gives the roller {five[row, 0]:.0%} of the wins, where they have "
+                f"{ours[row]:.0%}, and errs so throughout, so it reads the board from the wrong "
+                "side: boards[:, 1] is the player on roll, and index 0 is each side's ace point",
+                boards[row],
+            )
+        rows = slice(None, None, 5)
+        return five, self.play_all(boards[rows], probe().dice[rows].astype(np.int64))[0]

@@ -1,0 +1,128 @@
+"""Reading a bot as a user may give it: a name, `file.py:Class`, a class or an instance."""
+
+import hashlib
+import inspect
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats
+from cubelab._strategies.core.spelling import shown
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.spec import FROM_PYTHON, Spec
+from cubelab._strategies.specs.user import call_users_code, describe_failure
+
+from ..bots.own import ROUNDING, Own, probe
+from ..bots.registry import OWN_BOTS, OwnName, evaluator_name
+from .reads import digests_of_data, noting_reads
+from .specs import spec_in_file
+
+#: The bots that this process has made, by identity. Only the latest few are kept.
+_LOADED: dict[str, Own] = {}
+_MOST_LOADED = 4
+
+
+def _keep(bot: Own) -> None:
+    _LOADED.pop(bot.identity, None)
+    _LOADED[bot.identity] = bot
+    while len(_LOADED) > _MOST_LOADED:
+        del _LOADED[next(iter(_LOADED))]
+
+
+def _made(spec: Spec) -> Own:
+    try:
+        instance = call_users_code(spec.file, spec.users_class, **dict(spec.values))
+    except (Exception, SystemExit) as error:
+        problem = describe_failure(error, spec.file)
+        raise InputError(f"evaluator {spec} could not be constructed: {problem}") from None
+    if not hasattr(instance, "evaluate"):
+        raise InputError(
+            f"evaluator {spec} needs a method `evaluate(boards)`: `cubelab init evaluator` writes "
+            "an example"
+        )
+    return Own(str(spec), spec.file, instance)
+
+
+class UsersBot(OwnName):
+    """All that a worker needs to make the bot, and to see that it is the driver's."""
+
+    spec: Spec
+    answers: Floats  # At the probe's turns.
+
+    def __new__(cls, spec: Spec, identity: str, answers: Floats) -> "UsersBot":
+        name = super().__new__(cls, str(spec))
+        name.spec, name.identity, name.answers = spec, identity, answers
+        OWN_BOTS[identity] = name
+        return name
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return UsersBot, (self.spec, self.identity, self.answers)
+
+    @property
+    def stored_as(self) -> str:
+        return "own-" + re.sub(r"[^a-z0-9]", "", self.spec.name.lower())[:40]
+
+    def spelt(self, folder: Path) -> str:
+        return self.spec.spelt(folder)
+
+    def load(self) -> Own:
+        if self.identity not in _LOADED:
+            bot = _made(self.spec)
+            if np.abs(bot.evaluate_all(probe().boards) - self.answers).max() > ROUNDING:
+                raise InputError(
+                    f"evaluator {self} no longer answers as it did when the run began: leave its "
+                    "files alone during a run, give every worker the same ones, and seed "
+                    "whatever is random in it"
+                )
+            bot.identity = self.identity
+            _keep(bot)
+        return _LOADED[self.identity]
+
+
+def _code_of(spec: Spec) -> list[str]:
+    if spec.file:
+        return sorted(spec.file.digests.values())
+    with suppress(OSError, TypeError):
+        return [inspect.getsource(spec.factory)]
+    return []
+
+
+def _own_spec(given: object, folder: Path | None) -> Spec | None:
+    if isinstance(given, type):
+        return Spec(given.__name__, factory=given)
+    if hasattr(given, "evaluate"):
+        return Spec(type(given).__name__, factory=lambda: given)
+    if callable(given):
+        raise InputError("an evaluator is a class or an instance with a method `evaluate(boards)`")
+    text = str(given).strip()
+    if text.startswith(f"{FROM_PYTHON}:"):
+        raise InputError(
+            "it was given from Python, and its code was not kept: save the class in a file, and "
+            "write file.py:Class here"
+        )
+    try:
+        return spec_in_file(text, folder, "evaluator file")
+    except InputError as error:
+        raise InputError(f"evaluator {shown(text)}: {error}") from None
+
+
+def parse_evaluator(given: object, folder: Path | None = None) -> str:
+    """The name of a bot. A user's own is made and tried, so that its faults show at once.
+
+    It is known by its code, its parameters, the files of data that it reads, and its answers.
+    """
+    given = getattr(given, "_evaluator_name", given)  # What `cubelab.evaluator` gives has one.
+    if isinstance(given, OwnName):
+        return given
+    with noting_reads() as paths:
+        if not (spec := _own_spec(given, folder)):
+            return evaluator_name(given)
+        answers, moves = (bot := _made(spec)).tried()
+    data = digests_of_data([*paths, *(x for _, x in spec.values if isinstance(x, str))])
+    facts = repr((spec.name, sorted(spec.values), _code_of(spec), data)).encode()
+    bot.identity = hashlib.sha256(facts + answers.tobytes() + moves.tobytes()).hexdigest()
+    _keep(bot)
+    return UsersBot(spec, bot.identity, answers)
