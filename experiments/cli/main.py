@@ -14,7 +14,19 @@ from typer import Exit, Option, Typer
 
 from cubelab._strategies.errors import CubelabError, InputError
 
-from . import analyze, experiment, figures, grade, models, play, rollout, store, upkeep
+from . import (
+    analyze,
+    experiment,
+    figures,
+    grade,
+    models,
+    play,
+    rate,
+    review,
+    rollout,
+    store,
+    upkeep,
+)
 from .options import with_groups
 
 app = Typer(
@@ -36,6 +48,8 @@ for command in (
     analyze.analyze,
     rollout.rollout,
     grade.grade,
+    review.review,
+    rate.rate,
     models.model,
     models.strategies,
     upkeep.bench,

@@ -1,77 +1,125 @@
-"""The command `play`: one live game, move by move."""
+"""The command `play`: live games, move by move or as a file for other programs."""
 
-from typing import Annotated
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from . import options as o
+from .common import answer, read
+
+if TYPE_CHECKING:
+    from cubelab._harness.replay.sessions import SessionGame
+    from cubelab._harness.work.plan import Plan
+    from cubelab._strategies.specs.spec import Spec
+
+_MOST_GAMES = 100_000
+
+
+def _told(game: "SessionGame") -> tuple[dict[str, Any], str]:
+    """A game as data, and as text."""
+    from cubelab._harness.game.ids import position_id
+    from cubelab._harness.game.notation import describe_move
+
+    names = "BA" if game.opener else "AB"
+    lines, turns, cube = [], [], 1
+    for i, turn in enumerate(game.played.turns):
+        player, other = names[i % 2], names[1 - i % 2]
+        if reply := (None, "takes", "passes", "beavers")[turn.action]:
+            verb = "redoubles" if cube > 1 else "doubles"
+            lines.append(f"     {player} {verb} to {2 * cube}, and {other} {reply}.")
+        move, cube = None, turn.cube
+        if turn.dice and turn.after is not None:
+            move = describe_move(turn.board, turn.dice, turn.after)
+            roll = f"{max(turn.dice)}{min(turn.dice)}"
+            lines.append(f"{i + 1:>3}. {player} {roll}: {move or 'cannot move'}")
+        facts = {"position_id": position_id(turn.board), "answer": reply, "cube": cube}
+        turns.append({"player": player, **facts, "dice": turn.dice, "move": move})
+    winner, points = "AB"[game.winner], abs(game.played.score)
+    how = ("a pass", "a single game", "a gammon", "a backgammon")[game.played.kind]
+    lines += ["", f"{winner} wins {points} {'point' if points == 1 else 'points'}, by {how}."]
+    return {"turns": turns, "winner": winner, "points": points}, "\n".join(lines)
+
+
+def _sessions(specs: "Sequence[Spec]", plan: "Plan", first: int) -> "Iterator[list[SessionGame]]":
+    """One money session of the plan's games, or so many matches."""
+    from itertools import islice
+
+    from cubelab._harness.bots.registry import load_evaluator
+    from cubelab._harness.machine.progress import Progress
+    from cubelab._harness.replay.sessions import session
+
+    bot, players = load_evaluator(plan.evaluator), (specs[0].build(), specs[1].build())
+    with Progress("playing", plan.games, "matches" if plan.rules.match else "games") as progress:
+        if not plan.rules.match:
+            games = []
+            for game in islice(session(bot, players, plan.rules, plan.seed, first), plan.games):
+                games.append(game)
+                progress.add(1)
+            yield games
+        for _ in range(plan.games if plan.rules.match else 0):
+            yield (games := list(session(bot, players, plan.rules, plan.seed, first)))
+            first += len(games)
+            progress.add(1)
 
 
 def play(
     a: o.A,
     b: o.B,
     series: o.SeededBot,
-    house: o.House,
+    house: o.Matched,
     game: Annotated[
-        str, Option("--game", metavar="N", help="Which of the seed's games to play.")
+        str, Option("--game", metavar="N", help="Which of the seed's games to play first.")
     ] = "0",
+    games: Annotated[
+        str,
+        Option("--games", metavar="N", help="How many games, or with --match how many matches."),
+    ] = "1",
+    out: Annotated[
+        Path | None,
+        Option(
+            "--out", metavar="FILE.mat", help="Write them for other programs, a match to a file."
+        ),
+    ] = None,
     as_json: o.Json = False,
 ) -> None:
-    """Play one live money game, and print it."""
-    from functools import partial
+    """Play live games or matches, and print them or write them to a file."""
+    import logging
 
-    from cubelab._harness.bots.registry import load_evaluator
-    from cubelab._harness.game.dice import roll
-    from cubelab._harness.game.ids import position_id
-    from cubelab._harness.game.notation import describe_move
-    from cubelab._harness.game.walk import PASS
-    from cubelab._harness.replay.live import play_live
     from cubelab._harness.stats.samples import MAX_GAMES
-    from cubelab._harness.users.specs import complete_spec
+    from cubelab._harness.users.specs import complete_spec, ignores_score
     from cubelab._harness.work.plan import Plan
     from cubelab._strategies.core.spelling import parse_count
 
-    from .common import answer, read
+    from ..reporting.jellyfish import mat_text, player_name
+    from ..reporting.output import check_file, write_file
 
-    specs = {"A": complete_spec(a), "B": complete_spec(b)}
-    plan = Plan(1, **series.given(), rules=house.rules())
-    dice = partial(roll, plan.seed, read("game", parse_count, game, 0, MAX_GAMES))
-    names = "AB" if dice(0)[0] > dice(0)[1] else "BA"  # Each rolls one die, and the higher opens.
-    players = specs[names[0]].build(), specs[names[1]].build()
-    played = play_live(load_evaluator(plan.evaluator), players, dice, plan.rules)
-
-    lines, turns, cube = [], [], 1
-    for i, turn in enumerate(played.turns):
-        player, other = names[i % 2], names[1 - i % 2]
-        reply = (None, "takes", "passes", "beavers")[turn.action]
-        if reply:
-            lines.append(
-                f"     {player} {'redoubles' if cube > 1 else 'doubles'} to {2 * cube}, and "
-                f"{other} {reply}."
-            )
-        move, cube = None, turn.cube
-        if turn.action != PASS:
-            assert turn.dice is not None and turn.after is not None
-            move = describe_move(turn.board, turn.dice, turn.after)
-            lines.append(
-                f"{i + 1:>3}. {player} {max(turn.dice)}{min(turn.dice)}: {move or 'cannot move'}"
-            )
-        facts = {
-            "position_id": position_id(turn.board),
-            "answer": reply,
-            "cube": cube,
-            "dice": turn.dice,
-            "move": move,
-        }
-        turns.append({"player": player, **facts})
-    winner, points = names[played.score < 0], abs(played.score)
-    how = ("a pass", "a single game", "a gammon", "a backgammon")[played.kind]
-    document = {
-        "a": str(specs["A"]),
-        "b": str(specs["B"]),
-        "turns": turns,
-        "winner": winner,
-        "points": points,
-    }
-    ending = f"{winner} wins {points} {'point' if points == 1 else 'points'}, by {how}."
-    answer(as_json, document, f"A: {specs['A']}\nB: {specs['B']}", "\n".join(lines), ending)
+    specs, first = (
+        [complete_spec(a), complete_spec(b)],
+        read("game", parse_count, game, 0, MAX_GAMES),
+    )
+    count = read("games", parse_count, games, 1, _MOST_GAMES)
+    plan = Plan(count, **series.given(), rules=house.rules())
+    for warning in filter(None, map(ignores_score, specs)) if plan.rules.match else ():
+        logging.getLogger("cubelab").warning("%s", warning)
+    if out:
+        check_file(out)
+    names = [player_name(side, Path(text).name) for side, text in zip("AB", (a, b), strict=True)]
+    document: dict[str, Any] = {"a": str(specs[0]), "b": str(specs[1]), "sessions": []}
+    paragraphs = [f"A: {specs[0]}\nB: {specs[1]}"]
+    for number, played in enumerate(_sessions(specs, plan, first), 1):
+        facts, texts = zip(*map(_told, played), strict=True)
+        score = "A has {} points and B has {}".format(*played[-1].after)
+        session: dict[str, Any] = {"score": played[-1].after, "file": None, "games": facts}
+        if out:
+            path = out if number == 1 else out.with_stem(f"{out.stem}-{number}")
+            write_file(path, mat_text(played, names, plan.rules).encode())
+            session["file"] = str(path)
+            paragraphs.append(f"Wrote {path}, in which {score}.")
+        else:
+            paragraphs += [*texts, f"In all, {score}." if len(played) > 1 else ""]
+        document["sessions"].append(session)
+    if count == 1 and not plan.rules.match:  # A single game's facts stand at the top.
+        document |= document["sessions"][0]["games"][0]
+    answer(as_json, document, *paragraphs)

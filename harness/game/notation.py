@@ -1,6 +1,7 @@
 """Moves and boards as players read them."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,23 +16,35 @@ def _name(index: int) -> str:
     return "bar" if index == BAR else "off" if index < 0 else str(index + 1)
 
 
-def describe_move(board: Ints, dice: tuple[int, int], after: Ints) -> str:
-    """Standard notation, such as `bar/22 13/7*` or `8/5(2)`; empty if no move was possible."""
+def _steps(board: Ints, dice: tuple[int, int], after: Ints) -> Iterator[tuple[int, int, bool]]:
+    """Each die's step: where it starts, where it ends or −1 for off, and whether it hits."""
     moves, boards = successors(board, *dice)
     matches = np.flatnonzero((boards == after).all(axis=(1, 2)))
     if not len(matches):
         raise CubelabError(f"the evaluator made an illegal move with {dice[0]}{dice[1]}")
     blots = {23 - int(i) for i in np.flatnonzero(board[0, :BAR] == 1)}
-    paths: list[list[tuple[int, bool]]] = []  # Each checker's points, and whether it hit there.
     for step in filter(None, int(moves[matches[0]]).to_bytes(4, "little")):
-        source, target = step & 31, (step & 31) - (step >> 5)
+        source, target = step & 31, max((step & 31) - (step >> 5), -1)
+        yield source, target, target in blots
+        blots.discard(target)
+
+
+def describe_steps(board: Ints, dice: tuple[int, int], after: Ints) -> str:
+    """A move as match files have it, die by die, such as `25/22* 6/0`."""
+    steps = _steps(board, dice, after)
+    return " ".join(f"{start + 1}/{end + 1}{'*' if hits else ''}" for start, end, hits in steps)
+
+
+def describe_move(board: Ints, dice: tuple[int, int], after: Ints) -> str:
+    """Standard notation, such as `bar/22 13/7*` or `8/5(2)`; empty if no move was possible."""
+    paths: list[list[tuple[int, bool]]] = []  # Each checker's points, and whether it hit there.
+    for source, target, is_hit in _steps(board, dice, after):
         path = next((path for path in paths if path[-1][0] == source), None)
         if path is None:
             paths.append(path := [(source, False)])
         elif not path[-1][1]:
             path.pop()
-        path.append((max(target, -1), target in blots))
-        blots.discard(target)
+        path.append((target, is_hit))
     routes = Counter(tuple(point for point, _ in path) for path in paths)
     hits = {(path[0][0], point) for path in paths for point, hit in path if hit}
     return " ".join(

@@ -1,0 +1,1 @@
+"""Files of played matches and money sessions."""
