@@ -35,6 +35,7 @@ def grade(
     money: Money = False,
     *,
     bot: o.Bot,
+    house: o.Scored,
     place: o.Place,
     as_json: o.Json = False,
 ) -> None:
@@ -52,12 +53,13 @@ def grade(
 
     truth = read("against", sources.parse_against, against)
     entrants = [sources.parse_entrant(spec) for spec in specs or ()]
+    sources.check_rules(truth, rules := house.rules())
     if export:
         if export.resolve() in [
             x.path.resolve() for x in (truth, *entrants) if isinstance(x, sources.DataFile)
         ]:
             raise InputError(f"--export would replace {export}, which is read: give another name")
-        rows = sources.exported(sources.reference_of(truth, money))
+        rows = sources.exported(sources.reference_of(truth, money, rules))
         write_file(export, csv_text(rows).encode())
         if not specs:
             return answer(
@@ -74,6 +76,7 @@ def grade(
         "strategies": dict(zip(labels, entrants, strict=True)),
     }
     fields |= {"against": truth, "true_probabilities": true_probabilities, "money": money}
+    fields["rules"] = house.given()
     config = cast(Grading, validate(fields | bot.given(), "grade"))
     with closing(place.lab()) as lab:
         findings = findings_of(config, lab, out)

@@ -12,7 +12,7 @@ from cubelab._harness.measures.grades import MISTAKES, Grade
 from cubelab._harness.stats.samples import Sample
 from cubelab._strategies.core.boards import PHASES
 
-from ..analysis.answer import action_text
+from ..analysis.answer import action_text, match_chances
 from ..reporting.tables import Rows
 
 WORST = 10
@@ -32,13 +32,17 @@ def _worst(grade: Grade) -> list[dict[str, Any]]:
     for row in np.argsort(-lost, kind="stable")[: min(10 * WORST, np.count_nonzero(lost))]:
         situation, (held, taken) = reference.situations[row], reference.equities[row].tolist()
         (doubles, takes), right = grade.said[row], reference.gains[row] > 0
+        beavers = grade.beavers is not None and bool(grade.beavers[row])
         found[xgid(situation)] = {
             "xgid": xgid(situation),
-            "played": action_text(situation.cube, None, doubles, takes, False),
-            "right": action_text(situation.cube, held, right[0], right[1], False),
+            "played": action_text(situation.cube, None, doubles, takes, beavers),
+            "right": action_text(
+                situation.cube, held, right[0], right[1], taken < 0 and situation.rules.beavers
+            ),
             "error": float(lost[row]),
             "no_double": held,
             "double_take": taken,
+            **match_chances({"no_double": held, "double_take": taken, "double_pass": 1}, situation),
         }
     return list(found.values())[:WORST]
 
@@ -71,7 +75,7 @@ def summary_rows(every: Sequence[Facts], unit: str) -> Rows:
         if len(every) > 1:
             is_first = facts is every[0]
             row["More than the first"] = "" if is_first else thousandths(facts["over_first"], "+")
-        row["Players' measure"] = "" if facts["rating"] is None else f"{facts['rating']:.2f}"
+        row["PR"] = "" if facts["rating"] is None else f"{facts['rating']:.2f}"
         rows.append(row)
     return rows
 

@@ -7,20 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.ids import xgid
-from cubelab._harness.measures.reference import EXACT, METHODS, Reference, shipped_reference
+from cubelab._harness.measures.judged_games import shipped_reference
+from cubelab._harness.measures.reference import EXACT, METHODS, Reference, first_reference
 from cubelab._harness.users.files import relative_path
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.positions import PROBABILITIES
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import choose
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
 
 from ..reading.rollouts import read_rollouts
 
-SHIPPED_SETS = ("games", "bearoffs")
+#: The last is the set of release 0.1.0.
+GAMES, BEAROFFS, FIRST_GAMES = SHIPPED_SETS = ("games", "bearoffs", "games-0.1.0")
 _TABLES = (".csv", ".tsv", ".txt")
 
 
@@ -33,6 +35,12 @@ class DataFile:
 
     def spelt(self, folder: Path) -> str:
         return relative_path(self.path.resolve(), folder)
+
+
+def parse_path(given: object, folder: Path) -> DataFile:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError("this must be the path of a file, in quotes")
+    return DataFile(folder / os.path.expanduser(given))  # noqa: PTH111 (never raises)
 
 
 def parse_entrant(given: object, folder: Path | None = None) -> Spec | DataFile:
@@ -54,15 +62,30 @@ def parse_against(given: object, folder: Path | None = None) -> str | DataFile:
     return choose(text, SHIPPED_SETS, "set of decisions")
 
 
-def reference_of(against: str | DataFile, as_money: bool) -> Reference:
+def reference_of(against: str | DataFile, as_money: bool, rules: Rules) -> Reference:
+    """A set of decisions with fixed weights."""
     if isinstance(against, DataFile):
-        return read_rollouts(against.path, as_money)
-    every = shipped_reference()
-    return every if against == "games" else every[every.method == EXACT]
+        return read_rollouts(against.path, as_money, rules.met)
+    if against == GAMES:
+        return shipped_reference(rules)
+    every = first_reference()
+    return every[every.method == EXACT] if against == BEAROFFS else every
 
 
-def bots_probabilities(reference: Reference, evaluator: str) -> Floats:
-    return np.array(list(map(load_evaluator(evaluator).probabilities, reference.boards.tolist())))
+def check_rules(against: str | DataFile, rules: Rules) -> None:
+    """Raise InputError unless the set can be graded under the rules that were asked for."""
+    if rules.cube_limit:
+        raise InputError(
+            "rules: the reference set has no cube limit: take it out, or roll your own positions "
+            "out with it and give that file as `against`"
+        )
+    if (rules.jacoby or rules.beavers) and against != GAMES:
+        raise InputError(
+            f"rules: each decision of {against} is graded under the rules that it was judged with: "
+            "take this out"
+        )
+    if rules.met and not isinstance(against, DataFile):
+        raise InputError("rules: met is for a file of positions from matches: take it out")
 
 
 def true_probabilities(reference: Reference, against: str | DataFile) -> Floats:

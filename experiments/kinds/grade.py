@@ -1,38 +1,40 @@
 """How much equity some strategies give up, on decisions whose answers are known."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from cubelab._harness.measures.grades import OBVIOUS, Grade, ask
-from cubelab._harness.measures.reference import METHODS, Reference
+from cubelab._harness.measures.judged_games import OBVIOUS
+from cubelab._harness.measures.reference import first_reference
+from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.lab import Lab
-from cubelab._strategies.errors import InputError
 
 from ..config.fields import LABELLED, SPELT, Switch, Text, default, parsed_by
-from ..config.schema import Config, Pass, RuleTable
+from ..config.schema import Config, Pass
 from ..grading import facts, sources
 from ..grading.cells import error_cells
 from ..grading.figures import error_map
+from ..grading.graders import OnDecisions, OnGames
 from ..grading.sources import DataFile
-from ..reading.answers import read_answers
+from ..reading.answers import share_answered
+from ..reading.sheets import Sheet
 from ..reporting.findings import Findings
 from ..reporting.report import Report
 from ..reporting.saved import Saved
 
 MEASURE = (
-    "The players' measure is 500 × the mean error of a decision, per unit of the cube. It counts "
-    f"every answer to a double, and every turn at which a double would lose less than {OBVIOUS}."
+    "A PR is 500 × the mean error of a decision, per unit of the cube. As players count it, a turn "
+    f"is no decision if a double would lose over {OBVIOUS} or change nothing, unless it is "
+    "misplayed."
 )
 #: Fewer mistakes than this leave a grade's standard error unreliable.
 _FEW_MISTAKES = 30
-#: Beyond this many points a game, the scoreboard shows that a grade no longer foretells a duel.
-_CRUDE = 0.025
 
 
 class Grading(Config):
-    untimed = "the grading"
+    untimed, reads_scores = "the grading", True
 
     strategies: Annotated[
         dict[Text, Annotated[Any, parsed_by(sources.parse_entrant), SPELT]],
@@ -45,11 +47,7 @@ class Grading(Config):
 
     @model_validator(mode="after")
     def _under_its_own_rules(self) -> "Grading":
-        if self.rules != RuleTable():
-            raise InputError(
-                "rules: each decision is graded under the rules that it was rolled out with: take "
-                "this out, or roll your own positions out and give that file as `against`"
-            )
+        sources.check_rules(self.against, self.plan.rules)
         return self
 
     def method(self, games: int) -> str:
@@ -67,82 +65,72 @@ def passes(config: Grading) -> list[Pass]:
     return []
 
 
-def describe(reference: Reference, against: str | DataFile) -> str:
-    """What a grade was made on, in words."""
-    count = f"{len(reference):,}"
-    if isinstance(against, DataFile):
-        even = np.ptp(reference.weights) == 0
-        weighted = "each counted once" if even else "by its own weights"
-        return f"Graded on the {count} positions of {against}, {weighted}."
-    drawn = f"Graded on {count} decisions, drawn from {reference.games:,} games"
-    if against == "bearoffs":
-        return f"{drawn}. They are the short bearoffs, whose answers are exact."
-    rolled, searched, exact = np.bincount(reference.method, minlength=len(METHODS))
-    return (
-        f"{drawn}: {rolled:,} rolled out, {searched:,} clear ones searched, and {exact:,} exact. "
-        f"The rollouts' noise adds about {1000 * reference.noise_bias():.1f} mppg to every grade, "
-        "and nothing to the difference of two."
-    )
-
-
 def unit_of(document: dict[str, Any]) -> str:
     return "mppg" if document["per"] == "game" else "thousandths a position"
 
 
-def _warn(config: Grading, label: str, grade: Grade, findings: Findings) -> None:
-    if 0 < (mistakes := np.count_nonzero(grade.by_row)) < _FEW_MISTAKES:
-        findings.warn(
-            f"{label} errs in only {mistakes} of the decisions, so its standard error is rough"
-        )
-    if config.against == "games" and grade.total.mean[0] > _CRUDE:
-        findings.warn(
-            f"{label} gives up over {1000 * _CRUDE:g} mppg, so it meets other positions than the "
-            "set's players do, and its grade can be off by half or more: play a duel too"
-        )
+def _set_that_was_answered(config: Grading, sheets: Iterable[Sheet], findings: Findings) -> Any:
+    """The config's set, unless some answers are to the one that release 0.1.0 exported."""
+    for sheet in sheets if config.against == sources.GAMES else ():
+        if share_answered(sheet, first_reference()) > 0.5:
+            sources.check_rules(sources.FIRST_GAMES, config.plan.rules)
+            findings.warn(
+                f"{sheet.path} answers the set of release 0.1.0, so all are graded on that one. "
+                "Its truth is a weaker bot's: for today's, export the set again, and answer that"
+            )
+            return sources.FIRST_GAMES
+    return config.against
 
 
 def measure(config: Grading, lab: Lab, findings: Findings) -> None:
-    reference = sources.reference_of(config.against, config.money)
-    five = (
-        sources.true_probabilities(reference, config.against)
-        if config.true_probabilities
-        else sources.bots_probabilities(reference, config.evaluator)
-    )
-    files = {
-        label: read_answers(entrant.path, reference, config.money, findings.warn)
-        for label, entrant in config.strategies.items()
+    entrants, rules = config.strategies, config.plan.rules
+    sheets = {
+        label: Sheet(entrant.path, "file of answers", config.money)
+        for label, entrant in entrants.items()
         if isinstance(entrant, DataFile)
     }
-    grades = {
-        label: Grade(
-            reference,
-            files[label] if label in files else ask(lab.pool, entrant, reference, five)[0],
-        )
-        for label, entrant in config.strategies.items()
-    }
+    against = _set_that_was_answered(config, sheets.values(), findings)
+    evaluator = None if config.true_probabilities else config.evaluator
+    grader: OnGames | OnDecisions
+    if against == sources.GAMES:
+        grader = OnGames(lab.pool, evaluator, rules)
+    else:
+        reference = sources.reference_of(against, config.money, rules)
+        grader = OnDecisions(lab.pool, evaluator, reference, against)
+        if any(situation.rules.match for situation in reference.situations):
+            specs = (entrant for label, entrant in entrants.items() if label not in sheets)
+            for warning in filter(None, map(ignores_score, specs)):
+                findings.warn(warning)
+    # The files come first, so that a fault in one shows before any long work.
+    answered = {label: grader.grade_answers(x, findings.warn) for label, x in sheets.items()}
+    graded = {label: answered.get(label) or grader.grade(x) for label, x in entrants.items()}
+    grades = {label: each.grade for label, each in graded.items()}
     for label, grade in grades.items():
-        _warn(config, label, grade, findings)
+        if 0 < (mistakes := np.count_nonzero(grade.by_row)) < _FEW_MISTAKES:
+            findings.warn(
+                f"{label} errs in only {mistakes} of the decisions, so its standard error is rough"
+            )
         with np.errstate(all="ignore"):
             findings.result(label, grade.total.interval(), "mppg")
     first = next(iter(grades.values()))
     document: dict[str, Any] = {
-        "against": str(config.against),
-        "decisions": len(reference),
-        "per": "game" if reference.by_game else "position",
+        "against": str(against),
+        "decisions": grader.decisions,
+        "per": "game" if grader.by_game else "position",
         "probabilities": "true" if config.true_probabilities else config.evaluator,
-        "noise_bias": reference.noise_bias(),
+        "noise_bias": grader.noise_bias,
         "strategies": [
             facts.facts_of(label, str(config.strategies[label]), grade, first)
             for label, grade in grades.items()
         ],
         "warnings": findings.warnings,
-        "description": describe(reference, config.against),
+        "description": grader.description,
     }
     findings.document = document
-    findings.about |= {"games": reference.games, "grades": document}
+    findings.about |= {"games": grader.games, "grades": document}
     every, keys = document["strategies"], ("label", "spec", "error", "se", "rating")
     findings.table("grades", [{key: each[key] for key in keys} for each in every])
-    findings.table("errors", error_cells(grades, five))
+    findings.table("errors", error_cells(graded))
     for name in ("split", "worst"):
         rows = [{"strategy": each["label"], **row} for each in every for row in each[name]]
         findings.table(name, rows)

@@ -9,8 +9,9 @@ import numpy as np
 
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.ids import Situation, xgid
-from cubelab._harness.measures.grades import Grade, ask
-from cubelab._harness.measures.reference import EXACT, ROLLOUT, Reference, shipped_reference
+from cubelab._harness.measures.grades import Grade, ask, bots_probabilities
+from cubelab._harness.measures.judged_games import shipped_reference
+from cubelab._harness.measures.reference import EXACT, ROLLOUT, Reference
 from cubelab._harness.measures.rollouts import roll_out
 from cubelab._harness.replay.trials import Trials
 from cubelab._harness.search.program import find_program, program_rollout
@@ -21,7 +22,6 @@ from cubelab._strategies.arrays import Floats, Ints
 
 from ..config.fields import EvaluatorName, Player, Table, default, whole
 from ..config.schema import Config, Opponent, Pass
-from ..grading.sources import bots_probabilities
 from ..reporting.findings import Findings
 from ..reporting.report import Report
 from ..reporting.saved import Saved, column, short_spec
@@ -51,7 +51,7 @@ class RolloutCheck(Config):
     def method(self, games: int) -> str:
         return (
             f"Positions were drawn at random from the reference set, with seed {self.seed}, and "
-            "rolled out with dice of that seed. Unless another bot is named, fast moved the "
+            "rolled out with dice of that seed. Unless another bot is named, strong moved the "
             "checkers. learned handled the cube. Intervals are 95%."
         )
 
@@ -118,7 +118,7 @@ def _against_table(config: RolloutCheck, lab: Lab, how: Trials, findings: Findin
 
 def _against_other_bot(config: RolloutCheck, lab: Lab, how: Trials, findings: Findings) -> None:
     every, size = shipped_reference(), config.flattery
-    five = bots_probabilities(every, config.evaluator)
+    five = bots_probabilities(lab.pool, config.evaluator, every.boards)
     ours, rival = (ask(lab.pool, spec, every, five)[0] for spec in (config.ours, config.opponent))
     # Only where the two act differently does the truth bear on the gap between their grades.
     differing = np.flatnonzero(
@@ -162,8 +162,8 @@ def _tell_program(saved: Saved, report: Report) -> str:
         f"It rolled out {len(gaps)} close decisions at 0-ply, in {trials:,} trials each, and "
         f"we did in three times as many. {within} equities agree within their joint 95% interval. "
         f"The root mean square difference is {np.sqrt(np.mean(gaps**2)):.3f}, where noise alone "
-        f"would give {np.sqrt(np.mean(noise**2)):.3f}. Its checker play heeds the cube, and ours "
-        "does not."
+        f"would give {np.sqrt(np.mean(noise**2)):.3f}. Its checker player is the weaker, which "
+        "accounts for some of the rest."
     )
     report.data("program")
     return f"Our rollouts agree with GNU Backgammon's, within their noise, on {within} equities."

@@ -1,79 +1,147 @@
 """The equity that a strategy gives up on decisions whose answers are known."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from cubelab._strategies.arrays import Bools, Floats
+from cubelab._strategies.arrays import Bools, Floats, Ints, Real
 from cubelab._strategies.core.boards import PHASES
-from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES, at_cube
-from cubelab._strategies.core.stakes import Cube
+from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES, Positions, at_cube
+from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.stakes import PASSED, Cube, after_double, after_take
+from cubelab._strategies.core.strategy import Model, shown_to
 from cubelab._strategies.specs.spec import Spec
 
+from ..bots.registry import load_evaluator
+from ..game.games import Games
 from ..machine.progress import Progress
 from ..replay.flags import decided
 from ..search.program import cpu_seconds
 from ..search.source import positions_of
 from ..stats.samples import Sample
 from ..work.pool import Pool
+from .judged_games import OBVIOUS, JudgedGames, Met, meetings
 from .reference import Reference
 
 MISTAKES = ("missed doubles", "wrong doubles", "wrong takes", "wrong passes")
-#: A double that would lose more than this is no decision, for the players' measure.
-OBVIOUS = 0.2
-_SAMPLE, _PART = 40, 250
-#: A strategy that would be done sooner than this is not worth starting workers for.
+#: For the players' measure, two equities that differ by less than this are the same.
+SAME = 0.001
+_HOPELESS = -0.9
+#: The work is done in parts: of so many decisions, of so many games, and of so many boards.
+_DECISIONS, _GAMES, _BOARDS = 250, 50, 2000
+#: Work that would be done sooner than this is not worth starting workers for.
 _WORTH_WORKERS = 8.0
 
+T = TypeVar("T")
 
-def _ask(spec: Spec, part: tuple[Any, Floats]) -> tuple[Bools, float]:
-    """`ask` on one core, for some situations and their probabilities."""
-    (situations, five), groups = part, dict[Any, list[int]]()
+
+def _timed(work: Callable[[Any], T], part: Any) -> tuple[T, float]:
+    start = cpu_seconds()
+    return work(part), cpu_seconds() - start
+
+
+def in_parts(
+    pool: Pool, work: Callable[[Any], T], parts: Sequence[Any], label: str
+) -> tuple[list[T], float]:
+    """The work's result on each part, and the seconds that one core spent on them all."""
+    found: dict[int, tuple[T, float]] = {}
+    for index, part in enumerate(parts):
+        found[index] = _timed(work, part)
+        # The first part may have compiled something.
+        if index and found[index][1] * (len(parts) - len(found)) > _WORTH_WORKERS:
+            break
+    if rest := parts[len(found) :]:
+        pool.admit("fast")
+        with Progress(label, len(rest), "parts") as progress:
+            for index, result in pool.each(partial(_timed, work), rest):
+                found[len(parts) - len(rest) + index] = result
+                progress.add(1)
+    return [found[i][0] for i in range(len(parts))], sum(seconds for _, seconds in found.values())
+
+
+def _evaluated(evaluator: str, boards: Ints) -> Floats:
+    return load_evaluator(evaluator).evaluate_all(boards)
+
+
+def bots_probabilities(pool: Pool, evaluator: str, boards: Ints) -> Floats:
+    parts = np.array_split(boards, len(boards) // _BOARDS + 1)
+    return np.concatenate(in_parts(pool, partial(_evaluated, evaluator), parts, evaluator)[0])
+
+
+def _alike(situations: Any, five: Floats) -> Iterator[tuple[list[int], Cube, Positions]]:
+    """Some situations, as batches that have one cube and one set of rules."""
+    groups: dict[tuple[Cube, int, Rules], list[int]] = {}
     for row, each in enumerate(situations):
         groups.setdefault((each.cube, each.cube_value, each.rules), []).append(row)
-    said, start = np.empty((len(five), 2), bool), cpu_seconds()
     for (cube, value, rules), rows in groups.items():
         boards = np.array([each.board for each in situations[rows]])
-        positions = at_cube(positions_of(boards, five[rows], rules), value)
+        yield rows, cube, at_cube(positions_of(boards, five[rows], rules), value)
+
+
+def _ask(spec: Spec, part: tuple[Any, Floats]) -> Bools:
+    """`ask` on one core, for some situations and their probabilities."""
+    said = np.empty((len(part[1]), 2), bool)
+    for rows, cube, positions in _alike(*part):
         doubling = REDOUBLES if cube == Cube.OWNED else DOUBLES
         said[rows] = decided(spec.build(), positions, (doubling, TAKES))
-    return said, cpu_seconds() - start
+    return said
+
+
+def _estimate(spec: Spec, part: tuple[Any, Floats]) -> Floats:
+    model, found = cast(Model, spec.build()), np.empty((len(part[1]), 2))
+    for rows, cube, positions in _alike(*part):
+        choices = model.choices(shown_to(model, positions))
+        found[rows] = np.column_stack([choices.held(cube), choices.double_take])
+    return found
+
+
+def _parts(reference: Reference, five: Floats, size: int) -> list[tuple[Any, Floats]]:
+    rows = np.array_split(np.arange(len(reference)), len(reference) // size + 1)
+    return [(reference.situations[each], five[each]) for each in rows]
+
+
+def estimates(pool: Pool, model: Spec, reference: Reference, five: Floats) -> Floats:
+    """Row × (no double, double/take), as `analyze` gives them."""
+    parts = _parts(reference, five, _DECISIONS // 10)
+    return np.concatenate(in_parts(pool, partial(_estimate, model), parts, str(model))[0])
 
 
 def ask(pool: Pool, spec: Spec, reference: Reference, five: Floats) -> tuple[Bools, float]:
     """Row × (whether it doubles, whether it takes), and the seconds that one core spent."""
-    count, situations = len(reference), reference.situations
-    sample = slice(None, None, count // _SAMPLE + 1)
-    trial = partial(_ask, spec, (situations[sample], five[sample]))
-    # The first trial may have compiled something.
-    if not any(trial()[1] * count / _SAMPLE < _WORTH_WORKERS for _ in range(2)):
-        pool.admit("fast")
-        parts = np.array_split(np.arange(count), count // _PART + 1)
-        finished = pool.each(
-            partial(_ask, spec), [(situations[rows], five[rows]) for rows in parts]
-        )
-        found = {}
-        with Progress(str(spec), count, "decisions") as progress:
-            for index, result in finished:
-                found[index] = result
-                progress.add(len(parts[index]))
-        said, seconds = zip(*(found[i] for i in sorted(found)), strict=True)
-        return np.concatenate(said), sum(seconds)
-    return _ask(spec, (situations, five))
+    parts = _parts(reference, five, _DECISIONS)
+    said, seconds = in_parts(pool, partial(_ask, spec), parts, str(spec))
+    return np.concatenate(said), seconds
+
+
+def is_obvious(no_double: Real, double_take: Real) -> Bools:
+    """Whether doubling or not makes no difference, or a double would be far off."""
+    alike = (np.abs(no_double - double_take) < SAME) | (
+        np.maximum(no_double, double_take) < _HOPELESS
+    )
+    return np.asarray(alike | (no_double - after_double(double_take) > OBVIOUS))
 
 
 @dataclass(frozen=True)
 class Grade:
     reference: Reference
     said: Bools  # As `ask` gives it.
+    #: Where it beavers, if beavers are played and graded.
+    beavers: Bools | None = None
 
     @cached_property
     def lost(self) -> Floats:
         """Row × (by the doubler, by the taker): the equity given up, per unit of the cube."""
         gains = self.reference.gains
-        return np.asarray(np.maximum(np.where(self.said, -gains, gains), 0))
+        lost = np.maximum(np.where(self.said, -gains, gains), 0)
+        if self.beavers is not None:
+            best = self.reference.equities[:, 1]  # After a beaver, if it is negative.
+            take = np.where(best < 0, best / 2, best)
+            given = np.select([~self.said[:, 1], self.beavers], [PASSED, after_take(take)], take)
+            lost[:, 1] = given - after_double(best)
+        return np.asarray(lost)
 
     @cached_property
     def by_row(self) -> Floats:
@@ -85,7 +153,8 @@ class Grade:
         return self.reference.total(self.by_row[:, None])
 
     def less(self, other: "Grade") -> Sample:
-        return self.reference.total((self.by_row - other.by_row)[:, None])
+        """The other must be a grade on the same games, if not on the same decisions."""
+        return Sample(self.total.counts, self.total.sums - other.total.sums)
 
     @cached_property
     def parts(self) -> Sample:
@@ -101,11 +170,52 @@ class Grade:
         )
         return reference.total(split.reshape(count, -1))
 
+    @cached_property
+    def counted(self) -> Bools:
+        """Row × (double, take): the decisions that a PR counts, as eXtreme Gammon does. An obvious
+        double or no double counts only if it is got wrong."""
+        held, taken = self.reference.equities.T
+        doubling = ~is_obvious(held, taken) | (self.lost[:, 0] >= SAME)
+        return np.column_stack([doubling, np.abs(taken - PASSED) >= SAME])
+
     @property
     def rating(self) -> float:
-        """The players' measure: 500 × the mean error of a decision that is not obvious."""
+        """The players' measure, PR: 500 × the mean error of a decision that counts."""
         reference = self.reference
         often = reference.weights / (reference.cubes[:, None] if reference.by_game else 1)
-        (turns, answers), (doubling_gain, _) = often.T, reference.gains.T
-        counted = answers.sum() + turns[doubling_gain > -OBVIOUS].sum()
+        counted = (often * self.counted).sum()
         return float(500 * (self.lost * often).sum() / counted) if counted else float("nan")
+
+
+class Reached(NamedTuple):
+    """A grade on the decisions that a strategy meets in some judged games."""
+
+    grade: Grade
+    rows: Ints  # Each decision's turn in those games.
+    seconds: float  # Of one core, for each decision that it met.
+
+
+def _meet(rules: Rules, part: tuple[Games, Spec | Ints, Ints]) -> Met:
+    return meetings(part[0], rules, *part[1:])
+
+
+def grade_in_games(
+    pool: Pool, player: Spec | Ints, judged: JudgedGames, five: Floats, rules: Rules
+) -> Reached:
+    """Play a strategy, or its flags, against the right answers. It is shown `five`."""
+    games, perfect = replace(judged.games, probabilities=five), judged.perfect_flags(rules)
+    firsts, parts = range(0, len(games), _GAMES), []
+    for first in firsts:
+        rows = slice(games.offsets[first], games.offsets[min(first + _GAMES, len(games))])
+        own = player if isinstance(player, Spec) else player[:, rows].copy()
+        parts.append((games.after(first).head(_GAMES), own, perfect[:, rows].copy()))
+    found, seconds = in_parts(pool, partial(_meet, rules), parts, str(player))
+    found = [x._replace(rows=x.rows + games.offsets[i]) for i, x in zip(firsts, found, strict=True)]
+    met = Met(*map(np.concatenate, zip(*found, strict=True)))
+    # Most turns are no decision at all, and are left out unless the player errs there.
+    held, taken = judged.two_equities(met.rows, met.cubes, rules).T
+    matters = (held - after_double(taken) <= OBVIOUS) | met.said[:, 0] | (met.counts[:, 1] > 0)
+    rows, cubes, counts, said = (column[matters] for column in met)
+    beavers = said[:, 2] if rules.beavers else None
+    grade = Grade(judged.decisions(rows, cubes, counts / 2, rules), said[:, :2], beavers)
+    return Reached(grade, rows, seconds / len(met.rows))

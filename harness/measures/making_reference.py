@@ -1,164 +1,185 @@
-"""Making the reference set: drawing decisions from recorded games, and finding their answers."""
+"""Making the reference set: searching every turn of some games, and rolling out the close ones."""
 
 import logging
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core import stakes
-from cubelab._strategies.core.choices import Choices
-from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES, Positions
+from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.boards import can_be_gammoned, is_race
 from cubelab._strategies.core.rules import Rules
-from cubelab._strategies.core.strategy import Model
-from cubelab._strategies.searching.staged import is_close
+from cubelab._strategies.core.stakes import PASSED, Cube, after_take, gains
 
-from ..game.board import boards_of, is_over
-from ..replay.luck import TRUST
+from ..game.board import boards_of
+from ..game.games import Games, join
+from ..game.ids import Situation
+from ..game.walk import CENTERED, JACOBY_CENTERED, OWNED, UNAVAILABLE
+from ..replay.runs import Line, play_runs
 from ..replay.shard import Shard
 from ..replay.trials import Trials
 from ..search.bearoffs import is_solved
-from ..search.rolls import all_rolls, mean_over_rolls
 from ..search.source import positions_of
-from ..search.states import backed_up, judged, learned_judge, turned
-from ..users.specs import complete_spec
+from ..search.states import CHANCES, EQUITIES, searched_states
+from ..users.specs import complete_spec, strategy
 from ..work.lab import Lab
 from ..work.plan import Plan
-from .encounters import encounters
-from .reference import EXACT, ROLLOUT, SEARCH, Reference, situations_of
-from .rollouts import roll_out, whole_blocks
+from .grades import in_parts
+from .judged_games import UNAVAILABLE_EQUITY, JudgedGames
+from .reference import EXACT, ROLLOUT, SEARCH
+from .rollouts import rolled_moments
 
 #: Nothing is trained or tuned on this seed's games.
 SEED = 2001
-#: A double this close, by one ply of search, is rolled out. For a take it is twice as much.
-CLOSE = 0.06
-#: One that is this close by two plies is in doubt, and gets twice the trials. A rule that looked at
-#: the rollout itself would stop when it had been lucky, and so stretch the margins.
-IN_DOUBT = 0.015
-#: A decision that these get wrong is the more likely to be drawn, and weighs the less if it is.
-_PANEL = ("janowski:x=0.55", "janowski:x=0.7", "janowski:x=0.85", "gnubg", "jump-local", "learned")
-#: About the error of a good strategy in what doubling gains, and in what taking does.
-_SCALES = np.array([0.02, 0.04])
-_PART = 200
+#: A turn gets a second ply if a double is this close by the first. For a take it is twice as much.
+_TO_SEARCH = 0.15
+#: About the error of two plies in what doubling gains, and in what taking does.
+_SCALES = np.array([0.015, 0.03])
+#: The states of `JudgedGames.equities`, and a first decision that leads to each.
+_STATES = [CENTERED, OWNED, JACOBY_CENTERED, UNAVAILABLE]
+_LINES = [
+    Line(Cube.CENTERED, 1, Rules()),
+    Line(Cube.OWNED, 2, Rules()),
+    Line(Cube.CENTERED, 1, Rules(jacoby=True)),
+    Line(Cube.UNAVAILABLE, 2, Rules()),
+]
+#: Far from any decision, values are rounded to this, which halves the file.
+_COARSE = 0.0032
+#: `best` is compared with at most so many of the rollouts.
+_COMPARED = 1500
+_PART = 500
 
 _log = logging.getLogger("cubelab")
 
 
 @dataclass(frozen=True)
 class Design:
-    games: int = 30_000
-    rows: tuple[int, ...] = 3100, 6000, 6000  # For each of `METHODS`.
-    trials: int = 216
+    games: int = 2500
+    rollouts: int = 3000
+    trials: int = 144
     seed: int = SEED
 
     def scaled(self, effort: float) -> "Design":
-        rows = tuple(round(count * effort) for count in self.rows)
-        return replace(self, games=round(self.games * effort), rows=rows)
+        games, rollouts = (max(2, round(x * effort)) for x in (self.games, self.rollouts))
+        return replace(self, games=games, rollouts=rollouts)
 
 
-class _Drawn(NamedTuple):
-    keys: Ints
-    cubes: Ints
-    game: Ints
-    weights: Floats
-    method: Ints
-    size: Floats  # In proportion to which it is drawn.
-    priority: Floats
+@dataclass(frozen=True)
+class _InEveryState(Trials):
+    """Trials whose columns are five probabilities, and then the four equities."""
+
+    def __call__(self, situation: Situation, first: int, count: int) -> Floats:
+        chances, scores, _ = play_runs(self, situation.board, _LINES, first + np.arange(count))
+        values = np.array([[line.value] for line in _LINES])
+        return np.column_stack([*chances, *scores / values])
 
 
-def _model(spec: str) -> Model:
-    return cast(Model, complete_spec(spec).build())
+def _games_of(shard: Shard) -> Games:
+    return shard.games
 
 
-def _close(
-    choices: Choices, positions: Positions, cubes: Ints, weights: Floats, margin: float
-) -> Any:
-    doubles, redoubles, takes = (
-        is_close(choices, positions, margin, each) for each in (DOUBLES, REDOUBLES, TAKES)
-    )
-    return np.where(cubes > 1, redoubles, doubles) | (takes & (weights[:, 1] > 0))
+def _is_close(equities: Floats, margin: float) -> Bools:
+    """Whether any decision is close, by a turn's four equities."""
+    doubling, taking = gains(equities[:, :-1].T, after_take(equities[:, UNAVAILABLE_EQUITY]))
+    return np.asarray((np.abs(doubling) < margin).any(axis=0) | (np.abs(taking) < 2 * margin))
 
 
-def _two_equities(choices: Choices, cubes: Ints) -> tuple[Floats, Floats]:
-    """No double and double/take. A cube above 1 is the roller's."""
-    return np.where(cubes > 1, choices.no_redouble, choices.no_double), choices.double_take
+def _searched(boards: Ints) -> Floats:
+    """Board × (five probabilities, and the four equities)."""
+
+    def search(rows: Bools, plies: int) -> None:
+        states = searched_states(boards[rows], plies)
+        found[rows] = np.vstack([states[CHANCES], states[EQUITIES][_STATES]]).T
+
+    found = np.empty((len(boards), 5 + len(_STATES)))
+    search(np.ones(len(boards), bool), 1)
+    search(close := _is_close(found[:, 5:], _TO_SEARCH), 2)
+    far = ~(close | is_solved(boards))
+    found[far, 5:] = np.rint(found[far, 5:] / _COARSE) * _COARSE
+    found[far, :5] = np.rint(found[far, :5] / (_COARSE / 4)) * (_COARSE / 4)
+    return found
 
 
-def _candidates(shard: Shard) -> _Drawn:
-    rows, cubes, weights = encounters(shard)
-    positions = shard.positions[rows]
-    rough = np.array(_model("learned").choices(positions))
-    solved = is_solved(positions.boards)
-    near = solved | _close(Choices(*rough), positions, cubes, weights, 3 * CLOSE)
-    rough[:, near] = _model("learned:plies=1").choices(positions[near])
-    close = _close(Choices(*rough), positions, cubes, weights, CLOSE)
-    gains = np.column_stack(stakes.gains(*_two_equities(Choices(*rough), cubes)))
+def _worth_rolling_out(judged: JudgedGames) -> Floats:
+    """By turn: about how much a wrong answer from the search could add to a grade.
 
-    # The best draw goes by the root mean square of what a row adds to a grade.
-    distance = np.abs(gains) / _SCALES
-    wrong = 0.5 * np.exp(-distance) + 0.02 * np.exp(-distance / 5) + 1e-5
-    for spec in _PANEL:
-        doubles, redoubles, takes, _ = _model(spec).decide(positions)
-        said = np.column_stack([np.where(cubes > 1, redoubles, doubles), takes])
-        wrong += (said != (gains > 0)) / len(_PANEL)
-    size = np.sqrt((weights**2 * wrong * (gains**2 + _SCALES**2)).sum(axis=1))
-    games, method = shard.games, np.where(solved, EXACT, np.where(close, ROLLOUT, SEARCH))
-    chance = 1 - np.random.default_rng([SEED, games.first]).random(len(rows))
-    game = games.first + games.game[rows]
-    return _Drawn(games.keys[rows], cubes, game, weights, method, size, size / chance)
+    It goes by the search alone. A rule that looked at a rollout would favour the lucky ones.
+    """
+    worth = np.zeros(len(judged.equities))
+    gammons = can_be_gammoned(judged.games.boards)[:, 0] & (judged.games.probabilities[:, 1] > 0.01)
+    for rules in (Rules(), Rules(jacoby=True, beavers=True)):
+        rows, cubes, often = judged.met_by_panel(rules)
+        held, taken = judged.two_equities(rows, cubes, rules).T
+        distance = np.abs(np.column_stack(gains(held, taken))) / _SCALES
+        may_play_on = gammons[rows] & ((cubes > 1) | (not rules.jacoby))
+        distance[(taken > PASSED + 3 * _SCALES[1]) & ~may_play_on, 0] = np.inf  # A sure cash.
+        np.add.at(worth, rows, cubes * (often * _SCALES * np.exp(-distance / 1.5)).sum(axis=1))
+    return np.where(judged.method == EXACT, 0, worth)
 
 
-def _draw(lab: Lab, design: Design) -> _Drawn:
-    """By priority sampling (Duffield, Lund and Thorup), whose weighted sums have no bias."""
-    parts = lab.map(Plan(design.games, design.seed, luck=False), _candidates, "drawing")
-    every = _Drawn(*map(np.concatenate, zip(*parts, strict=True)))
-    chosen, chances = [], []
-    for method, count in enumerate(design.rows):
-        rows = np.flatnonzero(every.method == method)
-        rows = rows[np.argsort(-every.priority[rows], kind="stable")]
-        chosen.append(kept := np.sort(rows[:count]))
-        threshold = every.priority[rows[count]] if len(rows) > count else 0
-        chances.append(every.size[kept] / np.maximum(every.size[kept], threshold))
-    drawn = _Drawn._make(column[np.concatenate(chosen)] for column in every)
-    return drawn._replace(weights=drawn.weights / np.concatenate(chances)[:, None] / design.games)
+def _from_moments(moments: Floats) -> tuple[Floats, Floats]:
+    """The means of `_InEveryState`'s columns, and the errors as `JudgedGames` has them."""
+    count = moments[0, 0]
+    mean = moments[0, 1:] / count
+    covariance = ((moments[1:, 1:] / count - np.outer(mean, mean)) / (count - 1))[5:, 5:]
+    weights = np.vstack([np.eye(4), np.column_stack([-np.eye(3), np.full(3, 2.0)])])
+    if after_take(mean[-1]) > PASSED:  # Then only the equity of not doubling is in doubt.
+        weights[4:, -1] = 0
+    return mean, np.sqrt(np.maximum(((weights @ covariance) * weights).sum(axis=1), 0))
 
 
-def _searched(keys: Ints) -> Floats:
-    """Board × (`Choices`, and the five probabilities), by two plies."""
-    boards, judge = boards_of(keys), learned_judge(TRUST)
-    after, five = all_rolls(boards)
-    after, five = after.reshape(-1, 2, 25), five.reshape(-1, 5)
-    replies, going = judged(judge, after, five)[0], ~(is_over(after) | is_solved(after))
-    replies[:, going] = backed_up(judge, after[going])[:5]
-    chances = mean_over_rolls(turned(replies).reshape(5, len(boards), -1))
-    solved = is_solved(boards)
-    chances[:, solved] = judged(judge, boards[solved], chances.T[solved])[0]
-    choices = _model("best").choices(positions_of(boards, chances.T, Rules()))
-    return np.vstack([*choices, chances]).T
+def _possible(boards: Ints, found: Floats) -> None:
+    """Hold the values within what the rules allow, which noise can carry them past."""
+    found[:, :5] = found[:, :5].clip(0, 1)
+    most, least = np.where(can_be_gammoned(boards), 3, 1).T[:, :, None]
+    found[:, 5:] = found[:, 5:].clip(-least, most)
+    jacoby = 5 + _STATES.index(JACOBY_CENTERED)
+    found[:, jacoby] = found[:, jacoby].clip(-1, 1)
 
 
-def make_reference(lab: Lab, design: Design) -> Reference:
-    drawn = _draw(lab, design)
-    situations, count = situations_of(drawn.keys, drawn.cubes), len(drawn.keys)
-    _log.info("searching %s decisions", f"{count:,}")
-    parts = dict(lab.pool.each(_searched, np.array_split(drawn.keys, count // _PART + 1)))
-    found = np.concatenate([parts[i] for i in sorted(parts)])
-    by_search, five = np.hsplit(found, [len(Choices._fields)])
-    choices = Choices(*by_search.T)
-    searched = np.column_stack(_two_equities(choices, drawn.cubes))
-    equities = searched.copy()
-    trials, errors = np.zeros(count, int), np.zeros((count, 3))
+def _by_best(part: tuple[Ints, Floats]) -> Floats:
+    """Board × what doubling a centered cube gains, and what taking does."""
+    centered, _, unavailable = strategy("best").equities(positions_of(*part, Rules()))
+    return np.column_stack(gains(centered, after_take(unavailable)))
 
-    rows = np.flatnonzero(drawn.method == ROLLOUT)
-    positions = positions_of(boards_of(drawn.keys), five.copy(), Rules())
-    doubtful = _close(choices, positions, drawn.cubes, drawn.weights, IN_DOUBT)
-    trials[rows] = whole_blocks(design.trials) * (1 + doubtful[rows])
-    _log.info("rolling out %s of them, in %s trials", f"{len(rows):,}", f"{trials.sum():,}")
-    how = Trials(complete_spec("learned"), seed=design.seed)
-    rollouts = roll_out(lab, how, situations[rows], lambda i, _: int(trials[rows[i]]))
-    for row, each in zip(rows, rollouts, strict=True):
-        equities[row], five[row] = (each.no_double, each.double_take), each.probabilities
-        errors[row] = each.no_double_se, each.double_take_se, each.margins[0][1]
-    drawing = drawn.weights, drawn.game, design.games, drawn.method
-    return Reference(situations, equities, five, *drawing, trials, errors, searched)
+
+def _typical_errors(lab: Lab, judged: JudgedGames) -> Floats:
+    rows = np.flatnonzero(judged.method == ROLLOUT)
+    rows = rows[:: len(rows) // _COMPARED + 1]
+    games, parts = judged.games, np.array_split(rows, len(rows) // 20 + 1)
+    asked = [(games.boards[each], games.probabilities[each]) for each in parts]
+    said = np.concatenate(in_parts(lab.pool, _by_best, asked, "best")[0])
+    truth = judged.decisions(rows, np.ones_like(rows), np.ones((len(rows), 2)), Rules())
+    excess = (said - truth.gains) ** 2 - truth.errors[:, [2, 1]] ** 2
+    race = is_race(games.boards[rows])
+    means = [excess[x].mean(axis=0) if x.any() else np.zeros(2) for x in (~race, race)]
+    return np.asarray(np.sqrt(np.maximum(means, 0)))
+
+
+def make_reference(lab: Lab, design: Design) -> JudgedGames:
+    plan = Plan(design.games, design.seed, "strong", luck=False)
+    games = join(list(lab.map(plan, _games_of, "recording")))
+    # Each board is judged once, however many games reach it.
+    keys, of_turn = np.unique(games.keys, axis=0, return_inverse=True)
+    boards, of_turn = boards_of(keys), of_turn.ravel()
+    parts = np.array_split(boards, len(boards) // _PART + 1)
+    found = np.concatenate(in_parts(lab.pool, _searched, parts, "searching")[0])
+    method = np.where(is_solved(boards), EXACT, SEARCH)
+    errors, trials = np.zeros((len(boards), 7)), np.zeros(len(boards), int)
+
+    def judged() -> JudgedGames:
+        _possible(boards, found)
+        with_truth = replace(games, probabilities=found[of_turn, :5])
+        by_turn = found[of_turn, 5:], errors[of_turn], method[of_turn], trials[of_turn]
+        return JudgedGames(with_truth, *by_turn, np.zeros((2, 2)))
+
+    worth = np.bincount(of_turn, _worth_rolling_out(judged()))
+    rows = np.sort(np.argsort(-worth, kind="stable")[: min(design.rollouts, np.sum(worth > 0))])
+    _log.info("rolling out %s of %s positions", f"{len(rows):,}", f"{len(boards):,}")
+    # As in a duel, the moves take no notice of the cube.
+    how = _InEveryState(complete_spec("learned"), seed=design.seed, cubeful_moves=False)
+    situations = [Situation(board) for board in boards[rows]]
+    every = rolled_moments(lab, how, situations, lambda *_: design.trials)
+    for row, moments in zip(rows, every, strict=True):
+        found[row], errors[row] = _from_moments(moments)
+    method[rows], trials[rows] = ROLLOUT, design.trials
+    return replace(done := judged(), typical_errors=_typical_errors(lab, done))

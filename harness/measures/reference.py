@@ -1,4 +1,4 @@
-"""Cube decisions whose right answers are known, and the set of them that ships."""
+"""Cube decisions whose right answers are known, each with a fixed weight."""
 
 from dataclasses import dataclass, fields, replace
 from functools import cache, cached_property
@@ -14,17 +14,16 @@ from cubelab._strategies.core.positions import equity_range
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import Cube, after_take, gains
 
-from ..game.board import boards_of, keys_of
+from ..game.board import boards_of
 from ..game.ids import Situation
 from ..search.source import positions_of
 from ..stats.samples import BLOCKS, Sample
 
-FILE = Path(__file__).with_name("reference.npz")
+_FIRST_FILE = Path(__file__).with_name("first_reference.npz")
 #: How a row's equities were found.
 METHODS = ("rollout", "search", "exact")
 ROLLOUT, SEARCH, EXACT = range(3)
-_PLACES = 4  # Of the equities and probabilities in the file.
-_ROUNDED = ("equities", "probabilities", "errors", "searched")
+_FIRST_SCALE = 10_000  # Of the equities and probabilities in that file.
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,6 @@ class Reference:
     method: Ints
     trials: Ints
     errors: Floats  # Standard errors: of the two equities, and of what doubling gains.
-    searched: Floats  # The two equities by `best`.
     #: Whether a grade is in points a game. If not, it is the mean per position and unit cube.
     by_game: bool = True
 
@@ -92,48 +90,28 @@ class Reference:
         excess = [normal.pdf(z) - z * normal.cdf(-z) for z in distance]
         return float(self.weights[noisy] * noise[noisy] @ excess)
 
-    def typical_errors(self) -> Floats:
-        """The root mean square error of `best`, net of the rollouts' own noise, in what doubling
-        and taking gain."""
-        rolled = self[self.method == ROLLOUT]
-        misses = replace(rolled, equities=rolled.searched).gains - rolled.gains
-        variance = np.mean(misses**2 - rolled._errors_of_gains**2, axis=0)
-        return np.asarray(np.sqrt(np.maximum(variance, 0)))
 
-    def arrays(self) -> dict[str, Any]:
-        """What its file holds. The rules are the default ones."""
-        rounded = {name: np.rint(getattr(self, name) * 10**_PLACES) for name in _ROUNDED}
-        return {
-            "keys": keys_of(self.boards),
-            "cubes": self.cubes.astype(np.int32),
-            "weights": self.weights.astype(np.float32),
-            **{name: np.int32(getattr(self, name)) for name in ("game", "games", "trials")},
-            "method": self.method.astype(np.int8),
-            **{name: values.astype(np.int32) for name, values in rounded.items()},
-        }
-
-
-def situations_of(keys: Ints, cubes: Ints) -> Any:
+def situations_of(boards: Ints, cubes: Ints, rules: Rules) -> Any:
     """A cube above 1 is the roller's."""
-    pairs = zip(boards_of(keys), cubes.tolist(), strict=True)
-    return np.array([Situation(b, Cube.of_roller(c), c) for b, c in pairs], object)
-
-
-def load_reference(path: Path) -> Reference:
-    with np.load(path) as file:
-        arrays = dict(file)
-    arrays |= {name: arrays[name] / 10**_PLACES for name in _ROUNDED}
-    arrays |= {"games": int(arrays["games"]), "weights": arrays["weights"].astype(float)}
-    keys = arrays.pop("keys")
-    # The noise of a rollout can carry it past what the rules allow.
-    positions = positions_of(boards_of(keys), arrays["probabilities"], Rules())
-    least, most = equity_range(positions, Cube.OWNED)
-    for no_double, double_take in (arrays["equities"].T, arrays["searched"].T):
-        no_double[:] = no_double.clip(least, most)
-        double_take[:] = double_take.clip(after_take(least), after_take(most))
-    return Reference(situations_of(keys, arrays.pop("cubes")), **arrays)
+    pairs = zip(boards, cubes.tolist(), strict=True)
+    return np.array([Situation(b, Cube.of_roller(c), c, rules) for b, c in pairs], object)
 
 
 @cache
-def shipped_reference() -> Reference:
-    return load_reference(FILE)
+def first_reference() -> Reference:
+    """The set of release 0.1.0, which `fast` rolled out. Its bearoffs are exact, and so are still
+    graded on. The rest is kept for the answers that users' bots have given to it."""
+    with np.load(_FIRST_FILE) as file:
+        arrays = dict(file)
+    del arrays["searched"]
+    arrays |= {
+        name: arrays[name] / _FIRST_SCALE for name in ("equities", "probabilities", "errors")
+    }
+    arrays |= {"games": int(arrays["games"]), "weights": arrays["weights"].astype(float)}
+    boards = boards_of(arrays.pop("keys"))
+    # The noise of a rollout can carry it past what the rules allow.
+    least, most = equity_range(positions_of(boards, arrays["probabilities"], Rules()), Cube.OWNED)
+    no_double, double_take = arrays["equities"].T
+    no_double[:] = no_double.clip(least, most)
+    double_take[:] = double_take.clip(after_take(least), after_take(most))
+    return Reference(situations_of(boards, arrays.pop("cubes"), Rules()), **arrays)

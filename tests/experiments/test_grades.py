@@ -7,13 +7,17 @@ import pandas as pd
 import pytest
 
 import cubelab
-from cubelab._harness.game.ids import xgid
-from cubelab._harness.measures import reference as references
+from cubelab._harness.game.ids import Situation
+from cubelab._harness.measures import judged_games
 from cubelab._harness.measures.encounters import FIELD, encounters
-from cubelab._harness.measures.making_reference import Design, _draw
-from cubelab._harness.measures.reference import ROLLOUT, load_reference, shipped_reference
+from cubelab._harness.measures.grades import grade_in_games
+from cubelab._harness.measures.judged_games import load_judged, shipped_games, shipped_reference
+from cubelab._harness.measures.making_reference import Design
+from cubelab._harness.measures.reference import ROLLOUT
 from cubelab._harness.replay.shard import Shard
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.replay.trials import Trials
+from cubelab._harness.users.specs import complete_spec
+from cubelab._harness.work.pool import Pool
 
 BOARD = "XGID=--ABaCBCB-B-a-------bdbbc-"
 CENTERED, OWNED = f"{BOARD}:0:0:1:00:0:0:0:0:10", f"{BOARD}:1:1:1:00:0:0:0:0:10"
@@ -99,7 +103,8 @@ def test_other_bad_input_is_refused(cli):
         (*against, "--export", "truth.csv"): "would replace",
     }.items():
         assert message in cli("grade", *words, code=2).err
-    assert "rules" in cli("run", "grade", "--jacoby", code=2).err
+    assert "rules" in cli("run", "grade", "--cube-limit", 8, code=2).err
+    assert "rules" in cli("grade", "gnubg", *against, "--jacoby", code=2).err
     assert Path("truth.csv").read_text() == ROLLOUTS
 
 
@@ -112,12 +117,65 @@ def test_the_exported_set_and_a_bots_answers_give_the_same_grade(cli):
     (again,) = graded(cli, "janowski:x=0.7", "--against", "set.csv")
     assert own["error"] == answered["error"] == pytest.approx(again["error"])
     assert own["error"] == pytest.approx(sum(part["error"] for part in own["split"]))
-    assert graded(cli, "janowski:x=0.7")[0]["se"] < 0.001
 
 
-def test_a_grade_too_large_to_foretell_a_duel_warns(cli):
-    (warning,) = json.loads(cli("grade", "gnubg", "no-cube", "--json").out)["warnings"]
-    assert warning.startswith("no-cube gives up over")
+@pytest.mark.parametrize(
+    "rules", [cubelab.Rules(), cubelab.Rules(jacoby=True, beavers=True)], ids=str
+)
+def test_a_grade_is_the_sum_of_the_errors_in_ones_own_games(rules):
+    judged, spec = shipped_games(), complete_spec("janowski:x=0.2")
+    games, five = judged.games, judged.games.probabilities
+    said = cubelab.strategy(spec).decide(cubelab.Positions(five.clip(0, 1), rules))
+    centered = judged.equities[:, 2 if rules.jacoby else 0]
+    lost = 0.0
+    for game, seat in np.ndindex(len(games), 2):
+        cube, owner = 1, None
+        for turn, row in list(enumerate(range(*games.offsets[game : game + 2])))[1:]:
+            if owner not in (None, turn % 2):
+                continue
+            held = centered[row] if owner is None else judged.equities[row, 1]
+            take = 2 * judged.equities[row, 3]
+            answers = {"pass": 1, "take": take} | ({"beaver": 2 * take} if rules.beavers else {})
+            answer = min(answers, key=answers.get)
+            doubles = answers[answer] >= held - 1e-9
+            if turn % 2 == seat:
+                ours = (said.double if owner is None else said.redouble)[row]
+                lost, doubles = lost + cube * abs(answers[answer] - held) * (ours != doubles), ours
+            elif doubles:
+                ours = "beaver" if rules.beavers and said.beaver[row] else "take"
+                ours = ours if said.take[row] else "pass"
+                lost, answer = lost + cube * (answers[ours] - answers[answer]), ours
+            if doubles and answer == "pass":
+                break
+            if doubles:
+                cube, owner = cube * (4 if answer == "beaver" else 2), 1 - turn % 2
+    grade = grade_in_games(Pool(1), spec, judged, five, rules).grade
+    assert grade.total.mean[0] == pytest.approx(lost / 2 / len(games), rel=1e-3)
+
+
+def test_the_grade_of_a_crude_strategy_foretells_its_duel():
+    grades = cubelab.grade(["janowski:x=0.95", "learned"], evaluator="strong", jobs=1)
+    duel = cubelab.duel("learned", "janowski:x=0.95", games=2000, evaluator="strong", jobs=1)
+    assert duel.ppg > 0.05
+    assert abs(grades.error[0] - grades.error[1] - duel.ppg) < 3 * np.hypot(grades.se[0], duel.se)
+
+
+def test_a_bots_answers_to_the_exported_games_are_graded_as_it_would_be(cli):
+    cli("grade", "--export", "set.csv", "--jacoby")
+    table = pd.read_csv("set.csv").drop_duplicates("xgid")
+    cubelab.analyze(table.xgid, "janowski:x=0.7")[["given", "action"]].to_csv("bot.csv")
+    own, answered = graded(cli, "janowski:x=0.7", "bot.csv", "--jacoby")
+    assert answered["error"] == pytest.approx(own["error"], rel=0.03) and own["se"] < 0.0015
+
+
+def test_answers_to_the_set_of_the_first_release_are_still_graded(cli):
+    cli("grade", "--export", "old.csv", "--against", "games-0.1.0")
+    table = pd.read_csv("old.csv")
+    assert len(table) == 15_100
+    table[["xgid"]].assign(action="no double, take").to_csv("bot.csv")
+    found = json.loads(cli("grade", "bot.csv", "no-cube", "--json").out)
+    answered, own = (each["error"] for each in found["strategies"])
+    assert answered == own > 0.1 and "release 0.1.0" in found["warnings"][0]
 
 
 def test_the_table_of_bearoffs_grades_search_as_perfect():
@@ -143,40 +201,25 @@ def test_the_weights_count_the_doubles_that_duels_see(games):
     assert (weights[:, 1] / cubes).sum() / len(games) == pytest.approx(answers)
 
 
-def test_a_draw_weighs_as_much_as_all_that_it_was_drawn_from():
-    lab = Lab(None, 1)
-    every, drawn = (
-        _draw(lab, Design(200, rows, seed=7)) for rows in ((10**6,) * 3, (250, 2000, 40))
-    )
-    assert len(every.keys) > 3 * len(drawn.keys)
-    assert drawn.weights.sum(axis=0) == pytest.approx(every.weights.sum(axis=0), rel=0.1)
-
-
 def test_one_command_makes_a_reference_set(cli):
-    cli("reference", "--effort", 0.002, "--trials", 108, "--jobs", 1, "--out", "made.npz")
-    made = load_reference(Path("made.npz"))
-    rolled = made[made.method == ROLLOUT]
-    assert len(rolled) == 6 and (rolled.trials >= 108).all()
-    assert (0 < np.abs(rolled.equities - rolled.searched).max() < 0.25).all()
+    cli("reference", "--effort", 0.002, "--trials", 72, "--jobs", 1, "--out", "made.npz")
+    made, shipped = load_judged(Path("made.npz")), shipped_games()
+    assert (made.trials[made.method == ROLLOUT] == 72).sum() >= 6
+    assert np.array_equal(made.games.boards, shipped.games.head(5).boards)
+    searched = (made.method != ROLLOUT) & (shipped.method[: len(made.method)] != ROLLOUT)
+    assert np.array_equal(made.equities[searched], shipped.equities[: len(searched)][searched])
 
 
-def test_the_shipped_set_is_large_enough_and_was_made_by_this_code():
-    shipped = shipped_reference()
-    rolled = shipped[shipped.method == ROLLOUT]
-    assert len({xgid(each) for each in rolled.situations}) >= 3000
-    assert references.FILE.stat().st_size < 1.5e6
-    for row in (0, 2000):
-        name = xgid(rolled.situations[row])
-        again = cubelab.rollout(
-            name, int(rolled.trials[row]), seed=Design.seed, rules=cubelab.Rules(), jobs=1
-        )
-        for frame, stored in (
-            (again, rolled.equities),
-            (cubelab.analyze(name, "best"), rolled.searched),
-        ):
-            assert frame[["no_double", "double_take"]].to_numpy()[0] == pytest.approx(
-                stored[row], abs=2e-3
-            )
+def test_the_shipped_set_is_large_enough_and_was_rolled_out_by_this_code():
+    shipped = shipped_games()
+    rows = np.flatnonzero(shipped.method == ROLLOUT)
+    assert len(rows) >= 3000 and judged_games.FILE.stat().st_size < 2e6
+    how = Trials(complete_spec("learned"), seed=Design.seed, cubeful_moves=False)
+    for row, jacoby in ((rows[0], False), (rows[2000], True)):
+        rules = cubelab.Rules(jacoby)
+        again = how(Situation(shipped.games.boards[row], rules=rules), 0, shipped.trials[row])
+        stored = shipped.two_equities(np.array([row]), np.array([1]), rules)[0]
+        assert again[:, 5:7].mean(axis=0) == pytest.approx(stored, abs=3e-4)
 
 
 def test_the_noise_bias_is_what_simulated_noise_adds():

@@ -7,12 +7,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from cubelab._harness.measures.free_form import TEACHER, fitted, normal_equations
-from cubelab._harness.measures.grades import Grade, ask
-from cubelab._harness.measures.reference import shipped_reference
+from cubelab._harness.measures.grades import Grade
 from cubelab._harness.measures.scoring import Scoring
 from cubelab._harness.users.specs import complete_spec, parse_spec
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
+from cubelab._harness.work.pool import Pool
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.searching.program import GnubgProgram
 from cubelab._strategies.searching.staged import MAX_PLIES
@@ -20,11 +21,11 @@ from cubelab._strategies.specs.spec import Spec
 
 from ...config.fields import Games, Players, Seed, whole
 from ...config.schema import Config, Opponent, Pass, RuleTable
-from ...grading import sources
 from ...grading.cells import error_cells
+from ...grading.graders import Graded, OnGames
 from ...reporting.findings import Findings
 from ...reporting.saved import score_in
-from ..grade import MEASURE, describe
+from ..grade import MEASURE
 from ..shared.playing import play
 
 FITS = "free-form fit", "free-form fit with volatility"
@@ -38,7 +39,7 @@ class Scoreboard(Config):
     formulas: Group  # In P, W and L alone.
     with_volatility: Group
     others: Group
-    #: Only to find where grades stop foretelling duels.
+    #: Only to check that grades foretell duels, however poor the strategy.
     crude: Annotated[Players, Field(max_length=20)] = Field(default_factory=dict)
     #: The depths at which GNU Backgammon is graded, if it is installed.
     program_plies: list[Annotated[int, whole(0, MAX_PLIES)]] = Field(default_factory=list)
@@ -49,7 +50,7 @@ class Scoreboard(Config):
     def _fits_the_reference_set(self) -> "Scoreboard":
         if self.rules != RuleTable():
             raise InputError(
-                "rules: the reference set has none of the optional rules: take this out"
+                "rules: the scoreboard is for money, without the optional rules: take this out"
             )
         if self.fit_seed == self.seed:
             raise InputError(
@@ -70,9 +71,9 @@ class Scoreboard(Config):
 
     def method(self, games: int) -> str:
         return (
-            f"{describe(shipped_reference(), 'games')} {MEASURE} A cost is the CPU time for the "
-            "whole set, over its decisions; since many of them are close, a search costs less "
-            f"in a real game. The free-form fits were fitted to {TEACHER} on "
+            f"{OnGames(Pool(1), None, Rules()).description} {MEASURE} A cost is the CPU time for "
+            "all those games, over the turns at which the strategy could act. The free-form fits "
+            f"were fitted to {TEACHER} on "
             f"{self.fit_plan.games:,} games of seed {self.fit_seed}. For the duels, "
             f"{super().method(games)}"
         )
@@ -111,18 +112,17 @@ def passes(config: Scoreboard) -> list[Pass]:
 
 
 class Standing(NamedTuple):
-    bots: Grade  # On the bot's probabilities,
-    true: Grade | None  # and on the rolled-out ones, unless it has probabilities of its own.
-    seconds: float  # A decision.
+    graded: Graded  # On the bot's probabilities,
+    true: Grade | None  # and on the true ones, unless it has probabilities of its own.
+
+    @property
+    def bots(self) -> Grade:
+        return self.graded.grade
 
 
-def _standing(lab: Lab, spec: Spec, five: Any) -> Standing:
-    reference = shipped_reference()
-    said, seconds = ask(lab.pool, spec, reference, five)
-    true = None
-    if not isinstance(spec.build(), GnubgProgram):
-        true = Grade(reference, ask(lab.pool, spec, reference, reference.probabilities)[0])
-    return Standing(Grade(reference, said), true, seconds / len(reference))
+def _standing(spec: Spec, by_bot: OnGames, by_truth: OnGames) -> Standing:
+    has_its_own = isinstance(spec.build(), GnubgProgram)
+    return Standing(by_bot.grade(spec), None if has_its_own else by_truth.grade(spec).grade)
 
 
 def _note_answers(
@@ -141,12 +141,12 @@ def _note_answers(
     }
     for name, label in winners.items():
         findings.result(name, base.bots.less(standings[label].bots).interval(), "mppg")
-    findings.about |= {"winners": winners, "noise_bias": shipped_reference().noise_bias()}
+    findings.about["winners"] = winners
     findings.table("baseline", [_row(str(config.baseline), config.baseline, base)])
 
 
 def _row(label: str, spec: Spec, standing: Standing) -> dict[str, Any]:
-    bots, true, seconds = standing
+    bots, true, seconds = standing.bots, standing.true, standing.graded.seconds
     return {
         "strategy": label,
         "spec": str(spec),
@@ -168,9 +168,10 @@ def measure(config: Scoreboard, lab: Lab, findings: Findings) -> None:
         | _programs(config, findings)
         | dict(zip(FITS, map(parse_spec, fits), strict=True))
     )
-    five = sources.bots_probabilities(shipped_reference(), config.evaluator)
-    base = _standing(lab, config.baseline, five)
-    every = {label: _standing(lab, spec, five) for label, spec in entrants.items()}
+    graders = OnGames(lab.pool, config.evaluator, Rules()), OnGames(lab.pool, None, Rules())
+    findings.about["noise_bias"] = graders[0].noise_bias
+    base = _standing(config.baseline, *graders)
+    every = {label: _standing(spec, *graders) for label, spec in entrants.items()}
     ranked = sorted(set(every) - set(config.crude), key=lambda k: (every[k].bots.total.mean[0], k))
     standings = {label: every[label] for label in ranked}
 
@@ -181,10 +182,10 @@ def measure(config: Scoreboard, lab: Lab, findings: Findings) -> None:
         findings.result(row["strategy"], score_in(row, "error"), "mppg")
         true = score_in(row, "true_error", "true_se")
         findings.result(f"{row['strategy']}, true probabilities", true, "mppg")
-    mapped = {str(config.baseline): base.bots}
+    mapped = {str(config.baseline): base.graded}
     for label in (findings.about["winners"]["volatility"], ranked[0]):
-        mapped[label] = standings[label].bots
-    findings.table("errors", error_cells(mapped, five))
+        mapped[label] = standings[label].graded
+    findings.table("errors", error_cells(mapped))
 
     scores = play(lab, config.plan, _duels(config, entrants), "duels", findings)
     findings.about["games"] = scores.best.games

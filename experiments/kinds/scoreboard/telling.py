@@ -46,7 +46,7 @@ def _ranking(rows: Rows) -> Rows:
             "Strategy": row["strategy"],
             "Equity lost (95% interval)": _lost(row),
             "On true probabilities": _lost(row, "true_"),
-            "Players' measure": f"{row['rating']:.2f}",
+            "PR": f"{row['rating']:.2f}",
             "Cost of a decision": _cost(row["seconds"]),
         }
         for row in rows
@@ -71,11 +71,9 @@ def _tell_duels(rows: Rows, baseline: str, report: Report) -> None:
         f"For the {len(strong)} that are not clearly weaker than it, the two differ by at most "
         f"{1000 * widest:.1f} mppg, and by more than noise for "
         f"{listing([x for x in off if x in strong]) or 'none'}. They also differ by more than "
-        f"noise for {len(set(off) - set(strong))} of the {len(gaps) - len(strong)} weaker ones, "
-        "because a grade weighs each decision by how often reasonable players meet it. "
-        "A player who keeps missing doubles "
-        "meets the same decision again and again, so their grade is too kind. One who doubles far "
-        "too early never meets most of the decisions that are counted, so theirs is too harsh."
+        f"noise for {len(set(off) - set(strong))} of the {len(gaps) - len(strong)} weaker ones. "
+        "The grades' truth is that of strong's checker play, so the two can differ where another "
+        "bot plays the duels."
     )
     report.figure("duels", figures.against_duels, rows, baseline)
     columns = {"Difference of grades": foretold, "Duel": played, "The first less the second": gaps}
