@@ -11,7 +11,7 @@ from nbclient import NotebookClient
 
 from cubelab._experiments.cli.publish import PUBLISHED
 from cubelab._experiments.running.loading import load_config
-from cubelab._harness.nets.weights import shipped_hash
+from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -92,4 +92,6 @@ def test_the_published_results_come_from_the_shipped_configs_and_weights(name, m
         name, {"games": PUBLISHED[name][1]}
     )
     summary = json.loads((RESULTS / name / "summary.json").read_text())
-    assert summary["nets"] == {net: shipped_hash(net) for net in {"fast", *summary["nets"]}}
+    # A result may also name nets that have since been retired, as results/README.md says.
+    for net in {"fast", *summary["nets"]} & set(SHIPPED_NETS):
+        assert summary["nets"][net] == shipped_hash(net)

@@ -1,19 +1,58 @@
 """The one answer that an analysis leads with, in words."""
 
-from functools import cache
+import logging
+from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from cubelab._harness.game.board import CHECKERS
 from cubelab._harness.game.ids import Situation, xgid
-from cubelab._harness.measures.reference import shipped_reference
+from cubelab._harness.measures.judged_games import shipped_typical_errors
+from cubelab._harness.measures.player_errors import players_errors
 from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.positions import TIE
-from cubelab._strategies.core.stakes import PASSED, Cube, gains
+from cubelab._strategies.core.rules import Rules, money_fields, score_of, table_of
+from cubelab._strategies.core.stakes import PASSED, Cube, MatchStakes, after_double, gains
 
 from ..reporting.tables import Rows
 
 #: Within this many typical errors, a search can easily have the action wrong.
 _CLOSE = 2
+EQUITIES = ("no_double", "double_take", "double_pass")
+
+
+def warn_of_unfamiliar(ids: Sequence[str]) -> None:
+    if ids:
+        others = f" (and so are {len(ids) - 1:,} more)" if ids[1:] else ""
+        logging.getLogger("cubelab").warning(
+            "position %s is unlike any that cubelab's nets know%s: its equities may be far off, by "
+            "search and by rollout alike",
+            ids[0],
+            others,
+        )
+
+
+def rule_facts(rules: Rules) -> dict[str, Any]:
+    """What a position's document says of its rules, and of its score if it has one."""
+    facts: dict[str, Any] = {"rules": money_fields(rules), "score": None}
+    if score := score_of(rules):
+        facts["score"] = {**score._asdict(), "match": rules.match, "met": table_of(rules).name}
+    return facts
+
+
+def match_chances(row: dict[str, Any], situation: Situation) -> dict[str, Any]:
+    """At a score: the roller's chance of the match after each choice, and after the right one."""
+    stakes = situation.stakes
+    if not isinstance(stakes, MatchStakes):
+        return {}
+    equities = {f"{name}_mwc": row[name] for name in EQUITIES}
+    equities["mwc"] = row["no_double"]
+    if row["double_take"] is not None:
+        equities["mwc"] = max(row["no_double"], after_double(row["double_take"]))
+    if row["no_double"] is None:  # A strategy that gives decisions alone.
+        return dict.fromkeys(equities)
+    return {name: None if x is None else float(stakes.chance(x)) for name, x in equities.items()}
 
 
 def action_text(
@@ -37,13 +76,20 @@ def _costs(answer: dict[str, Any]) -> tuple[float, float]:
     return float(abs(doubling)), float(abs(taking))
 
 
+def _choice(answer: dict[str, Any], title: str, key: str, mistake: str) -> dict[str, str]:
+    cells = {"Choice": title, "Equity": f"{answer[key]:+.3f}"}
+    if answer.get("mwc") is not None:
+        cells["Wins the match"] = f"{answer[f'{key}_mwc']:.2%}"
+    return cells | {"Mistake": mistake}
+
+
 def answer_rows(answer: dict[str, Any]) -> Rows:
     """The three equities, each with what it costs if it is a mistake."""
     if answer["double_take"] is None:
-        return [{"Choice": "No double", "Equity": f"{answer['no_double']:+.3f}", "Mistake": ""}]
+        return [_choice(answer, "No double", "no_double", "")]
     action, reply = answer["action"].split(", ")
     doubles, (rollers, takers) = " " not in action, _costs(answer)
-    mistakes = dict.fromkeys(("no_double", "double_take", "double_pass"), "")
+    mistakes = dict.fromkeys(EQUITIES, "")
     if reply == "pass":
         right_reply, mistakes["double_take"] = "double_pass", f"taking costs {takers:.3f}"
     else:
@@ -54,16 +100,8 @@ def answer_rows(answer: dict[str, Any]) -> Rows:
         mistakes[right_reply] = f"doubling costs {rollers:.3f}"
     titles = "No double", f"Double, {'beaver' if reply == 'beaver' else 'take'}", "Double, pass"
     return [
-        {"Choice": title, "Equity": f"{answer[key]:+.3f}", "Mistake": mistake}
+        _choice(answer, title, key, mistake)
         for title, (key, mistake) in zip(titles, mistakes.items(), strict=True)
-    ]
-
-
-@cache
-def _typical_errors(race: bool) -> list[float]:
-    every = shipped_reference()
-    return [
-        round(error, 3) for error in every[(every.phases > 0) == race].typical_errors().tolist()
     ]
 
 
@@ -71,14 +109,17 @@ def reliability(answer: dict[str, Any], situation: Situation) -> dict[str, Any]:
     """How far to trust an answer and, if it is close, the command that would settle it."""
     if answer["exact"] or answer["double_take"] is None:
         return {"typical_error": None, "rollout": None}
-    errors = _typical_errors(bool(is_race(situation.board[None])[0]))
+    race = bool(is_race(situation.board[None])[0])
+    errors = shipped_typical_errors()[int(race)].round(3).tolist()
     doubling, taking = _costs(answer)
     # Without gammons, cashing cannot be wrong, however little it gains.
     gammons = (
         situation.stakes.gammons_count(situation.cube) and situation.board[0].sum() == CHECKERS
     )
     cashes = answer["double_take"] > PASSED and not gammons
-    close = taking < _CLOSE * errors[1] or (doubling < _CLOSE * errors[0] and not cashes)
+    # A rollout is no nearer to the truth than its player is, so its error counts too.
+    of_double, of_take = _CLOSE * np.hypot(errors, players_errors("strong", race))
+    close = taking < of_take or (doubling < of_double and not cashes)
     return {
         "typical_error": dict(zip(("double", "take"), errors, strict=True)),
         "rollout": f"cubelab rollout {xgid(situation)} --target-se 0.005" if close else None,
@@ -91,9 +132,11 @@ def trust(answer: dict[str, Any]) -> str:
     text = f"This is an estimate, by {answer['spec']}."
     if errors := answer["typical_error"]:
         text += (
-            f" Against rollouts, its typical error is {errors['double']:.3f} in the cost of a "
-            f"wrong double and {errors['take']:.3f} in that of a wrong take."
+            f" At two plies, it is typically {errors['double']:.3f} from our rollouts in the "
+            f"cost of a wrong double, and {errors['take']:.3f} in that of a wrong take."
         )
+    if answer["unfamiliar"]:
+        text += " This position is unlike any that the nets know, so the error may be far larger."
     if answer["rollout"]:
         text += " The decision is close, so it may be the wrong one."
     return text

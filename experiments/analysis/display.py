@@ -8,6 +8,7 @@ from cubelab._harness.game.ids import Situation
 from cubelab._harness.game.notation import draw_board
 from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.scores import Score
 
 from ..reporting.tables import csv_text, terminal_table
 from .answer import answer_rows, trust
@@ -27,10 +28,19 @@ def chances_text(five: Sequence[float]) -> str:
     return f"Win {side}; lose {side}".format(win, *gammons[:2], 1 - win, *gammons[2:])
 
 
+def rules_text(document: dict[str, Any]) -> str:
+    if not (score := document["score"]):
+        return f"With {Rules(**document['rules'])}"
+    return (
+        f"At {Score(score['away'], score['opponent_away'], score['crawford'])}, by the match "
+        f"equities of {score['met']}.\nEquities are normalised, so that a pass is +1."
+    )
+
+
 def _answer_paragraphs(answer: dict[str, Any]) -> list[str]:
     reliability = fill(trust(answer), 90)
     if answer["rollout"]:
-        reliability += f"\nTo settle it:\n  {answer['rollout']}"
+        reliability += f"\nFor a better estimate:\n  {answer['rollout']}"
     lead = f"Answer, with the cube {answer['cube']}: {answer['action']}"
     return [lead, terminal_table(answer_rows(answer)), reliability]
 
@@ -40,7 +50,7 @@ def _facts(document: dict[str, Any], source: str) -> str:
         chances_text(document["probabilities"]),
         f"Cubeless equity {document['cubeless']:+.3f}, W = {document['W']:.3f}, "
         f"L = {document['L']:.3f}, {source}",
-        f"With {Rules(**document['rules'])}",
+        rules_text(document),
     ]
     if not (volatility := document["volatility"]):
         return "\n".join([*lines, NO_BOARD])
@@ -84,6 +94,7 @@ def paragraphs(situation: Situation | None, document: dict[str, Any], source: st
 def with_input(row: dict[str, Any], document: dict[str, Any]) -> dict[str, Any]:
     """A row of output, and after it the cube, the rules, and the user's own ID and columns."""
     row = row | {"cube_value": document["cube_value"], **document["rules"]}
+    row |= {name: document["score"][name] for name in Score._fields} if document["score"] else {}
     row["given"] = document["given"]
     for name, cell in document["columns"].items():
         while name in row:
@@ -103,6 +114,7 @@ def as_csv(documents: list[dict[str, Any]]) -> str:
                 "volatility": document["volatility"]["lookahead"],
                 **row,
                 "answer": document["answer"] and document["answer"]["action"],
+                "unfamiliar": document["answer"] and document["answer"]["unfamiliar"],
             },
             document,
         )

@@ -3,10 +3,15 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
+from textwrap import fill
 from typing import Any
+
+import numpy as np
 
 from cubelab._harness.game.ids import Situation, position_id, xgid
 from cubelab._harness.game.notation import draw_board
+from cubelab._harness.measures.player_errors import players_errors, stand_in
 from cubelab._harness.measures.rollouts import (
     DEFAULT_TRIALS,
     MAX_TRIALS,
@@ -15,7 +20,10 @@ from cubelab._harness.measures.rollouts import (
     until_se,
 )
 from cubelab._harness.replay.trials import Trials
+from cubelab._harness.search.familiarity import is_unfamiliar
+from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.lab import Lab
+from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.positions import PROBABILITIES, TIE
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import parse_count, parse_within
@@ -23,15 +31,20 @@ from cubelab._strategies.errors import InputError
 
 from ..reading.entries import Entry
 from ..reporting.tables import terminal_table
-from .answer import action_text, answer_rows
-from .display import chances_text, with_input
+from .answer import action_text, answer_rows, match_chances, rule_facts, warn_of_unfamiliar
+from .display import chances_text, rules_text, with_input
 
 #: With fewer trials, the standard error is itself too uncertain to be trusted.
 _FEW_TRIALS = 100
+_SURE = 0.95
 
 
 def parse_trials(value: object) -> int:
     return parse_count(value, 2, MAX_TRIALS)
+
+
+def parse_moves(value: object) -> int:
+    return parse_count(value, 1, 1000)
 
 
 def parse_target(value: object) -> float:
@@ -46,28 +59,42 @@ def _action(situation: Situation, rollout: Rollout) -> str:
     return action_text(situation.cube, rollout.no_double, *choices)
 
 
-def _document(entry: Entry, rollout: Rollout, how: Trials) -> dict[str, Any]:
+def _main_player(how: Trials) -> str:
+    return how.evaluator if how.first_moves is None else "strong"
+
+
+def _document(entry: Entry, rollout: Rollout, how: Trials, unfamiliar: bool) -> dict[str, Any]:
     situation = entry.situation
+    equities = {"no_double": rollout.no_double, "double_take": rollout.double_take}
+    equities["double_pass"] = 1.0 if rollout.margins else None
+    errors = (0.0, 0.0)
+    if rollout.trials:
+        errors = players_errors(_main_player(how), bool(is_race(situation.board[None])[0]))
     return {
         "xgid": xgid(situation),
         "position_id": position_id(situation.board),
         "cube": str(situation.cube),
-        "no_double": rollout.no_double,
-        "double_take": rollout.double_take,
-        "double_pass": 1.0 if rollout.margins else None,
+        **equities,
         "no_double_se": rollout.no_double_se,
         "double_take_se": rollout.double_take_se,
         "action": _action(situation, rollout),
-        "confidence": rollout.confidence,
+        "confidence": rollout.confidence(errors),
         "trials": rollout.trials,
         "exact": not rollout.trials,
+        "dice_confidence": rollout.confidence(),
+        "player_error_double": errors[0],
+        "player_error_take": errors[1],
+        "unfamiliar": unfamiliar,
+        "doubts": "; ".join(rollout.doubts),
+        **match_chances(equities, situation),
         "probabilities": rollout.probabilities,
         "probabilities_se": [rollout.se(column) for column in range(len(PROBABILITIES))],
         "evaluator": how.evaluator,
+        "first_moves": how.first_moves,
         "strategy": str(how.strategy),
         "seed": how.seed,
         "cube_value": situation.cube_value,
-        "rules": vars(situation.rules),
+        **rule_facts(situation.rules),
         "given": entry.given,
         "columns": dict(entry.columns),
     }
@@ -89,15 +116,27 @@ def roll_entries(
         for entry, own in zip(entries, rules, strict=True)
     ]
     rule = until_se(target_se) if target_se else lambda *_: trials or DEFAULT_TRIALS
-    rollouts = roll_out(lab, how, [entry.situation for entry in entries], rule)
-    log = logging.getLogger("cubelab")
+    situations, log = [entry.situation for entry in entries], logging.getLogger("cubelab")
+    if any(each.rules.match for each in situations):
+        if warning := ignores_score(how.strategy):
+            log.warning("%s", warning)
+        if stand_in(_main_player(how)) != "strong":
+            log.warning("%s moves the checkers for money, whatever the score", how.evaluator)
+    unfamiliar = is_unfamiliar(np.array([each.board for each in situations])).tolist()
+    warn_of_unfamiliar([position_id(x.board) for x in compress(situations, unfamiliar)])
+    rollouts = roll_out(lab, how, situations, rule)
+    if doubtful := [each for each in rollouts if each.doubts]:
+        others = f" (and {len(doubtful) - 1:,} more, as `doubts` says)" if doubtful[1:] else ""
+        name = position_id(doubtful[0].situation.board)
+        log.warning("position %s%s: %s", name, others, "; ".join(doubtful[0].doubts))
     if any(0 < each.trials < _FEW_TRIALS for each in rollouts):
         log.warning(
             "with fewer than %d trials, the standard errors may be far too small", _FEW_TRIALS
         )
     if target_se and any(each.trials == MAX_TRIALS for each in rollouts):
         log.warning("a rollout stopped at the limit of %s trials", f"{MAX_TRIALS:,}")
-    return [_document(*pair, how) for pair in zip(entries, rollouts, strict=True)]
+    every = zip(entries, rollouts, unfamiliar, strict=True)
+    return [_document(entry, rollout, how, is_strange) for entry, rollout, is_strange in every]
 
 
 def as_row(document: dict[str, Any]) -> dict[str, Any]:
@@ -111,27 +150,50 @@ def as_row(document: dict[str, Any]) -> dict[str, Any]:
     return with_input(row, document)
 
 
+def _how_sure(document: dict[str, Any]) -> str:
+    def percent(chance: float) -> str:
+        return "over 99.9%" if chance > 0.999 else f"{chance:.1%}"
+
+    sure, by_dice = document["confidence"], document["dice_confidence"]
+    text = (
+        "The ± leaves out the players' own errors. Rollouts by a stronger player typically differ "
+        f"by {document['player_error_double']:.3f} in the cost of a wrong double, and by "
+        f"{document['player_error_take']:.3f} in that of a wrong take."
+    )
+    if document["unfamiliar"] or document["doubts"]:
+        return f"{text} Here it may be far more, as the warning says, so the action is in doubt."
+    text += f" Allowing for both, the chance that the action is right is {percent(sure)}."
+    if by_dice < _SURE:
+        return f"{text} More --trials would help."
+    return f"{text} More trials cannot settle it." if sure < _SURE else text
+
+
+def _method(document: dict[str, Any]) -> str:
+    if document["exact"]:
+        return "This is exact, from the table of bearoffs."
+    movers = f"{document['evaluator']} moved the checkers"
+    if document["first_moves"]:
+        movers += f" for {document['first_moves']} moves, strong after that"
+    text = (
+        f"From {document['trials']:,} trials; ± is one standard error. {movers}, and "
+        f"{document['strategy']} handled the cube."
+    )
+    return fill(text if document["double_take"] is None else f"{text} {_how_sure(document)}", 90)
+
+
 def paragraphs(situation: Situation, document: dict[str, Any]) -> list[str]:
-    rows, sure = [dict(row) for row in answer_rows(document)], document["confidence"]
-    facts = [chances_text(document["probabilities"]), f"With {Rules(**document['rules'])}"]
-    method = "This is exact, from the table of bearoffs."
+    rows = [dict(row) for row in answer_rows(document)]
+    facts = [chances_text(document["probabilities"]), rules_text(document)]
     if not document["exact"]:
         for row, key in zip(rows, ("no_double_se", "double_take_se"), strict=False):
             row["Equity"] += f" ± {document[key]:.3f}"
-        facts.insert(
-            1,
-            "Their standard errors: "
-            + ", ".join(f"{se:.2%}" for se in document["probabilities_se"]),
-        )
-        method = (
-            f"From {document['trials']:,} trials; ± is one standard error. {document['evaluator']} "
-            f"moved the checkers, and {document['strategy']} handled the cube."
-        )
-        if document["double_take"] is not None:
-            chance = "over 99.9%" if sure > 0.999 else f"{sure:.1%}"
-            advice = " More --trials would settle it." if sure < 0.95 else ""
-            method += (
-                f"\nThe chance that endless trials would give the same action is {chance}.{advice}"
-            )
+        errors = ", ".join(f"{se:.2%}" for se in document["probabilities_se"])
+        facts.insert(1, f"Their standard errors: {errors}")
     lead = f"Rollout, with the cube {document['cube']}: {document['action']}"
-    return [lead, terminal_table(rows), method, draw_board(situation.board), "\n".join(facts)]
+    return [
+        lead,
+        terminal_table(rows),
+        _method(document),
+        draw_board(situation.board),
+        "\n".join(facts),
+    ]

@@ -8,24 +8,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cubelab._harness.game.board import START
-from cubelab._harness.game.ids import Situation, position_ids
+from cubelab._harness.game.ids import Situation, check_score, position_ids
 from cubelab._harness.replay.flags import naming_positions
 from cubelab._harness.search.bearoffs import is_solved
+from cubelab._harness.search.familiarity import is_unfamiliar
 from cubelab._harness.search.source import positions_of
-from cubelab._harness.users.specs import complete_spec
+from cubelab._harness.users.specs import complete_spec, ignores_score
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.choices import decisions_from
 from cubelab._strategies.core.limits import dead_equity
 from cubelab._strategies.core.positions import Positions, at_cube, equity_range, from_source
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.rules import Rules, score_of
+from cubelab._strategies.core.rungs import Rung
 from cubelab._strategies.core.source import AssumedContact
 from cubelab._strategies.core.spelling import choose
 from cubelab._strategies.core.stakes import PASSED, Cube
-from cubelab._strategies.core.strategy import Model
+from cubelab._strategies.core.strategy import Model, shown_to
 from cubelab._strategies.specs.registry import OPPONENT
 from cubelab._strategies.specs.spec import Spec
 
-from .answer import action_text, reliability
+from .answer import action_text, match_chances, reliability, rule_facts, warn_of_unfamiliar
 
 #: The strategies that are asked by default and need no board; then those that need one.
 WITHOUT_BOARD = (
@@ -35,6 +37,8 @@ WITHOUT_BOARD = (
     *(f"jump-{model}:alpha=tuned" for model in ("linear", "linear-2012", "nonlinear", "exact")),
 )
 DEFAULT_STRATEGIES = (*WITHOUT_BOARD, "jump-local")
+#: For a single position, the answer can afford a ply more than `best` has.
+_FOR_ONE = "best:plies=3"
 _ROUNDING = 1e-4
 _VOLATILITIES = {
     "lookahead": ("lookahead", "mean"),
@@ -53,7 +57,10 @@ class Question(NamedTuple):
 
     def asked(self, cube: Cube) -> Situation:
         """Its situation under its own rules, with the cube moved. The board may be a stand-in."""
-        return replace(self.situation or Situation(START), rules=self.rules).with_cube(cube)
+        asked = replace(self.situation or Situation(START), rules=self.rules).with_cube(cube)
+        if score := score_of(self.rules):
+            check_score(score, asked.cube_value)
+        return asked
 
 
 def parse_cubes(texts: Iterable[object]) -> tuple[Cube, ...]:
@@ -76,10 +83,10 @@ def _warn_if_impossible(spec: Spec, held: Floats, positions: Positions, cube: Cu
         )
 
 
-def _verdicts(spec: Spec, positions: Positions, asked: Situation) -> Iterator[dict[str, Any]]:
+def verdicts_of(spec: Spec, positions: Positions, asked: Situation) -> Iterator[dict[str, Any]]:
     """A strategy's row for each position, all with the cube of `asked`."""
     strategy, count, cube, stakes = spec.build(), len(positions), asked.cube, asked.stakes
-    positions = at_cube(positions, asked.cube_value)
+    positions = shown_to(strategy, at_cube(positions, asked.cube_value))
     held: Sequence[float | None] = [None] * count
     taken = held
     with naming_positions():
@@ -99,18 +106,24 @@ def _verdicts(spec: Spec, positions: Positions, asked: Situation) -> Iterator[di
         row: dict[str, Any] = {"spec": str(spec), "cube": str(cube), "no_double": no_double}
         if stakes.may_double(cube):
             action = action_text(cube, no_double, doubles, takes, beavers and stakes.may_beaver)
-            yield row | {"double_take": double_take, "double_pass": float(PASSED), "action": action}
+            row |= {"double_take": double_take, "double_pass": float(PASSED), "action": action}
         else:
-            yield row | {"double_take": None, "double_pass": None, "action": "cannot double"}
+            row |= {"double_take": None, "double_pass": None, "action": "cannot double"}
+        chances = match_chances(row, asked)
+        yield row | (chances if strategy.plays_matches else dict.fromkeys(chances))
 
 
-def _answers(alike: Sequence[Question], positions: Positions) -> Iterator[dict[str, Any]]:
-    """`best`'s verdict on each position, with the ID's own cube if that is among those asked."""
+def _answers(
+    alike: Sequence[Question], positions: Positions, judge: str
+) -> Iterator[dict[str, Any]]:
+    """The judge's verdict on each position, with the ID's own cube if that is among those asked."""
     own, cubes = alike[0].situation, alike[0].cubes
     cube = own.cube if own and own.cube in cubes else cubes[0]
-    rows = _verdicts(complete_spec("best"), positions, alike[0].asked(cube))
-    for question, row, exact in zip(alike, rows, is_solved(positions.boards).tolist(), strict=True):
-        row["exact"] = exact
+    rows = verdicts_of(complete_spec(judge), positions, alike[0].asked(cube))
+    exact = (is_solved(positions.boards) & (not positions.score)).tolist()
+    unfamiliar = is_unfamiliar(positions.boards).tolist()
+    for i, (question, row) in enumerate(zip(alike, rows, strict=True)):
+        row |= {"exact": exact[i], "unfamiliar": unfamiliar[i]}
         yield row | reliability(row, question.asked(cube))
 
 
@@ -125,30 +138,33 @@ def _volatilities(positions: Positions, look_ahead: bool) -> list[dict[str, floa
 
 
 def _documents(
-    alike: Sequence[Question], specs: Sequence[Spec], look_ahead: bool
+    alike: Sequence[Question], specs: Sequence[Spec], judge: str | None
 ) -> Iterator[dict[str, Any]]:
-    """For questions that differ only in their boards and probabilities."""
+    """For questions that differ only in their boards and probabilities. Without a judge, there is
+    neither an answer nor a look-ahead."""
     first, five = alike[0], np.array([each.probabilities for each in alike])
     nothing: Sequence[Any] = [None] * len(alike)
     ids = volatilities = answers = nothing
     if first.situation:
         boards = np.array([each.situation.board for each in alike if each.situation])
         positions = positions_of(boards, five, first.rules)
-        ids, volatilities = position_ids(boards), _volatilities(positions, look_ahead)
-        if look_ahead:
-            answers = list(_answers(alike, positions))
+        ids, volatilities = position_ids(boards), _volatilities(positions, bool(judge))
+        if judge:
+            answers = list(_answers(alike, positions, judge))
     else:
         positions = from_source(five, first.rules, AssumedContact())
     columns = [
-        _verdicts(spec, positions, first.asked(cube)) for cube in first.cubes for spec in specs
+        verdicts_of(spec, positions, first.asked(cube)) for cube in first.cubes for spec in specs
     ]
-    cubeless = dead_equity(positions.p, positions.w, positions.l)
+    rung = Rung.of(at_cube(positions, first.asked(first.cubes[0]).cube_value))
+    cubeless = rung.dead if rung else dead_equity(positions.p, positions.w, positions.l)
     for i, rows in enumerate(zip(*columns, strict=True)):
         yield {
             "position_id": ids[i],
             "cube": "all" if first.cubes == tuple(Cube) else ",".join(map(str, first.cubes)),
             "cube_value": first.situation.cube_value if first.situation else 1,
-            "rules": vars(first.rules),
+            **rule_facts(first.rules),
+            "mwc": (answers[i] or {}).get("mwc"),
             "probabilities": five[i].tolist(),
             "W": float(positions.w[i]),
             "L": float(positions.l[i]),
@@ -160,11 +176,12 @@ def _documents(
 
 
 def analyze(
-    questions: Sequence[Question], specs: Sequence[Spec], look_ahead: bool
+    questions: Sequence[Question], specs: Sequence[Spec], look_ahead: bool, by_default: bool = False
 ) -> list[dict[str, Any]]:
     """Each position's facts, with a row for each state of the cube and each strategy.
 
-    The answer, which is `best`'s, and the volatility by look-ahead both need `look_ahead`.
+    The answer, which is `best`'s, and the volatility by look-ahead both need `look_ahead`. If the
+    strategies were chosen `by_default`, those for money alone are left out at a score.
     """
     groups: dict[object, list[int]] = {}
     for i, (situation, _, rules, cubes) in enumerate(questions):
@@ -172,7 +189,17 @@ def analyze(
             (situation and (situation.cube, situation.cube_value), rules, cubes), []
         ).append(i)
     documents: dict[int, dict[str, Any]] = {}
+    judge = _FOR_ONE if len(questions) == 1 else "best"
     for members in groups.values():
-        found = _documents([questions[i] for i in members], specs, look_ahead)
-        documents.update(zip(members, found, strict=True))
+        alike, asked = [questions[i] for i in members], specs
+        if by_default and alike[0].rules.match:
+            asked = [spec for spec in specs if spec.build().plays_matches]
+        documents.update(
+            zip(members, _documents(alike, asked, judge if look_ahead else None), strict=True)
+        )
+    if not by_default and any(question.rules.match for question in questions):
+        for warning in filter(None, map(ignores_score, specs)):
+            logging.getLogger("cubelab").warning("%s", warning)
+    answered = [each for each in documents.values() if each["answer"]]
+    warn_of_unfamiliar([x["position_id"] for x in answered if x["answer"]["unfamiliar"]])
     return [documents[i] for i in range(len(questions))]

@@ -20,7 +20,7 @@ from ..analysis.display import with_input
 from ..analysis.models import without_a_board
 from ..reading.probabilities import checked_five, parse_probabilities
 from .data import entries_of, listed
-from .keywords import argument, checked_rules
+from .keywords import argument, checked_rules, rules_for
 
 
 def _given_chances(given: Any, situations: list[Situation]) -> list[list[float]]:
@@ -43,7 +43,7 @@ def analyze(
     *,
     probabilities: Any = None,
     cube: str | Iterable[str] | None = None,
-    evaluator: str = DEFAULT,
+    evaluator: object = DEFAULT,
     rules: Rules | None = None,
     money: bool = False,
 ) -> pd.DataFrame:
@@ -58,22 +58,24 @@ def analyze(
 
     Returns:
         A frame whose `no_double`, `double_take` and `double_pass` are in points, per unit of the
-        present cube. They are NaN where a strategy has no equities, or the roller cannot double.
+        present cube; at a score they are normalised, and columns of chances of the match follow.
+        They are NaN where a strategy has no equities, or the roller cannot double.
     """
     if ids is None and probabilities is None:
         raise InputError('give ids, like "4HPwATDgc/ABMA", or probabilities=')
     if ids is None and strategies is verdicts.DEFAULT_STRATEGIES:
         strategies = verdicts.WITHOUT_BOARD
+    by_default = strategies is verdicts.DEFAULT_STRATEGIES or strategies is verdicts.WITHOUT_BOARD
     specs = [complete_spec(each) for each in listed(strategies, "strategies")]
     cubes = argument("cube", [] if cube is None else listed(cube, "cube"), verdicts.parse_cubes)
     entries = [] if ids is None else entries_of(ids, money)
-    situations, evaluator = [entry.situation for entry in entries], argument("evaluator", evaluator)
+    situations, bot = [entry.situation for entry in entries], argument("evaluator", evaluator)
     if probabilities is None:
-        chances = [entry.chances(evaluator) for entry in entries]
+        chances = [entry.chances(bot) for entry in entries]
     else:
         chances = argument("probabilities", probabilities, lambda x: _given_chances(x, situations))
     questions = [
-        verdicts.Question(each, five, checked_rules(rules or each.rules), cubes or (each.cube,))
+        verdicts.Question(each, five, rules_for(each.rules, rules), cubes or (each.cube,))
         for each, five in zip(situations, chances, strict=False)
     ] or [
         verdicts.Question(None, five, checked_rules(rules), cubes or (Cube.CENTERED,))
@@ -82,7 +84,7 @@ def analyze(
     inputs = [entry._asdict() for entry in entries] or [{"given": None, "columns": {}}] * len(
         chances
     )
-    documents = verdicts.analyze(questions, specs, look_ahead=False)
+    documents = verdicts.analyze(questions, specs, look_ahead=False, by_default=by_default)
     rows = [
         with_input(
             {

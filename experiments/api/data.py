@@ -17,14 +17,14 @@ from cubelab._harness.store.files import turn_columns
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.positions import Positions, at_cube
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.rules import Rules, at_score, score_of
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.core.stakes import MANY_DOUBLES
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.registry import OPPONENT
 
 from ..reading.entries import Entry, read_entries
-from .keywords import Recorded, Replayed, Ruled, argument, checked_rules, lab_of, plan_of, spelt_out
+from .keywords import Recorded, Replayed, Ruled, argument, lab_of, plan_of, rules_for, spelt_out
 
 
 @spelt_out
@@ -115,29 +115,33 @@ def entries_of(ids: object, money: bool) -> list[Entry]:
     return entries
 
 
-def _common_rules(situations: list[Situation]) -> Rules:
-    """The rules that all the IDs have. Every XGID states a cube limit and no other ID does, so
-    limits may differ as long as none is near."""
+def _common_rules(situations: list[Situation], given: Rules | None) -> Rules:
+    """The rules that all the IDs have, or else those that were given. Every XGID states a cube
+    limit and no other ID does, so limits may differ as long as none is near."""
+    situations = [replace(each, rules=rules_for(each.rules, given)) for each in situations]
     first = situations[0].rules
     limit_is_near = any(
         each.stakes.near(MANY_DOUBLES - 1).doubles_left is not None for each in situations
     )
 
     def common(rules: Rules) -> Rules:
+        if score := score_of(rules):  # The length of a match makes no difference.
+            return at_score(Rules(met=rules.met), score)
         return rules if limit_is_near else replace(rules, cube_limit=None)
 
     for i, other in enumerate(each.rules for each in situations):
         if common(other) != common(first):
             raise InputError(
                 f"ids[{i}] is with {other}, and ids[0] with {first}: a batch has one set of "
-                "rules, so choose them with rules=cubelab.Rules(...)"
+                "rules and one score, so choose them with rules=cubelab.Rules(...), add "
+                "money=True, or make a batch for each score"
             )
     return first if all(each.rules == first for each in situations) else common(first)
 
 
 def positions(
     ids: str | Iterable[str],
-    evaluator: str = DEFAULT,
+    evaluator: object = DEFAULT,
     rules: Rules | None = None,
     *,
     money: bool = False,
@@ -147,9 +151,9 @@ def positions(
     A batch has one set of rules: `rules`, or else those of the IDs, which must then agree. `money`
     treats a position from match play as a money game.
     """
-    entries, evaluator = entries_of(ids, money), argument("evaluator", evaluator)
-    five = np.array([entry.chances(evaluator) for entry in entries])
+    entries, bot = entries_of(ids, money), argument("evaluator", evaluator)
+    five = np.array([entry.chances(bot) for entry in entries])
     situations = [entry.situation for entry in entries]
     boards = np.array([situation.board for situation in situations])
-    batch = positions_of(boards, five, checked_rules(rules or _common_rules(situations)))
+    batch = positions_of(boards, five, _common_rules(situations, rules))
     return at_cube(batch, np.array([situation.cube_value for situation in situations]))

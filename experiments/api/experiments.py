@@ -21,7 +21,15 @@ from ..running.loading import load_config
 from ..running.runs import findings_of, run_config
 from .data import listed
 from .keywords import Folder, Place, Played, config_of, lab_of, spelt_out
-from .results import DuelResult, ExactSolution, Results, SweepResult, TuneResult, load_results
+from .results import (
+    DuelResult,
+    ExactSolution,
+    MatchResult,
+    Results,
+    SweepResult,
+    TuneResult,
+    load_results,
+)
 
 
 @spelt_out
@@ -32,15 +40,19 @@ def duel(
     classes: Callable[[Positions], Any] | str | None = None,
     out: Folder = None,
     **options: Unpack[Played],
-) -> DuelResult:
+) -> DuelResult | MatchResult:
     """Play two strategies, each a spec, a class or an instance. `target_se` replaces `games`.
 
     `classes` gives the name of each position's class, to split the score by. With `out`, a report
-    is written there.
+    is written there. With `match`, the length of a match, the result is a `MatchResult`.
     """
     config = config_of("duel", options, strategy=strategy, opponent=opponent, classes=classes)
     with lab_of(options) as lab:
         facts = findings_of(config, lab, out).document
+    if config.rules.match:
+        figures = "mwc", "se", "games", "plain_mwc", "plain_se", "warnings"
+        by_score = pd.DataFrame(facts["by_score"])
+        return MatchResult(**{key: facts[key] for key in figures}, by_score=by_score)
     return DuelResult(
         **{key: facts[key] for key in ("ppg", "se", "games", "plain_ppg", "plain_se", "warnings")},
         tallies=pd.DataFrame(facts["tallies"]),
@@ -78,7 +90,7 @@ def sweep(
         findings = findings_of(config, lab, out)
     curve: Curve = findings.document
     points = pd.DataFrame(curve.points()).drop(columns=["curve", "parameter"])
-    return SweepResult(*curve.peak.optimum, findings.warnings, points)
+    return SweepResult(*curve.peak.optimum, findings.warnings, points, config.unit)
 
 
 @spelt_out
@@ -110,6 +122,7 @@ def tune(
         best=findings.about["tuned"],
         ppg=test["ppg"],
         se=test["se"],
+        _unit=config.unit,
         warnings=findings.warnings,
         optima=pd.DataFrame(optima, index=list(config.parameters)),
         settings=pd.DataFrame(findings.tables["settings"]),

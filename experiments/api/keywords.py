@@ -3,18 +3,19 @@
 import inspect
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, closing
-from dataclasses import asdict
+from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from typing import Any, TypedDict, TypeVar, cast, get_args
 
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.rules import Rules, at_score, score_of
 from cubelab._strategies.errors import InputError
 
-from ..config.schema import Config, read_field
-from ..kinds.duel import QUICK_GAMES
+from ..config.fields import parse_match_equities
+from ..config.schema import Config, RuleTable, read_field
+from ..kinds.duel.config import QUICK_GAMES
 from ..running.loading import validate
 
 Folder = str | Path | None
@@ -29,7 +30,7 @@ class Place(TypedDict, total=False):
 
 class Recorded(Place, total=False):
     seed: int
-    evaluator: str
+    evaluator: object
 
 
 class Ruled(Recorded, total=False):
@@ -43,6 +44,7 @@ class Replayed(Ruled, total=False):
 class Played(Replayed, total=False):
     games: int
     target_se: float | None
+    match: int | None
 
 
 _DEFAULTS = {name: getattr(Plan, name) for name in ("seed", "evaluator", "luck")}
@@ -76,16 +78,36 @@ def lab_of(options: Mapping[str, Any]) -> AbstractContextManager[Lab]:
 def checked_rules(rules: object) -> Rules:
     if not isinstance(rules, Rules | None):
         raise InputError("rules: this must be a cubelab.Rules, like Rules(jacoby=True)")
+    if rules and rules.met is not None:
+        return replace(rules, met=argument("met", rules.met, parse_match_equities))
     return rules or Rules()
+
+
+def rules_for(own: Rules, given: object) -> Rules:
+    """The rules of an ID, or those that were given in their place. An ID keeps its score."""
+    if given is None:
+        return own
+    rules = checked_rules(given)
+    if not (score := score_of(own)):
+        return rules
+    return at_score(replace(rules, match=own.match, _score=score), score)
 
 
 def _fields(options: Mapping[str, Any]) -> dict[str, Any]:
     return {key: x for key, x in options.items() if key in Config.model_fields and x is not None}
 
 
+def rule_fields(rules: object) -> dict[str, Any]:
+    """Some rules as a config's table of them."""
+    checked = checked_rules(rules)
+    return {name: getattr(checked, name) for name in RuleTable.model_fields}
+
+
 def config_of(kind: str, options: Mapping[str, Any], **fields: Any) -> Any:
     """Arguments are checked exactly as a config's fields are."""
-    rules = asdict(checked_rules(options["rules"]))
+    rules = rule_fields(options["rules"])
+    if options.get("match") is not None:
+        rules["match"] = options["match"]
     shared = {"kind": kind, "name": kind, **_fields(options), "rules": rules}
     return validate(shared | {key: x for key, x in fields.items() if x is not None}, "arguments")
 
@@ -101,4 +123,6 @@ def argument(name: str, value: object, parse: Callable[[Any], Any] | None = None
 def plan_of(games: int, options: Mapping[str, Any]) -> Plan:
     given = _fields({**options, "rules": None}) | {"games": games}
     checked = {name: argument(name, value) for name, value in given.items()}
-    return Plan(**checked, rules=checked_rules(options.get("rules")))
+    if (rules := checked_rules(options.get("rules"))).match:
+        raise InputError("rules: this gives games for money: for a match, use `cubelab.duel`")
+    return Plan(**checked, rules=rules)

@@ -14,7 +14,8 @@ import pandas as pd
 from cubelab._harness.stats.samples import Interval
 from cubelab._strategies.errors import InputError
 
-from ..kinds.duel import source_table
+from ..kinds.duel.money import source_table
+from ..kinds.shared.score_maps import largest_gains
 from ..reporting.page import html_table
 from ..reporting.saved import Saved, interval_in
 from ..reporting.tables import interval, unguarded, with_error
@@ -66,6 +67,37 @@ class DuelResult:
 
 
 @dataclass(frozen=True)
+class MatchResult:
+    """What `duel` returns for a match. Chances are the first strategy's, as fractions.
+
+    Attributes:
+        mwc: Its chance of winning the match, less the luck of the dice unless that was turned off.
+        se: The standard error of that.
+        games: The recorded games. Each was played from both seats, and at every score.
+        plain_mwc: The chance with the luck left in.
+        plain_se: Its standard error.
+        by_score: For each `away` and `opponent_away`, the `gain` in one game, and its `se`.
+        warnings: Reasons to doubt the result.
+    """
+
+    mwc: float
+    se: float
+    games: int
+    plain_mwc: float
+    plain_se: float
+    by_score: pd.DataFrame = field(repr=False)
+    warnings: list[str]
+
+    def _repr_html_(self) -> str:
+        sentence = (
+            f"The first strategy wins {self.mwc:.3%} ± {self.se:.3%} (one standard error) of the "
+            f"matches, by {self.games:,} games. Its largest gains and losses:"
+        )
+        rows = largest_gains(self.by_score.to_dict("records"), 8)
+        return _shown(sentence, self.warnings, html_table(rows))
+
+
+@dataclass(frozen=True)
 class SweepResult:
     """What `sweep` returns. The optimum is in the parameter's own unit, so an α is a fraction.
 
@@ -75,7 +107,7 @@ class SweepResult:
         high: The upper end, or +∞.
         warnings: Reasons to doubt the optimum.
         points: A row for each `value`. `ppg`, `se`, their plain forms and `fit` are in points a
-            game, and `fit` is NaN outside its range.
+            game, or for a match in its chance less a half. `fit` is NaN outside its range.
     """
 
     optimum: float
@@ -83,11 +115,12 @@ class SweepResult:
     high: float
     warnings: list[str]
     points: pd.DataFrame = field(repr=False)
+    _unit: str = field(default="mppg", repr=False)
 
     def _repr_html_(self) -> str:
         best = interval(Interval(self.optimum, self.low, self.high), "plain")
         rows = [
-            {"Value": f"{row.value:g}", "Score (mppg)": with_error(row.ppg, row.se)}
+            {"Value": f"{row.value:g}", f"Score ({self._unit})": with_error(row.ppg, row.se)}
             for row in self.points.itertuples()
         ]
         return _shown(
@@ -97,7 +130,7 @@ class SweepResult:
 
 @dataclass(frozen=True)
 class TuneResult:
-    """What `tune` returns. Scores are in points a game: 0.001 is 1 mppg.
+    """What `tune` returns. Scores are in points a game, or for a match in its chance less a half.
 
     Attributes:
         best: The spec with the best setting.
@@ -115,11 +148,12 @@ class TuneResult:
     warnings: list[str]
     optima: pd.DataFrame = field(repr=False)
     settings: pd.DataFrame = field(repr=False)
+    _unit: str = field(default="mppg", repr=False)
 
     def _repr_html_(self) -> str:
         sentence = (
             f"The best setting is {self.best}. On games that the tuning never saw, it scores "
-            f"{with_error(self.ppg, self.se)} mppg (one standard error)."
+            f"{with_error(self.ppg, self.se)} {self._unit} (one standard error)."
         )
         rows = [
             {"Parameter": name, "Best (95% interval)": interval(Interval(*row), "plain")}

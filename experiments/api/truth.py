@@ -14,7 +14,7 @@ from cubelab._strategies.core.rules import Rules
 from ..analysis import rolled
 from ..running.runs import findings_of
 from .data import entries_of, listed
-from .keywords import Folder, Place, argument, checked_rules, config_of, lab_of, spelt_out
+from .keywords import Folder, Place, argument, config_of, lab_of, rules_for, spelt_out
 
 
 @spelt_out
@@ -24,7 +24,8 @@ def rollout(
     *,
     target_se: float | None = None,
     strategy: object = "learned",
-    evaluator: str = Trials.evaluator,
+    evaluator: object = Trials.evaluator,
+    first_moves: int | None = None,
     seed: int = Trials.seed,
     rules: Rules | None = None,
     luck: bool = True,
@@ -34,11 +35,15 @@ def rollout(
 ) -> pd.DataFrame:
     """A row for each position: its equities and probabilities, their errors, and its action.
 
-    Each ID gives its own cube and, unless `rules` is given, its own rules.
+    Each ID gives its own cube and, unless `rules` is given, its own rules. With `first_moves`, the
+    evaluator makes only so many moves of each trial, and `strong` makes the rest.
     """
     playing = argument("evaluator", evaluator), argument("seed", seed), argument("luck", luck)
-    how, entries = Trials(complete_spec(strategy), *playing, table), entries_of(ids, money)
-    ruled = [checked_rules(rules or entry.situation.rules) for entry in entries]
+    early = (
+        None if first_moves is None else argument("first_moves", first_moves, rolled.parse_moves)
+    )
+    how, entries = Trials(complete_spec(strategy), *playing, table, early), entries_of(ids, money)
+    ruled = [rules_for(entry.situation.rules, rules) for entry in entries]
     count = None if trials is None else argument("trials", trials, rolled.parse_trials)
     target = None if target_se is None else argument("target_se", target_se, rolled.parse_target)
     with lab_of(options) as lab:
@@ -53,7 +58,8 @@ def grade(
     against: str | Path = "games",
     *,
     true_probabilities: bool = False,
-    evaluator: str = DEFAULT,
+    evaluator: object = DEFAULT,
+    rules: Rules | None = None,
     money: bool = False,
     out: Folder = None,
     **options: Unpack[Place],
@@ -64,7 +70,7 @@ def grade(
     """
     config = config_of(
         "grade",
-        {"evaluator": evaluator, "rules": None},
+        {"evaluator": evaluator, "rules": rules},
         strategies=dict(strategies)
         if isinstance(strategies, Mapping)
         else listed(strategies, "strategies"),

@@ -7,11 +7,12 @@ from importlib.util import find_spec
 import numpy as np
 
 from cubelab._harness.bots.registry import load_evaluator
+from cubelab._harness.measures.judged_games import shipped_reference
 from cubelab._harness.measures.net_check import in_window
-from cubelab._harness.measures.reference import ROLLOUT, shipped_reference
+from cubelab._harness.measures.reference import ROLLOUT
+from cubelab._harness.replay.luck import roll_luck
 from cubelab._harness.replay.trials import Trials
 from cubelab._harness.search.program import cpu_seconds, program, program_choices, program_rollout
-from cubelab._harness.search.rolls import all_rolls
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.users.specs import complete_spec, strategy
 from cubelab._strategies.core.rules import Rules
@@ -38,10 +39,10 @@ def search_rows(games: int) -> Iterator[Row]:
     def record(number: int) -> None:
         played[number] = bot.record(3, number * count, count)
 
-    turns, backups = _turn_about(record, lambda number: all_rolls(played[number].boards))
+    turns, backups = _turn_about(record, lambda n: roll_luck(played[n].boards, played[n].dice))
     size = sum(len(played[number].keys) for number in range(1, _ROUNDS + 1))
     detail = f"{1e6 * backups / size:.0f} µs against {1e6 * turns / size:.0f} µs"
-    what = "The 21-roll backup of a position, in turns of gnubg-nn's recording"
+    what = "The 21-roll backup for a roll's luck, in turns of gnubg-nn's recording"
     yield Row(what, backups / turns, "{:.2f}", most=1.2, detail=detail)
 
     try:
@@ -57,7 +58,7 @@ def search_rows(games: int) -> Iterator[Row]:
         searching.equities(positions_of(each.boards[own], each.probabilities[own], Rules()))
 
     quick, slow = _turn_about(
-        ours, lambda n: program_choices(played[n].boards[rows[n]], 2, owned=False, jacoby=False)
+        ours, lambda n: program_choices(played[n].boards[rows[n]], 2, 1, Rules())
     )
     size = sum(len(rows[number]) for number in range(1, _ROUNDS + 1))
     detail = f"{1e3 * quick / size:.1f} ms against {1e3 * slow / size:.1f} ms; {version}"

@@ -13,7 +13,7 @@ from cubelab._harness.bots.gnubg import engine
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.board import START
 from cubelab._harness.measures.net_check import in_window
-from cubelab._harness.measures.scoring import Pair, Scoring, score
+from cubelab._harness.measures.scoring import Pair, Scoring, score, with_self_play
 from cubelab._harness.measures.strength import cubeless_match
 from cubelab._harness.search import volatility
 from cubelab._harness.stats.peak import fit_peak
@@ -22,6 +22,8 @@ from cubelab._harness.store.upkeep import holdings, prunable, remove
 from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
+from cubelab._harness.work.pool import Pool
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.formulas.exact import solve
 from cubelab._strategies.specs.registry import OPPONENT
 
@@ -90,6 +92,17 @@ def _replay(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
         yield Row(f"Replaying {what}, over recording", seconds / recording, "{:.1%}", most=most)
 
 
+def _matches(lab: Lab, games: int, a_game: float) -> Iterator[Row]:
+    plan = Plan(min(games, 2000), rules=Rules(match=7))
+    for spec in ("janowski:x=0.65", "jump-nonlinear:alpha=0.09"):
+        duel = partial(
+            score, lab, plan, Scoring(with_self_play(*_against([spec])[0]), True), "match"
+        )
+        duel()  # That stores the luck.
+        what = f"A 7-point duel of {spec} with Janowski, luck stored, over recording"
+        yield Row(what, timed(duel)[0] / plan.games / a_game, "{:.1%}", most=0.25)
+
+
 def _luck(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
     for what, pairs, least in (
         ("a duel", _against(["jump-linear:alpha=0.096"]), 12),
@@ -121,8 +134,8 @@ def _luck(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
 
 def _nets(games: int, a_game: float) -> Iterator[Row]:
     for bot, least in (("fast", -0.05), ("strong", 0.0)):
-        match = cubeless_match(load_evaluator(bot), load_evaluator("gnubg-nn"), games // 2)
-        detail = f"standard error {match.se[0]:.4f}, {match.games:,} luck-adjusted games"
+        match = cubeless_match(Pool(1), bot, "gnubg-nn", games // 2)
+        detail = f"standard error {match.se[0]:.4f}, {2 * match.games:,} luck-adjusted games"
         what = f"Cubeless points a game, {bot} playing gnubg-nn"
         yield Row(what, float(match.mean[0]), "{:+.3f}", least, detail=detail)
     sample = load_evaluator("fast").record(1, 0, 100)
@@ -192,6 +205,7 @@ def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
         "{:,.0f}",
         detail=f"with a sweep's luck; {alone:,.0f} without",
     )
+    yield from _matches(lab, games, recording / games)
     yield from search_rows(games)
     yield from training_rows()
     yield from _nets(games, recording / games)

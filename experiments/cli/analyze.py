@@ -14,6 +14,8 @@ from .common import answer, read
 from .positions import Money, Pasted, given_entries
 
 if TYPE_CHECKING:
+    from cubelab._strategies.specs.spec import Spec
+
     from ..analysis.verdicts import Question
     from ..reading.entries import Entry
 
@@ -64,6 +66,49 @@ def _plot(path: Path, question: "Question", found: dict[str, Any]) -> None:
         write_figure(path, diagram(shown, found))
 
 
+def _by_score(
+    question: "Question",
+    document: dict[str, Any],
+    judge: "Spec",
+    scores: str,
+    files: tuple[Path | None, Path | None],
+    as_json: bool,
+) -> None:
+    """Show one position at every score. `files` are those of --out and --plot."""
+    import logging
+
+    from cubelab._harness.game.notation import draw_board
+    from cubelab._harness.users.specs import ignores_score
+    from cubelab._strategies.core.scores import MOST_AWAY
+    from cubelab._strategies.core.spelling import parse_count
+
+    from ..analysis import by_score
+    from ..reporting.drawing import style
+    from ..reporting.output import write_figure, write_file
+    from ..reporting.tables import csv_text, terminal_table
+
+    length, (out, plot) = read("scores", parse_count, scores, 1, MOST_AWAY), files
+    if warning := ignores_score(judge):
+        logging.getLogger("cubelab").warning("%s", warning)
+    rows, asked = (
+        by_score.at_every_score(question, judge, length),
+        question.asked(question.cubes[0]),
+    )
+    if out:
+        write_file(out, csv_text(rows).encode())
+    if plot:
+        with style():
+            write_figure(plot, by_score.action_map(rows, document["position_id"]))
+    answer(
+        as_json,
+        document | {"scores": rows},
+        f"By {judge}, with the cube {asked.cube} at {asked.cube_value}:",
+        terminal_table(by_score.score_table(rows)),
+        f"{by_score.KEY}.\n{by_score.NOTE}",
+        draw_board(asked.board),
+    )
+
+
 def analyze(
     position: Pasted = None,
     strategy: Annotated[
@@ -87,10 +132,15 @@ def analyze(
             "or the six that it prints.",
         ),
     ] = None,
+    scores: Annotated[
+        str | None,
+        Option("--scores", metavar="N", help="Give the action at every score, up to N away."),
+    ] = None,
     money: Money = False,
     out: Annotated[Path | None, Option("--out", metavar="FILE", help="Write a CSV here.")] = None,
     plot: Annotated[
-        Path | None, Option("--plot", metavar="FILE", help="Draw the board with the answer.")
+        Path | None,
+        Option("--plot", metavar="FILE", help="Draw the board with the answer, or the scores."),
     ] = None,
     look_ahead: Annotated[
         bool,
@@ -101,7 +151,7 @@ def analyze(
     ] = True,
     *,
     bot: o.Bot,
-    house: o.House,
+    house: o.Scored,
     as_json: o.Json = False,
 ) -> None:
     """The best cube action, and what each model says. A file of positions gives a CSV."""
@@ -119,12 +169,17 @@ def analyze(
     entries, from_file = given_entries(text, money, out) if text else ([], False)
     if plot and (len(entries) != 1 or not look_ahead):
         raise InputError("--plot draws one position and its answer: give one, and allow look-ahead")
+    if scores is not None and (len(entries) != 1 or len(strategy or ()) > 1):
+        raise InputError("--scores shows one position, by one strategy: give one of each at most")
     defaults = verdicts.DEFAULT_STRATEGIES if entries else verdicts.WITHOUT_BOARD
     specs = [complete_spec(name) for name in strategy or defaults]
     questions = list(_questions(entries, cube or [], probs, bot, house))
-    documents = verdicts.analyze(questions, specs, look_ahead)
+    documents = verdicts.analyze(questions, specs, look_ahead, by_default=not strategy)
     for document, entry in zip(documents, entries, strict=False):
         document |= {"given": entry.given, "columns": entry.columns}
+    if scores is not None:
+        judge = specs[0] if strategy else complete_spec("best")
+        return _by_score(questions[0], documents[0], judge, scores, (out, plot), as_json)
     if out:
         write_file(out, as_csv(documents).encode())
     if plot:

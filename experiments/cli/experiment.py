@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -12,6 +12,9 @@ from .common import answer, read, read_fields
 
 if TYPE_CHECKING:
     from ..reporting.findings import Findings
+
+#: The starters that are Python files, and the command to try each with.
+_THEN = {"strategy": "duel {}:Interpolating gnubg", "evaluator": "rate {}:Counting"}
 
 
 def run(
@@ -54,14 +57,32 @@ def paper(options: o.Configured) -> None:
     run(str(SHIPPED / "paper.toml"), options)
 
 
-def _duel_paragraphs(findings: "Findings", folder: Path | None) -> Iterator[str]:
+def _match_paragraphs(facts: dict[str, Any]) -> Iterator[str]:
     from textwrap import fill
 
-    from ..kinds import duel
+    from ..kinds.shared.score_maps import GAINS, largest_gains
+    from ..reporting.tables import terminal_table
+
+    score = (
+        f"A wins {facts['mwc']:.3%} ± {facts['se']:.3%} (one standard error) of matches to "
+        f"{facts['match']}, by {facts['games']:,} games,\neach from both seats and at every score."
+    )
+    if facts["luck"]:
+        score += (
+            f"\nWithout the luck adjustment: {facts['plain_mwc']:.3%} ± {facts['plain_se']:.3%}."
+        )
+    yield score
+    yield fill(f"The largest gains and losses, in mmwc, thousandths of a match. {GAINS}", 90)
+    yield terminal_table(largest_gains(facts["by_score"], 8))
+
+
+def _duel_paragraphs(findings: "Findings") -> Iterator[str]:
+    from textwrap import fill
+
+    from ..kinds.duel import money as duel
     from ..reporting.tables import terminal_table, with_error
 
     facts, tables = findings.document, findings.tables
-    yield f"A: {facts['a']}\nB: {facts['b']}"
     score = (
         f"A scores {with_error(facts['ppg'], facts['se'])} mppg (one standard error) over "
         f"{facts['games']:,} games, each from both seats."
@@ -79,8 +100,6 @@ def _duel_paragraphs(findings: "Findings", folder: Path | None) -> Iterator[str]
     if "disagreements" in tables:
         yield fill(duel.GAP, 90)
         yield terminal_table(duel.disagreement_table(tables["disagreements"][:5]))
-    if folder:
-        yield f"Report: {folder / 'README.md'}"
 
 
 def duel(
@@ -96,11 +115,11 @@ def duel(
         ),
     ] = None,
 ) -> None:
-    """A's points a game against B, on 10,000 games by default."""
+    """A's points a game against B, or its chance in a match. It plays 10,000 games by default."""
     from cubelab._harness.measures.sources import parse_classes
     from cubelab._harness.users.specs import complete_spec
 
-    from ..kinds.duel import QUICK_GAMES
+    from ..kinds.duel.config import QUICK_GAMES
     from ..running.loading import validate
     from ..running.runs import findings_of
 
@@ -110,7 +129,10 @@ def duel(
     config = validate({**fields, "rules": options.house.given()}, "duel")
     with closing(options.place.lab()) as lab:
         findings = findings_of(config, lab, options.out)
-    answer(options.as_json, findings.document, *_duel_paragraphs(findings, options.out))
+    facts = findings.document
+    paragraphs = _match_paragraphs(facts) if config.rules.match else _duel_paragraphs(findings)
+    report = f"Report: {options.out / 'README.md'}" if options.out else ""
+    answer(options.as_json, facts, f"A: {facts['a']}\nB: {facts['b']}", *paragraphs, report)
 
 
 def record(
@@ -138,7 +160,7 @@ def init(
         str,
         Argument(
             metavar="KIND",
-            help="duel, sweep, tournament, tune, ..., or strategy for a Python file.",
+            help="duel, sweep, tournament, tune, ..., or strategy or evaluator for a Python file.",
         ),
     ],
     file: Annotated[
@@ -153,11 +175,9 @@ def init(
     from ..reporting.output import write_file
     from ..running.loading import SHIPPED
 
-    kind = choose(kind, [*KINDS, "strategy"], "kind")
+    kind = choose(kind, [*KINDS, *_THEN], "kind")
     starter = SHIPPED / (
-        "example_strategy.py"
-        if kind == "strategy"
-        else f"{module_of(kind).SCHEMA.starter or kind}.toml"
+        f"example_{kind}.py" if kind in _THEN else f"{module_of(kind).SCHEMA.starter or kind}.toml"
     )
     if str(file) == "-":
         return print(starter.read_text("utf-8"), end="")
@@ -168,5 +188,5 @@ def init(
             f"mine{starter.suffix}`"
         )
     write_file(file, starter.read_bytes())
-    then = f"duel {file}:Interpolating gnubg" if kind == "strategy" else f"run {file}"
+    then = _THEN.get(kind, "run {}").format(file)
     print(f"Wrote {file}. Edit it, then: cubelab {then}")

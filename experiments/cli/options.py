@@ -33,6 +33,14 @@ Store = Annotated[
         help="Folder of recorded games; by default $CUBELAB_STORE, else your cache folder.",
     ),
 ]
+Met = Annotated[
+    str | None,
+    Option(
+        "--met",
+        metavar="FILE",
+        help="Match equities in GNU Backgammon's XML; Kazaross XG2 by default.",
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 
 
@@ -53,8 +61,8 @@ class Bot(_Fields):
         Option(
             "--evaluator",
             metavar="BOT",
-            help="gnubg-nn (the default), gnubg-nn-1ply, gnubg-nn-2ply, fast, strong, strong-1ply "
-            "or bgsage.",
+            help="gnubg-nn (the default), gnubg-nn-1ply, gnubg-nn-2ply, fast, strong, strong-1ply, "
+            "bgsage, or your own file.py:Class.",
         ),
     ] = None
 
@@ -99,6 +107,22 @@ class House(_Fields):
 
 
 @dataclass(frozen=True)
+class Scored(House):
+    """The same, for a command that may meet a score."""
+
+    met: Met = None
+
+
+@dataclass(frozen=True)
+class Matched(Scored):
+    """The same, for one that can play whole matches."""
+
+    match: Annotated[
+        str | None, Option("--match", metavar="N", help="Play matches to N points, not for money.")
+    ] = None
+
+
+@dataclass(frozen=True)
 class Place:
     """Where the games are kept, and the work is done."""
 
@@ -119,7 +143,7 @@ class Experiment:
     """All that a command which plays strategies takes."""
 
     games: Games
-    house: House
+    house: Matched
     place: Place
     out: Annotated[
         Path | None,

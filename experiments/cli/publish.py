@@ -31,6 +31,9 @@ PUBLISHED = {
     "against-gnubg": ("Our strongest strategy against GNU Backgammon", None),
     "scoreboard": ("How far each strategy is from perfect play", None),
     "rollout-check": ("Our rollouts against other opinions", None),
+    "match-equities": ("Our own table of match equities", None),
+    "match-scoreboard": ("Who wins a 7-point match", None),
+    "match-against-gnubg": ("Our strongest strategy against GNU Backgammon, in matches", None),
     "coverage": ("How often a duel's interval holds the truth", None),
     "bots": ("Whether the best volatility depends on the bot", None),
 }

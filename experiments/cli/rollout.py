@@ -28,7 +28,11 @@ def rollout(
     ] = "learned",
     evaluator: Annotated[
         str, Option("--evaluator", metavar="BOT", help="Moves the checkers.")
-    ] = "fast",
+    ] = "strong",
+    first_moves: Annotated[
+        str | None,
+        Option("--first-moves", metavar="N", help="That bot makes N moves, and strong the rest."),
+    ] = None,
     seed: Annotated[str, Option("--seed", metavar="N", help="Seed of the dice.")] = "1",
     luck: Annotated[bool, Option("--luck/--no-luck", help="Take the luck out.")] = True,
     table: Annotated[
@@ -37,7 +41,7 @@ def rollout(
     money: Money = False,
     out: Annotated[Path | None, Option("--out", metavar="FILE", help="Write a CSV here.")] = None,
     *,
-    house: o.House,
+    house: o.Scored,
     place: o.Place,
     as_json: o.Json = False,
 ) -> None:
@@ -55,8 +59,9 @@ def rollout(
         )
     count = None if trials is None else read("trials", rolled.parse_trials, trials)
     target = None if target_se is None else read("target_se", rolled.parse_target, target_se)
+    early = None if first_moves is None else read("first_moves", rolled.parse_moves, first_moves)
     fields = read_fields({"evaluator": evaluator, "seed": seed})
-    how = Trials(complete_spec(strategy), **fields, luck=luck, table=table)
+    how = Trials(complete_spec(strategy), **fields, luck=luck, table=table, first_moves=early)
     (entries, from_file), rules = given_entries(text, money, out), cache(house.rules)
     ruled = [rules(entry.situation.rules) for entry in entries]
     with closing(place.lab()) as lab:
@@ -76,16 +81,18 @@ def reference(
     effort: Annotated[
         str,
         Option(
-            "--effort", metavar="X", help="Scales the games and the rows; 1 is the shipped set's."
+            "--effort",
+            metavar="X",
+            help="Scales the games and the rollouts; 1 is the shipped set's.",
         ),
     ] = "1",
     trials: Annotated[
-        str | None, Option("--trials", metavar="N", help="For a decision that is not in doubt.")
+        str | None, Option("--trials", metavar="N", help="For each close decision.")
     ] = None,
     *,
     place: o.Place,
 ) -> None:
-    """Make the reference set again. It takes about an hour of one core, and can be stopped."""
+    """Make the reference set again. It takes half an hour of one core, and can be stopped."""
     from dataclasses import replace
 
     from cubelab._harness.measures.making_reference import Design, make_reference

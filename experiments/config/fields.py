@@ -1,5 +1,6 @@
 """The types of a config's fields, each reading its value as people write it."""
 
+import os
 import re
 from collections.abc import Callable
 from functools import partial
@@ -16,11 +17,14 @@ from pydantic import (
     model_validator,
 )
 
-from cubelab._harness.bots.registry import evaluator_name
+from cubelab._harness.game.match_equities import read_match_equities
 from cubelab._harness.measures.sources import Classes, parse_classes
 from cubelab._harness.stats.samples import MAX_GAMES
+from cubelab._harness.users.bots import parse_evaluator
+from cubelab._harness.users.files import relative_path
 from cubelab._harness.users.specs import complete_spec, parse_spec
 from cubelab._harness.work.plan import MAX_SEED
+from cubelab._strategies.core.scores import MatchEquities
 from cubelab._strategies.core.spelling import (
     choose,
     parse_count,
@@ -148,7 +152,18 @@ def _labelled(value: object) -> object:
 
 
 def _spelt(value: Any, info: Any) -> Any:
-    return value if isinstance(value, str) else value.spelt(info.context["folder"])
+    folder = info.context["folder"]
+    if isinstance(value, MatchEquities):
+        return relative_path(Path(value.path), folder)
+    return value.spelt(folder) if hasattr(value, "spelt") else value
+
+
+def parse_match_equities(given: object, folder: Path = Path()) -> MatchEquities:
+    if isinstance(given, MatchEquities):
+        return given
+    if not isinstance(given, str | Path):
+        raise InputError("this must be the path of a file, in quotes")
+    return read_match_equities(folder / os.path.expanduser(str(given).strip()))  # noqa: PTH111
 
 
 SPELT, LABELLED = PlainSerializer(_spelt), BeforeValidator(_labelled)
@@ -161,7 +176,8 @@ Games = Annotated[int, whole(2, MAX_GAMES)]
 Seed = Annotated[int, whole(0, MAX_SEED)]
 Degree = Annotated[int, whole(2, 8)]
 StandardError = Annotated[float, BeforeValidator(parse_standard_error)]
-EvaluatorName = Annotated[str, BeforeValidator(evaluator_name)]
+EvaluatorName = Annotated[str, parsed_by(parse_evaluator), SPELT]
+TableOfEquities = Annotated[Any, parsed_by(parse_match_equities), SPELT]
 Grid = Annotated[list[float], BeforeValidator(_grid)]
 Span = Annotated[list[float], BeforeValidator(_span)]
 #: A strategy that is ready to play, and one whose parameters an experiment completes.

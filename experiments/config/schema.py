@@ -1,14 +1,16 @@
 """What every config holds. Each kind adds its own fields, in its module in `kinds/`."""
 
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
-from pydantic import ValidationError, ValidationInfo, field_validator
+from pydantic import ValidationError, ValidationInfo, field_validator, model_validator
 
 from cubelab._harness.stats.samples import RESAMPLES
 from cubelab._harness.work.plan import MAX_SEED, Plan
 from cubelab._harness.work.task import Job
 from cubelab._strategies.core.rules import MAX_CUBE, Rules
+from cubelab._strategies.core.scores import MOST_AWAY
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.registry import OPPONENT
 from cubelab._strategies.specs.spec import Spec
@@ -21,6 +23,7 @@ from .fields import (
     StandardError,
     Switch,
     Table,
+    TableOfEquities,
     Text,
     default,
     whole,
@@ -54,11 +57,18 @@ class RuleTable(Table):
     jacoby: Switch = False
     beavers: Switch = False
     cube_limit: Annotated[int, whole(1, MAX_CUBE)] | None = None
+    match: Annotated[int, whole(1, MOST_AWAY)] | None = None
+    met: TableOfEquities | None = None
 
     @field_validator("cube_limit")
     @classmethod
     def _power_of_two(cls, limit: int | None) -> int | None:
         return Rules(cube_limit=limit).cube_limit
+
+    @model_validator(mode="after")
+    def _go_together(self) -> "RuleTable":
+        Rules(**dict(self))
+        return self
 
 
 class Config(Table):
@@ -70,6 +80,9 @@ class Config(Table):
     figures: ClassVar[int] = 1
     #: Any work besides its passes over games, which that estimate leaves out.
     untimed: ClassVar[str] = ""
+    #: Whether its rules may be those of a match, and whether they may name a table without that.
+    plays_matches: ClassVar[bool] = False
+    reads_scores: ClassVar[bool] = False
 
     kind: str
     name: Text = "experiment"
@@ -80,6 +93,23 @@ class Config(Table):
     evaluator: EvaluatorName = Plan.evaluator
     luck: Switch = Plan.luck
     rules: RuleTable = RuleTable()
+
+    @field_validator("rules")
+    @classmethod
+    def _can_be_played(cls, rules: RuleTable) -> RuleTable:
+        if rules.match and not cls.plays_matches:
+            raise InputError(
+                "this kind of experiment is for money: take match out, or run a duel, a sweep, a "
+                "tuning or a tournament"
+            )
+        if rules.met and not (rules.match or cls.reads_scores):
+            raise InputError("met is for matches: give match too, like --match 7, or take it out")
+        return rules
+
+    @property
+    def unit(self) -> str:
+        """That of its scores, as `tables.interval` knows it."""
+        return "mmwc" if self.rules.match else "mppg"
 
     @property
     def plan(self) -> Plan:
@@ -104,6 +134,14 @@ class Config(Table):
         luck = (
             "They are adjusted for the luck of the dice, which adds no bias. " if self.luck else ""
         )
+        if self.rules.match:
+            return (
+                f"{self.games_played(games)} Each pair of strategies was replayed over them from "
+                f"both seats and at every score, for {self.plan.rules}. A score is the chance of "
+                "winning the match less a half, in mmwc, thousandths of a match. In the tables' "
+                f"columns it is called ppg, as for money. ± is one standard error. {luck}The "
+                f"checkers were played for money, whatever the score. {INTERVALS}"
+            )
         return (
             f"{self.games_played(games)} Each pair of strategies was replayed over them from both "
             f"seats, with {self.plan.rules}. Scores are in mppg, thousandths of a point a game, "
@@ -131,9 +169,10 @@ class Tuned(Config):
 
 def read_field(name: str, value: object) -> Any:
     """One of the fields that every config has, or one of its rules, checked by itself."""
+    context = {"folder": Path()}
     try:
         if name in RuleTable.model_fields:
-            return getattr(RuleTable.model_validate({name: value}), name)
-        return getattr(Config.model_validate({"kind": "", name: value}), name)
+            return getattr(RuleTable.model_validate({name: value}, context=context), name)
+        return getattr(Config.model_validate({"kind": "", name: value}, context=context), name)
     except ValidationError as error:
         raise InputError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None

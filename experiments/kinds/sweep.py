@@ -38,6 +38,8 @@ def _borrowed_from(result: str, strategy: str, parameter: str) -> str | None:
 
 
 class Sweep(Config):
+    plays_matches = True
+
     strategy: Family
     parameter: Text
     values: Grid
@@ -113,7 +115,7 @@ def passes(config: Sweep) -> list[Pass]:
 def curve_of(config: Sweep, scores: Scores, label: str = "") -> Curve:
     x, strategy = np.array(config.values), str(config.strategy)
     fitted = np.isin(x, config.fitted_values)
-    paper = None if config.borrowed_from else config.paper
+    paper = None if config.borrowed_from or config.rules.match else config.paper
     return Curve(
         label or strategy, config.parameter, x, scores, config.degree, fitted, paper, strategy
     )

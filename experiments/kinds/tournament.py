@@ -27,6 +27,8 @@ MAX_PLAYERS = 45  # 990 pairs.
 
 
 class Tournament(Config):
+    plays_matches = True
+
     strategies: Annotated[Players, Field(min_length=2, max_length=MAX_PLAYERS)]
 
 
@@ -93,7 +95,7 @@ def measure(config: Tournament, lab: Lab, findings: Findings) -> None:
         signs[i, j, pair], signs[j, i, pair] = 1, -1
     ranked = _ranking_rows(labels, scores.best, signs)
     for row in ranked:
-        findings.result(row["strategy"], score_in(row), "mppg")
+        findings.result(row["strategy"], score_in(row), config.unit)
     findings.table("ranking", ranked)
     findings.table(
         "pairs",
@@ -104,21 +106,21 @@ def measure(config: Tournament, lab: Lab, findings: Findings) -> None:
     )
 
 
-def _standings(ranked: Rows) -> Rows:
+def _standings(ranked: Rows, unit: str) -> Rows:
     rows = []
     for row in ranked:
         behind = lead = verdict = ""
         if row is not ranked[0]:
-            behind = tables.interval(score_in(row, "against_first", "against_first_se"), "mppg")
+            behind = tables.interval(score_in(row, "against_first", "against_first_se"), unit)
         if row is not ranked[-1]:
-            lead = tables.interval(score_in(row, "lead", "lead_se"), "mppg")
+            lead = tables.interval(score_in(row, "lead", "lead_se"), unit)
             verdict = "within noise" if row["within_noise"] else "clear"
         cells = {"Against the first": behind, "Lead over the next": lead, "Lead is": verdict}
         rows.append({"Rank": row["rank"], "Strategy": row["strategy"], **cells})
     return rows
 
 
-def _figure(title: str, labels: list[str], pairs: Rows) -> Figure:
+def _figure(title: str, labels: list[str], pairs: Rows, unit: str) -> Figure:
     scores, errors = np.full((2, len(labels), len(labels)), np.nan)
     for pair in pairs:
         i, j = labels.index(pair["a"]), labels.index(pair["b"])
@@ -128,14 +130,14 @@ def _figure(title: str, labels: list[str], pairs: Rows) -> Figure:
     numbers = [str(rank) for rank in range(1, len(labels) + 1)]
     names = [f"{name}  {number}" for name, number in zip(row_labels(labels), numbers, strict=True)]
     figure, axis = heat_map(
-        title, scores, names, numbers, "Row's score against column (mppg)", errors
+        title, scores, names, numbers, f"Row's score against column ({unit})", errors
     )
     axis.set_xlabel("Opponent, by its number. A cell is white if its 95% interval (±) reaches 0.")
     return figure
 
 
 def tell(saved: Saved, report: Report) -> None:
-    rows = report.main_table = _standings(saved.rows("ranking"))
+    rows = report.main_table = _standings(saved.rows("ranking"), saved.unit)
     labels = [row["Strategy"] for row in rows]
     report.finding = (
         f"{rows[0]['Strategy']} ranks first. Its lead over {rows[1]['Strategy']} is "
@@ -154,5 +156,5 @@ def tell(saved: Saved, report: Report) -> None:
     report.data("ranking")
     report.heading("Every pair")
     title = saved.config["title"] or "Round robin"
-    report.figure("tournament", _figure, title, labels, saved.rows("pairs"))
+    report.figure("tournament", _figure, title, labels, saved.rows("pairs"), saved.unit)
     report.data("pairs")

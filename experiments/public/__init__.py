@@ -21,11 +21,13 @@ if _TYPE_CHECKING:
     from cubelab._experiments.api.results import (
         DuelResult,
         ExactSolution,
+        MatchResult,
         Results,
         SweepResult,
         TuneResult,
         load_results,
     )
+    from cubelab._experiments.api.reviews import review
     from cubelab._experiments.api.truth import grade, rollout
     from cubelab._harness.users.specs import strategy
     from cubelab._strategies.core.positions import Decisions, Equities, Positions
@@ -40,6 +42,7 @@ __all__ = [
     "Equities",
     "ExactSolution",
     "InputError",
+    "MatchResult",
     "Positions",
     "Results",
     "Rules",
@@ -59,6 +62,7 @@ __all__ = [
     "points",
     "positions",
     "record",
+    "review",
     "rollout",
     "run",
     "solve_exact",
@@ -76,6 +80,7 @@ _HOMES = (
     "_experiments.api.experiments",
     "_experiments.api.truth",
     "_experiments.api.bots",
+    "_experiments.api.reviews",
 )
 
 

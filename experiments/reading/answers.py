@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.measures.reference import Reference
 from cubelab._strategies.arrays import Bools
 from cubelab._strategies.core.positions import TIE
+from cubelab._strategies.core.rules import score_of
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.core.stakes import MANY_DOUBLES, Cube, gains
 from cubelab._strategies.errors import InputError
@@ -27,7 +27,8 @@ _COPIED = 6e-4
 def _rules_that_bear(situation: Situation) -> dict[str, Any]:
     stakes = situation.stakes.near(MANY_DOUBLES - 1)
     return {
-        "jacoby": not stakes.gammons_count(situation.cube),
+        "match_length": score_of(situation.rules),
+        "jacoby": stakes.jacoby and situation.cube == Cube.CENTERED,
         "beavers": stakes.may_beaver,
         "cube_limit": stakes.doubles_left,
     }
@@ -71,7 +72,8 @@ def _rows_for_each(sheet: Sheet, reference: Reference) -> list[list[int]]:
 
 
 def _equity(entry: Entry, heading: str, name: str) -> float:
-    return number(entry, heading, name, -12, 6, PER_UNIT)
+    least, most = (-25, 25) if entry.situation.rules.match else (-12, 6)
+    return number(entry, heading, name, least, most, PER_UNIT)
 
 
 def _by_equities(held: float, taken: float) -> Said:
@@ -154,12 +156,15 @@ class _Columns:
         return said
 
 
-def read_answers(
-    path: Path, reference: Reference, as_money: bool, warn: Callable[[str], None]
-) -> Bools:
+def share_answered(sheet: Sheet, reference: Reference) -> float:
+    """The share of the set's boards that the sheet has a row for."""
+    boards = {entry.situation.board.tobytes() for entry in sheet.entries}
+    return float(np.mean([board.tobytes() in boards for board in reference.boards]))
+
+
+def read_answers(sheet: Sheet, reference: Reference, warn: Callable[[str], None]) -> Bools:
     """Row × (whether it doubles, whether it takes), for each of the reference's rows."""
-    sheet = Sheet(path, "file of answers", as_money)
-    rows_for_each = _rows_for_each(sheet, reference)
+    path, rows_for_each = sheet.path, _rows_for_each(sheet, reference)
     asked = [sheet.entries[rows[0]] for rows in rows_for_each]
     columns = _Columns(sheet, asked, reference)
     if columns.only_truth:

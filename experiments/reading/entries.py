@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from cubelab._harness.bots.registry import load_evaluator
-from cubelab._harness.game.ids import Situation, parse_position, require_money
+from cubelab._harness.game.ids import Situation, parse_position
 from cubelab._harness.machine.text import decode, has_legacy_bytes
 from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.core.spelling import shown
@@ -18,7 +18,7 @@ from .settings import SettingColumns, stated_by
 from .tables import Row, Table, find_table
 
 _MOST_ERRORS = 20
-_MATCH_FILE = re.compile(r"^ *\d+ point match *$|^\(;FF\[\d\]GM\[6\]|\ARGMH", re.M)
+_MATCH_FILE = re.compile(r"^ *\d+ point match *$|^\(;FF\[\d\]GM\[6\]|\ARGMH|\A.*\"BGF\"", re.M)
 
 _log = logging.getLogger("cubelab")
 
@@ -97,8 +97,7 @@ class _Reader:
         situation, five = _situation(sighting, self.as_money), None
         stated, settings = stated_by(sighting.text), columns.read(row.cells)
         if settings:
-            situation = columns.apply(settings, situation, stated, row.line)
-            require_money(situation, self.as_money)
+            situation = columns.apply(settings, situation, stated, row.line, self.as_money)
         if percent is not None and any(numbers := _numbers(table, row)):
             five = checked_five(numbers, percent, situation)
         return Entry(situation, sighting.text, row.cells, five, row.line, stated.union(settings))
@@ -138,8 +137,8 @@ def read_entries(text: str, origin: str = "", as_money: bool = False) -> list[En
     if not (found := found or commented):
         if _MATCH_FILE.search(text):
             raise InputError(
-                f"{origin or 'this'} is a match file, which cubelab does not read: open it in GNU "
-                "Backgammon or eXtreme Gammon, and copy the IDs of its positions"
+                f"{origin or 'this'} is a match file: `cubelab review {origin or 'FILE'}` judges "
+                "all its cube decisions, and lists their IDs"
             )
         if origin and not re.fullmatch(r"[\w+/:=-]+", text.strip()):
             raise InputError(f"{origin} holds no position: give Position IDs or XGIDs")

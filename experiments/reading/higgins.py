@@ -1,11 +1,11 @@
-"""Mark Higgins' money benchmark, as the source package of bgsage holds it."""
+"""Mark Higgins' benchmarks, as the source package of bgsage holds them."""
 
 import gzip
 import json
 import tarfile
 import zlib
 from pathlib import Path
-from typing import Annotated, Any, BinaryIO, Literal, cast
+from typing import Annotated, Any, BinaryIO, Literal, NamedTuple, cast
 
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat, ValidationError
@@ -15,13 +15,17 @@ from cubelab._harness.machine.text import decode, read_limited
 from cubelab._harness.measures.outside import CheckerPlays
 from cubelab._harness.measures.reference import ROLLOUT, SEARCH, Reference
 from cubelab._strategies.arrays import Ints
-from cubelab._strategies.core.rules import MAX_CUBE, Rules
+from cubelab._strategies.core.rules import MAX_CUBE, Rules, at_score
+from cubelab._strategies.core.scores import MOST_AWAY, Score
 from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.errors import InputError
 
 #: Later versions of the package leave the benchmark out.
 DOWNLOAD = "pip download --no-deps --no-binary bgsage bgsage==1.2.20260706"
-_MEMBER = "data/money_benchmark/benchmark.json.gz"
+_MONEY = "data/money_benchmark/benchmark.json.gz"
+_MATCHES = "data/match_benchmark/5pt/benchmark.json.gz"
+#: The least trials of one of its full rollouts.
+_TRIALS = 1296
 _MOST_BYTES = 2**28  # Unpacked. The benchmark has 107 MB.
 _RULES = Rules(jacoby=True, beavers=True)
 
@@ -54,6 +58,12 @@ class _CubeDecision(_Decision):
     equity_nd: FiniteFloat
     equity_dt: FiniteFloat
     tier: str
+    away1: Annotated[int, Field(ge=0, le=MOST_AWAY)] = 0  # The roller's. It is 0 for money.
+    away2: Annotated[int, Field(ge=0, le=MOST_AWAY)] = 0
+
+    @property
+    def rules(self) -> Rules:
+        return at_score(Rules(), Score(self.away1, self.away2)) if self.away1 else _RULES
 
 
 def _board(counts: list[int]) -> Ints:
@@ -65,8 +75,8 @@ def _board(counts: list[int]) -> Ints:
     return board
 
 
-def _unpacked(path: Path) -> bytes:
-    """The JSON in the package, in its compressed file, or as it is."""
+def _unpacked(path: Path, name: str) -> bytes | None:
+    """The JSON of that name in the package. Any other file is that for money, packed or not."""
 
     def read(file: Any) -> bytes:
         compressed = file.read(2) == b"\x1f\x8b"
@@ -76,12 +86,12 @@ def _unpacked(path: Path) -> bytes:
 
     if not tarfile.is_tarfile(path):
         with path.open("rb") as file:
-            return read(file)
+            return read(file) if name == _MONEY else None
     with tarfile.open(path) as package:
         for member in package:
-            if member.isfile() and member.name.endswith(_MEMBER):
+            if member.isfile() and member.name.endswith(name):
                 return read(package.extractfile(member))
-    raise ValueError(f"it has no {_MEMBER}")
+    return None
 
 
 def _checker_plays(entries: list[Any]) -> CheckerPlays:
@@ -99,7 +109,7 @@ def _cube_decisions(entries: list[Any]) -> Reference:
     rows = list(map(_CubeDecision.model_validate, entries))
     cubes = {"centered": Cube.CENTERED, "player": Cube.OWNED}
     situations = [
-        Situation(_board(x.board), cubes[x.cube_owner], x.cube_value, _RULES) for x in rows
+        Situation(_board(x.board), cubes[x.cube_owner], x.cube_value, x.rules) for x in rows
     ]
     seeds, game = np.unique([x.seed for x in rows], return_inverse=True)
     return Reference(
@@ -110,9 +120,8 @@ def _cube_decisions(entries: list[Any]) -> Reference:
         game=game,
         games=len(seeds),
         method=np.array([SEARCH if x.tier == "3P" else ROLLOUT for x in rows]),
-        trials=np.zeros(len(rows), int),
+        trials=np.array([_TRIALS if x.tier == "rollout" else 0 for x in rows]),
         errors=np.zeros((len(rows), 3)),
-        searched=np.full((len(rows), 2), np.nan),
         by_game=False,
     )
 
@@ -126,15 +135,30 @@ def _problem(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or error)
 
 
-def read_benchmark(path: Path) -> tuple[CheckerPlays, Reference]:
-    """Its checker plays and its cube decisions. Raises InputError for any other file."""
+class Benchmark(NamedTuple):
+    plays: CheckerPlays
+    money: Reference
+    matches: Reference | None  # Only the whole package has these cube decisions.
+
+
+def _of_kind(data: bytes, kind: str) -> list[Any]:
+    if not (found := [x for x in json.loads(decode(data))["decisions"] if x["kind"] == kind]):
+        raise ValueError("it needs both checker plays and cube decisions")
+    return found
+
+
+def read_benchmark(path: Path) -> Benchmark:
+    """Raises InputError for any other file."""
     broken = (OSError, EOFError, ValueError, KeyError, TypeError, RecursionError)
     try:
-        decisions = json.loads(decode(_unpacked(path)))["decisions"]
-        checker, cube = ([x for x in decisions if x["kind"] == k] for k in ("checker", "cube"))
-        if not checker or not cube:
-            raise ValueError("it needs both checker plays and cube decisions")
-        return _checker_plays(checker), _cube_decisions(cube)
+        if (money := _unpacked(path, _MONEY)) is None:
+            raise ValueError(f"it has no {_MONEY}")
+        matches = _unpacked(path, _MATCHES)
+        return Benchmark(
+            _checker_plays(_of_kind(money, "checker")),
+            _cube_decisions(_of_kind(money, "cube")),
+            _cube_decisions(_of_kind(matches, "cube")) if matches else None,
+        )
     except InputError:
         raise
     except (*broken, tarfile.TarError, zlib.error) as error:

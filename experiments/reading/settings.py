@@ -6,15 +6,14 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from cubelab._harness.game.ids import Situation
-from cubelab._strategies.core.rules import MAX_CUBE, Rules
+from cubelab._harness.game.ids import Situation, check_score
+from cubelab._strategies.core.rules import MAX_CUBE, MONEY_RULES, Rules, money_fields, score_of
 from cubelab._strategies.core.spelling import parse_count, shown
 from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.errors import InputError
 
 from .tables import Table, heading_key
 
-RULES = ("jacoby", "beavers", "cube_limit")
 _OWNERS = {
     Cube.CENTERED: "cent(?:ered|red|er|re)|middle|none|nobody",
     Cube.OWNED: "own(?:ed|s)?|mine|me|player|roller|onroll",
@@ -71,7 +70,7 @@ _READERS: dict[str, Callable[[str], dict[str, Any]]] = {
 def stated_by(given: str) -> frozenset[str]:
     """The settings that an ID states: all for an XGID, and none for a Position ID by itself."""
     if given.count(":") > 4:
-        return frozenset({"cube", "cube_value", "match_length", *RULES})
+        return frozenset({"cube", "cube_value", "match_length", *MONEY_RULES})
     if len(given.strip()) > 20:
         return frozenset({"cube", "cube_value", "match_length", "jacoby"})
     return frozenset()
@@ -115,10 +114,20 @@ class SettingColumns:
         return settings
 
     def apply(
-        self, settings: dict[str, Any], situation: Situation, stated: frozenset[str], line: int
+        self,
+        settings: dict[str, Any],
+        situation: Situation,
+        stated: frozenset[str],
+        line: int,
+        as_money: bool,
     ) -> Situation:
         """The situation with a row's settings. `stated` are those that its ID gave."""
-        by_id = vars(situation) | vars(situation.rules)
+        length = situation.rules.match or 0
+        by_id: dict[str, Any] = (
+            vars(situation) | money_fields(situation.rules) | {"match_length": length}
+        )
+        if as_money:
+            settings = {name: x for name, x in settings.items() if name != "match_length"}
         for name in stated & settings.keys():
             if settings[name] != by_id[name]:
                 message = f"{name} is taken from its column, though the ID on line {line} differs"
@@ -133,5 +142,14 @@ class SettingColumns:
             )
         if now["cube"] == Cube.CENTERED != by_id["cube"]:
             value = 1  # As `analyze --cube` writes it, beside the value that the ID had.
-        rules = Rules(*(now[name] for name in RULES))
-        return replace(situation, cube_value=value, rules=rules, match_length=now["match_length"])
+        if not now["match_length"]:
+            return replace(situation, cube_value=value, rules=Rules(*(now[x] for x in MONEY_RULES)))
+        if now["match_length"] != length or not (score := score_of(situation.rules)):
+            raise InputError(
+                f"a column says that it is from a {now['match_length']}-point match, but its ID "
+                "has no score in one: give an ID that has, or add --money to treat it as money"
+            )
+        if now["jacoby"] or now["beavers"]:
+            self.warnings["in a match"] = "a match has no Jacoby rule or beavers: they are ignored"
+        check_score(score, value)
+        return replace(situation, cube_value=value)

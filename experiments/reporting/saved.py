@@ -28,7 +28,7 @@ _MOST_TABLE_BYTES = 2**30
 
 
 def text_columns(rows: Rows) -> list[str]:
-    return [name for name in rows[0] if any(isinstance(row[name], str) for row in rows)]
+    return list({name: None for row in rows for name, x in row.items() if isinstance(x, str)})
 
 
 def _value(cell: str) -> Any:
@@ -109,6 +109,11 @@ class Saved:
         """The resolved config, as plain data."""
         config: dict[str, Any] = self.summary["config"]
         return config
+
+    @property
+    def unit(self) -> str:
+        """That of its scores: mppg for money, and mmwc for matches."""
+        return "mmwc" if self.config.get("rules", {}).get("match") else "mppg"
 
     def text_columns(self, table: str) -> list[str]:
         return list(self.summary.get("text_columns", {}).get(table, _USERS_TEXT))

@@ -17,6 +17,8 @@ _SIGNED_NUMBER = re.compile(r"[+-](?:[0-9]+(?:[.,][0-9]*)*|[.,][0-9]+)(?:[eE][+-
 _UNITS = {
     "percent": (100, ".2f", "%"),
     "mppg": (1000, "+z.2f", " mppg"),
+    "mmwc": (1000, "+z.2f", " mmwc"),
+    "chance": (100, ".3f", "%"),
     "loss": (1000, ".1f", " mppg"),
     "ratio": (1, ".3f", ""),
     "plain": (1, ".4g", ""),
@@ -55,7 +57,7 @@ def roughly(count: float) -> str:
 
 
 def with_error(mean: float, se: float) -> str:
-    """A score and its standard error, in mppg."""
+    """A score and its standard error, in thousandths."""
     return f"{1000 * mean:+z.2f} ± {1000 * se:.2f}"
 
 
@@ -99,5 +101,8 @@ def unguarded(cell: str) -> str:
 def csv_text(rows: Rows) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerows(map(_cell, cells) for cells in (rows[0], *(row.values() for row in rows)))
+    # A row from a money game lacks the columns that one from a match has.
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    lines: list[list[Any]] = [names, *([row.get(name) for name in names] for row in rows)]
+    writer.writerows(map(_cell, cells) for cells in lines)
     return text.getvalue()

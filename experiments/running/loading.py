@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 import cubelab._configs
 from cubelab._harness.measures.sources import Classes
+from cubelab._harness.users.bots import UsersBot
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import choose, plain, shown
 from cubelab._strategies.errors import InputError
@@ -188,9 +189,12 @@ def resolved_toml(config: Config, folder: Path) -> str:
 
 
 def code_in(value: object) -> Iterator[Spec | Classes]:
-    """Every strategy, and every function of the user's, that a config names."""
+    """Every strategy, and every bot or function of the user's, that a config names."""
     if isinstance(value, Spec | Classes):
         yield value
+    elif isinstance(value, UsersBot):
+        yield value.spec
     elif isinstance(value, BaseModel | dict | list):
-        for item in value if isinstance(value, list) else dict(value).values():
+        table = {} if isinstance(value, list) else dict(value)
+        for item in value if isinstance(value, list) else (*table, *table.values()):
             yield from code_in(item)

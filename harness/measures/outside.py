@@ -36,17 +36,29 @@ class Rating(NamedTuple):
     decisions: int
 
 
-def rating(lost: Floats, decisions: Floats, game: Ints) -> Rating:
-    """The PR of some rows, each with the equity that it lost and the decisions that it counts as.
+def ratio(above: Floats, below: Floats, game: Ints) -> Interval:
+    """The ratio of two columns' sums.
 
-    One game's decisions are alike, so the standard error takes whole games as its draws.
+    One game's rows are alike, so the standard error takes whole games as its draws.
     """
     games, index = np.unique(game, return_inverse=True)
-    count = decisions.sum()
-    mean = lost.sum() / count
-    surprises = np.bincount(index, lost - mean * decisions)
+    if not below.sum():
+        return Interval(np.nan, np.nan, np.nan)
+    value = above.sum() / below.sum()
+    surprises = np.bincount(index, above - value * below)
     variance = surprises @ surprises * len(games) / (len(games) - 1) if len(games) > 1 else np.nan
-    return Rating(Interval.from_se(PR_SCALE * mean, PR_SCALE * variance**0.5 / count), int(count))
+    return Interval.from_se(value, variance**0.5 / below.sum())
+
+
+def rating(lost: Floats, decisions: Floats, game: Ints) -> Rating:
+    """The PR of some rows, by the equity that each lost and the decisions that each counts as."""
+    return Rating(ratio(PR_SCALE * lost, decisions, game), round(decisions.sum()))
+
+
+def beyond_noise(misses: Floats, noise: Floats, game: Ints) -> Interval:
+    """The root mean square of some differences, less what their standard errors account for."""
+    square = ratio(misses**2 - noise**2, np.ones(len(misses)), game)
+    return Interval(*np.sqrt(np.maximum(square, 0)).tolist())
 
 
 def checker_rating(name: str, bot: Evaluator, plays: CheckerPlays) -> tuple[Rating, int]:
@@ -68,5 +80,7 @@ def checker_rating(name: str, bot: Evaluator, plays: CheckerPlays) -> tuple[Rati
 
 
 def cube_rating(grade: Grade) -> Rating:
-    """A strategy's PR, where the weights are 1 for each decision that the benchmark counts."""
-    return rating(grade.by_row, grade.reference.weights.sum(axis=1), grade.reference.game)
+    """A strategy's PR, where each decision that the benchmark counts has the same weight."""
+    weights = grade.reference.weights
+    unit = weights.max()
+    return rating(grade.by_row / unit, weights.sum(axis=1) / unit, grade.reference.game)

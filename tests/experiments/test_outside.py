@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import cubelab
-from cubelab._harness.measures.outside import rating
+from cubelab._harness.measures.outside import beyond_noise, rating
 from support import small_benchmark
 
-QUICK = {"bots": ["gnubg-nn"], "strategies": ["no-cube"]}
+QUICK = {"bots": ["gnubg-nn"], "strategies": ["no-cube"], "program": False, "rollouts": []}
 
 
 def run(file, **settings):
@@ -76,3 +76,23 @@ def test_another_file_is_refused_with_the_way_to_get_the_benchmark(cli, data, sa
         Path("b.gz").write_bytes(data)
     message = cli("run", "outside", "--set", "file=b.gz", "--set", "strategies=[]", code=2).err
     assert "b.gz" in message and said in message and "pip download" in message
+
+
+def test_an_error_beyond_noise_is_that_which_was_put_in():
+    rng = np.random.default_rng(0)
+    misses = rng.normal(0, 0.03, 4000) + rng.normal(0, 0.04, 4000)
+    found = beyond_noise(misses, np.full(4000, 0.04), np.arange(4000))
+    assert found.low < 0.03 < found.high < 0.035
+
+
+def test_the_packages_matches_are_graded_at_their_scores():
+    money = small_benchmark()
+    # After the Crawford game the trailer should double at once, which a rule for money does not.
+    at_score = {"away1": 2, "away2": 1, "equity_nd": -0.1, "equity_dt": 0.0, "has_take": False}
+    matches = {"decisions": [money["decisions"][3] | at_score | {"seed": n} for n in (1, 2)]}
+    with tarfile.open("b.tar.gz", "w:gz") as package:
+        for folder, content in (("money_benchmark", money), ("match_benchmark/5pt", matches)):
+            Path("part").write_text(json.dumps(content))
+            package.add("part", f"bgsage-1/data/{folder}/benchmark.json.gz")
+    table = run("b.tar.gz", strategies=["janowski", "janowski-closed"])["matches"]
+    assert list(table.pr) == pytest.approx([0, 50])

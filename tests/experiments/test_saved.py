@@ -14,7 +14,7 @@ from cubelab._experiments.reporting.saved import Saved
 from cubelab._experiments.running.loading import load_config
 from cubelab._experiments.running.telling import report_files, report_of
 from cubelab._harness.search.program import find_program
-from support import EXAMPLE, small_benchmark
+from support import DATA, EXAMPLE, small_benchmark
 
 MINE = "own/mine.py:Interpolating"
 FEW = {"positions": 2, "trials": 36}
@@ -27,10 +27,20 @@ SMALL = {
     "gauntlet": ("race-rules", {"opponents": [MINE]}),
     "grade": ("grade", {"strategies": [MINE, "no-cube"], "against": "bearoffs"}),
     "local-volatility": ("local-volatility", {"strategies": ["jump-local"], "check_games": 2}),
+    "match-equities": ("match-equities", {"checker_games": 4}),
+    "match-scoreboard": (
+        "match-scoreboard",
+        {"rules.match": 3, "strategies": [MINE], "searching": ["janowski:plies=1"]}
+        | {"search_games": 4, "games": 30},
+    ),
     "model-figures": ("model-figures", {}),
-    "outside": ("outside", {"file": "own/benchmark.json", "bots": ["fast", "strong-1ply"]}),
+    "outside": (
+        "outside",
+        {"file": "own/benchmark.json", "bots": ["fast", "strong-1ply"], "trials": 36},
+    ),
     "paper": ("paper", {"exact.values": ALPHAS}),
     "remote-volatility": ("remote-volatility", {}),
+    "review": ("review", {"files": ["own/match.txt"]}),
     "rollout-check": (
         "rollout-check",
         {"program": FEW, "table": FEW, "flattery": FEW, "other_bot": "strong", "ours": "learned"},
@@ -83,6 +93,7 @@ def test_a_report_is_told_again_from_its_folder_alone_and_fits_a_column(kind):
     Path("own").mkdir()
     Path("own/mine.py").write_text(EXAMPLE.read_text())
     Path("own/benchmark.json").write_text(json.dumps(small_benchmark()))
+    Path("own/match.txt").write_bytes((DATA / "played" / "galaxy-3.txt").read_bytes())
     name, settings = SMALL[kind]
     cubelab.run(name, overrides={"games": 60, "evaluator": "fast", **settings}, out="out", jobs=1)
     Path("own/mine.py").unlink()

@@ -49,6 +49,7 @@ class SavedCurve:
     points: Rows
     fits: Rows  # The chosen one first.
     band: Rows
+    score_unit: str
 
     @property
     def optimum(self) -> Interval:
@@ -78,6 +79,7 @@ def saved_curves(saved: Saved, name: str) -> list[SavedCurve]:
             points=points[row["number"]],
             fits=fits[row["number"]],
             band=bands[row["number"]],
+            score_unit=saved.unit,
         )
         for row in saved.rows(f"{name}-curves")
     ]
@@ -153,7 +155,7 @@ def curve_figure(title: str, curves: Sequence[SavedCurve], marks: Marks = ()) ->
             legend[text] = top.axvline(scale * x, color="k", linewidth=1.2, linestyle=dashes)
     for axis in (*tops, bottom):
         axis.axhline(0, color=_GREY, linewidth=0.8)
-    score = f"Score against {short(curves[0].opponent, 22)} (mppg)"
+    score = f"Score against {short(curves[0].opponent, 22)} ({curves[0].score_unit})"
     if apart:
         figure.supylabel(score)
     else:
@@ -186,8 +188,9 @@ def tell_curves(report: Report, name: str, title: str, marks: Marks = ()) -> lis
     report.heading(title)
     report.figure(name, curve_figure, title, curves, marks)
     worst = max(column(curve.points, "se")[curve.fitted].max() for curve in curves)
-    sentences = [f"The largest standard error of a fitted point is {1000 * worst:.2f} mppg."]
-    if any(curve.adjusted and not curve.fitted.all() for curve in curves):
+    unit = report.saved.unit
+    sentences = [f"The largest standard error of a fitted point is {1000 * worst:.2f} {unit}."]
+    if unit == "mppg" and any(curve.adjusted and not curve.fitted.all() for curve in curves):
         sentences.append(
             "The hollow points are left out of the fit, and to save time less of their luck is "
             "taken out."

@@ -6,6 +6,7 @@ import numpy as np
 
 from cubelab._harness.measures.scoring import Pair, Scores, Scoring, score
 from cubelab._harness.stats.trust import ENOUGH_DIFFERING, disagreeing, games_for_trust
+from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._strategies.arrays import Bools
@@ -15,6 +16,7 @@ from ...reporting.tables import roughly, with_error
 
 
 def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores) -> None:
+    unit = "mmwc" if scores.rules.match else "mppg"
     tails, games = scores.tails, scores.best.games
     distinct = np.array([a != b for a, b in pairs])  # A strategy against itself scores exactly 0.
 
@@ -45,13 +47,16 @@ def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores) -> None:
         i, who = first(apart)
         plain, best = (with_error(s.mean[i], s.se[i]) for s in (scores.plain, scores.best))
         findings.warn(
-            f"{who}: the plain score, {plain} mppg, and the luck-adjusted one, {best}, disagree by "
-            "more than their noise. A strategy that looks at later rows of its batch does that; if "
-            "yours does not, try another seed"
+            f"{who}: the plain score, {plain} {unit}, and the luck-adjusted one, {best}, disagree "
+            "by more than their noise. A strategy that looks at later rows of its batch does that; "
+            "if yours does not, try another seed"
         )
 
 
 def play(lab: Lab, plan: Plan, job: Scoring, label: str, findings: Findings) -> Scores:
+    for spec in {spec: None for pair in job.pairs for spec in pair} if plan.rules.match else ():
+        if warning := ignores_score(spec):
+            findings.warn(warning)
     scores = score(lab, plan, job, label)
     findings.note_builds(lab)
     _warn(findings, job.pairs, scores)

@@ -32,6 +32,7 @@ _EXTRA_ROUNDS = 4
 
 
 class Tune(Tuned):
+    plays_matches = True
     starter = "tune-local"
 
     strategy: Family
@@ -156,10 +157,10 @@ def measure(config: Tune, lab: Lab, findings: Findings) -> None:
     job = _job(config, ([x.value for x in optimum], np.mean(_ranges(config), axis=0)))
     test, best = play(lab, config.test_plan, job, "test", findings), job.pairs[0][0]
     findings.result(
-        "test_ppg", test.best.interval(), "mppg", f"Against {config.opponent}, on other games"
+        "test_ppg", test.best.interval(), config.unit, f"Against {config.opponent}, on other games"
     )
     gain = test.best.difference(0, 1).interval()
-    findings.result("test_gain", gain, "mppg", "Gain over the middle of the ranges")
+    findings.result("test_gain", gain, config.unit, "Gain over the middle of the ranges")
     findings.about |= {
         "games": rounds[-1].scores.best.games,
         "test_seed": config.test_plan.seed,

@@ -25,7 +25,7 @@ def _figure(saved: Saved) -> Figure:
         band = axis.axvspan(*span, color=colour, alpha=0.15, linewidth=0)
         line = axis.axvline(best.value, color=colour, linestyle="--")
         axis.set_xlabel(f"{short(name)}: best {tables.interval(best, 'plain')}")
-        axis.set_ylabel("Score (mppg)")
+        axis.set_ylabel(f"Score ({saved.unit})")
     labels = ["A setting, with the others moved to their best", "The fit", "Best, 95% interval"]
     legend_below(figure, 3, [*dots, *fit, (band, line)], labels)
     return figure
@@ -35,7 +35,7 @@ def tell(saved: Saved, report: Report) -> None:
     summary, rounds = saved.summary, grouped(saved.rows("settings"), "round")
     report.finding = (
         f"The best setting found is {summary['tuned']}. On games that the tuning never saw, it "
-        f"scores {tables.interval(saved.result('test_ppg'), 'mppg')} against "
+        f"scores {tables.interval(saved.result('test_ppg'), saved.unit)} against "
         f"{short_spec(saved.config['opponent'])}."
     )
     report.heading("The tuning")

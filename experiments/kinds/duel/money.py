@@ -1,4 +1,4 @@
-"""One strategy against another, with the tallies that players know."""
+"""A duel for money, with the tallies that players know."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,17 +10,14 @@ from cubelab._harness.stats.samples import Sample
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.core.boards import PHASES
 
-from ..config.fields import Player, UserClasses
-from ..config.schema import Config, Opponent, Pass
-from ..reporting.findings import Findings
-from ..reporting.report import Report
-from ..reporting.saved import Saved, grouped, score_in
-from ..reporting.tables import Rows, interval, with_error
-from .shared.curves import score_columns
-from .shared.playing import play
+from ...reporting.findings import Findings
+from ...reporting.report import Report
+from ...reporting.saved import Saved, grouped, score_in
+from ...reporting.tables import Rows, interval, with_error
+from ..shared.curves import score_columns
+from ..shared.playing import play
+from .config import Duel
 
-#: A duel's games, where no config gives them.
-QUICK_GAMES = 10_000
 SOURCES = (
     "Each game's score is put down to the first decision on which the two differed, so these add "
     "up to A's score, in mppg."
@@ -31,27 +28,12 @@ GAP = (
 )
 
 
-class Duel(Config):
-    figures = 0
-
-    strategy: Player
-    opponent: Opponent
-    classes: UserClasses | None = None
-
-
-SCHEMA = Duel
-
-
-def _job(config: Duel) -> Scoring:
+def job(config: Duel) -> Scoring:
     counters: list[Counter] = [tallies.events, tallies.final_cubes, by_phase]
     if config.classes:
         counters.append(config.classes)
     pairs = [(config.strategy, config.opponent)]
     return Scoring(pairs, config.luck, counters, tallies.disagreements)
-
-
-def passes(config: Duel) -> list[Pass]:
-    return [(config.plan, _job(config))]
 
 
 def _sources(key: str, parts: Mapping[str, Sample]) -> list[dict[str, Any]]:
@@ -65,7 +47,7 @@ def _sources(key: str, parts: Mapping[str, Sample]) -> list[dict[str, Any]]:
 
 def _facts(config: Duel, lab: Lab, findings: Findings) -> dict[str, Any]:
     """Everything about a duel as plain data. Tallies are per money game."""
-    scores = play(lab, config.plan, _job(config), "duel", findings)
+    scores = play(lab, config.plan, job(config), "duel", findings)
     tally, size = scores.counts.tally, len(DECISIONS)
     events = tally["events"].mean.reshape(2, -1).tolist()
     phases = {

@@ -1,0 +1,82 @@
+"""One position's cube action at every score of a match."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from cubelab._harness.machine.progress import Progress
+from cubelab._harness.search.source import positions_of
+from cubelab._strategies.core.rules import Rules, at_score
+from cubelab._strategies.core.scores import Score
+from cubelab._strategies.specs.spec import Spec
+
+from ..reporting.drawing import new_figure
+from ..reporting.fitting import legend_below
+from ..reporting.tables import Rows
+from .verdicts import Question, verdicts_of
+
+#: Each action's short name, what that stands for, and its colour.
+_ACTIONS = {
+    "ND": ("no double", "#f2f2f2"),
+    "DT": ("double, take", "#9ed0f0"),
+    "DP": ("double, pass", "#f0c060"),
+    "TG": ("too good to double", "#e8956a"),
+    "-": ("cannot double", "#ffffff"),
+}
+KEY = "; ".join(f"{short} {meaning}" for short, (meaning, _) in _ACTIONS.items())
+NOTE = "Against 1 away, it is a game after the Crawford game."
+#: With more scores than this a side, a cell has no room for its action's name.
+_MOST_LABELLED = 15
+
+
+def at_every_score(question: Question, spec: Spec, length: int) -> Rows:
+    """The question's board and cube, with each player from 1 to `length` away."""
+    situation, rows = question.asked(question.cubes[0]), []
+    five = np.array([question.probabilities])
+    with Progress("analysing", length**2, "scores") as progress:
+        for away, opponent_away in np.ndindex(length, length):
+            score = Score(away + 1, opponent_away + 1)
+            rules = at_score(Rules(met=question.rules.met), score)
+            positions = positions_of(situation.board[None], five, rules)
+            (row,) = verdicts_of(spec, positions, replace(situation, rules=rules))
+            facts = {name: row[name] for name in ("no_double", "double_take", "action", "mwc")}
+            rows.append({"away": score.away, "opponent_away": score.opponent_away, **facts})
+            progress.add(1)
+    return rows
+
+
+def _short(action: str) -> str:
+    for start, short in (("cannot", "-"), ("too good", "TG"), ("no ", "ND")):
+        if action.startswith(start):
+            return short
+    return "DP" if action.endswith("pass") else "DT"
+
+
+def score_table(rows: Rows) -> Rows:
+    table: dict[int, dict[str, Any]] = {}
+    for row in rows:
+        cells = table.setdefault(row["away"], {"Roller away, by opponent away": row["away"]})
+        cells[str(row["opponent_away"])] = _short(row["action"])
+    return list(table.values())
+
+
+def action_map(rows: Rows, position: str) -> Figure:
+    size, names = rows[-1]["away"], list(_ACTIONS)
+    actions = np.reshape([names.index(_short(row["action"])) for row in rows], (size, size))
+    figure, (axis,) = new_figure(f"The cube action of {position} at each score", height=7)
+    colours = ListedColormap([colour for _, colour in _ACTIONS.values()])
+    edges = np.arange(size + 1) + 0.5
+    axis.pcolormesh(edges, edges, actions, cmap=colours, vmin=-0.5, vmax=len(names) - 0.5, ec="w")
+    for (i, j), action in np.ndenumerate(actions) if size <= _MOST_LABELLED else ():
+        axis.text(j + 1, i + 1, names[action], ha="center", va="center")
+    axis.grid(False)
+    axis.set(xticks=range(1, size + 1), yticks=range(1, size + 1), ylim=(size + 0.5, 0.5))
+    axis.set(xlabel=f"The opponent's points away\n{NOTE}", ylabel="The roller's points away")
+    used = [names[action] for action in np.unique(actions)]
+    patches = [Patch(fc=_ACTIONS[name][1], ec="#777777") for name in used]
+    legend_below(figure, 3, patches, [f"{name}: {_ACTIONS[name][0]}" for name in used])
+    return figure

@@ -1,0 +1,25 @@
+"""A duel's config."""
+
+from pydantic import model_validator
+
+from cubelab._strategies.errors import InputError
+
+from ...config.fields import Player, UserClasses
+from ...config.schema import Config, Opponent
+
+#: A duel's games, where no config gives them.
+QUICK_GAMES = 10_000
+
+
+class Duel(Config):
+    figures, plays_matches = 0, True
+
+    strategy: Player
+    opponent: Opponent
+    classes: UserClasses | None = None
+
+    @model_validator(mode="after")
+    def _splits_money_alone(self) -> "Duel":
+        if self.classes and self.rules.match:
+            raise InputError("classes: a match is split by its scores, not by classes: drop one")
+        return self

@@ -1,0 +1,7 @@
+"""Who wins a match, at which scores, and whether the jump model adds anything there."""
+
+from .measuring import MatchScoreboard, measure, passes
+from .telling import tell
+
+SCHEMA = MatchScoreboard
+__all__ = ["SCHEMA", "MatchScoreboard", "measure", "passes", "tell"]

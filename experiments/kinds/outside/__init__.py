@@ -1,0 +1,7 @@
+"""How bots, strategies and rollouts do on other people's benchmarks, by their truth."""
+
+from .measuring import Outside, measure, passes
+from .telling import tell
+
+SCHEMA = Outside
+__all__ = ["SCHEMA", "Outside", "measure", "passes", "tell"]

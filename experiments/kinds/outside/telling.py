@@ -1,0 +1,102 @@
+"""The report on other people's benchmarks."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from ...reporting.drawing import COLOURS, ERROR_BARS, new_figure, row_labels
+from ...reporting.report import Report
+from ...reporting.saved import Saved, column, interval_in, score_in
+from ...reporting.tables import Rows, interval
+
+#: Each table, and what it measures.
+_PARTS = {
+    "checkers": "Cubeless checker PR",
+    "cube": "Cube PR for money",
+    "matches": "Cube PR in 5-point matches",
+    "at-scores": "Cube PR on the table of decisions at scores",
+}
+_RATIOS = {
+    "loss_ratio": "Loss, over the program's",
+    "error": "Close ones: mean error of an equity",
+    "error_ratio": "That error, over the program's",
+    "close_loss_ratio": "Their loss, over the program's",
+}
+
+
+def _figure(title: str, ours: Rows, published: dict[str, float]) -> Figure:
+    labels = [*(row["label"] for row in ours), *published]
+    figure, (axis,) = new_figure(title, height=1.8 + 0.4 * len(labels))
+    prs, margins = column(ours, "pr"), [score_in(row, "pr").high - row["pr"] for row in ours]
+    axis.errorbar(prs, range(len(ours)), xerr=margins, fmt="o", color=COLOURS[0], label="Measured")
+    if published:
+        rows = range(len(ours), len(labels))
+        axis.plot(list(published.values()), rows, "s", color=COLOURS[1], mfc="w", label="Published")
+        figure.legend(loc="outside lower center", ncols=2)
+    axis.set_yticks(range(len(labels)), row_labels(labels))
+    axis.set(xlabel=f"PR, where less is better\n{ERROR_BARS}", ylim=(len(labels) - 0.5, -0.5))
+    axis.set_xlim(left=0)
+    return figure
+
+
+def _with_error(row: Mapping[str, Any]) -> str:
+    return f"{row['pr']:.2f} ± {row['se']:.2f}"
+
+
+def _ratio_table(rows: Rows) -> Rows:
+    known = [name for name in _RATIOS if any(not math.isnan(x.get(name, math.nan)) for x in rows)]
+    return [
+        {"Strategy": row["label"]}
+        | {_RATIOS[name]: interval(interval_in(row, name), "ratio") for name in known}
+        for row in (rows if known else ())
+    ]
+
+
+def _tell_rollouts(saved: Saved, report: Report) -> None:
+    report.heading("Our rollouts against theirs")
+    report.text(
+        "Each money decision that the benchmark rolled out in full, with 3-ply play, was rolled "
+        f"out again in {saved.config['trials']:,} trials. An error is a root mean square, with our "
+        "own noise taken out. The benchmark does not give its noise, so that is left in."
+    )
+    titles = {
+        "bias": "Bias of double/take",
+        "take": "Error of double/take",
+        "double": "Error of what doubling gains",
+    }
+    report.table(
+        [
+            {"Bot": row["bot"], "Phase": row["phase"], "Decisions": row["decisions"]}
+            | {title: interval(interval_in(row, name), "ratio") for name, title in titles.items()}
+            for row in saved.rows("rollouts")
+        ]
+    )
+    report.data("rollouts")
+
+
+def tell(saved: Saved, report: Report) -> None:
+    leaders, main = [], []
+    for name, what in _PARTS.items():
+        if not (rows := saved.rows(name)):
+            continue
+        least = min(rows, key=lambda row: row["pr"])
+        leaders.append(
+            f"{what}: the least is {_with_error(least)}, by {least['label']}, on "
+            f"{least['decisions']:,} decisions."
+        )
+        main += [{"Who": row["label"], "Measure": what, "PR": _with_error(row)} for row in rows]
+        published = saved.config["published"] if name == "cube" else {}
+        report.heading(what)
+        if name != "at-scores":
+            report.figure(name, _figure, f"{what}, on Higgins' benchmark", rows, published)
+        report.table([{"Program": x, "Published PR": f"{pr:.2f}"} for x, pr in published.items()])
+        report.table(_ratio_table(rows))
+        report.data(name)
+    if rows := saved.rows("rollouts"):
+        _tell_rollouts(saved, report)
+        error = interval(interval_in(rows[0], "take"), "ratio")
+        leaders.append(f"In double/take, rollouts by {rows[0]['bot']} are {error} from theirs.")
+        main = main or [{"Who": rows[0]["bot"], "Error of double/take": error}]
+    report.finding, report.main_table = " ".join(leaders), main
