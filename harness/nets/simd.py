@@ -13,7 +13,7 @@ from numba.extending import intrinsic
 
 from . import vectors as v
 from .vectors import I16, I32, I64
-from .weights import LANES, NARROW, SCOUT_WIDE
+from .weights import LANES, NARROW
 
 _STRIP = ir.VectorType(I16, LANES)
 
@@ -64,24 +64,18 @@ swap_rows = _first_layer("-+", v.rectify)
 swap_squares = _first_layer("-+", v.squared)
 
 
-def _scout_layers(width: int) -> Any:
+@intrinsic  # type: ignore[untyped-decorator]
+def scout_layers(typing: Any, start: Any, table: Any, swaps: Any, count: Any, last: Any) -> Any:
+    """`swap_rows` for a scout of `LANES` units, whose one output is their product with `last`."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         start, table, swaps, count, last = v.addresses(context, builder, signature, args)
-        row = ir.VectorType(I16, width)
+        row = ir.VectorType(I16, LANES)
         sums = _summed(builder, v.load(builder, start, row), table, I64(1), swaps, count, "-+")
         terms = v.pair_products(builder, v.rectify(builder, sums), v.load(builder, last, row))
         return v.total(builder, terms, builder.add)
 
-    def layers(typing: Any, start: Any, table: Any, swaps: Any, count: Any, last: Any) -> Any:
-        return types.int32(start, table, swaps, types.int64, last), generate
-
-    return intrinsic(layers)
-
-
-#: `swap_rows` for a scout, whose one output is the product of its units with `last`.
-scout_layers = _scout_layers(SCOUT_WIDE)
-#: The same, for a scout of `LANES` units.
-wide_scout_layers = _scout_layers(LANES)
+    return types.int32(start, table, swaps, types.int64, last), generate
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -25,7 +25,6 @@ REAR_INPUTS = OFF_INPUTS + 15
 SIDE_INPUTS = REAR_INPUTS + 25
 INPUTS = 2 * SIDE_INPUTS
 WIDE, NARROW, OUTPUTS = 512, 32, 5
-SCOUT_WIDE = 64
 #: A first layer's width is a multiple of the first, and at most the second.
 LANES, MOST_WIDE = 128, 2048
 #: Binary places of an activation and of a later layer's weight.
@@ -155,12 +154,6 @@ def shipped(name: str) -> Net:
     """The net `fast` or `volatility`."""
     net = load(FOLDER / f"{name}.npz")
     return reordered(net, read_arrays(FOLDER / "scout.npz")["order"]) if name == "fast" else net
-
-
-@cache
-def shipped_scout() -> Scout:
-    arrays = read_arrays(FOLDER / "scout.npz")
-    return Scout(arrays["first"], arrays["last"])
 
 
 @cache

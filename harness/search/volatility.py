@@ -20,10 +20,10 @@ def two_roll_outcomes(boards: Ints) -> Floats:
 
     A game that ends on the first roll counts as 1, and on the second as 0.
     """
-    after, _ = all_rolls(boards, thorough=True)
+    after, _ = all_rolls(boards)
     going = after[:, :, 0].any(axis=2)
     wins = np.ones((*going.shape, len(ROLL_WEIGHTS)))
-    wins[going] = all_rolls(after[going], thorough=True)[1][:, :, 0]
+    wins[going] = all_rolls(after[going])[1][:, :, 0]
     return wins.reshape(len(boards), len(PAIR_WEIGHTS))
 
 

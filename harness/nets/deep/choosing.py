@@ -23,7 +23,7 @@ from ..choosing import (
 )
 from ..forward import OUTPUT_UNIT
 from ..inputs import INPUTS_ON
-from ..simd import add_rows, copy_board, swap_squares, wide_scout_layers
+from ..simd import add_rows, copy_board, scout_layers, swap_squares
 from ..weights import LANES, MOST_WIDE, aligned
 from .forward import Units, finished_game, later_layers, units
 from .weights import OUTPUTS, Player
@@ -88,7 +88,7 @@ def _shortlisted(player: Player, count: int, shortlist: Shortlist, work: _Work) 
     table, last = player.scout.first[phase], player.scout.last[phase]
     for index in range(count):
         swaps, facts = moves.swaps[index], moves.facts[index]
-        value = wide_scout_layers(work.scout_sums, table, swaps, int64(facts[SWAPS]), last)
+        value = scout_layers(work.scout_sums, table, swaps, int64(facts[SWAPS]), last)
         moves.equities[index] = value * OUTPUT_UNIT + 1000.0 * facts[POINTS]
     return keep_best(count, shortlist.most, shortlist.reach, moves)
 

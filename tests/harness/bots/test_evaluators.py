@@ -18,7 +18,7 @@ from cubelab._harness.nets.forward import evaluate
 from cubelab._harness.nets.inputs import inputs_of
 from support import board
 
-STRONGS_GAMES = "e30a464187ab307f590a50d3a62964a1", "76740b26bdb436f94d6530877eb34270"
+STRONGS_GAMES = "fbbde9aaebe9ac9a4952c3f05f7ed57f", "95180a328befd7b5abdaeb6eb828a3b7"
 
 
 def equity(five):

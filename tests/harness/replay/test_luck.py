@@ -8,7 +8,7 @@ from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
 from cubelab._harness.game.walk import DEAD
 from cubelab._harness.measures.scoring import Scoring
-from cubelab._harness.replay.luck import in_doubt, luck_by_game, roll_luck, roll_values
+from cubelab._harness.replay.luck import in_doubt, luck_by_game, roll_luck
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.rules import Rules
@@ -16,26 +16,26 @@ from cubelab._strategies.core.rules import Rules
 PAIR = complete_spec("jump-linear:alpha=0.05"), complete_spec("janowski:x=0.7")
 
 
-def nonsense(boards):
+def nonsense(boards, *_):
     """It likes high rolls, the more so the more checkers stand on the 6-point."""
     values = np.outer(1 + boards[:, 1, 5], ROLLS.sum(axis=1) ** 2) / 2000
     return np.arange(1, 6)[:, None, None] * values
 
 
-@pytest.mark.parametrize("values", [roll_values, nonsense])
-def test_luck_has_mean_zero_over_the_21_rolls(games, values):
+def test_luck_has_mean_zero_over_the_21_rolls(games):
     for position in games.boards[::211]:
-        luck = roll_luck(np.repeat(position[None], 21, axis=0), ROLLS, values)
-        assert np.abs(ROLL_WEIGHTS @ luck).max() < 1e-7
+        luck = roll_luck(np.repeat(position[None], 21, axis=0), ROLLS)
+        assert np.abs(ROLL_WEIGHTS @ luck).max() < 1e-7 and luck.shape == (21, 10)
 
 
-def test_a_bad_value_function_adds_noise_but_no_bias():
+def test_a_bad_value_function_adds_noise_but_no_bias(monkeypatch):
+    monkeypatch.setattr("cubelab._harness.replay.luck.roll_outcomes", nonsense)
     played_games = load_evaluator("fast").record(11, 0, 5000)
     played = Shard(played_games, Rules()).replay(complete_spec("no-cube"), PAIR[1])
     luck = luck_by_game(
         played_games,
         played,
-        lambda rows: roll_luck(played_games.boards[rows], played_games.dice[rows], nonsense),
+        lambda rows: roll_luck(played_games.boards[rows], played_games.dice[rows]),
     )
     assert luck.std() > 0.2
     assert abs(luck.mean()) < 3 * luck.std() / len(luck) ** 0.5
@@ -47,7 +47,7 @@ def test_the_turns_that_are_skipped_cancel(games, rules):
     shard = Shard(games, rules)
     played, asked = shard.replay(*PAIR), []
     lazy = luck_by_game(games, played, lambda rows: asked.extend(rows) or shard.luck(rows))
-    every, full = roll_luck(games.boards, games.dice), np.zeros(len(games))
+    every, full = roll_luck(games.boards, games.dice)[:, 5:], np.zeros(len(games))
     for seating in (0, 1):
         for row, (game, turn) in enumerate(zip(games.game, games.turn, strict=True)):
             sign = 1 if turn % 2 == seating else -1
@@ -62,7 +62,7 @@ def test_the_turns_that_are_skipped_cancel(games, rules):
 
 
 def test_the_turns_of_decided_games_hold_next_to_no_luck(games):
-    luck, doubtful = roll_luck(games.boards, games.dice)[:, DEAD], in_doubt(games.probabilities)
+    luck, doubtful = roll_luck(games.boards, games.dice)[:, 5 + DEAD], in_doubt(games.probabilities)
     assert 0.05 < np.mean(~doubtful) < 0.3
     assert np.sum(luck[~doubtful] ** 2) < 0.002 * np.sum(luck**2)
 

@@ -13,14 +13,13 @@ from cubelab._harness.game.board import points_won
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS, mean_over_rolls
 from cubelab._harness.game.ids import parse_position
 from cubelab._harness.game.moves import successors
-from cubelab._harness.nets.deep.choosing import best_of_each_roll
+from cubelab._harness.nets.deep.choosing import Shortlist, best_of_each_roll
 from cubelab._harness.nets.deep.weights import shipped_player
 from cubelab._harness.replay.flags import settled_flags
 from cubelab._harness.replay.seatings import replay
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.search.backups import Search
 from cubelab._harness.search.bearoffs import exact_cubeless, exact_equities, is_solved
-from cubelab._harness.search.fast_rolls import all_rolls
 from cubelab._harness.search.source import judged_positions, positions_of
 from cubelab._harness.search.states import IN_SEARCH
 from cubelab._harness.users.specs import complete_spec
@@ -170,8 +169,9 @@ def test_a_search_gets_right_the_bearoff_that_every_formula_misses(spec):
 
 def test_the_shortlist_seldom_misses_the_best_move(games):
     quick, full = (
-        all_rolls(games.boards[:3000], thorough=thorough)[1] @ [2, 1, 1, -1, -1]
-        for thorough in (False, True)
+        best_of_each_roll(shipped_player(), games.boards[:600], each)[1][..., :5]
+        @ [2, 1, 1, -1, -1]
+        for each in (IN_SEARCH, Shortlist(200, np.inf))
     )
     assert (quick >= full - 1e-6).all()
     assert 0 < mean_over_rolls(quick - full).mean() < 0.0015

@@ -63,9 +63,7 @@ def test_the_scouts_file_has_an_order_for_each_phase(cli):
     ours, shipped = (
         weights.read_arrays(folder / "scout.npz") for folder in (Path(), weights.FOLDER)
     )
-    assert {k: (a.shape, a.dtype) for k, a in ours.items()} == {
-        k: (a.shape, a.dtype) for k, a in shipped.items()
-    }
+    assert ours["order"].shape == shipped["order"].shape
     assert (np.sort(ours["order"]) == np.arange(weights.WIDE)).all()
 
 
