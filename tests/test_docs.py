@@ -45,6 +45,18 @@ def test_the_examples_run(page, cli, capsys):
     assert printed
 
 
+def test_the_wrapper_of_a_pytorch_model_plays(cli):
+    torch = pytest.importorskip("torch")
+    (code,) = (code for _, code in blocks(ROOT / "docs" / "bots.md") if "torch" in code)
+    Path("torch_bot.py").write_text(code)
+    # A net that only counts pips.
+    weight, pips = torch.zeros(6, 50), torch.arange(1.0, 26) / 20
+    weight[0] = torch.cat([pips, -pips])
+    torch.save({"1.weight": weight, "1.bias": torch.tensor([0.0, -3, -6, 0, -3, -6])}, "net.pt")
+    rated = cli("rate", "torch_bot.py:Bot:weights=net.pt", "--games", 20, "--jobs", 1, "--json")
+    assert json.loads(rated.out)["high"] < 0
+
+
 def test_the_tutorial_runs_and_its_model_beats_janowski():
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
     NotebookClient(notebook, timeout=400).execute()
