@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import cubelab
 from cubelab import Positions, Rules
 from cubelab._harness.game.ids import Situation, check_board, xgid
-from cubelab._harness.measures.reference import shipped_reference
+from cubelab._harness.measures.judged_games import shipped_reference
 from cubelab._harness.replay.flags import settled_flags
 from cubelab._harness.search.bearoffs import MOST_DOUBLES, solve_table
 from cubelab._harness.search.source import positions_of
