@@ -67,8 +67,12 @@ class RuleTable(Table):
 
     @model_validator(mode="after")
     def _go_together(self) -> "RuleTable":
-        Rules(**dict(self))
+        Rules(**self.given)
         return self
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in self if value is not None}
 
 
 class Config(Table):
@@ -113,7 +117,7 @@ class Config(Table):
 
     @property
     def plan(self) -> Plan:
-        rules = Rules(**dict(self.rules))
+        rules = Rules(**self.rules.given)
         return Plan(self.games, self.seed, self.evaluator, self.luck, rules, self.target_se)
 
     @classmethod

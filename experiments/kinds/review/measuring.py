@@ -23,8 +23,8 @@ from cubelab._strategies.core.rules import score_of
 from cubelab._strategies.core.stakes import PASSED
 from cubelab._strategies.errors import InputError
 
-from ...config.fields import SPELT, parsed_by
-from ...config.schema import Config, Pass
+from ...config.fields import SPELT, Switch, parsed_by
+from ...config.schema import Config, Pass, RuleTable
 from ...grading.sources import parse_path
 from ...reading.entries import complain
 from ...reading.played.files import files_in, read_record
@@ -47,9 +47,17 @@ SPLITS = ("standing", "score", "phase")
 _WORTH_WORKERS = 12
 
 
+class GivenRules(RuleTable):
+    """A rule that is left out is the file's own."""
+
+    jacoby: Switch | None = None  # type: ignore[assignment]
+    beavers: Switch | None = None  # type: ignore[assignment]
+
+
 class Review(Config):
     untimed, reads_scores = "the reviewing", True
 
+    rules: GivenRules = GivenRules()
     files: Annotated[list[Annotated[Any, parsed_by(parse_path), SPELT]], Field(min_length=1)]
 
     def method(self, games: int) -> str:
@@ -157,7 +165,7 @@ def _mistakes(name: str, rows: Rows) -> Iterator[dict[str, Any]]:
 
 def measure(config: Review, lab: Lab, findings: Findings) -> None:
     paths, found = files_in(each.path for each in config.files), dict[int, _Reviewed]()
-    given = {name: getattr(config.rules, name) for name in config.rules.model_fields_set}
+    given = config.rules.given
     pool = lab.pool if len(paths) >= _WORTH_WORKERS else Pool(1)
     pool.admit("gnubg-nn")
     with Progress("reviewing", len(paths), "files") as progress:
