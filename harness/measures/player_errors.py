@@ -3,8 +3,8 @@
 #: By the config `outside`, against bgsage's 3-ply rollouts: root mean squares in what doubling
 #: gains and in what taking does, for contact and then for races. Nothing is tuned by them.
 MEASURED = {
-    "strong": ((0.02, 0.03), (0.01, 0.01)),
-    "fast": ((0.04, 0.06), (0.02, 0.02)),
+    "strong": ((0.011, 0.034), (0.018, 0.008)),
+    "fast": ((0.019, 0.054), (0.018, 0.008)),
 }
 
 
