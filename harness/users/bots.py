@@ -117,6 +117,8 @@ def parse_evaluator(given: object, folder: Path | None = None) -> str:
     given = getattr(given, "_evaluator_name", given)  # What `cubelab.evaluator` gives has one.
     if isinstance(given, OwnName):
         return given
+    if isinstance(given, str) and ".py" not in given.lower() and FROM_PYTHON not in given:
+        return evaluator_name(given)  # A shipped bot's reads need no watching.
     with noting_reads() as paths:
         if not (spec := _own_spec(given, folder)):
             return evaluator_name(given)
