@@ -132,7 +132,7 @@ def test_init_writes_a_starter_that_passes_the_check_and_replaces_nothing(cli, k
     assert (checked["config"]["kind"], checked["config"]["seed"]) == (kind, 3)
     assert checked["seconds"] > 0 or checked["untimed"]
     assert (checked["games_to_record"] > 0) == (
-        kind not in ("model-figures", "grade", "outside", "rollout-check")
+        kind not in ("model-figures", "grade", "outside", "review", "rollout-check")
     )
     assert not Path("s").exists() and not Path("runs").exists()
     assert "exists already" in cli("init", kind, code=2).err

@@ -53,7 +53,7 @@ def test_a_translated_board_keeps_its_cube_and_its_match(cli):
         cubelab.analyze(Path("gnubg-french.txt").read_text("utf-8"), "gnubg").action[0]
         == "cannot double"
     )
-    assert "7-point match" in cli("analyze", "gnubg-spanish-match.txt", code=2).err
+    assert "7-point match" in cli("analyze", "gnubg-spanish-match.txt", "--no-lookahead").out
 
 
 def test_a_match_id_that_stands_apart_is_joined_or_named():

@@ -124,7 +124,6 @@ def some():
         (lambda: cubelab.analyze([OPENING, np.nan]), r"ids\[1\]: nan is not text"),
         (lambda: cubelab.positions([]), "ids is empty"),
         (lambda: cubelab.positions([OPENING, XGID]), r"ids\[1\] is with the Jacoby rule"),
-        (lambda: cubelab.positions(XGID.replace(":0:10", ":5:10")), "money=True"),
         (lambda: cubelab.positions(OPENING, "fsat"), "evaluator: .*did you mean 'fast'"),
         (lambda: cubelab.positions(OPENING, rules={"jacoby": True}), "rules: "),
         (lambda: cubelab.analyze(OPENING, ["gnubg", "kieth"]), "did you mean 'keith'"),

@@ -92,7 +92,8 @@ def test_analyze_takes_probabilities_and_a_cube(cli):
 )
 def test_help_explains_every_field(name):
     kind = getattr(cubelab, name)
-    assert all(f"{field.name}: " in kind.__doc__ for field in dataclasses.fields(kind))
+    public = [field.name for field in dataclasses.fields(kind) if not field.name.startswith("_")]
+    assert all(f"{name}: " in kind.__doc__ for name in public)
 
 
 def test_a_notebook_is_shown_users_text_as_text():

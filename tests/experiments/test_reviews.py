@@ -192,3 +192,12 @@ def test_a_damaged_file_is_read_or_refused_with_a_message(path, data):
 @pytest.mark.parametrize("name", ["session.mat", "session.xg", "session.bgf", MATCH.stem + ".sgf"])
 def test_analyze_points_to_review(cli, name):
     assert "cubelab review" in cli("analyze", PLAYED / name, code=2).err
+
+
+def test_a_reviews_config_keeps_the_files_own_rules_when_it_runs_again(cli):
+    cli("play", "best", "janowski", "--games", 3, "--jacoby", "--out", "jacoby.mat")
+    cli("review", "jacoby.mat", "--out", "first")
+    cli("run", "first/config.toml", "--out", "second")
+    first, second = (cubelab.load_results(x).tables["decisions"] for x in ("first", "second"))
+    assert first.xgid.equals(second.xgid)
+    assert all(parse_position(each).rules.jacoby for each in second.xgid)

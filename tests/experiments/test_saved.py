@@ -64,7 +64,7 @@ def shown_texts(figure):
         texts += [panel.title, *panel.texts]
         if panel.get_legend():
             texts += panel.get_legend().get_texts()
-        for axis in (panel.xaxis, panel.yaxis):
+        for axis in (panel.xaxis, panel.yaxis) if panel.axison else ():
             low, high = sorted(axis.get_view_interval())
             ticks = [tick for tick in axis.get_major_ticks() if low <= tick.get_loc() <= high]
             ticks = ticks[: len(axis.get_majorticklocs())]

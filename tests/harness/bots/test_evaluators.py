@@ -16,6 +16,7 @@ from cubelab._harness.measures.strength import cubeless_match
 from cubelab._harness.nets import weights
 from cubelab._harness.nets.forward import evaluate
 from cubelab._harness.nets.inputs import inputs_of
+from cubelab._harness.work.pool import Pool
 from support import board
 
 STRONGS_GAMES = "fbbde9aaebe9ac9a4952c3f05f7ed57f", "95180a328befd7b5abdaeb6eb828a3b7"
@@ -91,7 +92,7 @@ def test_the_vector_code_matches_plain_matrix_arithmetic(games):
 
 
 def test_fast_plays_about_as_well_as_its_teacher():
-    match = cubeless_match(load_evaluator("fast"), load_evaluator("gnubg-nn"), 400)
+    match = cubeless_match(Pool(1), "fast", "gnubg-nn", 400)
     assert match.se[0] < 0.02
     assert -0.08 < match.mean[0] < 0.05
 

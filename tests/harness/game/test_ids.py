@@ -95,8 +95,7 @@ def test_ids_are_read_as_people_paste_them(text):
         (OPENING.replace("C", "D"), IllegalPositionError, "16 checkers"),
         (position_id(board({6: 2}, {19: 2})), IllegalPositionError, "both sides"),
         (position_id(board({6: 2}, {})), IllegalPositionError, "game is over"),
-        (OPENING.replace(":0:10", ":7:10"), InputError, "7-point match.*--money"),
-        ("4HPwATDgc/ABMA:QYkqASAAIAAA", InputError, "9-point match"),
+        (OPENING.replace(":0:10", ":27:10"), InputError, "25"),
     ],
 )
 def test_each_fault_has_its_own_message(text, kind, words):

@@ -181,8 +181,8 @@ def test_confidence_is_that_of_the_closer_decision():
 
 
 def test_a_target_is_met_and_equals_so_many_trials(cli):
-    aimed = json.loads(cli("rollout", RACE, "--target-se", 0.001, "--jobs", 1, "--json").out)
-    assert aimed["trials"] > 432 and max(aimed["no_double_se"], aimed["double_take_se"]) <= 0.001
+    aimed = json.loads(cli("rollout", RACE, "--target-se", 0.0005, "--jobs", 1, "--json").out)
+    assert aimed["trials"] > 432 and max(aimed["no_double_se"], aimed["double_take_se"]) <= 0.0005
     assert aimed == json.loads(
         cli("rollout", RACE, "--trials", aimed["trials"], "--jobs", 2, "--json").out
     )

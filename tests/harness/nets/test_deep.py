@@ -19,6 +19,7 @@ from cubelab._harness.nets.deep.tactics import SIDE_TACTICS, TACTICS, list_tacti
 from cubelab._harness.nets.deep.weights import matrices_of, quantize, shipped_player
 from cubelab._harness.nets.inputs import inputs_of
 from cubelab._harness.search.bearoffs import exact_cubeless, is_solved
+from cubelab._harness.work.pool import Pool
 from support import board, boards
 
 PLAYER = shipped_player("strong1")
@@ -101,7 +102,7 @@ def test_it_is_near_the_exact_bearoffs_and_is_no_weaker_than_fast(games):
     solved = games.boards[is_solved(games.boards)]
     errors = equity(outputs_of(PLAYER, solved)) - exact_cubeless(solved)
     assert len(solved) > 150 and np.abs(errors).mean() < 0.01
-    match = cubeless_match(load_evaluator("strong"), load_evaluator("fast"), 300)
+    match = cubeless_match(Pool(1), "strong", "fast", 600)
     assert match.interval().high > 0 and match.se[0] < 0.02
 
 

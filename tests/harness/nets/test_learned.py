@@ -20,7 +20,9 @@ def test_the_strategy_has_the_equities_that_the_net_was_trained_on(games, jacoby
 def test_the_search_of_every_state_at_once_is_that_of_the_strategy(games, jacoby):
     boards, five = games.boards[:400:20], games.probabilities[:400:20]
     searched = strategy("learned:plies=2").equities(positions_of(boards, five, Rules(jacoby)))
-    assert np.allclose(searched, searched_states(boards, 2)[[5 + 4 * jacoby, 6, 7]], atol=2e-3)
+    at_once = searched_states(boards, 2)[[5 + 4 * jacoby, 6, 7]]
+    # Only the strategy holds its leaves to what the rules allow.
+    assert np.allclose(searched, at_once, atol=4e-3)
 
 
 def test_it_beats_janowski_on_games_that_it_never_saw():

@@ -79,12 +79,14 @@ def test_a_race_rule_counts_and_decides_as_the_program_does(gnubg, games, rule):
 
 def test_its_rollout_agrees_with_ours_and_leaves_its_decisions_alone(gnubg):
     situation = parse_position("XGID=-BBBBBB------------bbbbbb-:0:0:1:00:0:0:0:0:10")
-    before = program.program_choices(situation.board[None], 0, False, False)
+    before = program.program_choices(situation.board[None], 0, 1, cubelab.Rules())
     *theirs, _, se = program.program_rollout(216, 1, situation)
     ours = cubelab.rollout(xgid(situation), 432, jobs=1)
     assert 0 < se < 0.02
     assert theirs == pytest.approx([ours.no_double[0], ours.double_take[0]], abs=3 * se + 0.01)
-    assert np.array_equal(before, program.program_choices(situation.board[None], 0, False, False))
+    assert np.array_equal(
+        before, program.program_choices(situation.board[None], 0, 1, cubelab.Rules())
+    )
 
 
 def test_the_check_of_rollouts_runs(gnubg, cli):
@@ -98,6 +100,6 @@ def test_the_check_of_rollouts_runs(gnubg, cli):
 
 def test_a_position_that_it_refuses_is_not_answered_with_the_one_before(gnubg):
     closed = {**dict.fromkeys(range(1, 7), 2), 25: 1}
-    program.program_choices(START[None], 0, False, False)
+    program.program_choices(START[None], 0, 1, cubelab.Rules())
     with pytest.raises(cubelab.CubelabError, match="did not take the position"):
-        program.program_choices(support.board(closed, closed)[None], 0, False, False)
+        program.program_choices(support.board(closed, closed)[None], 0, 1, cubelab.Rules())

@@ -150,7 +150,7 @@ def interrupted(monkeypatch, rollout, after):
 )
 def test_a_resumed_rollout_mixes_in_no_trials_from_before_an_edit(monkeypatch, edited, lazily):
     def rollout(strategy):
-        return cubelab.rollout(START, 216, strategy=strategy, luck=False, jobs=1, store="store")
+        return cubelab.rollout(START, 432, strategy=strategy, luck=False, jobs=1, store="store")
 
     write(edited, "X = 0.7")
     mine = write_rule("s.py", "X", lazily=lazily)
@@ -164,10 +164,10 @@ def test_a_short_rollout_leaves_the_saved_trials_of_a_long_one(monkeypatch, shor
     def rollout(trials):
         return cubelab.rollout(START, trials, luck=False, jobs=1, store="store")
 
-    whole = rollout(432)
-    interrupted(monkeypatch, lambda: rollout(432), after=2)
+    whole = rollout(648)
+    interrupted(monkeypatch, lambda: rollout(648), after=2)
     rollout(short)
     played, add = [], SavedBlocks.add
     monkeypatch.setattr(SavedBlocks, "add", lambda *args: (played.append(args[1]), add(*args)))
-    assert rollout(432).equals(whole)
-    assert [block.first for block in played] == [216, 324] and not journals(Path("store"))
+    assert rollout(648).equals(whole)
+    assert [block.first for block in played] == [432] and not journals(Path("store"))
