@@ -34,6 +34,10 @@ Marks = Sequence[tuple[float, str]]
 #: More curves than this would hide each other, so each gets a panel.
 _MOST_TOGETHER = 2
 _GREY = COLOURS[-1]
+_RESIDUALS = (
+    "These bars are narrower, since the points share their games: the fit takes up the noise "
+    "that they have in common."
+)
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,16 @@ class SavedCurve:
     @property
     def fitted(self) -> Bools:
         return np.isfinite(column(self.points, "fit"))
+
+    @property
+    def fit_error(self) -> float:
+        """How far a fit of the next degree moves the optimum, over the interval's half-width.
+        It is NaN if there is no such fit, or if the interval is open."""
+        chosen, reach = self.fits[0], (self.optimum.high - self.optimum.low) / 2
+        for fit in self.fits:
+            if fit["degree"] == chosen["degree"] + 1 and 0 < reach < math.inf:
+                return float(abs(fit["value"] - chosen["value"]) / reach)
+        return math.nan
 
 
 def saved_curves(saved: Saved, name: str) -> list[SavedCurve]:
@@ -130,22 +144,29 @@ def _papers_marks(curves: Sequence[SavedCurve]) -> Marks:
     return [(x, f"The paper's {x:g}") for x in values]
 
 
-def curve_figure(title: str, curves: Sequence[SavedCurve], marks: Marks = ()) -> Figure:
+def curve_figure(
+    title: str, curves: Sequence[SavedCurve], marks: Marks = (), remarks: Sequence[str] = ()
+) -> Figure:
+    """`remarks` has a further line for each curve's label, if it is given."""
     strategies, apart = [curve.strategy for curve in curves], len(curves) > _MOST_TOGETHER
     colours = colours_of(strategies)
     if apart:
         heights = (*[1.5] * len(curves), 1)
-        figure, (*tops, bottom) = new_figure(title, heights, 3 + 1.7 * len(curves))
+        figure, (*tops, bottom) = new_figure(title, heights, 3.3 + 1.8 * len(curves))
+        for top in tops[1:]:
+            top.sharey(tops[0])
         if len(set(strategies)) == 1:  # The panels and the markers tell them apart.
             colours = colours[:1] * len(curves)
     else:
-        figure, (*tops, bottom) = new_figure(title, (3.2, 1), 6.2)
+        figure, (*tops, bottom) = new_figure(title, (3.2, 1), 6.6)
     axis_label, unit = axis_of(curves[0].parameter)
     scale, legend = 100 if unit == "percent" else 1, {}
     for i, (curve, colour) in enumerate(zip(curves, colours, strict=True)):
         top = tops[i] if apart else tops[0]
         handle = _draw(curve, top, bottom, scale, colour, i)
         text = f"{short(curve.label, 30)}: best at {tables.interval(curve.optimum, unit)}"
+        if remarks and remarks[i]:
+            text += f".\n{remarks[i]}"
         if apart:
             top.set_title(text, size="medium")
         else:
@@ -161,6 +182,7 @@ def curve_figure(title: str, curves: Sequence[SavedCurve], marks: Marks = ()) ->
     else:
         tops[0].set_ylabel(score)
     bottom.set(xlabel=short(axis_label), ylabel="Score less fit")
+    bottom.set_title(_RESIDUALS, size="small")
     legend |= _key(curves)
     legend_below(figure, 2, list(legend.values()), list(legend))
     return figure
@@ -182,11 +204,26 @@ def _variants(fits: Rows) -> str:
     return f"{text}: {'; '.join(others)}." if others else f"{text}."
 
 
-def tell_curves(report: Report, name: str, title: str, marks: Marks = ()) -> list[SavedCurve]:
+def _fit_error(curves: Sequence[SavedCurve]) -> list[str]:
+    """A sentence on the error of the fit itself, which the intervals leave out."""
+    shares = [curve.fit_error for curve in curves if not math.isnan(curve.fit_error)]
+    if not shares:
+        return []
+    degree, bound = curves[0].fits[0]["degree"], "at most " if len(shares) > 1 else ""
+    return [
+        f"The fit is of degree {degree}, and an interval leaves out the error of that choice. One "
+        f"of degree {degree + 1} moves the best value by {bound}{max(shares):.0%} of the "
+        "interval's half-width."
+    ]
+
+
+def tell_curves(
+    report: Report, name: str, title: str, marks: Marks = (), remarks: Sequence[str] = ()
+) -> list[SavedCurve]:
     """A section with the curves' figure. How the fit moves each optimum goes in an appendix."""
     curves = saved_curves(report.saved, name)
     report.heading(title)
-    report.figure(name, curve_figure, title, curves, marks)
+    report.figure(name, curve_figure, title, curves, marks, remarks)
     worst = max(column(curve.points, "se")[curve.fitted].max() for curve in curves)
     unit = report.saved.unit
     sentences = [f"The largest standard error of a fitted point is {1000 * worst:.2f} {unit}."]
@@ -195,7 +232,12 @@ def tell_curves(report: Report, name: str, title: str, marks: Marks = ()) -> lis
             "The hollow points are left out of the fit, and to save time less of their luck is "
             "taken out."
         )
-    report.text(*sentences)
+    if len(curves) > 1:
+        sentences.append(
+            "Curves from the same games have much of their noise in common, so their residuals "
+            "rise and fall together."
+        )
+    report.text(*sentences, *_fit_error(curves))
     report.data(name)
     fits = [fit for curve in curves for fit in curve.fits]
     with report.appendix("Other fits", _variants(fits)):
