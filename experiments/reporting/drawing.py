@@ -180,13 +180,15 @@ def heat_map(
     columns: Sequence[str],
     scale: str,
     errors: Floats | None = None,
+    least: float | None = None,
 ) -> tuple[Figure, Any]:
     """Cells with their numbers in them. With `errors`, the colours go by the sign, and ignore
-    outliers, which would wash them out; a cell that is within its error of 0 is left white."""
+    outliers, which would wash them out; a cell that is within its error of 0 is left white.
+    Without them, all cells below `least` have one colour."""
     look = current_look()
     figure, (axis,) = new_figure(title, height=max(5, min(12, 2.6 + 0.5 * len(rows))))
     if errors is None:
-        image = axis.imshow(values, aspect="auto", cmap="cividis")
+        image = axis.imshow(values, aspect="auto", cmap="cividis", vmin=least)
     else:
         reach = max(4 * float(np.nanmedian(np.abs(values))), 1e-9)
         clear = np.where(np.abs(values) > errors, values, 0)
@@ -205,7 +207,9 @@ def heat_map(
         if np.isfinite(value):
             dark = np.mean(image.cmap(image.norm(image.get_array()[i, j]))[:3]) < 0.5
             axis.text(j, i, text, ha="center", va="center", size=size, color="w" if dark else "k")
-    extend = "neither" if errors is None else "both"
+    extend = "both"
+    if errors is None:
+        extend = "neither" if least is None else "min"
     figure.colorbar(image, label=scale, extend=extend, location=colour_scale_location())
     return figure, axis
 

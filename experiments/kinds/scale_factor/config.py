@@ -14,6 +14,11 @@ from ...config.schema import Opponent, Tuned, enough_for, try_out
 NEARLY_FREE = 0.0005
 
 
+def result_key(model: str) -> str:
+    """A model's part of the names of its results."""
+    return model.partition(":")[0].removeprefix("jump-").replace("-", "_")
+
+
 class ScaledModel(Table):
     strategy: Family
     alphas: Grid

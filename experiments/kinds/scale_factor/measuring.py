@@ -20,7 +20,7 @@ from ...config.schema import Pass
 from ...reporting.findings import Findings, interval_columns
 from ..shared.curves import PAPER_SCALE, Curve, save_curves, score_columns
 from ..shared.playing import play
-from .config import NEARLY_FREE, Apart, ScaledModel, ScaleFactor
+from .config import NEARLY_FREE, Apart, ScaledModel, ScaleFactor, result_key
 
 #: A model with its remote and its local volatility multiplied by two factors.
 Scaled = Callable[[Spec, float, float], Spec]
@@ -29,11 +29,6 @@ _PAPERS_FACTORS = {
     "jump-linear": PAPER_SCALE,
     "jump-linear-2012": PAPER_SCALE,
 }
-
-
-def _key(model: Spec) -> str:
-    """A model's part of the names of its results."""
-    return model.name.removeprefix("jump-").replace("-", "_")
 
 
 def _scaled(
@@ -90,7 +85,7 @@ def _ratios(config: ScaleFactor, lab: Lab, findings: Findings) -> None:
     for model in config.models:
         curve = _curve(config, lab, findings, model.strategy, "alpha", _constant(model))
         curve.warn(findings, "alphas")
-        key = _key(model.strategy)
+        key = result_key(model.strategy.name)
         findings.result(f"alpha_{key}", curve.peak.optimum, "percent")
         if curves:
             label = f"Best constant α, {curve.label} over {curves[0].label}"
@@ -108,7 +103,7 @@ def _best_factors(config: ScaleFactor, lab: Lab, findings: Findings, scaled: Sca
         specs = {factor: scaled(model, factor, factor) for factor in config.factors}
         curve = _curve(config, lab, findings, model, "factor", specs)
         curve.warn(findings, "factors")
-        name, paper = f"best_scale_{_key(model)}", _PAPERS_FACTORS.get(model.name)
+        name, paper = f"best_scale_{result_key(model.name)}", _PAPERS_FACTORS.get(model.name)
         findings.result(name, curve.peak.optimum, "ratio", f"Best factor, {model}", paper)
         curves.append(curve)
     save_curves(findings, "factor", curves, config.opponent)
@@ -140,7 +135,7 @@ def _costs(
         at_one, at_papers, at_best = range(3 * i, 3 * i + 3)
         over_one = test.best.difference(at_papers, at_one).interval()
         label = f"1.24 in place of 1.00, {model}"
-        findings.result(f"gain_of_1_24_{_key(model)}", over_one, "mppg", label)
+        findings.result(f"gain_of_1_24_{result_key(model.name)}", over_one, "mppg", label)
         rows.append(
             {"model": str(model), **interval_columns(test.best.interval(at_best), "at_best")}
             | interval_columns(over_one, "over_one")

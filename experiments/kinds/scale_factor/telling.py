@@ -6,17 +6,21 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from cubelab._strategies.arrays import Floats
+
 from ...reporting import tables
 from ...reporting.drawing import COLOURS, heat_map
 from ...reporting.fitting import legend_below
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, interval_in, short_spec
-from ..shared.curve_reports import SavedCurve, tell_curves
+from ..shared.curve_reports import SavedCurve, saved_curves, tell_curves
 from ..shared.curves import PAPER_SCALE
-from .config import NEARLY_FREE
+from .config import NEARLY_FREE, result_key
 
 _MARKS = [(1.0, "1.00: as measured"), (PAPER_SCALE, "1.24: the paper's factor")]
 _NEARLY_FREE = f"{1000 * NEARLY_FREE:g} mppg"
+#: The map's colours span only so many mppg below its best cell, so that the ridge stands out.
+_COLOURED = 4
 
 
 def _flat_range(row: Mapping[str, Any], curve: SavedCurve) -> str:
@@ -58,6 +62,18 @@ def _tell_costs(saved: Saved, curves: list[SavedCurve], report: Report) -> None:
     report.data("test")
 
 
+def _ridge(scores: Floats) -> tuple[list[int], list[float]]:
+    """The columns whose best cell is inside the map, and the row of the top in each. That is the
+    top of a parabola through the best cell and its two neighbours."""
+    columns, tops = [], []
+    for number, cells in enumerate(scores.T):
+        if 0 < (best := int(np.argmax(cells))) < len(cells) - 1:
+            before, top, after = cells[best - 1 : best + 2]
+            columns.append(number)
+            tops.append(best + (before - after) / (2 * (before - 2 * top + after)))
+    return columns, tops
+
+
 def _map(saved: Saved) -> Figure:
     """The scores by the two factors, with the highest local factor at the top."""
     apart = saved.config["apart"]
@@ -69,7 +85,10 @@ def _map(saved: Saved) -> Figure:
         [f"{factor:g}" for factor in reversed(down)],
         [f"{factor:g}" for factor in across],
         f"Score against {short_spec(saved.config['opponent'])} (mppg)",
+        least=scores.max() - _COLOURED,
     )
+    ridge = "The ridge: the best local factor for each remote one"
+    axis.plot(*_ridge(scores[::-1]), "--", color=COLOURS[1], label=ridge)
     axis.set(xlabel="Factor on the remote volatility", ylabel="Factor on the local volatility")
     # The best pair and its intervals, counted in cells.
     y, bottom, top = np.interp(saved.result("best_local_factor"), down, range(len(down))[::-1])
@@ -98,8 +117,8 @@ def _tell_apart(saved: Saved, report: Report) -> None:
     best = {name: saved.result(f"best_{name}") for name in ("local_factor", "remote_factor")}
     if not all(x.low <= top[name] <= x.high for name, x in best.items()):
         sentences.append(
-            "That is outside the pair's intervals. Each cell has noise of its own, and the fit "
-            "averages that out, so it is the better guide."
+            "That is outside the pair's intervals. Each cell has noise of its own, and the "
+            "intervals leave out how far the map is from a quadratic."
         )
     report.heading("The two factors apart")
     report.text(*sentences)
@@ -107,8 +126,16 @@ def _tell_apart(saved: Saved, report: Report) -> None:
     report.data("apart")
 
 
+def _ratios(saved: Saved) -> list[str]:
+    """For each model but the first, its best constant α over the first one's."""
+    first, *others = saved_curves(saved, "constant")
+    ratios = (saved.result(f"scale_{result_key(curve.label)}") for curve in others)
+    return ["", *(f"Ratio to {first.label}: {tables.interval(x, 'ratio')}" for x in ratios)]
+
+
 def tell(saved: Saved, report: Report) -> None:
-    tell_curves(report, "constant", "The ratio of the best constant volatilities")
+    title = "The best constant volatilities, and their ratio"
+    tell_curves(report, "constant", title, remarks=_ratios(saved))
     curves = tell_curves(report, "factor", "The best factor on measured volatilities", _MARKS)
     report.text(
         f"The factor multiplies both the remote volatility, {saved.summary['remote']:.2%}, and the "
