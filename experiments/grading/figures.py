@@ -1,10 +1,12 @@
 """The figures of grades."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from cubelab._harness.stats.samples import Z95
 from cubelab._strategies.arrays import Floats
@@ -28,6 +30,15 @@ def _edges(cells: Rows, name: str) -> Floats:
     return 100 * np.union1d(column(cells, f"{name}_from"), column(cells, f"{name}_to"))
 
 
+def _set_top_row_apart(axis: Any, edges: Floats) -> None:
+    """The last row of cells holds everything above its lower edge, so it is not to scale."""
+    last = edges[-2]
+    axis.axhline(last, color="k", linewidth=0.8, linestyle="--")
+    ticks = edges[:-2:4]
+    labels = [*(f"{tick:g}" for tick in ticks), f"all over\n{last:g}"]
+    axis.set_yticks([*ticks, (last + edges[-1]) / 2], labels)
+
+
 def error_map(cells: Rows, unit: str) -> Figure:
     """A panel for each strategy in a table of `error_cells`, on one scale."""
     wins, volatilities = _edges(cells, "p"), _edges(cells, "volatility")
@@ -43,7 +54,8 @@ def error_map(cells: Rows, unit: str) -> Figure:
     scale = {"cmap": "Blues", "vmin": 0, "vmax": max(np.max(list(shown.values())), 1e-6)}
     for axis, (label, lost) in zip(axes, shown.items(), strict=False):
         mesh = axis.pcolormesh(wins, volatilities, lost, **scale)
-        axis.set_title(f"{short(label, 26)}: {lost.sum():.1f} in all", size="medium")
+        axis.set_title(f"{short(label, 26)}: {lost.sum():.1f} {unit} in all", size="medium")
+        _set_top_row_apart(axis, volatilities)
         axis.grid(False)
     for axis in axes[len(shown) :]:
         axis.remove()
@@ -51,7 +63,7 @@ def error_map(cells: Rows, unit: str) -> Figure:
         axis.set_xlabel("Win probability P (%)")
     for axis in axes[: len(shown) : columns]:
         axis.set_ylabel("Local volatility (%)")
-    label = f"Equity lost in the cell ({unit}). The outer cells also hold what lies beyond them."
+    label = f"Equity lost in the cell ({unit}). The first column also holds any lower P."
     figure.colorbar(mesh, ax=axes[: len(shown)], label=label, location=colour_scale_location())
     return figure
 
@@ -61,10 +73,10 @@ def _row_height() -> float:
     return 0.38 if current_look().is_narrow else 0.27
 
 
-def scoreboard(title: str, rows: Rows) -> Figure:
+def scoreboard(title: str, rows: Rows, notes: Sequence[str] = ()) -> Figure:
     """Best first. A grade that is far beyond the rest is written at the edge."""
     count = len(rows)
-    figure, (axis,) = new_figure(title, height=1.8 + _row_height() * count)
+    figure, (axis,) = new_figure(title, height=1.8 + 0.3 * len(notes) + _row_height() * count)
     lost, reach = 1000 * column(rows, "error"), 1000 * Z95 * column(rows, "se")
     true_lost, true_reach = 1000 * column(rows, "true_error"), 1000 * Z95 * column(rows, "true_se")
     near = lost <= 3 * np.median(lost)
@@ -75,7 +87,7 @@ def scoreboard(title: str, rows: Rows) -> Figure:
         "fmt": "D",
         "markersize": 4,
         "color": COLOURS[-1],
-        "label": "With the true probabilities",
+        "label": "With our best estimates of the true ones",
     }
     axis.errorbar(true_lost, np.arange(count) + 0.15, xerr=true_reach, mfc="w", **look)
     for row in np.flatnonzero(lost > edge):
@@ -83,7 +95,9 @@ def scoreboard(title: str, rows: Rows) -> Figure:
     axis.set_yticks(range(count), row_labels(row["strategy"] for row in rows))
     axis.set(xlim=(0, edge), ylim=(count - 0.5, -0.7))
     axis.set_xlabel(f"Equity lost against perfect cube play (mppg). {ERROR_BARS}.")
-    legend_below(figure, 2)
+    handles, labels = axis.get_legend_handles_labels()
+    unmarked = [Line2D([], [], linestyle="") for _ in notes]
+    legend_below(figure, 1 if notes else 2, [*handles, *unmarked], [*labels, *notes])
     return figure
 
 
@@ -102,13 +116,13 @@ def _draw_duels(axis: Any, rows: Rows, sign: int) -> None:
     axis.set_ylim(len(rows) - 0.5, -0.5)
 
 
-def against_duels(rows: Rows, baseline: str) -> Figure:
-    """A row for each strategy. Those that are clearly weaker than the baseline have a panel."""
+def against_duels(rows: Rows, opponent: str) -> Figure:
+    """A row for each strategy. Those that are clearly weaker than the opponent have a panel."""
     ranked = sorted(rows, key=lambda row: -row["duel"])
     weak = [row for row in ranked if row["duel"] + Z95 * row["duel_se"] <= 0]
     strong = [row for row in ranked if row not in weak]
     sizes = [len(group) + 1 for group in (strong, weak) if group]
-    title = f"Grades against duels, each measured from {short(baseline)}"
+    title = f"Duels against {short(opponent)}, and what the grades foretell"
     figure = blank_figure(title, 2.4 + _row_height() * len(rows))
     panels = figure.subplots(len(sizes), height_ratios=sizes, squeeze=False)[:, 0]
     if strong:

@@ -1,4 +1,4 @@
-"""A formula of no particular shape, fitted to search. It stands for the best that any could do.
+"""A formula of no particular shape, fitted to search. It shows what flexibility alone can gain.
 
 It is Janowski's model plus a correction: piecewise linear in the cubeless equity, times a quadratic
 in W, L and, if that is allowed, the local volatility.

@@ -43,13 +43,14 @@ SMALL = {
     "review": ("review", {"files": ["own/match.txt"]}),
     "rollout-check": (
         "rollout-check",
-        {"program": FEW, "table": FEW, "flattery": FEW, "other_bot": "strong", "ours": "learned"},
+        {"program": FEW, "table": FEW, "flattery": FEW, "other_bot": "strong", "ours": "learned"}
+        | {"opponent": "janowski"},
     ),
     "scale-factor": ("scale-factor", {"remote": 0.1}),
     "scoreboard": (
         "scoreboard",
         {"formulas": ["janowski:x=0.6"], "with_volatility": ["janowski-local"], "others": ["keith"]}
-        | {"crude": ["no-cube"], "program_plies": [], "fit_games": 20},
+        | {"crude": ["no-cube"], "program_plies": [], "fit_games": 20, "duel_opponent": "learned"},
     ),
     "sweep": ("sweep", {"strategy": MINE, "parameter": "x", "values": ALPHAS}),
     "tournament": ("tournament", {"strategies": [MINE, "gnubg", "keith"]}),

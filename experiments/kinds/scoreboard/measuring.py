@@ -19,11 +19,11 @@ from cubelab._strategies.searching.program import GnubgProgram
 from cubelab._strategies.searching.staged import MAX_PLIES
 from cubelab._strategies.specs.spec import Spec
 
-from ...config.fields import Games, Players, Seed, whole
+from ...config.fields import Games, Player, Players, Seed, whole
 from ...config.schema import Config, Opponent, Pass, RuleTable
 from ...grading.cells import error_cells
 from ...grading.graders import Graded, OnGames
-from ...reporting.findings import Findings
+from ...reporting.findings import Findings, interval_columns
 from ...reporting.saved import score_in
 from ..grade import MEASURE
 from ..shared.playing import play
@@ -36,6 +36,9 @@ class Scoreboard(Config):
     figures, untimed = 3, "the grading"
 
     baseline: Opponent
+    #: Whom each entrant meets in a duel, if not the baseline. Grades foretell a duel the better,
+    #: the nearer to perfect this one is.
+    duel_opponent: Player | None = None
     formulas: Group  # In P, W and L alone.
     with_volatility: Group
     others: Group
@@ -66,16 +69,22 @@ class Scoreboard(Config):
         return self.formulas | self.with_volatility | self.others | self.crude
 
     @property
+    def opponent(self) -> Spec:
+        return self.duel_opponent or self.baseline
+
+    @property
     def fit_plan(self) -> Plan:
         return Plan(min(self.fit_games, self.games), self.fit_seed, self.evaluator, luck=False)
 
     def method(self, games: int) -> str:
         return (
             f"{OnGames(Pool(1), None, Rules()).description} {MEASURE} A cost is the CPU time for "
-            "all those games, over the turns at which the strategy could act. The free-form fits "
-            f"were fitted to {TEACHER} on "
-            f"{self.fit_plan.games:,} games of seed {self.fit_seed}. For the duels, "
-            f"{super().method(games)}"
+            "all those games, over the turns at which the strategy could act. A free-form fit is "
+            "Janowski's model plus a correction with no theory behind it: a broken line in the "
+            "cubeless equity, times a quadratic in W, L and, if it has one, the volatility. Each "
+            f"was fitted to {TEACHER} on {self.fit_plan.games:,} games of seed {self.fit_seed}. It "
+            "shows what one flexible formula gets from those inputs, and is no bound. For the "
+            f"duels, {super().method(games)}"
         )
 
 
@@ -84,13 +93,13 @@ def _duellists(config: Scoreboard, entrants: dict[str, Spec]) -> dict[str, Spec]
     return {
         label: spec
         for label, spec in entrants.items()
-        if spec != config.baseline and not isinstance(spec.build(), GnubgProgram)
+        if spec != config.opponent and not isinstance(spec.build(), GnubgProgram)
     }
 
 
 def _duels(config: Scoreboard, entrants: dict[str, Spec]) -> Scoring:
     return Scoring(
-        [(spec, config.baseline) for spec in _duellists(config, entrants).values()], config.luck
+        [(spec, config.opponent) for spec in _duellists(config, entrants).values()], config.luck
     )
 
 
@@ -159,6 +168,19 @@ def _row(label: str, spec: Spec, standing: Standing) -> dict[str, Any]:
     }
 
 
+def _margins(
+    entrants: dict[str, Spec], standings: dict[str, Standing], grader: OnGames
+) -> list[dict[str, Any]]:
+    """In a duel, `learned` makes GNU Backgammon's clear decisions. This is what that gains it."""
+    rows = []
+    for label, standing in standings.items():
+        if isinstance(program := entrants[label].build(), GnubgProgram):
+            helped = grader.grade(complete_spec(f"gnubg-program:plies={program.plies:g}")).grade
+            gain = standing.bots.less(helped).interval()
+            rows.append({"strategy": label, **interval_columns(gain)})
+    return rows
+
+
 def measure(config: Scoreboard, lab: Lab, findings: Findings) -> None:
     fits = fitted(
         list(lab.map(config.fit_plan, normal_equations, "fitting")), config.fit_plan.games
@@ -178,6 +200,7 @@ def measure(config: Scoreboard, lab: Lab, findings: Findings) -> None:
     _note_answers(config, base, standings, findings)
     rows = [_row(label, entrants[label], standing) for label, standing in standings.items()]
     findings.table("scoreboard", rows)
+    findings.table("margins", _margins(entrants, standings, graders[0]))
     for row in rows:
         findings.result(row["strategy"], score_in(row, "error"), "mppg")
         true = score_in(row, "true_error", "true_se")
@@ -189,9 +212,9 @@ def measure(config: Scoreboard, lab: Lab, findings: Findings) -> None:
 
     scores = play(lab, config.plan, _duels(config, entrants), "duels", findings)
     findings.about["games"] = scores.best.games
-    duels = []
+    duels, opponent = [], graders[0].grade(config.opponent).grade
     for i, label in enumerate(_duellists(config, entrants)):
-        foretold = base.bots.less(every[label].bots)
+        foretold = opponent.less(every[label].bots)
         duels.append(
             {"strategy": label, "grades": foretold.mean[0], "grades_se": foretold.se[0]}
             | {"duel": scores.best.mean[i], "duel_se": scores.best.se[i]}

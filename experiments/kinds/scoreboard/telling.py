@@ -8,8 +8,17 @@ from cubelab._harness.stats.samples import Interval
 
 from ...grading import figures
 from ...reporting.report import Report
-from ...reporting.saved import Saved, score_in
+from ...reporting.saved import Saved, interval_in, score_in, short_spec
 from ...reporting.tables import Rows, interval, listing
+
+#: A grade foretells a duel if the two are within this share of it, or so many points a game.
+_NEAR_SHARE, _NEAR_POINTS = 0.1, 0.0015
+#: What the figure says of an entrant whose name starts so.
+_NOTES = {
+    "gnubg": "gnubg is GNU Backgammon's 0-ply formula, on the bot's probabilities.",
+    "GNU Backgammon": "GNU Backgammon is the program itself, on its own nets' probabilities.",
+    "free-form": "A free-form fit is a flexible formula that was fitted to search.",
+}
 
 
 def _lost(row: Mapping[str, Any], prefix: str = "") -> str:
@@ -30,8 +39,8 @@ def _finding(saved: Saved) -> str:
     )
     if not math.isnan(base["true_error"]):
         finding += (
-            f" Shown the true probabilities, {base['strategy']} gives up {_lost(base, 'true_')}: "
-            "that much is its cube model's own error."
+            f" Shown our best estimates of the true probabilities, {base['strategy']} gives up "
+            f"{_lost(base, 'true_')}: that much is its cube model's own error."
         )
     return finding
 
@@ -45,7 +54,7 @@ def _ranking(rows: Rows) -> Rows:
         {
             "Strategy": row["strategy"],
             "Equity lost (95% interval)": _lost(row),
-            "On true probabilities": _lost(row, "true_"),
+            "On our estimates of the true probabilities": _lost(row, "true_"),
             "PR": f"{row['rating']:.2f}",
             "Cost of a decision": _cost(row["seconds"]),
         }
@@ -53,7 +62,7 @@ def _ranking(rows: Rows) -> Rows:
     ]
 
 
-def _tell_duels(rows: Rows, baseline: str, report: Report) -> None:
+def _tell_duels(rows: Rows, opponent: str, report: Report) -> None:
     foretold = {row["strategy"]: score_in(row, "grades", "grades_se") for row in rows}
     played = {row["strategy"]: score_in(row, "duel", "duel_se") for row in rows}
     gaps = {
@@ -62,20 +71,21 @@ def _tell_duels(rows: Rows, baseline: str, report: Report) -> None:
         )
         for label, gain in foretold.items()
     }
-    off = [label for label, gap in gaps.items() if not gap.low <= 0 <= gap.high]
+    beyond_noise = {label: max(gap.low, -gap.high, 0) for label, gap in gaps.items()}
+    off = [
+        label
+        for label, excess in beyond_noise.items()
+        if excess > max(_NEAR_SHARE * abs(played[label].value), _NEAR_POINTS)
+    ]
     report.heading("Do grades foretell duels?")
-    strong = [label for label in gaps if played[label].high > 0]
-    widest = max((abs(gaps[label].value) for label in strong), default=0)
     report.text(
-        f"A strategy's score against {baseline} should be the difference of their grades. "
-        f"For the {len(strong)} that are not clearly weaker than it, the two differ by at most "
-        f"{1000 * widest:.1f} mppg, and by more than noise for "
-        f"{listing([x for x in off if x in strong]) or 'none'}. They also differ by more than "
-        f"noise for {len(set(off) - set(strong))} of the {len(gaps) - len(strong)} weaker ones. "
-        "The grades' truth is that of strong's checker play, so the two can differ where another "
-        "bot plays the duels."
+        f"A strategy's score against {opponent} should be the difference of their grades. For "
+        f"{list(beyond_noise.values()).count(0)} of the {len(gaps)}, the two agree within their "
+        f"95% interval. Beyond that noise, they differ by more than both {_NEAR_SHARE:.0%} and "
+        f"{1000 * _NEAR_POINTS:g} mppg for {listing(off) or 'none'}. The grades' truth is that of "
+        "strong's checker play, so the two can differ where another bot plays the duels."
     )
-    report.figure("duels", figures.against_duels, rows, baseline)
+    report.figure("duels", figures.against_duels, rows, opponent)
     columns = {"Difference of grades": foretold, "Duel": played, "The first less the second": gaps}
     report.table(
         [
@@ -86,11 +96,26 @@ def _tell_duels(rows: Rows, baseline: str, report: Report) -> None:
     report.data("duels")
 
 
+def _tell_margins(rows: Rows, report: Report) -> None:
+    if rows:
+        gains = [f"{interval(interval_in(row), 'mppg')} for {row['strategy']}" for row in rows]
+        report.text(
+            "Here GNU Backgammon makes every decision itself. In a duel, learned makes its clear "
+            f"ones, to save time. By the grades, that help is worth {' and '.join(gains)}."
+        )
+        report.data("margins")
+
+
 def tell(saved: Saved, report: Report) -> None:
     rows = saved.rows("scoreboard")
     report.finding, report.main_table = _finding(saved), _ranking(rows)
-    report.figure("scoreboard", figures.scoreboard, saved.config["title"] or "Scoreboard", rows)
+    labels = [row["strategy"] for row in rows]
+    notes = [note for name, note in _NOTES.items() if any(x.startswith(name) for x in labels)]
+    title = saved.config["title"] or "Scoreboard"
+    report.figure("scoreboard", figures.scoreboard, title, rows, notes)
     report.data("scoreboard")
+    _tell_margins(saved.rows("margins"), report)
     report.heading("Where the errors lie")
     report.figure("errors", figures.error_map, saved.rows("errors"), "mppg")
-    _tell_duels(saved.rows("duels"), saved.rows("baseline")[0]["strategy"], report)
+    opponent = saved.config.get("duel_opponent") or saved.config["baseline"]
+    _tell_duels(saved.rows("duels"), short_spec(opponent), report)
