@@ -80,7 +80,7 @@ class Janowski(Interpolating):
 class JanowskiLocal(Interpolating):
     """Janowski's model, with an index that falls in a line as the local volatility rises."""
 
-    source = "cubelab, as tuned by the config `tune-janowski-local`"
+    source = "cubelab"
 
     x: float = parameter("cube life index at a volatility of 9%", 0.706, most=1)
     slope: float = parameter("how far x falls for each unit of volatility", 1.49, most=20)

@@ -223,7 +223,7 @@ class JumpExact(JumpNonlinear):
 @built_in("jump-local")
 @dataclass(frozen=True)
 class JumpLocal(JumpNonlinear):
-    """The nonlinear model with a local volatility, as tuned by the config `tune-local`."""
+    """The nonlinear model with a local volatility, and fixed settings that play near its best."""
 
     source = "cubelab, after Higgins and a suggestion of Øystein Johansen"
 
