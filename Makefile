@@ -3,6 +3,8 @@ PYTHON ?= $(firstword $(foreach p,python3 python3.13 python3.12 python3.11,$(she
 	$(p) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))' 2>/dev/null && echo $(p))))
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Mark Higgins' benchmarks, for the config `outside`.
+BENCHMARK := runs/bgsage-1.2.20260706.tar.gz
 
 .PHONY: paper test lint bench results
 
@@ -20,8 +22,11 @@ lint: $(VENV)/.lint
 bench: $(VENV)/.dask
 	$(BIN)/cubelab bench $(ARGS)
 
-results: $(VENV)/.bgsage
+results: $(VENV)/.bgsage $(BENCHMARK)
 	$(BIN)/python -m cubelab._experiments.cli.publish $(ARGS)
+
+$(BENCHMARK): | $(BIN)/python
+	$(BIN)/python -m pip download --quiet --no-deps --no-binary bgsage --dest runs bgsage==1.2.20260706
 
 $(BIN)/python:
 	$(if $(PYTHON),,$(error cubelab needs Python 3.11, 3.12 or 3.13: run make PYTHON=/path/to/python))

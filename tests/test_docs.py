@@ -10,8 +10,8 @@ import pytest
 from nbclient import NotebookClient
 
 from cubelab._experiments.cli.publish import PUBLISHED
-from cubelab._experiments.running.loading import load_config
-from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
+from cubelab._experiments.running.loading import load_config, resolved
+from cubelab._harness.nets.weights import shipped_hash
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -100,10 +100,9 @@ def test_the_readmes_table_is_the_papers_table_of_claims():
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_the_published_results_come_from_the_shipped_configs_and_weights(name, monkeypatch):
     monkeypatch.setattr("cubelab._harness.users.specs.find_program", lambda: "not needed here")
-    assert load_config(RESULTS / name / "config.toml") == load_config(
-        name, {"games": PUBLISHED[name][1]}
-    )
+    monkeypatch.chdir(ROOT)
+    published = load_config(RESULTS / name / "config.toml")
+    assert resolved(published, ROOT) == resolved(load_config(name, PUBLISHED[name][1]), ROOT)
     summary = json.loads((RESULTS / name / "summary.json").read_text())
-    # A result may also name nets that have since been retired, as results/README.md says.
-    for net in {"fast", *summary["nets"]} & set(SHIPPED_NETS):
+    for net in {"fast", *summary["nets"]}:
         assert summary["nets"][net] == shipped_hash(net)

@@ -4,6 +4,7 @@ import logging
 import sys
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.core.spelling import choose
@@ -15,35 +16,45 @@ from ..running.runs import run_config
 from .main import run_guarded
 
 FOLDER = Path("results")
-#: Each config, what it answers, and its games where the config's own are too few.
-PUBLISHED = {
-    "paper": ("What reproduces, and what does not", 400_000),
-    "scale-factor": ("The 1.24 scaling factor, in both of its senses", None),
-    "tune-local": ("The tuning behind jump-local", None),
-    "tune-janowski-local": ("The tuning behind janowski-local", None),
-    "local-volatility": ("Whether a local volatility pays", None),
-    "tournament": ("Every formula against every other", None),
-    "race-rules": ("What the counts that players use in races cost", None),
-    "learned": ("How strong the learned model and search are", None),
-    "learned-jacoby": ("The same, with the Jacoby rule and beavers", None),
-    "learned-bgsage": ("The same, on bgsage's games", None),
-    "screen": ("What it costs to search only the close decisions", None),
-    "against-gnubg": ("Our strongest strategy against GNU Backgammon", None),
-    "scoreboard": ("How far each strategy is from perfect play", None),
-    "rollout-check": ("Our rollouts against other opinions", None),
-    "match-equities": ("Our own table of match equities", None),
-    "match-scoreboard": ("Who wins a 7-point match", None),
-    "match-against-gnubg": ("Our strongest strategy against GNU Backgammon, in matches", None),
-    "coverage": ("How often a duel's interval holds the truth", None),
-    "bots": ("Whether the best volatility depends on the bot", None),
+#: With so many games, a cubic's own error is as large as the noise, and a quartic's is not.
+_LONG_PAPER = {"games": 400_000} | {
+    f"{sweep}.degree": 4 for sweep in ("nonlinear", "linear", "linear_2012", "exact", "janowski")
+}
+#: The Makefile downloads the first.
+_BENCHMARKS = {
+    "file": "runs/bgsage-1.2.20260706.tar.gz",
+    "at_scores": "tests/data/gnubg-4ply-at-scores.csv",
+}
+#: Each config, what it answers, and the fields in which the published run departs from it.
+PUBLISHED: dict[str, tuple[str, dict[str, Any]]] = {
+    "paper": ("What reproduces, and what does not", _LONG_PAPER),
+    "scale-factor": ("The 1.24 scaling factor, in both of its senses", {"degree": 4}),
+    "tune-local": ("The best settings of the jump model with a local volatility", {}),
+    "tune-janowski-local": ("The same for Janowski's model", {}),
+    "local-volatility": ("Whether a local volatility pays", {}),
+    "tournament": ("Every formula against every other", {}),
+    "race-rules": ("What the counts that players use in races cost", {}),
+    "learned": ("How strong the learned model and search are", {}),
+    "learned-jacoby": ("The same, with the Jacoby rule and beavers", {}),
+    "learned-bgsage": ("The same, on bgsage's games", {}),
+    "screen": ("What it costs to search only the close decisions", {}),
+    "against-gnubg": ("Our strongest strategy against GNU Backgammon", {}),
+    "scoreboard": ("How far each strategy is from perfect play", {}),
+    "rollout-check": ("Our rollouts against other opinions", {}),
+    "outside": ("Bots, strategies and rollouts on other people's benchmarks", _BENCHMARKS),
+    "match-equities": ("Our own table of match equities", {}),
+    "match-scoreboard": ("Who wins a 7-point match", {}),
+    "match-against-gnubg": ("Our strongest strategy against GNU Backgammon, in matches", {}),
+    "coverage": ("How often a duel's interval holds the truth", {}),
+    "bots": ("Whether the best volatility depends on the bot", {}),
 }
 
 
 def publish(names: Collection[str]) -> None:
     """Run the configs that are named, or all if none is, and write the index of all."""
     configs = {
-        name: load_config(SHIPPED / f"{name}.toml", {"games": games})
-        for name, (_, games) in PUBLISHED.items()
+        name: load_config(SHIPPED / f"{name}.toml", changes)
+        for name, (_, changes) in PUBLISHED.items()
     }
     chosen = [configs[choose(name, configs, "result")] for name in names or configs]
     lab = Lab()
