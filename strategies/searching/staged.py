@@ -21,6 +21,8 @@ from ..core.strategy import Model, Screened
 from ..errors import InputError
 
 MAX_PLIES = 4
+#: A first estimate is further out at a score, so the margins there are this much wider.
+WIDER_AT_SCORE = 1.5
 
 
 def whole_plies(plies: float) -> int:
@@ -35,6 +37,8 @@ def is_close(choices: Choices, positions: Positions, margin: float, decision: in
     doubling, taking = gains(choices.held(cube), choices.double_take)
     if positions.score and (decision == BEAVERS or not stakes.may_double(cube)):
         return np.zeros(len(positions), bool)
+    if positions.score:
+        margin *= WIDER_AT_SCORE
     # At twice the stake an error is twice as large, and after a beaver four times.
     if decision == TAKES:
         return np.asarray(np.abs(taking) < 2 * margin)
