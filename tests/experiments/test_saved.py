@@ -44,7 +44,7 @@ SMALL = {
     "rollout-check": (
         "rollout-check",
         {"program": FEW, "table": FEW, "flattery": FEW, "other_bot": "strong", "ours": "learned"}
-        | {"opponent": "janowski"},
+        | {"opponent": "janowski", "unfamiliar": FEW},
     ),
     "scale-factor": ("scale-factor", {"remote": 0.1}),
     "scoreboard": (

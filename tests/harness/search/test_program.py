@@ -90,11 +90,13 @@ def test_its_rollout_agrees_with_ours_and_leaves_its_decisions_alone(gnubg):
 
 
 def test_the_check_of_rollouts_runs(gnubg, cli):
-    sizes = (f"--set={name}={{positions=2,trials=36}}" for name in ("program", "table", "flattery"))
+    checks = "program", "table", "flattery", "unfamiliar"
+    sizes = (f"--set={name}={{positions=2,trials=36}}" for name in checks)
     others = "--set=other_bot=gnubg-nn", "--set=ours=learned", "--set=opponent=janowski"
     cli("run", "rollout-check", *sizes, *others, "--jobs", 1, "--out", "out")
     found = cubelab.load_results("out")
-    assert [len(found.tables[name]) for name in ("program", "table", "flattery")] == [2, 2, 2]
+    assert [len(found.tables[name]) for name in checks] == [2, 2, 2, 2]
+    assert found.tables["unfamiliar"].share[0] < 0.02
     assert found.summary["results"]["lead"]["low"] > 0
 
 
