@@ -93,7 +93,8 @@ def _boards(rows: Rows) -> Figure:
     columns = 1 if current_look().is_narrow else min(len(rows), 2)
     lines = math.ceil(len(rows) / columns)
     figure = blank_figure(
-        "The worst decisions. Black is on roll.", 0.6 + (3.6 if columns > 1 else 4.6) * lines
+        "The worst decisions. The dark checkers are on roll.",
+        0.6 + (3.6 if columns > 1 else 4.6) * lines,
     )
     axes = figure.subplots(lines, columns, squeeze=False).ravel()
     for number, (axis, row) in enumerate(zip(axes, rows, strict=False), 1):
