@@ -7,7 +7,6 @@ one needs only the weights that the last one left, so a long training can move b
 import hashlib
 import io
 import logging
-import math
 import zipfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -84,7 +83,7 @@ class Schedule:
     def rate(self, rounds_done: float) -> float:
         warming = rounds_done / (0.5 if self.course == 1 else 8)
         cooling = (1 - rounds_done / self.rounds) / 0.6
-        return _RATE / math.sqrt(self.course) * min(0.02 + warming, cooling, 1)
+        return _RATE / self.course * min(0.02 + warming, cooling, 1)
 
 
 def _draw(pool: Sequence[Examples], rows: int, rng: np.random.Generator) -> Examples:

@@ -13,7 +13,7 @@ import torch
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ...game.board import START, boards_of
+from ...game.board import CHECKERS, START, boards_of
 from ...machine.compiled import kernel
 from ...nets.deep.forward import first_layer
 from ...nets.deep.simd import back_through, hidden_sums
@@ -77,6 +77,23 @@ def random_matrices(widths: Sequence[int], rng: np.random.Generator) -> list[Flo
     return matrices
 
 
+def _surprise(outputs: Any, labels: Any) -> Any:
+    """Board × output: the cross-entropy of how the game ends.
+
+    Squared error alone leaves small chances too large. A backup hands that error on to the turn
+    before, so over a game it grows to most of a point of gammons.
+    """
+    win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = labels[:, :5].clamp(0, 1).T
+    # Each output is the chance of one thing, given another.
+    things = torch.stack([win, win_gammon, win_backgammon, lose_gammon, lose_backgammon], 1)
+    given = torch.stack([torch.ones_like(win), win, win_gammon, 1 - win, lose_gammon], 1)
+    shares = (things / given.clamp(min=1e-6)).clamp(0, 1)
+    each = torch.nn.functional.binary_cross_entropy_with_logits(
+        outputs[:, :5], shares, reduction="none"
+    )
+    return given * each
+
+
 def loss(outputs: Any, boards: Any, labels: Any, rivals: Any) -> Any:
     """Errors in the probabilities and equities, above all near a double and between two rivals."""
     signs = torch.tensor([2.0, 1, 1, -1, -1])
@@ -90,10 +107,11 @@ def loss(outputs: Any, boards: Any, labels: Any, rivals: Any) -> Any:
     weight = 1 + torch.exp(-(((equity - 0.5) / 0.25) ** 2))
     gap = cubeless[::2] - cubeless[1::2]
     gaps = 2 * _SMALL_GAP * ((gap.square() + _SMALL_GAP**2).sqrt() - _SMALL_GAP) * rivals
-    # Squared error alone would leave near-certain results loose, and with them W and L.
-    wins = labels[:, 0].clamp(0, 1)
-    surprise = torch.nn.functional.binary_cross_entropy_with_logits(outputs[:, 0], wins)
-    return (weight * squares).mean() + _GAP_WEIGHT * gaps.mean() + 0.3 * surprise
+    # Once a checker is off, no output bears on that side's being gammoned.
+    none_off = boards.sum(dim=2) == CHECKERS
+    counts = torch.column_stack([torch.ones(len(boards)), none_off[:, [0, 0, 1, 1]]])
+    surprise = (counts * _surprise(outputs, labels)).sum(dim=1).mean()
+    return (weight * squares).mean() + _GAP_WEIGHT * gaps.mean() + surprise
 
 
 class _Pass(NamedTuple):
@@ -153,7 +171,9 @@ class DeepLearner:
 
     def __init__(self, matrices: Sequence[Floats]) -> None:
         self.matrices = [torch.tensor(each, dtype=torch.float32) for each in matrices]
-        self._optimisers = [Soap(matrix, _DECAY) for matrix in self.matrices]
+        # Decay in the last layer would pull every probability towards a half.
+        *hidden, last = self.matrices
+        self._optimisers = [*(Soap(matrix, _DECAY) for matrix in hidden), Soap(last, 0)]
         #: How often each first-layer unit fired in the last batch.
         self._activity = np.zeros(self.matrices[0].shape[1])
         for matrix in self.matrices[2:]:

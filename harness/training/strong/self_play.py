@@ -25,7 +25,7 @@ _LONGEST_GAME = 250
 #: A rival is the best other move, after noise of one of these sizes in equity.
 _NOISES = 0.01, 0.02, 0.04, 0.15
 #: λ. A higher one learns sooner of the game's end, but its labels are the noisier.
-_CARRY = 0.45
+_CARRY = 0.7
 #: Labels are kept as 16-bit integers, in units of this.
 LABEL_UNIT = 2.0**-14
 
