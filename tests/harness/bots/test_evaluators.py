@@ -19,7 +19,7 @@ from cubelab._harness.nets.inputs import inputs_of
 from cubelab._harness.work.pool import Pool
 from support import board
 
-STRONGS_GAMES = "fbbde9aaebe9ac9a4952c3f05f7ed57f", "95180a328befd7b5abdaeb6eb828a3b7"
+STRONGS_GAMES = "70ed2b23de6547064c8679f139391834", "9b94e2a66f1c47b9d1c0134d9f914f70"
 
 
 def equity(five):
