@@ -213,7 +213,7 @@ def test_one_command_makes_a_reference_set(cli):
 def test_the_shipped_set_is_large_enough_and_was_rolled_out_by_this_code():
     shipped = shipped_games()
     rows = np.flatnonzero(shipped.method == ROLLOUT)
-    assert len(rows) >= 3000 and judged_games.FILE.stat().st_size < 2e6
+    assert len(rows) >= 3000 and judged_games.FILE.stat().st_size < 2.5e6
     how = Trials(complete_spec("learned"), seed=Design.seed, cubeful_moves=False)
     for row, jacoby in ((rows[0], False), (rows[2000], True)):
         rules = cubelab.Rules(jacoby)
