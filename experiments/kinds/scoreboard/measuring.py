@@ -19,7 +19,7 @@ from cubelab._strategies.searching.program import GnubgProgram
 from cubelab._strategies.searching.staged import MAX_PLIES
 from cubelab._strategies.specs.spec import Spec
 
-from ...config.fields import Games, Player, Players, Seed, whole
+from ...config.fields import Games, Player, Players, Seed, whole, within
 from ...config.schema import Config, Opponent, Pass, RuleTable
 from ...grading.cells import error_cells
 from ...grading.graders import Graded, OnGames
@@ -46,6 +46,8 @@ class Scoreboard(Config):
     crude: Annotated[Players, Field(max_length=20)] = Field(default_factory=dict)
     #: The depths at which GNU Backgammon is graded, if it is installed.
     program_plies: list[Annotated[int, whole(0, MAX_PLIES)]] = Field(default_factory=list)
+    #: Its `margin`. The default leaves every decision to it, which takes most of an hour.
+    program_margin: Annotated[float, within(1, 1000)] = 1000
     fit_games: Games = 10_000
     fit_seed: Seed = 1
 
@@ -104,10 +106,10 @@ def _duels(config: Scoreboard, entrants: dict[str, Spec]) -> Scoring:
 
 
 def _programs(config: Scoreboard, findings: Findings) -> dict[str, Spec]:
-    try:  # With so wide a margin, the program makes every decision itself.
+    try:
         return {
             f"GNU Backgammon, {plies}-ply": complete_spec(
-                f"gnubg-program:plies={plies},margin=1000"
+                f"gnubg-program:plies={plies},margin={config.program_margin:g}"
             )
             for plies in config.program_plies
         }
@@ -171,7 +173,7 @@ def _row(label: str, spec: Spec, standing: Standing) -> dict[str, Any]:
 def _margins(
     entrants: dict[str, Spec], standings: dict[str, Standing], grader: OnGames
 ) -> list[dict[str, Any]]:
-    """In a duel, `learned` makes GNU Backgammon's clear decisions. This is what that gains it."""
+    """In a duel, `learned` makes more of GNU Backgammon's decisions. This is what that gains it."""
     rows = []
     for label, standing in standings.items():
         if isinstance(program := entrants[label].build(), GnubgProgram):

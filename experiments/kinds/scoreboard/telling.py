@@ -96,12 +96,14 @@ def _tell_duels(rows: Rows, opponent: str, report: Report) -> None:
     report.data("duels")
 
 
-def _tell_margins(rows: Rows, report: Report) -> None:
-    if rows:
+def _tell_margins(saved: Saved, report: Report) -> None:
+    if rows := saved.rows("margins"):
         gains = [f"{interval(interval_in(row), 'mppg')} for {row['strategy']}" for row in rows]
         report.text(
-            "Here GNU Backgammon makes every decision itself. In a duel, learned makes its clear "
-            f"ones, to save time. By the grades, that help is worth {' and '.join(gains)}."
+            "To save time, learned makes the decisions that it finds clear, in GNU Backgammon's "
+            "place. Here the program is asked within a margin that is "
+            f"{saved.config['program_margin']:g} times as wide as in a duel. By the grades, the "
+            f"duel's narrower margin gains it {' and '.join(gains)}."
         )
         report.data("margins")
 
@@ -114,7 +116,7 @@ def tell(saved: Saved, report: Report) -> None:
     title = saved.config["title"] or "Scoreboard"
     report.figure("scoreboard", figures.scoreboard, title, rows, notes)
     report.data("scoreboard")
-    _tell_margins(saved.rows("margins"), report)
+    _tell_margins(saved, report)
     report.heading("Where the errors lie")
     report.figure("errors", figures.error_map, saved.rows("errors"), "mppg")
     opponent = saved.config.get("duel_opponent") or saved.config["baseline"]
