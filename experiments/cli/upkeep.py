@@ -42,7 +42,7 @@ def bench(
 
 
 def train(
-    net: Annotated[str, Argument(metavar="NET", help="strong, fast, scout or volatility.")],
+    net: Annotated[str, Argument(metavar="NET", help="strong, scores, fast, scout or volatility.")],
     out: Annotated[
         Path | None, Option("--out", metavar="FILE", help="runs/NET.npz by default.")
     ] = None,
@@ -69,7 +69,7 @@ def train(
     from ..reporting.output import check_file, write_file
     from .common import read, read_fields
 
-    net = choose(net, ("fast", "volatility", "scout", "learned", "strong"), "net")
+    net = choose(net, ("fast", "volatility", "scout", "scores", "learned", "strong"), "net")
     out, cores = out or Path("runs") / f"{net}.npz", Pool(jobs).cores
     net = "strong" if net == "learned" else net  # That strategy's net is the bot's.
     settings = read_fields({"seed": seed})["seed"], read("effort", parse_within, effort, 1e-6, 100)
@@ -80,7 +80,7 @@ def train(
         raise InputError(
             'training needs PyTorch: run `pip install ".[train]"` in cubelab\'s folder'
         )
-    from cubelab._harness.training import player, scout, volatility
+    from cubelab._harness.training import player, scores, scout, volatility
     from cubelab._harness.training.strong.checkpoints import clear_away
     from cubelab._harness.training.strong.course import read_course, train_strong
 
@@ -90,6 +90,7 @@ def train(
         "fast": lambda: player.train_player(*settings)._asdict(),
         "volatility": lambda: volatility.train_volatility(*settings, cores)._asdict(),
         "strong": lambda: train_strong(*settings, earlier, unfinished, cores),
+        "scores": lambda: scores.train_scores(*settings, cores),
         "scout": lambda: scout.train_scout(*settings),
     }
     write_file(out, to_bytes(trainers[net]()))

@@ -35,7 +35,7 @@ _HUGE_PAGE = 2**21
 FOLDER = Path(__file__).parent / "shipped"
 #: The weights that `strong`, `learned`, search and luck use.
 STRONG = "strong1"
-SHIPPED_NETS = ("fast", "volatility", "scout", STRONG)
+SHIPPED_NETS = ("fast", "volatility", "scout", "scores", STRONG)
 
 #: A layer's weights (outputs × inputs) and biases, as trained.
 Layer = tuple[Floats, Floats]
@@ -154,6 +154,12 @@ def shipped(name: str) -> Net:
     """The net `fast` or `volatility`."""
     net = load(FOLDER / f"{name}.npz")
     return reordered(net, read_arrays(FOLDER / "scout.npz")["order"]) if name == "fast" else net
+
+
+@cache
+def shipped_score_layers() -> list[Floats]:
+    """The net `scores`, which is small enough to stay in floating point."""
+    return [matrix.astype(float) for matrix in read_arrays(FOLDER / "scores.npz").values()]
 
 
 @cache

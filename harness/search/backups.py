@@ -38,11 +38,11 @@ class Search:
     use_table: bool = True
 
     @cached_property
-    def _rungs(self) -> list[Stakes]:
+    def rungs(self) -> list[Stakes]:
         return self.stakes.ladder()
 
     @cached_property
-    def _reply(self) -> "Search":
+    def reply(self) -> "Search":
         """The same search from the other chair."""
         turned = self.stakes.turned()
         return self if turned == self.stakes else replace(self, stakes=turned)
@@ -55,7 +55,7 @@ class Search:
         """`double_take` and `beaver_gain` on one rung, as `Choices` has them."""
 
         def unavailable(rung: Stakes) -> Floats:
-            return np.asarray(values[self._rungs.index(rung), Cube.UNAVAILABLE])
+            return np.asarray(values[self.rungs.index(rung), Cube.UNAVAILABLE])
 
         take, beaver = stakes.from_next_rung(unavailable(stakes.doubled())), None
         if self._at_score or stakes.doubled().is_dead:
@@ -65,15 +65,13 @@ class Search:
             beaver = after_take(after_take(unavailable(stakes.doubled().doubled())))
         return answered(take, beaver)
 
-    def _at_leaves(self, boards: Ints, outputs: Floats) -> Floats:
+    def at_leaves(self, boards: Ints, outputs: Floats) -> Floats:
         outputs = with_table(boards, outputs) if self.use_table else outputs
         leaves = self.positions(boards, outputs, self.stakes.as_rules()[0])
         if self._at_score:
-            return np.array(
-                [self.model.allowed_equities(at_stakes(leaves, x)) for x in self._rungs]
-            )
+            return np.array([self.model.allowed_equities(at_stakes(leaves, x)) for x in self.rungs])
         equities = self.model.equities(leaves)
-        seen = [stakes.near(1) for stakes in self._rungs]
+        seen = [stakes.near(1) for stakes in self.rungs]
         found = {
             stakes: under_stakes(equities, at_stakes(leaves, stakes), self.model.is_bounded)
             for stakes in set(seen)
@@ -85,37 +83,37 @@ class Search:
         roll): which of them is played."""
         if not self._at_score:
             after, outputs = best_of_each_roll(shipped_player(), boards, IN_SEARCH)
-            played = np.tile(np.arange(len(boards) * len(ROLLS)), (len(self._rungs), 1))
+            played = np.tile(np.arange(len(boards) * len(ROLLS)), (len(self.rungs), 1))
             return after.reshape(-1, 2, 25), outputs.reshape(-1, OUTPUTS), played
         weighed = weigh_each_roll(shipped_player(), boards, IN_SEARCH)
         starts = IN_SEARCH.most * np.arange(len(boards) * len(ROLLS))
-        rungs = [stakes for stakes in self._rungs if isinstance(stakes, MatchStakes)]
+        rungs = [stakes for stakes in self.rungs if isinstance(stakes, MatchStakes)]
         places = np.array([starts + best_at_score(weighed, stakes).ravel() for stakes in rungs])
         used, played = np.unique(places, return_inverse=True)
         after, outputs = weighed.after.reshape(-1, 2, 25), weighed.outputs.reshape(-1, OUTPUTS)
         return after[used], outputs[used], played.reshape(places.shape)
 
-    def _after_cube_action(self, values: Floats) -> Floats:
+    def after_cube_action(self, values: Floats) -> Floats:
         """The same values once the roller has doubled wherever that is allowed and right."""
         acted = values.copy()
-        for rung, stakes in enumerate(self._rungs):
+        for rung, stakes in enumerate(self.rungs):
             doubled = after_double(self._answered(values, stakes)[0])
             for cube in filter(stakes.may_double, Cube):
                 acted[rung, cube] = np.maximum(values[rung, cube], doubled)
         return acted
 
-    def _backed_up(self, boards: Ints, plies: int) -> Floats:
+    def backed_up(self, boards: Ints, plies: int) -> Floats:
         after, outputs, played = self._moves(boards)
-        theirs = self._reply._after_cube_action(self._reply._values(after, outputs, plies - 1))
+        theirs = self.reply.after_cube_action(self.reply._values(after, outputs, plies - 1))
         ours = -np.take_along_axis(theirs, played[:, None], axis=2)[:, [x.turned for x in Cube]]
-        return mean_over_rolls(ours.reshape(len(self._rungs), len(Cube), -1, len(ROLLS)))
+        return mean_over_rolls(ours.reshape(len(self.rungs), len(Cube), -1, len(ROLLS)))
 
     def _values(self, boards: Ints, outputs: Floats, plies: int) -> Floats:
-        values = np.empty((len(self._rungs), len(Cube), len(boards)))
+        values = np.empty((len(self.rungs), len(Cube), len(boards)))
         # The table's cubeful equities are for money. At a score, the leaves have its chances.
         over, solved = is_over(boards), is_solved(boards) & (self.use_table and not self._at_score)
         lost_by = 1 + outputs[over, 3] + outputs[over, 4]
-        for rung, stakes in enumerate(self._rungs):
+        for rung, stakes in enumerate(self.rungs):
             for cube in Cube if len(lost_by) else ():
                 values[rung, cube, over] = -stakes.cost(cube, lost_by)
             if solved.any():
@@ -124,9 +122,9 @@ class Search:
         size = max(1, _LEAVES // len(ROLLS) ** plies)
         for rows in (rest[start : start + size] for start in range(0, len(rest), size)):
             if plies:
-                values[:, :, rows] = self._backed_up(boards[rows], plies)
+                values[:, :, rows] = self.backed_up(boards[rows], plies)
             else:
-                values[:, :, rows] = self._at_leaves(boards[rows], outputs[rows])
+                values[:, :, rows] = self.at_leaves(boards[rows], outputs[rows])
         return values
 
     def __call__(self, boards: Ints, plies: int) -> Floats:

@@ -13,6 +13,7 @@ from cubelab._strategies.core.source import Source
 from cubelab._strategies.core.stakes import MatchStakes, Stakes
 
 from ..nets.deep.weights import OUTPUTS
+from ..nets.weights import shipped_score_layers
 from .backups import Search
 from .bearoffs import MOST_DOUBLES, is_solved
 from .program import program, program_choices
@@ -96,6 +97,9 @@ class BoardSource(Source):
 
     def learned(self, rows: Ints) -> Floats:
         return self._values(_LEARNED, rows, net_outputs)
+
+    def score_layers(self) -> list[Floats]:
+        return shipped_score_layers()
 
     def solved(self, rows: Ints) -> Bools:
         return is_solved(self._boards[rows])

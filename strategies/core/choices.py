@@ -54,8 +54,11 @@ def possible(equities: Equities, positions: Positions, bounded: bool = True) -> 
     has no say in any case."""
     if stakes_of(positions).is_dead:
         equities = _dead(positions)
-    if not bounded:
-        return equities
+    return within_rules(equities, positions) if bounded else equities
+
+
+def within_rules(equities: Equities, positions: Positions) -> Equities:
+    """Equities that are held between the worst and the best that the rules allow."""
     ranges = (equity_range(positions, cube) for cube in Cube)
     return Equities(*(np.clip(x, *limits) for x, limits in zip(equities, ranges, strict=True)))
 

@@ -35,6 +35,10 @@ class Source:
         """The learned net's five probabilities and four corrections, in columns."""
         _no_board()
 
+    def score_layers(self) -> list[Floats]:
+        """The weights of the net that corrects the learned equities at a score."""
+        _no_board()
+
     def solved(self, rows: Ints) -> Bools:
         """Whether the table of exact bearoffs holds the position."""
         _no_board()

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
+from ..core.choices import within_rules
 from ..core.limits import dead_equity, live_equities
 from ..core.positions import Equities, Positions, at_stakes, from_source, source_of, stakes_of
 from ..core.rungs import Rung
@@ -12,6 +13,7 @@ from ..core.source import Source
 from ..core.stakes import Cube
 from ..core.strategy import Model, built_in, parameter
 from ..formulas.janowski import interpolated_equities
+from . import score_net
 
 #: The index of the Janowski equities that the net was trained to correct.
 CUBE_LIFE = 0.7
@@ -49,15 +51,46 @@ class Learned(Model):
     trust: float = parameter("weight of the bot's probabilities against the net's", 0.2, most=1)
     correction: float = parameter("weight of the net's correction to Janowski's model", 1.0, most=2)
 
-    def equities(self, positions: Positions) -> Equities:
+    def _mended(self, positions: Positions) -> tuple[Positions, Equities]:
+        """The positions with the net's probabilities mixed in, and its corrections for money."""
         source, rows = source_of(positions)
         outputs = source.learned(rows).astype(float)
         five = outputs[:, :5] + self.trust * (positions.probabilities - outputs[:, :5])
         mended = from_source(five, positions.rules, Source())
         mended = at_stakes(mended, stakes_of(positions)) if positions.score else mended
+        centered, owned, unavailable, jacoby = outputs[:, 5:].T
+        return mended, Equities(jacoby if positions.rules.jacoby else centered, owned, unavailable)
+
+    def score_layers(self, positions: Positions) -> score_net.Layers:
+        return source_of(positions)[0].score_layers()
+
+    def score_inputs(self, positions: Positions) -> tuple[Floats, Floats]:
+        """The inputs of the net for scores, and what multiplies its outputs."""
+        return self._for_score_net(*self._mended(positions), positions.race)[:2]
+
+    def _for_score_net(
+        self, mended: Positions, for_money: Equities, race: Bools
+    ) -> tuple[Floats, Floats, Equities]:
+        rung, five = Rung.of(mended), mended.probabilities
+        assert rung is not None
+        carried = _carried_over(for_money, mended, rung)
+        inputs = score_net.inputs(rung, five, race, for_money, carried)
+        return inputs, score_net.scales(rung, five, race), carried
+
+    def equities(self, positions: Positions) -> Equities:
+        mended, for_money = self._mended(positions)
         plain = interpolated_equities(mended, CUBE_LIFE, CUBE_LIFE)
-        centered, owned, unavailable, jacoby = self.correction * outputs[:, 5:].T
-        corrections = Equities(jacoby if positions.rules.jacoby else centered, owned, unavailable)
-        if rung := Rung.of(mended):
-            corrections = _carried_over(corrections, mended, rung)
-        return Equities(*map(np.add, plain, corrections))
+        corrections = np.array(for_money)
+        if positions.score:
+            inputs, scales, carried = self._for_score_net(mended, for_money, positions.race)
+            further = scales * score_net.outputs(self.score_layers(positions), inputs).T
+            if stakes_of(positions).is_dead:  # Then it does not matter who holds the cube.
+                further = further.mean(axis=0)
+            corrections = np.array(carried) + further
+        return Equities(*np.array(plain) + self.correction * corrections)
+
+    def allowed_equities(self, positions: Positions) -> Equities:
+        if not positions.score:
+            return super().allowed_equities(positions)
+        # Unlike a formula, it knows more than the bot's probabilities even where the cube is dead.
+        return within_rules(self.equities(positions), positions)

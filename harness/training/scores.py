@@ -1,0 +1,151 @@
+"""Teaching the net for scores, by backups at many scores along `strong`'s games.
+
+Each round labels new games with the net so far, and fits it onwards. Kazaross' table gives the
+stakes, but the net sees only what they are worth, so it serves for any table.
+"""
+
+import logging
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import joblib
+import numpy as np
+import torch
+
+from cubelab._strategies.arrays import Floats
+from cubelab._strategies.core.positions import Positions, at_stakes
+from cubelab._strategies.core.scores import Score
+from cubelab._strategies.core.stakes import Cube, MatchStakes
+from cubelab._strategies.searching import score_net
+from cubelab._strategies.searching.learned import Learned
+
+from ..bots.registry import load_evaluator
+from ..game.games import Games
+from ..search.backups import Search
+from ..search.source import judged_positions
+from ..search.states import net_outputs
+
+ROUNDS = 3
+#: A round's scores, the games at each, and its steps of training.
+_SCORES, _GAMES, _STEPS = 300, 12, 4000
+_WIDTHS = 64, 32
+_BATCH, _RATE = 1024, 3e-3
+#: λ: how much of the later turns' errors a label takes on.
+_CARRY = 0.8
+#: Points away, and how often each is drawn. Short matches are the commonest, and the least like
+#: money.
+_AWAYS = np.arange(1, 16)
+_OFTEN = np.array([2, 8, 8, 8, 7, 5, 5, 2, 2, 1, 1, 0.5, 0.5, 0.5, 0.5])
+_NUDGE = 1e-4
+
+_log = logging.getLogger("cubelab")
+
+
+@dataclass(frozen=True)
+class _Pupil(Learned):
+    layers: score_net.Layers = field(default=(), compare=False)
+
+    def score_layers(self, positions: Positions) -> score_net.Layers:
+        return self.layers
+
+
+class _Examples(NamedTuple):
+    inputs: Floats
+    scales: Floats
+    wanted: Floats  # Example × state of the cube: what the net should add to the equity.
+    weights: Floats  # The same shape.
+
+
+def _errors(games: Games, searches: tuple[Search, Search], said: Floats) -> Floats:
+    """Rung × cube × turn: how far the truth is from what is `said`, by TD(λ). The two searches
+    are those of the opener and of the other player."""
+    errors = np.empty_like(said)
+    for seat, search in enumerate(searches):
+        rows = np.flatnonzero(games.turn % 2 == seat)
+        errors[..., rows] = search.backed_up(games.boards[rows], 1) - said[..., rows]
+    for turn in range(games.turn.max(), 0, -1):
+        rows, act = np.flatnonzero(games.turn == turn), searches[turn % 2].after_cube_action
+        # The cube actions stay those that were said, or noise would raise every label.
+        now, later = said[..., rows], errors[..., rows]
+        acted = (act(now + _NUDGE * later) - act(now)) / _NUDGE
+        errors[..., rows - 1] -= _CARRY * acted[:, [cube.turned for cube in Cube]]
+    return errors
+
+
+def _weights(stakes: MatchStakes, equities: Floats) -> Floats:
+    """Turn × state: only a cube of 1 is centered, and errors matter most near a double."""
+    occurs = [(cube == Cube.CENTERED) == (stakes.value == 1) or stakes.is_dead for cube in Cube]
+    near = np.exp(-(((np.abs(equities.T) - 0.6) / 0.35) ** 2))
+    return np.asarray((0.3 + near) * occurs / max(stakes.value / 2, 1))
+
+
+def _label(layers: score_net.Layers, seed: int, number: int, count: int) -> list[_Examples]:
+    """Examples from some games at one score, on each rung of its ladder."""
+    aways = np.random.default_rng([seed, number]).choice(_AWAYS, 2, p=_OFTEN / _OFTEN.sum())
+    stakes, pupil = MatchStakes(score=Score(*aways.tolist()), value=1), _Pupil(layers=layers)
+    games = load_evaluator("strong").record(seed, number * count, count)
+    outputs, opener = net_outputs(games.boards), Search(pupil, stakes, judged_positions)
+    searches, seats = (opener, opener.reply), [games.turn % 2 == seat for seat in (0, 1)]
+    said = np.empty((len(opener.rungs), len(Cube), len(outputs)))
+    for search, rows in zip(searches, seats, strict=True):
+        said[..., rows] = search.at_leaves(games.boards[rows], outputs[rows])
+    errors, found = _errors(games, searches, said), []
+    for search, rows in zip(searches, seats, strict=True):
+        positions = judged_positions(games.boards[rows], outputs[rows], search.stakes.as_rules()[0])
+        for rung, each in enumerate(search.rungs):
+            assert isinstance(each, MatchStakes)
+            inputs, scales = pupil.score_inputs(at_stakes(positions, each))
+            wanted = scales[:, None] * score_net.outputs(layers, inputs) + errors[rung][:, rows].T
+            found.append(_Examples(inputs, scales, wanted, _weights(each, said[rung][:, rows])))
+    return found
+
+
+def _fit(net: torch.nn.Sequential, examples: list[_Examples], steps: int) -> float:
+    """Returns the share of the labels' mean square that the net accounts for."""
+    inputs, scales, wanted, weights = (
+        torch.from_numpy(np.concatenate(column, dtype=np.float32))
+        for column in zip(*examples, strict=True)
+    )
+
+    def loss(rows: torch.Tensor) -> torch.Tensor:
+        misses = scales[rows, None] * net(inputs[rows]) - wanted[rows]
+        return (weights[rows] * misses.square()).mean()
+
+    optimiser = torch.optim.AdamW(net.parameters(), _RATE, weight_decay=0.05)
+    for step in range(steps):
+        optimiser.param_groups[0]["lr"] = _RATE * (1 - step / steps)
+        optimiser.zero_grad()
+        (100 * loss(torch.randint(len(inputs), (_BATCH,)))).backward()
+        optimiser.step()
+    with torch.no_grad():
+        return float(1 - loss(torch.arange(len(inputs))) / (weights * wanted.square()).mean())
+
+
+def _layers_of(net: torch.nn.Sequential) -> list[Floats]:
+    return [torch.vstack([layer.weight.T, layer.bias]).detach().numpy() for layer in net[::2]]
+
+
+def train_scores(seed: int, effort: float, jobs: int) -> dict[str, Floats]:
+    torch.set_num_threads(1)  # So that a seed fixes the result.
+    torch.manual_seed(seed)
+    first, second = _WIDTHS
+    net = torch.nn.Sequential(
+        torch.nn.Linear(score_net.INPUTS, first),
+        torch.nn.ReLU(),
+        torch.nn.Linear(first, second),
+        torch.nn.ReLU(),
+        torch.nn.Linear(second, len(Cube)),
+    )
+    for start in net[-1].parameters():  # So it starts by changing nothing.
+        torch.nn.init.zeros_(start)
+    scores, steps = max(2, round(_SCORES * effort)), max(2, round(_STEPS * effort))
+    examples: list[_Examples] = []
+    for done in range(ROUNDS):
+        labelled = joblib.Parallel(jobs)(
+            joblib.delayed(_label)(_layers_of(net), seed, done * scores + number, _GAMES)
+            for number in range(scores)
+        )
+        examples += [each for part in labelled for each in part]
+        explained = _fit(net, examples, steps * (done + 1))
+        _log.info("round %d of %d: it explains %.0f%%", done + 1, ROUNDS, 100 * explained)
+    return {f"layer{number}": matrix for number, matrix in enumerate(_layers_of(net))}
