@@ -3,8 +3,8 @@
 #: By the config `outside`, against bgsage's 3-ply rollouts: root mean squares in what doubling
 #: gains and in what taking does, for contact and then for races. Nothing is tuned by them.
 MEASURED = {
-    "strong": ((0.011, 0.034), (0.018, 0.008)),
-    "fast": ((0.019, 0.054), (0.018, 0.008)),
+    "strong": ((0.012, 0.035), (0.018, 0.008)),
+    "fast": ((0.018, 0.055), (0.018, 0.008)),
 }
 
 

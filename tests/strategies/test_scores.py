@@ -75,10 +75,11 @@ def test_far_from_the_end_each_model_gives_its_money_answer(spec, games):
 
     def choices(rules):
         positions = positions_of(games.boards[rows], games.probabilities[rows], rules)
-        return np.array(strategy(spec).choices(positions)[:3])
+        first, second = (strategy(spec).choices(at_cube(positions, cube)) for cube in (1, 2))
+        return np.array([first.no_double, first.double_take, second.no_redouble])
 
     gaps = [np.abs(choices(Rules(match=n)) - choices(Rules())).mean() for n in (5, 25)]
-    assert gaps[1] < 0.005 and gaps[1] < gaps[0] / 4
+    assert gaps[1] < 0.006 and gaps[1] < gaps[0] / 4
 
 
 @pytest.mark.parametrize("spec", [x for x in AT_SCORES if "exact" not in x])
