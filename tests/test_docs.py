@@ -11,7 +11,7 @@ from nbclient import NotebookClient
 
 from cubelab._experiments.cli.publish import PUBLISHED
 from cubelab._experiments.running.loading import load_config, resolved
-from cubelab._harness.nets.weights import SHIPPED_NETS, STRONG, shipped_hash
+from cubelab._harness.nets.weights import shipped_hash
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -104,7 +104,5 @@ def test_the_published_results_come_from_the_shipped_configs_and_weights(name, m
     published = load_config(RESULTS / name / "config.toml")
     assert resolved(published, ROOT) == resolved(load_config(name, PUBLISHED[name][1]), ROOT)
     summary = json.loads((RESULTS / name / "summary.json").read_text())
-    for net in {"fast", *summary["nets"]} & set(SHIPPED_NETS):
+    for net in {"fast", *summary["nets"]}:
         assert summary["nets"][net] == shipped_hash(net)
-    (line,) = (x for x in (RESULTS / "README.md").read_text().splitlines() if f"[{name}]" in x)
-    assert ("release 0.1.0" in line) == (STRONG not in summary["nets"])

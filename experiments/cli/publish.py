@@ -1,13 +1,11 @@
 """Regenerates `results/` from the shipped configs. `make results` runs this."""
 
-import json
 import logging
 import sys
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from cubelab._harness.nets.weights import SHIPPED_NETS
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.core.spelling import choose
 
@@ -18,6 +16,10 @@ from ..running.runs import run_config
 from .main import run_guarded
 
 FOLDER = Path("results")
+#: With so many games, a cubic's own error is as large as the noise, and a quartic's is not.
+_LONG_PAPER = {"games": 400_000} | {
+    f"{sweep}.degree": 4 for sweep in ("nonlinear", "linear", "linear_2012", "exact", "janowski")
+}
 #: The Makefile downloads the first.
 _BENCHMARKS = {
     "file": "runs/bgsage-1.2.20260706.tar.gz",
@@ -25,8 +27,8 @@ _BENCHMARKS = {
 }
 #: Each config, what it answers, and the fields in which the published run departs from it.
 PUBLISHED: dict[str, tuple[str, dict[str, Any]]] = {
-    "paper": ("What reproduces, and what does not", {"games": 400_000}),
-    "scale-factor": ("The 1.24 scaling factor, in both of its senses", {}),
+    "paper": ("What reproduces, and what does not", _LONG_PAPER),
+    "scale-factor": ("The 1.24 scaling factor, in both of its senses", {"degree": 4}),
     "tune-local": ("The best settings of the jump model with a local volatility", {}),
     "tune-janowski-local": ("The same for Janowski's model", {}),
     "local-volatility": ("Whether a local volatility pays", {}),
@@ -46,13 +48,6 @@ PUBLISHED: dict[str, tuple[str, dict[str, Any]]] = {
     "coverage": ("How often a duel's interval holds the truth", {}),
     "bots": ("Whether the best volatility depends on the bot", {}),
 }
-
-
-def _has_retired_nets(name: str) -> bool:
-    summary = FOLDER / name / "summary.json"
-    return summary.exists() and not set(json.loads(summary.read_bytes())["nets"]) <= set(
-        SHIPPED_NETS
-    )
 
 
 def publish(names: Collection[str]) -> None:
@@ -75,8 +70,7 @@ def publish(names: Collection[str]) -> None:
         "config.\n",
     ]
     for name in configs:
-        remark = " It was made with the nets of release 0.1.0." if _has_retired_nets(name) else ""
-        lines.append(f"- [{name}]({name}/README.md): {PUBLISHED[name][0]}.{remark}")
+        lines.append(f"- [{name}]({name}/README.md): {PUBLISHED[name][0]}.")
     write_file(FOLDER / "README.md", "\n".join([*lines, ""]).encode())
 
 
