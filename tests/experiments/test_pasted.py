@@ -53,7 +53,9 @@ def test_a_translated_board_keeps_its_cube_and_its_match(cli):
         cubelab.analyze(Path("gnubg-french.txt").read_text("utf-8"), "gnubg").action[0]
         == "cannot double"
     )
-    assert "7-point match" in cli("analyze", "gnubg-spanish-match.txt", "--no-lookahead").out
+    printed = cli("analyze", "gnubg-spanish-match.txt", "--no-lookahead").out
+    table = pd.read_csv(io.StringIO(printed))
+    assert set(zip(table.away, table.opponent_away, strict=True)) == {(7, 5)}
 
 
 def test_a_match_id_that_stands_apart_is_joined_or_named():

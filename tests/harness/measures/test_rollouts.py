@@ -271,7 +271,8 @@ def test_that_warning_is_rare_in_ordinary_play(games):
 
 def test_only_the_first_moves_are_the_evaluators():
     def trials(evaluator, first_moves=None):
-        how = Trials(complete_spec("learned"), evaluator, luck=False, first_moves=first_moves)
+        how = Trials(complete_spec("learned"), evaluator, first_moves=first_moves)
+        # With the luck taken out, a trial's result shows any move that differs.
         return how(parse_position(CONTACT), 0, 12)
 
     assert np.array_equal(trials("strong-1ply", 1000), whole := trials("strong-1ply"))
