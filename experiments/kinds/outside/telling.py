@@ -19,10 +19,18 @@ _PARTS = {
     "at-scores": "Cube PR on the table of decisions at scores",
 }
 _RATIOS = {
-    "loss_ratio": "Loss, over the program's",
-    "error": "Close ones: mean error of an equity",
-    "error_ratio": "That error, over the program's",
-    "close_loss_ratio": "Their loss, over the program's",
+    "loss_ratio": "Equity lost, over GNU Backgammon's",
+    "error": "Close decisions: mean error of an equity",
+    "error_ratio": "That error, over GNU Backgammon's",
+    "close_loss_ratio": "Close decisions: equity lost, over GNU Backgammon's",
+}
+#: What a reader needs to know of a table.
+_NOTES = {
+    "cube": "The close decisions are those that the benchmark rolled out, in full or truncated.",
+    "at-scores": (
+        "The right answers here are those of the table that the config names. If a program's "
+        "search made them, they flatter that program, which shares their errors."
+    ),
 }
 
 
@@ -47,10 +55,12 @@ def _with_error(row: Mapping[str, Any]) -> str:
 
 def _ratio_table(rows: Rows) -> Rows:
     known = [name for name in _RATIOS if any(not math.isnan(x.get(name, math.nan)) for x in rows)]
+    if not known:
+        return []
     return [
         {"Strategy": row["label"]}
         | {_RATIOS[name]: interval(interval_in(row, name), "ratio") for name in known}
-        for row in (rows if known else ())
+        for row in rows
     ]
 
 
@@ -93,6 +103,8 @@ def tell(saved: Saved, report: Report) -> None:
             report.figure(name, _figure, f"{what}, on Higgins' benchmark", rows, published)
         report.table([{"Program": x, "Published PR": f"{pr:.2f}"} for x, pr in published.items()])
         report.table(_ratio_table(rows))
+        if name in _NOTES:
+            report.text(_NOTES[name])
         report.data(name)
     if rows := saved.rows("rollouts"):
         _tell_rollouts(saved, report)
