@@ -71,8 +71,9 @@ def action_map(rows: Rows, position: str) -> Figure:
     colours = ListedColormap([colour for _, colour in _ACTIONS.values()])
     edges = np.arange(size + 1) + 0.5
     axis.pcolormesh(edges, edges, actions, cmap=colours, vmin=-0.5, vmax=len(names) - 0.5, ec="w")
-    for (i, j), action in np.ndenumerate(actions) if size <= _MOST_LABELLED else ():
-        axis.text(j + 1, i + 1, names[action], ha="center", va="center")
+    if size <= _MOST_LABELLED:
+        for (i, j), action in np.ndenumerate(actions):
+            axis.text(j + 1, i + 1, names[action], ha="center", va="center")
     axis.grid(False)
     axis.set(xticks=range(1, size + 1), yticks=range(1, size + 1), ylim=(size + 0.5, 0.5))
     axis.set(xlabel=f"The opponent's points away\n{NOTE}", ylabel="The roller's points away")

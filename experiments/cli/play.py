@@ -101,8 +101,9 @@ def play(
     )
     count = read("games", parse_count, games, 1, _MOST_GAMES)
     plan = Plan(count, **series.given(), rules=house.rules())
-    for warning in filter(None, map(ignores_score, specs)) if plan.rules.match else ():
-        logging.getLogger("cubelab").warning("%s", warning)
+    if plan.rules.match:
+        for warning in filter(None, map(ignores_score, specs)):
+            logging.getLogger("cubelab").warning("%s", warning)
     if out:
         check_file(out)
     names = [player_name(side, Path(text).name) for side, text in zip("AB", (a, b), strict=True)]

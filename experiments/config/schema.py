@@ -40,8 +40,9 @@ Pass = tuple[Plan, Job]
 
 def try_out(strategy: Spec | None, settings: Iterable[Mapping[str, object]]) -> None:
     """Build the strategy with each setting, unless an earlier error has left it unknown."""
-    for values in settings if strategy else ():
-        assert strategy is not None
+    if strategy is None:
+        return
+    for values in settings:
         strategy.given(values).build()
 
 

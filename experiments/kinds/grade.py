@@ -71,7 +71,9 @@ def unit_of(document: dict[str, Any]) -> str:
 
 def _set_that_was_answered(config: Grading, sheets: Iterable[Sheet], findings: Findings) -> Any:
     """The config's set, unless some answers are to the one that release 0.1.0 exported."""
-    for sheet in sheets if config.against == sources.GAMES else ():
+    if config.against != sources.GAMES:
+        return config.against
+    for sheet in sheets:
         if share_answered(sheet, first_reference()) > 0.5:
             sources.check_rules(sources.FIRST_GAMES, config.plan.rules)
             findings.warn(

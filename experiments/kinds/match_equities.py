@@ -66,6 +66,14 @@ def passes(config: MatchEquities) -> list[Pass]:
     return [(config.plan, _job(config))]
 
 
+def _checker_play_costs(config: MatchEquities, lab: Lab) -> Rows:
+    rows = []
+    for name, its_score in _PRICED.items():
+        cost = cost_of_money_play(lab.pool, its_score, config.checker_games, config.seed)
+        rows.append({"score": name, "cost": cost.mean[0], "se": cost.se[0]})
+    return rows
+
+
 def measure(config: MatchEquities, lab: Lab, findings: Findings) -> None:
     if warning := ignores_score(config.strategy):
         findings.warn(warning)
@@ -89,11 +97,8 @@ def measure(config: MatchEquities, lab: Lab, findings: Findings) -> None:
     findings.about["widest"] = [widest["away"], widest["opponent_away"]]
     findings.table("match-equities", rows)
     findings.table("after-crawford", after_crawford)
-    costs = []
-    for name, its in _PRICED.items() if config.checker_games else ():
-        cost = cost_of_money_play(lab.pool, its, config.checker_games, config.seed)
-        costs.append({"score": name, "cost": cost.mean[0], "se": cost.se[0]})
-    findings.table("checker-play", costs)
+    if config.checker_games:
+        findings.table("checker-play", _checker_play_costs(config, lab))
 
 
 def _square(rows: Rows) -> Rows:

@@ -90,7 +90,8 @@ class SettingColumns:
         #: Each only once, however many rows it is true of.
         self.warnings: dict[str, str] = {}
         rows = [row.cells for row in table.rows if row.sighting]
-        for name in rows[0] if rows else ():
+        names = list(rows[0]) if rows else []
+        for name in names:
             key, cells = heading_key(name), {row[name] for row in rows} - {""}
             read = next((x for pattern, x in _READERS.items() if re.fullmatch(pattern, key)), None)
             if name == table.id_column or not cells:

@@ -27,6 +27,8 @@ from .judged_games import OBVIOUS, JudgedGames, Met, meetings
 from .reference import Reference
 
 MISTAKES = ("missed doubles", "wrong doubles", "wrong takes", "wrong passes")
+#: A PR is this many times the mean equity that a decision loses.
+PR_SCALE = 500
 #: For the players' measure, two equities that differ by less than this are the same.
 SAME = 0.001
 _HOPELESS = -0.9
@@ -184,7 +186,7 @@ class Grade:
         reference = self.reference
         often = reference.weights / (reference.cubes[:, None] if reference.by_game else 1)
         counted = (often * self.counted).sum()
-        return float(500 * (self.lost * often).sum() / counted) if counted else float("nan")
+        return float(PR_SCALE * (self.lost * often).sum() / counted) if counted else float("nan")
 
 
 class Reached(NamedTuple):

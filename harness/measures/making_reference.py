@@ -127,7 +127,7 @@ def _from_moments(moments: Floats) -> tuple[Floats, Floats]:
     return mean, np.sqrt(np.maximum(((weights @ covariance) * weights).sum(axis=1), 0))
 
 
-def _possible(boards: Ints, found: Floats) -> None:
+def _hold_within_rules(boards: Ints, found: Floats) -> None:
     """Hold the values within what the rules allow, which noise can carry them past."""
     found[:, :5] = found[:, :5].clip(0, 1)
     most, least = np.where(can_be_gammoned(boards), 3, 1).T[:, :, None]
@@ -167,7 +167,7 @@ def make_reference(lab: Lab, design: Design) -> JudgedGames:
     errors, trials = np.zeros((len(boards), 7)), np.zeros(len(boards), int)
 
     def judged() -> JudgedGames:
-        _possible(boards, found)
+        _hold_within_rules(boards, found)
         with_truth = replace(games, probabilities=found[of_turn, :5])
         by_turn = found[of_turn, 5:], errors[of_turn], method[of_turn], trials[of_turn]
         return JudgedGames(with_truth, *by_turn, np.zeros((2, 2)))

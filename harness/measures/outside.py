@@ -13,10 +13,8 @@ from cubelab._strategies.arrays import Floats, Ints
 from ..bots.base import Evaluator
 from ..machine.progress import Progress
 from ..stats.samples import Interval
-from .grades import Grade
+from .grades import PR_SCALE, Grade
 
-#: A PR is this many times the mean equity that a decision loses.
-PR_SCALE = 500
 _BATCH = 500
 
 

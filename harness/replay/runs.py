@@ -106,7 +106,9 @@ class _Runs:
         self._stakes: dict[tuple[int, int, int], Stakes] = {}
 
     def _keep(self, going: Bools) -> None:
-        for name in self._ARRAYS if not going.all() else ():
+        if going.all():
+            return
+        for name in self._ARRAYS:
             setattr(self, name, getattr(self, name)[going])
 
     def _stakes_of(self, line: int, rung: int) -> Stakes:

@@ -114,8 +114,9 @@ class Search:
         over, solved = is_over(boards), is_solved(boards) & (self.use_table and not self._at_score)
         lost_by = 1 + outputs[over, 3] + outputs[over, 4]
         for rung, stakes in enumerate(self.rungs):
-            for cube in Cube if len(lost_by) else ():
-                values[rung, cube, over] = -stakes.cost(cube, lost_by)
+            if len(lost_by):
+                for cube in Cube:
+                    values[rung, cube, over] = -stakes.cost(cube, lost_by)
             if solved.any():
                 values[rung][:, solved] = exact_equities(boards[solved], stakes)
         rest = np.flatnonzero(~(over | solved))

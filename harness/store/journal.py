@@ -22,8 +22,10 @@ class Journal:
     def read(self) -> dict[str, Any]:
         """The pieces that it holds now, by key. Other runs may be adding theirs."""
         found: dict[str, Any] = {}
+        if not self._path:
+            return found
         with suppress(OSError):
-            for line in self._path.read_bytes().splitlines() if self._path else ():
+            for line in self._path.read_bytes().splitlines():
                 checksum, _, text = line.partition(b" ")
                 if text and checksum == b"%x" % zlib.crc32(text):
                     found |= json.loads(text)

@@ -81,10 +81,12 @@ class _Pass:
         return self.task(shard, games)
 
     def task(self, shard: int, games: bytes | None) -> Task:
-        stored = {GAMES: games} if games else {}
-        for column in self._columns if games else ():
-            if data := self._read(shard, column)[0]:
-                stored[column] = data
+        stored = {}
+        if games:
+            stored[GAMES] = games
+            for column in self._columns:
+                if data := self._read(shard, column)[0]:
+                    stored[column] = data
         wanted = self.series.games_in(shard, self.plan.games)
         return Task(self.series, shard, wanted, self.plan.rules, stored, self.driver)
 

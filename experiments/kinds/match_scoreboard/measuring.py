@@ -1,8 +1,7 @@
 """Tuning Janowski's x and the jump model's α for matches, and scoring all on other games."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -133,14 +132,23 @@ def _scored(
     return scores
 
 
-def _rows(label: str, spec: Spec, scores: Scores, pairs: list[int]) -> Iterator[dict[str, Any]]:
-    """An entrant's row of the scoreboard, and then its gains. `pairs` are as `with_self_play`'s."""
+class _Entry(NamedTuple):
+    standing: dict[str, Any]  # Its row of the scoreboard.
+    gains: list[dict[str, Any]]  # A row for each score.
+
+
+def _entry(label: str, spec: Spec, scores: Scores, pairs: list[int]) -> _Entry:
+    """`pairs` are the places of the entrant's three pairs, in the order of `with_self_play`."""
     best = scores.best.select(pairs[:1])
-    yield {"strategy": label, "spec": str(spec), "mwc": 0.5 + best.mean[0], "se": best.se[0]} | {
-        "games": best.games
+    standing = {
+        "strategy": label,
+        "spec": str(spec),
+        "mwc": 0.5 + best.mean[0],
+        "se": best.se[0],
+        "games": best.games,
     }
-    for row in gain_rows(scores.rules, gains_by_score(scores, pairs)):
-        yield {"strategy": label, **row}
+    gains = gain_rows(scores.rules, gains_by_score(scores, pairs))
+    return _Entry(standing, [{"strategy": label, **row} for row in gains])
 
 
 def measure(config: MatchScoreboard, lab: Lab, findings: Findings) -> None:
@@ -149,14 +157,14 @@ def measure(config: MatchScoreboard, lab: Lab, findings: Findings) -> None:
     entrants, job = _board(config, _tune(config, lab, findings))
     count, labels = len(entrants), list(entrants)
     scores = _scored(config, lab, job, count, findings)
-    found = [
-        list(_rows(label, spec, scores, [i, count + i, 2 * count]))
+    entries = [
+        _entry(label, spec, scores, [i, count + i, 2 * count])
         for i, (label, spec) in enumerate(entrants.items())
     ]
     for label, spec in config.searching.items():
         own = play(lab, *_search_pass(config, spec), label, findings)
-        found.append(list(_rows(label, spec, own, [0, 1, 2])))
-    board = sorted((rows[0] for rows in found), key=lambda row: -row["mwc"])
+        entries.append(_entry(label, spec, own, [0, 1, 2]))
+    board = sorted((entry.standing for entry in entries), key=lambda row: -row["mwc"])
     for row in board:
         findings.result(row["strategy"], score_in(row, "mwc"), "chance")
     controls = []
@@ -166,4 +174,4 @@ def measure(config: MatchScoreboard, lab: Lab, findings: Findings) -> None:
     findings.about["games"] = scores.best.games
     findings.table("scoreboard", board)
     findings.table("controls", controls)
-    findings.table("by-score", [row for rows in found for row in rows[1:]])
+    findings.table("by-score", [row for entry in entries for row in entry.gains])

@@ -7,9 +7,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from cubelab._harness.bots.registry import load_evaluator
-from cubelab._harness.measures.grades import Grade, ask, bots_probabilities, estimates
+from cubelab._harness.measures.grades import PR_SCALE, Grade, ask, bots_probabilities, estimates
 from cubelab._harness.measures.outside import (
-    PR_SCALE,
     Rating,
     beyond_noise,
     checker_rating,

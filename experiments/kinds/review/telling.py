@@ -80,9 +80,8 @@ def weakness(mistakes: Rows, name: str) -> str:
 
 
 def worst(decisions: Rows, count: int) -> Rows:
-    return sorted((row for row in decisions if row["cost"] > 0), key=lambda row: -row["cost"])[
-        :count
-    ]
+    mistakes = [row for row in decisions if row["cost"] > 0]
+    return sorted(mistakes, key=lambda row: -row["cost"])[:count]
 
 
 def what_happened(row: Facts) -> str:

@@ -54,8 +54,9 @@ def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores) -> None:
 
 
 def play(lab: Lab, plan: Plan, job: Scoring, label: str, findings: Findings) -> Scores:
-    for spec in {spec: None for pair in job.pairs for spec in pair} if plan.rules.match else ():
-        if warning := ignores_score(spec):
+    if plan.rules.match:
+        specs = dict.fromkeys(spec for pair in job.pairs for spec in pair)
+        for warning in filter(None, map(ignores_score, specs)):
             findings.warn(warning)
     scores = score(lab, plan, job, label)
     findings.note_builds(lab)

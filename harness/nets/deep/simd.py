@@ -1,4 +1,4 @@
-"""The deep net's later layers, as vector instructions. `net/simd.py` has the first layer's.
+"""The deep net's later layers, as vector instructions. `nets/simd.py` has the first layer's.
 
 A layer's weights are group × pair of inputs × output × the two weights. One group's sums fit in
 the registers of AVX2 or NEON. Every array must be contiguous.
