@@ -29,12 +29,14 @@ def _stack(axis: Any, x: float, y: float, step: int, side: int, count: int) -> N
 
 def draw_situation(axis: Any, situation: Situation, size: float = 9.5) -> None:
     """`size` is that of the type, in points."""
-    board, centred = situation.board.astype(int), {"ha": "center", "va": "center"}
+    board = situation.board.astype(int)
+    centred = {"ha": "center", "va": "center"}
     axis.add_patch(Rectangle((0, 0), _WIDTH, _HEIGHT, fc="#faf6ee", ec="#222222", lw=1.5))
     axis.add_patch(Rectangle((6, 0), 1, _HEIGHT, fc="#d8d2c4", ec="#222222"))
     for point in range(24):
         column = 11 - point if point < 12 else point - 12
-        x, (edge, step) = column + (column > 5) + 0.5, (0, 1) if point < 12 else (_HEIGHT, -1)
+        x = column + (column > 5) + 0.5
+        edge, step = (0, 1) if point < 12 else (_HEIGHT, -1)
         corners = (x - 0.5, edge), (x + 0.5, edge), (x, edge + 4.8 * step)
         axis.add_patch(Polygon(corners, fc=("#e4dccb", "#9fb4c7")[point % 2], ec="#888888", lw=0.4))
         axis.text(x, edge - 0.4 * step, point + 1, size=max(size - 1, LEAST_FONT_SIZE), **centred)

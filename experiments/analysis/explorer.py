@@ -25,7 +25,8 @@ _KNOWN = {
     "alpha": ((0, 0.02, 0.04, 0.06, 0.08, 0.1, 0.12, 0.15, 0.2, 0.25), "α, the size of a jump"),
     "x": (tuple(step / 10 for step in range(11)), "x, the life of the cube"),
 }
-_DRAWN_AT, _POINTS_FOUND_ON = np.linspace(0, 1, 101), np.linspace(0, 1, 2001)
+_DRAWN_AT = np.linspace(0, 1, 101)
+_POINTS_FOUND_ON = np.linspace(0, 1, 2001)
 #: The page has its numbers as 16-bit integers, in units of this.
 _UNIT = 1e-4
 _TEMPLATE = Path(__file__).with_name("explorer.html")

@@ -116,7 +116,8 @@ def roll_entries(
         for entry, own in zip(entries, rules, strict=True)
     ]
     rule = until_se(target_se) if target_se else lambda *_: trials or DEFAULT_TRIALS
-    situations, log = [entry.situation for entry in entries], logging.getLogger("cubelab")
+    situations = [entry.situation for entry in entries]
+    log = logging.getLogger("cubelab")
     if any(each.rules.match for each in situations):
         if warning := ignores_score(how.strategy):
             log.warning("%s", warning)

@@ -85,7 +85,10 @@ def _warn_if_impossible(spec: Spec, held: Floats, positions: Positions, cube: Cu
 
 def verdicts_of(spec: Spec, positions: Positions, asked: Situation) -> Iterator[dict[str, Any]]:
     """A strategy's row for each position, all with the cube of `asked`."""
-    strategy, count, cube, stakes = spec.build(), len(positions), asked.cube, asked.stakes
+    strategy = spec.build()
+    count = len(positions)
+    cube = asked.cube
+    stakes = asked.stakes
     positions = shown_to(strategy, at_cube(positions, asked.cube_value))
     held: Sequence[float | None] = [None] * count
     taken = held
@@ -148,7 +151,8 @@ def _documents(
     if first.situation:
         boards = np.array([each.situation.board for each in alike if each.situation])
         positions = positions_of(boards, five, first.rules)
-        ids, volatilities = position_ids(boards), _volatilities(positions, bool(judge))
+        ids = position_ids(boards)
+        volatilities = _volatilities(positions, bool(judge))
         if judge:
             answers = list(_answers(alike, positions, judge))
     else:

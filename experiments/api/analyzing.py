@@ -69,7 +69,8 @@ def analyze(
     specs = [complete_spec(each) for each in listed(strategies, "strategies")]
     cubes = argument("cube", [] if cube is None else listed(cube, "cube"), verdicts.parse_cubes)
     entries = [] if ids is None else entries_of(ids, money)
-    situations, bot = [entry.situation for entry in entries], argument("evaluator", evaluator)
+    situations = [entry.situation for entry in entries]
+    bot = argument("evaluator", evaluator)
     if probabilities is None:
         chances = [entry.chances(bot) for entry in entries]
     else:

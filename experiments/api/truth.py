@@ -42,7 +42,8 @@ def rollout(
     early = (
         None if first_moves is None else argument("first_moves", first_moves, rolled.parse_moves)
     )
-    how, entries = Trials(complete_spec(strategy), *playing, table, early), entries_of(ids, money)
+    how = Trials(complete_spec(strategy), *playing, table, early)
+    entries = entries_of(ids, money)
     ruled = [rules_for(entry.situation.rules, rules) for entry in entries]
     count = None if trials is None else argument("trials", trials, rolled.parse_trials)
     target = None if target_se is None else argument("target_se", target_se, rolled.parse_target)

@@ -34,7 +34,9 @@ def _turn_about(*actions: Callable[[int], object]) -> Sequence[float]:
 
 
 def search_rows(games: int) -> Iterator[Row]:
-    bot, count, played = load_evaluator("gnubg-nn"), max(2, games // 100), {}
+    bot = load_evaluator("gnubg-nn")
+    count = max(2, games // 100)
+    played = {}
 
     def record(number: int) -> None:
         played[number] = bot.record(3, number * count, count)
@@ -71,7 +73,9 @@ def search_rows(games: int) -> Iterator[Row]:
 def _rollout_row() -> Row:
     every = shipped_reference()
     situations = every.situations[every.method == ROLLOUT][: _ROUNDS + 1]
-    trials, count, variances = Trials(complete_spec("learned")), 72, np.zeros((2, _ROUNDS + 1))
+    trials = Trials(complete_spec("learned"))
+    count = 72
+    variances = np.zeros((2, _ROUNDS + 1))
 
     def ours(number: int) -> None:
         variances[0, number] = trials(situations[number], 0, 3 * count)[:, 6].var(ddof=1)

@@ -173,7 +173,9 @@ def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
     for bot in ("gnubg-nn", "strong"):
         warm.record(Plan(2, evaluator=bot))
 
-    lab, other, plan = Lab(folder / "one", 1), Lab(folder / "fast", 1), Plan(games)
+    lab = Lab(folder / "one", 1)
+    other = Lab(folder / "fast", 1)
+    plan = Plan(games)
     bare = recording = 0.0
     ours = dict.fromkeys(_SPEEDS, 0.0)
     for done in range(0, games, 500):  # Turn about, since a machine's speed drifts.

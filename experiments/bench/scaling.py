@@ -34,7 +34,10 @@ def _words(folder: Path, *arguments: object) -> list[str]:
 
 def _command(folder: Path, *arguments: object) -> _Cost:
     """What a command costs on two cores."""
-    start, peak, cpu, words = time.perf_counter(), 0, dict[int, float](), _words(folder, *arguments)
+    start = time.perf_counter()
+    peak = 0
+    cpu = dict[int, float]()
+    words = _words(folder, *arguments)
     process = psutil.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.Error):

@@ -30,7 +30,8 @@ def _questions(
     from ..reading.probabilities import parse_probabilities
 
     cubes = read("cube", parse_cubes, cube)
-    evaluator, rules = bot.given().get("evaluator", DEFAULT), cache(house.rules)
+    evaluator = bot.given().get("evaluator", DEFAULT)
+    rules = cache(house.rules)
     five = None
     if probs is not None:
         if len(entries) > 1:
@@ -87,13 +88,12 @@ def _by_score(
     from ..reporting.output import write_figure, write_file
     from ..reporting.tables import csv_text, terminal_table
 
-    length, (out, plot) = read("scores", parse_count, scores, 1, MOST_AWAY), files
+    length = read("scores", parse_count, scores, 1, MOST_AWAY)
+    out, plot = files
     if warning := ignores_score(judge):
         logging.getLogger("cubelab").warning("%s", warning)
-    rows, asked = (
-        by_score.at_every_score(question, judge, length),
-        question.asked(question.cubes[0]),
-    )
+    rows = by_score.at_every_score(question, judge, length)
+    asked = question.asked(question.cubes[0])
     if out:
         write_file(out, csv_text(rows).encode())
     if plot:

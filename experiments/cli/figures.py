@@ -53,10 +53,8 @@ def figures(
     from ..running.telling import redrawn
 
     look = Look(read("width", parse_width, width), titles)
-    kind, out = (
-        read("format", choose, kind.lstrip("."), FORMATS, "format"),
-        out or folder / "figures",
-    )
+    kind = read("format", choose, kind.lstrip("."), FORMATS, "format")
+    out = out or folder / "figures"
     check_folder(out, ())
     if files := redrawn(folder, look, kind):
         write_folder(out, files)

@@ -120,8 +120,10 @@ def model(
     from ..reporting.output import check_file, write_file
     from .common import answer, read
 
-    parsed, rules = [complete_spec(spec) for spec in specs], Rules(jacoby=bool(jacoby))
-    win, loss = read("W", parse_within, w, 1, 3), read("L", parse_within, l, 1, 3)
+    parsed = [complete_spec(spec) for spec in specs]
+    rules = Rules(jacoby=bool(jacoby))
+    win = read("W", parse_within, w, 1, 3)
+    loss = read("L", parse_within, l, 1, 3)
     at = np.array([read("p", parse_within, text, 0, 1) for text in p] if p else np.arange(11) / 10)
     documents = [models.model_document(spec, win, loss, at, rules) for spec in parsed]
     if plot:

@@ -50,7 +50,8 @@ def _sessions(specs: "Sequence[Spec]", plan: "Plan", first: int) -> "Iterator[li
     from cubelab._harness.machine.progress import Progress
     from cubelab._harness.replay.sessions import session
 
-    bot, players = load_evaluator(plan.evaluator), (specs[0].build(), specs[1].build())
+    bot = load_evaluator(plan.evaluator)
+    players = (specs[0].build(), specs[1].build())
     with Progress("playing", plan.games, "matches" if plan.rules.match else "games") as progress:
         if not plan.rules.match:
             games = []
@@ -95,10 +96,8 @@ def play(
     from ..reporting.jellyfish import mat_text, player_name
     from ..reporting.output import check_file, write_file
 
-    specs, first = (
-        [complete_spec(a), complete_spec(b)],
-        read("game", parse_count, game, 0, MAX_GAMES),
-    )
+    specs = [complete_spec(a), complete_spec(b)]
+    first = read("game", parse_count, game, 0, MAX_GAMES)
     count = read("games", parse_count, games, 1, _MOST_GAMES)
     plan = Plan(count, **series.given(), rules=house.rules())
     if plan.rules.match:

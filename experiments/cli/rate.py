@@ -23,7 +23,8 @@ def rate(
     from cubelab._harness.users.bots import parse_evaluator
 
     fields = read_fields({"games": games, "seed": seed})
-    ours, theirs = parse_evaluator(bot), read("against", parse_evaluator, against)
+    ours = parse_evaluator(bot)
+    theirs = read("against", parse_evaluator, against)
     with closing(place.lab()) as lab:
         pairs = cubeless_match(lab.pool, ours, theirs, **fields)
     score, played = pairs.interval(), 2 * pairs.games

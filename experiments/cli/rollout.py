@@ -62,7 +62,8 @@ def rollout(
     early = None if first_moves is None else read("first_moves", rolled.parse_moves, first_moves)
     fields = read_fields({"evaluator": evaluator, "seed": seed})
     how = Trials(complete_spec(strategy), **fields, luck=luck, table=table, first_moves=early)
-    (entries, from_file), rules = given_entries(text, money, out), cache(house.rules)
+    entries, from_file = given_entries(text, money, out)
+    rules = cache(house.rules)
     ruled = [rules(entry.situation.rules) for entry in entries]
     with closing(place.lab()) as lab:
         documents = rolled.roll_entries(lab, how, entries, ruled, count, target)

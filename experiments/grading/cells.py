@@ -12,7 +12,8 @@ from .graders import Graded
 
 MOST_GRADES = 6
 #: The cells' edges, in percent. The outer cells also hold what lies beyond them.
-_WINS, _VOLATILITIES = np.arange(50, 100.1, 2.5), np.arange(0, 30.1, 2.5)
+_WINS = np.arange(50, 100.1, 2.5)
+_VOLATILITIES = np.arange(0, 30.1, 2.5)
 
 
 def error_cells(grades: Mapping[str, Graded]) -> Rows:

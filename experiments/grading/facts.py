@@ -30,7 +30,8 @@ def _worst(grade: Grade) -> list[dict[str, Any]]:
     # A take is judged only where somebody doubles.
     lost = np.where(reference.weights > 0, lost, 0).sum(axis=1)
     for row in np.argsort(-lost, kind="stable")[: min(10 * WORST, np.count_nonzero(lost))]:
-        situation, (held, taken) = reference.situations[row], reference.equities[row].tolist()
+        situation = reference.situations[row]
+        held, taken = reference.equities[row].tolist()
         (doubles, takes), right = grade.said[row], reference.gains[row] > 0
         beavers = grade.beavers is not None and bool(grade.beavers[row])
         found[xgid(situation)] = {

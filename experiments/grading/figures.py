@@ -77,8 +77,10 @@ def scoreboard(title: str, rows: Rows, notes: Sequence[str] = ()) -> Figure:
     """Best first. A grade that is far beyond the rest is written at the edge."""
     count = len(rows)
     figure, (axis,) = new_figure(title, height=1.8 + 0.3 * len(notes) + _row_height() * count)
-    lost, reach = 1000 * column(rows, "error"), 1000 * Z95 * column(rows, "se")
-    true_lost, true_reach = 1000 * column(rows, "true_error"), 1000 * Z95 * column(rows, "true_se")
+    lost = 1000 * column(rows, "error")
+    reach = 1000 * Z95 * column(rows, "se")
+    true_lost = 1000 * column(rows, "true_error")
+    true_reach = 1000 * Z95 * column(rows, "true_se")
     near = lost <= 3 * np.median(lost)
     edge = 1.05 * np.nanmax([(lost + reach)[near], (true_lost + true_reach)[near]])
     look = {"fmt": "o", "markersize": 5, "color": "k", "label": "With the bot's probabilities"}
@@ -110,7 +112,8 @@ def _draw_duels(axis: Any, rows: Rows, sign: int) -> None:
             {"fmt": "D", "color": COLOURS[-1], "mfc": "w", "label": "Difference of the grades"},
         ),
     ):
-        values, reach = 1000 * column(rows, name), 1000 * Z95 * column(rows, f"{name}_se")
+        values = 1000 * column(rows, name)
+        reach = 1000 * Z95 * column(rows, f"{name}_se")
         axis.errorbar(sign * values, np.arange(len(rows)) + shift, xerr=reach, markersize=4, **look)
     axis.set_yticks(range(len(rows)), row_labels(row["strategy"] for row in rows))
     axis.set_ylim(len(rows) - 0.5, -0.5)

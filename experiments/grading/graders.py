@@ -52,10 +52,8 @@ class OnGames:
 
     def grade_answers(self, sheet: Sheet, warn: Callable[[str], None]) -> Graded:
         said = read_answers(sheet, shipped_reference(self._rules), warn)
-        flags, five = (
-            self._judged.answered_flags(said, self._rules),
-            self._judged.games.probabilities,
-        )
+        flags = self._judged.answered_flags(said, self._rules)
+        five = self._judged.games.probabilities
         grade, rows, _ = grade_in_games(self._pool, flags, self._judged, five, self._rules)
         return Graded(grade, five[rows], 0)
 
@@ -84,11 +82,9 @@ class OnDecisions:
         self, pool: Pool, evaluator: str | None, reference: Reference, name: str | DataFile
     ) -> None:
         self._pool, self.reference, self._name = pool, reference, name
-        self.games, self.decisions, self.by_game = (
-            reference.games,
-            len(reference),
-            reference.by_game,
-        )
+        self.games = reference.games
+        self.decisions = len(reference)
+        self.by_game = reference.by_game
         self.noise_bias = reference.noise_bias()
         self._five = (
             bots_probabilities(pool, evaluator, reference.boards)

@@ -49,7 +49,10 @@ def passes(config: Coverage) -> list[Pass]:
 
 def coverage(scores: Floats, size: int, duels: int = _DUELS) -> tuple[float, float]:
     """The shares of duels whose interval holds the mean of all the scores, and that warn."""
-    rng, truth, covered, warned = np.random.default_rng(size), scores.mean(), 0, 0
+    rng = np.random.default_rng(size)
+    truth = scores.mean()
+    covered = 0
+    warned = 0
     for part in np.array_split(np.arange(duels), max(1, duels * size // 10**6)):
         drawn = scores[rng.integers(len(scores), size=(size, len(part)))]
         reach = Z95 * drawn.std(axis=0, ddof=1) / size**0.5
@@ -72,7 +75,8 @@ def measure(config: Coverage, lab: Lab, findings: Findings) -> None:
 
 
 def tell(saved: Saved, report: Report) -> None:
-    cases, table = saved.rows("coverage"), dict[tuple[str, str], dict[str, str]]()
+    cases = saved.rows("coverage")
+    table = dict[tuple[str, str], dict[str, str]]()
     for case in cases:
         cells = table.setdefault(
             (case["strategy"], case["scores"]),

@@ -52,7 +52,8 @@ def passes(config: Gauntlet) -> list[Pass]:
 
 
 def _source_rows(config: Gauntlet, scores: Scores) -> Iterator[dict[str, Any]]:
-    every, weights = scores.counts.tally["sources"], np.transpose(list(config.sources.values()))
+    every = scores.counts.tally["sources"]
+    weights = np.transpose(list(config.sources.values()))
     for i, (a, b) in enumerate(itertools.product(config.strategies, config.opponents)):
         parts = every.select(slice(i * len(_SOURCES), (i + 1) * len(_SOURCES))).combine(weights)
         for part, mean, se in zip(config.sources, parts.mean, parts.se, strict=True):
@@ -104,7 +105,8 @@ def _figure(config: dict[str, Any], rows: Rows) -> Figure:
 def _finding(rows: Rows) -> str:
     """From the scores against one opponent."""
     best, *others = sorted(rows, key=lambda row: -row["ppg"])
-    against, score = f"Against {best['opponent']}", tables.interval(score_in(best), "mppg")
+    against = f"Against {best['opponent']}"
+    score = tables.interval(score_in(best), "mppg")
     if not others:
         return f"{against}, {best['strategy']} scores {score}."
     rest = "The others are clearly behind it"

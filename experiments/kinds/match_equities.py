@@ -80,7 +80,8 @@ def measure(config: MatchEquities, lab: Lab, findings: Findings) -> None:
     plan = config.plan
     if plan.target_se:
         raise InputError("target_se: a table has no one standard error: give games instead")
-    scores, table = score(lab, plan, _job(config), "self-play"), table_of(plan.rules)
+    scores = score(lab, plan, _job(config), "self-play")
+    table = table_of(plan.rules)
     surpluses = scores.by_score("adjusted" if config.luck else "plain", 0)
     gaps = surpluses.combine(scores.reaching(0).T)
     rows: list[dict[str, Any]] = []
@@ -125,10 +126,8 @@ def tell(saved: Saved, report: Report) -> None:
     report.heading("The table")
     report.text("The chance of winning the match, in percent. At 1 away it is the Crawford game.")
     report.table(_square(rows))
-    title, scale = (
-        f"Our match equities less {summary['met']}",
-        "Difference (thousandths of a match)",
-    )
+    title = f"Our match equities less {summary['met']}"
+    scale = "Difference (thousandths of a match)"
     report.figure("match-equities", score_map, title, gaps, "gap", scale, 1000)
     report.data("match-equities", "after-crawford")
     if costs := saved.rows("checker-play"):

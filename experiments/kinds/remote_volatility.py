@@ -91,7 +91,8 @@ def note_jumps(found: Counts, findings: Findings) -> dict[str, Reading]:
 
 def _histogram(bins: Rows, mean: float) -> Figure:
     figure, (axis,) = new_figure("Jumps over two rolls, after the game has turned round")
-    counts, changes = column(bins, "states"), np.append(column(bins, "from"), bins[-1]["to"])
+    counts = column(bins, "states")
+    changes = np.append(column(bins, "from"), bins[-1]["to"])
     edges = 100 * changes
     axis.stairs(
         100 * counts / max(counts.sum(), 1), edges, fill=True, color=COLOURS[5], label="Measured"

@@ -36,7 +36,8 @@ def _rules_that_bear(situation: Situation) -> dict[str, Any]:
 
 def _is_about(entry: Entry, situation: Situation) -> bool:
     """Whether a row about the same board and cube has the same rules, as far as it states them."""
-    theirs, ours = _rules_that_bear(entry.situation), _rules_that_bear(situation)
+    theirs = _rules_that_bear(entry.situation)
+    ours = _rules_that_bear(situation)
     if all(theirs[name] == ours[name] for name in ours if name in entry.stated):
         return True
     return xgid(entry.situation) == xgid(situation)  # An XGID cannot say that there is no limit.

@@ -177,7 +177,8 @@ def _sightings(lines: list[str]) -> Iterator[tuple[int, int, str, str]]:
     text, number, counted, line_start = "\n".join(lines), 1, 0, 0
     for start, ids in _position_ids(text):
         if breaks := text.count("\n", counted, start):
-            number, line_start = number + breaks, text.rfind("\n", counted, start) + 1
+            number = number + breaks
+            line_start = text.rfind("\n", counted, start) + 1
         counted = start
         yield number, start - line_start, ids, ""
 

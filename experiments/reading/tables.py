@@ -46,11 +46,9 @@ def heading_key(heading: str) -> str:
 
 def _split(text: str, separator: str) -> list[tuple[int, list[str]]]:
     """Each row that is not empty, a comment or a rule, with its first line."""
-    reader, rows, line = (
-        csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True),
-        [],
-        1,
-    )
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows = []
+    line = 1
     with suppress(csv.Error):
         for cells in reader:
             cells = [cell.strip() for cell in cells]

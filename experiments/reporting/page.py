@@ -60,7 +60,8 @@ def _block(block: Block, captions: Mapping[str, str], drawings: Mapping[str, byt
 
 def page(report: Report, captions: Mapping[str, str], drawings: Mapping[str, bytes]) -> str:
     """`captions` has each figure's title, and `drawings` its SVG, by its name."""
-    title, version = escape(report.title), report.saved.summary["versions"]["cubelab"]
+    title = escape(report.title)
+    version = report.saved.summary["versions"]["cubelab"]
     lines = [
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',

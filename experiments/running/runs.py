@@ -99,7 +99,8 @@ def run_config(config: Config, lab: Lab, folder: Path) -> Run:
             folder,
             folder / "report.html",
         )
-    findings, toml = measure_config(config, lab), resolved_toml(config, folder)
+    findings = measure_config(config, lab)
+    toml = resolved_toml(config, folder)
     if unrepeatable := _why_not_repeatable(config):
         findings.warn(unrepeatable)
         toml = f"# {unrepeatable}\n{toml}"

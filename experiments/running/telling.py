@@ -25,7 +25,8 @@ def report_files(report: Report, repeatable: bool) -> dict[str, bytes]:
         for name, draw in report.pictures():
             figure = draw()
             rendered = render(figure, FORMATS)
-            captions[name], drawings[name] = str(figure.get_label()), rendered.pop("svg")
+            captions[name] = str(figure.get_label())
+            drawings[name] = rendered.pop("svg")
             for kind, data in rendered.items():
                 files[f"{name}.{kind}"] = data
     files["README.md"] = markdown(report, captions, repeatable).encode()
@@ -35,7 +36,8 @@ def report_files(report: Report, repeatable: bool) -> dict[str, bytes]:
 
 def redrawn(folder: Path, look: Look, kind: str) -> dict[str, bytes]:
     """A result's figures in one format, by their files' names."""
-    saved, again = Saved.load(folder), f"run `cubelab run {folder / 'config.toml'}` again"
+    saved = Saved.load(folder)
+    again = f"run `cubelab run {folder / 'config.toml'}` again"
     if "method" not in saved.summary:
         raise InputError(
             f"{folder} is from an earlier release, whose tables lack some of what is drawn: "

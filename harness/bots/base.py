@@ -97,7 +97,8 @@ class BatchEvaluator(Evaluator):
 
     def record(self, seed: int, first: int, count: int) -> Games:
         played = play_together(self, START, first + np.arange(count), partial(roll_each, seed))
-        points, dice = played.points.astype(np.int8), played.dice.astype(np.int8)
+        points = played.points.astype(np.int8)
+        dice = played.dice.astype(np.int8)
         return Games(first, played.offsets, points, keys_of(played.boards), dice, played.five)
 
 

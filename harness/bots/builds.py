@@ -33,7 +33,8 @@ def first_difference(name: str, games: Games) -> str | None:
     if isinstance(name, OwnName):
         return _own_difference(bot, games)
     for row in range(min(EVALUATORS[name].checked_turns, len(boards))):
-        board, where = boards[row].tolist(), f"game {games.first + games.game[row]}"
+        board = boards[row].tolist()
+        where = f"game {games.first + games.game[row]}"
         where += f", turn {games.turn[row]}"
         if np.abs(games.probabilities[row] - bot.probabilities(board)).max() > ROUNDING:
             return f"it gives other probabilities in {where}"

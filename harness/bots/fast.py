@@ -88,7 +88,8 @@ class Fast(Evaluator):
         return evaluate(self._net, boards)
 
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
-        after, five = np.empty_like(boards), np.empty((len(boards), 5), np.float32)
+        after = np.empty_like(boards)
+        five = np.empty((len(boards), 5), np.float32)
         _play_all(self._net, self._work, boards, dice.astype(np.int64), after, five)
         return after, five
 
@@ -96,8 +97,10 @@ class Fast(Evaluator):
         opening = evaluate(self._net, START[None])[0]
         rows = 64 * count
         while True:
-            offsets, points = np.zeros(count + 1, np.int64), np.zeros(count, np.int8)
-            boards, dice = np.empty((rows, 2, 25), np.int8), np.empty((rows, 2), np.int8)
+            offsets = np.zeros(count + 1, np.int64)
+            points = np.zeros(count, np.int8)
+            boards = np.empty((rows, 2, 25), np.int8)
+            dice = np.empty((rows, 2), np.int8)
             five = np.empty((rows, 5), np.float32)
             arrays = offsets, points, boards, dice, five
             if _play_games(self._net, seed, first, scratch(), opening, *arrays):

@@ -136,7 +136,8 @@ class Own(BatchEvaluator):
         if hasattr(self._instance, "play"):
             after = self._its_own_moves(boards, dice, legal, counts)
             return after, self._judged(after)
-        five, owner = self._judged(legal), np.repeat(np.arange(len(boards)), counts)
+        five = self._judged(legal)
+        owner = np.repeat(np.arange(len(boards)), counts)
         # A move that ends the game comes first, whatever the bot makes of the others.
         order = np.lexsort((equities_of(five), ~is_over(legal), owner))
         best = order[np.cumsum(counts) - counts]

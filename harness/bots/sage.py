@@ -25,7 +25,8 @@ class Sage(Evaluator):
             config.strategy_type, config.weight_paths_list, config.hidden_sizes_list
         )
         if with_bearoffs:
-            self._bearoffs, path = bgbot_cpp.BearoffDB(), bgsage.weights.bearoff_db_path()
+            self._bearoffs = bgbot_cpp.BearoffDB()
+            path = bgsage.weights.bearoff_db_path()
             if not (path and self._bearoffs.load(path)):
                 raise ImportError("its bearoff database is missing")
             self._net = bgbot_cpp.BearoffStrategy(self._net, self._bearoffs)

@@ -24,7 +24,9 @@ _BEFORE_SEARCH, _TO_SEARCH = Shortlist(10, 0.2), Shortlist(5, 0.08)
 class Strong(BatchEvaluator):
     def __init__(self, name: str, plies: int, player: Player | None = None) -> None:
         """`name` is that of its weights, unless those are given as `player`."""
-        self._name, self._plies, self._player = name, plies, player or shipped_player(name)
+        self._name = name
+        self._plies = plies
+        self._player = player or shipped_player(name)
 
     @property
     def weights(self) -> str:

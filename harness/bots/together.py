@@ -42,7 +42,8 @@ def play_together(
 
     `roll` gives the dice of some of those games, by their numbers, at one turn.
     """
-    going, turns = np.arange(len(numbers)), list[tuple[Ints, Ints, Ints, Floats]]()
+    going = np.arange(len(numbers))
+    turns = list[tuple[Ints, Ints, Ints, Floats]]()
     boards: Ints = np.repeat(np.array([start], np.int8), len(numbers), axis=0)
     five = np.repeat(bot.evaluate_all(boards[:1]), len(numbers), axis=0)
     ends = np.empty_like(boards)

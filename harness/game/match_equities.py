@@ -50,7 +50,8 @@ def _check_order(table: MatchEquities) -> None:
 
 def _table(text: str, path: Path) -> MatchEquities:
     root = ElementTree.fromstring(text.lstrip())
-    rows, after = _rows(root, "pre-crawford-table"), _rows(root, "post-crawford-table")
+    rows = _rows(root, "pre-crawford-table")
+    after = _rows(root, "post-crawford-table")
     length = min(len(rows), MOST_AWAY)
     if length < 2 or any(len(row) < length for row in rows[:length]):
         raise InputError("its pre-crawford-table is not square: it needs as many columns as rows")

@@ -46,7 +46,8 @@ class Ladder(NamedTuple):
 def state_of(stakes: Stakes, cube: Cube) -> int:
     if stakes.jacoby and cube == Cube.CENTERED:
         return JACOBY_CENTERED
-    ours, theirs = stakes.may_double(cube), stakes.turned().may_double(cube.turned)
+    ours = stakes.may_double(cube)
+    theirs = stakes.turned().may_double(cube.turned)
     if isinstance(stakes, MatchStakes) and ours != theirs:
         return OWNED if ours else UNAVAILABLE
     is_dead = not (ours or theirs) if isinstance(stakes, MatchStakes) else stakes.is_dead

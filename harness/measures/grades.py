@@ -163,7 +163,8 @@ class Grade:
         """`PHASES` × `MISTAKES`, which add up to the total."""
         count, reference = len(self.said), self.reference
         split = np.zeros((count, len(PHASES), len(MISTAKES)))
-        (doubles, takes), (missed, wrong_double, wrong_take, wrong_pass) = self.said.T, range(4)
+        doubles, takes = self.said.T
+        missed, wrong_double, wrong_take, wrong_pass = range(4)
         kinds = np.column_stack(
             [np.where(doubles, wrong_double, missed), np.where(takes, wrong_take, wrong_pass)]
         )
@@ -205,7 +206,8 @@ def grade_in_games(
     pool: Pool, player: Spec | Ints, judged: JudgedGames, five: Floats, rules: Rules
 ) -> Reached:
     """Play a strategy, or its flags, against the right answers. It is shown `five`."""
-    games, perfect = replace(judged.games, probabilities=five), judged.perfect_flags(rules)
+    games = replace(judged.games, probabilities=five)
+    perfect = judged.perfect_flags(rules)
     firsts, parts = range(0, len(games), _GAMES), []
     for first in firsts:
         rows = slice(games.offsets[first], games.offsets[min(first + _GAMES, len(games))])

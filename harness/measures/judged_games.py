@@ -82,7 +82,8 @@ class JudgedGames:
 
     def choices(self, rules: Rules) -> Choices:
         """Every turn's. Beavers change no equity before a double, since none is ever right."""
-        equities, take = self.equities.T, after_take(self.equities[:, UNAVAILABLE_EQUITY])
+        equities = self.equities.T
+        take = after_take(self.equities[:, UNAVAILABLE_EQUITY])
         centered = equities[JACOBY_EQUITY if rules.jacoby else CENTERED_EQUITY]
         answers = answered(take, after_take(take) if rules.beavers else None)
         return Choices(centered, equities[OWNED_EQUITY], *answers)
@@ -173,7 +174,8 @@ def load_judged(path: Path) -> JudgedGames:
         boards[side::2] = boards[side::2].cumsum(axis=0, dtype=np.int8)
     arrays |= {name: _from_bytes(arrays[name]) for name in _SCALED}
     offsets = np.concatenate([[0], np.cumsum(arrays.pop("lengths"))])
-    no_dice, five = np.zeros((len(boards), 2), np.int8), arrays.pop("probabilities")
+    no_dice = np.zeros((len(boards), 2), np.int8)
+    five = arrays.pop("probabilities")
     return JudgedGames(
         Games(0, offsets, arrays.pop("points"), keys_of(boards), no_dice, five), **arrays
     )

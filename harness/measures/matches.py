@@ -109,16 +109,19 @@ def _luck_of(games: Games, luck: Floats, rules: Rules, played: Replay, seating: 
 
 def surpluses(shard: Shard, pairs: Sequence[tuple[Spec, Spec]], with_luck: bool) -> Surpluses:
     games, rules, scores = shard.games, shard.rules, scores_in(shard.rules)
-    places, points = {score: i for i, score in enumerate(scores)}, _points(rules)
+    places = {score: i for i, score in enumerate(scores)}
+    points = _points(rules)
     plain, lucky = np.zeros((2, len(pairs), len(scores), len(games)))
     outcomes = np.zeros((len(pairs), len(scores), len(points)), np.int32)
-    luck, surplus = np.zeros((len(games.keys), LUCK_COLUMNS), np.float32), _surplus_table(rules)
+    luck = np.zeros((len(games.keys), LUCK_COLUMNS), np.float32)
+    surplus = _surplus_table(rules)
     if with_luck:
         rows = np.flatnonzero(in_doubt(games.probabilities) & (games.turn > 0))
         luck[rows] = shard.match_luck(rows)
     for score, table in _tables(shard):
         # A opens in the first seating, and has the other side of the score in the second.
-        its_rules, by_seating = at_score(rules, score), (places[score], places[score.turned])
+        its_rules = at_score(rules, score)
+        by_seating = (places[score], places[score.turned])
         for pair, (a, b) in enumerate(pairs):
             played = table.replay(a, b)
             for place, won in zip(by_seating, played.scores, strict=True):
@@ -137,7 +140,8 @@ def reaching(rules: Rules, outcomes: Ints) -> Floats:
     """Score × score: the chance that a match goes from the first to the second, by one pair's
     `Surpluses.outcomes`."""
     scores = scores_in(rules)
-    places, steps = {score: i for i, score in enumerate(scores)}, np.zeros((len(scores),) * 2)
+    places = {score: i for i, score in enumerate(scores)}
+    steps = np.zeros((len(scores),) * 2)
     for place, index in zip(*np.nonzero(outcomes), strict=True):
         if not (after := scores[place].after(_points(rules)[index])).is_over:
             steps[place, places[after]] += outcomes[place, index] / outcomes[place].sum()

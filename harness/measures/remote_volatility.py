@@ -41,7 +41,8 @@ class Jumps:
         low, high = self.window
         side = followed * (1 * ((low <= 1 - p) & (1 - p <= high)) - ((low <= p) & (p <= high)))
         first = games.firsts(side != 0)
-        first_side, began_in_race = np.zeros(len(games)), np.zeros(len(games), bool)
+        first_side = np.zeros(len(games))
+        began_in_race = np.zeros(len(games), bool)
         first_side[games.game[first]] = side[first]
         began_in_race[games.game[first]] = shard.positions[first].race
         turned = side * first_side[games.game] < 0
@@ -68,7 +69,8 @@ class Reading:
 def _reading(sample: Sample) -> Reading:
     count, absolute, total, square = sample.resampled().T
     with np.errstate(divide="ignore", invalid="ignore"):
-        mean, sd = absolute / count, np.sqrt(np.abs(square / count - (total / count) ** 2))
+        mean = absolute / count
+        sd = np.sqrt(np.abs(square / count - (total / count) ** 2))
     intervals = (Interval.from_resamples(values) for values in (mean, sd))
     return Reading(round(count[0] * sample.games), int((sample.sums[:, 0] > 0).sum()), *intervals)
 

@@ -92,7 +92,8 @@ class Rollout:
         win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = np.clip(
             self.mean[:_NO_DOUBLE], 0, 1
         ).tolist()
-        win_gammon, lose_gammon = min(win_gammon, win), min(lose_gammon, 1 - win)
+        win_gammon = min(win_gammon, win)
+        lose_gammon = min(lose_gammon, 1 - win)
         wins = [win, win_gammon, min(win_backgammon, win_gammon)]
         return [*wins, lose_gammon, min(lose_backgammon, lose_gammon)]
 
@@ -226,7 +227,8 @@ def rolled_moments(
 ) -> list[Floats]:
     """For each situation, the sums of products of 1 and the trials' columns. `wanted` is a `Rule`
     that is given those sums so far."""
-    saved, sums = SavedBlocks(lab.store.root, trials, situations), dict[int, Floats]()
+    saved = SavedBlocks(lab.store.root, trials, situations)
+    sums = dict[int, Floats]()
     work = partial(_moments, trials, lab.pool.admit(trials.evaluator))
     going = list(range(len(situations)))
 
@@ -237,7 +239,8 @@ def rolled_moments(
         while going:
             blocks = []
             for i in going:
-                count, done = wanted(i, sums.get(i)), int(sums[i][0, 0]) if i in sums else 0
+                count = wanted(i, sums.get(i))
+                done = int(sums[i][0, 0]) if i in sums else 0
                 blocks += [Block(i, x, min(BLOCK, count - x)) for x in range(done, count, BLOCK)]
             results = saved.take(blocks, lambda block: _moments(trials, None, task(block)))
             missing = [block for block in blocks if block not in results]

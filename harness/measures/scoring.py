@@ -167,7 +167,8 @@ def with_self_play(a: Spec, b: Spec) -> list[Pair]:
 def gains_by_score(scores: Scores, pairs: Sequence[int] = (0, 1, 2)) -> Sample:
     """For each score: what the player with that score gains in one game by playing A and not B,
     as the mean over A and B as the opponent. `pairs` are the places of `with_self_play`'s."""
-    name, every = "adjusted" if scores.adjusted else "plain", scores_in(scores.rules)
+    name = "adjusted" if scores.adjusted else "plain"
+    every = scores_in(scores.rules)
     mixed, a_alone, b_alone = (scores.by_score(name, pair) for pair in pairs)
     turned = [every.index(score.turned) for score in every]
     sums = (mixed.sums + mixed.sums[:, turned] + a_alone.sums - b_alone.sums) / 2

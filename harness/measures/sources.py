@@ -39,7 +39,8 @@ def _split(
 ) -> Floats:
     """Game × class × `DECISIONS`. `sort` numbers each position's class, and counts the classes."""
     rows, cube, both_doubled = partings(shard.games, played)
-    (classes, count), game = sort(shard.positions[rows]), shard.games.game[rows]
+    classes, count = sort(shard.positions[rows])
+    game = shard.games.game[rows]
     double, redouble, take = range(len(DECISIONS))
     decisions = np.select([both_doubled, cube > 1], [take, redouble], double)
     out = np.zeros((len(shard.games), count, len(DECISIONS)))

@@ -59,7 +59,8 @@ class _ForScore(BatchEvaluator):
 
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
         weighed = self._bot.weigh(boards, dice)
-        rows, best = np.arange(len(boards)), best_at_score(weighed, self._stakes)
+        rows = np.arange(len(boards))
+        best = best_at_score(weighed, self._stakes)
         return weighed.after[rows, best], weighed.outputs[rows, best, :5]
 
 
@@ -72,7 +73,8 @@ def _openers_results(
     weights = np.array([chance_weights(stakes), np.negative(chance_weights(stakes.turned()))])
     # The opening roll's luck has a mean, but that is the same from either seat, and cancels.
     luck = (roll_luck(played.boards, played.dice)[:, CHANCES] * weights[turn % 2]).sum(axis=1)
-    won, lost = stakes.worth(Cube.OWNED, played.points), stakes.cost(Cube.OWNED, played.points)
+    won = stakes.worth(Cube.OWNED, played.points)
+    lost = stakes.cost(Cube.OWNED, played.points)
     results = np.where(played.ends_with_other, won, -lost)
     return np.asarray(results - np.add.reduceat(luck, played.offsets[:-1]))
 
@@ -98,7 +100,8 @@ class _Match:
 
 def _gain_at_score(stakes: MatchStakes, seed: int, numbers: Ints) -> Floats:
     """What playing for the score gains over playing for money, in the chance of the match."""
-    for_money, opponent = load_evaluator("strong"), _ForScore(stakes.turned())
+    for_money = load_evaluator("strong")
+    opponent = _ForScore(stakes.turned())
     heeding, heedless = (
         _openers_results((bot, opponent), stakes, seed, numbers)
         - _openers_results((opponent, bot), stakes.turned(), seed, numbers)

@@ -81,7 +81,8 @@ def disagreements(shard: Shard, played: Replay, pair: Pair) -> list[tuple[Any, .
     gaps = np.zeros(len(rows))
     for value in np.unique(values).tolist():
         group = np.flatnonzero(values == value)
-        positions, cube = at_cube(shard.positions[rows[group]], value), Cube.of_roller(value)
+        positions = at_cube(shard.positions[rows[group]], value)
+        cube = Cube.of_roller(value)
         with naming_positions():
             gaps[group] = sum(_at_stake(m, positions, cube, about_take[group]) for m in models)
     finds = []

@@ -125,9 +125,12 @@ def _describe(steps: int, work: Scratch, swaps: Ints, facts: Ints) -> None:
         steps >>= 8
     for side, new in enumerate((highest(own), highest(other))):
         old = highest(work.sides[OCCUPIED + side])
-        swaps[count, 0], swaps[count, 1] = rear_input(side, old), rear_input(side, new)
+        swaps[count, 0] = rear_input(side, old)
+        swaps[count, 1] = rear_input(side, new)
         count += old != new
-    facts[SWAPS], facts[PHASE], facts[OFF] = count, phase_of(highest(own), highest(other)), off
+    facts[SWAPS] = count
+    facts[PHASE] = phase_of(highest(own), highest(other))
+    facts[OFF] = off
     facts[POINTS] = points_won(after) if off == CHECKERS else 0
 
 

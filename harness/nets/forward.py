@@ -70,7 +70,8 @@ def _forward(
 
 def forward(net: Net, inputs: Ints, phases: Ints) -> Ints:
     """The last layer's first 16 sums, for each list of inputs."""
-    out, (rows, width) = np.empty((len(inputs), 16), np.int32), net.first.shape[1:]
+    out = np.empty((len(inputs), 16), np.int32)
+    rows, width = net.first.shape[1:]
     units = aligned((2, width), np.int16), aligned((2, NARROW), np.int16)
     swaps = np.zeros(rows, np.int8), np.zeros((inputs.shape[1] + 1, 2), np.uint16)
     _forward(net, inputs, phases, (*units, *swaps), out)

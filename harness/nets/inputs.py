@@ -67,6 +67,7 @@ def _list_each(boards: Ints, inputs: Ints, phases: Ints) -> None:
 
 def inputs_of(boards: Ints) -> tuple[Ints, Ints]:
     """Each board's inputs that are on, and its phase."""
-    inputs, phases = np.empty((len(boards), INPUTS_ON), np.uint16), np.empty(len(boards), np.int8)
+    inputs = np.empty((len(boards), INPUTS_ON), np.uint16)
+    phases = np.empty(len(boards), np.int8)
     _list_each(np.require(boards, np.int8, ["C", "W"]), inputs, phases)
     return inputs, phases

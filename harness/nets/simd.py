@@ -88,7 +88,8 @@ def copy_board(typing: Any, target: Any, source: Any) -> Any:
 
 def _dense(outputs: int, *, sparse: bool = False, last: bool = False) -> Any:
     """out = bias + weights · source: as it is if `last`, else rectified and rescaled to 16 bits."""
-    sums, pairs = ir.VectorType(I32, outputs), ir.VectorType(I16, 2 * outputs)
+    sums = ir.VectorType(I32, outputs)
+    pairs = ir.VectorType(I16, 2 * outputs)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         out, source, weights, bias = v.addresses(context, builder, signature, args)

@@ -83,7 +83,8 @@ def settle_flags(
 def _settle(strategy: Strategy, asked: Positions, flags: Ints, rows: Ints, decision: int) -> None:
     with naming_positions():
         answers = strategy.settle(shown_to(strategy, asked), decision)
-    its_bit, its_open_bit = np.uint8(1 << decision), np.uint8(1 << (OPEN + decision))
+    its_bit = np.uint8(1 << decision)
+    its_open_bit = np.uint8(1 << (OPEN + decision))
     cleared = flags[rows] & ~(its_bit | its_open_bit)
     flags[rows] = np.where(answers, cleared | its_bit, cleared)
 
@@ -120,7 +121,8 @@ def _act_on_each(flags: Ints, cubes: Ints, may_beaver: bool, actions: Ints, need
 def cube_actions(strategy: Strategy, positions: Positions, cubes: Ints) -> Ints:
     """One step of the walk, at many positions in which the roller may double the cube that is
     given. The strategy plays both sides."""
-    flags, (actions, needed) = _screened(strategy, positions), np.full((2, len(cubes)), NO_DOUBLE)
+    flags = _screened(strategy, positions)
+    actions, needed = np.full((2, len(cubes)), NO_DOUBLE)
     while True:
         _act_on_each(flags, cubes, stakes_of(positions).may_beaver, actions, needed)
         if not (waiting := actions == UNDECIDED).any():

@@ -89,7 +89,8 @@ class _Runs:
 
     def __init__(self, how: Settings, board: Ints, lines: Sequence[Line], numbers: Ints) -> None:
         self.how, self.lines, self.numbers, self.turn = how, lines, numbers, 0
-        self._seed, self._followed = _seed_for(how.seed, board), min(1, len(lines) - 1)
+        self._seed = _seed_for(how.seed, board)
+        self._followed = min(1, len(lines) - 1)
         self._last_rung = rung_of(min(line.value for line in lines)) + _MOST_DOUBLES
         self._at_score = lines[0].rules.match is not None
         self.line, self.trial = np.indices((len(lines), len(numbers))).reshape(2, -1)

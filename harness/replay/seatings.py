@@ -73,7 +73,8 @@ def _seating(
 
 def replay(games: Games, a: Ints, b: Ints, rules: Rules) -> Replay:
     """Play out two strategies' decision flags."""
-    scores, trace = np.zeros((2, len(games)), np.int64), empty_trace(2, len(games.keys))
+    scores = np.zeros((2, len(games)), np.int64)
+    trace = empty_trace(2, len(games.keys))
     waiting = Waiting(*np.full((len(Waiting._fields), 2, len(games)), -1))
     ladder, offsets, points = ladder_of(rules), games.offsets, games.points
     for seating, (opener, second) in enumerate(((a, b), (b, a))):

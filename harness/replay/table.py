@@ -20,7 +20,9 @@ class Chair:
     """Every turn of some games, as if one player were on roll there, with that player's stakes."""
 
     def __init__(self, positions: Positions) -> None:
-        self.positions, self._view, self._flags = positions, View(positions), dict[Spec, Ints]()
+        self.positions = positions
+        self._view = View(positions)
+        self._flags = dict[Spec, Ints]()
 
     def flags(self, spec: Spec) -> Ints:
         if spec not in self._flags:

@@ -57,7 +57,8 @@ class Search:
         def unavailable(rung: Stakes) -> Floats:
             return np.asarray(values[self.rungs.index(rung), Cube.UNAVAILABLE])
 
-        take, beaver = stakes.from_next_rung(unavailable(stakes.doubled())), None
+        take = stakes.from_next_rung(unavailable(stakes.doubled()))
+        beaver = None
         if self._at_score or stakes.doubled().is_dead:
             never = np.full_like(take, -np.inf)
             return take if stakes.may_double(Cube.OWNED) else never, never
@@ -90,7 +91,8 @@ class Search:
         rungs = [stakes for stakes in self.rungs if isinstance(stakes, MatchStakes)]
         places = np.array([starts + best_at_score(weighed, stakes).ravel() for stakes in rungs])
         used, played = np.unique(places, return_inverse=True)
-        after, outputs = weighed.after.reshape(-1, 2, 25), weighed.outputs.reshape(-1, OUTPUTS)
+        after = weighed.after.reshape(-1, 2, 25)
+        outputs = weighed.outputs.reshape(-1, OUTPUTS)
         return after[used], outputs[used], played.reshape(places.shape)
 
     def after_cube_action(self, values: Floats) -> Floats:
@@ -111,7 +113,8 @@ class Search:
     def _values(self, boards: Ints, outputs: Floats, plies: int) -> Floats:
         values = np.empty((len(self.rungs), len(Cube), len(boards)))
         # The table's cubeful equities are for money. At a score, the leaves have its chances.
-        over, solved = is_over(boards), is_solved(boards) & (self.use_table and not self._at_score)
+        over = is_over(boards)
+        solved = is_solved(boards) & (self.use_table and not self._at_score)
         lost_by = 1 + outputs[over, 3] + outputs[over, 4]
         for rung, stakes in enumerate(self.rungs):
             if len(lost_by):

@@ -26,7 +26,8 @@ def best_at_score(weighed: Weighed, stakes: MatchStakes) -> Ints:
 
 def best_for_cube(weighed: Weighed, states: Ints, table: bool) -> Ints:
     """For money: the place of each row's best move, by the equity in its own state of the cube."""
-    used, equities = np.isfinite(weighed.equities), np.zeros(weighed.equities.shape)
+    used = np.isfinite(weighed.equities)
+    equities = np.zeros(weighed.equities.shape)
     by_state = for_mover(weighed.after[used], weighed.outputs[used], table)[EQUITIES]
     own = by_state[states[np.nonzero(used)[0]], np.arange(used.sum())]
     equities[used] = own + _TIE_BREAK * by_state[DEAD]

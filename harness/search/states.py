@@ -40,7 +40,9 @@ def _janowski(five: Floats, x: float, out: Floats) -> None:
         w = 1 + (min((five[i, 1] + five[i, 2]) / p, 2.0) if p > 0 else 0.0)
         l = 1 + (min((five[i, 3] + five[i, 4]) / (1 - p), 2.0) if p < 1 else 0.0)
         take, cash = (l - 0.5) / (w + l + 0.5), (l + 1) / (w + l + 0.5)
-        losing, between, winning = _part(p, 0.0, take), _part(p, take, cash), _part(p, cash, 1.0)
+        losing = _part(p, 0.0, take)
+        between = _part(p, take, cash)
+        winning = _part(p, cash, 1.0)
         dead = out[DEAD, i] = p * (w + l) - l
         base = (1 - x) * dead - x * l
         out[CENTERED, i] = base + x * ((l - 1) * losing + 2 * between + (w - 1) * winning)
@@ -82,7 +84,8 @@ def judged(boards: Ints, outputs: Floats, table: bool = True) -> Floats:
     """Quantity × board: by the net's outputs, five probabilities and then the equities by state,
     before any double. They are the true ones where the game is over or, with `table`, solved."""
     outputs = with_table(boards, outputs) if table else outputs
-    said, over = np.vstack([outputs[:, :5].T, state_equities(outputs)]), is_over(boards)
+    said = np.vstack([outputs[:, :5].T, state_equities(outputs)])
+    over = is_over(boards)
     said[EQUITIES, over] = -1 - outputs[over, 3] - outputs[over, 4]
     said[EQUITIES][JACOBY_CENTERED, over] = -1
     return said
@@ -90,7 +93,8 @@ def judged(boards: Ints, outputs: Floats, table: bool = True) -> Floats:
 
 def after_cube_action(equities: Floats) -> Floats:
     """The same equities once the roller has doubled wherever that is allowed and right."""
-    acted, doubled = equities.copy(), after_double(after_take(equities[UNAVAILABLE]))
+    acted = equities.copy()
+    doubled = after_double(after_take(equities[UNAVAILABLE]))
     for state in (CENTERED, OWNED, JACOBY_CENTERED):
         acted[state] = np.maximum(equities[state], doubled)
     return acted

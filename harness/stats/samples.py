@@ -54,10 +54,8 @@ class Draws(NamedTuple):
 
     @classmethod
     def within(cls, values: Floats, low: float = -np.inf, high: float = np.inf) -> "Draws":
-        least, most = (
-            np.where(values > low, values, -np.inf),
-            np.where(values < high, values, np.inf),
-        )
+        least = np.where(values > low, values, -np.inf)
+        most = np.where(values < high, values, np.inf)
         return cls(values, least, most)
 
     def unknown_where(self, mask: Bools) -> "Draws":

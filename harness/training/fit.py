@@ -42,7 +42,8 @@ def _parameter(values: Floats) -> Any:
 
 def roller_chances(outputs: Any, boards: Any) -> Any:
     """The five probabilities, as `forward.chances` makes them of the first five outputs."""
-    s, none_off = outputs[:, :OUTPUTS].sigmoid().T, boards.sum(dim=2) == CHECKERS
+    s = outputs[:, :OUTPUTS].sigmoid().T
+    none_off = boards.sum(dim=2) == CHECKERS
     win_gammon, lose_gammon = s[0] * s[1] * none_off[:, 0], (1 - s[0]) * s[3] * none_off[:, 1]
     return torch.stack([s[0], win_gammon, win_gammon * s[2], lose_gammon, lose_gammon * s[4]], 1)
 
@@ -67,7 +68,9 @@ class Learner:
 
     def gradient(self, boards: Ints, labels: Floats) -> float:
         """Give each weight and bias its gradient, and return the boards' mean loss."""
-        weights, biases, parts = self.weights, self.biases, -(-len(boards) // _PART)
+        weights = self.weights
+        biases = self.biases
+        parts = -(-len(boards) // _PART)
         inputs, total = self._encoding(boards)[0], 0.0
         wide = WideLayers(quantize([self.layers()]), weights[1].detach().numpy(), _PART)
         price = self._price / (len(boards) * len(biases[0]))

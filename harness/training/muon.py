@@ -32,7 +32,9 @@ def orthogonalised(matrix: Any, number_format: Any) -> Any:
 
 class Muon:
     def __init__(self, matrices: list[Any], decay: float) -> None:
-        self.matrices, self.decay, self.number_format = matrices, decay, quickest_format()
+        self.matrices = matrices
+        self.decay = decay
+        self.number_format = quickest_format()
         self.momenta = [torch.zeros_like(matrix) for matrix in matrices]
 
     def step(self, rate: float) -> None:

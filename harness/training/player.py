@@ -55,8 +55,10 @@ def _choose_pairs(
 def _examples(net: Net, games: Games, rng: np.random.Generator) -> list[tuple[Ints, Floats]]:
     """For each phase, pairs of boards after one roll, and the teacher's probabilities of them."""
     count = len(games.dice)
-    pairs, phases = np.empty((count, 2, 2, 25), np.int8), np.empty((count, 2), np.int8)
-    noise, heat = rng.gumbel(size=100_003), rng.choice([0.01, 0.03, 0.1, 1.0], count)
+    pairs = np.empty((count, 2, 2, 25), np.int8)
+    phases = np.empty((count, 2), np.int8)
+    noise = rng.gumbel(size=100_003)
+    heat = rng.choice([0.01, 0.03, 0.1, 1.0], count)
     work, five = scratch(), np.empty(5, np.float32)
     _choose_pairs(net, games.boards, games.dice, noise, heat, work, five, pairs, phases)
     unfinished = pairs[:, :, 0].max(axis=2).min(axis=1) > 0

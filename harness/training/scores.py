@@ -64,7 +64,8 @@ def _errors(games: Games, searches: tuple[Search, Search], said: Floats) -> Floa
         rows = np.flatnonzero(games.turn % 2 == seat)
         errors[..., rows] = search.backed_up(games.boards[rows], 1) - said[..., rows]
     for turn in range(games.turn.max(), 0, -1):
-        rows, act = np.flatnonzero(games.turn == turn), searches[turn % 2].after_cube_action
+        rows = np.flatnonzero(games.turn == turn)
+        act = searches[turn % 2].after_cube_action
         # The cube actions stay those that were said, or noise would raise every label.
         now, later = said[..., rows], errors[..., rows]
         acted = (act(now + _NUDGE * later) - act(now)) / _NUDGE
@@ -82,10 +83,13 @@ def _weights(stakes: MatchStakes, equities: Floats) -> Floats:
 def _label(layers: score_net.Layers, seed: int, number: int, count: int) -> list[_Examples]:
     """Examples from some games at one score, on each rung of its ladder."""
     aways = np.random.default_rng([seed, number]).choice(_AWAYS, 2, p=_OFTEN / _OFTEN.sum())
-    stakes, pupil = MatchStakes(score=Score(*aways.tolist()), value=1), _Pupil(layers=layers)
+    stakes = MatchStakes(score=Score(*aways.tolist()), value=1)
+    pupil = _Pupil(layers=layers)
     games = load_evaluator("strong").record(seed, number * count, count)
-    outputs, opener = net_outputs(games.boards), Search(pupil, stakes, judged_positions)
-    searches, seats = (opener, opener.reply), [games.turn % 2 == seat for seat in (0, 1)]
+    outputs = net_outputs(games.boards)
+    opener = Search(pupil, stakes, judged_positions)
+    searches = (opener, opener.reply)
+    seats = [games.turn % 2 == seat for seat in (0, 1)]
     said = np.empty((len(opener.rungs), len(Cube), len(outputs)))
     for search, rows in zip(searches, seats, strict=True):
         said[..., rows] = search.at_leaves(games.boards[rows], outputs[rows])
@@ -138,7 +142,8 @@ def train_scores(seed: int, effort: float, jobs: int) -> dict[str, Floats]:
     )
     for start in net[-1].parameters():  # So it starts by changing nothing.
         torch.nn.init.zeros_(start)
-    scores, steps = max(2, round(_SCORES * effort)), max(2, round(_STEPS * effort))
+    scores = max(2, round(_SCORES * effort))
+    steps = max(2, round(_STEPS * effort))
     examples: list[_Examples] = []
     for done in range(ROUNDS):
         labelled = joblib.Parallel(jobs)(

@@ -25,7 +25,8 @@ def pairing(table: Ints, inputs: Ints) -> Ints:
 
 def train_scout(seed: int, effort: float = 1.0) -> dict[str, Ints]:
     """The arrays of `scout.npz`. `effort` scales the number of games."""
-    net, games = load(FOLDER / "fast.npz"), Fast().record(seed, 0, max(20, round(_GAMES * effort)))
+    net = load(FOLDER / "fast.npz")
+    games = Fast().record(seed, 0, max(20, round(_GAMES * effort)))
     inputs, phases = inputs_of(games.boards)
     orders = [pairing(net.first[phase], inputs[phases == phase][:_MOST_TURNS]) for phase in (0, 1)]
     return {"order": np.array(orders)}

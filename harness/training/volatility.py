@@ -39,10 +39,8 @@ def _loss(outputs: Any, boards: Any, labels: Any) -> Any:
 
 
 def label_positions(seed: int, effort: float, jobs: int | None) -> list[Any]:
-    count, batches = (
-        max(8, round(GAMES_A_BATCH * effort**0.5)),
-        max(1, round(BATCHES * effort**0.5)),
-    )
+    count = max(8, round(GAMES_A_BATCH * effort**0.5))
+    batches = max(1, round(BATCHES * effort**0.5))
     parts = joblib.Parallel(jobs or -1)(
         joblib.delayed(_label)(seed, i * count, count) for i in range(batches)
     )
@@ -55,7 +53,8 @@ def fit_volatility(boards: Ints, labels: Floats, phases: Ints, seed: int, effort
         layers = layers_of(load(FOLDER / "fast.npz"), phase)
         weights, bias = layers[-1]
         layers[-1] = np.zeros_like(weights), np.full_like(bias, -1.5)  # It starts at about 9%.
-        learner, rows = Learner(layers, _loss, decay=0.1), np.flatnonzero(phases == phase)
+        learner = Learner(layers, _loss, decay=0.1)
+        rows = np.flatnonzero(phases == phase)
         steps = max(2, round(steps * effort))
         for step in range(steps):
             pick = rng.choice(rows, BATCH)

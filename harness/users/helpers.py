@@ -165,7 +165,8 @@ class Helpers:
         hidden = self._take_out()
         if first_run:
             hidden |= {name: sys.modules.pop(name) for name in own_modules()}
-        path, others = sys.path, [each for each in sys.meta_path if isinstance(each, Helpers)]
+        path = sys.path
+        others = [each for each in sys.meta_path if isinstance(each, Helpers)]
         sys.modules.update(self.modules)
         sys.path, self._thread = self._path, threading.get_ident()
         # A new list, since another thread may be halfway through the old one.

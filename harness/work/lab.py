@@ -27,7 +27,9 @@ class _Pass:
     """One job over a range of shards. joblib draws its tasks from another thread."""
 
     def __init__(self, lab: "Lab", plan: Plan, columns: bool, start: int) -> None:
-        self.store, self.plan, self.driver = lab.store, plan, lab.pool.admit(plan.evaluator)
+        self.store = lab.store
+        self.plan = plan
+        self.driver = lab.pool.admit(plan.evaluator)
         self.series = Series.of(plan.evaluator, plan.seed)
         self.unfinished = set(
             range(start // self.series.shard_games, self.series.shards(plan.games))
@@ -151,7 +153,8 @@ class Lab:
         self.store.promise(work.series, plan.games)
 
     def _outcomes(self, work: _Pass, job: Job | None) -> Generator[Outcome, None, None]:
-        losses, do = Losses(), partial(with_bot, work.plan.evaluator, partial(perform, job))
+        losses = Losses()
+        do = partial(with_bot, work.plan.evaluator, partial(perform, job))
         while shards := sorted(work.unfinished):
             try:
                 running = self.pool.run(do, work.tasks(shards), len(shards))

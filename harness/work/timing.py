@@ -74,7 +74,9 @@ def time_jobs(jobs: Sequence[Job], games: int, task: Task) -> Timing:
     singles = [trial(1) for _ in range(3)]
     overhead = min(singles)
     start = sum(seconds - overhead for seconds in singles)
-    count, seconds, most = 1, overhead, min(max(int(games * _TRIAL_SHARE), 16), task.games)
+    count = 1
+    seconds = overhead
+    most = min(max(int(games * _TRIAL_SHARE), 16), task.games)
     while count < most and (count == 1 or seconds < overhead + _ENOUGH_SECONDS):
         before, seconds = seconds, trial(count := min(4 * count, most))
         if seconds > _SUSPECT_GROWTH * before and (again := trial(count)) < seconds:

@@ -303,7 +303,8 @@ def equity_range(positions: Positions, cube: Cube) -> tuple[Real, Real]:
     """
     stakes, (win, loss) = positions._stakes, positions._most_points
     if positions.score:  # A table gives few values, and this is much the quicker way to them.
-        most, least = stakes.worth(cube, ENDINGS[-1]), -stakes.cost(cube, ENDINGS[-1])
+        most = stakes.worth(cube, ENDINGS[-1])
+        least = -stakes.cost(cube, ENDINGS[-1])
         return np.where(loss > 1, least, -1.0), np.where(win > 1, most, 1.0)
     return -stakes.cost(cube, loss), stakes.worth(cube, win)
 

@@ -43,7 +43,8 @@ class Score(NamedTuple):
 
     def after(self, points: int) -> "Score":
         """The score once this player has won so many points, or lost them if they are negative."""
-        away, opponent_away = self.away - max(points, 0), self.opponent_away + min(points, 0)
+        away = self.away - max(points, 0)
+        opponent_away = self.opponent_away + min(points, 0)
         reaches_one = min(away, opponent_away) == 1 < min(self.away, self.opponent_away)
         return Score(away, opponent_away, reaches_one)
 

@@ -73,7 +73,8 @@ def jump_weights(alphas: tuple[float, ...], jumps: str) -> tuple[Floats, Floats]
 def _actions(now: Equities) -> _Actions:
     """For E_C, E_O and E_U, node by node: where the roller's double is taken, where the
     opponent's is, and what a passed double pays."""
-    ours, theirs = np.minimum(2 * now.unavailable, 1), np.maximum(2 * now.owned, -1)
+    ours = np.minimum(2 * now.unavailable, 1)
+    theirs = np.maximum(2 * now.owned, -1)
     actions = []
     for equity, we_may, they_may in zip(now, (True, True, False), (True, False, True), strict=True):
         we, they = we_may & (ours + TIE >= equity), they_may & (theirs - TIE <= equity)

@@ -57,10 +57,8 @@ def solution(stakes: MatchStakes, cube: Cube, settings: _Settings) -> Floats:
         we, they = ours + TIE >= equity, theirs - TIE <= equity
         paid = np.select([we, they], [ours, theirs])
         matrix = np.eye(buckets + 1) - outside - inside * ~(we | they)[:, None]
-        before, equity = (
-            equity,
-            np.linalg.solve(matrix, (paid @ inside.T + ends)[..., None])[..., 0],
-        )
+        before = equity
+        equity = np.linalg.solve(matrix, (paid @ inside.T + ends)[..., None])[..., 0]
         if np.abs(equity - before).max() < 1e-6:
             return np.asarray(equity)
     raise CubelabError(

@@ -42,9 +42,11 @@ def _table(*settings: Any) -> Floats:
 
 def _corners(positions: Positions, buckets: int) -> tuple[Ints, Floats]:
     """Corner × position: the nodes round each position, and their weights in interpolation."""
-    index, shape = np.arange(len(_NODES)), (len(_NODES), len(_NODES), buckets + 1)
+    index = np.arange(len(_NODES))
+    shape = (len(_NODES), len(_NODES), buckets + 1)
     stakes = (np.interp(value, _NODES, index) for value in (positions.w, positions.l))
-    nodes, weights = np.zeros((1, len(positions)), int), np.ones((1, len(positions)))
+    nodes = np.zeros((1, len(positions)), int)
+    weights = np.ones((1, len(positions)))
     for where, size in zip((*stakes, positions.p * buckets), shape, strict=True):
         below = np.minimum(where.astype(int), size - 2)
         share = where - below

@@ -30,7 +30,8 @@ def _carried_over(corrections: Equities, mended: Positions, rung: Rung) -> Equit
     def ratio(cube: Cube, is_live: bool) -> Floats:
         if not is_live:
             return np.zeros(len(mended))
-        here, for_money = np.abs(rung.live(cube) - rung.dead), np.abs(live[cube] - dead)
+        here = np.abs(rung.live(cube) - rung.dead)
+        for_money = np.abs(live[cube] - dead)
         return np.asarray(np.minimum((here + _LEAST_PREMIUM) / (for_money + _LEAST_PREMIUM), 2))
 
     ours = ratio(Cube.OWNED, rung.we_may_double)

@@ -33,7 +33,8 @@ def whole_plies(plies: float) -> int:
 
 def is_close(choices: Choices, positions: Positions, margin: float, decision: int) -> Bools:
     """Whether an error of about `margin` in the equities could change a decision."""
-    stakes, cube = stakes_of(positions), Cube.OWNED if decision == REDOUBLES else Cube.CENTERED
+    stakes = stakes_of(positions)
+    cube = Cube.OWNED if decision == REDOUBLES else Cube.CENTERED
     doubling, taking = gains(choices.held(cube), choices.double_take)
     if positions.score and (decision == BEAVERS or not stakes.may_double(cube)):
         return np.zeros(len(positions), bool)
@@ -74,7 +75,8 @@ class Staged(Model):
 
     def _at_first(self, positions: Positions) -> tuple[Decisions, Decisions]:
         """The cheap model's decisions, and where each goes on to the first stage."""
-        choices, (source, rows) = self.first.choices(positions), source_of(positions)
+        choices = self.first.choices(positions)
+        source, rows = source_of(positions)
         # In short bearoffs the cheap model is at its worst, and the truth is free.
         solved = source.solved(rows)
         close = (solved | is_close(choices, positions, self.margins[0], d) for d in range(4))
@@ -86,7 +88,8 @@ class Staged(Model):
     def estimates(self, positions: Positions, decision: int, least: Ints | int = 0) -> Choices:
         """The choices by which one decision is made: each position's from the stage at which it
         stops being close, or from the stage that `least` gives if that is later."""
-        found, (source, rows) = self.first.choices(positions), source_of(positions)
+        found = self.first.choices(positions)
+        source, rows = source_of(positions)
         close = source.solved(rows) | is_close(found, positions, self.margins[0], decision)
         values, stages = np.array(found), np.broadcast_to(least, len(positions))
         rows = np.flatnonzero(close | (stages > 0))

@@ -52,7 +52,8 @@ class Ready:
 class ReadyModel(Ready):
     def equities(self, positions: Positions) -> Equities:
         """The roller's equity without doubling, for a centered, owned and unavailable cube."""
-        model, found = cast(Model, self.spec.build()), np.empty((3, len(checked(positions))))
+        model = cast(Model, self.spec.build())
+        found = np.empty((3, len(checked(positions))))
         for rows, group, _ in by_cube(positions):
             found[:, rows] = model.allowed_equities(shown_to(model, group))
         return Equities(*found)

@@ -18,7 +18,8 @@ def job(config: Duel) -> Scoring:
 
 
 def measure(config: Duel, lab: Lab, findings: Findings) -> None:
-    scores, rules = play(lab, config.plan, job(config), "duel", findings), config.plan.rules
+    scores = play(lab, config.plan, job(config), "duel", findings)
+    rules = config.plan.rules
     best, plain = scores.best, scores.plain
     duel = {
         "a": str(config.strategy),
@@ -30,7 +31,8 @@ def measure(config: Duel, lab: Lab, findings: Findings) -> None:
         "plain_se": float(plain.se[0]),
         "games": best.games,
     }
-    mwc, by_score = score_in(duel, "mwc"), gain_rows(rules, gains_by_score(scores))
+    mwc = score_in(duel, "mwc")
+    by_score = gain_rows(rules, gains_by_score(scores))
     findings.document = duel | {
         "low": mwc.low,
         "high": mwc.high,
@@ -51,7 +53,9 @@ def measure(config: Duel, lab: Lab, findings: Findings) -> None:
 
 
 def tell(saved: Saved, report: Report) -> None:
-    (duel,), mwc, rows = saved.rows("duel"), saved.result("mwc"), saved.rows("by-score")
+    (duel,) = saved.rows("duel")
+    mwc = saved.result("mwc")
+    rows = saved.rows("by-score")
     report.title = saved.config["title"] or f"{duel['a']} against {duel['b']}"
     verdict = "ahead of" if mwc.low > 0.5 else "behind" if mwc.high < 0.5 else "within noise of"
     report.finding = (

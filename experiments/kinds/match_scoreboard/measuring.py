@@ -97,7 +97,9 @@ def passes(config: MatchScoreboard) -> list[Pass]:
 
 
 def _tune(config: MatchScoreboard, lab: Lab, findings: Findings) -> dict[str, float]:
-    scores, first, tuned = play(lab, config.plan, _tuning(config), "tuning", findings), 0, {}
+    scores = play(lab, config.plan, _tuning(config), "tuning", findings)
+    first = 0
+    tuned = {}
     for name, family in FAMILIES.items():
         values = np.array(getattr(config, name))
         own = replace(scores, pairs=slice(first, first + len(values)))
@@ -105,7 +107,8 @@ def _tune(config: MatchScoreboard, lab: Lab, findings: Findings) -> dict[str, fl
         curve.warn(findings, name)
         findings.result(f"best_{name}", curve.peak.optimum, curve.unit)
         save_curves(findings, name, [curve], config.opponent)
-        tuned[name], first = round(curve.peak.optimum.value, 4), first + len(values)
+        tuned[name] = round(curve.peak.optimum.value, 4)
+        first = first + len(values)
     return tuned
 
 

@@ -52,10 +52,8 @@ def tell(saved: Saved, report: Report) -> None:
     report.data("scoreboard", "controls")
     report.heading("At which scores")
     report.text(f"A is {first}, and B is {opponent}. {GAINS}")
-    title, gains = (
-        f"What {short(first, 20)} gains at each score",
-        grouped(saved.rows("by-score"), "strategy"),
-    )
+    title = f"What {short(first, 20)} gains at each score"
+    gains = grouped(saved.rows("by-score"), "strategy")
     report.figure(
         "by-score", score_map, title, gains[first], "gain", "Gain in one game (mmwc)", 1000
     )

@@ -47,7 +47,8 @@ def _exact_figure(title: str, p: Floats, equities: Equities) -> Figure:
 def _comparison(title: str, p: Floats, curves: dict[str, Floats]) -> Figure:
     """Some models' equities, over a panel of each one less the first."""
     figure, (top, bottom) = new_figure(title, (2.2, 1), 5.8)
-    first, colours = next(iter(curves.values())), colours_of(f"jump-{name}" for name in curves)
+    first = next(iter(curves.values()))
+    colours = colours_of(f"jump-{name}" for name in curves)
     for (name, equity), colour, dashes in zip(curves.items(), colours, DASHES, strict=False):
         top.plot(100 * p, equity, dashes, color=colour, label=name.capitalize())
         bottom.plot(100 * p, equity - first, dashes, color=colour)

@@ -130,7 +130,8 @@ def _rollout_rows(
     found = roll_out(lab, how, truth.situations, lambda *_: config.trials)
     ours = np.array([(each.no_double, each.double_take) for each in found], float)
     noise = np.array([[se for _, se in each.margins] for each in found])
-    misses, race = np.column_stack(gains(*ours.T)) - truth.gains, is_race(truth.boards)
+    misses = np.column_stack(gains(*ours.T)) - truth.gains
+    race = is_race(truth.boards)
     for phase, rows in (("all", race | ~race), ("contact", ~race), ("race", race)):
         if not rows.any():
             continue

@@ -37,7 +37,8 @@ _NOTES = {
 def _figure(title: str, ours: Rows, published: dict[str, float]) -> Figure:
     labels = [*(row["label"] for row in ours), *published]
     figure, (axis,) = new_figure(title, height=1.8 + 0.4 * len(labels))
-    prs, margins = column(ours, "pr"), [score_in(row, "pr").high - row["pr"] for row in ours]
+    prs = column(ours, "pr")
+    margins = [score_in(row, "pr").high - row["pr"] for row in ours]
     axis.errorbar(prs, range(len(ours)), xerr=margins, fmt="o", color=COLOURS[0], label="Measured")
     if published:
         rows = range(len(ours), len(labels))

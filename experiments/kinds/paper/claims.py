@@ -83,11 +83,9 @@ def numeric_claim(
     resolution: float = _RESOLUTION,
 ) -> Row:
     """`resolution` is the share of the paper's value that a yes must be able to rule out."""
-    ours, games, shown = (
-        measured.ours,
-        measured.games,
-        tables.interval(measured.ours, measured.unit),
-    )
+    ours = measured.ours
+    games = measured.games
+    shown = tables.interval(measured.ours, measured.unit)
     if paper is None:
         return _row(claim, "not tried", shown, None, measured.spread) | {"Agree?": ""}
     percent = measured.unit == "percent"

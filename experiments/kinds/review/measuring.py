@@ -100,7 +100,8 @@ def _standing(verdict: Verdict) -> tuple[str, str]:
 
 
 def _row(path: Path, names: tuple[str, str], verdict: Verdict) -> dict[str, Any]:
-    situation, (standing, score) = verdict.turn.situation, _standing(verdict)
+    situation = verdict.turn.situation
+    standing, score = _standing(verdict)
     return {
         "file": str(path),
         "game": verdict.turn.game,
@@ -165,7 +166,8 @@ def _mistakes(name: str, rows: Rows) -> Iterator[dict[str, Any]]:
 
 
 def measure(config: Review, lab: Lab, findings: Findings) -> None:
-    paths, found = files_in(each.path for each in config.files), dict[int, _Reviewed]()
+    paths = files_in(each.path for each in config.files)
+    found = dict[int, _Reviewed]()
     given = config.rules.given
     pool = lab.pool if len(paths) >= _WORTH_WORKERS else Pool(1)
     pool.admit("gnubg-nn")

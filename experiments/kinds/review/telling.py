@@ -32,7 +32,8 @@ def pr_text(row: Facts) -> str:
         return ""
     if row["decisions"] < _ENOUGH or not _is_known(row["se"]):
         return f"{row['rating']:.1f}"
-    low, high = max(row["rating"] - Z95 * row["se"], 0), row["rating"] + Z95 * row["se"]
+    low = max(row["rating"] - Z95 * row["se"], 0)
+    high = row["rating"] + Z95 * row["se"]
     return f"{row['rating']:.1f} ({low:.1f} to {high:.1f})"
 
 
@@ -106,7 +107,9 @@ def _boards(rows: Rows) -> Figure:
 
 
 def tell(saved: Saved, report: Report) -> None:
-    players, mistakes, summary = saved.rows("players"), saved.rows("mistakes"), saved.summary
+    players = saved.rows("players")
+    mistakes = saved.rows("mistakes")
+    summary = saved.summary
     names = [row["name"] for row in players[:MOST_PLAYERS]]
     report.finding = f"Files reviewed: {summary['files']:,}, with {summary['games']:,} games."
     if players[0]["decisions"]:

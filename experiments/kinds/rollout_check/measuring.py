@@ -103,7 +103,9 @@ def _against_program(config: RolloutCheck, lab: Lab, how: Trials, findings: Find
 
 
 def _against_table(config: RolloutCheck, lab: Lab, how: Trials, findings: Findings) -> None:
-    every, size, how = shipped_reference(), config.table, replace(how, table=False)
+    every = shipped_reference()
+    size = config.table
+    how = replace(how, table=False)
     # Where the first rolls settle it, all of them are played, and nothing is left to chance.
     lasting = (every.boards.sum(axis=2) > 2).all(axis=1)
     exact = every[_some(np.flatnonzero((every.method == EXACT) & lasting), size, config)]

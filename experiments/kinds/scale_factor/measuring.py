@@ -54,7 +54,8 @@ def _cells(apart: Apart) -> Floats:
 
 
 def passes(config: ScaleFactor) -> list[Pass]:
-    scaled, models = partial(_scaled, config, 0.1), [entry.strategy for entry in config.models]
+    scaled = partial(_scaled, config, 0.1)
+    models = [entry.strategy for entry in config.models]
     sweeps = [list(_constant(model).values()) for model in config.models]
     sweeps += [[scaled(model, f, f) for f in config.factors] for model in models]
     if apart := config.apart:
@@ -103,7 +104,8 @@ def _best_factors(config: ScaleFactor, lab: Lab, findings: Findings, scaled: Sca
         specs = {factor: scaled(model, factor, factor) for factor in config.factors}
         curve = _curve(config, lab, findings, model, "factor", specs)
         curve.warn(findings, "factors")
-        name, paper = f"best_scale_{result_key(model.name)}", _PAPERS_FACTORS.get(model.name)
+        name = f"best_scale_{result_key(model.name)}"
+        paper = _PAPERS_FACTORS.get(model.name)
         findings.result(name, curve.peak.optimum, "ratio", f"Best factor, {model}", paper)
         curves.append(curve)
     save_curves(findings, "factor", curves, config.opponent)

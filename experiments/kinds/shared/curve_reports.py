@@ -148,7 +148,8 @@ def curve_figure(
     title: str, curves: Sequence[SavedCurve], marks: Marks = (), remarks: Sequence[str] = ()
 ) -> Figure:
     """`remarks` has a further line for each curve's label, if it is given."""
-    strategies, apart = [curve.strategy for curve in curves], len(curves) > _MOST_TOGETHER
+    strategies = [curve.strategy for curve in curves]
+    apart = len(curves) > _MOST_TOGETHER
     colours = colours_of(strategies)
     if apart:
         heights = (*[1.5] * len(curves), 1)
@@ -209,7 +210,8 @@ def _fit_error(curves: Sequence[SavedCurve]) -> list[str]:
     shares = [curve.fit_error for curve in curves if not math.isnan(curve.fit_error)]
     if not shares:
         return []
-    degree, bound = curves[0].fits[0]["degree"], "at most " if len(shares) > 1 else ""
+    degree = curves[0].fits[0]["degree"]
+    bound = "at most " if len(shares) > 1 else ""
     return [
         f"The fit is of degree {degree}, and an interval leaves out the error of that choice. One "
         f"of degree {degree + 1} moves the best value by {bound}{max(shares):.0%} of the "

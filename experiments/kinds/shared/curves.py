@@ -28,7 +28,8 @@ _AXES = {
 
 def score_columns(scores: Scores, column: int) -> dict[str, Any]:
     """One pair's row of a CSV: the best estimate, and the plain one beside it."""
-    best, plain = scores.best.select([column]), scores.plain.select([column])
+    best = scores.best.select([column])
+    plain = scores.plain.select([column])
     return {
         "ppg": float(best.mean[0]),
         "se": float(best.se[0]),
@@ -118,7 +119,8 @@ class Curve:
         """The optimum by the next degree, if that lies outside our interval, and not by chance."""
         if not (higher := self.by_degree.get(self.degree + 1)):
             return None
-        shift, ours = higher.draws.less(self.peak.draws).interval, self.peak.optimum
+        shift = higher.draws.less(self.peak.draws).interval
+        ours = self.peak.optimum
         apart = not (shift.low <= 0 <= shift.high or ours.low <= higher.optimum.value <= ours.high)
         return higher.optimum if apart else None
 

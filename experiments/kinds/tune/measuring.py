@@ -93,12 +93,15 @@ def _limits(config: Tune) -> Box:
     if not config.leave_ranges:
         return ranges
     low, high = np.array([config.strategy.range_of(name) for name in names]).T
-    floor, ceiling = np.where(ranges.low < 0, -np.inf, 0), np.where(ranges.high > 0, np.inf, 0)
+    floor = np.where(ranges.low < 0, -np.inf, 0)
+    ceiling = np.where(ranges.high > 0, np.inf, 0)
     return Box(np.maximum(low, floor), np.minimum(high, ceiling))
 
 
 def _tune(config: Tune, lab: Lab, findings: Findings) -> list[Round]:
-    sobol, box, limits = qmc.Sobol(len(config.parameters), rng=0), _ranges(config), _limits(config)
+    sobol = qmc.Sobol(len(config.parameters), rng=0)
+    box = _ranges(config)
+    limits = _limits(config)
     rounds: list[Round] = []
     while len(rounds) < config.rounds + _EXTRA_ROUNDS:
         points = _design(sobol, box)
@@ -124,10 +127,8 @@ def _profiles(config: Tune, last: Round) -> tuple[Rows, Rows]:
     """For each parameter: the last round's settings, scored as if the other parameters had stood
     at their best; and the fit along that same line."""
     surface, points = last.surface, last.points
-    best, grid = (
-        np.array([x.value for x in surface.optimum]),
-        np.linspace(surface.low, surface.high, 101),
-    )
+    best = np.array([x.value for x in surface.optimum])
+    grid = np.linspace(surface.low, surface.high, 101)
     settings, fits = [], []
     for k, name in enumerate(config.parameters):
         own = np.arange(len(best)) == k
@@ -155,7 +156,8 @@ def measure(config: Tune, lab: Lab, findings: Findings) -> None:
                 "keep within that, set leave_ranges = false"
             )
     job = _job(config, ([x.value for x in optimum], np.mean(_ranges(config), axis=0)))
-    test, best = play(lab, config.test_plan, job, "test", findings), job.pairs[0][0]
+    test = play(lab, config.test_plan, job, "test", findings)
+    best = job.pairs[0][0]
     findings.result(
         "test_ppg", test.best.interval(), config.unit, f"Against {config.opponent}, on other games"
     )

@@ -17,7 +17,8 @@ def _figure(saved: Saved) -> Figure:
     figure = blank_figure(f"Tuning {short(strategy)}: the last round", 1.3 + 2.4 * len(fits))
     (colour,) = colours_of([strategy])
     for name, axis in zip(fits, figure.subplots(len(fits), squeeze=False)[:, 0], strict=True):
-        values, scores = column(settings[name], "value"), 1e3 * column(settings[name], "ppg")
+        values = column(settings[name], "value")
+        scores = 1e3 * column(settings[name], "ppg")
         dots = axis.plot(values, scores, "o", color=colour, markersize=3.5)
         grid, best = column(fits[name], "value"), saved.result(f"best_{name}")
         fit = axis.plot(grid, 1e3 * column(fits[name], "ppg"), color=colour)
@@ -32,7 +33,8 @@ def _figure(saved: Saved) -> Figure:
 
 
 def tell(saved: Saved, report: Report) -> None:
-    summary, rounds = saved.summary, grouped(saved.rows("settings"), "round")
+    summary = saved.summary
+    rounds = grouped(saved.rows("settings"), "round")
     report.finding = (
         f"The best setting found is {summary['tuned']}. On games that the tuning never saw, it "
         f"scores {tables.interval(saved.result('test_ppg'), saved.unit)} against "

@@ -65,10 +65,8 @@ def read_xg(data: bytes) -> Record:
     limit = CUBE_VALUES[doubles] if 0 < doubles < len(CUBE_VALUES) else None
     # A money session has a length of 99,999.
     length = header["match_length"] if 0 < header["match_length"] < 99_999 else 0
-    names, rules = (
-        (header["player1"], header["player2"]),
-        Rules(header["jacoby"], header["beaver"], limit),
-    )
+    names = (header["player1"], header["player2"])
+    rules = Rules(header["jacoby"], header["beaver"], limit)
     return Record(names, length, games, rules, header["crawford"])
 
 
@@ -79,11 +77,9 @@ def _bgf_game(number: int, game: dict[str, Any]) -> GameRecord:
 
     found = GameRecord(number, (0, 0), [], game["is_crawford"])
     for count, ply in enumerate(game["plies"], 1):
-        place, player, state = (
-            f"game {number}, action {count}",
-            1 - ply["color"],
-            parse_ogid(ply["ogid_before"]),
-        )
+        place = f"game {number}, action {count}"
+        player = 1 - ply["color"]
+        state = parse_ogid(ply["ogid_before"])
         if count == 1:
             found.points = state.score_white, state.score_black
             found.events.append(Event(place, player, "board", board=rows(ply["ogid_before"])))

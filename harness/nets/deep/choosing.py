@@ -69,7 +69,8 @@ class _Work(NamedTuple):
 def _work() -> _Work:
     """This thread's working memory. The kernels let other threads run, so none is shared."""
     if not hasattr(_BY_THREAD, "work"):
-        scout_sums, sums = aligned((LANES,), np.int16), aligned((2, MOST_WIDE), np.int16)
+        scout_sums = aligned((LANES,), np.int16)
+        sums = aligned((2, MOST_WIDE), np.int16)
         _BY_THREAD.work = _Work(scratch(), units(), scout_sums, sums, np.zeros(2, np.int8))
     work: _Work = _BY_THREAD.work
     return work
@@ -152,7 +153,8 @@ def _weigh_each(
 def weigh_moves(player: Player, boards: Ints, dice: Ints, shortlist: Shortlist) -> Weighed:
     """Board × place: the shortlisted moves of each board's roll, in no order."""
     out = _room_for(len(boards), shortlist.most)
-    boards, dice = np.require(boards, np.int8, ["C", "W"]), np.require(dice, np.int64, ["C", "W"])
+    boards = np.require(boards, np.int8, ["C", "W"])
+    dice = np.require(dice, np.int64, ["C", "W"])
     _weigh_each(player, boards, dice, shortlist, _work(), out)
     return out
 

@@ -25,7 +25,8 @@ def _layer(outputs: int, rectified: bool) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         out, source, weights, bias = v.addresses(context, builder, signature, args)
         shape = context.make_array(signature.args[2])(context, builder, args[2]).shape
-        groups, rows = builder.extract_value(shape, 0), builder.extract_value(shape, 1)
+        groups = builder.extract_value(shape, 0)
+        rows = builder.extract_value(shape, 1)
         # Most units are zero, so only the pairs that are not are visited.
         listed, count = v.live_pairs(builder, source, builder.udiv(rows, I64(GROUP // 2)), GROUP)
         with cgutils.for_range(builder, groups) as group:

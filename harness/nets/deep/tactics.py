@@ -51,7 +51,8 @@ def _reach_of_double(own: int, pairs: int, on_bar: int, free: int, die: int) -> 
     landed = ((1 << BAR) >> die) & free if on_bar else 0
     if on_bar and not landed:
         return 0, 0
-    moving, twice = (own & ~(1 << BAR)) | landed, landed if on_bar > 1 else 0
+    moving = (own & ~(1 << BAR)) | landed
+    twice = landed if on_bar > 1 else 0
     for _ in range(4 - on_bar):
         moving = (moving >> die) & free
         landed |= moving
@@ -65,7 +66,9 @@ def _reach_of_double(own: int, pairs: int, on_bar: int, free: int, die: int) -> 
 @inline
 def _count_rolls(board: Ints, side: int, blocked: int, blots: int, out: Ints) -> None:
     """Count the rolls that hit on each point and that make each point, and their totals."""
-    own, free, on_bar = occupied(board, side), ~blocked, int64(board[side, BAR])
+    own = occupied(board, side)
+    free = ~blocked
+    on_bar = int64(board[side, BAR])
     pairs = spares = 0
     for point in range(24):
         pairs |= (board[side, point] > 1) << point
@@ -105,11 +108,9 @@ def _count_rolls(board: Ints, side: int, blocked: int, blots: int, out: Ints) ->
         for k in range(8):
             out[_SHOTS + 8 * third + k] = _ROLL * (counts >> 8 * k & 255)
     totals = out[_TOTALS:]
-    totals[_ALL_SHOTS], totals[_PIPS_LOST], totals[_DOUBLE_HITS] = (
-        _ROLL * shots,
-        4 * pips_lost,
-        2 * _ROLL * double_hits,
-    )
+    totals[_ALL_SHOTS] = _ROLL * shots
+    totals[_PIPS_LOST] = 4 * pips_lost
+    totals[_DOUBLE_HITS] = 2 * _ROLL * double_hits
     totals[_POINTING], totals[_MAKING] = 2 * _ROLL * pointing, _ROLL * making
 
 
@@ -139,7 +140,8 @@ def _describe_side(board: Ints, side: int, out: Ints) -> int:
         blocked |= (board[1 - side, 23 - point] > 1) << point
         blots |= (board[1 - side, 23 - point] == 1) << point
     own = occupied(board, side)
-    rear, past = max(highest(own), 0), 23 - highest(occupied(board, 1 - side))
+    rear = max(highest(own), 0)
+    past = 23 - highest(occupied(board, 1 - side))
     for k in range(SIDE_TACTICS):
         out[k] = 0
     totals = out[_TOTALS:]

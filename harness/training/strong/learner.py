@@ -197,10 +197,8 @@ class DeepLearner:
         """Give each matrix its gradient."""
         first, second, third, last = self.matrices
         net, room = quantize(self.weights()), self._room()
-        by_unit, of_second = (
-            aligned(first.shape[::-1], np.float32),
-            aligned(second.shape, np.float32),
-        )
+        by_unit = aligned(first.shape[::-1], np.float32)
+        of_second = aligned(second.shape, np.float32)
         boards = boards_of(batch.keys.reshape(-1, batch.keys.shape[-1]))
         labels = torch.from_numpy(batch.labels.reshape(-1, OUTPUTS)) * LABEL_UNIT
         too_active = self._activity.mean() > _MOST_ACTIVITY
@@ -217,7 +215,8 @@ class DeepLearner:
             _backward(room, second.numpy(), sums.grad.numpy(), price, by_unit, of_second)
             of_second[-1] += sums.grad.sum(dim=0).numpy()
         self._activity = (room.units[: min(len(boards), 1024), : len(by_unit)] > 0).mean(axis=0)
-        first.grad, second.grad = torch.from_numpy(by_unit).T, torch.from_numpy(of_second)
+        first.grad = torch.from_numpy(by_unit).T
+        second.grad = torch.from_numpy(of_second)
 
     def step(self, batch: Pairs, rate: float) -> None:
         self.gradient(batch)

@@ -28,7 +28,8 @@ class ScoutLearner:
         self._optimisers = [Soap(self._first, _DECAY), Soap(self._last, _DECAY)]
 
     def step(self, batch: Rankings, rate: float) -> None:
-        wanted, used = torch.from_numpy(batch.equities), np.isfinite(batch.equities)
+        wanted = torch.from_numpy(batch.equities)
+        used = np.isfinite(batch.equities)
         on = torch.from_numpy(inputs_of(boards_of(batch.keys[used]))[0].astype(np.int64))
         counts = torch.zeros(len(on), INPUTS).scatter_add_(1, on, torch.ones(on.shape))
         found = torch.addmm(self._first[-1], counts, self._first[:-1]).relu() @ self._last

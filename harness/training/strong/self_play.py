@@ -76,7 +76,8 @@ def _play(player: Player, boards: Ints, rng: np.random.Generator) -> tuple[_Turn
     games, turns, rankings = np.arange(len(boards)), [], []
     for number in range(_LONGEST_GAME):
         weighed = weigh_moves(player, boards, rng.integers(1, 7, (len(games), 2)), _IN_GAMES)
-        rows, has_rival = np.arange(len(games)), np.isfinite(weighed.equities[:, 1])
+        rows = np.arange(len(games))
+        has_rival = np.isfinite(weighed.equities[:, 1])
         best = weighed.equities.argmax(axis=1)
         noise = rng.choice(_NOISES, (len(games), 1)) * rng.gumbel(size=weighed.equities.shape)
         noise[rows, best] = -np.inf

@@ -17,7 +17,8 @@ class Soap:
     def __init__(self, matrix: Any, decay: float) -> None:
         self.matrix, self.decay, self.steps = matrix, decay, 0
         # Both are along the axes, which are those of the rows and then those of the columns.
-        self.momentum, self.squares = torch.zeros_like(matrix), torch.zeros_like(matrix)
+        self.momentum = torch.zeros_like(matrix)
+        self.squares = torch.zeros_like(matrix)
         self.spreads = [torch.zeros(size, size) for size in matrix.shape]
         self.axes = [torch.eye(size) for size in matrix.shape]
 

@@ -33,10 +33,8 @@ def carried_back(errors: Floats, equities: Floats) -> Floats:
 
     `equities` are the later turn's, which say where its roller doubles.
     """
-    doubles, taken = (
-        after_cube_action(equities) > equities,
-        after_take(equities[UNAVAILABLE]) < PASSED,
-    )
+    doubles = after_cube_action(equities) > equities
+    taken = after_take(equities[UNAVAILABLE]) < PASSED
     if_doubled = np.where(taken, after_take(errors[EQUITIES][UNAVAILABLE]), 0)
     cubeful = np.where(doubles, if_doubled, errors[EQUITIES])
     return np.vstack([turned(errors[CHANCES], win_sum=0), from_other_chair(cubeful)])
