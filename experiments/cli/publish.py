@@ -58,7 +58,9 @@ def publish(names: Collection[str]) -> None:
     }
     chosen = [configs[choose(name, configs, "result")] for name in names or configs]
     lab = Lab()
-    logging.getLogger("cubelab").info(
+    log = logging.getLogger("cubelab")
+    log.info("Timing a short trial of each config, to foretell how long they will take.")
+    log.info(
         "In all: %s. If it is stopped, the same command goes on from the stored games.",
         estimate(chosen, lab, started=True),
     )
