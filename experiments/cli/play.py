@@ -59,7 +59,8 @@ def _sessions(specs: "Sequence[Spec]", plan: "Plan", first: int) -> "Iterator[li
                 games.append(game)
                 progress.add(1)
             yield games
-        for _ in range(plan.games if plan.rules.match else 0):
+            return
+        for _ in range(plan.games):
             yield (games := list(session(bot, players, plan.rules, plan.seed, first)))
             first += len(games)
             progress.add(1)
