@@ -1,6 +1,7 @@
 """Telling how far a long piece of work has come."""
 
 import logging
+import threading
 import time
 
 from tqdm import tqdm
@@ -9,6 +10,10 @@ from cubelab._strategies.core.spelling import duration
 
 #: Seconds between two lines of progress.
 QUIET_SECONDS = 30.0
+#: If one step takes longer than this many seconds, a line says that the work goes on.
+LONG_STEP_SECONDS = 120.0
+
+_log = logging.getLogger("cubelab")
 
 
 class Progress:
@@ -19,12 +24,27 @@ class Progress:
         self._began = self._told = time.monotonic()
         # With disable=None there is no bar unless standard error is a terminal.
         self._bar = tqdm(desc=label, total=total, unit=f" {unit}", disable=None, leave=False)
+        self._ended = threading.Event()
 
     def __enter__(self) -> "Progress":
+        if self._bar.disable:
+            threading.Thread(target=self._tell_of_long_steps, daemon=True).start()
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._ended.set()
         self._bar.close()
+
+    @property
+    def _counts(self) -> str:
+        return f"{self._done:,} of {self._total:,} {self._unit}"
+
+    def _tell_of_long_steps(self) -> None:
+        while not self._ended.wait(LONG_STEP_SECONDS):
+            now = time.monotonic()
+            if now - self._told >= LONG_STEP_SECONDS:
+                spent = duration(now - self._began)
+                _log.info("%s: %s, still working after %s", self._label, self._counts, spent)
 
     def expect(self, more: int) -> None:
         """Set the total to what is done, and so much more."""
@@ -37,7 +57,4 @@ class Progress:
         if self._bar.disable and now - self._told >= QUIET_SECONDS and self._done < self._total:
             self._told = now
             left = (now - self._began) * (self._total - self._done) / self._done
-            counts = f"{self._done:,} of {self._total:,} {self._unit}"
-            logging.getLogger("cubelab").info(
-                "%s: %s, about %s left", self._label, counts, duration(left)
-            )
+            _log.info("%s: %s, about %s left", self._label, self._counts, duration(left))

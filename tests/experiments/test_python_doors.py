@@ -4,12 +4,14 @@ import dataclasses
 import json
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import cubelab
+from cubelab._harness.machine.progress import Progress
 
 QUICK = {"evaluator": "fast", "jobs": 1}
 FIVE = [0.7, 0.2, 0.01, 0.05, 0]
@@ -112,6 +114,15 @@ def test_progress_goes_to_a_file_as_plain_lines(cli, monkeypatch):
         "recording: 500 of 1,500 games",
         "recording: 1,000 of 1,500 games",
     ]
+
+
+def test_one_long_step_is_not_silent(caplog, monkeypatch):
+    monkeypatch.setattr("cubelab._harness.machine.progress.LONG_STEP_SECONDS", 0.01)
+    with caplog.at_level("INFO", "cubelab"), Progress("duel", 400, "games"):
+        deadline = time.monotonic() + 30
+        while not caplog.messages and time.monotonic() < deadline:
+            time.sleep(0.01)
+    assert caplog.messages[0].startswith("duel: 0 of 400 games, still working after ")
 
 
 @pytest.mark.parametrize(
