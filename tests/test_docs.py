@@ -1,5 +1,6 @@
 """The manual's examples run, its links lead somewhere, and its figures are those in results/."""
 
+import csv
 import json
 import re
 import shlex
@@ -11,6 +12,7 @@ from nbclient import NotebookClient
 
 from cubelab._experiments.cli.publish import PUBLISHED
 from cubelab._experiments.running.loading import load_config, resolved
+from cubelab._harness.measures.player_errors import MEASURED
 from cubelab._harness.nets.weights import shipped_hash
 from support import ROOT
 
@@ -38,6 +40,7 @@ def test_the_examples_run(page, cli, capsys):
         for line in code.splitlines() if language == "sh" else ():
             program, *words = shlex.split(line, comments=True)
             if program == "cubelab":
+                words = [str(ROOT / x) if x.startswith("tests/") else x for x in words]
                 check = ["--check", "--games", 8, "--jobs", 1]
                 shorter = {"run": check, "paper": check, "duel": ["--games", 200]}
                 shorter["rollout"] = ["--trials", 108]
@@ -95,6 +98,23 @@ def test_the_readmes_table_is_the_papers_table_of_claims():
     ours = rows(PAGES[0])
     assert len(ours) >= 9
     assert ours.items() <= rows(RESULTS / "paper" / "README.md").items()
+
+
+def test_every_quoted_pr_is_one_that_the_outside_report_prints():
+    report = (RESULTS / "outside" / "README.md").read_text()
+    pages = (ROOT / "README.md", ROOT / "docs" / "grades.md")
+    quoted = re.findall(r"\d\.\d\d ± \d\.\d\d\b", "".join(page.read_text() for page in pages))
+    assert len(quoted) > 12
+    assert [pr for pr in quoted if f"| {pr} |" not in report] == []
+
+
+def test_the_errors_that_a_rollout_quotes_are_those_of_the_outside_report():
+    with (RESULTS / "outside" / "rollouts.csv").open() as file:
+        rows = {(row["bot"], row["phase"]): row for row in csv.DictReader(file)}
+    for bot, by_phase in MEASURED.items():
+        for phase, quoted in zip(("contact", "race"), by_phase, strict=True):
+            measured = [float(rows[bot, phase][name]) for name in ("double", "take")]
+            assert quoted == pytest.approx(measured, abs=0.0005)
 
 
 @pytest.mark.parametrize("name", PUBLISHED)
