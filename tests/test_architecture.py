@@ -45,8 +45,12 @@ def test_imports_point_one_way(layer, forbidden):
 #: Each layer's rooms. A room imports only from those before it, and from the layer's loose modules.
 ROOMS = {
     "strategies": "core formulas searching specs",
-    "harness": "machine stats game nets search bots users store replay work measures training",
-    "experiments": "reporting reading config analysis grading kinds running api bench cli public",
+    "harness": (
+        "machine stats game nets search bots users store replay work duels rollouts truth training"
+    ),
+    "experiments": (
+        "reporting reading config analysis grading kinds studies running api bench cli public"
+    ),
 }
 
 

@@ -12,8 +12,8 @@ from nbclient import NotebookClient
 
 from cubelab._experiments.cli.publish import PUBLISHED
 from cubelab._experiments.running.loading import load_config, resolved
-from cubelab._harness.measures.player_errors import MEASURED
 from cubelab._harness.nets.weights import shipped_hash
+from cubelab._harness.rollouts.player_errors import MEASURED
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -8,8 +8,8 @@ import numpy as np
 
 from cubelab._harness.game.board import CHECKERS
 from cubelab._harness.game.ids import Situation, xgid
-from cubelab._harness.measures.judged_games import shipped_typical_errors
-from cubelab._harness.measures.player_errors import players_errors
+from cubelab._harness.rollouts.player_errors import players_errors
+from cubelab._harness.truth.judged_games import shipped_typical_errors
 from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.positions import TIE
 from cubelab._strategies.core.rules import Rules, money_fields, score_of, table_of

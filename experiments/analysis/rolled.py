@@ -11,15 +11,15 @@ import numpy as np
 
 from cubelab._harness.game.ids import Situation, position_id, xgid
 from cubelab._harness.game.notation import draw_board
-from cubelab._harness.measures.player_errors import players_errors, stand_in
-from cubelab._harness.measures.rollouts import (
+from cubelab._harness.rollouts.player_errors import players_errors, stand_in
+from cubelab._harness.rollouts.rolling import (
     DEFAULT_TRIALS,
     MAX_TRIALS,
     Rollout,
     roll_out,
     until_se,
 )
-from cubelab._harness.replay.trials import Trials
+from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.familiarity import is_unfamiliar
 from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.lab import Lab

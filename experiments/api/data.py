@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cubelab._harness.bots.registry import DEFAULT
+from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.game.ids import Situation, position_ids
-from cubelab._harness.measures.scoring import Scoring
 from cubelab._harness.replay.outcomes import STATES, Outcomes
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.search.source import positions_of

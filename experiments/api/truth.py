@@ -7,7 +7,7 @@ from typing import Unpack
 import pandas as pd
 
 from cubelab._harness.bots.registry import DEFAULT
-from cubelab._harness.replay.trials import Trials
+from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.rules import Rules
 

@@ -14,15 +14,15 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from cubelab._harness.measures.scoring import score
+from cubelab._harness.duels.scoring import score
 from cubelab._harness.work.cluster import Cluster
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._harness.work.pool import Work
 from cubelab._harness.work.task import Task
 
-from ..kinds import module_of
 from ..running.loading import load_config
+from ..running.registry import module_of
 from .row import Row, timed
 
 _REPEATS = 5

@@ -7,13 +7,13 @@ from importlib.util import find_spec
 import numpy as np
 
 from cubelab._harness.bots.registry import load_evaluator
-from cubelab._harness.measures.judged_games import shipped_reference
-from cubelab._harness.measures.net_check import in_window
-from cubelab._harness.measures.reference import ROLLOUT
+from cubelab._harness.duels.net_check import in_window
 from cubelab._harness.replay.luck import roll_luck
-from cubelab._harness.replay.trials import Trials
+from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.program import cpu_seconds, program, program_choices, program_rollout
 from cubelab._harness.search.source import positions_of
+from cubelab._harness.truth.judged_games import shipped_reference
+from cubelab._harness.truth.reference import ROLLOUT
 from cubelab._harness.users.specs import complete_spec, strategy
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import InputError

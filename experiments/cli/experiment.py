@@ -116,7 +116,7 @@ def duel(
     ] = None,
 ) -> None:
     """A's points a game against B, or its chance in a match. It plays 10,000 games by default."""
-    from cubelab._harness.measures.sources import parse_classes
+    from cubelab._harness.duels.sources import parse_classes
     from cubelab._harness.users.specs import complete_spec
 
     from ..kinds.duel.config import QUICK_GAMES
@@ -171,9 +171,9 @@ def init(
     from cubelab._strategies.core.spelling import choose
     from cubelab._strategies.errors import InputError
 
-    from ..kinds import KINDS, module_of
     from ..reporting.output import write_file
     from ..running.loading import SHIPPED
+    from ..running.registry import KINDS, module_of
 
     kind = choose(kind, [*KINDS, *_THEN], "kind")
     starter = SHIPPED / (

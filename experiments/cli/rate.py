@@ -19,7 +19,7 @@ def rate(
     as_json: o.Json = False,
 ) -> None:
     """A bot's cubeless points a game against another, with the luck of the dice taken out."""
-    from cubelab._harness.measures.strength import cubeless_match
+    from cubelab._harness.duels.strength import cubeless_match
     from cubelab._harness.users.bots import parse_evaluator
 
     fields = read_fields({"games": games, "seed": seed})

@@ -46,7 +46,7 @@ def rollout(
     as_json: o.Json = False,
 ) -> None:
     """Play a position out many times, to find its cube action. A file of them gives a CSV."""
-    from cubelab._harness.replay.trials import Trials
+    from cubelab._harness.rollouts.trials import Trials
     from cubelab._harness.users.specs import complete_spec
 
     from ..analysis import rolled
@@ -96,8 +96,8 @@ def reference(
     """Make the reference set again. It takes half an hour of one core, and can be stopped."""
     from dataclasses import replace
 
-    from cubelab._harness.measures.making_reference import Design, make_reference
     from cubelab._harness.nets.weights import to_bytes
+    from cubelab._harness.truth.making_reference import Design, make_reference
     from cubelab._strategies.core.spelling import parse_within
 
     from ..analysis.rolled import parse_trials
@@ -109,4 +109,4 @@ def reference(
     check_file(out)
     with closing(place.lab()) as lab:
         write_file(out, to_bytes(make_reference(lab, design).arrays()))
-    print(f"Wrote {out}. To use it, copy it over harness/measures/reference.npz.")
+    print(f"Wrote {out}. To use it, copy it over harness/truth/reference.npz.")

@@ -17,8 +17,8 @@ from pydantic import (
     model_validator,
 )
 
+from cubelab._harness.duels.sources import Classes, parse_classes
 from cubelab._harness.game.match_equities import read_match_equities
-from cubelab._harness.measures.sources import Classes, parse_classes
 from cubelab._harness.stats.samples import MAX_GAMES
 from cubelab._harness.users.bots import parse_evaluator
 from cubelab._harness.users.files import relative_path

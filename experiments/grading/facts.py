@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from cubelab._harness.game.ids import xgid
-from cubelab._harness.measures.grades import MISTAKES, Grade
 from cubelab._harness.stats.samples import Sample
+from cubelab._harness.truth.grades import MISTAKES, Grade
 from cubelab._strategies.core.boards import PHASES
 
 from ..analysis.answer import action_text, match_chances

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubelab._harness.measures.grades import Grade, ask, bots_probabilities, grade_in_games
-from cubelab._harness.measures.judged_games import shipped_games, shipped_reference
-from cubelab._harness.measures.reference import METHODS, Reference
+from cubelab._harness.truth.grades import Grade, ask, bots_probabilities, grade_in_games
+from cubelab._harness.truth.judged_games import shipped_games, shipped_reference
+from cubelab._harness.truth.reference import METHODS, Reference
 from cubelab._harness.work.pool import Pool
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.rules import Rules

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from cubelab._harness.game.ids import xgid
-from cubelab._harness.measures.judged_games import shipped_reference
-from cubelab._harness.measures.reference import EXACT, METHODS, Reference, first_reference
+from cubelab._harness.truth.judged_games import shipped_reference
+from cubelab._harness.truth.reference import EXACT, METHODS, Reference, first_reference
 from cubelab._harness.users.files import relative_path
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.arrays import Floats

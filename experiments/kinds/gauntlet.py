@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from pydantic import Field
 
-from cubelab._harness.measures.scoring import Scores, Scoring
-from cubelab._harness.measures.sources import DECISIONS, by_phase
+from cubelab._harness.duels.scoring import Scores, Scoring
+from cubelab._harness.duels.sources import DECISIONS, by_phase
 from cubelab._harness.stats.samples import Z95
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, model_validator
 
-from cubelab._harness.measures.judged_games import OBVIOUS
-from cubelab._harness.measures.reference import first_reference
+from cubelab._harness.truth.judged_games import OBVIOUS
+from cubelab._harness.truth.reference import first_reference
 from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.lab import Lab
 

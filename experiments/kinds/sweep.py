@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import ValidationInfo, field_validator
 
-from cubelab._harness.measures.scoring import Scores, Scoring
+from cubelab._harness.duels.scoring import Scores, Scoring
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec

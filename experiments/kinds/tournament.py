@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from pydantic import Field
 
-from cubelab._harness.measures.scoring import Scoring
+from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.stats.samples import Z95, Interval, Sample
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats

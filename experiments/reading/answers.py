@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cubelab._harness.game.ids import Situation, xgid
-from cubelab._harness.measures.reference import Reference
+from cubelab._harness.truth.reference import Reference
 from cubelab._strategies.arrays import Bools
 from cubelab._strategies.core.positions import TIE
 from cubelab._strategies.core.rules import score_of

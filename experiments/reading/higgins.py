@@ -12,8 +12,8 @@ from pydantic import BaseModel, Field, FiniteFloat, ValidationError
 
 from cubelab._harness.game.ids import Situation
 from cubelab._harness.machine.text import decode, read_limited
-from cubelab._harness.measures.outside import CheckerPlays
-from cubelab._harness.measures.reference import ROLLOUT, SEARCH, Reference
+from cubelab._harness.truth.outside import CheckerPlays
+from cubelab._harness.truth.reference import ROLLOUT, SEARCH, Reference
 from cubelab._strategies.arrays import Ints
 from cubelab._strategies.core.rules import MAX_CUBE, Rules, at_score
 from cubelab._strategies.core.scores import MOST_AWAY, Score

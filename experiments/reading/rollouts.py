@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cubelab._harness.measures.reference import Reference
+from cubelab._harness.truth.reference import Reference
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.scores import MatchEquities
 from cubelab._strategies.errors import InputError

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from cubelab._harness.machine.text import read_bytes
-from cubelab._harness.replay.trials import lines_of
+from cubelab._harness.rollouts.trials import lines_of
 from cubelab._strategies.core.spelling import parse_number, shown
 from cubelab._strategies.errors import InputError
 

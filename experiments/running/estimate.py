@@ -16,10 +16,10 @@ from cubelab._strategies.core.positions import Equities
 from cubelab._strategies.core.spelling import duration
 
 from ..config.schema import Config
-from ..kinds import module_of
 from ..reporting.drawing import FORMATS, equity_figure, render, style
 from ..reporting.fitting import legend_below
 from ..reporting.tables import listing
+from .registry import module_of
 
 #: A run of fewer shards than this is over too soon for a trial to be worth its cost.
 _WORTH_A_TRIAL = 20

@@ -11,7 +11,7 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 
 import cubelab._configs
-from cubelab._harness.measures.sources import Classes
+from cubelab._harness.duels.sources import Classes
 from cubelab._harness.users.bots import UsersBot
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import choose, plain, shown
@@ -20,7 +20,7 @@ from cubelab._strategies.specs.spec import Spec
 
 from ..config.schema import Config
 from ..config.toml import MAX_NESTING, parse_toml, read_toml
-from ..kinds import KINDS, module_of
+from .registry import KINDS, module_of
 
 SHIPPED = Path(cubelab._configs.__file__).parent
 #: What the parts of the paper take from the whole, so that all play the same games.

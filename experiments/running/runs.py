@@ -14,7 +14,6 @@ from cubelab._harness.work.lab import Lab
 from cubelab._strategies.specs.spec import FROM_PYTHON
 
 from ..config.schema import Config
-from ..kinds import module_of
 from ..reporting.findings import Findings
 from ..reporting.output import check_folder, write_folder
 from ..reporting.report import Report
@@ -22,6 +21,7 @@ from ..reporting.saved import RESULT_FORMAT, Saved, text_columns
 from ..reporting.tables import csv_text
 from .estimate import announce
 from .loading import code_in, resolved, resolved_toml
+from .registry import module_of
 from .telling import report_files, report_of
 
 OWN_FILES = ("config.toml", "README.md", "report.html", "summary.json")

@@ -4,12 +4,12 @@ from pathlib import Path
 
 from cubelab._strategies.errors import InputError
 
-from ..kinds import module_of
 from ..reporting.drawing import FORMATS, Look, render, style
 from ..reporting.markdown import markdown
 from ..reporting.page import page
 from ..reporting.report import Report
 from ..reporting.saved import Saved
+from .registry import module_of
 
 
 def report_of(saved: Saved) -> Report:

@@ -8,7 +8,6 @@ import tomli_w
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cubelab._experiments.kinds import KINDS
 from cubelab._experiments.running.loading import (
     SHIPPED,
     load_config,
@@ -16,6 +15,7 @@ from cubelab._experiments.running.loading import (
     resolved_toml,
     shipped_names,
 )
+from cubelab._experiments.running.registry import KINDS
 from cubelab._strategies.errors import InputError
 from support import EXAMPLE
 

@@ -8,14 +8,14 @@ import pytest
 
 import cubelab
 from cubelab._harness.game.ids import Situation
-from cubelab._harness.measures import judged_games
-from cubelab._harness.measures.encounters import FIELD, encounters
-from cubelab._harness.measures.grades import grade_in_games
-from cubelab._harness.measures.judged_games import load_judged, shipped_games, shipped_reference
-from cubelab._harness.measures.making_reference import Design
-from cubelab._harness.measures.reference import ROLLOUT
 from cubelab._harness.replay.shard import Shard
-from cubelab._harness.replay.trials import Trials
+from cubelab._harness.rollouts.trials import Trials
+from cubelab._harness.truth import judged_games
+from cubelab._harness.truth.encounters import FIELD, encounters
+from cubelab._harness.truth.grades import grade_in_games
+from cubelab._harness.truth.judged_games import load_judged, shipped_games, shipped_reference
+from cubelab._harness.truth.making_reference import Design
+from cubelab._harness.truth.reference import ROLLOUT
 from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.pool import Pool
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import cubelab
-from cubelab._experiments.kinds.coverage import coverage
-from cubelab._experiments.kinds.paper.claims import GAMES_NEEDED, Measured, numeric_claim
 from cubelab._experiments.kinds.tournament import ranking
 from cubelab._experiments.reporting import tables
+from cubelab._experiments.studies.coverage import coverage
+from cubelab._experiments.studies.paper.claims import GAMES_NEEDED, Measured, numeric_claim
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.stats.samples import Interval

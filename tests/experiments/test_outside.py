@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import cubelab
-from cubelab._harness.measures.outside import beyond_noise, rating
+from cubelab._harness.truth.outside import beyond_noise, rating
 from support import small_benchmark
 
 QUICK = {"bots": ["gnubg-nn"], "strategies": ["no-cube"], "program": False, "rollouts": []}

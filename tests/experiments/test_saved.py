@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 import cubelab
-from cubelab._experiments.kinds import KINDS
 from cubelab._experiments.reporting.drawing import Look, style
 from cubelab._experiments.reporting.fitting import fit
 from cubelab._experiments.reporting.saved import Saved
 from cubelab._experiments.running.loading import load_config
+from cubelab._experiments.running.registry import KINDS
 from cubelab._experiments.running.telling import report_files, report_of
 from cubelab._harness.search.program import find_program
 from support import DATA, EXAMPLE, small_benchmark

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 import cubelab
 from cubelab import Positions, Rules
 from cubelab._harness.game.ids import Situation, check_board, xgid
-from cubelab._harness.measures.judged_games import shipped_reference
 from cubelab._harness.replay.flags import settled_flags
 from cubelab._harness.search.bearoffs import MOST_DOUBLES, solve_table
 from cubelab._harness.search.source import positions_of
+from cubelab._harness.truth.judged_games import shipped_reference
 from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.core.strategy import Model
 from support import EXAMPLE, STRATEGIES, board, boards, strategy

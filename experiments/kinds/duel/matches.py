@@ -1,6 +1,6 @@
 """A duel in matches: the chance of winning one, and the scores at which it is won."""
 
-from cubelab._harness.measures.scoring import Scoring, gains_by_score, with_self_play
+from cubelab._harness.duels.scoring import Scoring, gains_by_score, with_self_play
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.core.rules import table_of
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cubelab._harness.measures import tallies
-from cubelab._harness.measures.scoring import Counter, Scoring
-from cubelab._harness.measures.sources import CLASS, DECISIONS, by_phase
+from cubelab._harness.duels import tallies
+from cubelab._harness.duels.scoring import Counter, Scoring
+from cubelab._harness.duels.sources import CLASS, DECISIONS, by_phase
 from cubelab._harness.stats.samples import Sample
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.core.boards import PHASES

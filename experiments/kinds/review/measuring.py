@@ -13,9 +13,9 @@ from pydantic import Field
 from cubelab._harness.game.ids import xgid
 from cubelab._harness.game.records import RecordError, cube_turns
 from cubelab._harness.machine.progress import Progress
-from cubelab._harness.measures.grades import PR_SCALE
-from cubelab._harness.measures.outside import rating
-from cubelab._harness.measures.reviews import Verdict, verdicts
+from cubelab._harness.truth.grades import PR_SCALE
+from cubelab._harness.truth.outside import rating
+from cubelab._harness.truth.reviews import Verdict, verdicts
 from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.pool import Pool

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cubelab._harness.measures.scoring import Scores
+from cubelab._harness.duels.scoring import Scores
 from cubelab._harness.stats.peak import Peak, fit_peak
 from cubelab._harness.stats.samples import Interval, band
 from cubelab._strategies.arrays import Bools, Floats

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cubelab._harness.measures.scoring import Pair, Scores, Scoring, score
+from cubelab._harness.duels.scoring import Pair, Scores, Scoring, score
 from cubelab._harness.stats.trust import ENOUGH_DIFFERING, disagreeing, games_for_trust
 from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.lab import Lab

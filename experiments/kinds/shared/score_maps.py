@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from cubelab._harness.measures.matches import scores_in
+from cubelab._harness.duels.matches import scores_in
 from cubelab._harness.stats.samples import Z95, Sample
 from cubelab._strategies.core.rules import Rules
 

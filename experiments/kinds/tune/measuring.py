@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 from scipy.stats import qmc
 
-from cubelab._harness.measures.scoring import Scores, Scoring
+from cubelab._harness.duels.scoring import Scores, Scoring
 from cubelab._harness.stats.surface import Box, Surface, could_move, fit_surface, next_box
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats

@@ -8,11 +8,11 @@ from scipy import stats
 
 from cubelab._harness.bots.base import Evaluator
 from cubelab._harness.bots.registry import EVALUATORS, load_evaluator
+from cubelab._harness.duels.strength import cubeless_match
 from cubelab._harness.game.board import START, points_won
 from cubelab._harness.game.dice import ROLLS, roll, roll_index
 from cubelab._harness.game.moves import successors
 from cubelab._harness.machine.compiled import instruction_set
-from cubelab._harness.measures.strength import cubeless_match
 from cubelab._harness.nets import weights
 from cubelab._harness.nets.forward import evaluate
 from cubelab._harness.nets.inputs import inputs_of

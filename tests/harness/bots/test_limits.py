@@ -8,7 +8,7 @@ import pytest
 import cubelab
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.ids import Situation
-from cubelab._harness.replay.trials import Trials
+from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.users.specs import complete_spec
 from support import board
 

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 import cubelab
 from cubelab._harness.bots.base import Evaluator
 from cubelab._harness.bots.registry import load_evaluator
+from cubelab._harness.duels.strength import cubeless_match
 from cubelab._harness.game.board import START, is_over
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
 from cubelab._harness.game.moves import successors
-from cubelab._harness.measures.strength import cubeless_match
 from cubelab._harness.nets import weights
 from cubelab._harness.nets.deep.choosing import Shortlist, weigh_moves
 from cubelab._harness.nets.deep.forward import outputs_of

@@ -5,9 +5,9 @@ import pytest
 
 import cubelab
 from cubelab._harness.bots.registry import load_evaluator
+from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
 from cubelab._harness.game.walk import DEAD
-from cubelab._harness.measures.scoring import Scoring
 from cubelab._harness.replay.luck import in_doubt, luck_by_game, roll_luck
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.users.specs import complete_spec

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from cubelab._harness.bots.registry import load_evaluator
+from cubelab._harness.duels.net_check import in_window
+from cubelab._harness.duels.remote_volatility import Jumps
 from cubelab._harness.game.games import Games
-from cubelab._harness.measures.last_roll import last_roll_errors, last_roll_positions
-from cubelab._harness.measures.net_check import in_window
-from cubelab._harness.measures.remote_volatility import Jumps
 from cubelab._harness.replay.flags import settled_flags
 from cubelab._harness.replay.seatings import replay
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.search.source import LOOKAHEAD
 from cubelab._harness.search.volatility import PAIR_WEIGHTS, by_net, lookahead, two_roll_outcomes
+from cubelab._harness.truth.last_roll import last_roll_errors, last_roll_positions
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.rules import Rules
 from support import board, strategy

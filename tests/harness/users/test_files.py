@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import cubelab
-from cubelab._harness.measures.resuming import SavedBlocks
+from cubelab._harness.rollouts.resuming import SavedBlocks
 from cubelab._harness.store.journal import journals
 from cubelab._harness.users.origins import own_modules
 from support import EXAMPLE

@@ -1,0 +1,146 @@
+"""A table of match equities from one strategy's self-play, beside the published one."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import model_validator
+
+from cubelab._harness.duels.matches import scores_in
+from cubelab._harness.duels.scoring import Scoring, score
+from cubelab._harness.duels.strength import cost_of_money_play
+from cubelab._harness.stats.samples import MAX_GAMES, Interval
+from cubelab._harness.users.specs import ignores_score
+from cubelab._harness.work.lab import Lab
+from cubelab._strategies.core.rules import table_of
+from cubelab._strategies.core.scores import Score
+from cubelab._strategies.errors import InputError
+
+from ..config.fields import Player, default, whole
+from ..config.schema import Config, Pass
+from ..kinds.shared.score_maps import score_map
+from ..reporting.findings import Findings
+from ..reporting.report import Report
+from ..reporting.saved import Saved, grouped, score_in
+from ..reporting.tables import Rows, interval
+
+#: The scores without a cube at which playing the checkers for money is priced.
+_PRICED = {
+    "Double match point": Score(1, 1),
+    "Only one's own gammons count": Score(2, 1, crawford=True),
+    "Only the opponent's gammons count": Score(1, 2, crawford=True),
+}
+
+
+class MatchEquities(Config):
+    plays_matches, untimed = True, "the games that price the checker play"
+
+    strategy: Annotated[Player, default("learned")]
+    #: Games for each score at which the checker play is priced. With 0 that is left out.
+    checker_games: Annotated[int, whole(0, MAX_GAMES)] = 0
+
+    @model_validator(mode="after")
+    def _is_a_match(self) -> "MatchEquities":
+        if (self.rules.match or 0) < 2:
+            raise InputError("rules: give the size of the table, from 2 up, like match = 7")
+        return self
+
+    def method(self, games: int) -> str:
+        luck = " Their luck is taken out, which adds no bias." if self.luck else ""
+        return (
+            f"{self.games_played(games)} {self.strategy} handled the cube for both sides over "
+            f"them, at every score.{luck} The chance at each score follows from how its games end. "
+            f"The strategy itself goes by {table_of(self.plan.rules).name}, so that table shapes "
+            "the cube actions, but not what they are found to be worth. The checkers were played "
+            "for money. ± is one standard error."
+        )
+
+
+SCHEMA = MatchEquities
+
+
+def _job(config: MatchEquities) -> Scoring:
+    return Scoring([(config.strategy, config.strategy)], config.luck)
+
+
+def passes(config: MatchEquities) -> list[Pass]:
+    return [(config.plan, _job(config))]
+
+
+def _checker_play_costs(config: MatchEquities, lab: Lab) -> Rows:
+    rows = []
+    for name, its_score in _PRICED.items():
+        cost = cost_of_money_play(lab.pool, its_score, config.checker_games, config.seed)
+        rows.append({"score": name, "cost": cost.mean[0], "se": cost.se[0]})
+    return rows
+
+
+def measure(config: MatchEquities, lab: Lab, findings: Findings) -> None:
+    if warning := ignores_score(config.strategy):
+        findings.warn(warning)
+    plan = config.plan
+    if plan.target_se:
+        raise InputError("target_se: a table has no one standard error: give games instead")
+    scores = score(lab, plan, _job(config), "self-play")
+    table = table_of(plan.rules)
+    surpluses = scores.by_score("adjusted" if config.luck else "plain", 0)
+    gaps = surpluses.combine(scores.reaching(0).T)
+    rows: list[dict[str, Any]] = []
+    after_crawford: list[dict[str, Any]] = []
+    for its, gap, se in sorted(zip(scores_in(plan.rules), gaps.mean, gaps.se, strict=True)):
+        published = table.chance(its)
+        row = {"away": its.away, "opponent_away": its.opponent_away, "mwc": published + gap}
+        row |= {"se": se, "published": published}
+        (after_crawford if its.is_after_crawford else rows).append(row)
+    widest = max(rows, key=lambda row: row["mwc"] - row["published"])
+    distance = Interval.from_se(widest["mwc"] - widest["published"], widest["se"])
+    findings.result("largest_distance", distance, "chance", f"Largest distance from {table.name}")
+    findings.about |= {"games": surpluses.games, "met": table.name}
+    findings.about["widest"] = [widest["away"], widest["opponent_away"]]
+    findings.table("match-equities", rows)
+    findings.table("after-crawford", after_crawford)
+    if config.checker_games:
+        findings.table("checker-play", _checker_play_costs(config, lab))
+
+
+def _square(rows: Rows) -> Rows:
+    return [
+        {"Away, by opponent away": away}
+        | {str(row["opponent_away"]): f"{100 * row['mwc']:.1f}" for row in own}
+        for away, own in grouped(rows, "away").items()
+    ]
+
+
+def tell(saved: Saved, report: Report) -> None:
+    rows, summary = saved.rows("match-equities"), saved.summary
+    gaps = [{**row, "gap": row["mwc"] - row["published"]} for row in rows]
+    inner = [abs(row["gap"]) for row in gaps if min(row["away"], row["opponent_away"]) > 1]
+    report.finding = (
+        "Our own table is furthest from {} at {} away against {} away, where it is higher by {}. "
+        "Without the Crawford games, the largest distance is {:.3%}."
+    ).format(
+        summary["met"],
+        *summary["widest"],
+        interval(saved.result("largest_distance"), "chance"),
+        np.max(inner),
+    )
+    report.heading("The table")
+    report.text("The chance of winning the match, in percent. At 1 away it is the Crawford game.")
+    report.table(_square(rows))
+    title = f"Our match equities less {summary['met']}"
+    scale = "Difference (thousandths of a match)"
+    report.figure("match-equities", score_map, title, gaps, "gap", scale, 1000)
+    report.data("match-equities", "after-crawford")
+    if costs := saved.rows("checker-play"):
+        report.heading("What playing the checkers for money costs")
+        report.text(
+            "strong played each score twice with the same dice, once by its gammon values and once "
+            "as for money, against an opponent who heeded the score. This is the chance of the "
+            f"match that it lost in the one game, from {saved.config['checker_games']:,} games."
+        )
+        report.table(
+            [
+                {"Score": row["score"], "Cost": interval(score_in(row, "cost"), "chance")}
+                for row in costs
+            ]
+        )
+        report.data("checker-play")

@@ -1,0 +1,70 @@
+"""The match scoreboard's report."""
+
+from matplotlib.figure import Figure
+
+from cubelab._harness.stats.samples import Z95
+
+from ...kinds.shared.curve_reports import tell_curves
+from ...kinds.shared.score_maps import GAINS, score_map
+from ...reporting.drawing import COLOURS, ERROR_BARS, new_figure, row_labels, short
+from ...reporting.report import Report
+from ...reporting.saved import Saved, column, grouped, interval_in, score_in, short_spec
+from ...reporting.tables import Rows, interval
+
+
+def _figure(title: str, rows: Rows, opponent: str) -> Figure:
+    figure, (axis,) = new_figure(title, height=1.8 + 0.36 * len(rows))
+    reach = 100 * Z95 * column(rows, "se")
+    axis.errorbar(
+        100 * column(rows, "mwc"), range(len(rows)), xerr=reach, fmt="o", color=COLOURS[0]
+    )
+    axis.axvline(50, color=COLOURS[-1], linewidth=0.8)
+    axis.set_yticks(range(len(rows)), row_labels(row["strategy"] for row in rows))
+    axis.set_ylim(len(rows) - 0.5, -0.5)
+    axis.set_xlabel(f"Matches won against {short(opponent, 22)} (%)\n{ERROR_BARS}")
+    return figure
+
+
+def tell(saved: Saved, report: Report) -> None:
+    rows, config = saved.rows("scoreboard"), saved.config
+    opponent, first = short_spec(config["opponent"]), rows[0]["strategy"]
+    leads = [
+        f"{row['strategy']} leads its control, {row['control']}, by "
+        f"{interval(interval_in(row), 'mmwc')}."
+        for row in saved.rows("controls")
+    ]
+    report.finding = (
+        f"In matches to {config['rules']['match']} against {opponent}, {first} does best, and wins "
+        f"{interval(score_in(rows[0], 'mwc'), 'chance')}. For matches, the best x is "
+        f"{interval(saved.result('best_x'), 'ratio')} and the best α is "
+        f"{interval(saved.result('best_alpha'), 'percent')}. {' '.join(leads)}"
+    )
+    report.main_table = [
+        {
+            "Strategy": row["strategy"],
+            "Spec": row["spec"],
+            "Matches won (95% interval)": interval(score_in(row, "mwc"), "chance"),
+            "Games": f"{row['games']:,}",
+        }
+        for row in rows
+    ]
+    report.figure("scoreboard", _figure, config["title"] or "Who wins a match", rows, opponent)
+    report.data("scoreboard", "controls")
+    report.heading("At which scores")
+    report.text(f"A is {first}, and B is {opponent}. {GAINS}")
+    title = f"What {short(first, 20)} gains at each score"
+    gains = grouped(saved.rows("by-score"), "strategy")
+    report.figure(
+        "by-score", score_map, title, gains[first], "gain", "Gain in one game (mmwc)", 1000
+    )
+    report.data("by-score")
+    tell_curves(report, "x", "The best x for matches")
+    tell_curves(report, "alpha", "The best α for matches")
+    for row in saved.rows("coverage"):
+        report.heading("Do the intervals hold?")
+        report.text(
+            f"The scoreboard's games were also split into {row['duels']:,} short duels of "
+            f"{row['games']:,} games each, some of which share their games. Their 95% intervals "
+            f"hold the whole duel's result {row['coverage']:.1%} of the time."
+        )
+        report.data("coverage")

@@ -1,0 +1,174 @@
+"""Measuring on Mark Higgins' benchmarks, and on a table of decisions at scores."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from cubelab._harness.bots.registry import load_evaluator
+from cubelab._harness.rollouts.rolling import roll_out
+from cubelab._harness.rollouts.trials import Trials
+from cubelab._harness.search.program import find_program
+from cubelab._harness.stats.samples import Interval
+from cubelab._harness.truth.grades import PR_SCALE, Grade, ask, bots_probabilities, estimates
+from cubelab._harness.truth.outside import (
+    Rating,
+    beyond_noise,
+    checker_rating,
+    cube_rating,
+    ratio,
+)
+from cubelab._harness.truth.reference import ROLLOUT, Reference
+from cubelab._harness.users.specs import complete_spec
+from cubelab._harness.work.lab import Lab
+from cubelab._strategies.core.boards import is_race
+from cubelab._strategies.core.stakes import gains
+from cubelab._strategies.core.strategy import Model
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.spec import Spec
+
+from ...config.fields import SPELT, EvaluatorName, Number, Players, Switch, Text, parsed_by, whole
+from ...config.schema import Config, Pass, RuleTable
+from ...grading.sources import parse_path
+from ...reading.higgins import read_benchmark
+from ...reading.rollouts import read_rollouts
+from ...reporting.findings import Findings, interval_columns
+
+PROGRAM = "GNU Backgammon, 2 plies"
+Path = Annotated[Any, parsed_by(parse_path), SPELT]
+
+
+class Outside(Config):
+    figures, untimed = 3, "the benchmarks' decisions"
+
+    file: Path
+    #: A table of decisions from matches, as `grade --against` reads one.
+    at_scores: Path | None = None
+    bots: Annotated[list[EvaluatorName], Field(max_length=20, default_factory=list)]
+    strategies: Annotated[Players, Field(max_length=20, default_factory=dict)]
+    #: Whether GNU Backgammon is measured too, if it is installed.
+    program: Switch = False
+    #: The bots whose rollouts are compared with the benchmark's.
+    rollouts: Annotated[list[EvaluatorName], Field(max_length=20, default_factory=list)]
+    trials: Annotated[int, whole(36, 100_000)] = 216
+    published: Annotated[dict[Text, Number], Field(max_length=20, default_factory=dict)]
+
+    @model_validator(mode="after")
+    def _has_something_to_measure(self) -> "Outside":
+        if not (self.bots or self.strategies or self.rollouts):
+            raise InputError("there is nothing to measure: list some bots or some strategies")
+        if self.rules != RuleTable():
+            raise InputError("rules: the benchmark has its own, Jacoby and beavers: take this out")
+        return self
+
+    def method(self, games: int) -> str:
+        return (
+            "The decisions and their answers are those of Mark Higgins' benchmarks, from bgsage's "
+            "games: for money with the Jacoby rule and beavers, and in 5-point matches. A PR is "
+            f"{PR_SCALE} × the mean equity that a decision loses. Moves are judged by their "
+            f"cubeless equities. The strategies were shown the probabilities of {self.evaluator}, "
+            "and a beaver counts as a take. ± is one standard error and intervals are 95%, with "
+            "whole games or matches as the draws; in a table of decisions, its rows are. They "
+            "leave out the errors of the answers themselves, which come from search and rollouts."
+        )
+
+
+def passes(config: Outside) -> list[Pass]:
+    return []
+
+
+def _row(label: str, rating: Rating) -> dict[str, Any]:
+    pr, decisions = rating
+    return {"label": label, "pr": pr.value, "se": pr.se, "decisions": decisions}
+
+
+def _entrants(config: Outside, findings: Findings) -> dict[str, Spec]:
+    if config.program:
+        try:
+            find_program()
+        except InputError as error:
+            findings.warn(f"left out: {error}")
+        else:  # With so wide a margin, the program makes every decision itself.
+            return config.strategies | {PROGRAM: complete_spec("gnubg-program:plies=2,margin=1000")}
+    return config.strategies
+
+
+def _cube_rows(
+    lab: Lab, entrants: dict[str, Spec], decisions: Reference, evaluator: str, with_equities: bool
+) -> Iterator[dict[str, Any]]:
+    """Each entrant's PR, and its loss over the program's. `with_equities`, also its loss and its
+    error of an equity on the decisions that were rolled out, in full or truncated."""
+    five = bots_probabilities(lab.pool, evaluator, decisions.boards)
+    close, game = decisions.method == ROLLOUT, decisions.game
+    grades, misses = {}, {}
+    for label, spec in entrants.items():
+        grades[label] = Grade(decisions, ask(lab.pool, spec, decisions, five)[0])
+        if with_equities and close.any() and isinstance(spec.build(), Model):
+            said = estimates(lab.pool, spec, decisions[close], five[close])
+            misses[label] = np.abs(said - decisions.equities[close]).mean(axis=1)
+    for label, grade in grades.items():
+        figures: dict[str, Interval] = {}
+        if label in misses:
+            figures["error"] = ratio(misses[label], np.ones(close.sum()), game[close])
+        if PROGRAM in grades:
+            theirs = grades[PROGRAM].by_row
+            figures["loss_ratio"] = ratio(grade.by_row, theirs, game)
+            if label in misses:
+                figures["error_ratio"] = ratio(misses[label], misses[PROGRAM], game[close])
+                figures["close_loss_ratio"] = ratio(grade.by_row[close], theirs[close], game[close])
+        row = _row(label, cube_rating(grade))
+        for name in ("loss_ratio", "error", "error_ratio", "close_loss_ratio"):
+            row |= interval_columns(figures.get(name, Interval(np.nan, np.nan, np.nan)), name)
+        yield row
+
+
+def _rollout_rows(
+    lab: Lab, config: Outside, bot: str, truth: Reference
+) -> Iterator[dict[str, Any]]:
+    how = Trials(complete_spec("learned"), bot, config.seed)
+    found = roll_out(lab, how, truth.situations, lambda *_: config.trials)
+    ours = np.array([(each.no_double, each.double_take) for each in found], float)
+    noise = np.array([[se for _, se in each.margins] for each in found])
+    misses = np.column_stack(gains(*ours.T)) - truth.gains
+    race = is_race(truth.boards)
+    for phase, rows in (("all", race | ~race), ("contact", ~race), ("race", race)):
+        if not rows.any():
+            continue
+        game, ones = truth.game[rows], np.ones(rows.sum())
+        row = {"bot": bot, "phase": phase, "decisions": len(game)}
+        row |= interval_columns(ratio((ours - truth.equities)[rows, 1], ones, game), "bias")
+        for name, column in (("double", 0), ("take", 1)):
+            excess = beyond_noise(misses[rows, column], noise[rows, column], game)
+            row |= interval_columns(excess, name)
+        yield row
+
+
+def measure(config: Outside, lab: Lab, findings: Findings) -> None:
+    bots = {name: load_evaluator(name) for name in config.bots}
+    plays, money, matches = read_benchmark(config.file.path)
+    at_scores = read_rollouts(config.at_scores.path) if config.at_scores else None
+    checkers = []
+    for name, bot in bots.items():
+        rating, unjudged = checker_rating(name, bot, plays)
+        findings.result(f"checkers: {name}", rating.pr, "plain")
+        checkers.append(_row(name, rating) | {"unjudged": unjudged})
+        if unjudged:
+            findings.warn(
+                f"the benchmark has not judged {unjudged:,} of the moves of {name}: each counts "
+                "as the worst that it has"
+            )
+    findings.about["games"] = money.games
+    findings.table("checkers", checkers)
+    entrants = _entrants(config, findings)
+    for table, decisions in (("cube", money), ("matches", matches), ("at-scores", at_scores)):
+        if decisions is not None:
+            rows = list(_cube_rows(lab, entrants, decisions, config.evaluator, table == "cube"))
+            for row in rows:
+                pr = Interval.from_se(row["pr"], row["se"])
+                findings.result(f"{table}: {row['label']}", pr, "plain")
+            findings.table(table, rows)
+    rolled = money[money.trials > 0]
+    if len(rolled):
+        parts = (_rollout_rows(lab, config, bot, rolled) for bot in config.rollouts)
+        findings.table("rollouts", [row for part in parts for row in part])

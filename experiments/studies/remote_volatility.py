@@ -1,0 +1,146 @@
+"""The paper's statistical estimate of the remote volatility."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from pydantic import field_validator
+
+from cubelab._harness.duels.remote_volatility import (
+    ENOUGH_GAMES,
+    HISTOGRAM_EDGES,
+    READINGS,
+    WINDOW,
+    Jumps,
+    Reading,
+    count_jumps,
+    readings_in,
+)
+from cubelab._harness.duels.scoring import Counts
+from cubelab._harness.work.lab import Lab
+from cubelab._strategies.errors import InputError
+from cubelab._strategies.formulas.exact import DISTRIBUTIONS
+
+from ..config.fields import Span, default
+from ..config.schema import INTERVALS, Config, Pass
+from ..reporting import tables
+from ..reporting.drawing import COLOURS, DASHES, new_figure
+from ..reporting.findings import Findings
+from ..reporting.fitting import legend_below
+from ..reporting.report import Report
+from ..reporting.saved import Saved, column, grouped, interval_in
+from ..reporting.tables import Rows
+
+PAPER = {"all": 0.094, "race": 0.148, "contact": 0.093}
+
+
+class RemoteVolatility(Config):
+    window: Span = default(list(WINDOW))
+
+    @field_validator("window")
+    @classmethod
+    def _lower_half(cls, window: list[float]) -> list[float]:
+        if window[0] < 0 or window[1] >= 0.5:
+            raise InputError('give the lower window, from 0 to under 50%, like ["20%", "35%"]')
+        return window
+
+    @property
+    def job(self) -> Jumps:
+        return Jumps((self.window[0], self.window[1]))
+
+    def method(self, games: int) -> str:
+        return f"{self.games_played(games)} {INTERVALS}"
+
+
+SCHEMA = RemoteVolatility
+
+
+def passes(config: RemoteVolatility) -> list[Pass]:
+    return [(config.plan, config.job)]
+
+
+def measure(config: RemoteVolatility, lab: Lab, findings: Findings) -> None:
+    note_jumps(count_jumps(lab, config.plan, config.job.window), findings)
+
+
+def note_jumps(found: Counts, findings: Findings) -> dict[str, Reading]:
+    readings, counts = readings_in(found)
+    for name, paper in PAPER.items():
+        findings.result(
+            f"remote_{name}", readings[name].mean, "percent", f"Remote volatility, {name}", paper
+        )
+        if not readings[name].states:
+            findings.warn(f"no state passed the filter for remote_{name}: play more games")
+        elif readings[name].games < ENOUGH_GAMES:
+            findings.warn(
+                f"remote_{name} rests on the states of only {readings[name].games} games, so its "
+                "interval cannot be trusted: play more games"
+            )
+    findings.about["remote_states"] = {name: reading.states for name, reading in readings.items()}
+    rows = [
+        {"reading": name, "states": reading.states, "statistic": statistic, **estimate._asdict()}
+        for name, reading in readings.items()
+        for statistic, estimate in (
+            ("mean absolute jump", reading.mean),
+            ("standard deviation", reading.sd),
+        )
+    ]
+    findings.table("remote-volatility", rows)
+    bins = zip(HISTOGRAM_EDGES.round(6), HISTOGRAM_EDGES[1:].round(6), counts, strict=False)
+    findings.table("jumps", [{"from": start, "to": end, "states": n} for start, end, n in bins])
+    return readings
+
+
+def _histogram(bins: Rows, mean: float) -> Figure:
+    figure, (axis,) = new_figure("Jumps over two rolls, after the game has turned round")
+    counts = column(bins, "states")
+    changes = np.append(column(bins, "from"), bins[-1]["to"])
+    edges = 100 * changes
+    axis.stairs(
+        100 * counts / max(counts.sum(), 1), edges, fill=True, color=COLOURS[5], label="Measured"
+    )
+    for (name, distribution), colour, dashes in zip(
+        DISTRIBUTIONS.items(), ("k", COLOURS[1]), DASHES, strict=False
+    ):
+        share = np.diff(distribution(changes, mean)[0])
+        label = f"{name.capitalize()}, same mean size"
+        axis.plot((edges[1:] + edges[:-1]) / 2, 100 * share, dashes, color=colour, label=label)
+    axis.set(
+        xlabel="Change in win probability (percentage points)",
+        ylabel="Share of states, per 2 points (%)",
+    )
+    legend_below(figure, 3)
+    return figure
+
+
+def tell(saved: Saved, report: Report) -> None:
+    report.finding = (
+        "Once a game has turned round, the win probability moves by "
+        f"{tables.interval(saved.result('remote_all'), 'percent')} on average from one turn to "
+        "the next."
+    )
+    tell_jumps(saved, saved.config["window"], report)
+
+
+def tell_jumps(saved: Saved, window: list[float], report: Report) -> None:
+    low, high = window
+    report.heading("Remote volatility")
+    report.text(
+        "One player of each game is followed through their own turns. The windows are a win "
+        f"probability of {100 * low:g}% to {100 * high:g}%, and its mirror. A jump is the change "
+        "by that player's next turn, and a game that ends before it counts as 0 or 1."
+    )
+    report.table(
+        [
+            {
+                "Reading of the filter": f"{name}: {READINGS[name]}",
+                "States": f"{rows[0]['states']:,}",
+            }
+            | {
+                row["statistic"].capitalize(): tables.interval(interval_in(row), "percent")
+                for row in rows
+            }
+            for name, rows in grouped(saved.rows("remote-volatility"), "reading").items()
+        ]
+    )
+    report.data("remote-volatility")
+    report.figure("jumps", _histogram, saved.rows("jumps"), saved.result("remote_all").value)
+    report.data("jumps")

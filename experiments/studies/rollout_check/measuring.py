@@ -1,0 +1,179 @@
+"""Our rollouts beside three other opinions: GNU Backgammon's, the exact table's, another bot's."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Annotated
+
+import numpy as np
+
+from cubelab._harness.bots.registry import load_evaluator
+from cubelab._harness.game.ids import Situation, xgid
+from cubelab._harness.rollouts.rolling import roll_out
+from cubelab._harness.rollouts.trials import Trials
+from cubelab._harness.search.familiarity import is_unfamiliar
+from cubelab._harness.search.program import find_program, program_rollout
+from cubelab._harness.search.source import positions_of
+from cubelab._harness.stats.samples import Interval
+from cubelab._harness.truth.grades import Grade, ask, bots_probabilities, in_parts
+from cubelab._harness.truth.judged_games import shipped_games, shipped_reference
+from cubelab._harness.truth.outside import beyond_noise
+from cubelab._harness.truth.reference import EXACT, ROLLOUT, Reference
+from cubelab._harness.users.specs import complete_spec, strategy
+from cubelab._harness.work.lab import Lab
+from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.rules import Rules
+
+from ...config.fields import EvaluatorName, Player, Table, default, whole
+from ...config.schema import Config, Opponent, Pass
+from ...reporting.findings import Findings, interval_columns
+from ...reporting.tables import Rows
+
+_EQUITIES = "no double", "double/take"
+COLUMNS = "no_double", "double_take", "no_double_se", "double_take_se"
+#: The rollout that stands for what the bot's own play is worth has this many times the trials.
+LONGER = 10
+#: So many turns are searched for each unfamiliar position that is wanted.
+_TURNS_FOR_EACH = 300
+
+
+class Size(Table):
+    positions: Annotated[int, whole(2, 3000)]
+    trials: Annotated[int, whole(36, 100_000)]
+
+
+class RolloutCheck(Config):
+    figures, untimed = 0, "the rollouts"
+
+    program: Size
+    table: Size
+    flattery: Size
+    unfamiliar: Size | None = None
+    other_bot: EvaluatorName = "bgsage"
+    ours: Annotated[Player, default("best")]
+    opponent: Opponent
+
+    def method(self, games: int) -> str:
+        return (
+            f"Positions were drawn at random from the reference set, with seed {self.seed}, and "
+            "rolled out with dice of that seed. Unless another bot is named, strong moved the "
+            "checkers. learned handled the cube. Intervals are 95%."
+        )
+
+
+def passes(config: RolloutCheck) -> list[Pass]:
+    return []
+
+
+def _some(rows: Ints, size: Size, config: RolloutCheck) -> Ints:
+    return np.sort(np.random.default_rng(config.seed).permutation(rows)[: size.positions])
+
+
+def _rolled(lab: Lab, how: Trials, situations: Sequence[Situation], trials: int) -> Floats:
+    """Position × (no double, double/take, and their standard errors)."""
+    found = roll_out(lab, how, situations, lambda *_: trials)
+    return np.array(
+        [(x.no_double, x.double_take, x.no_double_se, x.double_take_se) for x in found], float
+    )
+
+
+def _mean(values: Floats) -> Interval:
+    return Interval.from_se(values.mean(), values.std(ddof=1) / len(values) ** 0.5)
+
+
+def _side_by_side(situations: Sequence[Situation], **tables: Floats) -> Rows:
+    """A row for each position, with each table's columns under that table's name."""
+    rows = [{"xgid": xgid(each)} for each in situations]
+    for who, table in tables.items():
+        for row, values in zip(rows, table, strict=True):
+            row |= {f"{who}_{key}": x for key, x in zip(COLUMNS, values, strict=False)}
+    return rows
+
+
+def _against_program(config: RolloutCheck, lab: Lab, how: Trials, findings: Findings) -> None:
+    every, size = shipped_reference(), config.program
+    situations = every.situations[_some(np.flatnonzero(every.method == ROLLOUT), size, config)]
+    found = dict(lab.pool.each(partial(program_rollout, size.trials, config.seed), situations))
+    theirs = np.array([found[i] for i in sorted(found)])
+    ours = _rolled(lab, how, situations, 3 * size.trials)
+    for name, gaps in zip(_EQUITIES, (ours - theirs).T, strict=False):
+        label = f"Ours less GNU Backgammon's, {name}"
+        findings.result(f"program {name}", _mean(gaps), "ratio", label)
+    findings.table("program", _side_by_side(situations, ours=ours, theirs=theirs))
+
+
+def _against_table(config: RolloutCheck, lab: Lab, how: Trials, findings: Findings) -> None:
+    every = shipped_reference()
+    size = config.table
+    how = replace(how, table=False)
+    # Where the first rolls settle it, all of them are played, and nothing is left to chance.
+    lasting = (every.boards.sum(axis=2) > 2).all(axis=1)
+    exact = every[_some(np.flatnonzero((every.method == EXACT) & lasting), size, config)]
+    short = _rolled(lab, how, exact.situations, size.trials)
+    long = _rolled(lab, replace(how, seed=how.seed + 1), exact.situations, LONGER * size.trials)
+    rows = _side_by_side(exact.situations, short=short, long=long, exact=exact.equities)
+    findings.table("table", rows)
+
+
+def _against_other_bot(config: RolloutCheck, lab: Lab, how: Trials, findings: Findings) -> None:
+    every, size = shipped_reference(), config.flattery
+    five = bots_probabilities(lab.pool, config.evaluator, every.boards)
+    ours, rival = (ask(lab.pool, spec, every, five)[0] for spec in (config.ours, config.opponent))
+    # Only where the two act differently does the truth bear on the gap between their grades.
+    differing = np.flatnonzero(
+        ((ours != rival) & (every.weights > 0)).any(axis=1) & (every.method == ROLLOUT)
+    )
+    sample = every[rows := _some(differing, size, config)]
+    other = _rolled(lab, replace(how, evaluator=config.other_bot), sample.situations, size.trials)
+
+    def lead(truth: Reference) -> Floats:
+        return Grade(truth, rival[rows]).by_row - Grade(truth, ours[rows]).by_row
+
+    flattery = _mean(len(differing) * (lead(sample) - lead(replace(sample, equities=other[:, :2]))))
+    whole = Grade(every, rival).less(Grade(every, ours)).interval()
+    findings.result(
+        "lead", whole, "mppg", f"Lead of {config.ours} over {config.opponent}, by their grades"
+    )
+    findings.result(
+        "flattery", flattery, "mppg", f"How much less it is by {config.other_bot}'s rollouts"
+    )
+    findings.about["differing"] = len(differing)
+    findings.table("flattery", _side_by_side(sample.situations, ours=sample.equities, other=other))
+
+
+def _check_warning(
+    size: Size, config: RolloutCheck, lab: Lab, how: Trials, findings: Findings
+) -> None:
+    """How often ordinary play brings the warning, and how far `best` then is from a rollout."""
+    games = shipped_games().games
+    order = np.random.default_rng(config.seed).permutation(len(games.boards))
+    turns = order[: _TURNS_FOR_EACH * size.positions]
+    parts = np.array_split(games.boards[turns], size.positions)
+    warned = np.concatenate(in_parts(lab.pool, is_unfamiliar, parts, "screening")[0])
+    # A game that is as good as over has no errors, and would flatter the familiar positions.
+    is_open = np.abs(games.probabilities[turns, 0] - 0.5) < 0.45
+    rows = []
+    for label, among in (("unfamiliar", warned), ("familiar", ~warned)):
+        chosen = turns[among & is_open][: size.positions]
+        row = {"positions": label, "share": among.mean(), "count": len(chosen)}
+        error = Interval(np.nan, np.nan, np.nan)
+        if len(chosen):
+            boards = games.boards[chosen]
+            rolled = _rolled(lab, how, [Situation(board) for board in boards], size.trials)
+            positions = positions_of(boards, games.probabilities[chosen], Rules())
+            misses = strategy("best").equities(positions).centered - rolled[:, 0]
+            error = beyond_noise(misses, rolled[:, 2], games.game[chosen])
+        rows.append(row | interval_columns(error))
+    findings.about["screened"] = len(turns)
+    findings.table("unfamiliar", rows)
+
+
+def measure(config: RolloutCheck, lab: Lab, findings: Findings) -> None:
+    find_program()  # Whatever is missing is told before any long work.
+    load_evaluator(config.other_bot)
+    how = Trials(complete_spec("learned"), seed=config.seed)
+    findings.about["games"] = shipped_reference().games
+    for check in (_against_program, _against_table, _against_other_bot):
+        check(config, lab, how, findings)
+    if config.unfamiliar:
+        _check_warning(config.unfamiliar, config, lab, how, findings)

@@ -1,1 +1,0 @@
-"""What is measured on games: scores, tallies, volatilities and a bot's strength."""

@@ -1,0 +1,1 @@
+"""Playing a position out many times, to learn its equities."""

@@ -1,0 +1,277 @@
+"""Rolling positions out, with as many trials for each as some rule asks for."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from statistics import NormalDist
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats
+from cubelab._strategies.core.positions import at_cube, equity_range
+from cubelab._strategies.core.stakes import PASSED, MatchStakes, Stakes, gains
+
+from ..game.ids import Situation
+from ..machine.progress import Progress
+from ..search.bearoffs import exact_cubeless, exact_equities, is_solved
+from ..search.source import positions_of
+from ..work.lab import Lab
+from ..work.task import installation, require_same
+from .resuming import Block, SavedBlocks
+from .trials import Trials, lines_of
+
+#: Trials to a task. Their sums are added in order, so the workers cannot change a result.
+BLOCK = 216
+DEFAULT_TRIALS, MAX_TRIALS = 1296, 10_000_000
+_FIRST_LOOK = 2 * BLOCK
+#: The columns of a trial, after its five probabilities. The last two may be missing.
+_NO_DOUBLE, _TAKE, _BEAVER = 5, 6, 7
+#: An error bar needs its variance to rest on this many trials, by (Σx²)² / Σx⁴ about the mean.
+_ENOUGH_CARRYING = 4
+#: If the trials that the net settles weigh more than this, its errors may well show.
+_MUCH_SETTLED = 0.5
+
+
+def _possible(situation: Situation, equities: Floats | float) -> Floats:
+    """The equity of each of a situation's lines, held to what the rules allow."""
+    position = positions_of(situation.board[None], np.zeros((1, 5)), situation.rules)
+    ranges, stakes = [], situation.stakes
+    for doubles, line in enumerate(lines_of(situation)):
+        ends = np.ravel(equity_range(at_cube(position, line.value), line.cube))
+        at_score = isinstance(stakes, MatchStakes) and doubles
+        ranges.append(stakes.from_next_rung(ends) if at_score else ends * 2**doubles)
+    return np.asarray(np.clip(equities, *np.transpose(ranges)))
+
+
+@dataclass(frozen=True)
+class Rollout:
+    """The means of some trials' columns, and the covariance of those means."""
+
+    situation: Situation
+    trials: int  # 0 if it is exact.
+    mean: Floats
+    covariance: Floats
+    #: The weight of the trials that the net settled: their share, times their cube.
+    settled: float = 0.0
+    #: The least number of trials that the variance of an equity rests on, in effect.
+    carrying: float = math.inf
+
+    @classmethod
+    def of(cls, situation: Situation, moments: Floats) -> "Rollout":
+        """From the sums of products of 1 and the columns of `_WithSquares`. Noise can carry a mean
+        past what the rules allow, so the equities are held within that."""
+        count, lines = moments[0, 0], len(lines_of(situation))
+        means, own = moments / count, slice(1, 1 + _NO_DOUBLE + lines)
+        mean = means[0, own].copy()
+        covariance = (means[own, own] - np.outer(mean, mean)) / (count - 1)
+        carrying = math.inf
+        for line in range(min(lines, 2)):
+            plain, squared = 1 + _NO_DOUBLE + line, own.stop + 1 + line
+            x, x2, x3, x4 = means[[0, 0, plain, squared], [plain, squared, squared, squared]]
+            if (variance := x2 - x * x) > 1e-4:
+                fourth = x4 - 4 * x * x3 + 6 * x * x * x2 - 3 * x**4
+                carrying = min(carrying, count * variance**2 / fourth)
+        mean[_NO_DOUBLE:] = _possible(situation, mean[_NO_DOUBLE:])
+        return cls(situation, int(count), mean, covariance, means[0, own.stop], carrying)
+
+    @classmethod
+    def exact(cls, situation: Situation) -> "Rollout":
+        """For a position in the table of bearoffs."""
+        boards = situation.board[None]
+        mean = [(exact_cubeless(boards)[0] + 1) / 2, 0, 0, 0, 0]
+        for cube, value, _ in lines_of(situation):
+            equity = exact_equities(boards, Stakes.of(situation.rules, value))[cube][0]
+            mean.append(equity * value / situation.cube_value)
+        return cls(situation, 0, np.array(mean), np.zeros((len(mean), len(mean))))
+
+    @property
+    def probabilities(self) -> list[float]:
+        """Taking the luck out can carry one just past its bounds, so each is held within them."""
+        win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = np.clip(
+            self.mean[:_NO_DOUBLE], 0, 1
+        ).tolist()
+        win_gammon = min(win_gammon, win)
+        lose_gammon = min(lose_gammon, 1 - win)
+        wins = [win, win_gammon, min(win_backgammon, win_gammon)]
+        return [*wins, lose_gammon, min(lose_backgammon, lose_gammon)]
+
+    @property
+    def _taken(self) -> int | None:
+        """The column of the opponent's better way to take, if the roller may double."""
+        if len(self.mean) <= _TAKE:
+            return None
+        return _TAKE + int(np.argmin(self.mean[_TAKE:]))
+
+    @property
+    def beaver(self) -> bool:
+        return self._taken == _BEAVER
+
+    @property
+    def no_double(self) -> float:
+        return float(self.mean[_NO_DOUBLE])
+
+    @property
+    def double_take(self) -> float | None:
+        return None if self._taken is None else float(self.mean[self._taken])
+
+    def se(self, column: int, less: int | None = None) -> float:
+        """The standard error of a column's mean, or of its difference from another's."""
+        weights = np.zeros(len(self.mean))
+        weights[column] = 1
+        if less is not None:
+            weights[less] = -1
+        return math.sqrt(max(float(weights @ self.covariance @ weights), 0))
+
+    @property
+    def no_double_se(self) -> float:
+        return self.se(_NO_DOUBLE)
+
+    @property
+    def double_take_se(self) -> float | None:
+        return None if self._taken is None else self.se(self._taken)
+
+    @property
+    def margins(self) -> list[tuple[float, float]]:
+        """What doubling gains, and what taking gains, each with its standard error."""
+        if (column := self._taken) is None:
+            return []
+        doubling, taking = map(float, gains(self.no_double, self.mean[column]))
+        if taking > 0:
+            doubling_se = self.se(column, _NO_DOUBLE)
+        elif self._can_be_too_good:
+            doubling_se = self.no_double_se
+        else:
+            doubling_se = 0.0  # Cashing cannot be wrong.
+        return [(doubling, doubling_se), (taking, self.se(column))]
+
+    @property
+    def _can_be_too_good(self) -> bool:
+        return bool(_possible(self.situation, np.inf)[0] > PASSED)
+
+    @property
+    def doubts(self) -> list[str]:
+        """Why its standard errors may not be believed, if there is a reason."""
+        doubts = []
+        if self.settled > _MUCH_SETTLED:
+            doubts.append(
+                "the players often redouble in turn, and the net settles such trials: the ± leaves "
+                f"out its errors, which count up to {self.settled:.1f} times over"
+            )
+        if self.carrying < _ENOUGH_CARRYING:
+            doubts.append(
+                "a few trials carry most of the variance, so the ± is itself unreliable: play more"
+            )
+        return doubts
+
+    def confidence(self, players_errors: Sequence[float] = (0, 0)) -> float:
+        """The chance that the truth has the same action for both players, if the rollout's player
+        adds these errors to what doubling and taking gain. Without them, the truth is that of
+        endless trials."""
+        margins = [
+            (gain, math.hypot(se, error) if se > 1e-7 else 0)
+            for (gain, se), error in zip(self.margins, players_errors, strict=False)
+        ]
+        if len(self.mean) > _BEAVER:
+            margins.append((self.mean[_BEAVER] - self.mean[_TAKE], self.se(_BEAVER, _TAKE)))
+        return math.prod(NormalDist().cdf(abs(gain) / se) for gain, se in margins if se > 1e-7)
+
+
+#: From a position's place in the list, and its rollout so far if any, to the trials it should have.
+Rule = Callable[[int, Rollout | None], int]
+
+
+def whole_blocks(trials: float) -> int:
+    return BLOCK * math.ceil(trials / BLOCK)
+
+
+def until_se(target: float) -> Rule:
+    """Go on until both equities have this standard error."""
+
+    def rule(_: int, so_far: Rollout | None) -> int:
+        if so_far is None:
+            return _FIRST_LOOK
+        excess = max(so_far.no_double_se, so_far.double_take_se or 0) / target
+        if excess <= 1:
+            return so_far.trials
+        return min(whole_blocks(so_far.trials * min(1.1 * excess**2, 8)), MAX_TRIALS)
+
+    return rule
+
+
+@dataclass(frozen=True)
+class _WithSquares(Trials):
+    """Trials with the squares of the equities too, which show how heavy their tails are."""
+
+    def __call__(self, situation: Situation, first: int, count: int) -> Floats:
+        values = super().__call__(situation, first, count)
+        return np.hstack([values, values[:, _NO_DOUBLE:-1] ** 2])
+
+
+def _moments(
+    trials: Trials, driver: dict[str, str] | None, block: tuple[Situation, int, int]
+) -> Floats:
+    if driver:
+        require_same(driver, installation(trials.evaluator), "a worker")
+    values = trials(*block)
+    columns = np.column_stack([np.ones(len(values)), values])
+    return np.asarray((columns[:, :, None] * columns[:, None]).sum(axis=0))
+
+
+def rolled_moments(
+    lab: Lab,
+    trials: Trials,
+    situations: Sequence[Situation],
+    wanted: Callable[[int, Floats | None], int],
+) -> list[Floats]:
+    """For each situation, the sums of products of 1 and the trials' columns. `wanted` is a `Rule`
+    that is given those sums so far."""
+    saved = SavedBlocks(lab.store.root, trials, situations)
+    sums = dict[int, Floats]()
+    work = partial(_moments, trials, lab.pool.admit(trials.evaluator))
+    going = list(range(len(situations)))
+
+    def task(block: Block) -> tuple[Situation, int, int]:
+        return situations[block.position], block.first, block.trials
+
+    with Progress("rolling out", 0, "trials") as progress:
+        while going:
+            blocks = []
+            for i in going:
+                count = wanted(i, sums.get(i))
+                done = int(sums[i][0, 0]) if i in sums else 0
+                blocks += [Block(i, x, min(BLOCK, count - x)) for x in range(done, count, BLOCK)]
+            results = saved.take(blocks, lambda block: _moments(trials, None, task(block)))
+            missing = [block for block in blocks if block not in results]
+            progress.expect(sum(block.trials for block in missing))
+            with closing(lab.pool.each(work, list(map(task, missing)))) as finished:
+                for index, moments in finished:
+                    results[missing[index]] = moments
+                    saved.add(missing[index], moments)
+                    progress.add(missing[index].trials)
+            for block in blocks:
+                sums[block.position] = sums.get(block.position, 0.0) + results[block]
+            going = sorted({block.position for block in blocks})
+    saved.finish()
+    return [sums[i] for i in range(len(situations))]
+
+
+def roll_out(
+    lab: Lab, trials: Trials, situations: Sequence[Situation], rule: Rule
+) -> list[Rollout]:
+    """For money, a position in the table of bearoffs is answered from it, unless that is off."""
+    found = {
+        i: Rollout.exact(each)
+        for i, each in enumerate(situations)
+        if trials.table and not each.rules.match and is_solved(each.board[None])[0]
+    }
+    places = [i for i in range(len(situations)) if i not in found]
+    rest = [situations[i] for i in places]
+
+    def wanted(i: int, moments: Floats | None) -> int:
+        return rule(places[i], None if moments is None else Rollout.of(rest[i], moments))
+
+    every = rolled_moments(lab, _WithSquares(**vars(trials)), rest, wanted) if rest else []
+    found |= {i: Rollout.of(situations[i], x) for i, x in zip(places, every, strict=True)}
+    return [found[i] for i in range(len(situations))]
