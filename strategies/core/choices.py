@@ -8,7 +8,7 @@ from ..arrays import Floats
 from .limits import dead_equities, equities_between, live_equities
 from .positions import TIE, Decisions, Equities, Positions, equity_range, stakes_of
 from .rungs import Rung
-from .stakes import PASSED, Cube, after_double, after_take
+from .stakes import PASSED, Cube, MatchStakes, Stakes, after_double, after_take
 
 
 class Choices(NamedTuple):
@@ -93,12 +93,32 @@ def choices_from(equities: Equities, positions: Positions, bounded: bool = True)
     return Choices(centered, owned, *answered(after_take(unavailable), beaver))
 
 
-def choices_at_score(held: Floats, unavailable_above: Floats, positions: Positions) -> Choices:
+def is_automatic(stakes: Stakes) -> bool:
+    """Whether the roller's double cannot lose, since any loss ends the match already."""
+    return isinstance(stakes, MatchStakes) and stakes.doubles_automatically
+
+
+def without_gain_by_waiting(choices: Choices, positions: Positions) -> Choices:
+    """Where a double cannot lose, no end of the game pays less once it is taken. So waiting is at
+    most as good as a take, whatever two separate estimates say. It can still beat a pass, if the
+    roller is too good."""
+    if not is_automatic(stakes_of(positions)):
+        return choices
+    return choices._replace(
+        no_double=np.minimum(choices.no_double, choices.double_take),
+        no_redouble=np.minimum(choices.no_redouble, choices.double_take),
+    )
+
+
+def choices_at_score(
+    held: Floats, unavailable_above: Floats, positions: Positions, bounded: bool = True
+) -> Choices:
     """Weigh the cube actions by a model's equity on this rung and on the next. A rung has only one
     cube that the roller may double, so `held` serves for no double and no redouble alike."""
     stakes, never = stakes_of(positions), np.full(len(positions), -np.inf)
     take = stakes.from_next_rung(unavailable_above) if stakes.may_double(Cube.OWNED) else never
-    return Choices(held, held, take, never)
+    choices = Choices(held, held, take, never)
+    return without_gain_by_waiting(choices, positions) if bounded else choices
 
 
 def decisions_from(choices: Choices) -> Decisions:

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .choices import Choices, choices_at_score, choices_from, decisions_from, possible
+from .choices import Choices, choices_at_score, choices_from, decisions_from, is_automatic, possible
 from .points import FINE_GRID, Points, decision_points
 from .positions import (
     TIE,
@@ -57,6 +57,11 @@ class Strategy(ABC):
         """Whether it heeds a score. If not, it is shown every position as a money game."""
         return True
 
+    @property
+    def heeds_automatic_doubles(self) -> bool:
+        """Whether it is shown the score where a double cannot lose, if nowhere else."""
+        return self.plays_matches
+
     @abstractmethod
     def decide(self, positions: Positions) -> Decisions: ...
 
@@ -71,9 +76,11 @@ class Strategy(ABC):
 
 def shown_to(strategy: Strategy, positions: Positions) -> Positions:
     """The batch as the strategy is to see it."""
-    if positions.score and not strategy.plays_matches:
-        return under_rules(positions, Rules())
-    return positions
+    if not positions.score or strategy.plays_matches:
+        return positions
+    if strategy.heeds_automatic_doubles and is_automatic(stakes_of(positions)):
+        return positions
+    return under_rules(positions, Rules())
 
 
 #: The built-in strategies, by name.
@@ -123,7 +130,7 @@ class Model(Strategy):
     def choices(self, positions: Positions) -> Choices:
         if rung := Rung.of(positions):
             held = self.while_held(positions, rung.cube)
-            return choices_at_score(held, self.once_taken(positions), positions)
+            return choices_at_score(held, self.once_taken(positions), positions, self.is_bounded)
         return choices_from(self.equities(positions), positions, self.is_bounded)
 
     def decide(self, positions: Positions) -> Decisions:

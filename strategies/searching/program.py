@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..core.choices import Choices, choices_from
+from ..core.choices import Choices, choices_from, without_gain_by_waiting
 from ..core.positions import REDOUBLES, Equities, Positions, source_of, stakes_of
-from ..core.stakes import Cube, MatchStakes
+from ..core.rungs import Rung
+from ..core.stakes import Cube
 from ..core.strategy import Model, built_in, parameter
 from .learned import Learned
 from .staged import MAX_PLIES, Staged, whole_plies
@@ -50,13 +51,14 @@ class GnubgProgram(Staged):
         return choices_from(Equities(held, held, taken / 2), positions)
 
     def choices(self, positions: Positions) -> Choices:
-        stakes = stakes_of(positions)
-        if not isinstance(stakes, MatchStakes):
+        rung = Rung.of(positions)
+        if rung is None:
             return super().choices(positions)
-        if not stakes.may_double(Cube.OWNED):  # The program has no decision to show.
+        if not rung.we_may_double:  # The program has no decision to show.
             return self.first.choices(positions)
-        held, taken = self._ask(positions, owned=stakes.value > 1)
-        return Choices(held, held, taken, np.full(len(positions), -np.inf))
+        held, taken = self._ask(positions, owned=rung.cube == Cube.OWNED)
+        choices = Choices(held, held, taken, np.full(len(positions), -np.inf))
+        return without_gain_by_waiting(choices, positions)
 
     def equities(self, positions: Positions) -> Equities:
         if positions.score:  # It shows only the state of the cube that the roller may double.

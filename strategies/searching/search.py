@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..core.choices import Choices
+from ..core.choices import Choices, without_gain_by_waiting
 from ..core.positions import DOUBLES, Equities, Positions, source_of, stakes_of
 from ..core.spelling import duration
 from ..core.strategy import Model, parameter
@@ -42,6 +42,10 @@ class Searching(Staged):
         return self.model.plays_matches
 
     @property
+    def heeds_automatic_doubles(self) -> bool:
+        return self.model.heeds_automatic_doubles
+
+    @property
     def first(self) -> Model:
         return self.model
 
@@ -53,9 +57,10 @@ class Searching(Staged):
         source, rows = source_of(positions)
         found = source.searched(rows, self.model, self.key, plies, stakes_of(positions))
         centered, owned, unavailable, double_take, beaver_gain = found.T.astype(float)
-        return Equities(centered, owned, unavailable), Choices(
-            centered, owned, double_take, beaver_gain
-        )
+        choices = Choices(centered, owned, double_take, beaver_gain)
+        if self.model.is_bounded:
+            choices = without_gain_by_waiting(choices, positions)
+        return Equities(choices.no_double, choices.no_redouble, unavailable), choices
 
     def stage(self, positions: Positions, number: int, decision: int) -> Choices:
         return self._searched(positions, number)[1]

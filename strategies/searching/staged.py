@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Bools, Ints
-from ..core.choices import Choices, decisions_from
+from ..core.choices import Choices, decisions_from, is_automatic
 from ..core.positions import (
     BEAVERS,
     REDOUBLES,
@@ -47,9 +47,11 @@ def is_close(choices: Choices, positions: Positions, margin: float, decision: in
         return (
             stakes.may_beaver & (-2 * margin < choices.beaver_gain) & (choices.beaver_gain < margin)
         )
+    gammons = (positions.probabilities[:, 1] > 0) & stakes.gammons_count(cube)
+    if is_automatic(stakes):  # The only question is whether the roller is too good.
+        return np.asarray((np.abs(choices.held(cube) - PASSED) < margin) & gammons)
     # Against a clear pass, only playing on for a gammon can be better.
     clear_pass = choices.double_take >= PASSED + 2 * margin
-    gammons = (positions.probabilities[:, 1] > 0) & stakes.gammons_count(cube)
     return np.asarray((np.abs(doubling) < margin) & (gammons | ~clear_pass))
 
 
