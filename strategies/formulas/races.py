@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Floats, Ints
 from ..core import boards as counts
 from ..core.positions import TIE, Decisions, Positions
 from ..core.strategy import Strategy, built_in, parameter
@@ -41,6 +41,22 @@ def thorp_counts(boards: Ints) -> Ints:
     """Before the roller's is raised by a tenth."""
     points = (boards[:, :, :6] > 0).sum(axis=2)
     return np.asarray(counts.pips(boards) + 2 * boards.sum(axis=2) + boards[:, :, 0] - points)
+
+
+def kleinman_ratio(leader: Ints, trailer: Ints) -> Floats:
+    """K, from the roller's pips and the opponent's. Being on roll is worth four pips.
+
+    It is 0 for a roller who is behind even so, and infinite where four pips or fewer are left.
+    """
+    lead, length = np.maximum(trailer - leader + 4, 0), trailer + leader - 4
+    return np.where(length > 0, lead**2 / np.maximum(length, 1), np.inf)
+
+
+def trice_last_take(leader: Ints) -> Ints:
+    """The most pips with which the opponent should take, from the roller's."""
+    in_long_race = np.ceil(leader / 10).astype(int) + 1
+    in_short_race = (leader - 5) // 7
+    return leader + np.where(leader >= 62, in_long_race, in_short_race)
 
 
 class RaceRule(Strategy):
@@ -109,3 +125,37 @@ class Thorp(RaceRule):
         trailer, leader = thorp_counts(boards).T
         gap = leader + np.where(leader > 30, leader / 10, 0) - trailer - TIE
         return gap <= self.double, gap <= self.redouble, gap > self.take
+
+
+@built_in("kleinman")
+@dataclass(frozen=True)
+class Kleinman(RaceRule):
+    """The Kleinman count in races without gammons, by K = (T − L + 4)²/(T + L − 4)."""
+
+    source = "Danny Kleinman, with the thresholds that Øystein Johansen gives"
+
+    double: float = parameter("double if K is at least this", 0.5, most=100)
+    redouble: float = parameter("redouble if K is at least this", 0.7, most=100)
+    take: float = parameter("take if K is at most this", 1.2, most=100)
+
+    def by_count(self, boards: Ints) -> tuple[Bools, Bools, Bools]:
+        trailer, leader = counts.pips(boards).T
+        k = kleinman_ratio(leader, trailer)
+        return k >= self.double - TIE, k >= self.redouble - TIE, k <= self.take + TIE
+
+
+@built_in("trice")
+@dataclass(frozen=True)
+class Trice(RaceRule):
+    """Trice's rule of 62 in races without gammons. T is S pips short of the last take."""
+
+    source = "Walter Trice, as Phil Simborg and the USBGF give it"
+
+    double: float = parameter("double if S is at most this", 3, least=-100, most=100)
+    redouble: float = parameter("redouble if S is at most this", 2, least=-100, most=100)
+    take: float = parameter("take if S is at least this", 0, least=-100, most=100)
+
+    def by_count(self, boards: Ints) -> tuple[Bools, Bools, Bools]:
+        trailer, leader = counts.pips(boards).T
+        short = trice_last_take(leader) - trailer
+        return short <= self.double, short <= self.redouble, short >= self.take
