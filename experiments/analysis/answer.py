@@ -10,10 +10,10 @@ from cubelab._harness.game.board import CHECKERS
 from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.rollouts.player_errors import players_errors
 from cubelab._harness.truth.judged_games import shipped_typical_errors
+from cubelab._strategies.core.actions import Action, Answer
 from cubelab._strategies.core.boards import is_race
-from cubelab._strategies.core.positions import TIE
 from cubelab._strategies.core.rules import Rules, money_fields, score_of, table_of
-from cubelab._strategies.core.stakes import PASSED, Cube, MatchStakes, after_double, gains
+from cubelab._strategies.core.stakes import PASSED, MatchStakes, after_double, gains
 
 from ..reporting.tables import Rows
 
@@ -55,21 +55,6 @@ def match_chances(row: dict[str, Any], situation: Situation) -> dict[str, Any]:
     return {name: None if x is None else float(stakes.chance(x)) for name, x in equities.items()}
 
 
-def action_text(
-    cube: Cube, no_double: float | None, doubles: bool, takes: bool, beavers: bool
-) -> str:
-    """Both players' actions, like `too good to redouble, pass`."""
-    if doubles:
-        action = cube.verb
-    elif no_double is not None and no_double > PASSED + TIE:
-        action = f"too good to {cube.verb}"
-    else:
-        action = f"no {cube.verb}"
-    if not takes:
-        return f"{action}, pass"
-    return f"{action}, beaver" if beavers else f"{action}, take"
-
-
 def _costs(answer: dict[str, Any]) -> tuple[float, float]:
     """What the roller gives up by the wrong action, and what the opponent does."""
     doubling, taking = gains(answer["no_double"], answer["double_take"])
@@ -87,18 +72,19 @@ def answer_rows(answer: dict[str, Any]) -> Rows:
     """The three equities, each with what it costs if it is a mistake."""
     if answer["double_take"] is None:
         return [_choice(answer, "No double", "no_double", "")]
-    action, reply = answer["action"].split(", ")
-    doubles, (rollers, takers) = " " not in action, _costs(answer)
+    action = Action.named(answer["action"])
+    rollers, takers = _costs(answer)
     mistakes = dict.fromkeys(EQUITIES, "")
-    if reply == "pass":
+    if action.answer == Answer.PASS:
         right_reply, mistakes["double_take"] = "double_pass", f"taking costs {takers:.3f}"
     else:
         right_reply, mistakes["double_pass"] = "double_take", f"passing costs {takers:.3f}"
-    if doubles:
+    if action.doubles:
         mistakes["no_double"] = f"not doubling costs {rollers:.3f}"
     else:
         mistakes[right_reply] = f"doubling costs {rollers:.3f}"
-    titles = "No double", f"Double, {'beaver' if reply == 'beaver' else 'take'}", "Double, pass"
+    taking = Answer.BEAVER if action.answer == Answer.BEAVER else Answer.TAKE
+    titles = "No double", f"Double, {taking}", "Double, pass"
     return [
         _choice(answer, title, key, mistake)
         for title, (key, mistake) in zip(titles, mistakes.items(), strict=True)

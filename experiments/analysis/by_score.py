@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from cubelab._harness.machine.progress import Progress
 from cubelab._harness.search.source import positions_of
+from cubelab._strategies.core.actions import Action, Answer
 from cubelab._strategies.core.rules import Rules, at_score
 from cubelab._strategies.core.scores import Score
 from cubelab._strategies.specs.spec import Spec
@@ -49,11 +50,13 @@ def at_every_score(question: Question, spec: Spec, length: int) -> Rows:
     return rows
 
 
-def _short(action: str) -> str:
-    for start, short in (("cannot", "-"), ("too good", "TG"), ("no ", "ND")):
-        if action.startswith(start):
-            return short
-    return "DP" if action.endswith("pass") else "DT"
+def _short(text: str) -> str:
+    action = Action.named(text)
+    if action.answer is None:
+        return "-"
+    if action.doubles:
+        return "DP" if action.answer == Answer.PASS else "DT"
+    return "TG" if action.too_good else "ND"
 
 
 def score_table(rows: Rows) -> Rows:

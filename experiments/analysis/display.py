@@ -6,6 +6,7 @@ from typing import Any
 
 from cubelab._harness.game.ids import Situation
 from cubelab._harness.game.notation import draw_board
+from cubelab._strategies.core.actions import Action
 from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.scores import Score
@@ -17,9 +18,8 @@ NO_BOARD = "Without a board, a strategy that asks is told that the position has 
 _TITLES = {"no_double": "No double", "double_take": "Double, take", "double_pass": "Double, pass"}
 
 
-def _played(row: dict[str, Any]) -> str:
-    """A row's action, without its reason."""
-    return str(row["action"]).replace("too good to", "no")
+def _play_alike(row: dict[str, Any], other: dict[str, Any]) -> bool:
+    return Action.named(row["action"]).plays_as(Action.named(other["action"]))
 
 
 def chances_text(five: Sequence[float]) -> str:
@@ -74,7 +74,7 @@ def _strategy_paragraphs(document: dict[str, Any]) -> list[str]:
             title: "-" if row[key] is None else f"{row[key]:+.3f}" for key, title in _TITLES.items()
         }
         cells["Action"] = row["action"]
-        if answer and answer["cube"] == row["cube"] and _played(answer) != _played(row):
+        if answer and answer["cube"] == row["cube"] and not _play_alike(answer, row):
             cells["Action"] += " *"
             notes.add("* This differs from the answer.")
         if row["spec"] == "gnubg":

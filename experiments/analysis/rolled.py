@@ -23,6 +23,7 @@ from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.familiarity import is_unfamiliar
 from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.lab import Lab
+from cubelab._strategies.core.actions import CANNOT_DOUBLE, Action
 from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.positions import PROBABILITIES, TIE
 from cubelab._strategies.core.rules import Rules
@@ -31,7 +32,7 @@ from cubelab._strategies.errors import InputError
 
 from ..reading.entries import Entry
 from ..reporting.tables import terminal_table
-from .answer import action_text, answer_rows, match_chances, rule_facts, warn_of_unfamiliar
+from .answer import answer_rows, match_chances, rule_facts, warn_of_unfamiliar
 from .display import chances_text, rules_text, with_input
 
 #: With fewer trials, the standard error is itself too uncertain to be trusted.
@@ -51,12 +52,12 @@ def parse_target(value: object) -> float:
     return parse_within(value, 1e-4, 1)
 
 
-def _action(situation: Situation, rollout: Rollout) -> str:
+def _action(situation: Situation, rollout: Rollout) -> Action:
     if not rollout.margins:
-        return "cannot double"
+        return CANNOT_DOUBLE
     (doubling, _), (taking, _) = rollout.margins
     choices = doubling > -TIE, taking > TIE, rollout.beaver
-    return action_text(situation.cube, rollout.no_double, *choices)
+    return Action.of(situation.cube, rollout.no_double, *choices)
 
 
 def _main_player(how: Trials) -> str:
@@ -77,7 +78,7 @@ def _document(entry: Entry, rollout: Rollout, how: Trials, unfamiliar: bool) -> 
         **equities,
         "no_double_se": rollout.no_double_se,
         "double_take_se": rollout.double_take_se,
-        "action": _action(situation, rollout),
+        "action": str(_action(situation, rollout)),
         "confidence": rollout.confidence(errors),
         "trials": rollout.trials,
         "exact": not rollout.trials,

@@ -10,11 +10,13 @@ import numpy as np
 from cubelab._harness.game.board import START
 from cubelab._harness.game.ids import Situation, check_score, position_ids
 from cubelab._harness.replay.flags import naming_positions
+from cubelab._harness.search.batches import rows_alike
 from cubelab._harness.search.bearoffs import is_solved
 from cubelab._harness.search.familiarity import is_unfamiliar
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.users.specs import complete_spec, ignores_score
 from cubelab._strategies.arrays import Floats
+from cubelab._strategies.core.actions import CANNOT_DOUBLE, Action
 from cubelab._strategies.core.choices import decisions_from
 from cubelab._strategies.core.limits import dead_equity
 from cubelab._strategies.core.positions import Positions, at_cube, equity_range, from_source
@@ -27,7 +29,7 @@ from cubelab._strategies.core.strategy import Model, shown_to
 from cubelab._strategies.specs.registry import OPPONENT
 from cubelab._strategies.specs.spec import Spec
 
-from .answer import action_text, match_chances, reliability, rule_facts, warn_of_unfamiliar
+from .answer import match_chances, reliability, rule_facts, warn_of_unfamiliar
 
 #: The strategies that are asked by default and need no board; then those that need one.
 WITHOUT_BOARD = (
@@ -108,10 +110,10 @@ def verdicts_of(spec: Spec, positions: Positions, asked: Situation) -> Iterator[
     for no_double, double_take, doubles, takes, beavers in zip(held, taken, *answers, strict=True):
         row: dict[str, Any] = {"spec": str(spec), "cube": str(cube), "no_double": no_double}
         if stakes.may_double(cube):
-            action = action_text(cube, no_double, doubles, takes, beavers and stakes.may_beaver)
-            row |= {"double_take": double_take, "double_pass": float(PASSED), "action": action}
+            action = Action.of(cube, no_double, doubles, takes, beavers and stakes.may_beaver)
+            row |= {"double_take": double_take, "double_pass": float(PASSED), "action": str(action)}
         else:
-            row |= {"double_take": None, "double_pass": None, "action": "cannot double"}
+            row |= {"double_take": None, "double_pass": None, "action": str(CANNOT_DOUBLE)}
         chances = match_chances(row, asked)
         yield row | (chances if strategy.plays_matches else dict.fromkeys(chances))
 
@@ -187,14 +189,13 @@ def analyze(
     The answer, which is `best`'s, and the volatility by look-ahead both need `look_ahead`. If the
     strategies were chosen `by_default`, those for money alone are left out at a score.
     """
-    groups: dict[object, list[int]] = {}
-    for i, (situation, _, rules, cubes) in enumerate(questions):
-        groups.setdefault(
-            (situation and (situation.cube, situation.cube_value), rules, cubes), []
-        ).append(i)
+    groups = rows_alike(
+        (situation and (situation.cube, situation.cube_value), rules, cubes)
+        for situation, _, rules, cubes in questions
+    )
     documents: dict[int, dict[str, Any]] = {}
     judge = _FOR_ONE if len(questions) == 1 else "best"
-    for members in groups.values():
+    for members in groups:
         alike, asked = [questions[i] for i in members], specs
         if by_default and alike[0].rules.match:
             asked = [spec for spec in specs if spec.build().plays_matches]

@@ -10,9 +10,10 @@ import numpy as np
 from cubelab._harness.game.ids import xgid
 from cubelab._harness.stats.samples import Sample
 from cubelab._harness.truth.grades import MISTAKES, Grade
+from cubelab._strategies.core.actions import Action
 from cubelab._strategies.core.boards import PHASES
 
-from ..analysis.answer import action_text, match_chances
+from ..analysis.answer import match_chances
 from ..reporting.tables import Rows
 
 WORST = 10
@@ -34,12 +35,12 @@ def _worst(grade: Grade) -> list[dict[str, Any]]:
         held, taken = reference.equities[row].tolist()
         (doubles, takes), right = grade.said[row], reference.gains[row] > 0
         beavers = grade.beavers is not None and bool(grade.beavers[row])
+        played = Action.of(situation.cube, None, doubles, takes, beavers)
+        should_beaver = taken < 0 and situation.rules.beavers
         found[xgid(situation)] = {
             "xgid": xgid(situation),
-            "played": action_text(situation.cube, None, doubles, takes, beavers),
-            "right": action_text(
-                situation.cube, held, right[0], right[1], taken < 0 and situation.rules.beavers
-            ),
+            "played": str(played),
+            "right": str(Action.of(situation.cube, held, right[0], right[1], should_beaver)),
             "error": float(lost[row]),
             "no_double": held,
             "double_take": taken,

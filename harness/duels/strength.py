@@ -112,12 +112,10 @@ def _gain_at_score(stakes: MatchStakes, seed: int, numbers: Ints) -> Floats:
 
 def _sample(pool: Pool, job: "_Match | partial[Floats]", pairs: int, label: str) -> Sample:
     parts = [np.arange(first, min(first + _PAIRS, pairs)) for first in range(0, pairs, _PAIRS)]
-    found, tally = {}, Tally()
     with Progress(label, pairs, "pairs of games") as progress:
-        for index, results in pool.each(job, parts):
-            found[index] = results
-            progress.add(len(results))
-    tally.add({"score": np.concatenate([found[i] for i in sorted(found)])[:, None]})
+        found = pool.map(job, parts, lambda _, results: progress.add(len(results)))
+    tally = Tally()
+    tally.add({"score": np.concatenate(found)[:, None]})
     return tally["score"]
 
 

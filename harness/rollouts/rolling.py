@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from statistics import NormalDist
@@ -235,6 +234,10 @@ def rolled_moments(
     def task(block: Block) -> tuple[Situation, int, int]:
         return situations[block.position], block.first, block.trials
 
+    def keep(blocks: Sequence[Block], index: int, moments: Floats) -> None:
+        saved.add(blocks[index], moments)
+        progress.add(blocks[index].trials)
+
     with Progress("rolling out", 0, "trials") as progress:
         while going:
             blocks = []
@@ -245,11 +248,8 @@ def rolled_moments(
             results = saved.take(blocks, lambda block: _moments(trials, None, task(block)))
             missing = [block for block in blocks if block not in results]
             progress.expect(sum(block.trials for block in missing))
-            with closing(lab.pool.each(work, list(map(task, missing)))) as finished:
-                for index, moments in finished:
-                    results[missing[index]] = moments
-                    saved.add(missing[index], moments)
-                    progress.add(missing[index].trials)
+            played = lab.pool.map(work, list(map(task, missing)), partial(keep, missing))
+            results |= zip(missing, played, strict=True)
             for block in blocks:
                 sums[block.position] = sums.get(block.position, 0.0) + results[block]
             going = sorted({block.position for block in blocks})

@@ -6,9 +6,9 @@ stakes, but the net sees only what they are worth, so it serves for any table.
 
 import logging
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
-import joblib
 import numpy as np
 import torch
 
@@ -24,6 +24,7 @@ from ..game.games import Games
 from ..search.backups import Search
 from ..search.source import judged_positions
 from ..search.states import net_outputs
+from ..work.pool import Pool
 
 ROUNDS = 3
 #: A round's scores, the games at each, and its steps of training.
@@ -146,10 +147,8 @@ def train_scores(seed: int, effort: float, jobs: int) -> dict[str, Floats]:
     steps = max(2, round(_STEPS * effort))
     examples: list[_Examples] = []
     for done in range(ROUNDS):
-        labelled = joblib.Parallel(jobs)(
-            joblib.delayed(_label)(_layers_of(net), seed, done * scores + number, _GAMES)
-            for number in range(scores)
-        )
+        label = partial(_label, _layers_of(net), seed, count=_GAMES)
+        labelled = Pool(jobs).map(label, range(done * scores, (done + 1) * scores))
         examples += [each for part in labelled for each in part]
         explained = _fit(net, examples, steps * (done + 1))
         _log.info("round %d of %d: it explains %.0f%%", done + 1, ROUNDS, 100 * explained)

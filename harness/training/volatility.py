@@ -1,9 +1,9 @@
 """Teaching the volatility net: the fast net's layers, trained onwards on look-ahead values."""
 
 import logging
+from functools import partial
 from typing import Any
 
-import joblib
 import numpy as np
 import torch
 
@@ -14,6 +14,7 @@ from ..bots.fast import Fast
 from ..nets.weights import FOLDER, Net, layers_of, load, quantize
 from ..search.source import positions_of
 from ..search.volatility import lookahead
+from ..work.pool import Pool
 from .fit import BATCH, Learner
 
 BATCHES, GAMES_A_BATCH = 100, 1000
@@ -41,9 +42,7 @@ def _loss(outputs: Any, boards: Any, labels: Any) -> Any:
 def label_positions(seed: int, effort: float, jobs: int | None) -> list[Any]:
     count = max(8, round(GAMES_A_BATCH * effort**0.5))
     batches = max(1, round(BATCHES * effort**0.5))
-    parts = joblib.Parallel(jobs or -1)(
-        joblib.delayed(_label)(seed, i * count, count) for i in range(batches)
-    )
+    parts = Pool(jobs).map(partial(_label, seed, count=count), range(0, batches * count, count))
     return [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]
 
 

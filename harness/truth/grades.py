@@ -1,6 +1,6 @@
 """The equity that a strategy gives up on decisions whose answers are known."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar, cast
@@ -9,7 +9,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints, Real
 from cubelab._strategies.core.boards import PHASES
-from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES, Positions, at_cube
+from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import PASSED, Cube, after_double, after_take
 from cubelab._strategies.core.strategy import Model, shown_to
@@ -19,8 +19,8 @@ from ..bots.registry import load_evaluator
 from ..game.games import Games
 from ..machine.progress import Progress
 from ..replay.flags import decided
+from ..search.batches import batches_of
 from ..search.program import cpu_seconds
-from ..search.source import positions_of
 from ..stats.samples import Sample
 from ..work.pool import Pool
 from .judged_games import OBVIOUS, JudgedGames, Met, meetings
@@ -49,19 +49,17 @@ def in_parts(
     pool: Pool, work: Callable[[Any], T], parts: Sequence[Any], label: str
 ) -> tuple[list[T], float]:
     """The work's result on each part, and the seconds that one core spent on them all."""
-    found: dict[int, tuple[T, float]] = {}
+    found: list[tuple[T, float]] = []
     for index, part in enumerate(parts):
-        found[index] = _timed(work, part)
+        found.append(_timed(work, part))
         # The first part may have compiled something.
         if index and found[index][1] * (len(parts) - len(found)) > _WORTH_WORKERS:
             break
     if rest := parts[len(found) :]:
         pool.admit("fast")
         with Progress(label, len(rest), "parts") as progress:
-            for index, result in pool.each(partial(_timed, work), rest):
-                found[len(parts) - len(rest) + index] = result
-                progress.add(1)
-    return [found[i][0] for i in range(len(parts))], sum(seconds for _, seconds in found.values())
+            found += pool.map(partial(_timed, work), rest, lambda *_: progress.add(1))
+    return [result for result, _ in found], sum(seconds for _, seconds in found)
 
 
 def _evaluated(evaluator: str, boards: Ints) -> Floats:
@@ -73,20 +71,10 @@ def bots_probabilities(pool: Pool, evaluator: str, boards: Ints) -> Floats:
     return np.concatenate(in_parts(pool, partial(_evaluated, evaluator), parts, evaluator)[0])
 
 
-def _alike(situations: Any, five: Floats) -> Iterator[tuple[list[int], Cube, Positions]]:
-    """Some situations, as batches that have one cube and one set of rules."""
-    groups: dict[tuple[Cube, int, Rules], list[int]] = {}
-    for row, each in enumerate(situations):
-        groups.setdefault((each.cube, each.cube_value, each.rules), []).append(row)
-    for (cube, value, rules), rows in groups.items():
-        boards = np.array([each.board for each in situations[rows]])
-        yield rows, cube, at_cube(positions_of(boards, five[rows], rules), value)
-
-
 def _ask(spec: Spec, part: tuple[Any, Floats]) -> Bools:
     """`ask` on one core, for some situations and their probabilities."""
     said = np.empty((len(part[1]), 2), bool)
-    for rows, cube, positions in _alike(*part):
+    for rows, cube, positions in batches_of(*part):
         doubling = REDOUBLES if cube == Cube.OWNED else DOUBLES
         said[rows] = decided(spec.build(), positions, (doubling, TAKES))
     return said
@@ -94,7 +82,7 @@ def _ask(spec: Spec, part: tuple[Any, Floats]) -> Bools:
 
 def _estimate(spec: Spec, part: tuple[Any, Floats]) -> Floats:
     model, found = cast(Model, spec.build()), np.empty((len(part[1]), 2))
-    for rows, cube, positions in _alike(*part):
+    for rows, cube, positions in batches_of(*part):
         choices = model.choices(shown_to(model, positions))
         found[rows] = np.column_stack([choices.held(cube), choices.double_take])
     return found

@@ -13,7 +13,6 @@ from cubelab._strategies.core.positions import (
     REDOUBLES,
     TAKES,
     Positions,
-    at_cube,
     stakes_of,
 )
 from cubelab._strategies.core.stakes import PASSED, Cube, after_double
@@ -21,7 +20,7 @@ from cubelab._strategies.searching.staged import Staged
 
 from ..bots.registry import DEFAULT, load_evaluator
 from ..game.records import CubeTurn
-from ..search.source import positions_of
+from ..search.batches import batches_of
 from ..users.specs import complete_spec
 from .grades import SAME, is_obvious
 
@@ -84,20 +83,13 @@ def _answers(turns: Sequence[CubeTurn], positions: Positions, cube: Cube) -> Ite
 
 def verdicts(turns: Sequence[CubeTurn]) -> list[Verdict]:
     """In the order of play: one for each turn, and another for each answer to a double."""
-    groups: dict[object, list[int]] = {}
-    for i, turn in enumerate(turns):
-        situation = turn.situation
-        groups.setdefault((situation.rules, situation.cube, situation.cube_value), []).append(i)
     found: dict[tuple[int, int], Verdict] = {}
-    for places in groups.values():
-        alike, first = [turns[i] for i in places], turns[places[0]].situation
-        boards = np.array([turn.situation.board for turn in alike])
-        five = load_evaluator(DEFAULT).evaluate_all(boards)
-        positions = at_cube(positions_of(boards, five, first.rules), first.cube_value)
-        found |= {
-            (i, 0): x for i, x in zip(places, _doubles(alike, positions, first.cube), strict=True)
-        }
+    situations = [turn.situation for turn in turns]
+    five = load_evaluator(DEFAULT).evaluate_all(np.array([each.board for each in situations]))
+    for places, cube, positions in batches_of(situations, five):
+        alike = [turns[i] for i in places]
+        found |= {(i, 0): x for i, x in zip(places, _doubles(alike, positions, cube), strict=True)}
         if rows := [row for row, turn in enumerate(alike) if turn.answer]:
-            answers = _answers([alike[row] for row in rows], positions[rows], first.cube)
+            answers = _answers([alike[row] for row in rows], positions[rows], cube)
             found |= {(places[row], 1): x for row, x in zip(rows, answers, strict=True)}
     return [found[key] for key in sorted(found)]

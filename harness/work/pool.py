@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import closing, suppress
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import joblib
 import psutil
@@ -22,6 +22,7 @@ from .parcel import Parcel, UnsendableError, pack, unpack
 from .plan import MAX_JOBS
 
 Work = Callable[[Any], Any]
+T = TypeVar("T")
 _RETRIES = 3
 
 
@@ -110,9 +111,18 @@ class Pool:
         except BrokenExecutor as error:
             raise WorkerLostError(type(error).__name__) from None
 
-    def each(self, work: Work, items: Sequence[Any]) -> Generator[tuple[int, Any], None, None]:
-        """Each item's index and result, as they finish. A dead worker's items are run again."""
-        left, losses = dict(enumerate(items)), Losses()
+    def map(
+        self,
+        work: Callable[[Any], T],
+        items: Sequence[Any],
+        finished: Callable[[int, T], object] = lambda index, result: None,
+    ) -> list[T]:
+        """The work's result on each item, in order. A dead worker's items are run again.
+
+        `finished` is told each item's index and result as soon as it comes, to show the progress
+        or to save it.
+        """
+        left, found, losses = dict(enumerate(items)), dict[int, T](), Losses()
         while left:
             running = self.run(partial(_numbered, work), list(left.items()), len(left))
             try:
@@ -120,9 +130,11 @@ class Pool:
                     for index, result in results:
                         del left[index]
                         losses.forget()
-                        yield index, result
+                        found[index] = result
+                        finished(index, result)
             except WorkerLostError as error:
                 losses.note(error)
+        return [found[index] for index in range(len(items))]
 
     def _packed(self, work: Work) -> Parcel | None:
         try:

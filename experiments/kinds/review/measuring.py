@@ -167,15 +167,11 @@ def _mistakes(name: str, rows: Rows) -> Iterator[dict[str, Any]]:
 
 def measure(config: Review, lab: Lab, findings: Findings) -> None:
     paths = files_in(each.path for each in config.files)
-    found = dict[int, _Reviewed]()
     given = config.rules.given
     pool = lab.pool if len(paths) >= _WORTH_WORKERS else Pool(1)
     pool.admit("gnubg-nn")
     with Progress("reviewing", len(paths), "files") as progress:
-        for index, reviewed in pool.each(partial(_reviewed, given), paths):
-            found[index] = reviewed
-            progress.add(1)
-    files = [found[i] for i in range(len(paths))]
+        files = pool.map(partial(_reviewed, given), paths, lambda *_: progress.add(1))
     skipped = [
         {"file": str(path), "reason": x.problem}
         for path, x in zip(paths, files, strict=True)

@@ -93,8 +93,7 @@ def _side_by_side(situations: Sequence[Situation], **tables: Floats) -> Rows:
 def _against_program(config: RolloutCheck, lab: Lab, how: Trials, findings: Findings) -> None:
     every, size = shipped_reference(), config.program
     situations = every.situations[_some(np.flatnonzero(every.method == ROLLOUT), size, config)]
-    found = dict(lab.pool.each(partial(program_rollout, size.trials, config.seed), situations))
-    theirs = np.array([found[i] for i in sorted(found)])
+    theirs = np.array(lab.pool.map(partial(program_rollout, size.trials, config.seed), situations))
     ours = _rolled(lab, how, situations, 3 * size.trials)
     for name, gaps in zip(_EQUITIES, (ours - theirs).T, strict=False):
         label = f"Ours less GNU Backgammon's, {name}"
