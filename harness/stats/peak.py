@@ -1,6 +1,6 @@
 """Fitting a polynomial to a sweep, and finding its maximum."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ class Peak:
     low: float
     high: float
     coefficients: Floats  # Row 0 is the fit itself, and the others are the resamples'.
+    sample: Sample | None = None  # The scores that were fitted.
 
     def basis(self, x: Floats) -> Floats:
         unit = 2 * (np.asarray(x) - self.low) / (self.high - self.low) - 1
@@ -41,7 +42,8 @@ class Peak:
     def draws(self) -> Draws:
         sizes = np.abs(self.coefficients)  # A flat curve has no peak, wherever rounding puts one.
         flat = np.asarray(sizes[:, 1:].max(axis=1) <= 1e-9 * sizes[:, 0])
-        return Draws.within(self.maxima, self.low, self.high).unknown_where(flat)
+        draws = Draws.within(self.maxima, self.low, self.high).unknown_where(flat)
+        return draws.of_games(self.sample) if self.sample else draws
 
     @cached_property
     def optimum(self) -> Interval:
@@ -61,7 +63,7 @@ def fit_curves(x: Floats, scores: Floats, degree: int) -> Peak:
 
 def fit_peak(x: Floats, sample: Sample, degree: int) -> Peak:
     """A sweep's points share their games, so the spread comes from resampling, not residuals."""
-    return fit_curves(x, sample.resampled(), degree)
+    return replace(fit_curves(x, sample.resampled(), degree), sample=sample)
 
 
 def ratio_of_optima(top: Peak, bottom: Peak) -> Interval:

@@ -6,7 +6,7 @@ games is resampled jointly, across points and across sweeps.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -41,6 +41,19 @@ class Interval(NamedTuple):
         return (self.high - self.low) / (2 * Z95)
 
 
+class Traced(Interval):
+    """An interval that keeps its source, so that it can be paired with one from another run."""
+
+    #: The sample of which it is the mean, or the statistic's value in each resample.
+    source: "Sample | Draws"
+
+    @classmethod
+    def of(cls, interval: Interval, source: "Sample | Draws") -> "Traced":
+        traced = cls(*interval)
+        traced.source = source
+        return traced
+
+
 class Draws(NamedTuple):
     """A statistic of the games, in item 0, and of each resample.
 
@@ -51,6 +64,9 @@ class Draws(NamedTuple):
     values: Floats
     least: Floats
     most: Floats
+    #: The `series` and the `games` of the sample that was resampled, where those are known.
+    series: str = ""
+    games: int = 0
 
     @classmethod
     def within(cls, values: Floats, low: float = -np.inf, high: float = np.inf) -> "Draws":
@@ -58,31 +74,39 @@ class Draws(NamedTuple):
         most = np.where(values < high, values, np.inf)
         return cls(values, least, most)
 
+    def of_games(self, sample: "Sample") -> "Draws":
+        return self._replace(series=sample.series, games=sample.games)
+
     def unknown_where(self, mask: Bools) -> "Draws":
         return self._replace(
             least=np.where(mask, -np.inf, self.least), most=np.where(mask, np.inf, self.most)
         )
 
     def less(self, other: "Draws") -> "Draws":
-        return Draws(self.values - other.values, self.least - other.most, self.most - other.least)
+        return self._replace(
+            values=self.values - other.values,
+            least=self.least - other.most,
+            most=self.most - other.least,
+        )
 
     def over(self, other: "Draws") -> "Draws":
         """The ratio of two quantities that cannot be negative."""
         with np.errstate(divide="ignore", invalid="ignore"):
             least = np.where(np.isinf(other.most), -np.inf, self.least / other.most)
             most = np.where(other.least > 0, self.most / other.least, np.inf)
-            return Draws(
-                self.values / other.values, np.where(np.isnan(least), -np.inf, least), most
-            )
+            least = np.where(np.isnan(least), -np.inf, least)
+            return self._replace(values=self.values / other.values, least=least, most=most)
 
     @property
     def interval(self) -> Interval:
         if np.isnan(value := float(self.values[0])):
             return Interval(value, value, value)
         # A percentile interpolates, which infinities would turn into NaN.
-        low, high = (band(np.clip(x[1:], -1e300, 1e300))[i] for i, x in enumerate(self[1:]))
+        low = band(np.clip(self.least[1:], -1e300, 1e300))[0]
+        high = band(np.clip(self.most[1:], -1e300, 1e300))[1]
         low, high = (x if abs(x) < 1e200 else np.copysign(np.inf, x) for x in (low, high))
-        return Interval(value, float(min(low, self.least[0])), float(max(high, self.most[0])))
+        ends = float(min(low, self.least[0])), float(max(high, self.most[0]))
+        return Traced.of(Interval(value, *ends), self)
 
 
 def band(resampled: Floats) -> Floats:
@@ -105,6 +129,8 @@ class Sample:
 
     counts: Floats  # Games, by block.
     sums: Floats  # Block × quantity.
+    #: A name for the bot and the dice. Two samples with the same one share their first games.
+    series: str = ""
 
     @property
     def games(self) -> int:
@@ -121,14 +147,15 @@ class Sample:
         return np.asarray(np.sqrt((residuals**2).sum(axis=0) * blocks / (blocks - 1)) / self.games)
 
     def interval(self, column: int = 0) -> Interval:
-        return Interval.from_se(self.mean[column], self.se[column])
+        interval = Interval.from_se(self.mean[column], self.se[column])
+        return Traced.of(interval, self.select([column]))
 
     def select(self, columns: Any) -> "Sample":
-        return Sample(self.counts, self.sums[:, columns])
+        return replace(self, sums=self.sums[:, columns])
 
     def combine(self, weights: Real) -> "Sample":
         """Weighted sums of the quantities, game by game: paired differences, say."""
-        return Sample(self.counts, (self.sums @ weights).reshape(len(self.counts), -1))
+        return replace(self, sums=(self.sums @ weights).reshape(len(self.counts), -1))
 
     def difference(self, column: int, other: int) -> "Sample":
         return self.select([column, other]).combine([1, -1])
@@ -143,7 +170,8 @@ class Sample:
 class Tally:
     """Named samples, built up from consecutive games."""
 
-    def __init__(self) -> None:
+    def __init__(self, series: str = "") -> None:
+        self.series = series
         self.games = 0
         self._sums: dict[str, Floats] = {}
 
@@ -170,4 +198,4 @@ class Tally:
     def part(self, name: str, columns: slice) -> Sample:
         used = min(self.games, BLOCKS)
         counts = (self.games - np.arange(used) + BLOCKS - 1) // BLOCKS
-        return Sample(counts.astype(float), self._sums[name][:used, columns].copy())
+        return Sample(counts.astype(float), self._sums[name][:used, columns].copy(), self.series)
