@@ -1,0 +1,53 @@
+"""A user's own function, which gives one value for each position of a batch."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core.positions import Positions
+from ..errors import InputError
+from .user import CodeFile, call_users_code, describe_failure
+
+#: How a config names code that was given as a Python object, and so cannot be run again.
+FROM_PYTHON = "python-object"
+
+
+def names_function(text: object) -> bool:
+    """Whether some text is meant as `file.py:function`, even if it lacks the function."""
+    return isinstance(text, str) and bool(re.search(r"\.py\s*(:\s*\w*\s*)?$", text, re.I))
+
+
+@dataclass(frozen=True)
+class UsersFunction:
+    """All that a worker needs to call it, the text of its file included."""
+
+    name: str
+    file: CodeFile | None = None
+    function: Callable[[Positions], Any] | None = None  # Given from Python, in place of a file.
+
+    def __str__(self) -> str:
+        return f"{self.file.name}:{self.name}" if self.file else self.name
+
+    def spelt(self, folder: Any) -> str:
+        """Its name, as a config in `folder` would write it."""
+        return f"{self.file.spelt(folder) if self.file else FROM_PYTHON}:{self.name}"
+
+    def __call__(self, positions: Positions) -> Any:
+        """Its answer, as an array. Raises InputError unless that has a value for each position."""
+        function = self.function
+        if self.file:
+            with self.file.running() as names:
+                function = names[self.name]
+        try:
+            values = np.asarray(call_users_code(self.file, function, positions))
+        except (Exception, SystemExit) as error:
+            raise InputError(f"{self} raised {describe_failure(error, self.file)}") from None
+        if values.shape != (len(positions),):
+            raise InputError(
+                f"{self} returned shape {values.shape}: it must have shape ({len(positions)},), "
+                "with a value for each position"
+            )
+        return values
