@@ -10,14 +10,18 @@ from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.strategy import Model, Strategy
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.formulas.jump import JumpExact, JumpModel
+from cubelab._strategies.formulas.volatilities import needs_board
 from cubelab._strategies.specs.spec import Spec
 
 from ..reporting.tables import terminal_table
 from .display import NO_BOARD
 
 
-def _measures_volatility(strategy: Strategy) -> bool:
-    return isinstance(strategy, JumpModel) and isinstance(strategy.local, str)
+def _measured_volatilities(strategy: Strategy) -> list[str]:
+    """The names of its parameters that would measure a volatility on the board."""
+    if not isinstance(strategy, JumpModel):
+        return []
+    return [name for name in ("local", "first") if needs_board(getattr(strategy, name))]
 
 
 def without_a_board(spec: Spec) -> Model:
@@ -27,8 +31,9 @@ def without_a_board(spec: Spec) -> Model:
         raise InputError(
             f"{spec} gives decisions, not equities, so it has no model: try `cubelab analyze`"
         )
-    if isinstance(strategy, JumpModel) and _measures_volatility(strategy):
-        return replace(strategy, local=None)
+    if isinstance(strategy, JumpModel):
+        unmeasured: dict[str, Any] = dict.fromkeys(_measured_volatilities(strategy))
+        return replace(strategy, **unmeasured)
     return strategy
 
 
@@ -60,7 +65,7 @@ def model_paragraphs(spec: Spec, document: dict[str, Any]) -> list[str]:
         for row in document["equity"]
     ]
     paragraphs = [model_title(document), terminal_table(points), terminal_table(equities), NO_BOARD]
-    if _measures_volatility(spec.build()):
+    if _measured_volatilities(spec.build()):
         paragraphs.append(
             "There is no board to measure, so the remote volatility stands in for the local one."
         )

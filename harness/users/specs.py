@@ -12,15 +12,18 @@ from cubelab._strategies.specs.spec import Spec, built_in_spec, split_values
 
 from ..search.program import find_program
 from .files import UserFile
+from .functions import parse_function
 
 _IN_A_FILE = re.compile(
     r"(?P<file>.*?\.py)\s*(?::(?P<name>[^:]*)(?::(?P<values>.*))?)?", re.I | re.S
 )
+#: A built-in's name and its first parameter. A file that comes after those is a parameter's.
+_BUILT_IN_WITH_VALUES = re.compile(r"[\w\s-]{2,}:\s*\w+\s*=")
 
 
 def spec_in_file(text: str, folder: Path | None, what: str) -> Spec | None:
     """Read `file.py:Class:key=value,...`. None if the text is not of that form."""
-    if not (parts := _IN_A_FILE.fullmatch(text)):
+    if _BUILT_IN_WITH_VALUES.match(text) or not (parts := _IN_A_FILE.fullmatch(text)):
         return None
     file = UserFile.read(parts["file"], folder, what)
     name, values = parts["name"] or "", parts["values"] or ""
@@ -53,7 +56,9 @@ def parse_spec(given: object, folder: Path | None = None) -> Spec:
         )
     text = str(given).strip()
     try:
-        spec = spec_in_file(text, folder, "strategy file") or built_in_spec(text)
+        spec = spec_in_file(text, folder, "strategy file") or built_in_spec(
+            text, lambda key, value: parse_function(value, folder, key)
+        )
         if spec.name == "gnubg-program":
             find_program()  # So that its absence is told before any game is played.
         return spec

@@ -12,7 +12,7 @@ from ..arrays import Floats, Real
 from ..core.choices import choices_at_score, choices_from, decisions_from
 from ..core.limits import equity_bounds
 from ..core.points import FINE_GRID, Points
-from ..core.positions import MEASURES, METHODS, Decisions, Equities, Positions, races_if_known
+from ..core.positions import MEASURES, Decisions, Equities, Positions, races_if_known
 from ..core.rules import Rules
 from ..core.rungs import Rung
 from ..core.stakes import Cube
@@ -24,9 +24,12 @@ from .exact_at_score import correction_at_score
 from .exact_table import exact_correction
 from .linear import LinearModel
 from .nonlinear import nonlinear_equities
+from .volatilities import ESTIMATORS, Local, local_volatility
 
 #: Above this volatility the approximations leave the range of the dead and the live cube.
 BREAKDOWN = 0.3
+#: Where each position has a remote volatility of its own, the exact model is solved at these.
+_SOLVED_AT = np.arange(41) / 40
 _PAPER = 'Higgins, "Cube Handling in Backgammon Money Games Under a Jump Model"'
 #: A model's curves and its points ask for the same solutions in turn.
 _solved = lru_cache(maxsize=256)(solve)
@@ -44,11 +47,14 @@ class JumpModel(OrderedModel):
     alpha_race: float | None = parameter(
         "remote volatility in races; alpha by default", None, most=1
     )
-    local: float | str | None = parameter(
-        "local volatility; the remote one by default", None, most=1, words=METHODS
+    local: Local | None = parameter(  # noqa: RUF009 (it gives a field)
+        "local volatility; the remote one by default", None, most=1, words=ESTIMATORS
     )
     scale: float = parameter("multiplies the local volatility", 1.0, most=10)
     measure: str = parameter("what lookahead and net measure", "mean", words=MEASURES)
+    first: Local | None = parameter(  # noqa: RUF009 (it gives a field)
+        "local volatility while the cube is centered, if it differs", None, most=1, words=ESTIMATORS
+    )
 
     @abstractmethod
     def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
@@ -63,14 +69,25 @@ class JumpModel(OrderedModel):
             return self.alpha
         return np.where(races_if_known(positions), self.alpha_race, self.alpha)
 
-    def _local(self, positions: Positions, remote: Real) -> Real:
-        if isinstance(self.local, str):
-            return self.scale * positions.volatility(self.local, self.measure)
-        return self.scale * (remote if self.local is None else self.local)
+    def _local(self, positions: Positions, remote: Real, cube: Cube) -> Real:
+        local = self.first if cube == Cube.CENTERED and self.first is not None else self.local
+        if local is None:
+            return self.scale * remote
+        return self.scale * local_volatility(local, positions, self.measure)
 
     def equities(self, positions: Positions) -> Equities:
         remote = self._remote(positions)
-        local = self._local(positions, remote)
+
+        def with_local_of(cube: Cube) -> Equities:
+            return self.with_volatilities(positions, remote, self._local(positions, remote, cube))
+
+        equities = with_local_of(Cube.OWNED)
+        if self.first is None:
+            return equities
+        return equities._replace(centered=with_local_of(Cube.CENTERED).centered)
+
+    def with_volatilities(self, positions: Positions, remote: Real, local: Real) -> Equities:
+        """The equities for these volatilities, in place of the model's own."""
         if rung := Rung.of(positions):
             model = LinearAtScore(rung, remote, local)
             equities = Equities(*(self.at_score(positions, model, cube) for cube in Cube))
@@ -88,7 +105,7 @@ class JumpModel(OrderedModel):
         rung, remote = Rung.of(positions), self._remote(positions)
         if rung is None or np.any(remote > BREAKDOWN):
             return super().while_held(positions, cube)
-        local = self._local(positions, remote)
+        local = self._local(positions, remote, cube)
         equity = self.at_score(positions, LinearAtScore(rung, remote, local), cube)
         if not np.any(doubtful := local != remote):
             return equity
@@ -120,9 +137,9 @@ class JumpModel(OrderedModel):
 
     def screen_ahead(self, positions: Positions) -> Screened:
         """Leave open only those decisions that some local volatility could change."""
-        if self.local != "lookahead":
+        if "lookahead" not in (self.local, self.first):
             return self.decide(positions), None
-        constant = replace(self, local=None, scale=1.0).equities(positions)
+        constant = replace(self, local=None, first=None, scale=1.0).equities(positions)
         low, high = _bounds(positions)
 
         def decisions(extreme: Equities) -> Decisions:
@@ -194,7 +211,7 @@ class JumpExact(JumpNonlinear):
 
     def solution(self, w: float, l: float, rules: Rules) -> Solution | None:
         """The solver's own answer, if this strategy is the constant model that it solves."""
-        constant = self.local is None and self.scale == 1
+        constant = self.local is None and self.first is None and self.scale == 1
         if not (constant and FINEST_JUMP / self.buckets <= self.alpha <= BREAKDOWN):
             return None
         return _solved(w, l, self.alpha, self.jumps, int(self.buckets), jacoby=rules.jacoby)
@@ -203,20 +220,26 @@ class JumpExact(JumpNonlinear):
         solution = self.solution(w, l, rules)
         return solution.at(p) if solution else super().curves(p, w, l, rules)
 
-    def _by_phase(self, positions: Positions, correction: Callable[..., Floats]) -> Floats:
-        """A correction, with each position's own remote volatility."""
-        found = correction(self.alpha, self.jumps, int(self.buckets))
-        if self.alpha_race is None:
-            return found
-        in_race = correction(self.alpha_race, self.jumps, int(self.buckets))
-        return np.where(races_if_known(positions), in_race, found)
+    def _at_remote(self, remote: Real, correction: Callable[..., Floats]) -> Real:
+        """A correction, with each position's own remote volatility. It is solved at the model's
+        own volatilities, and interpolated at any others."""
+        if np.ndim(remote) == 0:
+            return correction(float(remote), self.jumps, int(self.buckets))
+        own = [alpha for alpha in (self.alpha, self.alpha_race) if alpha is not None]
+        nodes = np.union1d(own, () if np.isin(remote, own).all() else _SOLVED_AT)
+        total: Real = 0
+        for alpha in nodes.tolist():
+            weight = np.interp(remote, nodes, nodes == alpha)
+            if weight.any():
+                total = total + weight * correction(alpha, self.jumps, int(self.buckets))
+        return total
 
     def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
-        correction = self._by_phase(positions, partial(exact_correction, positions))
-        return Equities(*(correction + super().formula(positions, remote, local)))
+        correction = self._at_remote(remote, partial(exact_correction, positions))
+        return Equities(*(correction + np.array(super().formula(positions, remote, local))))
 
     def at_score(self, positions: Positions, model: LinearAtScore, cube: Cube) -> Floats:
-        correction = self._by_phase(positions, partial(correction_at_score, model.rung, cube))
+        correction = self._at_remote(model.remote, partial(correction_at_score, model.rung, cube))
         return np.asarray(correction + model.nonlinear(cube))
 
 
@@ -229,6 +252,6 @@ class JumpLocal(JumpNonlinear):
 
     alpha: float = 0.097
     alpha_race: float | None = 0.135
-    local: float | str | None = "net"
+    local: Local | None = "net"
     scale: float = 1.08
     measure: str = "mean"

@@ -8,9 +8,14 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..core.choices import choices_from, decisions_from
 from ..core.positions import Decisions, Equities, Positions, checked
+from ..core.spelling import choose
+from ..core.strategy import BUILT_IN
 from ..errors import InputError
 from ..formulas.janowski import interpolated_equities
+from ..formulas.jump import JumpModel
 from .ready import as_played
+
+_PAPERS_MODELS = ("jump-linear", "jump-linear-2012", "jump-nonlinear", "jump-exact")
 
 
 def _one_each(name: str, values: Any, positions: Positions) -> Floats:
@@ -32,6 +37,33 @@ def janowski_equities(positions: Positions, x: Any) -> Equities:
     """x·live + (1 − x)·dead, for one cube life index or an array with one for each position."""
     x = _one_each("x", x, checked(positions))
     return interpolated_equities(positions, x, x)
+
+
+def _volatility(name: str, values: Any, positions: Positions) -> Any:
+    """One number stays one number, for which the exact model needs only one solution."""
+    each = _one_each(name, values, positions)
+    if len(wrong := each[(each < 0) | (each > 1)]):
+        raise InputError(f"{name} holds {wrong[0]:g}: it must be from 0 to 1, like 0.09 for 9%")
+    return each if np.ndim(values) else float(values)
+
+
+def jump_equities(
+    positions: Positions, remote: Any, local: Any = None, model: str = "jump-nonlinear"
+) -> Equities:
+    """The equities of one of the paper's models.
+
+    Args:
+        remote: The remote volatility: one number, or an array with one for each position.
+        local: The local volatility, likewise. By default it is the remote one.
+        model: "jump-linear", "jump-linear-2012", "jump-nonlinear" or "jump-exact". The word "jump-"
+            may be left out.
+    """
+    remote = _volatility("remote", remote, checked(positions))
+    local = remote if local is None else _volatility("local", local, positions)
+    name = f"jump-{model}" if f"jump-{model}" in _PAPERS_MODELS else model
+    # The volatilities that are given take the place of its own.
+    chosen: JumpModel = BUILT_IN[choose(name, _PAPERS_MODELS, "model")](alpha=0.0)
+    return chosen.with_volatilities(positions, remote, local)
 
 
 def decisions(positions: Positions, equities: Sequence[Any]) -> Decisions:

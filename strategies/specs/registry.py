@@ -11,6 +11,8 @@ from ..core.spelling import choose, parse_within, plain
 from ..core.strategy import BUILT_IN as BUILT_IN
 from ..core.strategy import Parameter, Strategy
 from ..errors import InputError
+from ..formulas.volatilities import A_FUNCTION
+from .functions import UsersFunction
 
 for _room in (formulas, searching):
     for _module in pkgutil.iter_modules(_room.__path__):
@@ -34,10 +36,14 @@ def parameters_of(cls: Any) -> dict[str, tuple[Parameter, Any]]:
     return {f.name: (declared[f.name], f.default) for f in fields(cls) if f.name in declared}
 
 
-def read_value(cls: Any, key: str, text: object) -> float | str:
+def read_value(cls: Any, key: str, text: object) -> float | str | UsersFunction:
     """A parameter's checked value."""
     allowed, _ = parameters_of(cls)[key]
     try:
+        if isinstance(text, UsersFunction):
+            if A_FUNCTION not in allowed.words:
+                raise InputError(f"this cannot be a function: it is the {allowed.meaning}")
+            return text
         if key in cls.tuned and plain(str(text)) == "tuned":
             return float(cls.tuned[key])
         if allowed.most is None or (allowed.words and str(text).strip()[:1].isalpha()):
@@ -48,7 +54,7 @@ def read_value(cls: Any, key: str, text: object) -> float | str:
     return int(number) if key == "plies" and number.is_integer() else number
 
 
-def build(name: str, values: Mapping[str, float | str]) -> Strategy:
+def build(name: str, values: Mapping[str, object]) -> Strategy:
     for key, (_, default) in parameters_of(BUILT_IN[name]).items():
         if default is MISSING and key not in values:
             raise InputError(f"{key} is missing: write it like {name}:{key}=0.1")

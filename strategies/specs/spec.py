@@ -5,7 +5,7 @@ import inspect
 import logging
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,10 +15,10 @@ from ..errors import InputError
 from ..searching.search import Searching
 from ..searching.staged import Staged
 from . import registry
+from .functions import FROM_PYTHON as FROM_PYTHON
+from .functions import UsersFunction, names_function
 from .user import CodeFile, adopt
 
-#: How a config names a strategy that was given as a Python object, and so cannot be run again.
-FROM_PYTHON = "python-object"
 _SEARCH = registry.parameters_of(Searching)
 
 
@@ -32,20 +32,32 @@ class Spec:
     factory: Any = None  # A class given from Python, in place of a file.
 
     def __str__(self) -> str:
-        return self._spelt(self.file.name if self.file else "")
+        return self._spelt(self.file.name if self.file else "", dict(self.values))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Spec, (self.name, self.values, self.file, self.factory)
 
-    def _spelt(self, origin: str) -> str:
-        values = ",".join(f"{key}={value}" for key, value in self.values)
-        return ":".join(part for part in (origin, self.name, values) if part)
+    def _spelt(self, origin: str, values: Mapping[str, object]) -> str:
+        listed = ",".join(f"{key}={value}" for key, value in values.items())
+        return ":".join(part for part in (origin, self.name, listed) if part)
 
     def spelt(self, folder: Any) -> str:
         """The spec as a config in `folder` would write it."""
+        values = dict(self.values) | {key: x.spelt(folder) for key, x in self.functions.items()}
         if self.file:
-            return self._spelt(self.file.spelt(folder))
-        return self._spelt(FROM_PYTHON if self.factory else "")
+            return self._spelt(self.file.spelt(folder), values)
+        return self._spelt(FROM_PYTHON if self.factory else "", values)
+
+    @property
+    def functions(self) -> dict[str, UsersFunction]:
+        """Those of its parameters that are functions of the user's."""
+        return {key: value for key, value in self.values if isinstance(value, UsersFunction)}
+
+    @property
+    def files(self) -> list[CodeFile]:
+        """The user's files that it runs: that of its class, and those of its functions."""
+        files = self.file, *(function.file for function in self.functions.values())
+        return [file for file in files if file]
 
     def _once(self, name: str, make: Any) -> Any:
         """A value that is made when it is first needed. `cached_property` would hold a lock
@@ -149,8 +161,8 @@ class Spec:
             raise InputError(
                 "a search backs up equities, and this gives only decisions: drop plies"
             )
-        # What a user's class depends on cannot be known, so its values are not stored.
-        key = repr(strategy) if self.users_class is None else None
+        # What a user's code depends on cannot be known, so its values are not stored.
+        key = None if self.users_class or self.functions else repr(strategy)
         return Searching(strategy, key, **search)  # type: ignore[arg-type]
 
     def build(self) -> Strategy:
@@ -177,7 +189,8 @@ def split_values(text: str) -> dict[str, str]:
     if comma := re.search(r"(\w+)\s*=\s*([+-]?\d+),(\d+\s*%?)\s*(,|$)", text):
         raise InputError(f"{comma[1]} has a decimal comma: write {comma[1]}={comma[2]}.{comma[3]}")
     values: dict[str, str] = {}
-    for part in filter(str.strip, text.split(",")):
+    # A comma within the path of a function's file separates nothing.
+    for part in filter(str.strip, re.split(r",(?![^=]*\.py\s*:)", text)):
         key, equals, value = (piece.strip() for piece in part.partition("="))
         if not equals:
             raise InputError(f"{shown(part)} needs a name and a value: write it like alpha=0.1")
@@ -187,8 +200,11 @@ def split_values(text: str) -> dict[str, str]:
     return values
 
 
-def built_in_spec(text: str) -> Spec:
-    """Read `name:key=value,...`."""
+def built_in_spec(
+    text: str, read_function: Callable[[str, str], UsersFunction] | None = None
+) -> Spec:
+    """Read `name:key=value,...`. `read_function` is given each key whose value names a function
+    in a file, and that value."""
     name, _, values = text.partition(":")
     if name == FROM_PYTHON:
         raise InputError(
@@ -197,4 +213,8 @@ def built_in_spec(text: str) -> Spec:
         )
     name = choose(name, [*registry.BUILT_IN, *registry.ALIASES], "strategy")
     spec = built_in_spec(registry.ALIASES[name]) if name in registry.ALIASES else Spec(name)
-    return spec.given(split_values(values))
+    given: dict[str, object] = {**split_values(values)}
+    for key, value in given.items():
+        if read_function and names_function(value):
+            given[key] = read_function(spec.parameter_name(key), str(value))
+    return spec.given(given)

@@ -1,13 +1,29 @@
 """The fields of the kind `scale-factor`."""
 
-from typing import Annotated, Self
+from pathlib import Path
+from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from cubelab._strategies.core.positions import MEASURES, METHODS
+from cubelab._harness.users.functions import parse_function
+from cubelab._strategies.core.positions import MEASURES
+from cubelab._strategies.core.spelling import choose
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.formulas.volatilities import ESTIMATORS
+from cubelab._strategies.specs.functions import UsersFunction, names_function
 
-from ...config.fields import MAX_POINTS, Degree, Family, Fraction, Grid, Table, default, one_of
+from ...config.fields import (
+    MAX_POINTS,
+    SPELT,
+    Degree,
+    Family,
+    Fraction,
+    Grid,
+    Table,
+    default,
+    one_of,
+    parsed_by,
+)
 from ...config.schema import Opponent, Tuned, enough_for, try_out
 
 #: A factor that costs less than this, in points a game, is as good as the best.
@@ -55,6 +71,12 @@ class Apart(Table):
         return self
 
 
+def _estimator(given: object, folder: Path) -> str | UsersFunction:
+    if callable(given) or names_function(given):
+        return parse_function(given, folder, "local")
+    return choose(given, ESTIMATORS, "value")
+
+
 class ScaleFactor(Tuned):
     figures = 3
 
@@ -62,7 +84,7 @@ class ScaleFactor(Tuned):
     factors: Grid
     opponent: Opponent
     remote: Fraction | None = None
-    local: Annotated[str, one_of(METHODS)] = "net"
+    local: Annotated[Any, parsed_by(_estimator), SPELT] = "net"
     measure: Annotated[str, one_of(MEASURES)] = "mean"
     degree: Degree = default(3)
     apart: Apart | None = None

@@ -136,15 +136,16 @@ def _ratios(saved: Saved) -> list[str]:
 def tell(saved: Saved, report: Report) -> None:
     title = "The best constant volatilities, and their ratio"
     tell_curves(report, "constant", title, remarks=_ratios(saved))
+    estimator = short_spec(saved.config["local"])
     curves = tell_curves(report, "factor", "The best factor on measured volatilities", _MARKS)
     report.text(
         f"The factor multiplies both the remote volatility, {saved.summary['remote']:.2%}, and the "
-        f"local one, from local={saved.config['local']}."
+        f"local one, from local={estimator}."
     )
     best = [f"{tables.interval(curve.optimum, 'ratio')} for {curve.label}" for curve in curves]
     report.finding = (
-        f"The paper multiplies measured volatilities by {PAPER_SCALE} for its linear model. The "
-        f"factor that plays best is {tables.listing(best)}."
+        f"The paper multiplies measured volatilities by {PAPER_SCALE} for its linear model. With "
+        f"local={estimator}, the factor that plays best is {tables.listing(best)}."
     )
     _tell_costs(saved, curves, report)
     if "apart" in saved.config:
