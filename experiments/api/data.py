@@ -16,7 +16,7 @@ from cubelab._harness.search.source import positions_of
 from cubelab._harness.store.files import turn_columns
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.positions import Positions, at_cube
+from cubelab._strategies.core.positions import Positions, at_cube, at_turns
 from cubelab._strategies.core.rules import Rules, at_score, score_of
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.core.stakes import MANY_DOUBLES
@@ -52,13 +52,14 @@ def load_games(games: int, **options: Unpack[Recorded]) -> pd.DataFrame:
 def load_positions(games: int, **options: Unpack[Ruled]) -> Positions:
     """The positions of a seed's first `games` games, row for row with `load_games`."""
 
-    def arrays(shard: Shard) -> tuple[Ints, Floats]:
-        return shard.games.boards, shard.games.probabilities
+    def arrays(shard: Shard) -> tuple[Ints, Floats, Ints]:
+        return shard.games.boards, shard.games.probabilities, shard.games.turn
 
     plan = plan_of(games, options)
     with lab_of(options) as lab:
-        boards, five = zip(*lab.map(plan, arrays, "loading"), strict=True)
-    return positions_of(np.concatenate(boards), np.concatenate(five), plan.rules)
+        shards = list(lab.map(plan, arrays, "loading"))
+    boards, five, turns = map(np.concatenate, zip(*shards, strict=True))
+    return at_turns(positions_of(boards, five, plan.rules), turns)
 
 
 @spelt_out

@@ -5,6 +5,8 @@ import numpy as np
 from ..arrays import Bools, Ints
 
 CHECKERS = 15
+#: Indexes into a side's own row: its home board, the other side's, and the bar.
+HOME, FAR_HOME, BAR = slice(0, 6), slice(18, 24), 24
 PHASES = ("contact", "race", "bearoff")
 
 
@@ -34,3 +36,39 @@ def phase_numbers(race: Bools, bearoff: Bools) -> Ints:
 
 def is_bearoff(boards: Ints) -> Bools:
     return np.asarray(~boards[:, :, 6:].any(axis=(1, 2)))
+
+
+def on_bar(boards: Ints) -> Ints:
+    """n × 2, as are all the counts below."""
+    return boards[:, :, BAR].astype(int)
+
+
+def back(boards: Ints) -> Ints:
+    """The checkers in the other side's home board, or on the bar."""
+    return np.asarray(boards[:, :, FAR_HOME.start :].sum(axis=2))
+
+
+def borne_off(boards: Ints) -> Ints:
+    return np.asarray(CHECKERS - boards.sum(axis=2))
+
+
+def home_points(boards: Ints) -> Ints:
+    """The points made in a side's own home board."""
+    return np.asarray((boards[:, :, HOME] > 1).sum(axis=2))
+
+
+def anchors(boards: Ints) -> Ints:
+    """The points made in the other side's home board."""
+    return np.asarray((boards[:, :, FAR_HOME] > 1).sum(axis=2))
+
+
+def prime_length(boards: Ints) -> Ints:
+    """The longest row of made points that a checker of the other side has yet to pass."""
+    # The other side's last checker, as an index among this side's own points. The bar is −1.
+    last_to_pass = BAR - 1 - rearmost(boards)[:, ::-1]
+    length, longest = np.zeros((2, len(boards), 2), int)
+    for point in range(BAR):
+        blocks = (boards[:, :, point] > 1) & (point > last_to_pass)
+        length = np.where(blocks, length + 1, 0)
+        longest = np.maximum(longest, length)
+    return np.asarray(longest)

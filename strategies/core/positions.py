@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Real
 from ..errors import InputError
-from . import boards
+from . import boards, columns
 from .rules import Rules, score_of
 from .scores import Score
 from .source import AssumedContact, Source
@@ -18,7 +18,7 @@ from .stakes import ENDINGS, Cube, Stakes
 
 #: Equities this close are equal, so that rounding never decides a tie.
 TIE = 1e-9
-PROBABILITIES = ("win", "win_gammon", "win_backgammon", "lose_gammon", "lose_backgammon")
+PROBABILITIES = columns.PROBABILITIES
 METHODS = ("lookahead", "net")
 MEASURES = ("mean", "sd")
 #: How far a user's probabilities may stray past their bounds, as a net's or a formula's do.
@@ -118,6 +118,8 @@ class Positions:
     _selected: Ints | None = field(default=None, repr=False)
     #: The cube's value: one for all, or one for each row of the source.
     _cube: int | Ints = field(default=1, repr=False)
+    #: For each row of the source, its turn in its game, if that is known.
+    _turns: Ints | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         try:
@@ -164,7 +166,8 @@ class Positions:
     @property
     def stakes(self) -> AtStake:
         """What each end of the game is worth, at the present cube and at twice its value."""
-        now, cube = self._stakes, int(np.min(self._cube))
+        now = self._stakes
+        cube = int(np.min(self._cube)) if _cube_matters(self.rules) else 1
         above, held = now.doubled(), Cube.of_roller(cube)
         return AtStake(
             cube,
@@ -260,16 +263,13 @@ class Positions:
         return self._source.volatility(self._rows, method, measure).astype(float)
 
     def to_frame(self) -> Any:
-        """A pandas frame with a row for each position. Without boards, it ends at `equity`."""
+        """A pandas frame with a row for each position, and the columns that a condition may use.
+
+        Those that need a board are left out if there is none, and `turn` outside of whole games.
+        """
         import pandas as pd
 
-        columns: dict[str, Any] = dict(zip(PROBABILITIES, self.probabilities.T, strict=True))
-        columns |= {"p": self.p, "w": self.w, "l": self.l}
-        columns["equity"] = self.p * (self.w + self.l) - self.l
-        if self.has_boards:
-            columns |= {"pips": self.pips[:, 1], "opponent_pips": self.pips[:, 0]}
-            columns |= {"race": self.race, "bearoff": self.bearoff, "volatility": self.volatility()}
-        return pd.DataFrame(columns)
+        return pd.DataFrame(columns.known_columns(self))
 
 
 def checked(positions: object) -> Positions:
@@ -313,13 +313,22 @@ def gammon_shares(positions: Positions) -> tuple[Floats, ...]:
     return positions._gammon_shares
 
 
-def _under(positions: Positions, rules: Rules, cube: int | Ints) -> Positions:
-    """The same positions, with what is known of them already, under other rules and cube."""
-    changed = replace(positions, rules=rules, last_double=False, _cube=cube)
-    if rules.match:  # A match asks for many such copies.
+def _changed(positions: Positions, **fields: Any) -> Positions:
+    """The same positions, with what is known of their boards already, and some other fields."""
+    changed = replace(positions, **fields)
+    if changed.rules.match:  # A match asks for many such copies.
         vars(changed).update(p=positions.p, _gammon_shares=positions._gammon_shares)
     vars(changed).update({name: x for name, x in vars(positions).items() if name in _BY_BOARD})
     return changed
+
+
+def _under(positions: Positions, rules: Rules, cube: int | Ints) -> Positions:
+    return _changed(positions, rules=rules, last_double=False, _cube=cube)
+
+
+def at_turns(positions: Positions, turns: Ints) -> Positions:
+    """A whole batch, with each row's turn in its game. The opening roll is turn 0."""
+    return _changed(positions, _turns=turns)
 
 
 def under_rules(positions: Positions, rules: Rules) -> Positions:
@@ -332,13 +341,16 @@ def _cube_matters(rules: Rules) -> bool:
 
 
 def at_cube(positions: Positions, value: int | Ints) -> Positions:
-    """The same positions with the cube at this value, which matters under a limit or at a score.
+    """The same positions with the cube at this value. It changes the stakes only under a limit or
+    at a score, but a condition may always ask for it.
 
-    An array gives each row of a whole batch its own value. Only `by_cube` heeds that.
+    An array gives each row of a whole batch its own value. For the stakes, see `by_cube`.
     """
-    if not _cube_matters(positions.rules):
+    if _cube_matters(positions.rules):
+        return _under(positions, positions.rules, value)
+    if np.array_equal(value, positions._cube):
         return positions
-    return _under(positions, positions.rules, value)
+    return _changed(positions, _cube=value)
 
 
 def at_stakes(positions: Positions, stakes: Stakes) -> Positions:

@@ -49,7 +49,9 @@ def test_the_public_parts_make_janowski_local(rules):
 def test_positions_come_row_for_row_with_games_and_from_their_ids():
     turns, positions = cubelab.load_games(20, **FAST), cubelab.load_positions(20, **FAST)
     frame = positions.to_frame()
-    pd.testing.assert_frame_equal(cubelab.positions(turns.position_id, "fast").to_frame(), frame)
+    from_ids = cubelab.positions(turns.position_id, "fast").to_frame()
+    pd.testing.assert_frame_equal(from_ids, frame.drop(columns="turn"))
+    assert np.array_equal(frame.turn, turns.turn)
     assert np.array_equal(frame.win, turns.win)
     assert list(frame.loc[0, ["pips", "opponent_pips", "race", "bearoff"]]) == [
         167,
