@@ -10,6 +10,7 @@ from typing import Any, TypedDict, TypeVar, cast, get_args
 
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
+from cubelab._strategies.core.positions import Positions
 from cubelab._strategies.core.rules import Rules, at_score, score_of
 from cubelab._strategies.errors import InputError
 
@@ -19,6 +20,7 @@ from ..kinds.duel.config import QUICK_GAMES
 from ..running.loading import validate
 
 Folder = str | Path | None
+Where = str | Callable[[Positions], Any] | None
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -45,6 +47,7 @@ class Played(Replayed, total=False):
     games: int
     target_se: float | None
     match: int | None
+    where: Where
 
 
 _DEFAULTS = {name: getattr(Plan, name) for name in ("seed", "evaluator", "luck")}

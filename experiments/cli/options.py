@@ -41,6 +41,15 @@ Met = Annotated[
         help="Match equities in GNU Backgammon's XML; Kazaross XG2 by default.",
     ),
 ]
+Where = Annotated[
+    str | None,
+    Option(
+        "--where",
+        metavar="CONDITION",
+        help='Confine the strategy to a part of the game, like "race and pips >= 20", or '
+        "file.py:function.",
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 
 
@@ -88,6 +97,7 @@ class Games(SeededBot):
     luck: Annotated[
         bool | None, Option("--luck/--no-luck", help="Adjust scores for luck; on by default.")
     ] = None
+    where: Where = None
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from cubelab._harness.duels.sources import Classes, parse_classes
 from cubelab._harness.game.match_equities import read_match_equities
 from cubelab._harness.stats.samples import MAX_GAMES
 from cubelab._harness.users.bots import parse_evaluator
+from cubelab._harness.users.conditions import parse_condition
 from cubelab._harness.users.files import relative_path
 from cubelab._harness.users.specs import complete_spec, parse_spec
 from cubelab._harness.work.plan import MAX_SEED
@@ -34,6 +35,7 @@ from cubelab._strategies.core.spelling import (
     shown,
 )
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.conditions import Condition
 from cubelab._strategies.specs.spec import Spec
 
 MAX_POINTS = 1000
@@ -184,4 +186,5 @@ Span = Annotated[list[float], BeforeValidator(_span)]
 Player = Annotated[Spec, parsed_by(complete_spec), SPELT]
 Family = Annotated[Spec, parsed_by(parse_spec), SPELT]
 UserClasses = Annotated[Classes, parsed_by(parse_classes), SPELT]
+Where = Annotated[Condition, parsed_by(parse_condition), SPELT]
 Players = Annotated[dict[Text, Player], LABELLED]

@@ -7,11 +7,14 @@ from typing import Annotated, Any, ClassVar
 from pydantic import ValidationError, ValidationInfo, field_validator, model_validator
 
 from cubelab._harness.stats.samples import RESAMPLES
+from cubelab._harness.users.conditions import parse_condition
 from cubelab._harness.work.plan import MAX_SEED, Plan
 from cubelab._harness.work.task import Job
 from cubelab._strategies.core.rules import MAX_CUBE, Rules
 from cubelab._strategies.core.scores import MOST_AWAY
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.conditions import Condition
+from cubelab._strategies.specs.confined import confine
 from cubelab._strategies.specs.registry import OPPONENT
 from cubelab._strategies.specs.spec import Spec
 
@@ -25,6 +28,7 @@ from .fields import (
     Table,
     TableOfEquities,
     Text,
+    Where,
     default,
     whole,
 )
@@ -88,6 +92,8 @@ class Config(Table):
     #: Whether its rules may be those of a match, and whether they may name a table without that.
     plays_matches: ClassVar[bool] = False
     reads_scores: ClassVar[bool] = False
+    #: Whether its strategies may be confined to a part of the game.
+    takes_where: ClassVar[bool] = False
 
     kind: str
     name: Text = "experiment"
@@ -98,6 +104,28 @@ class Config(Table):
     evaluator: EvaluatorName = Plan.evaluator
     luck: Switch = Plan.luck
     rules: RuleTable = RuleTable()
+    where: Where | None = None
+
+    @field_validator("where")
+    @classmethod
+    def _can_be_confined(cls, where: Condition | None) -> Condition | None:
+        if where and not cls.takes_where:
+            raise InputError(
+                "this kind of experiment is about the whole game: take it out, or run a duel, a "
+                "sweep, a tuning, a tournament, a gauntlet or a grade"
+            )
+        return where
+
+    @model_validator(mode="after")
+    def _parts_are_whole_games(self) -> "Config":
+        for name in self.parts():
+            if getattr(self, name).where:
+                raise InputError(f"{name}.where: a part cannot have one: run that part by itself")
+        return self
+
+    def pair(self, strategy: Spec, opponent: Spec) -> tuple[Spec, Spec]:
+        """The two as they play each other: outside of `where`, the opponent decides for both."""
+        return confine(strategy, opponent, self.where), opponent
 
     @field_validator("rules")
     @classmethod
@@ -175,6 +203,8 @@ class Tuned(Config):
 def read_field(name: str, value: object) -> Any:
     """One of the fields that every config has, or one of its rules, checked by itself."""
     context = {"folder": Path()}
+    if name == "where":  # Whether it is allowed depends on the kind.
+        return parse_condition(value)
     try:
         if name in RuleTable.model_fields:
             return getattr(RuleTable.model_validate({name: value}, context=context), name)

@@ -38,7 +38,7 @@ def _borrowed_from(result: str, strategy: str, parameter: str) -> str | None:
 
 
 class Sweep(Config):
-    plays_matches = True
+    plays_matches = takes_where = True
 
     strategy: Family
     parameter: Text
@@ -102,7 +102,7 @@ def sweep_job(*sweeps: Sweep) -> Scoring:
     pairs, major = [], set()
     for sweep in sweeps:
         for x in sweep.values:
-            pairs.append((sweep.strategy.given({sweep.parameter: x}), sweep.opponent))
+            pairs.append(sweep.pair(sweep.strategy.given({sweep.parameter: x}), sweep.opponent))
             if sweep.target_se or x in sweep.fitted_values:  # A target is one for every point.
                 major.add(pairs[-1])
     return Scoring(pairs, sweeps[0].luck, minor=frozenset(pairs) - major)
@@ -115,7 +115,7 @@ def passes(config: Sweep) -> list[Pass]:
 def curve_of(config: Sweep, scores: Scores, label: str = "") -> Curve:
     x, strategy = np.array(config.values), str(config.strategy)
     fitted = np.isin(x, config.fitted_values)
-    paper = None if config.borrowed_from or config.rules.match else config.paper
+    paper = None if config.borrowed_from or config.rules.match or config.where else config.paper
     return Curve(
         label or strategy, config.parameter, x, scores, config.degree, fitted, paper, strategy
     )

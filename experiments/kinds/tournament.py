@@ -27,7 +27,7 @@ MAX_PLAYERS = 45  # 990 pairs.
 
 
 class Tournament(Config):
-    plays_matches = True
+    plays_matches = takes_where = True
 
     strategies: Annotated[Players, Field(min_length=2, max_length=MAX_PLAYERS)]
 
@@ -36,12 +36,14 @@ SCHEMA = Tournament
 
 
 def _pairs(config: Tournament) -> list[tuple[int, int]]:
-    return list(itertools.combinations(range(len(config.strategies)), 2))
+    """Outside a condition the second decides for both, so then each pair is played both ways."""
+    pairs = itertools.permutations if config.where else itertools.combinations
+    return [(i, j) for i, j in pairs(range(len(config.strategies)), 2)]
 
 
 def _job(config: Tournament) -> Scoring:
     specs = list(config.strategies.values())
-    return Scoring([(specs[i], specs[j]) for i, j in _pairs(config)], config.luck)
+    return Scoring([config.pair(specs[i], specs[j]) for i, j in _pairs(config)], config.luck)
 
 
 def passes(config: Tournament) -> list[Pass]:
@@ -91,8 +93,9 @@ def measure(config: Tournament, lab: Lab, findings: Findings) -> None:
     scores = play(lab, config.plan, _job(config), "tournament", findings)
     findings.about["games"] = scores.best.games
     signs = np.zeros((len(labels), len(labels), len(pairs)))
+    weight = 0.5 if config.where else 1  # The mean of a pair's two ways.
     for pair, (i, j) in enumerate(pairs):
-        signs[i, j, pair], signs[j, i, pair] = 1, -1
+        signs[i, j, pair], signs[j, i, pair] = weight, -weight
     ranked = _ranking_rows(labels, scores.best, signs)
     for row in ranked:
         findings.result(row["strategy"], score_in(row), config.unit)
@@ -124,8 +127,9 @@ def _figure(title: str, labels: list[str], pairs: Rows, unit: str) -> Figure:
     scores, errors = np.full((2, len(labels), len(labels)), np.nan)
     for pair in pairs:
         i, j = labels.index(pair["a"]), labels.index(pair["b"])
-        scores[i, j], scores[j, i] = 1000 * pair["ppg"], -1000 * pair["ppg"]
-        errors[i, j] = errors[j, i] = 1000 * Z95 * pair["se"]
+        scores[i, j], errors[i, j] = 1000 * pair["ppg"], 1000 * Z95 * pair["se"]
+        if np.isnan(scores[j, i]):  # Unless the pair was played the other way too.
+            scores[j, i], errors[j, i] = -scores[i, j], errors[i, j]
     # The columns have the rows' numbers alone, so that they stay narrow.
     numbers = [str(rank) for rank in range(1, len(labels) + 1)]
     names = [f"{name}  {number}" for name, number in zip(row_labels(labels), numbers, strict=True)]
@@ -155,6 +159,11 @@ def tell(saved: Saved, report: Report) -> None:
     report.table(spec_table({label: saved.config["strategies"][label] for label in labels}))
     report.data("ranking")
     report.heading("Every pair")
+    if "where" in saved.config:
+        report.text(
+            "Each pair was played both ways. In a cell, the column's strategy decides for both "
+            "outside the condition. The ranking takes the mean of the two ways."
+        )
     title = saved.config["title"] or "Round robin"
     report.figure("tournament", _figure, title, labels, saved.rows("pairs"), saved.unit)
     report.data("pairs")

@@ -6,10 +6,12 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.positions import Positions, at_cube
+from cubelab._strategies.core.rules import as_stated
 from cubelab._strategies.core.stakes import Cube, gains
 from cubelab._strategies.core.strategy import Model
 from cubelab._strategies.formulas.janowski import Janowski
 from cubelab._strategies.searching.staged import Staged
+from cubelab._strategies.specs.confined import unconfined
 
 from ..game.ids import Situation, xgid
 from ..game.walk import BEAVER, NO_DOUBLE, PASS, TAKE
@@ -75,7 +77,7 @@ def disagreements(shard: Shard, played: Replay, pair: Pair) -> list[tuple[Any, .
     If neither has equities, Janowski's model judges. A search judges by its model, unsearched.
     """
     rows, values, about_take = partings(shard.games, played)
-    strategies = [spec.build() for spec in pair]
+    strategies = [unconfined(spec).build() for spec in pair]
     unsearched = [each.first if isinstance(each, Staged) else each for each in strategies]
     models = [each for each in unsearched if isinstance(each, Model)] or [Janowski()]
     gaps = np.zeros(len(rows))
@@ -85,10 +87,10 @@ def disagreements(shard: Shard, played: Replay, pair: Pair) -> list[tuple[Any, .
         cube = Cube.of_roller(value)
         with naming_positions():
             gaps[group] = sum(_at_stake(m, positions, cube, about_take[group]) for m in models)
-    finds = []
+    finds, rules = [], as_stated(shard.rules)
     for i in np.argsort(-gaps)[:KEPT_FINDS]:
         row, value = rows[i], int(values[i])
-        situation = Situation(shard.games.boards[row], Cube.of_roller(value), value, shard.rules)
+        situation = Situation(shard.games.boards[row], Cube.of_roller(value), value, rules)
         # A is on roll in the seating of the turn's parity, and answers in the other.
         seating = (shard.games.turn[row] + about_take[i]) % 2
         actions = played.actions[[seating, 1 - seating], row].tolist()

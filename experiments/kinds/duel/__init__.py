@@ -12,12 +12,19 @@ from .config import Duel
 SCHEMA = Duel
 
 
+def _as_played(config: Duel) -> Duel:
+    strategy, _ = config.pair(config.strategy, config.opponent)
+    return config.model_copy(update={"strategy": strategy})
+
+
 def passes(config: Duel) -> list[Pass]:
-    return [(config.plan, (matches if config.rules.match else money).job(config))]
+    return [(config.plan, (matches if config.rules.match else money).job(_as_played(config)))]
 
 
 def measure(config: Duel, lab: Lab, findings: Findings) -> None:
-    (matches if config.rules.match else money).measure(config, lab, findings)
+    (matches if config.rules.match else money).measure(_as_played(config), lab, findings)
+    if config.where:
+        findings.document["where"] = findings.about["where"]
 
 
 def tell(saved: Saved, report: Report) -> None:

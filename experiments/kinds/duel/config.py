@@ -12,7 +12,8 @@ QUICK_GAMES = 10_000
 
 
 class Duel(Config):
-    figures, plays_matches = 0, True
+    figures = 0
+    plays_matches = takes_where = True
 
     strategy: Player
     opponent: Opponent

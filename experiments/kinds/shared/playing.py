@@ -4,12 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cubelab._harness.duels.confining import condition_of, score_where
 from cubelab._harness.duels.scoring import Pair, Scores, Scoring, score
 from cubelab._harness.stats.trust import ENOUGH_DIFFERING, disagreeing, games_for_trust
 from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._strategies.arrays import Bools
+from cubelab._strategies.specs.conditions import Condition
+from cubelab._strategies.specs.confined import unconfined
 
 from ...reporting.findings import Findings
 from ...reporting.tables import roughly, with_error
@@ -18,7 +21,8 @@ from ...reporting.tables import roughly, with_error
 def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores) -> None:
     unit = "mmwc" if scores.rules.match else "mppg"
     tails, games = scores.tails, scores.best.games
-    distinct = np.array([a != b for a, b in pairs])  # A strategy against itself scores exactly 0.
+    # A strategy against itself scores exactly 0.
+    distinct = np.array([unconfined(a) != unconfined(b) for a, b in pairs])
 
     def first(mask: Bools) -> tuple[int, str]:
         """The pair in the mask that differed least often, and words for them all."""
@@ -53,12 +57,28 @@ def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores) -> None:
         )
 
 
+def note_where(findings: Findings, condition: Condition, share: float, mattered: bool) -> bool:
+    """Keep how often the condition held. Returns whether it ever did, and warns if not."""
+    findings.about["where"] = {"condition": str(condition), "share": share}
+    if not (share or mattered):
+        findings.warn(
+            f"the condition `{condition}` never held at a cube decision, so the result is 0: check "
+            "it, and mind that chances are fractions, like p > 0.7"
+        )
+    return bool(share or mattered)
+
+
 def play(lab: Lab, plan: Plan, job: Scoring, label: str, findings: Findings) -> Scores:
     if plan.rules.match:
-        specs = dict.fromkeys(spec for pair in job.pairs for spec in pair)
+        specs = dict.fromkeys(unconfined(spec) for pair in job.pairs for spec in pair)
         for warning in filter(None, map(ignores_score, specs)):
             findings.warn(warning)
-    scores = score(lab, plan, job, label)
+    if condition := condition_of(job):
+        scores, share = score_where(lab, plan, job, label, condition)
+        was_played = note_where(findings, condition, share, any(scores.tails.differing))
+    else:
+        scores, was_played = score(lab, plan, job, label), True
     findings.note_builds(lab)
-    _warn(findings, job.pairs, scores)
+    if was_played:
+        _warn(findings, job.pairs, scores)
     return scores

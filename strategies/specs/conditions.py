@@ -1,0 +1,47 @@
+"""A part of the game, named by an expression or by a user's function."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Bools
+from ..core.columns import some_columns
+from ..core.expressions import Expression, parse_expression
+from ..core.positions import Positions
+from ..errors import InputError
+from .functions import UsersFunction
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    text: str
+    test: Expression | UsersFunction
+
+    @classmethod
+    def of(cls, text: str) -> "Condition":
+        return cls(" ".join(text.split()), parse_expression(text))
+
+    def __str__(self) -> str:
+        return self.text
+
+    def spelt(self, folder: Any) -> str:
+        """The condition as a config in `folder` would write it."""
+        return self.text if isinstance(self.test, Expression) else self.test.spelt(folder)
+
+    @property
+    def may_read_cube(self) -> bool:
+        return not isinstance(self.test, Expression) or "cube" in self.test.columns
+
+    def holds(self, positions: Positions) -> Bools:
+        if not len(positions):
+            return np.zeros(0, bool)
+        if isinstance(self.test, Expression):
+            values = self.test.value(some_columns(positions, self.test.columns))
+            return np.full(len(positions), values, bool)
+        values = self.test(positions)
+        if values.dtype.kind not in "biuf" or not np.isin(values, (0, 1)).all():
+            raise InputError(
+                f"where {self} must return True or False for each position, like positions.p > 0.7"
+            )
+        return np.asarray(values != 0)
