@@ -35,9 +35,9 @@ def describe_steps(board: Ints, dice: tuple[int, int], after: Ints) -> str:
     return " ".join(f"{start + 1}/{end + 1}{'*' if hits else ''}" for start, end, hits in steps)
 
 
-def describe_move(board: Ints, dice: tuple[int, int], after: Ints) -> str:
-    """Standard notation, such as `bar/22 13/7*` or `8/5(2)`; empty if no move was possible."""
-    paths: list[list[tuple[int, bool]]] = []  # Each checker's points, and whether it hit there.
+def _paths(board: Ints, dice: tuple[int, int], after: Ints) -> list[list[tuple[int, bool]]]:
+    """For each checker that moves: where it starts, hits and ends, and whether it hits there."""
+    paths: list[list[tuple[int, bool]]] = []
     for source, target, is_hit in _steps(board, dice, after):
         path = next((path for path in paths if path[-1][0] == source), None)
         if path is None:
@@ -45,13 +45,22 @@ def describe_move(board: Ints, dice: tuple[int, int], after: Ints) -> str:
         elif not path[-1][1]:
             path.pop()
         path.append((target, is_hit))
-    routes = Counter(tuple(point for point, _ in path) for path in paths)
-    hits = {(path[0][0], point) for path in paths for point, hit in path if hit}
-    return " ".join(
-        "/".join(_name(point) + ("*" if (route[0], point) in hits else "") for point in route)
-        + (f"({count})" if count > 1 else "")
-        for route, count in sorted(routes.items(), reverse=True)
-    )
+    return paths
+
+
+def describe_move(board: Ints, dice: tuple[int, int], after: Ints) -> str:
+    """Standard notation, such as `bar/22 13/7*` or `8/5(2)`; empty if no move was possible."""
+    checkers: Counter[tuple[int, ...]] = Counter()  # By route.
+    hits = set()
+    for path in _paths(board, dice, after):
+        route = tuple(point for point, _ in path)
+        checkers[route] += 1
+        hits |= {(route, point) for point, is_hit in path if is_hit}
+    words = []
+    for route, count in sorted(checkers.items(), reverse=True):
+        points = (_name(point) + ("*" if (route, point) in hits else "") for point in route)
+        words.append("/".join(points) + (f"({count})" if count > 1 else ""))
+    return " ".join(words)
 
 
 def draw_board(board: Ints) -> str:
