@@ -15,6 +15,14 @@ if TYPE_CHECKING:
     from cubelab._strategies.specs.spec import Spec
 
 _MOST_GAMES = 100_000
+_JACOBY_NOTE = (
+    "GNU Backgammon does not read the Jacoby rule from a file, and would miss a gammon in this "
+    "one: `set jacoby off` before you import it."
+)
+
+
+def _is_gammon_without_a_double(game: "SessionGame") -> bool:
+    return game.played.turns[-1].cube == 1 and abs(game.played.score) > 1
 
 
 def _told(game: "SessionGame") -> tuple[dict[str, Any], str]:
@@ -95,7 +103,7 @@ def play(
     from cubelab._strategies.core.spelling import parse_count
 
     from ..reporting.jellyfish import mat_text, player_name
-    from ..reporting.output import check_file, write_file
+    from .match_files import MatchFiles
 
     specs = [complete_spec(a), complete_spec(b)]
     first = read("game", parse_count, game, 0, MAX_GAMES)
@@ -104,20 +112,20 @@ def play(
     if plan.rules.match:
         for warning in filter(None, map(ignores_score, specs)):
             logging.getLogger("cubelab").warning("%s", warning)
-    if out:
-        check_file(out)
-    names = [player_name(side, Path(text).name) for side, text in zip("AB", (a, b), strict=True)]
+    files = MatchFiles(out, count if plan.rules.match else 1) if out else None
+    names = [player_name("A", a), player_name("B", b)]
     document: dict[str, Any] = {"a": str(specs[0]), "b": str(specs[1]), "sessions": []}
     paragraphs = [f"A: {specs[0]}\nB: {specs[1]}"]
     for number, played in enumerate(_sessions(specs, plan, first), 1):
         facts, texts = zip(*map(_told, played), strict=True)
         score = "A has {} points and B has {}".format(*played[-1].after)
         session: dict[str, Any] = {"score": played[-1].after, "file": None, "games": facts}
-        if out:
-            path = out if number == 1 else out.with_stem(f"{out.stem}-{number}")
-            write_file(path, mat_text(played, names, plan.rules).encode())
+        if files:
+            path = files.write(number, mat_text(played, names, plan.rules))
             session["file"] = str(path)
             paragraphs.append(f"Wrote {path}, in which {score}.")
+            if not plan.rules.match and any(map(_is_gammon_without_a_double, played)):
+                paragraphs.append(_JACOBY_NOTE)
         else:
             paragraphs += [*texts, f"In all, {score}." if len(played) > 1 else ""]
         document["sessions"].append(session)

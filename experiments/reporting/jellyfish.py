@@ -1,5 +1,6 @@
 """Played games in Jellyfish's `.mat` format, which other programs import."""
 
+import hashlib
 import re
 from collections.abc import Iterator, Sequence
 
@@ -9,11 +10,23 @@ from cubelab._harness.replay.sessions import SessionGame
 from cubelab._strategies.core.rules import Rules
 
 _COLUMN = 31
+#: GNU Backgammon shows only the first 31 characters of a name, and `review` keeps this many.
+_LONGEST_NAME = 60
+SITE_TAG = '; [Site "cubelab"]'
 
 
 def player_name(side: str, spec: str) -> str:
-    """A name that every importer takes whole: short, and without spaces, commas or colons."""
-    return f"{side}_{re.sub(r'[^A-Za-z0-9.=-]+', '_', spec)}"[:24]
+    """A name that importers take whole, since it has no spaces, commas or colons.
+
+    Different specs get different names: one that loses its folders, its other letters or its end
+    gets a few digits of its hash.
+    """
+    without_folders = re.sub(r"[^:,=]*/", "", spec)
+    name = f"{side}_{re.sub(r'[^A-Za-z0-9.=-]+', '_', without_folders)}"
+    if len(name) <= _LONGEST_NAME and re.fullmatch(r"[\w.=:,% -]*", spec, re.ASCII):
+        return name
+    ending = "_" + hashlib.sha256(spec.encode(errors="replace")).hexdigest()[:6]
+    return name[: _LONGEST_NAME - len(ending)] + ending
 
 
 def _cells(game: SessionGame) -> Iterator[str]:
@@ -38,17 +51,21 @@ def _game_lines(number: int, game: SessionGame, names: Sequence[str]) -> Iterato
     left, right = (f"{name} : {points}" for name, points in zip(names, game.before, strict=True))
     yield from ("", f" Game {number}", f" {left:<{_COLUMN + 3}} {right}")
     cells = list(_cells(game))
+    won = abs(game.played.score)
+    result = f" Wins {won} {'point' if won == 1 else 'points'}"
+    # After a row that holds only a drop, GNU Backgammon would read the row above's double again.
+    left_drops = game.winner == 1 and game.played.turns[-1].action == PASS
+    if left_drops:
+        cells.append(result)
     for row in range(0, len(cells), 2):
         left, right, *_ = *cells[row : row + 2], ""
         yield f"{row // 2 + 1:>3}) {left:<{_COLUMN}} {right}".rstrip()
-    won = abs(game.played.score)
-    indent = " " * (_COLUMN + 7 if game.winner else 6)
-    yield f"{indent}Wins {won} {'point' if won == 1 else 'points'}"
+    if not left_drops:
+        yield " " * (_COLUMN + 6 if game.winner else 5) + result
 
 
 def mat_text(games: Sequence[SessionGame], names: Sequence[str], rules: Rules) -> str:
     tags = {
-        "Site": "cubelab",
         "Player 1": names[0],
         "Player 2": names[1],
         "Variation": "Backgammon",
@@ -62,7 +79,7 @@ def mat_text(games: Sequence[SessionGame], names: Sequence[str], rules: Rules) -
         }
     if rules.cube_limit:
         tags["CubeLimit"] = str(rules.cube_limit)
-    lines = [f'; [{tag} "{value}"]' for tag, value in tags.items()]
+    lines = [SITE_TAG, *(f'; [{tag} "{value}"]' for tag, value in tags.items())]
     lines += ["", f" {rules.match or 0} point match"]
     for number, game in enumerate(games, 1):
         lines += _game_lines(number, game, names)
