@@ -16,6 +16,7 @@ from cubelab._harness.users.bots import UsersBot
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import choose, plain, shown
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.functions import UsersFunction
 from cubelab._strategies.specs.spec import Spec
 
 from ..config.schema import Config
@@ -188,9 +189,12 @@ def resolved_toml(config: Config, folder: Path) -> str:
     return tomli_w.dumps(resolved(config, folder))
 
 
-def code_in(value: object) -> Iterator[Spec | Classes]:
+def code_in(value: object) -> Iterator[Spec | Classes | UsersFunction]:
     """Every strategy, and every bot or function of the user's, that a config names."""
-    if isinstance(value, Spec | Classes):
+    if isinstance(value, Spec):
+        yield value
+        yield from value.functions.values()
+    elif isinstance(value, Classes | UsersFunction):
         yield value
     elif isinstance(value, UsersBot):
         yield value.spec

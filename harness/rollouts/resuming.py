@@ -35,7 +35,7 @@ def _run_name(trials: Trials, situations: Sequence[Situation]) -> str | None:
     spec = trials.strategy
     if spec.factory:
         return None
-    code = list(spec.file.digests.values()) if spec.file else []
+    code = [digest for file in spec.files for digest in file.digests.values()]
     settings = {**vars(trials), "strategy": str(spec), **installation(trials.evaluator)}
     settings["bot"] = load_evaluator(trials.evaluator).weights
     positions = [(position_id(each.board), lines_of(each), each.stakes) for each in situations]
@@ -50,7 +50,7 @@ class SavedBlocks:
         self._found = self._journal.read()
         self._aim = [0] * len(situations)
         # A user's file may read files of data, and no hash of its code covers those.
-        self._trusted = trials.strategy.file is None
+        self._trusted = not trials.strategy.files
 
     def take(self, blocks: Sequence[Block], play: Callable[[Block], Floats]) -> dict[Block, Floats]:
         """Those of the blocks that are saved. The rest are noted as wanted.
