@@ -106,6 +106,7 @@ def run_guarded(action: Callable[[], object]) -> None:
     # Work is spread by process; threads in the small matrix products would only get in the way.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Arrow's own keeps what it frees.
+    os.environ.pop("MPLBACKEND", None)  # We open no window, and a notebook's may not be installed.
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
-import matplotlib as mpl
+import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -84,11 +84,11 @@ def current_look() -> Look:
 
 @contextmanager
 def style(look: Look | None = None) -> Iterator[None]:
-    """Figures are made and saved within this. It changes nothing for a notebook's own plots."""
+    """Figures are made and saved within this. It starts from Matplotlib's own defaults, whatever
+    a user's matplotlibrc or style says, and changes nothing for a notebook's own plots."""
     look = look or Look()
     settings: Any = {
         "text.parse_math": False,  # A user's $ is a dollar sign.
-        "text.usetex": False,
         "text.hinting": "none",  # So that text is as wide as it was measured, in every format.
         "font.size": look.font_size,
         "figure.labelsize": "medium",
@@ -108,7 +108,7 @@ def style(look: Look | None = None) -> Iterator[None]:
     }
     token = _LOOK.set(look)
     try:
-        with mpl.rc_context(settings):
+        with matplotlib.style.context(["default", settings]):
             yield
     finally:
         _LOOK.reset(token)
