@@ -79,6 +79,41 @@ def spec_table(specs: Mapping[str, str]) -> Rows:
     return [{"Strategy": label, "Spec": short_spec(spec)} for label, spec in specs.items()]
 
 
+def _damage(text: str, rows_written: int) -> str | None:
+    """What shows that a table is not whole, if anything does."""
+    if not text.endswith("\n"):
+        return "it was cut short, and ends within a line" if text else "it is empty"
+    if "\0" in text:
+        return "it is not text"
+    try:
+        lines = [cells for cells in csv.reader(io.StringIO(text), strict=True) if cells]
+    except csv.Error as error:
+        return f"it is no longer a CSV file: {error}"
+    for number, cells in enumerate(lines[1:], 1):
+        if len(cells) != len(lines[0]):
+            return f"row {number} has {len(cells)} cells, and the header has {len(lines[0])}"
+    if len(lines) - 1 < rows_written:
+        return "it was cut short, and lacks some of its rows"
+    return None
+
+
+def _not_whole(path: Path, damage: object) -> InputError:
+    return InputError(
+        f"the files in {path.parent} are not as they were written ({path.name}: {damage}): "
+        f"restore that one, or run `cubelab run {path.with_name('config.toml')}` again, which "
+        "reuses the stored games"
+    )
+
+
+def _table(path: Path, rows_written: int) -> str:
+    if not path.exists():
+        raise _not_whole(path, "it is missing")
+    text = decode(read_bytes(path, "table", _MOST_TABLE_BYTES))
+    if damage := _damage(text, rows_written):
+        raise _not_whole(path, damage)
+    return text
+
+
 @dataclass(frozen=True)
 class Saved:
     summary: dict[str, Any]
@@ -88,20 +123,24 @@ class Saved:
     def load(cls, folder: Path) -> "Saved":
         """Raises InputError unless the folder holds a whole result that this release can read."""
         path = folder / "summary.json"
-        data = read_bytes(path, "summary")
+        text = decode(read_bytes(path, "summary"))
         try:
-            summary = json.loads(data)
-            newer = summary["format"] > RESULT_FORMAT
-            files = [] if newer else [folder / Path(name).name for name in summary["tables"]]
-            texts = {x.stem: decode(read_bytes(x, "table", _MOST_TABLE_BYTES)) for x in files}
-        except (ValueError, KeyError, TypeError) as error:
-            raise InputError(
-                f"{folder} is not a whole result ({error}): run its config again"
-            ) from None
-        if newer:
-            raise InputError(
-                f"{path} is in format {summary['format']}, from a newer release: upgrade cubelab"
-            )
+            summary = json.loads(text)
+            if summary["format"] > RESULT_FORMAT:
+                raise InputError(
+                    f"{path} is in format {summary['format']}, from a newer release: upgrade "
+                    "cubelab"
+                )
+            files = [folder / Path(name).name for name in summary["tables"]]
+            # Earlier releases did not count the rows, but none saved a table without any.
+            rows = summary.get("table_rows", {})
+            texts = {file.stem: _table(file, rows.get(file.stem, 1)) for file in files}
+        except InputError:
+            raise
+        except KeyError as error:
+            raise _not_whole(path, f"it lacks the key {error}") from None
+        except (ValueError, TypeError, AttributeError) as error:
+            raise _not_whole(path, error) from None
         return cls(summary, texts)
 
     @property

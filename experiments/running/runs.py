@@ -70,6 +70,7 @@ def _summary(config: Config, findings: Findings, folder: Path) -> dict[str, Any]
             **{name: version(name) for name in _LIBRARIES},
         },
         "tables": [f"{name}.csv" for name in findings.tables],
+        "table_rows": {name: len(rows) for name, rows in findings.tables.items()},
         "text_columns": {name: text_columns(rows) for name, rows in findings.tables.items()},
         "method": config.method(findings.about.get("games", config.games)),
         "config": resolved(config, folder),

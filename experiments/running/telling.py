@@ -11,6 +11,16 @@ from ..reporting.report import Report
 from ..reporting.saved import Saved
 from .registry import module_of
 
+#: What telling a result may raise if a value in its files is of the wrong kind, or is missing.
+_FROM_EDITED_VALUES = (
+    LookupError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    ArithmeticError,
+    StopIteration,
+)
+
 
 def report_of(saved: Saved) -> Report:
     report = Report(saved)
@@ -47,8 +57,8 @@ def redrawn(folder: Path, look: Look, kind: str) -> dict[str, bytes]:
         with style(look):
             pictures = report_of(saved).pictures()
             return {f"{name}.{kind}": render(draw(), [kind])[kind] for name, draw in pictures}
-    except (LookupError, ValueError, TypeError, StopIteration, ImportError) as error:
+    except _FROM_EDITED_VALUES as error:
         raise InputError(
-            f"the tables in {folder} are not as they were written ({type(error).__name__}: "
+            f"the files in {folder} are not as they were written ({type(error).__name__}: "
             f"{error}): {again}"
         ) from None
