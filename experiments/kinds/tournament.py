@@ -60,10 +60,15 @@ def ranking(grid: Floats) -> list[int]:
     return order
 
 
+def _against_the_field(sample: Sample, signs: Floats) -> Sample:
+    """Each strategy's mean score against the others."""
+    return sample.combine(signs.sum(axis=1).T / (len(signs) - 1))
+
+
 def _ranking_rows(labels: list[str], sample: Sample, signs: Floats) -> list[dict[str, Any]]:
     """`signs` is row × column × pair: from the pairs' scores to a row's against a column."""
     order = ranking(signs @ sample.mean)
-    field = sample.combine(signs.sum(axis=1).T / (len(labels) - 1))
+    field = _against_the_field(sample, signs)
     rows = []
     for rank, (i, below) in enumerate(zip(order, [*order[1:], None], strict=True), 1):
         behind = sample.combine(signs[i, order[0]]).interval()
@@ -97,8 +102,9 @@ def measure(config: Tournament, lab: Lab, findings: Findings) -> None:
     for pair, (i, j) in enumerate(pairs):
         signs[i, j, pair], signs[j, i, pair] = weight, -weight
     ranked = _ranking_rows(labels, scores.best, signs)
-    for row in ranked:
-        findings.result(row["strategy"], score_in(row), config.unit)
+    field = _against_the_field(scores.best, signs)
+    for label in (row["strategy"] for row in ranked):
+        findings.result(label, field.interval(labels.index(label)), config.unit)
     findings.table("ranking", ranked)
     findings.table(
         "pairs",

@@ -17,6 +17,7 @@ from ..replay.shard import Shard
 from ..stats.samples import Sample, Tally
 from ..stats.stopping import FIRST_LOOK, next_look
 from ..stats.trust import Tails
+from ..store.series import Series
 from ..work.lab import Lab
 from ..work.plan import Plan
 from .matches import check_size, reaching, scores_in, surpluses
@@ -128,7 +129,7 @@ class Scores:
             return self.counts.tally[name].select(self.pairs)
         pairs = range(len(self.counts.totals["outcomes"]))[self.pairs]
         each = [self.by_score(name, pair).combine(self.reaching(pair)[0]) for pair in pairs]
-        return Sample(each[0].counts, np.hstack([sample.sums for sample in each]))
+        return replace(each[0], sums=np.hstack([sample.sums for sample in each]))
 
     @cached_property
     def plain(self) -> Sample:
@@ -148,8 +149,13 @@ class Scores:
         return Tails(*self.counts.totals["tails"][:, self.pairs])
 
 
+def series_name(plan: Plan) -> str:
+    """Two plans share their first games if this is the same for both."""
+    return Series.of(plan.evaluator, plan.seed).folder
+
+
 def score(lab: Lab, plan: Plan, job: Scoring, label: str) -> Scores:
-    counts = Counts()
+    counts = Counts(Tally(series_name(plan)))
     games: int | None = FIRST_LOOK if plan.target_se else plan.games
     while games:
         for counted in lab.map(replace(plan, games=games), job, label, counts.tally.games):

@@ -1,6 +1,7 @@
 """A duel in matches: the chance of winning one, and the scores at which it is won."""
 
 from cubelab._harness.duels.scoring import Scoring, gains_by_score, with_self_play
+from cubelab._harness.stats.samples import Traced
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.core.rules import table_of
 
@@ -31,7 +32,7 @@ def measure(config: Duel, lab: Lab, findings: Findings) -> None:
         "plain_se": float(plain.se[0]),
         "games": best.games,
     }
-    mwc = score_in(duel, "mwc")
+    mwc = Traced.of(score_in(duel, "mwc"), best.select([0]))
     by_score = gain_rows(rules, gains_by_score(scores))
     findings.document = duel | {
         "low": mwc.low,
@@ -46,7 +47,7 @@ def measure(config: Duel, lab: Lab, findings: Findings) -> None:
     findings.about["games"] = best.games
     findings.result("mwc", mwc, "chance", f"Matches won by {duel['a']} against {duel['b']}")
     if config.luck:
-        without = score_in(duel, "plain_mwc", "plain_se")
+        without = Traced.of(score_in(duel, "plain_mwc", "plain_se"), plain.select([0]))
         findings.result("plain_mwc", without, "chance", "The same, without luck adjustment")
     findings.table("duel", [duel])
     findings.table("by-score", by_score)

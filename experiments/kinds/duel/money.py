@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cubelab._harness.duels import tallies
-from cubelab._harness.duels.scoring import Counter, Scoring
+from cubelab._harness.duels.scoring import Counter, Scores, Scoring
 from cubelab._harness.duels.sources import CLASS, DECISIONS, by_phase
 from cubelab._harness.stats.samples import Sample
 from cubelab._harness.work.lab import Lab
@@ -12,7 +12,7 @@ from cubelab._strategies.core.boards import PHASES
 
 from ...reporting.findings import Findings
 from ...reporting.report import Report
-from ...reporting.saved import Saved, grouped, score_in
+from ...reporting.saved import Saved, grouped
 from ...reporting.tables import Rows, interval, with_error
 from ..shared.curves import score_columns
 from ..shared.playing import play
@@ -45,9 +45,8 @@ def _sources(key: str, parts: Mapping[str, Sample]) -> list[dict[str, Any]]:
     ]
 
 
-def _facts(config: Duel, lab: Lab, findings: Findings) -> dict[str, Any]:
+def _facts(config: Duel, scores: Scores, findings: Findings) -> dict[str, Any]:
     """Everything about a duel as plain data. Tallies are per money game."""
-    scores = play(lab, config.plan, job(config), "duel", findings)
     tally, size = scores.counts.tally, len(DECISIONS)
     events = tally["events"].mean.reshape(2, -1).tolist()
     phases = {
@@ -81,11 +80,12 @@ def _facts(config: Duel, lab: Lab, findings: Findings) -> dict[str, Any]:
 
 
 def measure(config: Duel, lab: Lab, findings: Findings) -> None:
-    facts = findings.document = _facts(config, lab, findings)
+    scores = play(lab, config.plan, job(config), "duel", findings)
+    facts = findings.document = _facts(config, scores, findings)
     findings.about["games"] = facts["games"]
-    findings.result("ppg", score_in(facts), "mppg", f"{facts['a']} against {facts['b']}")
+    findings.result("ppg", scores.best.interval(), "mppg", f"{facts['a']} against {facts['b']}")
     if config.luck:
-        plain = score_in(facts, "plain_ppg", "plain_se")
+        plain = scores.plain.interval()
         findings.result("plain_ppg", plain, "mppg", "The same, without luck adjustment")
     keys = "a", "b", "ppg", "se", "plain_ppg", "plain_se", "games"
     findings.table("duel", [{key: facts[key] for key in keys}])

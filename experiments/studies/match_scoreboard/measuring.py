@@ -13,7 +13,7 @@ from cubelab._harness.duels.scoring import (
     gains_by_score,
     with_self_play,
 )
-from cubelab._harness.stats.samples import Z95
+from cubelab._harness.stats.samples import Z95, Interval, Traced
 from cubelab._harness.users.specs import complete_spec, ignores_score, parse_spec
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.errors import InputError
@@ -138,6 +138,7 @@ def _scored(
 class _Entry(NamedTuple):
     standing: dict[str, Any]  # Its row of the scoreboard.
     gains: list[dict[str, Any]]  # A row for each score.
+    mwc: Interval
 
 
 def _entry(label: str, spec: Spec, scores: Scores, pairs: list[int]) -> _Entry:
@@ -151,7 +152,8 @@ def _entry(label: str, spec: Spec, scores: Scores, pairs: list[int]) -> _Entry:
         "games": best.games,
     }
     gains = gain_rows(scores.rules, gains_by_score(scores, pairs))
-    return _Entry(standing, [{"strategy": label, **row} for row in gains])
+    mwc = Traced.of(score_in(standing, "mwc"), best)
+    return _Entry(standing, [{"strategy": label, **row} for row in gains], mwc)
 
 
 def measure(config: MatchScoreboard, lab: Lab, findings: Findings) -> None:
@@ -167,9 +169,10 @@ def measure(config: MatchScoreboard, lab: Lab, findings: Findings) -> None:
     for label, spec in config.searching.items():
         own = play(lab, *_search_pass(config, spec), label, findings)
         entries.append(_entry(label, spec, own, [0, 1, 2]))
-    board = sorted((entry.standing for entry in entries), key=lambda row: -row["mwc"])
-    for row in board:
-        findings.result(row["strategy"], score_in(row, "mwc"), "chance")
+    ranked = sorted(entries, key=lambda entry: -entry.mwc.value)
+    board = [entry.standing for entry in ranked]
+    for entry in ranked:
+        findings.result(entry.standing["strategy"], entry.mwc, "chance")
     controls = []
     for jump, control in CONTROLS.items():
         lead = scores.best.difference(labels.index(jump), labels.index(control)).interval()

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from cubelab._harness.duels.scoring import Scoring
+from cubelab._harness.stats.samples import Interval
 from cubelab._harness.truth.free_form import TEACHER, fitted, normal_equations
 from cubelab._harness.truth.grades import Grade
 from cubelab._harness.users.specs import complete_spec, parse_spec
@@ -26,7 +27,6 @@ from ...grading.graders import Graded, OnGames
 from ...kinds.grade import MEASURE
 from ...kinds.shared.playing import play
 from ...reporting.findings import Findings, interval_columns
-from ...reporting.saved import score_in
 
 FITS = "free-form fit", "free-form fit with volatility"
 Group = Annotated[Players, Field(min_length=1, max_length=20)]
@@ -203,10 +203,10 @@ def measure(config: Scoreboard, lab: Lab, findings: Findings) -> None:
     rows = [_row(label, entrants[label], standing) for label, standing in standings.items()]
     findings.table("scoreboard", rows)
     findings.table("margins", _margins(entrants, standings, graders[0]))
-    for row in rows:
-        findings.result(row["strategy"], score_in(row, "error"), "mppg")
-        true = score_in(row, "true_error", "true_se")
-        findings.result(f"{row['strategy']}, true probabilities", true, "mppg")
+    for label, standing in standings.items():
+        findings.result(label, standing.bots.total.interval(), "mppg")
+        true = standing.true.total.interval() if standing.true else Interval(*[np.nan] * 3)
+        findings.result(f"{label}, true probabilities", true, "mppg")
     mapped = {str(config.baseline): base.graded}
     for label in (findings.about["winners"]["volatility"], ranked[0]):
         mapped[label] = standings[label].graded
