@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.positions import PROBABILITIES, from_source, under_rules
+from cubelab._strategies.core.positions import PROBABILITIES, at_turns, from_source, under_rules
 from cubelab._strategies.core.rules import Rules, at_score
 from cubelab._strategies.core.scores import Score
 from cubelab._strategies.specs.spec import Spec
@@ -44,7 +44,7 @@ class Shard:
         """`stored` has the files of its cached columns, by their names in the store."""
         self.games, self.rules = games, rules
         self.source = BoardSource(games.boards, partial(_opened, stored or {}))
-        self.positions = from_source(games.probabilities, rules, self.source)
+        self.positions = at_turns(from_source(games.probabilities, rules, self.source), games.turn)
 
     @cached_property
     def _table(self) -> Table:
