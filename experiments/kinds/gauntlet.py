@@ -32,6 +32,7 @@ _SOURCES = [f"{phase} {decision}" for phase in PHASES for decision in DECISIONS]
 
 class Gauntlet(Config):
     starter = "race-rules"
+    takes_where = True
     #: The parts that a score is split into, each as weights on a duel's sources.
     sources: ClassVar[dict[str, Floats]] = dict(zip(_SOURCES, np.eye(len(_SOURCES)), strict=True))
 
@@ -44,7 +45,7 @@ SCHEMA = Gauntlet
 
 def _job(config: Gauntlet) -> Scoring:
     pairs = itertools.product(config.strategies.values(), config.opponents.values())
-    return Scoring(list(pairs), config.luck, [by_phase])
+    return Scoring([config.pair(*pair) for pair in pairs], config.luck, [by_phase])
 
 
 def passes(config: Gauntlet) -> list[Pass]:

@@ -32,7 +32,7 @@ _EXTRA_ROUNDS = 4
 
 
 class Tune(Tuned):
-    plays_matches = True
+    plays_matches = takes_where = True
     starter = "tune-local"
 
     strategy: Family
@@ -70,7 +70,8 @@ def _setting(config: Tune, values: Iterable[float]) -> Spec:
 
 
 def _job(config: Tune, points: Iterable[Iterable[float]]) -> Scoring:
-    return Scoring([(_setting(config, point), config.opponent) for point in points], config.luck)
+    pairs = [config.pair(_setting(config, point), config.opponent) for point in points]
+    return Scoring(pairs, config.luck)
 
 
 def _ranges(config: Tune) -> Box:
