@@ -15,12 +15,13 @@ from cubelab._strategies.specs.registry import OPPONENT
 from ..kinds.shared.curves import Curve
 from ..kinds.sweep import Sweep
 from ..kinds.tune import Tune
+from ..reporting.findings import Findings
 from ..reporting.output import default_folder
 from ..reporting.saved import interval_in
 from ..running.loading import load_config
 from ..running.runs import findings_of, run_config
 from .data import listed
-from .keywords import Folder, Place, Played, config_of, lab_of, spelt_out
+from .keywords import Folder, Place, Played, Where, config_of, lab_of, spelt_out
 from .results import (
     DuelResult,
     ExactSolution,
@@ -30,6 +31,10 @@ from .results import (
     TuneResult,
     load_results,
 )
+
+
+def _share(findings: Findings) -> float | None:
+    return float(findings.about["where"]["share"]) if "where" in findings.about else None
 
 
 @spelt_out
@@ -45,20 +50,25 @@ def duel(
 
     `classes` gives the name of each position's class, to split the score by. With `out`, a report
     is written there. With `match`, the length of a match, the result is a `MatchResult`.
+    With `where`, the opponent decides for both outside that condition, as in `sweep` and `tune`.
     """
     config = config_of("duel", options, strategy=strategy, opponent=opponent, classes=classes)
     with lab_of(options) as lab:
-        facts = findings_of(config, lab, out).document
+        findings = findings_of(config, lab, out)
+    facts, share = findings.document, _share(findings)
     if config.rules.match:
         figures = "mwc", "se", "games", "plain_mwc", "plain_se", "warnings"
         by_score = pd.DataFrame(facts["by_score"])
-        return MatchResult(**{key: facts[key] for key in figures}, by_score=by_score)
+        return MatchResult(
+            **{key: facts[key] for key in figures}, by_score=by_score, where_share=share
+        )
     return DuelResult(
         **{key: facts[key] for key in ("ppg", "se", "games", "plain_ppg", "plain_se", "warnings")},
         tallies=pd.DataFrame(facts["tallies"]),
         disagreements=pd.DataFrame(facts["disagreements"], columns=["gap", "xgid", "a", "b"]),
         sources=pd.DataFrame(facts["sources"]),
         classes=pd.DataFrame(facts["classes"], columns=["class", "decision", "ppg", "se"]),
+        where_share=share,
     )
 
 
@@ -90,7 +100,9 @@ def sweep(
         findings = findings_of(config, lab, out)
     curve: Curve = findings.document
     points = pd.DataFrame(curve.points()).drop(columns=["curve", "parameter"])
-    return SweepResult(*curve.peak.optimum, findings.warnings, points, config.unit)
+    return SweepResult(
+        *curve.peak.optimum, findings.warnings, points, config.unit, _share(findings)
+    )
 
 
 @spelt_out
@@ -126,6 +138,7 @@ def tune(
         warnings=findings.warnings,
         optima=pd.DataFrame(optima, index=list(config.parameters)),
         settings=pd.DataFrame(findings.tables["settings"]),
+        where_share=_share(findings),
     )
 
 
@@ -141,6 +154,7 @@ def run(
     evaluator: str | None = None,
     luck: bool | None = None,
     rules: Rules | None = None,
+    where: Where = None,
     **options: Unpack[Place],
 ) -> Results:
     """Run a config: a path, a shipped name, or a dict with the keys of such a file.
@@ -155,6 +169,7 @@ def run(
         "evaluator": evaluator,
         "luck": luck,
         "rules": rules,
+        "where": where,
     }
     given = {name: value for name, value in fields.items() if value is not None}
     checked = load_config(config, {**(overrides or {}), **given})

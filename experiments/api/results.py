@@ -44,6 +44,7 @@ class DuelResult:
         sources: The score, split by the phase and the decision of each game's first disagreement.
         classes: The same by your own classes of position, if you gave any.
         warnings: Reasons to doubt the standard error.
+        where_share: With `where`, the share of the turns with a cube decision at which it held.
     """
 
     ppg: float
@@ -56,6 +57,7 @@ class DuelResult:
     sources: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     classes: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     warnings: list[str] = field(default_factory=list)
+    where_share: float | None = None
 
     def _repr_html_(self) -> str:
         sentence = (
@@ -78,6 +80,7 @@ class MatchResult:
         plain_se: Its standard error.
         by_score: For each `away` and `opponent_away`, the `gain` in one game, and its `se`.
         warnings: Reasons to doubt the result.
+        where_share: With `where`, the share of the turns with a cube decision at which it held.
     """
 
     mwc: float
@@ -87,6 +90,7 @@ class MatchResult:
     plain_se: float
     by_score: pd.DataFrame = field(repr=False)
     warnings: list[str]
+    where_share: float | None = None
 
     def _repr_html_(self) -> str:
         sentence = (
@@ -108,6 +112,7 @@ class SweepResult:
         warnings: Reasons to doubt the optimum.
         points: A row for each `value`. `ppg`, `se`, their plain forms and `fit` are in points a
             game, or for a match in its chance less a half. `fit` is NaN outside its range.
+        where_share: With `where`, the share of the turns with a cube decision at which it held.
     """
 
     optimum: float
@@ -116,6 +121,7 @@ class SweepResult:
     warnings: list[str]
     points: pd.DataFrame = field(repr=False)
     _unit: str = field(default="mppg", repr=False)
+    where_share: float | None = None
 
     def _repr_html_(self) -> str:
         best = interval(Interval(self.optimum, self.low, self.high), "plain")
@@ -140,6 +146,7 @@ class TuneResult:
         optima: A row for each parameter, in its own unit: the best `value`, and the `low` and
             `high` ends of its 95% interval. An end that the range cuts off is infinite.
         settings: Each setting that was tried, with its `round` and its score there.
+        where_share: With `where`, the share of the turns with a cube decision at which it held.
     """
 
     best: str
@@ -149,6 +156,7 @@ class TuneResult:
     optima: pd.DataFrame = field(repr=False)
     settings: pd.DataFrame = field(repr=False)
     _unit: str = field(default="mppg", repr=False)
+    where_share: float | None = None
 
     def _repr_html_(self) -> str:
         sentence = (

@@ -25,6 +25,7 @@ def run(
 ) -> None:
     """Run one config. A config that names a Python file runs that file."""
     from ..reporting.output import check_folder, default_folder
+    from ..reporting.report import scope
     from ..reporting.tables import terminal_table
     from ..running.estimate import estimate
     from ..running.loading import load_config, parse_setting, resolved
@@ -47,7 +48,8 @@ def run(
             )
         report = run_config(checked, lab, folder).report
     table = terminal_table(report.main_table)
-    answer(options.as_json, report.saved.summary, table, f"Report: {folder / 'README.md'}")
+    summary = report.saved.summary
+    answer(options.as_json, summary, table, scope(summary), f"Report: {folder / 'README.md'}")
 
 
 def paper(options: o.Configured) -> None:
@@ -120,6 +122,7 @@ def duel(
     from cubelab._harness.users.specs import complete_spec
 
     from ..kinds.duel.config import QUICK_GAMES
+    from ..reporting.report import scope
     from ..running.loading import validate
     from ..running.runs import findings_of
 
@@ -132,7 +135,8 @@ def duel(
     facts = findings.document
     paragraphs = _match_paragraphs(facts) if config.rules.match else _duel_paragraphs(findings)
     report = f"Report: {options.out / 'README.md'}" if options.out else ""
-    answer(options.as_json, facts, f"A: {facts['a']}\nB: {facts['b']}", *paragraphs, report)
+    players = f"A: {facts['a']}\nB: {facts['b']}"
+    answer(options.as_json, facts, players, scope(facts), *paragraphs, report)
 
 
 def record(

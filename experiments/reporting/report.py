@@ -1,10 +1,10 @@
 """A report: what a kind of experiment tells of a saved result, as a list of blocks."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
@@ -63,6 +63,18 @@ def _headlines(saved: Saved) -> Rows:
     return table
 
 
+def scope(summary: Mapping[str, Any]) -> str:
+    """The part of the game that a result is about, or nothing if it is about the whole."""
+    if not (where := summary.get("where")):
+        return ""
+    percent = 100 * where["share"]
+    return (
+        f'Only where "{where["condition"]}" does the strategy decide, and elsewhere its opponent '
+        f"does. That held at {percent:.{'1f' if percent >= 1 else '2g'}}% of the turns with a cube "
+        "decision."
+    )
+
+
 class Report:
     """All its text is plain. Writing it out is what escapes it."""
 
@@ -119,7 +131,7 @@ class Report:
     def blocks(self) -> list[Block]:
         """All that stands between the title and the way to repeat the run."""
         summary = self.saved.summary
-        blocks: list[Block] = [Paragraph(self.finding)] if self.finding else []
+        blocks: list[Block] = [Paragraph(text) for text in (self.finding, scope(summary)) if text]
         blocks += self._opening or [Table(self.main_table)]
         if summary["warnings"]:
             blocks += [Heading("Warnings"), Bullets(summary["warnings"])]
