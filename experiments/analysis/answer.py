@@ -12,6 +12,7 @@ from cubelab._harness.rollouts.player_errors import players_errors
 from cubelab._harness.truth.judged_games import shipped_typical_errors
 from cubelab._strategies.core.actions import Action, Answer
 from cubelab._strategies.core.boards import is_race
+from cubelab._strategies.core.choices import is_automatic
 from cubelab._strategies.core.rules import Rules, money_fields, score_of, table_of
 from cubelab._strategies.core.stakes import PASSED, MatchStakes, after_double, gains
 
@@ -19,6 +20,8 @@ from ..reporting.tables import Rows
 
 #: Within this many typical errors, a search can easily have the action wrong.
 _CLOSE = 2
+#: A cost below this is shown as 0.000.
+_NO_COST = 0.0005
 EQUITIES = ("no_double", "double_take", "double_pass")
 
 
@@ -80,7 +83,10 @@ def answer_rows(answer: dict[str, Any]) -> Rows:
     else:
         right_reply, mistakes["double_pass"] = "double_take", f"passing costs {takers:.3f}"
     if action.doubles:
-        mistakes["no_double"] = f"not doubling costs {rollers:.3f}"
+        as_good = rollers < _NO_COST
+        mistakes["no_double"] = (
+            "none: waiting is as good" if as_good else f"not doubling costs {rollers:.3f}"
+        )
     else:
         mistakes[right_reply] = f"doubling costs {rollers:.3f}"
     taking = Answer.BEAVER if action.answer == Answer.BEAVER else Answer.TAKE
@@ -89,6 +95,17 @@ def answer_rows(answer: dict[str, Any]) -> Rows:
         _choice(answer, title, key, mistake)
         for title, (key, mistake) in zip(titles, mistakes.items(), strict=True)
     ]
+
+
+def automatic(answer: dict[str, Any], situation: Situation) -> dict[str, bool]:
+    """At a score: whether the answer is a double that cannot lose, and if waiting is as good."""
+    if not situation.rules.match:
+        return {}
+    cannot_lose = is_automatic(situation.stakes) and Action.named(answer["action"]).doubles
+    return {
+        "automatic": cannot_lose,
+        "waiting_is_as_good": cannot_lose and _costs(answer)[0] < _NO_COST,
+    }
 
 
 def reliability(answer: dict[str, Any], situation: Situation) -> dict[str, Any]:
@@ -105,6 +122,8 @@ def reliability(answer: dict[str, Any], situation: Situation) -> dict[str, Any]:
     cashes = answer["double_take"] > PASSED and not gammons
     # A rollout is no nearer to the truth than its player is, so its error counts too.
     of_double, of_take = _CLOSE * np.hypot(errors, players_errors("strong", race))
+    if is_automatic(situation.stakes):  # Only a roller who is too good should wait.
+        doubling = abs(answer["no_double"] - PASSED) if gammons else np.inf
     close = taking < of_take or (doubling < of_double and not cashes)
     return {
         "typical_error": dict(zip(("double", "take"), errors, strict=True)),
@@ -116,6 +135,9 @@ def trust(answer: dict[str, Any]) -> str:
     if answer["exact"]:
         return "This is exact, from the table of bearoffs."
     text = f"This is an estimate, by {answer['spec']}."
+    if answer.get("automatic"):
+        as_good = ", though waiting is as good" if answer["waiting_is_as_good"] else ""
+        text = f"Any loss ends the match already, so a double risks nothing{as_good}. {text}"
     if errors := answer["typical_error"]:
         text += (
             f" At two plies, it is typically {errors['double']:.3f} from our rollouts in the "

@@ -29,7 +29,8 @@ from cubelab._strategies.core.strategy import Model, shown_to
 from cubelab._strategies.specs.registry import OPPONENT
 from cubelab._strategies.specs.spec import Spec
 
-from .answer import match_chances, reliability, rule_facts, warn_of_unfamiliar
+from ..reading.settings import cube_named
+from .answer import automatic, match_chances, reliability, rule_facts, warn_of_unfamiliar
 
 #: The strategies that are asked by default and need no board; then those that need one.
 WITHOUT_BOARD = (
@@ -68,7 +69,10 @@ class Question(NamedTuple):
 def parse_cubes(texts: Iterable[object]) -> tuple[Cube, ...]:
     """The states of the cube that some words name. A text may hold several, or the word all."""
     words = (word for text in texts for word in str(text).split(","))
-    asked = {choose(word, [*map(str, Cube), "all"], "cube") for word in words}
+    asked = set()
+    for word in words:
+        named = cube_named(word)  # As a table's column may spell it.
+        asked.add(choose(word if named is None else named, [*map(str, Cube), "all"], "cube"))
     return tuple(cube for cube in Cube if asked & {str(cube), "all"})
 
 
@@ -115,7 +119,7 @@ def verdicts_of(spec: Spec, positions: Positions, asked: Situation) -> Iterator[
         else:
             row |= {"double_take": None, "double_pass": None, "action": str(CANNOT_DOUBLE)}
         chances = match_chances(row, asked)
-        yield row | (chances if strategy.plays_matches else dict.fromkeys(chances))
+        yield row | (chances if positions.score else dict.fromkeys(chances))
 
 
 def _answers(
@@ -129,7 +133,7 @@ def _answers(
     unfamiliar = is_unfamiliar(positions.boards).tolist()
     for i, (question, row) in enumerate(zip(alike, rows, strict=True)):
         row |= {"exact": exact[i], "unfamiliar": unfamiliar[i]}
-        yield row | reliability(row, question.asked(cube))
+        yield row | reliability(row, question.asked(cube)) | automatic(row, question.asked(cube))
 
 
 def _volatilities(positions: Positions, look_ahead: bool) -> list[dict[str, float | None]]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from cubelab._harness.game.ids import Situation, check_score
+from cubelab._harness.game.ids import Situation, check_score, ignored_in_match
 from cubelab._strategies.core.rules import MAX_CUBE, MONEY_RULES, Rules, money_fields, score_of
 from cubelab._strategies.core.spelling import parse_count, shown
 from cubelab._strategies.core.stakes import Cube
@@ -32,11 +32,16 @@ def parse_yes_or_no(text: str) -> bool:
     raise InputError("write true or false")
 
 
+def cube_named(text: str) -> Cube | None:
+    """The state of the cube that a word such as centred or mine stands for, if any."""
+    key = heading_key(text)
+    return next((state for state, words in _OWNERS.items() if re.fullmatch(words, key)), None)
+
+
 def _owner(text: str) -> dict[str, Any]:
-    for state, words in _OWNERS.items():
-        if re.fullmatch(words, heading_key(text)):
-            return {"cube": state}
-    raise InputError("write centered, owned or unavailable")
+    if (state := cube_named(text)) is None:
+        raise InputError("write centered, owned or unavailable")
+    return {"cube": state}
 
 
 def _power_of_two(text: str) -> int:
@@ -129,6 +134,8 @@ class SettingColumns:
         )
         if as_money:
             settings = {name: x for name, x in settings.items() if name != "match_length"}
+        if length:
+            stated -= set(MONEY_RULES)  # A match takes these from neither.
         for name in stated & settings.keys():
             if settings[name] != by_id[name]:
                 message = f"{name} is taken from its column, though the ID on line {line} differs"
@@ -150,7 +157,9 @@ class SettingColumns:
                 f"a column says that it is from a {now['match_length']}-point match, but its ID "
                 "has no score in one: give an ID that has, or add --money to treat it as money"
             )
-        if now["jacoby"] or now["beavers"]:
-            self.warnings["in a match"] = "a match has no Jacoby rule or beavers: they are ignored"
+        for rule in ignored_in_match(score, now["jacoby"] or now["beavers"], now["cube_limit"]):
+            self.warnings[rule] = (
+                f"a column gives {rule}, which a match does not have: that is ignored"
+            )
         check_score(score, value)
         return replace(situation, cube_value=value)

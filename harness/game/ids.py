@@ -225,6 +225,15 @@ def check_score(score: Score, cube_value: int) -> None:
         )
 
 
+def ignored_in_match(score: Score, jacoby_or_beavers: bool, cube_limit: int | None) -> list[str]:
+    """The rules of money play that are worth a warning. Every XGID has a cube limit, so one counts
+    only if a player could double past it."""
+    rules = ["the Jacoby rule or beavers"] if jacoby_or_beavers else []
+    if cube_limit and cube_limit < max(score.away, score.opponent_away) and not score.crawford:
+        rules.append(f"a cube limit of {cube_limit}")
+    return rules
+
+
 def _in_match(situation: Situation, match: _Match, text: str) -> Situation:
     away, opponent_away = (match.length - points for points in match.points)
     check_score(Score(away, opponent_away, match.crawford), situation.cube_value)
@@ -233,14 +242,14 @@ def _in_match(situation: Situation, match: _Match, text: str) -> Situation:
             f"the cube is in the middle at {situation.cube_value}, but a match has no automatic "
             "doubles: give it an owner, or put it back to 1"
         )
-    if match.has_money_rules:
-        logging.getLogger("cubelab").warning(
-            "position %s carries the Jacoby rule or beavers, which a match does not have: they are "
-            "ignored",
-            shown(text.strip()),
-        )
     # At 1 away each, it makes no difference which game it is.
     score = Score(away, opponent_away, match.crawford and away != opponent_away)
+    for rule in ignored_in_match(score, match.has_money_rules, situation.rules.cube_limit):
+        logging.getLogger("cubelab").warning(
+            "position %s carries %s, which a match does not have: that is ignored",
+            shown(text.strip()),
+            rule,
+        )
     return replace(situation, rules=Rules(match=match.length, _score=score))
 
 
