@@ -19,7 +19,7 @@ from ..kinds.shared.score_maps import largest_gains
 from ..reporting.page import html_table
 from ..reporting.saved import Saved, interval_in
 from ..reporting.tables import interval, unguarded, with_error
-from ..running.telling import report_of
+from ..running.telling import read_report
 
 
 def _shown(sentence: str, warnings: Sequence[str], *parts: str) -> str:
@@ -180,22 +180,29 @@ class Results:
             and the `paper`'s value if it has one. An end that the games cannot fix is infinite.
         tables: Each CSV of the folder, by its name without `.csv`.
         summary: All of summary.json.
+        id: Its short ID, which is made from everything that fixes its numbers.
     """
 
     folder: Path
     results: pd.DataFrame
     tables: dict[str, pd.DataFrame] = field(repr=False)
     summary: dict[str, Any] = field(repr=False)
+    id: str = ""
+
+    @property
+    def citation(self) -> str:
+        """A sentence to cite it by."""
+        return self.summary.get("citation") or read_report(self.folder).citation
 
     def _repr_html_(self) -> str:
         warnings = self.summary["warnings"]
         # The folder may have gone since, or be from a release whose report cannot be told again.
         with suppress(InputError, OSError, LookupError):
-            report = report_of(Saved.load(self.folder))
+            report = read_report(self.folder)
             files = [self.folder / f"{picture.name}.png" for picture in report.pictures()]
             images = [base64.b64encode(path.read_bytes()).decode() for path in files]
             tags = [f'<img width="720" src="data:image/png;base64,{data}">' for data in images]
-            return _shown(report.finding, warnings, html_table(report.main_table), *tags)
+            return _shown(report.headline, warnings, html_table(report.main_table), *tags)
         return _shown(f"The results in {self.folder}:", warnings, self.results.to_html())
 
 
@@ -245,4 +252,4 @@ def load_results(folder: str | Path) -> Results:
         raise InputError(
             f"{folder} is not a whole result ({error}): run its config again"
         ) from None
-    return Results(Path(folder), results, tables, saved.summary)
+    return Results(Path(folder), results, tables, saved.summary, saved.id)

@@ -24,20 +24,18 @@ def run(
     options: o.Configured,
 ) -> None:
     """Run one config. A config that names a Python file runs that file."""
-    from ..reporting.output import check_folder, default_folder
     from ..reporting.report import scope
     from ..reporting.tables import terminal_table
     from ..running.estimate import estimate
     from ..running.loading import load_config, parse_setting, resolved
-    from ..running.runs import OWN_FILES, run_config
+    from ..running.runs import check_destination, run_config
 
     overrides = dict(map(parse_setting, options.settings or ())) | options.games.given()
     overrides |= {f"rules.{key}": value for key, value in options.house.given().items()}
     checked = load_config(config, overrides)
-    folder = options.out or default_folder(checked.name)
     with closing(options.place.lab()) as lab:
         if options.check:
-            check_folder(folder, OWN_FILES)
+            check_destination(checked, options.out)
             cost = estimate([checked], lab)
             note = f"That is for {checked.games:,} games: target_se decides the real number."
             return answer(
@@ -46,10 +44,11 @@ def run(
                 f"{checked.name} is valid. It needs {cost}.",
                 note if checked.target_se else "",
             )
-        report = run_config(checked, lab, folder).report
+        _, report, folder = run_config(checked, lab, options.out)
     table = terminal_table(report.main_table)
-    summary = report.saved.summary
-    answer(options.as_json, summary, table, scope(summary), f"Report: {folder / 'README.md'}")
+    ending = f"Result {report.saved.id}. Report: {folder / 'README.md'}"
+    summary = report.summary
+    answer(options.as_json, summary, report.conditions, table, scope(summary), ending)
 
 
 def paper(options: o.Configured) -> None:
@@ -124,7 +123,7 @@ def duel(
     from ..kinds.duel.config import QUICK_GAMES
     from ..reporting.report import scope
     from ..running.loading import validate
-    from ..running.runs import findings_of
+    from ..running.runs import conditions_of, findings_of
 
     fields = {"kind": "duel", "name": "duel", "games": QUICK_GAMES, **options.games.given()}
     fields |= {"strategy": complete_spec(a), "opponent": complete_spec(b)}
@@ -135,8 +134,8 @@ def duel(
     facts = findings.document
     paragraphs = _match_paragraphs(facts) if config.rules.match else _duel_paragraphs(findings)
     report = f"Report: {options.out / 'README.md'}" if options.out else ""
-    players = f"A: {facts['a']}\nB: {facts['b']}"
-    answer(options.as_json, facts, players, scope(facts), *paragraphs, report)
+    heading = f"A: {facts['a']}\nB: {facts['b']}\n{conditions_of(config, findings)}"
+    answer(options.as_json, facts, heading, scope(facts), *paragraphs, report)
 
 
 def record(

@@ -19,11 +19,12 @@ def _block(block: Block, captions: Mapping[str, str]) -> str:
         case Data(names):
             return "Data: " + ", ".join(f"[{name}.csv]({name}.csv)" for name in names)
         case _:
-            return f"![{escape(captions[block.name])}]({block.name}.png)"
+            caption = escape(captions[block.name])
+            return f"![{caption}]({block.name}.png)\n\n*{caption}*"
 
 
 def markdown(report: Report, captions: Mapping[str, str], repeatable: bool) -> str:
-    """`captions` has each figure's title, by its name."""
+    """`captions` has each figure's caption, by its name."""
     ending = "[summary.json](summary.json) holds the results, weights and versions."
     if repeatable:
         ending += " To repeat the run, in this folder:\n\n```sh\ncubelab run config.toml\n```"

@@ -14,14 +14,18 @@ from cubelab._strategies.errors import CubelabError, InputError
 MANIFEST = ".cubelab-files"
 
 
+def file_name(text: str, longest: int = 60) -> str:
+    """Some text as a name, with whatever could lead elsewhere taken out."""
+    return re.sub(r"[^\w-]+", "-", text).strip("-")[:longest]
+
+
 def default_folder(name: str) -> Path:
-    """`runs/NAME`, with whatever could lead elsewhere taken out of the name."""
-    return Path("runs") / (re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "experiment")
+    return Path("runs") / (file_name(name) or "experiment")
 
 
 def _ours(folder: Path) -> set[str]:
     with suppress(OSError):
-        return set((folder / MANIFEST).read_text("utf-8", "replace").split())
+        return set((folder / MANIFEST).read_text("utf-8", "surrogateescape").splitlines())
     return set()
 
 
@@ -49,9 +53,9 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
             path.unlink(missing_ok=True)
         for name, data in files.items():
             staged[name] = stage(folder, data)
-        write_atomically(
-            folder / MANIFEST, "\n".join([*sorted({*_ours(folder), *files}), ""]).encode()
-        )
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        names = "\n".join([*sorted({*_ours(folder), *files}), ""])
+        write_atomically(folder / MANIFEST, names.encode("utf-8", "surrogateescape"))
         for name, path in staged.items():
             path.replace(folder / name)
     except OSError as error:

@@ -14,6 +14,8 @@ h1 { font-size: 1.7rem; line-height: 1.2; }
 h1 + p { font-size: 1.1rem; }
 h2 { font-size: 1.25rem; margin-top: 2rem; break-after: avoid; }
 img { display: block; max-width: 100%; margin: 1rem auto; break-inside: avoid; }
+figure { margin: 1rem 0; break-inside: avoid; }
+figcaption { color: #444; font-size: 0.875rem; }
 .table { overflow-x: auto; margin: 1rem 0; }
 table { border-collapse: collapse; font-size: 0.875rem; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.25rem 0.6rem; text-align: left; border-bottom: 1px solid #ddd; }
@@ -55,11 +57,13 @@ def _block(block: Block, captions: Mapping[str, str], drawings: Mapping[str, byt
             return f'<p class="data">Data, in the result\'s folder: {escape(files)}</p>'
         case _:
             source = f"data:image/svg+xml;base64,{base64.b64encode(drawings[block.name]).decode()}"
-            return f'<img alt="{escape(captions[block.name])}" src="{source}">'
+            caption = escape(captions[block.name])
+            image = f'<img alt="{caption}" src="{source}">'
+            return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
 
 
 def page(report: Report, captions: Mapping[str, str], drawings: Mapping[str, bytes]) -> str:
-    """`captions` has each figure's title, and `drawings` its SVG, by its name."""
+    """`captions` has each figure's caption, and `drawings` its SVG, by its name."""
     title = escape(report.title)
     version = report.saved.summary["versions"]["cubelab"]
     lines = [

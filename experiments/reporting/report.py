@@ -1,5 +1,6 @@
 """A report: what a kind of experiment tells of a saved result, as a list of blocks."""
 
+import json
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -78,8 +79,9 @@ def scope(summary: Mapping[str, Any]) -> str:
 class Report:
     """All its text is plain. Writing it out is what escapes it."""
 
-    def __init__(self, saved: Saved) -> None:
+    def __init__(self, saved: Saved, conditions: str) -> None:
         self.saved = saved
+        self.conditions = conditions  # The sentence that names its bot, rules and settings.
         self.title: str = saved.config["title"] or saved.config["name"]
         self.finding = ""  # The sentence that it opens with.
         #: The table that follows that sentence, and that a command closes with.
@@ -87,6 +89,26 @@ class Report:
         self._opening: list[Block] = []
         self._body: list[Block] = []
         self._appendices: dict[str, list[Block]] = {}
+
+    @property
+    def headline(self) -> str:
+        return f"{self.finding} {self.conditions}".strip()
+
+    @property
+    def citation(self) -> str:
+        version = self.saved.summary["versions"]["cubelab"]
+        conditions = self.conditions.removeprefix("Settings: ").removesuffix(".")
+        cited = f'"{self.title}", result {self.saved.id} of cubelab {version}'
+        return f"{cited} ({conditions})." if conditions else f"{cited}."
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """All of summary.json."""
+        return self.saved.summary | {"citation": self.citation}
+
+    def caption(self, figure: Figure) -> str:
+        """What a figure shows, and under what conditions."""
+        return f"{str(figure.get_label()).rstrip('.')}. {self.conditions}".strip()
 
     @contextmanager
     def _adding_to(self, blocks: list[Block]) -> Iterator[None]:
@@ -131,7 +153,7 @@ class Report:
     def blocks(self) -> list[Block]:
         """All that stands between the title and the way to repeat the run."""
         summary = self.saved.summary
-        blocks: list[Block] = [Paragraph(text) for text in (self.finding, scope(summary)) if text]
+        blocks: list[Block] = [Paragraph(text) for text in (self.headline, scope(summary)) if text]
         blocks += self._opening or [Table(self.main_table)]
         if summary["warnings"]:
             blocks += [Heading("Warnings"), Bullets(summary["warnings"])]
@@ -140,7 +162,13 @@ class Report:
         blocks += [Heading("Method"), Paragraph(summary["method"])]
         if others := [name for name in self.saved.texts if name not in linked]:
             blocks.append(Data(others))
-        return blocks
+        return [*blocks, Paragraph(f"Cite it as: {self.citation}")]
+
+    def data_files(self) -> dict[str, bytes]:
+        """What it is told from, by the files' names. summary.json is last: it marks a whole run."""
+        files = {f"{name}.csv": text.encode() for name, text in self.saved.texts.items()}
+        text = json.dumps(self.summary, indent=2, ensure_ascii=False)
+        return files | {"summary.json": f"{text}\n".encode()}
 
     def pictures(self) -> list[Picture]:
         return [block for block in self.blocks() if isinstance(block, Picture)]

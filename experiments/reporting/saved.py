@@ -1,6 +1,7 @@
 """A result as its folder holds it: summary.json and the tables. Reports need nothing else."""
 
 import csv
+import hashlib
 import io
 import json
 import math
@@ -71,7 +72,13 @@ def grouped(rows: Rows, name: str) -> dict[Any, list[Mapping[str, Any]]]:
 
 def short_spec(spelt: str) -> str:
     """A spec as a saved config spells it, without the folder of its file."""
-    return re.sub(r"^[^=]*/(?=[^/]*\.py:)", "", spelt.removeprefix(f"{FROM_PYTHON}:"), flags=re.I)
+    in_folder = r"(^|=)[^=]*/(?=[^/=]*\.py:)"  # That of its class, or of a parameter's function.
+    return re.sub(in_folder, r"\1", spelt.replace(f"{FROM_PYTHON}:", ""), flags=re.I)
+
+
+def short_id(*facts: object) -> str:
+    """Ten hexadecimal digits that stand for some plain data."""
+    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:10]
 
 
 def spec_table(specs: Mapping[str, str]) -> Rows:
@@ -114,6 +121,24 @@ def _table(path: Path, rows_written: int) -> str:
     return text
 
 
+def read_summary(folder: Path) -> dict[str, Any]:
+    """Raises InputError unless the folder has a summary.json that this release can read."""
+    path = folder / "summary.json"
+    text = decode(read_bytes(path, "summary"))
+    try:
+        summary: dict[str, Any] = json.loads(text)
+        newer = summary["format"] > RESULT_FORMAT
+    except KeyError as error:
+        raise _not_whole(path, f"it lacks the key {error}") from None
+    except (ValueError, TypeError) as error:
+        raise _not_whole(path, error) from None
+    if newer:
+        raise InputError(
+            f"{path} is in format {summary['format']}, from a newer release: upgrade cubelab"
+        )
+    return summary
+
+
 @dataclass(frozen=True)
 class Saved:
     summary: dict[str, Any]
@@ -122,15 +147,8 @@ class Saved:
     @classmethod
     def load(cls, folder: Path) -> "Saved":
         """Raises InputError unless the folder holds a whole result that this release can read."""
-        path = folder / "summary.json"
-        text = decode(read_bytes(path, "summary"))
+        path, summary = folder / "summary.json", read_summary(folder)
         try:
-            summary = json.loads(text)
-            if summary["format"] > RESULT_FORMAT:
-                raise InputError(
-                    f"{path} is in format {summary['format']}, from a newer release: upgrade "
-                    "cubelab"
-                )
             files = [folder / Path(name).name for name in summary["tables"]]
             # Earlier releases did not count the rows, but none saved a table without any.
             rows = summary.get("table_rows", {})
@@ -148,6 +166,11 @@ class Saved:
         """The resolved config, as plain data."""
         config: dict[str, Any] = self.summary["config"]
         return config
+
+    @property
+    def id(self) -> str:
+        """An earlier release gave none, so that of its result is made from its whole summary."""
+        return str(self.summary.get("id") or short_id(self.summary))
 
     @property
     def unit(self) -> str:

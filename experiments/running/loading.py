@@ -1,26 +1,23 @@
 """Finding a config, overriding its fields, checking it, and writing it out resolved."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import tomli_w
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 import cubelab._configs
-from cubelab._harness.duels.sources import Classes
-from cubelab._harness.users.bots import UsersBot
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import choose, plain, shown
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.specs.functions import UsersFunction
-from cubelab._strategies.specs.spec import Spec
 
 from ..config.schema import Config
 from ..config.toml import MAX_NESTING, parse_toml, read_toml
+from .identity import warn_of_edits
 from .registry import KINDS, module_of
 
 SHIPPED = Path(cubelab._configs.__file__).parent
@@ -174,7 +171,9 @@ def load_config(config: object, overrides: Mapping[str, Any] | None = None) -> C
     _inline_parts(data, parts, folder)
     _share_with_parts(data, parts)
     # A user who overrides a shipped config means their own folder, not the package's.
-    return validate(data, origin, Path() if folder == SHIPPED else folder)
+    checked = validate(data, origin, Path() if folder == SHIPPED else folder)
+    warn_of_edits(checked, Path(origin))
+    return checked
 
 
 def resolved(config: Config, folder: Path) -> dict[str, Any]:
@@ -187,18 +186,3 @@ def resolved(config: Config, folder: Path) -> dict[str, Any]:
 
 def resolved_toml(config: Config, folder: Path) -> str:
     return tomli_w.dumps(resolved(config, folder))
-
-
-def code_in(value: object) -> Iterator[Spec | Classes | UsersFunction]:
-    """Every strategy, and every bot or function of the user's, that a config names."""
-    if isinstance(value, Spec):
-        yield value
-        yield from value.functions.values()
-    elif isinstance(value, Classes | UsersFunction):
-        yield value
-    elif isinstance(value, UsersBot):
-        yield value.spec
-    elif isinstance(value, BaseModel | dict | list):
-        table = {} if isinstance(value, list) else dict(value)
-        for item in value if isinstance(value, list) else (*table, *table.values()):
-            yield from code_in(item)

@@ -3,24 +3,31 @@
 import json
 import logging
 import platform
+import re
+from contextlib import nullcontext, suppress
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
-from cubelab._harness.users.files import relative_path
+from cubelab._harness.users.files import spelling_files
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.specs.spec import FROM_PYTHON
 
 from ..config.schema import Config
 from ..reporting.findings import Findings
-from ..reporting.output import check_folder, write_folder
+from ..reporting.folders import folder_for, reserving
+from ..reporting.output import check_folder, default_folder, write_folder
 from ..reporting.report import Report
-from ..reporting.saved import RESULT_FORMAT, Saved, text_columns
-from ..reporting.tables import csv_text
+from ..reporting.saved import RESULT_FORMAT, Saved, short_id, text_columns
+from ..reporting.tables import csv_text, listing
+from .conditions import conditions
 from .estimate import announce
-from .loading import code_in, resolved, resolved_toml
+from .identity import code_digest, result_id, without_wording
+from .inputs import Inputs
+from .loading import resolved, resolved_toml
 from .registry import module_of
 from .telling import report_files, report_of
 
@@ -32,25 +39,52 @@ _LIBRARIES = ("cubelab", "gnubg-nn", "numba", "numpy", "scipy")
 class Run(NamedTuple):
     findings: Findings
     report: Report
+    folder: Path
 
 
-def _why_not_repeatable(config: Config) -> str | None:
-    """Why the config that is written cannot repeat the run, if it cannot."""
-    spelt = (each.spelt(Path()) for each in code_in(config))
-    names = {text.split(":")[1]: None for text in spelt if text.startswith(f"{FROM_PYTHON}:")}
-    if not names:
-        return None
+class Prepared(NamedTuple):
+    """A config, and all that is settled before it is run."""
+
+    config: Config
+    inputs: Inputs
+    id: str
+    #: The names of the classes and functions that were given from Python, whose code is not kept.
+    from_python: list[str]
+
+    @classmethod
+    def of(cls, config: Config) -> "Prepared":
+        inputs = Inputs.of(config)
+        settings = json.dumps(without_wording(resolved(config, Path())), ensure_ascii=False)
+        names = re.findall(rf'{FROM_PYTHON}:([^:,"]+)', settings)
+        return cls(config, inputs, result_id(config, inputs), list(dict.fromkeys(names)))
+
+    def id_given(self, findings: Findings) -> str:
+        """Code from Python cannot go into the ID, so the numbers that it gave stand in for it."""
+        if not self.from_python:
+            return self.id
+        return short_id(self.id, findings.results, list(map(csv_text, findings.tables.values())))
+
+
+def _why_not_repeatable(from_python: list[str]) -> str:
     return (
-        f"config.toml cannot repeat this run, because {', '.join(names)} came from Python, and "
-        "that code is not kept: save it in a file, and name it like file.py:Class"
+        f"config.toml cannot repeat this run, because {', '.join(from_python)} came from Python, "
+        "and that code is not kept: save it in a file, and name it like file.py:Class"
     )
 
 
-def _summary(config: Config, findings: Findings, folder: Path) -> dict[str, Any]:
+def _warn_of_files_not_held(inputs: Inputs, findings: Findings) -> None:
+    if names := sorted({each.path.name for each in inputs.left_out}):
+        some = names if len(names) < 5 else [*names[:3], f"{len(names) - 3:,} more files"]
+        findings.warn(
+            f"the result holds no copy of {listing(some)}, since data is copied only if it is "
+            "small, not hidden, and near the code or in the working folder: keep that yourself, "
+            "to repeat the run"
+        )
+
+
+def _circumstances(config: Config, findings: Findings, folder: Path) -> dict[str, Any]:
+    """The part of a summary that says what was run."""
     return {
-        "format": RESULT_FORMAT,
-        "results": findings.results,
-        "warnings": findings.warnings,
         "seed": config.seed,
         "games": config.games,
         "evaluator": {
@@ -58,65 +92,112 @@ def _summary(config: Config, findings: Findings, folder: Path) -> dict[str, Any]
             "weights": load_evaluator(config.evaluator).weights,
         },
         **findings.about,
-        "nets": {name: shipped_hash(name) for name in SHIPPED_NETS},
-        "strategy_files": {
-            relative_path(path, folder): digest
-            for each in code_in(config)
-            if each.file
-            for path, digest in each.file.digests.items()
-        },
-        "versions": {
-            "python": platform.python_version(),
-            **{name: version(name) for name in _LIBRARIES},
-        },
-        "tables": [f"{name}.csv" for name in findings.tables],
-        "table_rows": {name: len(rows) for name, rows in findings.tables.items()},
-        "text_columns": {name: text_columns(rows) for name, rows in findings.tables.items()},
         "method": config.method(findings.about.get("games", config.games)),
         "config": resolved(config, folder),
     }
 
 
-def saved_form(config: Config, findings: Findings, folder: Path) -> Saved:
+def conditions_of(config: Config, findings: Findings) -> str:
+    """The sentence that names the bot, the rules and the settings, for a run with no report."""
+    return conditions(_circumstances(config, findings, Path()))
+
+
+def _saved_form(prepared: Prepared, findings: Findings, folder: Path) -> Saved:
     """The findings, just as they would be read back from that folder."""
-    summary = json.loads(json.dumps(_summary(config, findings, folder)))
-    return Saved(summary, {name: csv_text(rows) for name, rows in findings.tables.items()})
+    config, inputs = prepared.config, prepared.inputs
+    summary = {
+        "format": RESULT_FORMAT,
+        "id": prepared.id_given(findings),
+        "results": findings.results,
+        "warnings": findings.warnings,
+        **_circumstances(config, findings, folder),
+        "nets": {name: shipped_hash(name) for name in SHIPPED_NETS},
+        "strategy_files": inputs.digests(folder, code=True),
+        "data_files": inputs.digests(folder, code=False),
+        "copies": sorted(inputs.copies),
+        "versions": {
+            "python": platform.python_version(),
+            **{name: version(name) for name in _LIBRARIES},
+            "cubelab source": code_digest(),
+        },
+        "tables": [f"{name}.csv" for name in findings.tables],
+        "table_rows": {name: len(rows) for name, rows in findings.tables.items()},
+        "text_columns": {name: text_columns(rows) for name, rows in findings.tables.items()},
+    }
+    texts = {name: csv_text(rows) for name, rows in findings.tables.items()}
+    return Saved(json.loads(json.dumps(summary)), texts)
 
 
-def measure_config(config: Config, lab: Lab) -> Findings:
-    announce(config, lab)
-    findings = Findings()
-    module_of(config.kind).measure(config, lab, findings)
-    findings.note_builds(lab)
-    return findings
+def _copies_to_write(inputs: Inputs, folder: Path) -> dict[str, bytes]:
+    """A file that is there already, as in a result that repeats itself in place, is left alone."""
+    copies = dict(inputs.copies)
+    for name, data in inputs.copies.items():
+        with suppress(OSError):
+            if (folder / name).read_bytes() == data:
+                del copies[name]
+    return copies
 
 
-def run_config(config: Config, lab: Lab, folder: Path) -> Run:
-    """Run an experiment and write its folder. summary.json comes last, so it marks a whole run."""
-    check_folder(folder, OWN_FILES)
+def _write(prepared: Prepared, findings: Findings, folder: Path) -> Report:
+    saved = _saved_form(prepared, findings, folder)
+    report = report_of(saved)
+    with spelling_files(partial(prepared.inputs.spelt, folder=folder)):
+        toml = resolved_toml(prepared.config, folder)
+    if prepared.from_python:
+        toml = f"# {_why_not_repeatable(prepared.from_python)}\n{toml}"
+    files = _copies_to_write(prepared.inputs, folder)
+    files["config.toml"] = toml.encode()
+    files |= report_files(report, repeatable=not prepared.from_python)
+    write_folder(folder, files | report.data_files())
+    return report
+
+
+def check_destination(config: Config, out: Path | None) -> None:
+    """Refuse, before the games are played, a folder that the result could not be written to."""
+    _check_destination(Prepared.of(config), out or default_folder(config.name), bool(out))
+
+
+def _check_destination(prepared: Prepared, folder: Path, replace: bool) -> None:
+    if not replace:
+        folder = folder_for(folder, prepared.id)
+    check_folder(folder, [*OWN_FILES, *_copies_to_write(prepared.inputs, folder)])
     if folder.suffix.lower() in _NOT_FOLDERS and not folder.is_dir():
         logging.getLogger("cubelab").warning(
             "a result is a folder, so %s will be one: the page to send is %s",
             folder,
             folder / "report.html",
         )
-    findings = measure_config(config, lab)
-    toml = resolved_toml(config, folder)
-    if unrepeatable := _why_not_repeatable(config):
-        findings.warn(unrepeatable)
-        toml = f"# {unrepeatable}\n{toml}"
-    saved = saved_form(config, findings, folder)
-    report = report_of(saved)
-    files = {f"{name}.csv": text.encode() for name, text in saved.texts.items()}
-    files |= report_files(report, repeatable=not unrepeatable)
-    files["config.toml"] = toml.encode()
-    files["summary.json"] = (
-        json.dumps(saved.summary, indent=2, ensure_ascii=False) + "\n"
-    ).encode()
-    write_folder(folder, files)
-    return Run(findings, report)
+
+
+def measure_config(config: Config, lab: Lab) -> Findings:
+    findings = Findings()
+    module_of(config.kind).measure(config, lab, findings)
+    findings.note_builds(lab)
+    return findings
+
+
+def run_prepared(prepared: Prepared, lab: Lab, wanted: Path, *, replace: bool) -> Run:
+    """Unless it may `replace` another result in the folder that is wanted, it goes beside that."""
+    findings = measure_config(prepared.config, lab)
+    if prepared.from_python:
+        findings.warn(_why_not_repeatable(prepared.from_python))
+    _warn_of_files_not_held(prepared.inputs, findings)
+    chosen = nullcontext(wanted) if replace else reserving(wanted, prepared.id_given(findings))
+    with chosen as folder:
+        return Run(findings, _write(prepared, findings, folder), folder)
+
+
+def run_config(config: Config, lab: Lab, out: Path | None) -> Run:
+    """Run an experiment, and write it to `out`, or else to a folder of its own under runs/."""
+    prepared, wanted = Prepared.of(config), out or default_folder(config.name)
+    _check_destination(prepared, wanted, bool(out))
+    announce(config, lab)
+    return run_prepared(prepared, lab, wanted, replace=bool(out))
 
 
 def findings_of(config: Config, lab: Lab, folder: str | Path | None) -> Findings:
     """Run an experiment, and write its report only if there is a folder for it."""
-    return run_config(config, lab, Path(folder)).findings if folder else measure_config(config, lab)
+    if folder:
+        return run_config(config, lab, Path(folder)).findings
+    announce(config, lab)
+    return measure_config(config, lab)

@@ -9,6 +9,7 @@ from ..reporting.markdown import markdown
 from ..reporting.page import page
 from ..reporting.report import Report
 from ..reporting.saved import Saved
+from .conditions import conditions
 from .registry import module_of
 
 #: What telling a result may raise if a value in its files is of the wrong kind, or is missing.
@@ -23,9 +24,13 @@ _FROM_EDITED_VALUES = (
 
 
 def report_of(saved: Saved) -> Report:
-    report = Report(saved)
+    report = Report(saved, conditions(saved.summary))
     module_of(saved.config["kind"]).tell(saved, report)
     return report
+
+
+def read_report(folder: Path) -> Report:
+    return report_of(Saved.load(folder))
 
 
 def report_files(report: Report, repeatable: bool) -> dict[str, bytes]:
@@ -35,7 +40,7 @@ def report_files(report: Report, repeatable: bool) -> dict[str, bytes]:
         for name, draw in report.pictures():
             figure = draw()
             rendered = render(figure, FORMATS)
-            captions[name] = str(figure.get_label())
+            captions[name] = report.caption(figure)
             drawings[name] = rendered.pop("svg")
             for kind, data in rendered.items():
                 files[f"{name}.{kind}"] = data

@@ -8,8 +8,9 @@ import hashlib
 import importlib
 import os
 import types
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,33 @@ from cubelab._strategies.specs.user import describe_failure, running_users_code
 
 from ..machine.text import read_bytes
 from .helpers import Helpers, ModuleText
+from .reads import data_among, noting_reads
+
+#: What a config is to write for a file of code, or for the path of a file of data.
+Speller = Callable[["UserFile | Path"], str]
+_SPELLER: ContextVar[Speller | None] = ContextVar("speller", default=None)
+
+
+@contextmanager
+def spelling_files(speller: Speller) -> Iterator[None]:
+    """Within this, every file that is spelt for a config goes to `speller`.
+
+    So writing a config out is the one way to find its files, and to point it at copies of them.
+    """
+    token = _SPELLER.set(speller)
+    try:
+        yield
+    finally:
+        _SPELLER.reset(token)
 
 
 def relative_path(path: Path, folder: Path) -> str:
+    """A file as a config in `folder` would write it."""
+    speller = _SPELLER.get()
+    return speller(path) if speller else path_from(folder, path)
+
+
+def path_from(folder: Path, path: Path) -> str:
     try:
         return Path(os.path.relpath(path, folder.resolve())).as_posix()
     except ValueError:  # Another drive, on Windows.
@@ -36,6 +61,7 @@ class UserFile:
         self._text = ModuleText(self.filename, source)
         self._helpers = Helpers(path.parent, helpers)
         self._names: dict[str, Any] | None = None
+        self._opened: set[str] = set()
 
     @classmethod
     def read(cls, name: str, folder: Path | None, what: str) -> "UserFile":
@@ -58,7 +84,18 @@ class UserFile:
         return hash(self._text)
 
     def spelt(self, folder: Path) -> str:
-        return relative_path(self.path, folder)
+        speller = _SPELLER.get()
+        return speller(self) if speller else path_from(folder, self.path)
+
+    @property
+    def helpers(self) -> dict[str, ModuleText]:
+        """Its helper modules that have a file, by their dotted names."""
+        return {name: each for name, each in sorted(self._helpers.texts.items()) if each.path}
+
+    @property
+    def data(self) -> list[str]:
+        """The files of data that its code has opened in this process, as it named them."""
+        return data_among(self._opened)
 
     @property
     def digests(self) -> dict[Path, str]:
@@ -81,8 +118,9 @@ class UserFile:
     @contextmanager
     def running(self) -> Iterator[dict[str, Any]]:
         """Its code may be called only within this, which gives the names that it defines."""
-        with running_users_code():
+        with running_users_code(), noting_reads() as opened:
             if self._names is None:
                 self._names = self._run()
             with self._helpers.in_force():
                 yield self._names
+            self._opened |= opened

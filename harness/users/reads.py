@@ -11,14 +11,15 @@ from typing import Any
 
 from platformdirs import user_cache_path
 
-_listeners: list[set[str]] = []
+_listeners: dict[int, set[str]] = {}
 
 
 def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
     if _listeners and event == "open":
         path, _, flags = arguments
         if isinstance(path, str | os.PathLike) and not flags & (os.O_WRONLY | os.O_RDWR):
-            _listeners[-1].add(os.fsdecode(path))
+            for paths in list(_listeners.values()):
+                paths.add(os.fsdecode(path))
 
 
 @cache
@@ -30,15 +31,16 @@ def _listen() -> None:
 def noting_reads() -> Iterator[set[str]]:
     """Gives a set that gathers the path of each file that Python opens for reading meanwhile."""
     _listen()
-    _listeners.append(paths := set[str]())
+    paths = set[str]()
+    _listeners[id(paths)] = paths
     try:
         yield paths
     finally:
-        _listeners.pop()
+        del _listeners[id(paths)]
 
 
-def digests_of_data(paths: Iterable[str]) -> list[str]:
-    """The SHA-256 of each file among these that is neither code, nor the system's, nor ours."""
+def data_among(paths: Iterable[str]) -> list[str]:
+    """Those files among these that are neither code, nor the system's, nor ours."""
     others = (
         "/proc",
         "/sys",
@@ -52,12 +54,25 @@ def digests_of_data(paths: Iterable[str]) -> list[str]:
     folders = [
         Path(x).resolve() for x in (*others, Path(__file__).parents[1], user_cache_path("cubelab"))
     ]
-    digests = set()
-    for text in paths:
+    found = []
+    for text in sorted(paths):
         with suppress(OSError, ValueError):
             path = Path(text).resolve()
             is_data = path.is_file() and path.suffix not in (".py", ".pyc")
             if is_data and not any(map(path.is_relative_to, folders)):
-                with path.open("rb") as file:
-                    digests.add(hashlib.file_digest(file, "sha256").hexdigest())
+                found.append(text)
+    return found
+
+
+def digest_of_file(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def digests_of_data(paths: Iterable[str]) -> list[str]:
+    """The SHA-256 of each file of data among these."""
+    digests = set()
+    for text in data_among(paths):
+        with suppress(OSError):
+            digests.add(digest_of_file(Path(text)))
     return sorted(digests)

@@ -1,0 +1,76 @@
+"""A result's ID, which is made from all that fixes its numbers."""
+
+import hashlib
+import logging
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import cubelab._harness
+import cubelab._strategies
+from cubelab._harness.bots.registry import OwnName, load_evaluator
+from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
+from cubelab._harness.users.files import spelling_files
+from cubelab._strategies.errors import InputError
+
+from ..config.schema import Config
+from ..reporting.saved import read_summary, short_id
+from .inputs import Inputs
+from .registry import module_of
+
+#: The fields of a config that change no number.
+WORDING = ("name", "title")
+
+
+@cache
+def code_digest() -> str:
+    """Of cubelab's own source, since a version number does not tell two checkouts apart."""
+    layers = (cubelab._strategies.__file__, cubelab._harness.__file__, Path(__file__).parent)
+    paths = [path for layer in layers for path in Path(layer).parent.rglob("*.py")]
+    texts = sorted(path.read_text("utf-8") for path in paths)
+    return hashlib.sha256("".join(texts).encode()).hexdigest()[:12]
+
+
+def without_wording(settings: dict[str, Any]) -> dict[str, Any]:
+    """A config's data without its name and title, or those of its parts."""
+    return {
+        key: without_wording(value) if isinstance(value, dict) and "kind" in value else value
+        for key, value in settings.items()
+        if key not in WORDING
+    }
+
+
+def result_id(config: Config, inputs: Inputs) -> str:
+    """It is the same in any folder and on any machine, and is known before the run."""
+    with spelling_files(inputs.fingerprint):
+        settings = config.model_dump(exclude_none=True, context={"folder": Path()})
+    bots = {config.evaluator, *(x.evaluator for x, _ in module_of(config.kind).passes(config))}
+    # A user's bot is known by its files. Its answers may be rounded otherwise on another machine.
+    weights = sorted(load_evaluator(bot).weights for bot in bots if not isinstance(bot, OwnName))
+    nets = [shipped_hash(name) for name in SHIPPED_NETS]
+    return short_id(without_wording(settings), weights, nets, code_digest())
+
+
+def warn_of_edits(config: Config, path: Path) -> None:
+    """If this config is a result's own, name the files that are no longer those that it ran."""
+    if path.name != "config.toml":
+        return
+    with suppress(InputError, KeyError, TypeError, AttributeError):
+        summary = read_summary(path.parent)
+        before = {**summary["strategy_files"], **summary.get("data_files", {})}
+        if not before:
+            return
+        inputs = Inputs.of(config)
+        names = {Path(name).name for name in before}
+        edited = {
+            str(each.path): None
+            for each in inputs.read
+            if each.path.name in names and each.digest not in before.values()
+        }
+        if edited and result_id(config, inputs) != summary.get("id"):
+            logging.getLogger("cubelab").warning(
+                "%s changed since the result in %s was made, so this run does not repeat it",
+                f"{', '.join(edited)} {'have' if len(edited) > 1 else 'has'}",
+                path.parent.absolute(),
+            )
