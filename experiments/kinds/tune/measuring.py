@@ -1,8 +1,4 @@
-"""The rounds of a tuning.
-
-Scores are noisy step functions of the parameters, which misleads a search from point to point.
-So each round plays a spread of settings in one pass, and moves to the top of a fitted quadratic.
-"""
+"""Playing the rounds of a tuning, and scoring its best setting on other games."""
 
 import math
 from collections.abc import Iterable
@@ -10,10 +6,11 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
-from scipy.stats import qmc
 
 from cubelab._harness.duels.scoring import Scores, Scoring
-from cubelab._harness.stats.surface import Box, Surface, could_move, fit_surface, next_box
+from cubelab._harness.stats.polynomial import Box
+from cubelab._harness.stats.surface import Surface
+from cubelab._harness.stats.tuning import Tuning, rounded
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.errors import InputError
@@ -24,11 +21,9 @@ from ...config.schema import Opponent, Pass, Tuned, try_out
 from ...reporting import tables
 from ...reporting.findings import Findings
 from ...reporting.tables import Rows
+from ..shared.combinations import save_combinations
 from ..shared.curves import score_columns
 from ..shared.playing import play
-
-#: The most rounds that are added to those asked for, while an edge cuts off an interval.
-_EXTRA_ROUNDS = 4
 
 
 class Tune(Tuned):
@@ -53,20 +48,10 @@ class Tune(Tuned):
 class Round(NamedTuple):
     points: Floats
     scores: Scores
-    surface: Surface
-
-
-def design_size(parameters: int) -> int:
-    """A power of two, with at least three settings for each term of the quadratic."""
-    return 1 << (3 * (parameters + 1) * (parameters + 2) // 2 - 1).bit_length()
-
-
-def _rounded(values: Iterable[float]) -> list[float]:
-    return [float(f"{value:.4g}") for value in values]
 
 
 def _setting(config: Tune, values: Iterable[float]) -> Spec:
-    return config.strategy.given(dict(zip(config.parameters, _rounded(values), strict=True)))
+    return config.strategy.given(dict(zip(config.parameters, rounded(values), strict=True)))
 
 
 def _job(config: Tune, points: Iterable[Iterable[float]]) -> Scoring:
@@ -78,12 +63,8 @@ def _ranges(config: Tune) -> Box:
     return Box(*np.array(list(config.parameters.values())).T)
 
 
-def _design(sobol: Any, box: Box) -> Floats:
-    return np.array([_rounded(p) for p in qmc.scale(sobol.random(design_size(sobol.d)), *box)])
-
-
 def passes(config: Tune) -> list[Pass]:
-    points = _design(qmc.Sobol(len(config.parameters), rng=0), _ranges(config))
+    points = Tuning(_ranges(config), _ranges(config), config.rounds).next_settings()
     tuning = [(config.plan, _job(config, points))] * config.rounds
     return [*tuning, (config.test_plan, _job(config, points[:2]))]
 
@@ -99,63 +80,72 @@ def _limits(config: Tune) -> Box:
     return Box(np.maximum(low, floor), np.minimum(high, ceiling))
 
 
-def _tune(config: Tune, lab: Lab, findings: Findings) -> list[Round]:
-    sobol = qmc.Sobol(len(config.parameters), rng=0)
-    box = _ranges(config)
-    limits = _limits(config)
+def _tune(config: Tune, lab: Lab, findings: Findings) -> tuple[Tuning, list[Round]]:
+    tuning = Tuning(_ranges(config), _limits(config), config.rounds)
     rounds: list[Round] = []
-    while len(rounds) < config.rounds + _EXTRA_ROUNDS:
-        points = _design(sobol, box)
+    while not tuning.done:
+        points = tuning.next_settings()
         try:
             scores = play(
                 lab, config.plan, _job(config, points), f"round {len(rounds) + 1}", findings
             )
         except InputError as error:
-            if box.lies_in(_ranges(config)):
+            if tuning.box.lies_in(tuning.ranges):
                 raise
             findings.warn(f"the tuning keeps to the ranges, since outside them {error}")
-            limits = _ranges(config)
+            tuning.keep_to_ranges()
         else:
-            rounds.append(Round(points, scores, fit_surface(points, scores.best, *box)))
-        surface = rounds[-1].surface
-        if len(rounds) >= config.rounds and not could_move(surface, limits):
-            break
-        box = next_box(surface, limits)
-    return rounds
+            tuning.add(points, scores.best)
+            rounds.append(Round(points, scores))
+    return tuning, rounds
 
 
-def _profiles(config: Tune, last: Round) -> tuple[Rows, Rows]:
-    """For each parameter: the last round's settings, scored as if the other parameters had stood
-    at their best; and the fit along that same line."""
-    surface, points = last.surface, last.points
-    best = np.array([x.value for x in surface.optimum])
-    grid = np.linspace(surface.low, surface.high, 101)
+def _profiles(config: Tune, tuning: Tuning) -> tuple[Rows, Rows]:
+    """For each parameter: the settings that were fitted, scored as if the other parameters had
+    stood at their best for that value; and the fit along that same path."""
+    fit, (points, scores) = tuning.surface.fit, tuning.fitted
+    residuals = scores - fit(points)
     settings, fits = [], []
-    for k, name in enumerate(config.parameters):
-        own = np.arange(len(best)) == k
-        moved = last.scores.best.mean + surface(np.where(own, points, best)) - surface(points)
-        for value, score in zip(points[:, k], moved, strict=True):
+    for name, played, profile in zip(
+        config.parameters, points.T, tuning.surface.profiles, strict=True
+    ):
+        heights = fit(profile.settings)
+        moved = np.interp(played, profile.values, heights) + residuals
+        for value, score in zip(played, moved, strict=True):
             settings.append({"parameter": name, "value": value, "ppg": score})
-        for value, score in zip(grid[:, k], surface(np.where(own, grid, best)), strict=True):
+        for value, score in zip(profile.values, heights, strict=True):
             fits.append({"parameter": name, "value": value, "ppg": score})
     return settings, fits
 
 
-def measure(config: Tune, lab: Lab, findings: Findings) -> None:
-    rounds = _tune(config, lab, findings)
-    optimum = rounds[-1].surface.optimum
-    for (name, (low, high)), x in zip(config.parameters.items(), optimum, strict=True):
-        findings.result(f"best_{name}", x, "plain", f"Best {name}")
+def _warn(config: Tune, surface: Surface, findings: Findings) -> None:
+    for (name, (low, high)), x, top in zip(
+        config.parameters.items(), surface.optimum, surface.top, strict=True
+    ):
         if math.isinf(x.high - x.low):
             findings.warn(
-                f"the best {name} is {tables.interval(x, 'plain')}: the edge of the last round's "
-                "range cuts off its interval. Widen it in parameters, or play more games"
+                f"the best {name} is {tables.interval(x, 'plain')}: an edge of the last round's "
+                "ranges cuts off its interval. Play more games, or widen them in parameters"
             )
         if not low <= x.value <= high:
             findings.warn(
                 f"the best {name} lies outside the range that was given, {low:g} to {high:g}: to "
                 "keep within that, set leave_ranges = false"
             )
+        elif not low <= top <= high:
+            findings.warn(
+                f"the fit is highest at {name} = {top:.4g}, but by no more than noise, so the best "
+                f"setting keeps to the range that was given, {low:g} to {high:g}"
+            )
+
+
+def measure(config: Tune, lab: Lab, findings: Findings) -> None:
+    tuning, rounds = _tune(config, lab, findings)
+    optimum = tuning.surface.optimum
+    for name, x in zip(config.parameters, optimum, strict=True):
+        findings.result(f"best_{name}", x, "plain", f"Best {name}")
+    save_combinations(findings, tuning.surface, list(config.parameters))
+    _warn(config, tuning.surface, findings)
     job = _job(config, ([x.value for x in optimum], np.mean(_ranges(config), axis=0)))
     test = play(lab, config.test_plan, job, "test", findings)
     best = job.pairs[0][0]
@@ -168,6 +158,7 @@ def measure(config: Tune, lab: Lab, findings: Findings) -> None:
         "games": rounds[-1].scores.best.games,
         "test_seed": config.test_plan.seed,
         "tuned": str(best),
+        "fitted_settings": len(tuning.fitted[0]),
     }
     findings.table(
         "settings",
@@ -185,6 +176,6 @@ def measure(config: Tune, lab: Lab, findings: Findings) -> None:
         "test",
         [{"strategy": str(a), **score_columns(test, i)} for i, (a, _) in enumerate(job.pairs)],
     )
-    settings, fits = _profiles(config, rounds[-1])
+    settings, fits = _profiles(config, tuning)
     findings.table("profiles", settings)
     findings.table("profile-fits", fits)

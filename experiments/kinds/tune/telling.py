@@ -8,13 +8,14 @@ from ...reporting.drawing import blank_figure, colours_of, short
 from ...reporting.fitting import legend_below
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, grouped, short_spec
+from ..shared.combinations import combinations_in_words
 
 
 def _figure(saved: Saved) -> Figure:
     """Each parameter's settings, scored as if the others had stood at their best."""
     strategy = short_spec(saved.config["strategy"])
     settings, fits = (grouped(saved.rows(x), "parameter") for x in ("profiles", "profile-fits"))
-    figure = blank_figure(f"Tuning {short(strategy)}: the last round", 1.3 + 2.4 * len(fits))
+    figure = blank_figure(f"Tuning {short(strategy)}", 1.3 + 2.4 * len(fits))
     (colour,) = colours_of([strategy])
     for name, axis in zip(fits, figure.subplots(len(fits), squeeze=False)[:, 0], strict=True):
         values = column(settings[name], "value")
@@ -32,23 +33,36 @@ def _figure(saved: Saved) -> Figure:
     return figure
 
 
+def _method(saved: Saved) -> str:
+    rounds = grouped(saved.rows("settings"), "round")
+    played = (
+        f"Each of {len(rounds)} rounds played {len(rounds[1])} settings of a Sobol sequence on the "
+        f"games of seed {saved.summary['seed']}."
+    )
+    if "fitted_settings" not in saved.summary:  # As the first release tuned.
+        return f"{played} The intervals are those of a quadratic, fitted to the last round."
+    return (
+        f"{played} A polynomial was fitted to the {saved.summary['fitted_settings']} of them that "
+        "lie in the last round's ranges. Each curve has the other parameters at their best for "
+        "that value, so it follows any ridge. An interval spans the values that no other on the "
+        "curve beats by 1.96 standard errors."
+    )
+
+
 def tell(saved: Saved, report: Report) -> None:
     summary = saved.summary
-    rounds = grouped(saved.rows("settings"), "round")
-    report.finding = (
+    finding = (
         f"The best setting found is {summary['tuned']}. On games that the tuning never saw, it "
         f"scores {tables.interval(saved.result('test_ppg'), saved.unit)} against "
         f"{short_spec(saved.config['opponent'])}."
     )
+    report.finding = " ".join([finding, *combinations_in_words(saved)])
     report.heading("The tuning")
     report.figure("tune", _figure, saved)
     report.text(
-        f"Each of {len(rounds)} rounds played {len(rounds[1])} settings of a Sobol sequence on the "
-        f"games of seed {summary['seed']}, and fitted a quadratic. The next round's ranges lay "
-        "round its maximum: narrower where the interval allowed, and wider where an edge cut it "
-        "off. The intervals are those of the last fit. The scores above are from "
-        f"{saved.rows('test')[0]['games']:,} games of seed {summary['test_seed']}, which the "
-        "tuning never saw."
+        _method(saved),
+        f"The scores above are from {saved.rows('test')[0]['games']:,} games of seed "
+        f"{summary['test_seed']}, which the tuning never saw.",
     )
     report.data("settings")
     report.data("test")
