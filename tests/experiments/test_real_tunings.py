@@ -27,7 +27,7 @@ def test_twenty_short_runs_hold_what_a_long_one_finds():
 
 
 def test_the_report_names_the_ridge_and_its_figure_peaks_at_the_best_setting(cli):
-    cubelab.tune("janowski", RANGES, games=2000, rounds=1, out="out", **FAST)
+    cubelab.tune("janowski", RANGES, games=2000, rounds=1, leave_ranges=False, out="out", **FAST)
     found = cubelab.load_results("out")
     (ridge,) = found.tables["combinations"].itertuples()
     weight = float(ridge.combination.removeprefix("x1 + ").removesuffix(" × x2"))

@@ -17,6 +17,7 @@ def _figure(saved: Saved) -> Figure:
     settings, fits = (grouped(saved.rows(x), "parameter") for x in ("profiles", "profile-fits"))
     figure = blank_figure(f"Tuning {short(strategy)}", 1.3 + 2.4 * len(fits))
     (colour,) = colours_of([strategy])
+    ends = []
     for name, axis in zip(fits, figure.subplots(len(fits), squeeze=False)[:, 0], strict=True):
         values = column(settings[name], "value")
         scores = 1e3 * column(settings[name], "ppg")
@@ -26,10 +27,14 @@ def _figure(saved: Saved) -> Figure:
         span = np.clip([best.low, best.high], grid[0], grid[-1])
         band = axis.axvspan(*span, color=colour, alpha=0.15, linewidth=0)
         line = axis.axvline(best.value, color=colour, linestyle="--")
+        for end in saved.config["parameters"][name]:
+            if grid[0] < end < grid[-1]:
+                ends = [axis.axvline(end, color="#777777", linestyle=":")]
         axis.set_xlabel(f"{short(name)}: best {tables.interval(best, 'plain')}")
         axis.set_ylabel(f"Score ({saved.unit})")
     labels = ["A setting, with the others moved to their best", "The fit", "Best, 95% interval"]
-    legend_below(figure, 3, [*dots, *fit, (band, line)], labels)
+    labels += ["An end of the range that was given"] * len(ends)
+    legend_below(figure, 2 if ends else 3, [*dots, *fit, (band, line), *ends], labels)
     return figure
 
 
