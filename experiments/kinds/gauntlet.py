@@ -1,6 +1,7 @@
 """Several strategies, each against the same few opponents on the same games."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
 
@@ -15,10 +16,19 @@ from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.boards import PHASES
 
-from ..config.fields import Players
+from ..config.fields import Players, Text, Where
 from ..config.schema import Config, Pass
 from ..reporting import tables
-from ..reporting.drawing import ERROR_BARS, MARKERS, colours_of, new_figure, row_labels, short
+from ..reporting.drawing import (
+    ERROR_BARS,
+    MARKERS,
+    blank_figure,
+    colours_of,
+    current_look,
+    new_figure,
+    row_labels,
+    short,
+)
 from ..reporting.findings import Findings, interval_columns
 from ..reporting.fitting import legend_below
 from ..reporting.report import Report
@@ -38,6 +48,8 @@ class Gauntlet(Config):
 
     strategies: Annotated[Players, Field(min_length=1, max_length=20)]
     opponents: Annotated[Players, Field(min_length=1, max_length=8)]
+    #: Further parts of the game, by their labels. Each is played in place of `where`.
+    conditions: Annotated[dict[Text, Where], Field(max_length=12)] | None = None
 
 
 SCHEMA = Gauntlet
@@ -48,8 +60,13 @@ def _job(config: Gauntlet) -> Scoring:
     return Scoring([config.pair(*pair) for pair in pairs], config.luck, [by_phase])
 
 
+def _by_condition(config: Gauntlet) -> dict[str, Gauntlet]:
+    conditions = config.conditions or {}
+    return {label: config.model_copy(update={"where": x}) for label, x in conditions.items()}
+
+
 def passes(config: Gauntlet) -> list[Pass]:
-    return [(config.plan, _job(config))]
+    return [(config.plan, _job(each)) for each in (config, *_by_condition(config).values())]
 
 
 def _source_rows(config: Gauntlet, scores: Scores) -> Iterator[dict[str, Any]]:
@@ -61,14 +78,10 @@ def _source_rows(config: Gauntlet, scores: Scores) -> Iterator[dict[str, Any]]:
             yield {"strategy": a, "opponent": b, "part": part, "ppg": mean, "se": se}
 
 
-def measure(config: Gauntlet, lab: Lab, findings: Findings) -> None:
-    scores = play(lab, config.plan, _job(config), config.name, findings)
+def _pair_rows(config: Gauntlet, scores: Scores) -> Iterator[dict[str, Any]]:
     sample, opponents = scores.best, len(config.opponents)
-    findings.about["games"] = sample.games
-    rows = []
     for i, (a, b) in enumerate(itertools.product(config.strategies, config.opponents)):
-        findings.result(f"{a} vs {b}", sample.interval(i), "mppg", f"{a}, against {b}")
-        rows.append({"strategy": a, "opponent": b, **score_columns(scores, i)})
+        row = {"strategy": a, "opponent": b, **score_columns(scores, i)}
         # Paired differences from other strategies' scores against the same opponent.
         alike = list(range(i % opponents, len(config.strategies) * opponents, opponents))
         rivals = {
@@ -77,14 +90,45 @@ def measure(config: Gauntlet, lab: Lab, findings: Findings) -> None:
             "over_best": max(alike, key=lambda other: sample.mean[other]),
         }
         for name, other in rivals.items():
-            rows[-1] |= interval_columns(sample.difference(i, other).interval(), name)
-    findings.table(config.kind, rows)
+            row |= interval_columns(sample.difference(i, other).interval(), name)
+        yield row
+
+
+class _UnderLabel(Findings):
+    """The findings of one of `conditions`. Its warnings go to the whole run's, with its label."""
+
+    def __init__(self, label: str, whole: Findings) -> None:
+        super().__init__()
+        self._label, self._whole = label, whole
+
+    def warn(self, message: str) -> None:
+        self._whole.warn(f"{self._label}: {message}")
+
+
+def _measure_conditions(config: Gauntlet, lab: Lab, findings: Findings) -> None:
+    rows = []
+    for label, confined in _by_condition(config).items():
+        own = _UnderLabel(label, findings)
+        scores = play(lab, config.plan, _job(confined), label, own)
+        for i, row in enumerate(_pair_rows(config, scores)):
+            name = f"{row['strategy']} vs {row['opponent']}: {label}"
+            findings.result(name, scores.best.interval(i), "mppg")
+            rows.append({"label": label, **own.about["where"], **row})
+    findings.table("conditions", rows)
+
+
+def measure(config: Gauntlet, lab: Lab, findings: Findings) -> None:
+    scores = play(lab, config.plan, _job(config), config.name, findings)
+    findings.about["games"] = scores.best.games
+    for i, (a, b) in enumerate(itertools.product(config.strategies, config.opponents)):
+        findings.result(f"{a} vs {b}", scores.best.interval(i), "mppg", f"{a}, against {b}")
+    findings.table(config.kind, list(_pair_rows(config, scores)))
     findings.table("sources", list(_source_rows(config, scores)))
+    _measure_conditions(config, lab, findings)
 
 
-def _figure(config: dict[str, Any], rows: Rows) -> Figure:
+def _draw_scores(axis: Any, config: dict[str, Any], rows: Rows) -> None:
     count, opponents = len(config["strategies"]), len(config["opponents"])
-    figure, (axis,) = new_figure(config["title"] or "Head to head", height=2.2 + 0.5 * count)
     looks = zip(colours_of(config["opponents"].values()), MARKERS, strict=False)
     for j, (opponent, own) in enumerate(grouped(rows, "opponent").items()):
         colour, marker = next(looks)
@@ -98,8 +142,32 @@ def _figure(config: dict[str, Any], rows: Rows) -> Figure:
         )
     axis.axvline(0, color="#777777", linewidth=0.8)
     axis.set_yticks(range(count), row_labels(config["strategies"]))
-    axis.set(xlabel=f"Score (mppg). {ERROR_BARS}.", ylim=(count - 0.5, -0.5))
+    axis.set_ylim(count - 0.5, -0.5)
+
+
+def _figure(config: dict[str, Any], rows: Rows) -> Figure:
+    height = 2.2 + 0.5 * len(config["strategies"])
+    figure, (axis,) = new_figure(config["title"] or "Head to head", height=height)
+    _draw_scores(axis, config, rows)
+    axis.set_xlabel(f"Score (mppg). {ERROR_BARS}.")
     legend_below(figure, 2)
+    return figure
+
+
+def _conditions_figure(config: dict[str, Any], rows: Rows) -> Figure:
+    """A panel for each condition, with a scale of its own."""
+    by_label = grouped(rows, "label")
+    across = 1 if current_look().is_narrow else min(2, len(by_label))
+    down = math.ceil(len(by_label) / across)
+    height = 1.2 + down * (0.7 + 0.27 * len(config["strategies"]))
+    figure = blank_figure("The scores in each part of the game, each on its own scale", height)
+    for place, (label, own) in enumerate(by_label.items(), 1):
+        axis = figure.add_subplot(down, across, place)
+        _draw_scores(axis, config, own)
+        axis.set_title(short(label, 30))
+        if place > len(by_label) - across:
+            axis.set_xlabel("Score (mppg), with 95% intervals")
+    legend_below(figure, 2, *axis.get_legend_handles_labels())
     return figure
 
 
@@ -146,6 +214,43 @@ def _source_table(parts: Rows) -> Rows:
     return list(table.values())
 
 
+def _condition_table(rows: Rows) -> Rows:
+    return [
+        {
+            "Part": label,
+            "Condition": own[0]["condition"],
+            "Share of the turns with a cube decision": tables.number(own[0]["share"], "percent"),
+        }
+        for label, own in grouped(rows, "label").items()
+    ]
+
+
+def _scores_by_condition(rows: Rows) -> Rows:
+    table: dict[tuple[str, ...], dict[str, str]] = {}
+    for row in rows:
+        pair = {"Strategy": row["strategy"], "Against": row["opponent"]}
+        cells = table.setdefault(tuple(pair.values()), pair)
+        cells[f"{row['label']} (mppg)"] = tables.with_error(row["ppg"], row["se"])
+    return list(table.values())
+
+
+def _tell_conditions(saved: Saved, report: Report) -> None:
+    rows = saved.rows("conditions")
+    report.heading("By part of the game")
+    report.text(
+        "Each part is a duel of its own, in which the strategy decides only there, and its "
+        "opponent everywhere else. One decision changes which others arise, so the parts need not "
+        "add up exactly."
+    )
+    report.table(_condition_table(rows))
+    report.table(_scores_by_condition(rows))
+    report.figure("conditions", _conditions_figure, saved.config, rows)
+    first_opponents = next(iter(grouped(rows, "opponent").values()))
+    for label, own in grouped(first_opponents, "label").items():
+        report.text(f"{label}:", _finding(own))
+    report.data("conditions")
+
+
 def tell(saved: Saved, report: Report) -> None:
     config = saved.config
     rows = saved.rows(config["kind"])
@@ -155,10 +260,13 @@ def tell(saved: Saved, report: Report) -> None:
     report.table(spec_table(config["strategies"]))
     report.table(_gain_table(rows))
     report.data(config["kind"])
+    if saved.rows("conditions"):
+        _tell_conditions(saved, report)
     report.heading("Where the points come from")
     report.text(
         "Each game's score is put down to the first decision on which the two differed, so a row "
-        "adds up to its total, in mppg."
+        "adds up to its total, in mppg. A cell thus includes the later decisions of its games. To "
+        "cost a part of the game by itself, name it in where or conditions."
     )
     report.table(_source_table(saved.rows("sources")))
     report.data("sources")

@@ -1,0 +1,37 @@
+"""A gauntlet's `conditions`, and the comparison of the race counts that is built on them."""
+
+from pathlib import Path
+
+import pytest
+
+import cubelab
+from cubelab._experiments.running.loading import load_config
+
+FAST = {"games": 1000, "evaluator": "fast", "jobs": 1}
+
+
+def gauntlet(conditions, **more):
+    config = {"kind": "gauntlet", "strategies": ["keith", "trice"], "opponents": ["gnubg"]}
+    return cubelab.run(config | {"conditions": conditions} | more, out="out", **FAST)
+
+
+def test_each_condition_is_a_duel_in_place_of_where():
+    conditions = {"Short": "pips < 10", "=none": "pips > 999"}
+    found = gauntlet(conditions, where="pips >= 10")
+    short, long = (
+        cubelab.duel("trice", "gnubg", where=where, **FAST) for where in ("pips < 10", "pips >= 10")
+    )
+    assert short.ppg != long.ppg
+    assert found.results.value["trice vs gnubg"] == pytest.approx(long.ppg)
+    assert found.results.value["trice vs gnubg: Short"] == pytest.approx(short.ppg)
+    assert found.summary["where"]["condition"] == "pips >= 10"
+    shares = found.tables["conditions"].groupby("label").share.first()
+    assert shares["=none"] == 0 < shares["Short"] < 0.1
+    assert any(x.startswith("=none: the condition") for x in found.summary["warnings"])
+    saved = load_config(Path("out/config.toml")).conditions
+    assert {label: str(condition) for label, condition in saved.items()} == conditions
+
+
+def test_a_bad_condition_is_named_by_its_label():
+    with pytest.raises(cubelab.InputError, match=r"conditions\.Long: .*pips"):
+        gauntlet({"Long": "pipps > 60"})
