@@ -16,7 +16,6 @@ from ..kinds.shared.curves import Curve
 from ..kinds.sweep import Sweep
 from ..kinds.tune import Tune
 from ..reporting.findings import Findings
-from ..reporting.output import default_folder
 from ..reporting.saved import interval_in
 from ..running.loading import load_config
 from ..running.runs import findings_of, run_config
@@ -160,7 +159,8 @@ def run(
     """Run a config: a path, a shipped name, or a dict with the keys of such a file.
 
     `overrides` has the keys of `--set`. Like them, each keyword that is given takes the place of
-    the config's own field. The report is written to `out`, or else to runs/NAME.
+    the config's own field. The report is written to `out`, or else to runs/NAME. If another
+    result is there, it goes to runs/NAME-ID.
     """
     fields = {
         "games": games,
@@ -173,9 +173,8 @@ def run(
     }
     given = {name: value for name, value in fields.items() if value is not None}
     checked = load_config(config, {**(overrides or {}), **given})
-    folder = Path(out or default_folder(checked.name))
     with lab_of(options) as lab:
-        run_config(checked, lab, folder)
+        folder = run_config(checked, lab, Path(out) if out else None).folder
     return load_results(folder)
 
 
