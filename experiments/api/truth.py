@@ -1,20 +1,43 @@
-"""Rollouts and grades."""
+"""Rollouts, grades, and the truth that a model is fitted on or measured by."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Unpack
+from typing import Unpack, cast
 
+import numpy as np
 import pandas as pd
 
 from cubelab._harness.bots.registry import DEFAULT
+from cubelab._harness.replay.shard import Shard
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.users.specs import complete_spec
+from cubelab._strategies.arrays import Floats
+from cubelab._strategies.core.positions import Equities
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.spelling import parse_count
+from cubelab._strategies.core.strategy import Model
+from cubelab._strategies.searching.staged import MAX_PLIES
+from cubelab._strategies.specs.spec import Spec
 
 from ..analysis import rolled
+from ..grading.decisions import decision_frame
+from ..kinds.grade import grade_all
+from ..reporting.findings import Findings
 from ..running.runs import findings_of
 from .data import entries_of, listed
-from .keywords import Folder, Place, argument, config_of, lab_of, rules_for, spelt_out
+from .keywords import (
+    Folder,
+    Place,
+    Ruled,
+    Where,
+    argument,
+    config_of,
+    lab_of,
+    plan_of,
+    rules_for,
+    spelt_out,
+)
 
 
 @spelt_out
@@ -62,16 +85,19 @@ def grade(
     evaluator: object = DEFAULT,
     rules: Rules | None = None,
     money: bool = False,
+    where: Where = None,
     out: Folder = None,
     **options: Unpack[Place],
 ) -> pd.DataFrame:
     """A row for each strategy, with the equity that it gives up: in all, and by kind of mistake.
 
     `strategies` is one, a list, or a dict of them by label. `out` is a folder for the report.
+    With `where`, the right answers are played outside that condition, and the column `where_share`
+    says how often it held for the first strategy.
     """
     config = config_of(
         "grade",
-        {"evaluator": evaluator, "rules": rules},
+        {"evaluator": evaluator, "rules": rules, "where": where},
         strategies=dict(strategies)
         if isinstance(strategies, Mapping)
         else listed(strategies, "strategies"),
@@ -81,11 +107,64 @@ def grade(
     )
     with lab_of(options) as lab:
         document = findings_of(config, lab, out).document
+    share = {"where_share": document["where"]["share"]} if config.where else {}
     return pd.DataFrame(
         {
             **{key: each[key] for key in ("spec", "label", "error", "se", "rating")},
             **{f"{x['phase']} {x['mistake']}".replace(" ", "_"): x["error"] for x in each["split"]},
             "worst": [position["xgid"] for position in each["worst"]],
+            **share,
         }
         for each in document["strategies"]
     )
+
+
+@spelt_out
+def load_errors(
+    strategy: object,
+    against: str | Path = "games",
+    *,
+    where: Where = None,
+    true_probabilities: bool = False,
+    evaluator: object = DEFAULT,
+    rules: Rules | None = None,
+    money: bool = False,
+    **options: Unpack[Place],
+) -> pd.DataFrame:
+    """A row for each decision that `grade` weighs. The sum of `cost` × `weight` is the grade.
+
+    A double and the answer to it are two rows. Both have the position as the doubler sees it, in
+    `xgid`, `kind` and the columns of `Positions.to_frame()`. `decision` is double, redouble or
+    take, and `played` and `best` are the actions. `cost` is per unit of the cube, as are the true
+    equities `no_double` and `double_take`. `mistake` is empty where nothing was lost. Rows of one
+    `game` are not independent.
+    """
+    config = config_of(
+        "grade",
+        {"evaluator": evaluator, "rules": rules, "where": where},
+        strategies={"strategy": strategy},
+        against=against,
+        true_probabilities=true_probabilities,
+        money=money,
+    )
+    with lab_of(options) as lab:
+        _, graded = grade_all(config, lab, Findings())
+    return decision_frame(graded["strategy"])
+
+
+@spelt_out
+def load_truth(games: int, plies: int = 1, **options: Unpack[Ruled]) -> pd.DataFrame:
+    """Searched equities to fit on, row for row with `load_games`. The store keeps them.
+
+    `centered`, `owned` and `unavailable` are the roller's without doubling, per unit cube, by
+    `best`'s model under so many plies of search. Each ply takes about twenty times as long.
+    """
+    depth = argument("plies", plies, partial(parse_count, low=1, high=MAX_PLIES))
+    job = partial(_searched, complete_spec("best").given({"plies": depth}))
+    with lab_of(options) as lab:
+        shards = list(lab.map(plan_of(games, options), job, "searching"))
+    return pd.DataFrame(np.concatenate(shards), columns=Equities._fields)
+
+
+def _searched(model: Spec, shard: Shard) -> Floats:
+    return np.transpose(cast(Model, model.build()).equities(shard.positions))

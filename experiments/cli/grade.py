@@ -9,7 +9,7 @@ from typer import Argument, Option
 from cubelab._strategies.errors import InputError
 
 from . import options as o
-from .common import answer, read
+from .common import answer, read, read_fields
 from .positions import Money
 
 
@@ -33,6 +33,7 @@ def grade(
         Path | None, Option("--plot", metavar="FILE", help="Draw where the errors lie.")
     ] = None,
     money: Money = False,
+    where: o.Where = None,
     *,
     bot: o.Bot,
     house: o.Scored,
@@ -47,6 +48,7 @@ def grade(
     from ..kinds.grade import MEASURE, Grading, unit_of
     from ..reporting.drawing import style
     from ..reporting.output import write_figure, write_file
+    from ..reporting.report import scope
     from ..reporting.tables import csv_text, terminal_table
     from ..running.loading import validate
     from ..running.runs import findings_of
@@ -54,7 +56,10 @@ def grade(
     truth = read("against", sources.parse_against, against)
     entrants = [sources.parse_entrant(spec) for spec in specs or ()]
     sources.check_rules(truth, rules := house.rules())
+    confined = read_fields({"where": where})
     if export:
+        if confined:
+            raise InputError("--export writes the whole set: take --where out")
         if export.resolve() in [
             x.path.resolve() for x in (truth, *entrants) if isinstance(x, sources.DataFile)
         ]:
@@ -77,7 +82,7 @@ def grade(
     }
     fields |= {"against": truth, "true_probabilities": true_probabilities, "money": money}
     fields["rules"] = house.given()
-    config = cast(Grading, validate(fields | bot.given(), "grade"))
+    config = cast(Grading, validate(fields | confined | bot.given(), "grade"))
     with closing(place.lab()) as lab:
         findings = findings_of(config, lab, out)
     document = findings.document
@@ -94,6 +99,7 @@ def grade(
         document,
         terminal_table(facts.summary_rows(every, unit)),
         fill(f"{document['description']} ± is one standard error. {MEASURE}", 90),
+        fill(scope(document), 90),
         *details,
         f"Report: {out / 'README.md'}" if out else "",
     )

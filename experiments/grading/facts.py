@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,11 @@ from cubelab._harness.game.ids import xgid
 from cubelab._harness.stats.samples import Sample
 from cubelab._harness.truth.grades import MISTAKES, Grade
 from cubelab._strategies.core.actions import Action
-from cubelab._strategies.core.boards import PHASES
 
 from ..analysis.answer import match_chances
 from ..reporting.tables import Rows
+from .classes import KINDS, PHASES
+from .graders import Graded
 
 WORST = 10
 Facts = Mapping[str, Any]
@@ -49,18 +50,35 @@ def _worst(grade: Grade) -> list[dict[str, Any]]:
     return list(found.values())[:WORST]
 
 
-def facts_of(label: str, spec: str, grade: Grade, first: Grade) -> dict[str, Any]:
-    kinds = enumerate(itertools.product(PHASES, MISTAKES))
+def _split(key: str, names: Iterable[str], parts: Sample) -> list[dict[str, Any]]:
+    return [
+        {key: name, "mistake": mistake, **_estimate(parts, column)}
+        for column, (name, mistake) in enumerate(itertools.product(names, MISTAKES))
+    ]
+
+
+def _totals(key: str, names: Iterable[str], totals: Sample) -> list[dict[str, Any]]:
+    return [{key: name, **_estimate(totals, column)} for column, name in enumerate(names)]
+
+
+def facts_of(label: str, spec: str, graded: Graded, first: Grade) -> dict[str, Any]:
+    grade = graded.grade
+    phases, kinds = (
+        grade.split(grade.reference.holding(classes.values(), graded.five))
+        for classes in (PHASES, KINDS)
+    )
+    over_mistakes = np.repeat(np.eye(len(KINDS)), len(MISTAKES), axis=0)
+    over_kinds = np.tile(np.eye(len(MISTAKES)), (len(KINDS), 1))
     return {
         "spec": spec,
         "label": label,
         **_estimate(grade.total),
         "rating": grade.rating if math.isfinite(grade.rating) else None,
         "over_first": _estimate(grade.less(first)),
-        "split": [
-            {"phase": phase, "mistake": mistake, **_estimate(grade.parts, column)}
-            for column, (phase, mistake) in kinds
-        ],
+        "split": _split("phase", PHASES, phases),
+        "kinds": _split("kind", KINDS, kinds),
+        "by_kind": _totals("kind", KINDS, kinds.combine(over_mistakes)),
+        "by_mistake": _totals("mistake", MISTAKES, kinds.combine(over_kinds)),
         "worst": _worst(grade),
     }
 
@@ -83,9 +101,18 @@ def summary_rows(every: Sequence[Facts], unit: str) -> Rows:
 
 
 def split_rows(facts: Facts) -> Rows:
-    rows = {phase: {"Phase": phase} for phase in PHASES}
-    for part in facts["split"]:
-        rows[part["phase"]][part["mistake"].capitalize()] = thousandths(part)
+    """The loss by kind of position and kind of mistake. An earlier release saved only phases."""
+    rows: dict[str, dict[str, str]] = {}
+
+    def add(position: str, mistake: str, estimate: Facts) -> None:
+        row = rows.setdefault(position, {"Position": position})
+        row[mistake.capitalize()] = thousandths(estimate)
+
+    for part in facts.get("kinds") or facts["split"]:
+        add(part.get("kind") or part["phase"], part["mistake"], part)
+    if "kinds" in facts:
+        for total in (*facts["by_kind"], *facts["by_mistake"], facts):
+            add(total.get("kind", "all"), total.get("mistake", "all"), total)
     return list(rows.values())
 
 

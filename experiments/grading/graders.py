@@ -10,8 +10,9 @@ from cubelab._harness.truth.grades import Grade, ask, bots_probabilities, grade_
 from cubelab._harness.truth.judged_games import shipped_games, shipped_reference
 from cubelab._harness.truth.reference import METHODS, Reference
 from cubelab._harness.work.pool import Pool
-from cubelab._strategies.arrays import Floats
+from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.specs.conditions import Condition
 from cubelab._strategies.specs.spec import Spec
 
 from ..reading.answers import read_answers
@@ -24,17 +25,20 @@ class Graded(NamedTuple):
     grade: Grade
     five: Floats  # The probabilities that it was shown, at each of its decisions.
     seconds: float  # Of one core, for each decision.
+    share: float  # How often the condition held.
 
 
 class OnGames:
     """Each entrant is graded on the decisions that it meets in the reference set's games."""
 
-    by_game = True
+    against, by_game = sources.GAMES, True
 
-    def __init__(self, pool: Pool, evaluator: str | None, rules: Rules) -> None:
+    def __init__(
+        self, pool: Pool, evaluator: str | None, rules: Rules, where: Condition | None = None
+    ) -> None:
         """Without an evaluator, strategies are shown the true probabilities."""
         self._pool, self._evaluator, self._rules = pool, evaluator, rules
-        self._judged = shipped_games()
+        self._judged, self._where = shipped_games(), where
         self.games, self.decisions = len(self._judged.games), len(self._judged.method)
 
     @cached_property
@@ -44,24 +48,28 @@ class OnGames:
             return games.probabilities
         return bots_probabilities(self._pool, self._evaluator, games.boards)
 
-    def grade(self, spec: Spec) -> Graded:
-        grade, rows, seconds = grade_in_games(
-            self._pool, spec, self._judged, self._five, self._rules
+    @property
+    def _five_of_answers(self) -> Floats:
+        """Answers are shown no probabilities, but a condition is."""
+        return self._five if self._where else self._judged.games.probabilities
+
+    def _graded(self, player: Spec | Ints, five: Floats) -> Graded:
+        grade, rows, seconds, share = grade_in_games(
+            self._pool, player, self._judged, five, self._rules, self._where
         )
-        return Graded(grade, self._five[rows], seconds)
+        return Graded(grade, five[rows], seconds, share)
+
+    def grade(self, spec: Spec) -> Graded:
+        return self._graded(spec, self._five)
 
     def grade_answers(self, sheet: Sheet, warn: Callable[[str], None]) -> Graded:
         said = read_answers(sheet, shipped_reference(self._rules), warn)
-        flags = self._judged.answered_flags(said, self._rules)
-        five = self._judged.games.probabilities
-        grade, rows, _ = grade_in_games(self._pool, flags, self._judged, five, self._rules)
-        return Graded(grade, five[rows], 0)
+        return self._graded(self._judged.answered_flags(said, self._rules), self._five_of_answers)
 
     @cached_property
     def noise_bias(self) -> float:
-        judged, rules = self._judged, self._rules
-        five, perfect = judged.games.probabilities, judged.perfect_flags(rules)
-        return grade_in_games(self._pool, perfect, judged, five, rules).grade.reference.noise_bias()
+        perfect = self._graded(self._judged.perfect_flags(self._rules), self._five_of_answers)
+        return perfect.grade.reference.noise_bias()
 
     @property
     def description(self) -> str:
@@ -79,36 +87,43 @@ class OnDecisions:
     """Every entrant is graded on the same decisions, with the same weights."""
 
     def __init__(
-        self, pool: Pool, evaluator: str | None, reference: Reference, name: str | DataFile
+        self,
+        pool: Pool,
+        evaluator: str | None,
+        reference: Reference,
+        against: str | DataFile,
+        where: Condition | None = None,
     ) -> None:
-        self._pool, self.reference, self._name = pool, reference, name
+        self._pool, self.reference, self.against = pool, reference, against
         self.games = reference.games
         self.decisions = len(reference)
         self.by_game = reference.by_game
-        self.noise_bias = reference.noise_bias()
-        self._five = (
+        five = (
             bots_probabilities(pool, evaluator, reference.boards)
             if evaluator
-            else sources.true_probabilities(reference, name)
+            else sources.true_probabilities(reference, against)
         )
+        self._inside = reference.holding([where], five)[:, 0] if where else np.full(len(five), True)
+        self._graded, self._five = reference[self._inside], five[self._inside]
+        self._share = float(np.average(self._inside, weights=reference.often[:, 0]))
+        self.noise_bias = self._graded.noise_bias()
 
     def grade(self, spec: Spec) -> Graded:
-        said, seconds = ask(self._pool, spec, self.reference, self._five)
-        return Graded(Grade(self.reference, said), self._five, seconds / self.decisions)
+        said, seconds = ask(self._pool, spec, self._graded, self._five)
+        return Graded(Grade(self._graded, said), self._five, seconds / self.decisions, self._share)
 
     def grade_answers(self, sheet: Sheet, warn: Callable[[str], None]) -> Graded:
-        return Graded(
-            Grade(self.reference, read_answers(sheet, self.reference, warn)), self._five, 0
-        )
+        said = read_answers(sheet, self.reference, warn)[self._inside]
+        return Graded(Grade(self._graded, said), self._five, 0, self._share)
 
     @property
     def description(self) -> str:
         count = f"{self.decisions:,}"
-        if isinstance(self._name, DataFile):
+        if isinstance(self.against, DataFile):
             even = np.ptp(self.reference.weights) == 0
             weighted = "each counted once" if even else "by its own weights"
-            return f"Graded on the {count} positions of {self._name}, {weighted}."
+            return f"Graded on the {count} positions of {self.against}, {weighted}."
         drawn = f"Graded on {count} decisions, drawn from {self.games:,} games"
-        if self._name == sources.BEAROFFS:
+        if self.against == sources.BEAROFFS:
             return f"{drawn}. They are the short bearoffs, whose answers are exact."
         return f"{drawn}. They are release 0.1.0's, with fixed weights, and fast rolled them out."

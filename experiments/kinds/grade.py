@@ -14,15 +14,17 @@ from cubelab._harness.work.lab import Lab
 from ..config.fields import LABELLED, SPELT, Switch, Text, default, parsed_by
 from ..config.schema import Config, Pass
 from ..grading import facts, sources
+from ..grading.boards import worst_boards
 from ..grading.cells import error_cells
 from ..grading.figures import error_map
-from ..grading.graders import OnDecisions, OnGames
+from ..grading.graders import Graded, OnDecisions, OnGames
 from ..grading.sources import DataFile
 from ..reading.answers import share_answered
 from ..reading.sheets import Sheet
 from ..reporting.findings import Findings
 from ..reporting.report import Report
 from ..reporting.saved import Saved
+from .shared.playing import note_where
 
 MEASURE = (
     "A PR is 500 × the mean error of a decision, per unit of the cube. As players count it, a turn "
@@ -34,7 +36,8 @@ _FEW_MISTAKES = 30
 
 
 class Grading(Config):
-    untimed, reads_scores = "the grading", True
+    untimed = "the grading"
+    reads_scores = takes_where = True
 
     strategies: Annotated[
         dict[Text, Annotated[Any, parsed_by(sources.parse_entrant), SPELT]],
@@ -84,7 +87,10 @@ def _set_that_was_answered(config: Grading, sheets: Iterable[Sheet], findings: F
     return config.against
 
 
-def measure(config: Grading, lab: Lab, findings: Findings) -> None:
+def grade_all(
+    config: Grading, lab: Lab, findings: Findings
+) -> tuple[OnGames | OnDecisions, dict[str, Graded]]:
+    """Each entrant's grade, by its label, and what graded them."""
     entrants, rules = config.strategies, config.plan.rules
     sheets = {
         label: Sheet(entrant.path, "file of answers", config.money)
@@ -95,10 +101,10 @@ def measure(config: Grading, lab: Lab, findings: Findings) -> None:
     evaluator = None if config.true_probabilities else config.evaluator
     grader: OnGames | OnDecisions
     if against == sources.GAMES:
-        grader = OnGames(lab.pool, evaluator, rules)
+        grader = OnGames(lab.pool, evaluator, rules, config.where)
     else:
         reference = sources.reference_of(against, config.money, rules)
-        grader = OnDecisions(lab.pool, evaluator, reference, against)
+        grader = OnDecisions(lab.pool, evaluator, reference, against, config.where)
         if any(situation.rules.match for situation in reference.situations):
             specs = (entrant for label, entrant in entrants.items() if label not in sheets)
             for warning in filter(None, map(ignores_score, specs)):
@@ -106,6 +112,14 @@ def measure(config: Grading, lab: Lab, findings: Findings) -> None:
     # The files come first, so that a fault in one shows before any long work.
     answered = {label: grader.grade_answers(x, findings.warn) for label, x in sheets.items()}
     graded = {label: answered.get(label) or grader.grade(x) for label, x in entrants.items()}
+    if config.where:
+        shares = [each.share for each in graded.values()]
+        note_where(findings, config.where, shares[0], mattered=any(shares))
+    return grader, graded
+
+
+def measure(config: Grading, lab: Lab, findings: Findings) -> None:
+    grader, graded = grade_all(config, lab, findings)
     grades = {label: each.grade for label, each in graded.items()}
     for label, grade in grades.items():
         if 0 < (mistakes := np.count_nonzero(grade.by_row)) < _FEW_MISTAKES:
@@ -116,24 +130,26 @@ def measure(config: Grading, lab: Lab, findings: Findings) -> None:
             findings.result(label, grade.total.interval(), "mppg")
     first = next(iter(grades.values()))
     document: dict[str, Any] = {
-        "against": str(against),
+        "against": str(grader.against),
         "decisions": grader.decisions,
         "per": "game" if grader.by_game else "position",
         "probabilities": "true" if config.true_probabilities else config.evaluator,
         "noise_bias": grader.noise_bias,
         "strategies": [
-            facts.facts_of(label, str(config.strategies[label]), grade, first)
-            for label, grade in grades.items()
+            facts.facts_of(label, str(config.strategies[label]), each, first)
+            for label, each in graded.items()
         ],
         "warnings": findings.warnings,
         "description": grader.description,
     }
+    if config.where:
+        document["where"] = findings.about["where"]
     findings.document = document
     findings.about |= {"games": grader.games, "grades": document}
     every, keys = document["strategies"], ("label", "spec", "error", "se", "rating")
     findings.table("grades", [{key: each[key] for key in keys} for each in every])
     findings.table("errors", error_cells(graded))
-    for name in ("split", "worst"):
+    for name in ("split", "kinds", "worst"):
         rows = [{"strategy": each["label"], **row} for each in every for row in each[name]]
         findings.table(name, rows)
 
@@ -149,9 +165,11 @@ def tell(saved: Saved, report: Report) -> None:
     report.main_table = facts.summary_rows(every, unit)
     report.data("grades")
     report.figure("errors", error_map, saved.rows("errors"), unit)
-    for each in every:
+    for number, each in enumerate(every, 1):
         report.heading(each["label"])
+        report.text(f"The equity lost, in {unit}, by kind of position and kind of mistake.")
         report.table(facts.split_rows(each))
+        if each["worst"]:
+            report.figure(f"worst-{number}", worst_boards, each["label"], each["worst"])
         report.table(facts.worst_rows(each))
-    report.data("split")
-    report.data("worst")
+    report.data("kinds", "split", "worst")

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints, Real
-from cubelab._strategies.core.boards import PHASES
 from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import PASSED, Cube, after_double, after_take
 from cubelab._strategies.core.strategy import Model, shown_to
+from cubelab._strategies.specs.conditions import Condition
 from cubelab._strategies.specs.spec import Spec
 
 from ..bots.registry import load_evaluator
@@ -147,19 +147,19 @@ class Grade:
         return Sample(self.total.counts, self.total.sums - other.total.sums)
 
     @cached_property
-    def parts(self) -> Sample:
-        """`PHASES` × `MISTAKES`, which add up to the total."""
-        count, reference = len(self.said), self.reference
-        split = np.zeros((count, len(PHASES), len(MISTAKES)))
+    def mistakes(self) -> Ints:
+        """Row × (double, take): which of the `MISTAKES` it is, if it is one."""
         doubles, takes = self.said.T
-        missed, wrong_double, wrong_take, wrong_pass = range(4)
-        kinds = np.column_stack(
+        missed, wrong_double, wrong_take, wrong_pass = range(len(MISTAKES))
+        return np.column_stack(
             [np.where(doubles, wrong_double, missed), np.where(takes, wrong_take, wrong_pass)]
         )
-        split[np.arange(count)[:, None], reference.phases[:, None], kinds] = (
-            self.lost * reference.weights
-        )
-        return reference.total(split.reshape(count, -1))
+
+    def split(self, classes: Bools) -> Sample:
+        """Class × `MISTAKES`: the loss in each. `classes` is row × class."""
+        by_mistake = np.zeros((len(self.said), len(MISTAKES)))
+        np.put_along_axis(by_mistake, self.mistakes, self.lost * self.reference.weights, axis=1)
+        return self.reference.total(np.hstack([by_mistake * x[:, None] for x in classes.T]))
 
     @cached_property
     def counted(self) -> Bools:
@@ -172,8 +172,7 @@ class Grade:
     @property
     def rating(self) -> float:
         """The players' measure, PR: 500 × the mean error of a decision that counts."""
-        reference = self.reference
-        often = reference.weights / (reference.cubes[:, None] if reference.by_game else 1)
+        often = self.reference.often
         counted = (often * self.counted).sum()
         return float(PR_SCALE * (self.lost * often).sum() / counted) if counted else float("nan")
 
@@ -184,16 +183,25 @@ class Reached(NamedTuple):
     grade: Grade
     rows: Ints  # Each decision's turn in those games.
     seconds: float  # Of one core, for each decision that it met.
+    share: float  # Of the turns at which it could double, those at which the condition held.
 
 
-def _meet(rules: Rules, part: tuple[Games, Spec | Ints, Ints]) -> Met:
-    return meetings(part[0], rules, *part[1:])
+def _meet(rules: Rules, where: Condition | None, part: tuple[Games, Spec | Ints, Ints]) -> Met:
+    return meetings(part[0], rules, *part[1:], where)
 
 
 def grade_in_games(
-    pool: Pool, player: Spec | Ints, judged: JudgedGames, five: Floats, rules: Rules
+    pool: Pool,
+    player: Spec | Ints,
+    judged: JudgedGames,
+    five: Floats,
+    rules: Rules,
+    where: Condition | None = None,
 ) -> Reached:
-    """Play a strategy, or its flags, against the right answers. It is shown `five`."""
+    """Play a strategy, or its flags, against the right answers. It is shown `five`.
+
+    Outside of `where`, the right answers are played for it, and nothing is graded.
+    """
     games = replace(judged.games, probabilities=five)
     perfect = judged.perfect_flags(rules)
     firsts, parts = range(0, len(games), _GAMES), []
@@ -201,13 +209,14 @@ def grade_in_games(
         rows = slice(games.offsets[first], games.offsets[min(first + _GAMES, len(games))])
         own = player if isinstance(player, Spec) else player[:, rows].copy()
         parts.append((games.after(first).head(_GAMES), own, perfect[:, rows].copy()))
-    found, seconds = in_parts(pool, partial(_meet, rules), parts, str(player))
+    found, seconds = in_parts(pool, partial(_meet, rules, where), parts, str(player))
     found = [x._replace(rows=x.rows + games.offsets[i]) for i, x in zip(firsts, found, strict=True)]
     met = Met(*map(np.concatenate, zip(*found, strict=True)))
     # Most turns are no decision at all, and are left out unless the player errs there.
     held, taken = judged.two_equities(met.rows, met.cubes, rules).T
     matters = (held - after_double(taken) <= OBVIOUS) | met.said[:, 0] | (met.counts[:, 1] > 0)
-    rows, cubes, counts, said = (column[matters] for column in met)
+    rows, cubes, counts, said, _ = (column[matters & met.inside] for column in met)
     beavers = said[:, 2] if rules.beavers else None
     grade = Grade(judged.decisions(rows, cubes, counts / 2, rules), said[:, :2], beavers)
-    return Reached(grade, rows, seconds / len(met.rows))
+    share = float(np.average(met.inside, weights=met.counts[:, 0]))
+    return Reached(grade, rows, seconds / len(met.rows), share)

@@ -5,7 +5,7 @@ player. So it is replayed over these games, and graded on the decisions that it 
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,14 +13,25 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.choices import Choices, answered, decisions_from
-from cubelab._strategies.core.positions import BEAVERS, DOUBLES, REDOUBLES, TAKES, Decisions
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.positions import (
+    BEAVERS,
+    DOUBLES,
+    REDOUBLES,
+    TAKES,
+    Decisions,
+    Positions,
+    at_turns,
+    source_of,
+)
+from cubelab._strategies.core.rules import Rules, with_cubes_apart
 from cubelab._strategies.core.stakes import after_take, gains
+from cubelab._strategies.specs.conditions import Condition
+from cubelab._strategies.specs.confined import confine, holds_in_play
 from cubelab._strategies.specs.spec import Spec
 
 from ..game.board import keys_of
 from ..game.games import Games
-from ..game.walk import NO_DOUBLE, OWNED
+from ..game.walk import NO_DOUBLE, OWNED, ladder_of
 from ..replay.flags import bits_of
 from ..replay.table import Chair, Player, Table
 from ..search.source import positions_of
@@ -45,12 +56,38 @@ class Met(NamedTuple):
     cubes: Ints  # The cube's value there. Above 1, it is the roller's.
     counts: Ints  # How often the player may double there, and is doubled there.
     said: Bools  # Whether it doubles, takes and beavers there, as far as it has been asked.
+    inside: Bools  # Whether the condition holds there, if there is one.
 
 
-def meetings(games: Games, rules: Rules, player: Player, opponent: Ints) -> Met:
-    """Replay a strategy, or its flags, against the opponent's flags."""
-    table = Table(games, Chair(positions_of(games.boards, games.probabilities, rules)))
-    played, seen = table.replay(player, opponent), []
+class _Answers:
+    """The flags of one level of the cube, as a strategy for the batch that they are of."""
+
+    def __init__(self, flags: Ints) -> None:
+        self._flags = flags[0]
+
+    def decide(self, positions: Positions) -> Decisions:
+        flags = self._flags[source_of(positions)[1]]
+        return Decisions(*((flags >> bit & 1) > 0 for bit in range(len(Decisions._fields))))
+
+
+def _as_spec(player: Player) -> Spec:
+    return (
+        player if isinstance(player, Spec) else Spec("answers", factory=partial(_Answers, player))
+    )
+
+
+def meetings(
+    games: Games, rules: Rules, player: Player, opponent: Ints, where: Condition | None = None
+) -> Met:
+    """Replay a strategy, or its flags, against the opponent's flags. Those also decide for it
+    outside of `where`."""
+    if where:
+        player = confine(_as_spec(player), _as_spec(opponent), where)
+        rules = with_cubes_apart(rules) if where.may_read_cube else rules
+    levels = ladder_of(rules).levels
+    positions = at_turns(positions_of(games.boards, games.probabilities, rules), games.turn)
+    table = Table(games, Chair(positions))
+    played, seen = table.replay(player, opponent.repeat(levels.max() + 1, axis=0)), []
     later = np.flatnonzero(games.turn > 0)
     for seating, (values, states) in enumerate(zip(played.stakes, played.states, strict=True)):
         rows = later[(values[later - 1] > 0) & (states[later - 1] != OWNED)]
@@ -65,8 +102,12 @@ def meetings(games: Games, rules: Rules, player: Player, opponent: Ints) -> Met:
     bits = np.column_stack(
         np.broadcast_arrays(np.where(cubes > 1, REDOUBLES, DOUBLES), TAKES, BEAVERS)
     )
-    said = table.flags(player)[0, rows, None] >> bits & 1
-    return Met(rows, cubes, counts.astype(int), said.astype(bool))
+    flags = table.flags(player)[levels[np.log2(cubes).astype(int)], rows]
+    inside = np.ones(len(rows), bool)
+    if where:
+        for cube in np.unique(cubes).tolist():
+            inside[cubes == cube] = holds_in_play(where, positions[rows[cubes == cube]], cube)
+    return Met(rows, cubes, counts.astype(int), (flags[:, None] >> bits & 1) > 0, inside)
 
 
 @dataclass(frozen=True)
@@ -111,6 +152,7 @@ class JudgedGames:
             method=self.method[rows],
             trials=self.trials[rows],
             errors=np.column_stack([errors[rows, held], of_take, errors[rows, 4 + held]]),
+            turns=self.games.turn[rows],
         )
 
     def met_by_panel(self, rules: Rules) -> tuple[Ints, Ints, Floats]:
@@ -118,7 +160,7 @@ class JudgedGames:
         perfect = self.perfect_flags(rules)
         specs: list[Spec] = list(map(complete_spec, PANEL))
         parts = [meetings(self.games, rules, spec, perfect) for spec in specs]
-        rows, cubes, counts, _ = map(np.concatenate, zip(*parts, strict=True))
+        rows, cubes, counts, *_ = map(np.concatenate, zip(*parts, strict=True))
         places, which = np.unique(np.column_stack([rows, cubes]), axis=0, return_inverse=True)
         often = np.column_stack([np.bincount(which.ravel(), x) for x in counts.T]) / (
             2 * len(specs)

@@ -1,5 +1,6 @@
 """Cube decisions whose right answers are known, each with a fixed weight."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -8,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.boards import is_bearoff, is_race, phase_numbers
-from cubelab._strategies.core.positions import equity_range
+from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.positions import Positions, at_turns, equity_range
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import Cube, after_take, gains
+from cubelab._strategies.specs.conditions import Condition
 
 from ..game.board import boards_of
 from ..game.ids import Situation
+from ..search.batches import batches_of
 from ..search.source import positions_of
 from ..stats.samples import BLOCKS, Sample
 
@@ -43,26 +45,41 @@ class Reference:
     errors: Floats  # Standard errors: of the two equities, and of what doubling gains.
     #: Whether a grade is in points a game. If not, it is the mean per position and unit cube.
     by_game: bool = True
+    #: Its turn in its game, if the set is of whole games.
+    turns: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.game)
 
     def __getitem__(self, rows: Any) -> "Reference":
-        names = (field.name for field in fields(self) if field.type not in (int, bool))
-        return replace(self, **{name: getattr(self, name)[rows] for name in names})
+        arrays = {name: getattr(self, name) for name in (field.name for field in fields(self))}
+        return replace(self, **{n: x[rows] for n, x in arrays.items() if isinstance(x, np.ndarray)})
 
     @cached_property
     def boards(self) -> Ints:
-        return np.array([each.board for each in self.situations])
+        return np.array([each.board for each in self.situations], np.int8).reshape(-1, 2, 25)
 
     @cached_property
     def cubes(self) -> Ints:
         return np.array([each.cube_value for each in self.situations])
 
-    @cached_property
-    def phases(self) -> Ints:
-        """0 for contact, 1 for a race and 2 for a bearoff."""
-        return phase_numbers(is_race(self.boards), is_bearoff(self.boards))
+    @property
+    def often(self) -> Floats:
+        """The weights without the cube's value: how often each decision comes."""
+        return self.weights / (self.cubes[:, None] if self.by_game else 1)
+
+    def batches(self, five: Floats) -> Iterator[tuple[list[int], Positions]]:
+        """Some rows at a time, and their positions with these probabilities."""
+        for rows, _, positions in batches_of(self.situations, five):
+            yield rows, positions if self.turns is None else at_turns(positions, self.turns[rows])
+
+    def holding(self, conditions: Iterable[Condition], five: Floats) -> Bools:
+        """Row × condition: whether it holds there."""
+        conditions = list(conditions)
+        held = np.zeros((len(self), len(conditions)), bool)
+        for rows, positions in self.batches(five):
+            held[rows] = np.column_stack([each.holds(positions) for each in conditions])
+        return held
 
     @cached_property
     def gains(self) -> Floats:
