@@ -28,7 +28,7 @@ if _TYPE_CHECKING:
         load_results,
     )
     from cubelab._experiments.api.reviews import review
-    from cubelab._experiments.api.truth import grade, rollout
+    from cubelab._experiments.api.truth import grade, load_errors, load_truth, rollout
     from cubelab._harness.users.specs import strategy
     from cubelab._strategies.core.positions import Decisions, Equities, Positions
     from cubelab._strategies.core.rules import Rules
@@ -54,11 +54,13 @@ __all__ = [
     "evaluator",
     "grade",
     "janowski_equities",
+    "load_errors",
     "load_games",
     "load_outcomes",
     "load_positions",
     "load_results",
     "load_scores",
+    "load_truth",
     "points",
     "positions",
     "record",
