@@ -58,6 +58,11 @@ def score_in(row: Mapping[str, Any], value: str = "ppg", se: str = "se") -> Inte
     return Interval.from_se(row[value], row[se])
 
 
+def chance_in(row: Mapping[str, Any], value: str = "mwc", se: str = "se") -> Interval:
+    """The same for a chance, whose interval stops at 0 and at 1."""
+    return Interval(*np.clip(score_in(row, value, se), 0, 1).tolist())
+
+
 def column(rows: Rows, name: str) -> Floats:
     return np.array([row[name] for row in rows], float)
 

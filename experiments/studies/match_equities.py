@@ -88,7 +88,8 @@ def measure(config: MatchEquities, lab: Lab, findings: Findings) -> None:
     after_crawford: list[dict[str, Any]] = []
     for its, gap, se in sorted(zip(scores_in(plan.rules), gaps.mean, gaps.se, strict=True)):
         published = table.chance(its)
-        row = {"away": its.away, "opponent_away": its.opponent_away, "mwc": published + gap}
+        chance = min(max(published + gap, 0.0), 1.0)
+        row = {"away": its.away, "opponent_away": its.opponent_away, "mwc": chance}
         row |= {"se": se, "published": published}
         (after_crawford if its.is_after_crawford else rows).append(row)
     widest = max(rows, key=lambda row: row["mwc"] - row["published"])

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cubelab._strategies.arrays import Floats
+from cubelab._strategies.arrays import Bools, Floats
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.stakes import Stakes
+from cubelab._strategies.specs.confined import unconfined
 from cubelab._strategies.specs.spec import Spec
 
 from ..replay.luck import in_doubt, luck_by_game, lucky_turns
@@ -129,7 +131,10 @@ class Scores:
             return self.counts.tally[name].select(self.pairs)
         pairs = range(len(self.counts.totals["outcomes"]))[self.pairs]
         each = [self.by_score(name, pair).combine(self.reaching(pair)[0]) for pair in pairs]
-        return replace(each[0], sums=np.hstack([sample.sums for sample in each]))
+        sample = replace(each[0], sums=np.hstack([sample.sums for sample in each]))
+        # Taking the luck out of a few games can carry a chance past 0 or 1.
+        excess = sample.mean - np.clip(sample.mean, -0.5, 0.5)
+        return replace(sample, sums=sample.sums - np.outer(sample.counts, excess))
 
     @cached_property
     def plain(self) -> Sample:
@@ -154,6 +159,12 @@ def series_name(plan: Plan) -> str:
     return Series.of(plan.evaluator, plan.seed).folder
 
 
+def can_differ(pairs: Sequence[Pair], rules: Rules) -> Bools:
+    """Whether each pair's score can be other than exactly 0, which takes a cube and two players."""
+    has_cube = not Stakes.of(rules).is_dead
+    return np.array([has_cube and unconfined(a) != unconfined(b) for a, b in pairs])
+
+
 def score(lab: Lab, plan: Plan, job: Scoring, label: str) -> Scores:
     counts = Counts(Tally(series_name(plan)))
     games: int | None = FIRST_LOOK if plan.target_se else plan.games
@@ -161,8 +172,15 @@ def score(lab: Lab, plan: Plan, job: Scoring, label: str) -> Scores:
         for counted in lab.map(replace(plan, games=games), job, label, counts.tally.games):
             counts.add(counted)
         scores = Scores(counts, rules=plan.rules)
-        games = next_look(scores.best, plan.target_se) if plan.target_se else None
+        if not plan.target_se or not can_differ(job.pairs, plan.rules).any():
+            break
+        games = next_look(scores.best, scores.tails.differing, plan.target_se)
     return scores
+
+
+def match_chances(scores: Sample) -> Floats:
+    """The chances of winning a match that some scores stand for."""
+    return np.asarray(np.clip(0.5 + scores.mean, 0, 1))
 
 
 def with_self_play(a: Spec, b: Spec) -> list[Pair]:

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from cubelab._strategies.arrays import Floats
 from cubelab._strategies.errors import InputError
 
 from .samples import MAX_GAMES, Sample
@@ -20,11 +21,14 @@ _ENOUGH_DIFFERING = 400
 _GIVE_UP_ON_DIFFERING = 50_000
 
 
-def next_look(sample: Sample, target_se: float) -> int | None:
-    """The game count at which to look again, or None if every column is precise enough."""
+def next_look(sample: Sample, differing: Floats, target_se: float) -> int | None:
+    """The game count at which to look again, or None if every column is precise enough.
+
+    `differing` has, for each column, the games in which the two players scored differently.
+    """
     games, worst = sample.games, int(np.argmax(sample.se))
     needed = games * (sample.se[worst] / target_se) ** 2
-    trusted = np.count_nonzero(sample.sums[:, worst]) >= _ENOUGH_DIFFERING
+    trusted = differing[worst] >= _ENOUGH_DIFFERING
     if needed <= games:
         return None if trusted or games >= _GIVE_UP_ON_DIFFERING else 2 * games
     if needed > MAX_GAMES:

@@ -42,3 +42,56 @@ def test_so_does_one_in_a_column(cli):
 def test_the_cube_is_spelt_in_an_option_as_in_a_column():
     found = cubelab.analyze("4HPwATDgc/ABMA", "janowski", cube="Centred,opponent")
     assert list(found.cube) == ["centered", "unavailable"]
+
+
+QUICK = {"evaluator": "fast", "jobs": 1}
+
+
+class DoublesWhenFarBehind:
+    """It plays as `no-cube` does, but in about one game of six."""
+
+    plays_matches = True
+
+    def decide(self, positions):
+        doubles = (positions.pips[:, 1] // 2 == 50) & (positions.p < 0.5)
+        return doubles, doubles, True
+
+
+ALWAYS = """
+class Passes:
+    def decide(self, positions):
+        return False, False, False
+
+class Doubles:
+    def decide(self, positions):
+        return True, True, True
+"""
+
+
+def test_a_target_in_a_match_waits_for_enough_games_that_differ():
+    duel = cubelab.duel(
+        DoublesWhenFarBehind, "no-cube", match=2, target_se=0.1, luck=False, **QUICK
+    )
+    assert duel.games == 4000
+
+
+@pytest.mark.parametrize("rules", [cubelab.Rules(match=1), cubelab.Rules(cube_limit=1)])
+def test_without_a_cube_a_target_is_met_at_once(rules):
+    duel = cubelab.duel("gnubg", "janowski", rules=rules, target_se=0.001, luck=False, **QUICK)
+    assert duel.games == 2000 and duel.se < 1e-12
+    assert duel.warnings == ["nobody can double under these rules, so all strategies play alike"]
+
+
+def test_a_chance_and_its_interval_stay_between_0_and_1(cli):
+    Path("own.py").write_text(ALWAYS)
+
+    def chances(a, b):
+        # In these two games, the luck that is taken out is more than the loser's whole chance.
+        words = "--match", 9, "--games", 2, "--seed", 5, "--evaluator", "fast", "--jobs", 1
+        found = json.loads(cli("duel", f"own.py:{a}", f"own.py:{b}", *words, "--json").out)
+        return found["mwc"], found["low"], found["high"]
+
+    value, low, high = chances("Passes", "Doubles")
+    assert 0 == low <= value < high
+    value, low, high = chances("Doubles", "Passes")
+    assert low < value <= high == 1

@@ -1,13 +1,13 @@
 """A duel in matches: the chance of winning one, and the scores at which it is won."""
 
-from cubelab._harness.duels.scoring import Scoring, gains_by_score, with_self_play
+from cubelab._harness.duels.scoring import Scoring, gains_by_score, match_chances, with_self_play
 from cubelab._harness.stats.samples import Traced
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.core.rules import table_of
 
 from ...reporting.findings import Findings
 from ...reporting.report import Report
-from ...reporting.saved import Saved, score_in
+from ...reporting.saved import Saved, chance_in
 from ...reporting.tables import interval
 from ..shared.playing import play
 from ..shared.score_maps import GAINS, gain_rows, largest_gains, score_map
@@ -26,13 +26,13 @@ def measure(config: Duel, lab: Lab, findings: Findings) -> None:
         "a": str(config.strategy),
         "b": str(config.opponent),
         "match": rules.match,
-        "mwc": 0.5 + float(best.mean[0]),
+        "mwc": float(match_chances(best)[0]),
         "se": float(best.se[0]),
-        "plain_mwc": 0.5 + float(plain.mean[0]),
+        "plain_mwc": float(match_chances(plain)[0]),
         "plain_se": float(plain.se[0]),
         "games": best.games,
     }
-    mwc = Traced.of(score_in(duel, "mwc"), best.select([0]))
+    mwc = Traced.of(chance_in(duel), best.select([0]))
     by_score = gain_rows(rules, gains_by_score(scores))
     findings.document = duel | {
         "low": mwc.low,
@@ -47,7 +47,7 @@ def measure(config: Duel, lab: Lab, findings: Findings) -> None:
     findings.about["games"] = best.games
     findings.result("mwc", mwc, "chance", f"Matches won by {duel['a']} against {duel['b']}")
     if config.luck:
-        without = Traced.of(score_in(duel, "plain_mwc", "plain_se"), plain.select([0]))
+        without = Traced.of(chance_in(duel, "plain_mwc", "plain_se"), plain.select([0]))
         findings.result("plain_mwc", without, "chance", "The same, without luck adjustment")
     findings.table("duel", [duel])
     findings.table("by-score", by_score)

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from cubelab._harness.duels.confining import condition_of, score_where
-from cubelab._harness.duels.scoring import Pair, Scores, Scoring, score
+from cubelab._harness.duels.scoring import Pair, Scores, Scoring, can_differ, score
 from cubelab._harness.stats.trust import ENOUGH_DIFFERING, disagreeing, games_for_trust
 from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._strategies.arrays import Bools
+from cubelab._strategies.core.stakes import Stakes
 from cubelab._strategies.specs.conditions import Condition
 from cubelab._strategies.specs.confined import unconfined
 
@@ -21,8 +22,9 @@ from ...reporting.tables import roughly, with_error
 def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores) -> None:
     unit = "mmwc" if scores.rules.match else "mppg"
     tails, games = scores.tails, scores.best.games
-    # A strategy against itself scores exactly 0.
-    distinct = np.array([unconfined(a) != unconfined(b) for a, b in pairs])
+    distinct = can_differ(pairs, scores.rules)
+    if Stakes.of(scores.rules).is_dead:
+        findings.warn("nobody can double under these rules, so all strategies play alike")
 
     def first(mask: Bools) -> tuple[int, str]:
         """The pair in the mask that differed least often, and words for them all."""

@@ -11,6 +11,7 @@ from cubelab._harness.duels.scoring import (
     Scores,
     Scoring,
     gains_by_score,
+    match_chances,
     with_self_play,
 )
 from cubelab._harness.stats.samples import Z95, Interval, Traced
@@ -25,7 +26,7 @@ from ...kinds.shared.curves import Curve, save_curves
 from ...kinds.shared.playing import play
 from ...kinds.shared.score_maps import gain_rows
 from ...reporting.findings import Findings, interval_columns
-from ...reporting.saved import score_in
+from ...reporting.saved import chance_in
 
 #: Each parameter that is tuned, and its strategy.
 FAMILIES = {"x": "janowski", "alpha": "jump-nonlinear"}
@@ -147,12 +148,12 @@ def _entry(label: str, spec: Spec, scores: Scores, pairs: list[int]) -> _Entry:
     standing = {
         "strategy": label,
         "spec": str(spec),
-        "mwc": 0.5 + best.mean[0],
+        "mwc": match_chances(best)[0],
         "se": best.se[0],
         "games": best.games,
     }
     gains = gain_rows(scores.rules, gains_by_score(scores, pairs))
-    mwc = Traced.of(score_in(standing, "mwc"), best)
+    mwc = Traced.of(chance_in(standing), best)
     return _Entry(standing, [{"strategy": label, **row} for row in gains], mwc)
 
 

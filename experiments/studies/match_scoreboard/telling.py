@@ -8,7 +8,7 @@ from ...kinds.shared.curve_reports import tell_curves
 from ...kinds.shared.score_maps import GAINS, score_map
 from ...reporting.drawing import COLOURS, ERROR_BARS, new_figure, row_labels, short
 from ...reporting.report import Report
-from ...reporting.saved import Saved, column, grouped, interval_in, score_in, short_spec
+from ...reporting.saved import Saved, chance_in, column, grouped, interval_in, short_spec
 from ...reporting.tables import Rows, interval
 
 
@@ -35,7 +35,7 @@ def tell(saved: Saved, report: Report) -> None:
     ]
     report.finding = (
         f"In matches to {config['rules']['match']} against {opponent}, {first} does best, and wins "
-        f"{interval(score_in(rows[0], 'mwc'), 'chance')}. For matches, the best x is "
+        f"{interval(chance_in(rows[0]), 'chance')}. For matches, the best x is "
         f"{interval(saved.result('best_x'), 'ratio')} and the best α is "
         f"{interval(saved.result('best_alpha'), 'percent')}. {' '.join(leads)}"
     )
@@ -43,7 +43,7 @@ def tell(saved: Saved, report: Report) -> None:
         {
             "Strategy": row["strategy"],
             "Spec": row["spec"],
-            "Matches won (95% interval)": interval(score_in(row, "mwc"), "chance"),
+            "Matches won (95% interval)": interval(chance_in(row), "chance"),
             "Games": f"{row['games']:,}",
         }
         for row in rows

@@ -79,17 +79,15 @@ def test_playing_to_a_target_keeps_the_intervals_coverage(differing, target):
     )
     truth, covered = differing * (points @ odds), []
     for _ in range(600):
-        tally, games = Tally(), FIRST_LOOK
+        tally, games, differed = Tally(), FIRST_LOOK, 0
         while games:
             size = (games - tally.games, 1)
-            tally.add(
-                {
-                    "x": rng.choice(
-                        [0.0, *points], size, p=[1 - differing, *np.multiply(odds, differing)]
-                    )
-                }
+            scores = rng.choice(
+                [0.0, *points], size, p=[1 - differing, *np.multiply(odds, differing)]
             )
-            games = next_look(tally["x"], target)
+            tally.add({"x": scores})
+            differed += np.count_nonzero(scores)
+            games = next_look(tally["x"], [differed], target)
         assert tally["x"].se[0] <= target
         covered.append(tally["x"].interval().low <= truth <= tally["x"].interval().high)
     assert 0.925 <= np.mean(covered) <= 0.975
