@@ -130,7 +130,10 @@ def test_a_users_strategy_is_tuned_on_one_seed_and_scored_on_another():
 
 
 def test_the_scale_factor_is_answered_in_both_senses():
-    results = run("scale-factor", 1000).results.value
+    found = run("scale-factor", 1000)
+    results, ridge = found.results.value, found.tables["apart-ridge"]
+    on_ridge = np.interp(results["best_remote_factor"], ridge.remote_factor, ridge.local_factor)
+    assert results["best_local_factor"] == pytest.approx(on_ridge, abs=0.005)
     assert 0.9 < results["scale_linear"] < results["scale_linear_2012"]
     assert 0.6 <= results["best_scale_nonlinear"] < results["best_scale_linear_2012"]
     assert {

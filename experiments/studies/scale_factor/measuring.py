@@ -17,6 +17,7 @@ from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
 
 from ...config.schema import Pass
+from ...kinds.shared.combinations import save_combinations
 from ...kinds.shared.curves import PAPER_SCALE, Curve, save_curves, score_columns
 from ...kinds.shared.playing import play
 from ...reporting.findings import Findings, interval_columns
@@ -172,6 +173,13 @@ def _apart(config: ScaleFactor, apart: Apart, lab: Lab, findings: Findings, scal
                 f"the interval of the {name} factor is cut off by the edge of the map: extend "
                 f"{name}_factors, or play more games"
             )
+    save_combinations(findings, surface, ["local factor", "remote factor"])
+    _, by_remote = surface.profiles
+    ridge = [
+        {"local_factor": local, "remote_factor": remote}
+        for local, remote in by_remote.settings.tolist()
+    ]
+    findings.table("apart-ridge", ridge)
     findings.table(
         "apart",
         [

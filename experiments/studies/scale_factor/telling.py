@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from cubelab._strategies.arrays import Floats
 
+from ...kinds.shared.combinations import combinations_in_words
 from ...kinds.shared.curve_reports import SavedCurve, saved_curves, tell_curves
 from ...kinds.shared.curves import PAPER_SCALE
 from ...reporting import tables
@@ -62,9 +63,10 @@ def _tell_costs(saved: Saved, curves: list[SavedCurve], report: Report) -> None:
     report.data("test")
 
 
-def _ridge(scores: Floats) -> tuple[list[int], list[float]]:
+def _ridge_of_cells(scores: Floats) -> tuple[list[int], list[float]]:
     """The columns whose best cell is inside the map, and the row of the top in each. That is the
-    top of a parabola through the best cell and its two neighbours."""
+    top of a parabola through the best cell and its two neighbours. It stands in for the fit's
+    ridge in the results of the first release, which did not save that."""
     columns, tops = [], []
     for number, cells in enumerate(scores.T):
         if 0 < (best := int(np.argmax(cells))) < len(cells) - 1:
@@ -87,12 +89,21 @@ def _map(saved: Saved) -> Figure:
         f"Score against {short_spec(saved.config['opponent'])} (mppg)",
         least=scores.max() - _COLOURED,
     )
-    ridge = "The ridge: the best local factor for each remote one"
-    axis.plot(*_ridge(scores[::-1]), "--", color=COLOURS[1], label=ridge)
+
+    def in_cells(remote: Any, local: Any) -> tuple[Any, Any]:
+        """Where some factors lie on the axes, which count cells."""
+        columns, rows = range(len(across)), range(len(down))[::-1]
+        return np.interp(remote, across, columns), np.interp(local, down, rows)
+
+    ridge: tuple[Any, Any] = _ridge_of_cells(scores[::-1])
+    if fitted := saved.rows("apart-ridge"):
+        ridge = in_cells(column(fitted, "remote_factor"), column(fitted, "local_factor"))
+    label = "The ridge: the best local factor for each remote one"
+    axis.plot(*ridge, "--", color=COLOURS[1], label=label)
     axis.set(xlabel="Factor on the remote volatility", ylabel="Factor on the local volatility")
-    # The best pair and its intervals, counted in cells.
-    y, bottom, top = np.interp(saved.result("best_local_factor"), down, range(len(down))[::-1])
-    x, left, right = np.interp(saved.result("best_remote_factor"), across, range(len(across)))
+    best = saved.result("best_remote_factor"), saved.result("best_local_factor")
+    (x, left, right), (y, bottom, top) = in_cells(*best)
+    cut_off = "" if np.isfinite(best).all() else ", open at the edges"
     axis.errorbar(
         x,
         y,
@@ -102,7 +113,7 @@ def _map(saved: Saved) -> Figure:
         markeredgecolor="k",
         color=COLOURS[1],
         capsize=3,
-        label="The best pair, with its 95% intervals",
+        label=f"The best pair, with its 95% intervals{cut_off}",
     )
     legend_below(figure, 1)
     return figure
@@ -110,20 +121,15 @@ def _map(saved: Saved) -> Figure:
 
 def _tell_apart(saved: Saved, report: Report) -> None:
     top = max(saved.rows("apart"), key=lambda cell: cell["ppg"])
-    sentences = [
-        "The best pair is the maximum of a quadratic fitted to the whole map. The highest cell has "
-        f"a local factor of {top['local_factor']:g} and a remote one of {top['remote_factor']:g}."
-    ]
-    best = {name: saved.result(f"best_{name}") for name in ("local_factor", "remote_factor")}
-    if not all(x.low <= top[name] <= x.high for name, x in best.items()):
-        sentences.append(
-            "That is outside the pair's intervals. Each cell has noise of its own, and the "
-            "intervals leave out how far the map is from a quadratic."
-        )
     report.heading("The two factors apart")
-    report.text(*sentences)
+    report.text(
+        "The best pair is the top of a polynomial fitted to the whole map. The highest cell, which "
+        f"has noise of its own, has a local factor of {top['local_factor']:g} and a remote one of "
+        f"{top['remote_factor']:g}.",
+        *combinations_in_words(saved),
+    )
     report.figure("apart", _map, saved)
-    report.data("apart")
+    report.data("apart", "apart-ridge")
 
 
 def _ratios(saved: Saved) -> list[str]:
