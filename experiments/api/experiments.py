@@ -128,6 +128,7 @@ def tune(
     with lab_of(options) as lab:
         findings = findings_of(config, lab, out)
     optima = [interval_in(findings.results[f"best_{name}"]) for name in config.parameters]
+    sums = {row["combination"]: interval_in(row) for row in findings.tables.get("combinations", ())}
     test = findings.tables["test"][0]
     return TuneResult(
         best=findings.about["tuned"],
@@ -138,6 +139,7 @@ def tune(
         optima=pd.DataFrame(optima, index=list(config.parameters)),
         settings=pd.DataFrame(findings.tables["settings"]),
         where_share=_share(findings),
+        combinations=pd.DataFrame(sums.values(), list(sums), ["value", "low", "high"]),
     )
 
 

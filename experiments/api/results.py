@@ -147,6 +147,8 @@ class TuneResult:
             `high` ends of its 95% interval. An end that the range cuts off is infinite.
         settings: Each setting that was tried, with its `round` and its score there.
         where_share: With `where`, the share of the turns with a cube decision at which it held.
+        combinations: As `optima`, for each weighted sum of parameters, such as `x1 + 1.4 × x2`,
+            that the games fix better than its parts. There is one where the scores form a ridge.
     """
 
     best: str
@@ -157,6 +159,7 @@ class TuneResult:
     settings: pd.DataFrame = field(repr=False)
     _unit: str = field(default="mppg", repr=False)
     where_share: float | None = None
+    combinations: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
 
     def _repr_html_(self) -> str:
         sentence = (
@@ -165,7 +168,7 @@ class TuneResult:
         )
         rows = [
             {"Parameter": name, "Best (95% interval)": interval(Interval(*row), "plain")}
-            for name, *row in self.optima.itertuples()
+            for name, *row in (*self.optima.itertuples(), *self.combinations.itertuples())
         ]
         return _shown(sentence, self.warnings, html_table(rows))
 
