@@ -94,9 +94,16 @@ def test_the_loose_modules_import_no_room():
 
 def test_only_the_stakes_say_what_the_cube_limit_and_the_jacoby_rule_do_to_a_game():
     """The walk, the trials and the search read no rule for themselves."""
-    for path in (ROOT / "harness").glob("replay/*.py"):
+    harness = ROOT / "harness"
+    for path in (*harness.glob("replay/*.py"), *harness.glob("rollouts/*.py")):
         assert not re.search(r"\.(jacoby|beavers|cube_limit|last_double)\b", path.read_text()), path
-    assert not re.search(r"jacoby|beavers|limit", (ROOT / "harness/search/backups.py").read_text())
+    assert not re.search(r"jacoby|beavers|limit", (ROOT / "harness/search/valuer.py").read_text())
+
+
+def test_the_harness_tells_neither_stakes_nor_bots_apart_by_their_class():
+    for layer in ("harness", "experiments"):
+        for path in (ROOT / layer).rglob("*.py"):
+            assert not re.search(r"isinstance\(.*\b(MatchStakes|Strong)\b", path.read_text()), path
 
 
 def test_one_module_alone_imports_gnubg_nn():

@@ -9,12 +9,13 @@ import numpy as np
 from cubelab._harness.game.board import CHECKERS
 from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.rollouts.player_errors import players_errors
+from cubelab._harness.rollouts.playing_out import LATER_BOT
 from cubelab._harness.truth.judged_games import shipped_typical_errors
 from cubelab._strategies.core.actions import Action, Answer
 from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.choices import is_automatic
 from cubelab._strategies.core.rules import Rules, money_fields, score_of, table_of
-from cubelab._strategies.core.stakes import PASSED, MatchStakes, after_double, gains
+from cubelab._strategies.core.stakes import PASSED, after_double, gains
 
 from ..reporting.tables import Rows
 
@@ -47,7 +48,7 @@ def rule_facts(rules: Rules) -> dict[str, Any]:
 def match_chances(row: dict[str, Any], situation: Situation) -> dict[str, Any]:
     """At a score: the roller's chance of the match after each choice, and after the right one."""
     stakes = situation.stakes
-    if not isinstance(stakes, MatchStakes):
+    if not situation.rules.match:
         return {}
     equities = {f"{name}_mwc": row[name] for name in EQUITIES}
     equities["mwc"] = row["no_double"]
@@ -55,7 +56,10 @@ def match_chances(row: dict[str, Any], situation: Situation) -> dict[str, Any]:
         equities["mwc"] = max(row["no_double"], after_double(row["double_take"]))
     if row["no_double"] is None:  # A strategy that gives decisions alone.
         return dict.fromkeys(equities)
-    return {name: None if x is None else float(stakes.chance(x)) for name, x in equities.items()}
+    return {
+        name: None if x is None else float(0.5 + stakes.to_score(x, situation.cube_value))
+        for name, x in equities.items()
+    }
 
 
 def _costs(answer: dict[str, Any]) -> tuple[float, float]:
@@ -121,7 +125,7 @@ def reliability(answer: dict[str, Any], situation: Situation) -> dict[str, Any]:
     )
     cashes = answer["double_take"] > PASSED and not gammons
     # A rollout is no nearer to the truth than its player is, so its error counts too.
-    of_double, of_take = _CLOSE * np.hypot(errors, players_errors("strong", race))
+    of_double, of_take = _CLOSE * np.hypot(errors, players_errors([LATER_BOT], race))
     if is_automatic(situation.stakes):  # Only a roller who is too good should wait.
         doubling = abs(answer["no_double"] - PASSED) if gammons else np.inf
     close = taking < of_take or (doubling < of_double and not cashes)

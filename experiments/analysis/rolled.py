@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.ids import Situation, position_id, xgid
 from cubelab._harness.game.notation import draw_board
-from cubelab._harness.rollouts.player_errors import players_errors, stand_in
+from cubelab._harness.rollouts.player_errors import players_errors
 from cubelab._harness.rollouts.rolling import (
     DEFAULT_TRIALS,
     MAX_TRIALS,
@@ -60,17 +61,13 @@ def _action(situation: Situation, rollout: Rollout) -> Action:
     return Action.of(situation.cube, rollout.no_double, *choices)
 
 
-def _main_player(how: Trials) -> str:
-    return how.evaluator if how.first_moves is None else "strong"
-
-
 def _document(entry: Entry, rollout: Rollout, how: Trials, unfamiliar: bool) -> dict[str, Any]:
     situation = entry.situation
     equities = {"no_double": rollout.no_double, "double_take": rollout.double_take}
     equities["double_pass"] = 1.0 if rollout.margins else None
     errors = (0.0, 0.0)
     if rollout.trials:
-        errors = players_errors(_main_player(how), bool(is_race(situation.board[None])[0]))
+        errors = players_errors(how.bots, bool(is_race(situation.board[None])[0]))
     return {
         "xgid": xgid(situation),
         "position_id": position_id(situation.board),
@@ -122,8 +119,11 @@ def roll_entries(
     if any(each.rules.match for each in situations):
         if warning := ignores_score(how.strategy):
             log.warning("%s", warning)
-        if stand_in(_main_player(how)) != "strong":
-            log.warning("%s moves the checkers for money, whatever the score", how.evaluator)
+        if not load_evaluator(how.evaluator).weigher:
+            when = f", in the first {how.first_moves:,} moves" if how.first_moves else ""
+            log.warning(
+                "%s moves the checkers for money, whatever the score%s", how.evaluator, when
+            )
     unfamiliar = is_unfamiliar(np.array([each.board for each in situations])).tolist()
     warn_of_unfamiliar([position_id(x.board) for x in compress(situations, unfamiliar)])
     rollouts = roll_out(lab, how, situations, rule)

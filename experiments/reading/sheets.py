@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from cubelab._harness.machine.text import read_bytes
-from cubelab._harness.rollouts.trials import lines_of
+from cubelab._harness.rollouts.trials import starts_of
 from cubelab._strategies.core.spelling import parse_number, shown
 from cubelab._strategies.errors import InputError
 
@@ -59,12 +59,12 @@ class Sheet:
         entries = read_saved(read_bytes(path, what), str(path), as_money)
         self.path, self.headings = path, list(entries[0].columns)
         self.where = f"{path}, line {max(entries[0].line - 1, 1)}"  # That of the headings.
-        self.entries = [entry for entry in entries if len(lines_of(entry.situation)) > 1]
+        self.entries = [entry for entry in entries if len(starts_of(entry.situation)) > 1]
         if not self.entries:
             raise InputError(
                 f"{path}: the roller cannot double in any of its positions: give some that allow it"
             )
-        if idle := [entry.line for entry in entries if len(lines_of(entry.situation)) == 1]:
+        if idle := [entry.line for entry in entries if len(starts_of(entry.situation)) == 1]:
             message = "%s, line %d: positions where the roller cannot double are left out: %d"
             _log.warning(message, path, idle[0], len(idle))
 

@@ -9,11 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.rules import Rules
 
-from ..game.board import START, keys_of, points_won
-from ..game.dice import roll, roll_each
-from ..game.games import Games, check_length
-from .together import play_together
+from ..game.board import START, keys_of
+from ..game.dice import roll_each
+from ..game.games import Games
+from ..game.playing import InPlay, Logged
+from ..search.valuer import Weigher
 
 #: A board as two plain rows, which is what the bots' own bindings take and return.
 Rows = Sequence[Sequence[int]]
@@ -21,6 +23,12 @@ Rows = Sequence[Sequence[int]]
 
 class Evaluator(ABC):
     """A bot. Its answers depend on the board and the dice alone, never on earlier calls."""
+
+    #: If it can rank moves, this lists them with their chances, and it can then play for the cube
+    #: and the score. If not, it always makes its own move for money.
+    weigher: Weigher | None = None
+    #: The bot whose errors in rollouts were measured, and stand for this one's.
+    errs_like = "fast"
 
     @property
     @abstractmethod
@@ -44,37 +52,27 @@ class Evaluator(ABC):
 
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
         """`play` for many boards, and the probabilities that follow wherever the game goes on."""
-        pairs = zip(boards.tolist(), dice.tolist(), strict=True)
-        after = [self.play(board, *pair) for board, pair in pairs]
-        five = [self.probabilities(board) if any(board[0]) else [0.0] * 5 for board in after]
-        return np.array(after, np.int8), np.array(five, np.float32)
+        checkers, five = bytearray(), list[float]()  # NumPy is slow to read nested lists.
+        for board, (die1, die2) in zip(boards.tolist(), dice.tolist(), strict=True):
+            mover, other = after = self.play(board, die1, die2)
+            checkers.extend(mover)
+            checkers.extend(other)
+            five += self.probabilities(after) if any(mover) else [0.0] * 5
+        moved = np.frombuffer(checkers, np.int8).reshape(-1, 2, 25)
+        return moved, np.array(five, np.float32).reshape(-1, 5)
+
+    def move(self, games: InPlay) -> tuple[Ints, Floats]:
+        """`play_all`, as the loop of a game asks for it."""
+        rows, places = games.distinct()
+        after, five = self.play_all(games.boards[rows], games.dice[rows])
+        return after[places], five[places]
 
     def record(self, seed: int, first: int, count: int) -> Games:
         """Play games `first` to `first + count` of a seed to the end, without the cube."""
-        rows, dice, probabilities = bytearray(), bytearray(), list[float]()
-        offsets, points = [0], []
-        for game in range(first, first + count):
-            board: Rows = START.tolist()
-            turn = 0
-            while any(board[0]):
-                die1, die2 = pair = roll(seed, game, turn)
-                rows.extend(board[0])
-                rows.extend(board[1])
-                dice.extend(pair)
-                probabilities += self.probabilities(board)
-                board = self.play(board, die1, die2)
-                turn += 1
-                check_length(turn)
-            offsets.append(offsets[-1] + turn)
-            points.append(points_won(np.array(board, np.int8)))
-        return Games(
-            first,
-            np.array(offsets),
-            np.array(points, np.int8),
-            keys_of(np.frombuffer(rows, np.int8).reshape(-1, 2, 25)),
-            np.frombuffer(dice, np.int8).reshape(-1, 2),
-            np.array(probabilities, np.float32).reshape(-1, 5),
-        )
+        games = Logged(START, self.evaluate_all(START[None])[0], first + np.arange(count), Rules())
+        played = games.played(partial(roll_each, seed), self.move)
+        points, dice = played.points.astype(np.int8), played.dice.astype(np.int8)
+        return Games(first, played.offsets, points, keys_of(played.boards), dice, played.five)
 
 
 class BatchEvaluator(Evaluator):
@@ -94,12 +92,6 @@ class BatchEvaluator(Evaluator):
         after, _ = self.play_all(np.array([board], np.int8), np.array([[die1, die2]]))
         rows: Rows = after[0].tolist()
         return rows
-
-    def record(self, seed: int, first: int, count: int) -> Games:
-        played = play_together(self, START, first + np.arange(count), partial(roll_each, seed))
-        points = played.points.astype(np.int8)
-        dice = played.dice.astype(np.int8)
-        return Games(first, played.offsets, points, keys_of(played.boards), dice, played.five)
 
 
 def hash_files(paths: Iterable[Path]) -> str:

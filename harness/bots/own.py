@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.stakes import Stakes
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.user import CodeFile, call_users_code, describe_failure
 
@@ -14,6 +15,7 @@ from ..game.board import is_over, results_of
 from ..game.games import Games
 from ..game.ids import position_id
 from ..game.moves import all_successors
+from ..nets.deep.choosing import Weighed, room_for
 from .base import BatchEvaluator
 from .fast import Fast
 
@@ -39,6 +41,8 @@ class Own(BatchEvaluator):
     def __init__(self, label: str, file: CodeFile | None, instance: Any) -> None:
         self._label, self._file, self._instance = f"evaluator {label}", file, instance
         self.identity = ""  # It is known once the bot has been tried.
+        if not hasattr(instance, "play"):
+            self.weigher = self._weigh
 
     @property
     def weights(self) -> str:
@@ -131,17 +135,24 @@ class Own(BatchEvaluator):
             self._refuse(problem, boards[row])
         return np.asarray(after, np.int8)
 
-    def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
+    def _weigh(self, boards: Ints, dice: Ints, stakes: Stakes) -> Weighed:
+        """Every legal move. A move that ends the game is the only one, whatever the bot would make
+        of the others."""
         legal, counts = all_successors(boards, dice)
-        if hasattr(self._instance, "play"):
-            after = self._its_own_moves(boards, dice, legal, counts)
-            return after, self._judged(after)
-        five = self._judged(legal)
+        five, ends_game = self._judged(legal), is_over(legal)
         owner = np.repeat(np.arange(len(boards)), counts)
-        # A move that ends the game comes first, whatever the bot makes of the others.
-        order = np.lexsort((equities_of(five), ~is_over(legal), owner))
-        best = order[np.cumsum(counts) - counts]
-        return legal[best], five[best]
+        places = owner, np.arange(len(legal)) - (np.cumsum(counts) - counts)[owner]
+        can_end_game = np.bincount(owner, ends_game, len(boards))[owner] > 0
+        weighed = room_for(len(boards), counts.max(initial=1))
+        weighed.after[places], weighed.outputs[*places, :5] = legal, five
+        weighed.equities[places] = np.where(can_end_game & ~ends_game, -np.inf, -equities_of(five))
+        return weighed
+
+    def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
+        if self.weigher:
+            return self.weigher(boards, dice, Stakes()).best()
+        after = self._its_own_moves(boards, dice, *all_successors(boards, dice))
+        return after, self._judged(after)
 
     def tried(self) -> tuple[Floats, Ints]:
         """Its probabilities and its moves at the `probe`'s turns. Raises InputError if those show

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.rules import Rules, at_score, table_of
+from cubelab._strategies.core.rules import CUBE_VALUES, Rules, at_score, table_of
 from cubelab._strategies.core.scores import Score, scores_of_match
-from cubelab._strategies.core.stakes import MatchStakes, Stakes
+from cubelab._strategies.core.stakes import Stakes
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
 
@@ -73,8 +73,10 @@ def _surplus_table(rules: Rules) -> Floats:
 @lru_cache(maxsize=1024)
 def _luck_table(rules: Rules) -> Floats:
     """Rung × side × `luck_weights`, for the player whose score the rules hold."""
-    rungs = [stakes for stakes in Stakes.of(rules).ladder() if isinstance(stakes, MatchStakes)]
-    return np.array([[luck_weights(stakes), -luck_weights(stakes.turned())] for stakes in rungs])
+    table = []
+    for stakes, value in zip(Stakes.of(rules).ladder(), CUBE_VALUES, strict=False):
+        table.append([luck_weights(stakes, value), -luck_weights(stakes.turned(), value)])
+    return np.array(table)
 
 
 @kernel

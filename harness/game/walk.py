@@ -13,7 +13,7 @@ import numpy as np
 from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.positions import BEAVERS, DOUBLES, REDOUBLES, TAKES
 from cubelab._strategies.core.rules import CUBE_VALUES, MAX_CUBE, Rules
-from cubelab._strategies.core.stakes import ENDINGS, PASSED, Cube, MatchStakes, Stakes
+from cubelab._strategies.core.stakes import ENDINGS, PASSED, Cube, Stakes
 
 from ..machine.compiled import inline, int64, kernel
 
@@ -44,14 +44,16 @@ class Ladder(NamedTuple):
 
 
 def state_of(stakes: Stakes, cube: Cube) -> int:
+    """The state for money in which the same players may double."""
     if stakes.jacoby and cube == Cube.CENTERED:
         return JACOBY_CENTERED
     ours = stakes.may_double(cube)
     theirs = stakes.turned().may_double(cube.turned)
-    if isinstance(stakes, MatchStakes) and ours != theirs:
-        return OWNED if ours else UNAVAILABLE
-    is_dead = not (ours or theirs) if isinstance(stakes, MatchStakes) else stakes.is_dead
-    return DEAD if is_dead else int(cube)
+    if ours and theirs:
+        return CENTERED
+    if ours:
+        return OWNED
+    return UNAVAILABLE if theirs else DEAD
 
 
 @lru_cache(maxsize=1024)

@@ -164,6 +164,13 @@ def keep_best(count: int, most: int, reach: float, work: Scratch) -> int:
     return min(near, most)
 
 
+@inline
+def _without_last_step(move: int) -> int:
+    """A move has a byte for each step, and the last step's is the highest."""
+    last_steps_first_bit = max(highest(move), 0) // 8 * 8
+    return move & ((1 << last_steps_first_bit) - 1)
+
+
 @kernel
 def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
     """The best of the first `count` chosen moves; `out` receives the next player's probabilities.
@@ -178,7 +185,7 @@ def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
         table = net.first[phase]
         if count > _FEW:  # Neighbours mostly differ in their last step alone.
             move = work.moves[0, work.chosen[i]]
-            stem = 2 * (move & (1 << (max(highest(move), 0) & ~7)) - 1) + phase
+            stem = 2 * _without_last_step(move) + phase
             if stem != last_stem:
                 swap_sums(stem_sums, work.first[phase], table, swaps, shared)
                 last_stem = stem
@@ -191,7 +198,7 @@ def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
         narrow_layer(units, units, net.later[phase, WIDE // 2], net.biases[phase, 1])
         weights = net.later[phase, WIDE // 2 + NARROW // 2]
         last_layer_of_8(work.sums[OUTPUTS * i :], units, weights, net.biases[phase, 2])
-    for k in range(OUTPUTS * count + 7 & ~7):  # Whole vectors.
+    for k in range((OUTPUTS * count + 7) // 8 * 8):  # Whole vectors of eight.
         work.squashed[k] = sigmoid(work.sums[k])
     best, best_equity = 0, -np.inf
     for i in range(count):

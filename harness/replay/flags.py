@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Ints
-from cubelab._strategies.core.positions import Decisions, Positions, at_cube, stakes_of
+from cubelab._strategies.core.positions import TAKES, Decisions, Positions, at_cube, stakes_of
 from cubelab._strategies.core.stakes import Cube, Stakes
 from cubelab._strategies.core.strategy import Strategy, shown_to
 from cubelab._strategies.errors import InputError
@@ -112,21 +112,26 @@ def settled_flags(strategy: Strategy, positions: Positions) -> Ints:
 
 
 @kernel
-def _act_on_each(flags: Ints, cubes: Ints, may_beaver: bool, actions: Ints, needed: Ints) -> None:
-    for i in range(len(flags)):
-        said = int64(flags[i])
-        actions[i], needed[i] = cube_action(said, said, int64(cubes[i]), may_beaver)
+def _act_on_each(
+    rollers: Ints, others: Ints, cubes: Ints, may_beaver: bool, actions: Ints, needed: Ints
+) -> None:
+    for i in range(len(cubes)):
+        roller, other, cube = int64(rollers[i]), int64(others[i]), int64(cubes[i])
+        actions[i], needed[i] = cube_action(roller, other, cube, may_beaver)
 
 
-def cube_actions(strategy: Strategy, positions: Positions, cubes: Ints) -> Ints:
-    """One step of the walk, at many positions in which the roller may double the cube that is
-    given. The strategy plays both sides."""
-    flags = _screened(strategy, positions)
+def cube_actions(
+    roller: Strategy, other: Strategy, positions: Positions, cubes: Ints, may_beaver: bool
+) -> Ints:
+    """One step of the walk, at many positions in which the roller may double the cube given."""
+    rollers = _screened(roller, positions)
+    others = rollers if other is roller else _screened(other, positions)
     actions, needed = np.full((2, len(cubes)), NO_DOUBLE)
     while True:
-        _act_on_each(flags, cubes, stakes_of(positions).may_beaver, actions, needed)
+        _act_on_each(rollers, others, cubes, may_beaver, actions, needed)
         if not (waiting := actions == UNDECIDED).any():
             return np.asarray(actions)
         for decision in np.unique(needed[waiting]).tolist():
             rows = np.flatnonzero(waiting & (needed == decision))
+            strategy, flags = (roller, rollers) if decision < TAKES else (other, others)
             _settle(strategy, positions[rows], flags, rows, decision)

@@ -9,13 +9,15 @@ from collections.abc import Callable
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
-from cubelab._strategies.core.stakes import MatchStakes, chance_weights
+from cubelab._strategies.core.stakes import Stakes
 
 from ..game.dice import mean_over_rolls, roll_index
 from ..game.games import Games
 from ..game.walk import DEAD, STATE_NAMES
 from ..nets.deep.choosing import Shortlist
-from ..search.states import CHANCES, EQUITIES, roll_outcomes
+from ..search.judges import ByNet
+from ..search.states import CHANCES, EQUITIES
+from ..search.valuer import NetWeigher, Valuer
 from .seatings import Replay
 
 #: A second-best move now and then costs luck little, so the net weighs few.
@@ -29,24 +31,22 @@ _CHUNK = 500
 
 def roll_luck(boards: Ints, dice: Ints, table: bool = True) -> Floats:
     """Board × `LUCK_COLUMNS`: the luck of each roll."""
-    parts = []
+    valuer, parts = Valuer(ByNet(use_table=table), weigh=NetWeigher(FOR_LUCK)), []
     for start in range(0, max(len(boards), 1), _CHUNK):
         part = slice(start, start + _CHUNK)
-        every = roll_outcomes(boards[part], FOR_LUCK, table)
+        every = valuer.roll_values(boards[part])
         came = every[:, np.arange(every.shape[1]), roll_index(dice[part])]
         parts.append((came - mean_over_rolls(every)).T)
     return np.concatenate(parts, dtype=np.float32)
 
 
-def luck_weights(stakes: MatchStakes) -> Floats:
-    """State × the columns of `roll_luck`: what each adds to the roller's chance of the match.
-
-    The cubeless luck is by the score's gammon values. To that comes what the cube adds for money.
-    """
-    weights = np.zeros((len(STATE_NAMES), LUCK_COLUMNS))
-    weights[:, CHANCES] = chance_weights(stakes)
-    weights[:, EQUITIES] = np.eye(len(STATE_NAMES)) - np.eye(len(STATE_NAMES))[DEAD]
-    return stakes.unit * weights
+def luck_weights(stakes: Stakes, cube_value: int) -> Floats:
+    """State × the columns of `roll_luck`: what each adds to the roller's score."""
+    chances, cubeful, cubeless = stakes.luck_weights(cube_value)
+    weights, own_state = np.zeros((len(STATE_NAMES), LUCK_COLUMNS)), np.eye(len(STATE_NAMES))
+    weights[:, CHANCES] = chances
+    weights[:, EQUITIES] = cubeful * own_state + cubeless * own_state[DEAD]
+    return weights
 
 
 def lucky_turns(played: Replay) -> Bools:

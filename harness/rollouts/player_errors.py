@@ -1,5 +1,9 @@
 """How far a rollout typically lies from one by a stronger player, beyond the noise of both."""
 
+from collections.abc import Sequence
+
+from ..bots.registry import load_evaluator
+
 #: By the config `outside`, against bgsage's 3-ply rollouts: root mean squares in what doubling
 #: gains and in what taking does, for contact and then for races. Nothing is tuned by them.
 MEASURED = {
@@ -8,10 +12,7 @@ MEASURED = {
 }
 
 
-def stand_in(evaluator: str) -> str:
-    """The bot whose errors were measured, and serve for this one's."""
-    return "strong" if evaluator in ("strong", "strong-1ply") else "fast"
-
-
-def players_errors(evaluator: str, race: bool) -> tuple[float, float]:
-    return MEASURED[stand_in(evaluator)][race]
+def players_errors(bots: Sequence[str], race: bool) -> tuple[float, float]:
+    """The errors of the worst of the bots that move. The first moves matter most, so a weak bot's
+    errors stand however few of them it makes."""
+    return max(MEASURED[load_evaluator(bot).errs_like][race] for bot in bots)

@@ -14,7 +14,7 @@ from ..bots.registry import load_evaluator
 from ..game.ids import Situation, position_id
 from ..store.journal import Journal
 from ..work.task import installation
-from .trials import Trials, lines_of
+from .trials import Trials, starts_of
 
 #: The key of the trials that some run has set out to play, before a list of them by position.
 _AIM = "aim "
@@ -38,7 +38,7 @@ def _run_name(trials: Trials, situations: Sequence[Situation]) -> str | None:
     code = [digest for file in spec.files for digest in file.digests.values()]
     settings = {**vars(trials), "strategy": str(spec), **installation(trials.evaluator)}
     settings["bot"] = load_evaluator(trials.evaluator).weights
-    positions = [(position_id(each.board), lines_of(each), each.stakes) for each in situations]
+    positions = [(position_id(each.board), starts_of(each), each.stakes) for each in situations]
     return repr((type(trials).__name__, settings, code, positions))
 
 

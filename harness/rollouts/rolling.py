@@ -8,18 +8,19 @@ from statistics import NormalDist
 
 import numpy as np
 
-from cubelab._strategies.arrays import Floats
+from cubelab._strategies.arrays import Floats, Real
 from cubelab._strategies.core.positions import at_cube, equity_range
-from cubelab._strategies.core.stakes import PASSED, MatchStakes, Stakes, gains
+from cubelab._strategies.core.stakes import PASSED, Stakes, gains
 
 from ..game.ids import Situation
 from ..machine.progress import Progress
-from ..search.bearoffs import exact_cubeless, exact_equities, is_solved
+from ..search.bearoffs import exact_cubeless, exact_equities
+from ..search.judges import Cubeless
 from ..search.source import positions_of
 from ..work.lab import Lab
 from ..work.task import installation, require_same
 from .resuming import Block, SavedBlocks
-from .trials import Trials, lines_of
+from .trials import Trials, starts_of
 
 #: Trials to a task. Their sums are added in order, so the workers cannot change a result.
 BLOCK = 216
@@ -27,21 +28,35 @@ DEFAULT_TRIALS, MAX_TRIALS = 1296, 10_000_000
 _FIRST_LOOK = 2 * BLOCK
 #: The columns of a trial, after its five probabilities. The last two may be missing.
 _NO_DOUBLE, _TAKE, _BEAVER = 5, 6, 7
-#: An error bar needs its variance to rest on this many trials, by (Σx²)² / Σx⁴ about the mean.
+#: An error bar needs its variance to rest on this many trials.
 _ENOUGH_CARRYING = 4
 #: If the trials that the net settles weigh more than this, its errors may well show.
 _MUCH_SETTLED = 0.5
 
 
 def _possible(situation: Situation, equities: Floats | float) -> Floats:
-    """The equity of each of a situation's lines, held to what the rules allow."""
+    """The equity of each of a situation's starts, held to what the rules allow."""
     position = positions_of(situation.board[None], np.zeros((1, 5)), situation.rules)
-    ranges, stakes = [], situation.stakes
-    for doubles, line in enumerate(lines_of(situation)):
-        ends = np.ravel(equity_range(at_cube(position, line.value), line.cube))
-        at_score = isinstance(stakes, MatchStakes) and doubles
-        ranges.append(stakes.from_next_rung(ends) if at_score else ends * 2**doubles)
+    ranges = []
+    for doubles, start in enumerate(starts_of(situation)):
+        ends: Real = np.ravel(equity_range(at_cube(position, start.value), start.cube))
+        for _ in range(doubles):  # Only money has beavers, and there every rung's unit doubles.
+            ends = situation.stakes.from_next_rung(ends)
+        ranges.append(ends)
     return np.asarray(np.clip(equities, *np.transpose(ranges)))
+
+
+def _share_carrying(means: Floats, column: int, squares: int) -> float:
+    """The share of the trials that a column's variance rests on, by (Σx²)² / Σx⁴ about the mean.
+
+    `means` are those of the products of each two columns, of which the first is all ones.
+    """
+    mean, square = means[0, column], means[0, squares]
+    cube, fourth = means[column, squares], means[squares, squares]
+    if (variance := square - mean**2) <= 1e-4:
+        return math.inf
+    fourth_central = fourth - 4 * mean * cube + 6 * mean**2 * square - 3 * mean**4
+    return float(variance**2 / fourth_central)
 
 
 @dataclass(frozen=True)
@@ -61,17 +76,14 @@ class Rollout:
     def of(cls, situation: Situation, moments: Floats) -> "Rollout":
         """From the sums of products of 1 and the columns of `_WithSquares`. Noise can carry a mean
         past what the rules allow, so the equities are held within that."""
-        count, lines = moments[0, 0], len(lines_of(situation))
-        means, own = moments / count, slice(1, 1 + _NO_DOUBLE + lines)
+        count, starts = moments[0, 0], len(starts_of(situation))
+        means, own = moments / count, slice(1, 1 + _NO_DOUBLE + starts)
         mean = means[0, own].copy()
         covariance = (means[own, own] - np.outer(mean, mean)) / (count - 1)
-        carrying = math.inf
-        for line in range(min(lines, 2)):
-            plain, squared = 1 + _NO_DOUBLE + line, own.stop + 1 + line
-            x, x2, x3, x4 = means[[0, 0, plain, squared], [plain, squared, squared, squared]]
-            if (variance := x2 - x * x) > 1e-4:
-                fourth = x4 - 4 * x * x3 + 6 * x * x * x2 - 3 * x**4
-                carrying = min(carrying, count * variance**2 / fourth)
+        carrying = count * min(
+            _share_carrying(means, 1 + _NO_DOUBLE + start, own.stop + 1 + start)
+            for start in range(min(starts, 2))
+        )
         mean[_NO_DOUBLE:] = _possible(situation, mean[_NO_DOUBLE:])
         return cls(situation, int(count), mean, covariance, means[0, own.stop], carrying)
 
@@ -80,7 +92,7 @@ class Rollout:
         """For a position in the table of bearoffs."""
         boards = situation.board[None]
         mean = [(exact_cubeless(boards)[0] + 1) / 2, 0, 0, 0, 0]
-        for cube, value, _ in lines_of(situation):
+        for cube, value, *_ in starts_of(situation):
             equity = exact_equities(boards, Stakes.of(situation.rules, value))[cube][0]
             mean.append(equity * value / situation.cube_value)
         return cls(situation, 0, np.array(mean), np.zeros((len(mean), len(mean))))
@@ -264,7 +276,7 @@ def roll_out(
     found = {
         i: Rollout.exact(each)
         for i, each in enumerate(situations)
-        if trials.table and not each.rules.match and is_solved(each.board[None])[0]
+        if Cubeless(each.stakes, trials.table).is_exact(each.board[None])[0]
     }
     places = [i for i in range(len(situations)) if i not in found]
     rest = [situations[i] for i in places]

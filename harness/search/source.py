@@ -1,6 +1,7 @@
 """All that a strategy may ask about some boards, each value computed when it is first needed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +11,15 @@ from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.positions import MEASURES, Equities, Positions, from_source
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.source import Source
-from cubelab._strategies.core.stakes import MatchStakes, Stakes
+from cubelab._strategies.core.stakes import Cube, Stakes
 
 from ..nets.deep.weights import OUTPUTS
 from ..nets.weights import shipped_score_layers
-from .backups import Search
 from .bearoffs import MOST_DOUBLES, is_solved
+from .judges import ByModel
 from .program import program, program_choices
-from .states import net_outputs
+from .states import EQUITIES, net_outputs
+from .valuer import Valuer
 from .volatility import by_net, lookahead
 
 
@@ -33,8 +35,13 @@ class Topic(NamedTuple):
 class _AtScore(NamedTuple):
     """The settings of a topic whose values hold at one score alone."""
 
-    stakes: MatchStakes
+    stakes: Stakes
     others: Any
+
+
+def _settings(stakes: Stakes, for_money: Any, others: Any) -> Any:
+    """The store may keep values for money. Those at a score are too many."""
+    return for_money if stakes.is_for_money else _AtScore(stakes, others)
 
 
 class Column:
@@ -110,20 +117,24 @@ class BoardSource(Source):
         # A limit that no line of the search comes near is none, and needs only one rung.
         doubles_in_reach = (plies + 1) * (2 if stakes.beavers else 1)
         stakes = stakes.near(doubles_in_reach + MOST_DOUBLES)
-        settings: Any = repr((key, plies, stakes)) if key else (model, plies, stakes)
-        if isinstance(stakes, MatchStakes):
-            settings = _AtScore(stakes, (model, plies))
+        for_money = repr((key, plies, stakes)) if key else (model, plies, stakes)
+        settings = _settings(stakes, for_money, (model, plies))
         topic = Topic("search", (*Equities._fields, "double_take", "beaver_gain"), settings)
-        backup = Search(model, stakes, judged_positions)
-        return self._values(topic, rows, lambda boards: backup(boards, plies))
+        judge = ByModel(stakes, model=model, positions=judged_positions)
+        return self._values(topic, rows, lambda boards: searched_choices(judge, boards, plies))
 
     def program(self, rows: Ints, plies: int, owned: bool, stakes: Stakes) -> Floats:
-        settings: Any = repr((program().version, plies, owned, stakes.jacoby))
-        rules, value = Rules(jacoby=stakes.jacoby), 2 if owned else 1
-        if isinstance(stakes, MatchStakes):
-            settings, (rules, value) = _AtScore(stakes, plies), stakes.as_rules()
+        settings = _settings(stakes, repr((program().version, plies, owned, stakes.jacoby)), plies)
         topic = Topic("program", ("no_double", "double_take"), settings)
+        rules, value = replace(stakes, beavers=False, doubles_left=None).as_rules()
+        value = max(value, 2) if owned else value
         return self._values(topic, rows, lambda each: program_choices(each, plies, value, rules))
+
+
+def searched_choices(judge: ByModel, boards: Ints, plies: int) -> Floats:
+    """Unfinished board × the columns of `Source.searched`, for one ply or more."""
+    equities = Valuer(judge).values(boards, plies)[EQUITIES]
+    return np.vstack([equities[: len(Cube)], *judge.answers(equities, judge.stakes)]).T
 
 
 def positions_of(boards: Ints, probabilities: Floats, rules: Rules) -> Positions:

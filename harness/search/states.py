@@ -1,4 +1,4 @@
-"""A position's equity in every state of the cube at once, as luck and training need it.
+"""The strong net's equities for money, in every state of the cube at once.
 
 Arrays have a row for each state, in the order of their numbers in `game.walk`.
 """
@@ -6,25 +6,19 @@ Arrays have a row for each state, in the order of their numbers in `game.walk`.
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.stakes import Stakes, after_double, after_take
+from cubelab._strategies.core.stakes import Stakes
 from cubelab._strategies.searching.learned import CUBE_LIFE
 
-from ..game.board import is_over
-from ..game.dice import ROLLS, mean_over_rolls
-from ..game.walk import CENTERED, DEAD, JACOBY_CENTERED, OWNED, STATE_NAMES, TURNED, UNAVAILABLE
+from ..game.walk import CENTERED, DEAD, JACOBY_CENTERED, OWNED, STATE_NAMES, UNAVAILABLE
 from ..machine.compiled import inline, kernel
-from ..nets.deep.choosing import Shortlist, best_of_each_roll
 from ..nets.deep.forward import outputs_of
-from ..nets.deep.weights import Player, shipped_player
+from ..nets.deep.weights import shipped_player
 from .bearoffs import exact_cubeless, exact_equities, is_solved
 
 #: The states that the net corrects, in the order of its outputs.
 CORRECTED = [CENTERED, OWNED, UNAVAILABLE, JACOBY_CENTERED]
 #: Where five probabilities and the equities by state stand in one array, these are their rows.
 CHANCES, EQUITIES = slice(0, 5), slice(5, None)
-#: The moves that the net weighs for each roll of a search.
-IN_SEARCH = Shortlist(5, 0.08)
-_CHUNK = 500
 
 
 @inline
@@ -80,73 +74,6 @@ def net_outputs(boards: Ints) -> Floats:
     return with_table(boards, outputs_of(shipped_player(), boards))
 
 
-def judged(boards: Ints, outputs: Floats, table: bool = True) -> Floats:
-    """Quantity × board: by the net's outputs, five probabilities and then the equities by state,
-    before any double. They are the true ones where the game is over or, with `table`, solved."""
-    outputs = with_table(boards, outputs) if table else outputs
-    said = np.vstack([outputs[:, :5].T, state_equities(outputs)])
-    over = is_over(boards)
-    said[EQUITIES, over] = -1 - outputs[over, 3] - outputs[over, 4]
-    said[EQUITIES][JACOBY_CENTERED, over] = -1
-    return said
-
-
-def after_cube_action(equities: Floats) -> Floats:
-    """The same equities once the roller has doubled wherever that is allowed and right."""
-    acted = equities.copy()
-    doubled = after_double(after_take(equities[UNAVAILABLE]))
-    for state in (CENTERED, OWNED, JACOBY_CENTERED):
-        acted[state] = np.maximum(equities[state], doubled)
-    return acted
-
-
-def from_other_chair(equities: Floats) -> Floats:
-    """One player's equities by state, as the other's."""
-    return -equities[list(TURNED)]
-
-
 def turned(five: Floats, win_sum: float = 1) -> Floats:
-    """Probabilities, in rows, from the other chair; or changes in them, with a `win_sum` of 0."""
+    """Probabilities, in rows, as the other player's; or changes in them, with a `win_sum` of 0."""
     return np.array([win_sum - five[0], five[3], five[4], five[1], five[2]])
-
-
-def _for_other(theirs: Floats) -> Floats:
-    equities = from_other_chair(after_cube_action(theirs[EQUITIES]))
-    return np.vstack([turned(theirs[CHANCES]), equities])
-
-
-def for_mover(after: Ints, outputs: Floats, table: bool = True) -> Floats:
-    """`judged`, for the player who has just moved, once the other has acted on the cube. The
-    boards may have any leading axes."""
-    theirs = judged(after.reshape(-1, 2, 25), outputs.reshape(-1, outputs.shape[-1]), table)
-    return _for_other(theirs).reshape(len(theirs), *after.shape[:-2])
-
-
-def roll_outcomes(
-    boards: Ints, shortlist: Shortlist, table: bool = True, player: Player | None = None
-) -> Floats:
-    """Quantity × board × roll: `for_mover`, after the best cubeless move."""
-    return for_mover(*best_of_each_roll(player or shipped_player(), boards, shortlist), table)
-
-
-def backed_up(
-    boards: Ints, shortlist: Shortlist = IN_SEARCH, player: Player | None = None
-) -> Floats:
-    """Quantity × board: `roll_outcomes`, as means over the rolls."""
-    parts = np.array_split(boards, len(boards) // _CHUNK + 1)
-    return np.hstack([mean_over_rolls(roll_outcomes(x, shortlist, player=player)) for x in parts])
-
-
-def searched_states(boards: Ints, plies: int) -> Floats:
-    """Quantity × unfinished board: `judged`, by one ply of search or more."""
-    after, outputs = best_of_each_roll(shipped_player(), boards, IN_SEARCH)
-    after = after.reshape(-1, 2, 25)
-    theirs = judged(after, outputs.reshape(-1, outputs.shape[-1]))
-    if plies > 1:
-        going = np.flatnonzero(~(is_over(after) | is_solved(after)))
-        for rows in np.array_split(going, len(going) // _CHUNK + 1):
-            theirs[:, rows] = searched_states(after[rows], plies - 1)
-    ours = mean_over_rolls(_for_other(theirs).reshape(len(theirs), len(boards), len(ROLLS)))
-    solved = is_solved(boards)
-    ours[:, solved] = judged(boards[solved], net_outputs(boards[solved]))
-    return ours

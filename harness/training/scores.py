@@ -15,15 +15,16 @@ import torch
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.positions import Positions, at_stakes
 from cubelab._strategies.core.scores import Score
-from cubelab._strategies.core.stakes import Cube, MatchStakes
+from cubelab._strategies.core.stakes import Cube, MatchStakes, Stakes
 from cubelab._strategies.searching import score_net
 from cubelab._strategies.searching.learned import Learned
 
 from ..bots.registry import load_evaluator
 from ..game.games import Games
-from ..search.backups import Search
+from ..search.judges import ByModel
 from ..search.source import judged_positions
-from ..search.states import net_outputs
+from ..search.states import EQUITIES, net_outputs
+from ..search.valuer import Valuer
 from ..work.pool import Pool
 
 ROUNDS = 3
@@ -57,28 +58,27 @@ class _Examples(NamedTuple):
     weights: Floats  # The same shape.
 
 
-def _errors(games: Games, searches: tuple[Search, Search], said: Floats) -> Floats:
-    """Rung × cube × turn: how far the truth is from what is `said`, by TD(λ). The two searches
-    are those of the opener and of the other player."""
+def _errors(games: Games, judges: tuple[ByModel, ByModel], said: Floats) -> Floats:
+    """State × turn: how far the truth is from what is `said`, by TD(λ). The two judges are those
+    of the opener and of the other player."""
     errors = np.empty_like(said)
-    for seat, search in enumerate(searches):
+    for seat, judge in enumerate(judges):
         rows = np.flatnonzero(games.turn % 2 == seat)
-        errors[..., rows] = search.backed_up(games.boards[rows], 1) - said[..., rows]
+        errors[:, rows] = Valuer(judge).backed_up(games.boards[rows])[EQUITIES] - said[:, rows]
     for turn in range(games.turn.max(), 0, -1):
-        rows = np.flatnonzero(games.turn == turn)
-        act = searches[turn % 2].after_cube_action
+        rows, judge = np.flatnonzero(games.turn == turn), judges[turn % 2]
         # The cube actions stay those that were said, or noise would raise every label.
-        now, later = said[..., rows], errors[..., rows]
-        acted = (act(now + _NUDGE * later) - act(now)) / _NUDGE
-        errors[..., rows - 1] -= _CARRY * acted[:, [cube.turned for cube in Cube]]
+        now, later = said[:, rows], errors[:, rows]
+        acted = judge.after_cube_action(now + _NUDGE * later) - judge.after_cube_action(now)
+        errors[:, rows - 1] += _CARRY * judge.for_opponent(acted / _NUDGE)
     return errors
 
 
-def _weights(stakes: MatchStakes, equities: Floats) -> Floats:
+def _weights(stakes: Stakes, value: int, equities: Floats) -> Floats:
     """Turn × state: only a cube of 1 is centered, and errors matter most near a double."""
-    occurs = [(cube == Cube.CENTERED) == (stakes.value == 1) or stakes.is_dead for cube in Cube]
+    occurs = [(cube == Cube.CENTERED) == (value == 1) or stakes.is_dead for cube in Cube]
     near = np.exp(-(((np.abs(equities.T) - 0.6) / 0.35) ** 2))
-    return np.asarray((0.3 + near) * occurs / max(stakes.value / 2, 1))
+    return np.asarray((0.3 + near) * occurs / max(value / 2, 1))
 
 
 def _label(layers: score_net.Layers, seed: int, number: int, count: int) -> list[_Examples]:
@@ -88,20 +88,20 @@ def _label(layers: score_net.Layers, seed: int, number: int, count: int) -> list
     pupil = _Pupil(layers=layers)
     games = load_evaluator("strong").record(seed, number * count, count)
     outputs = net_outputs(games.boards)
-    opener = Search(pupil, stakes, judged_positions)
-    searches = (opener, opener.reply)
+    opener = ByModel(stakes, model=pupil, positions=judged_positions)
+    judges = (opener, opener.reply)
     seats = [games.turn % 2 == seat for seat in (0, 1)]
-    said = np.empty((len(opener.rungs), len(Cube), len(outputs)))
-    for search, rows in zip(searches, seats, strict=True):
-        said[..., rows] = search.at_leaves(games.boards[rows], outputs[rows])
-    errors, found = _errors(games, searches, said), []
-    for search, rows in zip(searches, seats, strict=True):
-        positions = judged_positions(games.boards[rows], outputs[rows], search.stakes.as_rules()[0])
-        for rung, each in enumerate(search.rungs):
-            assert isinstance(each, MatchStakes)
+    said = np.empty((len(opener.states), len(outputs)))
+    for judge, rows in zip(judges, seats, strict=True):
+        said[:, rows] = judge.values(games.boards[rows], outputs[rows])[EQUITIES]
+    errors, found = _errors(games, judges, said), []
+    for judge, rows in zip(judges, seats, strict=True):
+        positions = judged_positions(games.boards[rows], outputs[rows], judge.stakes.as_rules()[0])
+        for rung, each in enumerate(judge.stakes.ladder()):
+            states = np.ix_([judge.place(each, cube) for cube in Cube], rows)
             inputs, scales = pupil.score_inputs(at_stakes(positions, each))
-            wanted = scales[:, None] * score_net.outputs(layers, inputs) + errors[rung][:, rows].T
-            found.append(_Examples(inputs, scales, wanted, _weights(each, said[rung][:, rows])))
+            wanted = scales[:, None] * score_net.outputs(layers, inputs) + errors[states].T
+            found.append(_Examples(inputs, scales, wanted, _weights(each, 2**rung, said[states])))
     return found
 
 

@@ -13,14 +13,16 @@ from cubelab._strategies.core.stakes import PASSED, Cube, after_take, gains
 from ..game.board import boards_of
 from ..game.games import Games, join
 from ..game.ids import Situation
+from ..game.playing import Start
 from ..game.walk import CENTERED, JACOBY_CENTERED, OWNED, UNAVAILABLE
 from ..replay.shard import Shard
+from ..rollouts.playing_out import play_trials
 from ..rollouts.rolling import rolled_moments
-from ..rollouts.runs import Line, play_runs
 from ..rollouts.trials import Trials
 from ..search.bearoffs import is_solved
 from ..search.source import positions_of
-from ..search.states import CHANCES, EQUITIES, searched_states
+from ..search.states import CHANCES, EQUITIES
+from ..search.valuer import Valuer
 from ..users.specs import complete_spec, strategy
 from ..work.lab import Lab
 from ..work.plan import Plan
@@ -36,11 +38,11 @@ _TO_SEARCH = 0.15
 _SCALES = np.array([0.015, 0.03])
 #: The states of `JudgedGames.equities`, and a first decision that leads to each.
 _STATES = [CENTERED, OWNED, JACOBY_CENTERED, UNAVAILABLE]
-_LINES = [
-    Line(Cube.CENTERED, 1, Rules()),
-    Line(Cube.OWNED, 2, Rules()),
-    Line(Cube.CENTERED, 1, Rules(jacoby=True)),
-    Line(Cube.UNAVAILABLE, 2, Rules()),
+_STARTS = [
+    Start(Cube.CENTERED, 1, Rules()),
+    Start(Cube.OWNED, 2, Rules()),
+    Start(Cube.CENTERED, 1, Rules(jacoby=True)),
+    Start(Cube.UNAVAILABLE, 2, Rules(), just_taken=True),
 ]
 #: Far from any decision, values are rounded to this, which halves the file.
 _COARSE = 0.0032
@@ -68,8 +70,8 @@ class _InEveryState(Trials):
     """Trials whose columns are five probabilities, and then the four equities."""
 
     def __call__(self, situation: Situation, first: int, count: int) -> Floats:
-        chances, scores, _ = play_runs(self, situation.board, _LINES, first + np.arange(count))
-        values = np.array([[line.value] for line in _LINES])
+        chances, scores, _ = play_trials(self, situation.board, _STARTS, first + np.arange(count))
+        values = np.array([[start.value] for start in _STARTS])
         return np.column_stack([*chances, *scores / values])
 
 
@@ -87,7 +89,7 @@ def _searched(boards: Ints) -> Floats:
     """Board × (five probabilities, and the four equities)."""
 
     def search(rows: Bools, plies: int) -> None:
-        states = searched_states(boards[rows], plies)
+        states = Valuer().values(boards[rows], plies)
         found[rows] = np.vstack([states[CHANCES], states[EQUITIES][_STATES]]).T
 
     found = np.empty((len(boards), 5 + len(_STATES)))

@@ -6,11 +6,12 @@ the top is a dead cube. For money without a cube limit, every rung is the same.
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..arrays import Real
+from ..arrays import Floats, Real
 from .rules import Rules, at_score, score_of, table_of
 from .scores import KAZAROSS, MatchEquities, Score
 
@@ -20,6 +21,8 @@ PASSED = 1
 ENDINGS = (1, 2, 3)
 #: With this many doubles left, a limit moves no equity by more than the nets' own errors do.
 MANY_DOUBLES = 4
+#: What each of the five probabilities adds to the cubeless equity for money.
+MONEY_WEIGHTS = (2.0, 1.0, 1.0, -1.0, -1.0)
 
 
 class Cube(IntEnum):
@@ -50,6 +53,14 @@ class Cube(IntEnum):
         return "double" if self is Cube.CENTERED else "redouble"
 
 
+class LuckWeights(NamedTuple):
+    """What the luck in each of a roll's values for money adds to a score."""
+
+    chances: Floats  # For each of the five probabilities.
+    cubeful: float  # For the equity in the state of the cube that is nearest to the real one.
+    cubeless: float
+
+
 @dataclass(frozen=True)
 class Stakes:
     """The stakes at one value of the cube, per unit of it, for the player on roll."""
@@ -58,6 +69,8 @@ class Stakes:
     beavers: bool = False
     #: How many more times the cube may be doubled, or None if there is no limit.
     doubles_left: int | None = None
+    #: Whether equities that were learnt or solved for money hold here.
+    is_for_money: ClassVar[bool] = True
 
     @classmethod
     def of(cls, rules: Rules, value: int = 1) -> "Stakes":
@@ -99,9 +112,14 @@ class Stakes:
         return cube != Cube.UNAVAILABLE and not self.is_dead
 
     @property
+    def has_room_for_beaver(self) -> bool:
+        """Whether a double from here could be beavered, if beavers were played."""
+        return not self.doubled().is_dead
+
+    @property
     def may_beaver(self) -> bool:
         """Whether a double from here may be beavered."""
-        return self.beavers and not self.doubled().is_dead
+        return self.beavers and self.has_room_for_beaver
 
     @property
     def double_kills_cube(self) -> bool:
@@ -124,9 +142,32 @@ class Stakes:
         """What a game costs that is lost by so many points."""
         return self.turned().worth(cube.turned, points)
 
+    def cubeless_equity(self, five: Floats) -> Floats:
+        """The equity with a dead cube. The last axis starts with the five probabilities."""
+        weights = enumerate(chance_weights(self))
+        return np.asarray(sum(weight * five[..., k].astype(float) for k, weight in weights) - 1)
+
+    @property
+    def gammon_skew(self) -> float:
+        """How far the worth of either side's gammon is from that of a money game, which is 1."""
+        _, won, _, lost, _ = chance_weights(self)
+        return max(abs(won - 1), abs(-lost - 1))
+
     def from_next_rung(self, equity: Real) -> Real:
         """An equity on the next rung, in the units of this one."""
         return after_take(equity)
+
+    def to_score(self, equity: Real, cube_value: int) -> Real:
+        """An equity as results are added up: in points, or at a score as the chance of the match
+        less a half. One player's score is the other's with the sign turned."""
+        return equity * cube_value
+
+    def from_score(self, score: Real, cube_value: int) -> Real:
+        """The inverse of `to_score`."""
+        return score / cube_value
+
+    def luck_weights(self, cube_value: int) -> LuckWeights:
+        return LuckWeights(np.zeros(len(MONEY_WEIGHTS)), cube_value, 0)
 
     def near(self, doubles: int) -> "Stakes":
         """These stakes, as seen by one who heeds a limit only within so many doubles of it."""
@@ -146,6 +187,7 @@ class MatchStakes(Stakes):
     score: Score
     value: int
     table: MatchEquities = KAZAROSS
+    is_for_money: ClassVar[bool] = False
 
     def as_rules(self) -> tuple[Rules, int]:
         return at_score(Rules(met=self.table), self.score), self.value
@@ -174,6 +216,17 @@ class MatchStakes(Stakes):
         """The chance of winning the match that an equity stands for."""
         return self.middle + self.unit * equity
 
+    def to_score(self, equity: Real, cube_value: int) -> Real:
+        return self.chance(equity) - 0.5
+
+    def from_score(self, score: Real, cube_value: int) -> Real:
+        return (score + 0.5 - self.middle) / self.unit
+
+    def luck_weights(self, cube_value: int) -> LuckWeights:
+        """The cubeless luck is by the score's gammon values. To that comes what the cube adds for
+        money."""
+        return LuckWeights(self.unit * np.array(chance_weights(self)), self.unit, -self.unit)
+
     @cached_property
     def wins(self) -> tuple[float, ...]:
         """What each of the `ENDINGS` pays."""
@@ -193,6 +246,10 @@ class MatchStakes(Stakes):
     def may_double(self, cube: Cube) -> bool:
         """A player who would win the match by the present cube has no use for a higher one."""
         return cube != Cube.UNAVAILABLE and not self.score.crawford and self.value < self.score.away
+
+    @property
+    def has_room_for_beaver(self) -> bool:
+        return False
 
     @property
     def doubles_automatically(self) -> bool:
@@ -220,11 +277,12 @@ class MatchStakes(Stakes):
         return (self.chance(equity) - above.middle) / above.unit
 
 
-def chance_weights(stakes: Stakes) -> list[float]:
+@lru_cache(maxsize=4096)
+def chance_weights(stakes: Stakes) -> tuple[float, ...]:
     """What each of the five probabilities adds to the cubeless equity, once the cube is turned."""
     win, gammon, backgammon = (float(stakes.worth(Cube.OWNED, points)) for points in ENDINGS)
     loss, gammoned, backgammoned = (float(stakes.cost(Cube.OWNED, points)) for points in ENDINGS)
-    return [win + loss, gammon - win, backgammon - gammon, loss - gammoned, gammoned - backgammoned]
+    return win + loss, gammon - win, backgammon - gammon, loss - gammoned, gammoned - backgammoned
 
 
 def after_take(unavailable: Real) -> Real:

@@ -1,7 +1,7 @@
 """What every strategy is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, field
 from typing import Any, ClassVar, TypeVar
 from weakref import WeakKeyDictionary
@@ -9,7 +9,15 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .choices import Choices, choices_at_score, choices_from, decisions_from, is_automatic, possible
+from .choices import (
+    Choices,
+    choices_at_score,
+    choices_from,
+    decisions_from,
+    is_automatic,
+    possible,
+    under_stakes,
+)
 from .points import FINE_GRID, Points, decision_points
 from .positions import (
     TIE,
@@ -23,7 +31,7 @@ from .positions import (
 )
 from .rules import Rules
 from .rungs import Rung
-from .stakes import Cube
+from .stakes import Cube, Stakes
 
 
 @dataclass(frozen=True)
@@ -126,6 +134,18 @@ class Model(Strategy):
         """At a score: the doubler's equity on the next rung, where the cube is unavailable."""
         above = at_stakes(positions, stakes_of(positions).doubled())
         return self.allowed_equities(above).unavailable
+
+    def on_each_rung(self, positions: Positions, ladder: Sequence[Stakes]) -> list[Equities]:
+        """`allowed_equities` at each of the stakes that doubles lead to from the batch's own."""
+        if positions.score:
+            return [self.allowed_equities(at_stakes(positions, stakes)) for stakes in ladder]
+        # For money the rungs differ only next to the cube limit, so one evaluation serves them all.
+        equities, seen = self.equities(positions), [stakes.near(1) for stakes in ladder]
+        found = {
+            stakes: under_stakes(equities, at_stakes(positions, stakes), self.is_bounded)
+            for stakes in set(seen)
+        }
+        return [found[stakes] for stakes in seen]
 
     def choices(self, positions: Positions) -> Choices:
         if rung := Rung.of(positions):

@@ -19,13 +19,13 @@ from cubelab._harness.replay.luck import roll_luck
 from cubelab._harness.replay.sessions import session
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.source import positions_of
-from cubelab._harness.search.states import searched_states
+from cubelab._harness.search.valuer import Valuer
 from cubelab._harness.training.strong.self_play import lesson
 from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.pool import Pool
 from cubelab._strategies.core.rules import Rules, at_score
 from cubelab._strategies.core.scores import Score
-from cubelab._strategies.core.stakes import Cube
+from cubelab._strategies.core.stakes import Cube, Stakes
 from support import DATA, strategy
 
 ALL_RULES = Rules(jacoby=True, beavers=True, cube_limit=8)
@@ -76,7 +76,7 @@ CASES = {
     "games of strong-1ply": lambda: recorded("strong-1ply", 3),
     "luck": lambda: roll_luck(*turns()[:2]),
     "luck without the table": lambda: roll_luck(*turns()[:2], table=False)[-3:],
-    "every state at two plies": lambda: searched_states(turns()[0], 2),
+    "every state at two plies": lambda: Valuer().values(turns()[0], 2),
     "training labels": labels,
     "best": lambda: searched("best", Rules()),
     "best under all rules": lambda: searched("best", ALL_RULES),
@@ -95,7 +95,8 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_it_is_what_the_release_gave(case):
+def test_it_is_what_the_release_gave(case, monkeypatch):
+    monkeypatch.setattr(Stakes, "gammon_skew", 0)  # At a score, it had the shortlists of money.
     frozen, found = json.loads((DATA / "frozen.json").read_text())[case], CASES[case]()
     if isinstance(frozen, str):
         assert found == frozen

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.arrays import Bools, Floats, Ints
 
-from ...game.dice import ROLLS
 from ...game.moves import apply_move
 from ...machine.compiled import inline, int64, kernel
 from ..choosing import (
@@ -23,12 +22,11 @@ from ..choosing import (
 )
 from ..forward import OUTPUT_UNIT
 from ..inputs import INPUTS_ON
-from ..simd import add_rows, copy_board, scout_layers, swap_squares
+from ..simd import add_rows, scout_layers, swap_squares
 from ..weights import LANES, MOST_WIDE, aligned
 from .forward import Units, finished_game, later_layers, units
 from .weights import OUTPUTS, Player
 
-_CHUNK = 2000  # Boards to a kernel call: Python sees Ctrl-C only between calls.
 _BY_THREAD = threading.local()
 
 
@@ -40,17 +38,23 @@ class Shortlist(NamedTuple):
 
 
 class Weighed(NamedTuple):
-    """Shortlisted moves. Each array has a place for every one, and may have further axes first."""
+    """Shortlisted moves. Each array is board × place, with a place for every one."""
 
     after: Ints  # The board, turned round for the next player.
     outputs: Floats  # The net's, for that player.
-    equities: Floats  # The mover's cubeless equity, or −∞ at a place that is not used.
+    equities: Floats  # The mover's cubeless equity for money, or −∞ at a place that is not used.
 
-    def rows(self, rows: Ints) -> "Weighed":
-        return Weighed(self.after[rows], self.outputs[rows], self.equities[rows])
+    @property
+    def used(self) -> Bools:
+        return np.asarray(self.equities > -np.inf)
+
+    def best(self) -> tuple[Ints, Floats]:
+        """Each board after its best move for money, and the five probabilities that follow."""
+        rows, places = np.arange(len(self.after)), self.equities.argmax(axis=1)
+        return self.after[rows, places], self.outputs[rows, places, :5]
 
 
-def _room_for(*shape: int) -> Weighed:
+def room_for(*shape: int) -> Weighed:
     return Weighed(
         np.zeros((*shape, 2, 25), np.int8),
         np.zeros((*shape, OUTPUTS), np.float32),
@@ -114,9 +118,9 @@ def _evaluate_move(player: Player, index: int, after: Ints, work: _Work, out: Fl
 @kernel
 def _weigh(
     player: Player, board: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Weighed
-) -> int:
-    """Fill `out` with the shortlisted moves of a prepared board, and return the best's place."""
-    count, best = list_candidates(board, dice[0], dice[1], work.moves), 0
+) -> None:
+    """Fill `out` with the shortlisted moves of a prepared board."""
+    count = list_candidates(board, dice[0], dice[1], work.moves)
     if count > 1:
         count = _shortlisted(player, count, shortlist, work)
     for place in range(count):
@@ -125,9 +129,6 @@ def _weigh(
         _evaluate_move(player, index, out.after[place], work, theirs)
         win = np.float64(theirs[0])
         out.equities[place] = 1 - 2 * win - theirs[1] - theirs[2] + theirs[3] + theirs[4]
-        if out.equities[place] > out.equities[best]:
-            best = place
-    return best
 
 
 @inline
@@ -152,48 +153,8 @@ def _weigh_each(
 
 def weigh_moves(player: Player, boards: Ints, dice: Ints, shortlist: Shortlist) -> Weighed:
     """Board × place: the shortlisted moves of each board's roll, in no order."""
-    out = _room_for(len(boards), shortlist.most)
+    out = room_for(len(boards), shortlist.most)
     boards = np.require(boards, np.int8, ["C", "W"])
     dice = np.require(dice, np.int64, ["C", "W"])
     _weigh_each(player, boards, dice, shortlist, _work(), out)
     return out
-
-
-@kernel
-def _all_rolls(
-    player: Player,
-    shortlist: Shortlist,
-    rolls: Ints,
-    work: _Work,
-    weighed: Weighed,
-    boards: Ints,
-    after: Ints,
-    outputs: Floats,
-) -> None:
-    for i in range(len(boards)):
-        _prepare(player, boards[i], work)
-        for r in range(len(rolls)):
-            best = _weigh(player, boards[i], rolls[r], shortlist, work, weighed)
-            copy_board(after[i, r], weighed.after[best])
-            for k in range(OUTPUTS):
-                outputs[i, r, k] = weighed.outputs[best, k]
-
-
-def best_of_each_roll(player: Player, boards: Ints, shortlist: Shortlist) -> tuple[Ints, Floats]:
-    """For each unfinished board and each of the 21 rolls: the board after the best move, and the
-    net's outputs for it, both from the side of the next player."""
-    boards = np.require(boards, np.int8, ["C", "W"])
-    after = np.empty((len(boards), len(ROLLS), 2, 25), np.int8)
-    outputs = np.empty((len(boards), len(ROLLS), OUTPUTS), np.float32)
-    tools = player, shortlist, ROLLS, _work(), _room_for(shortlist.most)
-    for start in range(0, len(boards), _CHUNK):
-        part = slice(start, start + _CHUNK)
-        _all_rolls(*tools, boards[part], after[part], outputs[part])
-    return after, outputs
-
-
-def weigh_each_roll(player: Player, boards: Ints, shortlist: Shortlist) -> Weighed:
-    """Board × roll × place: the shortlisted moves, for a caller who has its own way to choose."""
-    rolled = np.repeat(boards, len(ROLLS), axis=0), np.tile(ROLLS, (len(boards), 1))
-    weighed = weigh_moves(player, *rolled, shortlist)
-    return Weighed._make(x.reshape(len(boards), len(ROLLS), *x.shape[1:]) for x in weighed)

@@ -1,6 +1,5 @@
 """The net plays itself, and labels the moves that it weighed with 21-roll backups."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,9 @@ from ...game.walk import DEAD
 from ...nets.deep.choosing import Shortlist, weigh_moves
 from ...nets.deep.weights import Player
 from ...nets.inputs import inputs_of
-from ...search.states import CHANCES, EQUITIES, backed_up, judged
+from ...search.judges import BY_NET
+from ...search.states import CHANCES, EQUITIES
+from ...search.valuer import NetWeigher, Valuer
 from .starts import KINDS, rare_start
 from .targets import carried_back, labels_of
 
@@ -144,11 +145,11 @@ def lesson(player: Player, games: int, taught: bool, rng: np.random.Generator) -
     A rival takes on the same later errors as the move that was played, so the gap between the two
     is that of their backups alone.
     """
-    label = partial(backed_up, shortlist=_IN_BACKUPS, player=None if taught else player)
+    label = Valuer(weigh=NetWeigher(_IN_BACKUPS, None if taught else player)).backed_up
     turns, rankings = _play(player, _starts(games, rng), rng)
     played, rival = turns.boards[:, 0], turns.boards[:, 1]
     labelled = _worth_labelling(turns, rng)
-    said = judged(played, turns.outputs)
+    said = BY_NET.values(played, turns.outputs)
     wanted = said.copy()
     wanted[:, labelled] = label(played[labelled])
     residual = float(np.sqrt(np.mean((wanted - said)[EQUITIES][DEAD, labelled] ** 2)))

@@ -6,15 +6,8 @@ from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.stakes import PASSED, after_take
 
 from ...game.walk import UNAVAILABLE
-from ...search.states import (
-    CHANCES,
-    CORRECTED,
-    EQUITIES,
-    after_cube_action,
-    from_other_chair,
-    state_equities,
-    turned,
-)
+from ...search.judges import BY_NET
+from ...search.states import CHANCES, CORRECTED, EQUITIES, state_equities, turned
 
 
 def labels_of(wanted: Floats) -> Floats:
@@ -33,8 +26,8 @@ def carried_back(errors: Floats, equities: Floats) -> Floats:
 
     `equities` are the later turn's, which say where its roller doubles.
     """
-    doubles = after_cube_action(equities) > equities
+    doubles = BY_NET.after_cube_action(equities) > equities
     taken = after_take(equities[UNAVAILABLE]) < PASSED
     if_doubled = np.where(taken, after_take(errors[EQUITIES][UNAVAILABLE]), 0)
     cubeful = np.where(doubles, if_doubled, errors[EQUITIES])
-    return np.vstack([turned(errors[CHANCES], win_sum=0), from_other_chair(cubeful)])
+    return np.vstack([turned(errors[CHANCES], win_sum=0), BY_NET.for_opponent(cubeful)])

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cubelab
-from cubelab._harness.bots.base import Evaluator
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.duels.strength import cubeless_match
-from cubelab._harness.game.board import START, is_over
+from cubelab._harness.game.board import START, is_over, points_won
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
+from cubelab._harness.game.dice import roll as roll_at
 from cubelab._harness.game.moves import successors
 from cubelab._harness.nets import weights
 from cubelab._harness.nets.deep.choosing import Shortlist, weigh_moves
@@ -83,12 +83,19 @@ def test_the_scout_seldom_keeps_the_best_move_from_the_net(games):
     assert min(lost) >= -1e-6 and np.mean(lost) < 3e-4
 
 
-@pytest.mark.parametrize(("name", "count"), [("strong", 12), ("strong-1ply", 2)])
+@pytest.mark.parametrize(("name", "count"), [("strong", 12), ("strong-1ply", 2), ("gnubg-nn", 5)])
 def test_games_played_together_equal_those_played_a_move_at_a_time(name, count):
     bot = load_evaluator(name)
-    together, singly = bot.record(2, 40, count), Evaluator.record(bot, 2, 40, count)
-    for column in ("offsets", "points", "keys", "dice", "probabilities"):
-        assert np.array_equal(getattr(together, column), getattr(singly, column))
+    games, row = bot.record(2, 40, count), 0
+    for game in range(count):
+        position, turn = START.tolist(), 0
+        while any(position[0]):
+            dice = roll_at(2, 40 + game, turn)
+            assert (games.boards[row].tolist(), tuple(games.dice[row])) == (position, dice)
+            assert games.probabilities[row].tolist() == list(bot.probabilities(position))
+            position, turn, row = np.array(bot.play(position, *dice)).tolist(), turn + 1, row + 1
+        assert games.offsets[game + 1] == row
+        assert games.points[game] == points_won(np.array(position, np.int8))
 
 
 def test_a_ply_of_search_is_the_mean_over_the_rolls(games):

@@ -4,7 +4,8 @@ import pytest
 import cubelab
 from cubelab._harness.nets import weights
 from cubelab._harness.search.source import positions_of
-from cubelab._harness.search.states import net_outputs, searched_states, state_equities
+from cubelab._harness.search.states import net_outputs, state_equities
+from cubelab._harness.search.valuer import Valuer
 from cubelab._strategies.core.rules import Rules
 from support import strategy
 
@@ -20,7 +21,7 @@ def test_the_strategy_has_the_equities_that_the_net_was_trained_on(games, jacoby
 def test_the_search_of_every_state_at_once_is_that_of_the_strategy(games, jacoby):
     boards, five = games.boards[:400:20], games.probabilities[:400:20]
     searched = strategy("learned:plies=2").equities(positions_of(boards, five, Rules(jacoby)))
-    at_once = searched_states(boards, 2)[[5 + 4 * jacoby, 6, 7]]
+    at_once = Valuer().values(boards, 2)[[5 + 4 * jacoby, 6, 7]]
     # Only the strategy holds its leaves to what the rules allow.
     assert np.allclose(searched, at_once, atol=4e-3)
 

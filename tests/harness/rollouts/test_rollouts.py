@@ -1,6 +1,7 @@
 import json
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -13,13 +14,11 @@ from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.board import START, points_won
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS, trial_dice
 from cubelab._harness.game.ids import Situation, parse_position, xgid
-from cubelab._harness.game.walk import CENTERED, JACOBY_CENTERED
 from cubelab._harness.rollouts.resuming import SavedBlocks
 from cubelab._harness.rollouts.rolling import Rollout
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.bearoffs import exact_equities, is_solved
 from cubelab._harness.search.familiarity import is_unfamiliar
-from cubelab._harness.search.moves import best_for_cube
 from cubelab._harness.store.journal import journals
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.stakes import Cube, Stakes
@@ -37,7 +36,15 @@ class Loose:
         return p > 0.4, p > 0.55, p < 0.8, p < 0.5
 
 
-def expectation(start, rules, table):
+class Redoubling:
+    """It doubles as a big favourite, and always takes."""
+
+    def decide(self, positions):
+        p = positions.p
+        return p > 0.7, p > 0.7, p >= 0, p < 0
+
+
+def expectation(start, rules, table, strategy=Loose):
     """The equity without doubling, by plain recursion over every roll of the same bot's games."""
     bot, limit = load_evaluator("fast"), rules.cube_limit or 2**30
 
@@ -62,10 +69,11 @@ def expectation(start, rules, table):
         if table and is_solved(np.array([rows]))[0]:
             doubled = min(solved(rows, -1, 2 * cube), cube) if may else -np.inf
             return max(solved(rows, owner, cube), doubled)
-        if not (may and win(rows) > (0.55 if owner else 0.4)):
+        doubles, redoubles, takes, beavers = strategy().decide(SimpleNamespace(p=win(rows)))
+        if not (may and (redoubles if owner else doubles)):
             return rolling(rows, owner, cube)
-        beaver = rules.beavers and win(rows) < 0.5 and 4 * cube <= limit
-        return cube if win(rows) >= 0.8 else rolling(rows, -1, cube * (4 if beaver else 2))
+        beaver = rules.beavers and beavers and 4 * cube <= limit
+        return rolling(rows, -1, cube * (4 if beaver else 2)) if takes else cube
 
     def rolling(rows, owner, cube):
         return -ROLL_WEIGHTS @ [acting(after, -owner, cube) for after in following(rows)]
@@ -87,7 +95,9 @@ CASES = {
 @pytest.fixture
 def never_settled(monkeypatch):
     """So loose a strategy redoubles in turn, where the net would settle the trial."""
-    monkeypatch.setattr("cubelab._harness.rollouts.runs._Runs._settle_runaways", lambda *_: None)
+    monkeypatch.setattr(
+        "cubelab._harness.rollouts.playing_out._Scored._settle_runaways", lambda *_: None
+    )
 
 
 @pytest.mark.parametrize("luck", [True, False])
@@ -280,12 +290,59 @@ def test_only_the_first_moves_are_the_evaluators():
     assert not np.array_equal(trials("fast", 8), trials("strong"))
 
 
-def test_under_the_jacoby_rule_the_moves_do_not_play_for_a_gammon_that_cannot_count(games):
-    weighed = load_evaluator("strong").weigh(games.boards[:3000], games.dice[:3000])
-    rows = np.arange(3000)
+def test_a_cube_that_the_opponent_has_held_all_along_was_not_just_taken():
+    """So their first redouble is played out. The truth is by recursion over every roll."""
+    start = board({3: 2, 2: 2, 1: 5}, {2: 2, 1: 5})
+    trials = Trials(complete_spec(Redoubling), "fast")
+    values = trials(Situation(start, Cube.UNAVAILABLE), 0, 1296)
+    assert not values[:, -1].any()
+    truth = expectation(start, cubelab.Rules(), True, Redoubling)(-1, 2) / 2
+    assert values[:, 5].mean() == pytest.approx(truth, abs=3 * values[:, 5].std() / 36 + 1e-5)
+    # After a real take, the same redouble does settle a trial.
+    assert trials(Situation(start), 0, 216)[:, -1].any()
 
-    def gammons(state):
-        outputs = weighed.outputs[rows, best_for_cube(weighed, np.full(3000, state), True)]
-        return outputs[:, 3].sum() - outputs[:, 1].sum()  # They are the opponent's.
 
-    assert gammons(JACOBY_CENTERED) < gammons(CENTERED)
+def test_a_race_against_the_opponents_cube_gets_no_warning(cli):
+    race = "XGID=-DACBCA------------cbaba--:1:-1:1:00:0:0:0:0:10"
+    said = cli("rollout", race, "--trials", 432, "--jobs", 1, "--json")
+    assert "redouble in turn" not in said.err + json.loads(said.out)["doubts"]
+
+
+def test_confidence_and_warnings_follow_the_bot_that_made_the_moves(cli):
+    at_score = CONTACT.replace(":0:0:0:0:10", ":2:3:0:7:10")
+
+    def rolled_by(*words):
+        said = cli("rollout", at_score, "--trials", 12, "--jobs", 1, "--json", *words)
+        found = json.loads(said.out)
+        errors = found["player_error_double"], found["player_error_take"]
+        return found["double_take"], found["confidence"], errors, "for money" in said.err
+
+    alone = rolled_by("--evaluator", "fast")
+    assert rolled_by("--evaluator", "fast", "--first-moves", 1000) == alone and alone[3]
+    *_, errors, warned = rolled_by("--evaluator", "strong-1ply", "--first-moves", 1)
+    assert errors < alone[2] and not warned
+
+
+class AsStrong:
+    """A user's bot that gives probabilities alone, so cubelab ranks its moves."""
+
+    def evaluate(self, boards):
+        return load_evaluator("strong").evaluate_all(boards)
+
+
+class WithItsOwnMoves(AsStrong):
+    def play(self, boards, dice):
+        return load_evaluator("strong").play_all(boards, dice)[0]
+
+
+def test_a_users_bot_plays_for_the_score_as_strong_does(caplog):
+    gammon_go = CONTACT.replace(":0:0:0:0:10", ":5:6:1:7:10")
+
+    def rolled_by(bot):
+        caplog.clear()
+        found = cubelab.rollout(gammon_go, 12, evaluator=bot, jobs=1).iloc[0]
+        return found.no_double, "for money" in caplog.text
+
+    ours, users, for_money = map(rolled_by, ("strong", AsStrong, WithItsOwnMoves))
+    assert (ours[1], users[1], for_money[1]) == (False, False, True)
+    assert abs(users[0] - ours[0]) < abs(for_money[0] - ours[0])

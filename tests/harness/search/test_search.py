@@ -13,18 +13,20 @@ from cubelab._harness.game.board import points_won
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS, mean_over_rolls
 from cubelab._harness.game.ids import parse_position
 from cubelab._harness.game.moves import successors
-from cubelab._harness.nets.deep.choosing import Shortlist, best_of_each_roll
+from cubelab._harness.nets.deep.choosing import Shortlist
+from cubelab._harness.nets.deep.forward import outputs_of
 from cubelab._harness.nets.deep.weights import shipped_player
 from cubelab._harness.replay.flags import settled_flags
 from cubelab._harness.replay.seatings import replay
 from cubelab._harness.replay.shard import Shard
-from cubelab._harness.search.backups import Search
 from cubelab._harness.search.bearoffs import exact_cubeless, exact_equities, is_solved
-from cubelab._harness.search.source import judged_positions, positions_of
-from cubelab._harness.search.states import IN_SEARCH
+from cubelab._harness.search.judges import ByModel
+from cubelab._harness.search.source import judged_positions, positions_of, searched_choices
+from cubelab._harness.search.valuer import NetWeigher, Valuer
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.positions import at_cube
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.rules import Rules, at_score
+from cubelab._strategies.core.scores import KAZAROSS, Score
 from cubelab._strategies.core.stakes import Cube, Stakes
 from support import DATA, EXAMPLE, QUICK, board, strategy
 
@@ -62,8 +64,8 @@ def points(model, rules, position, five, plies, cube, owner, may_double):
 
     def without_doubling(cube, owner):
         if plies:
-            after, outputs = best_of_each_roll(shipped_player(), position[None], IN_SEARCH)
-            replies = zip(ROLL_WEIGHTS, after[0], outputs[0, :, :5], strict=True)
+            after, outputs, _ = Valuer().best_of_each_roll(position[None])
+            replies = zip(ROLL_WEIGHTS, after, outputs[:, :5], strict=True)
             return -sum(
                 weight * points(model, rules, *reply, plies - 1, cube, -owner, True)
                 for weight, *reply in replies
@@ -95,12 +97,73 @@ def test_search_equals_a_plain_recursion(games, rules, model, plies):
             return points(model, rules, position, None, plies, cube, owner, False)
 
         for cube, owner in ((1, 0), (2, 1))[: 1 if rules.cube_limit == 2 else 2]:
-            found = Search(model, Stakes.of(rules, cube), judged_positions)(position[None], plies)[
-                0
-            ]
+            judge = ByModel(Stakes.of(rules, cube), model=model, positions=judged_positions)
+            found = searched_choices(judge, position[None], plies)[0]
             assert found[owner] == pytest.approx(plain(cube, owner) / cube, abs=1e-9)
             taken = doubled(lambda to: plain(to, -1), cube, rules) / cube
             assert min(found[3], 1) == pytest.approx(taken, abs=1e-9)
+
+
+def match_chance(model, score, position, five, plies, cube, owner, may_double):
+    """The roller's chance of the match, one position at a time, with every legal move weighed."""
+
+    def after(points):
+        return KAZAROSS.chance(score.after(points))
+
+    if won := points_won(position):
+        return after(-won * cube)
+
+    def best_move(dice, cube):
+        moved = successors(position, *dice)[1]
+        theirs = outputs_of(shipped_player(), moved)[:, :5].astype(float)
+        lose, lose_gammon, lose_backgammon, win_gammon, win_backgammon = theirs.T
+        endings = {1: 1 - lose - win_gammon, 2: win_gammon - win_backgammon, 3: win_backgammon}
+        endings |= {-1: lose - lose_gammon, -2: lose_gammon - lose_backgammon, -3: lose_backgammon}
+        chances = sum(often * after(points * cube) for points, often in endings.items())
+        return moved[chances.argmax()], theirs[chances.argmax()]
+
+    def without_doubling(cube, owner):
+        if plies:
+            replies = [best_move(dice, cube) for dice in ROLLS]
+            return 1 - ROLL_WEIGHTS @ [
+                match_chance(model, score.turned, *reply, plies - 1, cube, -owner, True)
+                for reply in replies
+            ]
+        leaf = at_cube(positions_of(position[None], [five], at_score(Rules(), score)), cube)
+        equity = model.allowed_equities(leaf)[owner][0]
+        return (after(cube) * (1 + equity) + after(-cube) * (1 - equity)) / 2
+
+    held = without_doubling(cube, owner)
+    if not may_double or owner < 0 or score.crawford or cube >= score.away:
+        return held
+    return max(held, min(after(cube), without_doubling(2 * cube, -1)))
+
+
+@pytest.mark.parametrize(
+    ("score", "cube", "plies"),
+    [
+        (Score(4, 2), 1, 2),
+        (Score(2, 4), 1, 1),
+        (Score(7, 5), 2, 1),
+        (Score(2, 1, True), 1, 1),
+        (Score(3, 1), 1, 1),
+    ],
+    ids=str,
+)
+def test_search_at_a_score_equals_a_plain_recursion(games, score, cube, plies):
+    model, stakes = strategy("janowski"), Stakes.of(at_score(Rules(), score), cube)
+    every_move = NetWeigher(Shortlist(150, np.inf))
+    judge = ByModel(stakes, model=model, positions=judged_positions)
+    valuer = Valuer(judge, weigh=every_move, weigh_replies=every_move)
+    near_the_end = board({1: 2, 3: 1}, {6: 10, 9: 4, 20: 1})
+    in_window = games.boards[np.abs(games.probabilities[:, 0] - 0.72) < 0.01][0]
+    for position in (near_the_end, in_window):
+        equities = valuer.values(position[None], plies)[5:, 0]
+        for owner, state in ((cube // 2, Cube.of_roller(cube)), (-1, Cube.UNAVAILABLE)):
+            plain = match_chance(model, score, position, None, plies, cube, owner, False)
+            # Where two moves are nearly alike, the search breaks the tie by their worth for money.
+            found = stakes.chance(equities[judge.place(stakes, state)])
+            assert found == pytest.approx(plain, abs=2e-5)
 
 
 def test_the_table_matches_gnu_backgammons():
@@ -140,7 +203,8 @@ def test_the_table_under_a_cube_limit_matches_a_plain_recursion(limit):
 def test_a_search_to_the_end_agrees_with_the_table(left):
     boards = np.array([board({1: 3}, {2: 2}), board({1: 4}, {1: 3}), board({6: 1}, {1: 4})])
     stakes = Stakes(doubles_left=left)
-    found = Search(strategy("janowski:x=0"), stakes, positions_of, use_table=False)(boards, 4)
+    judge = ByModel(stakes, False, model=strategy("janowski:x=0"), positions=judged_positions)
+    found = searched_choices(judge, boards, 4)
     assert found[:, :3] == pytest.approx(np.transpose(exact_equities(boards, stakes)), abs=1e-6)
 
 
@@ -169,9 +233,9 @@ def test_a_search_gets_right_the_bearoff_that_every_formula_misses(spec):
 
 def test_the_shortlist_seldom_misses_the_best_move(games):
     quick, full = (
-        best_of_each_roll(shipped_player(), games.boards[:600], each)[1][..., :5]
+        valuer.best_of_each_roll(games.boards[:600])[1][:, :5].reshape(600, len(ROLLS), 5)
         @ [2, 1, 1, -1, -1]
-        for each in (IN_SEARCH, Shortlist(200, np.inf))
+        for valuer in (Valuer(), Valuer(weigh=NetWeigher(Shortlist(200, np.inf))))
     )
     assert (quick >= full - 1e-6).all()
     assert 0 < mean_over_rolls(quick - full).mean() < 0.0015
@@ -215,7 +279,7 @@ def test_searched_values_are_stored_and_are_the_same_for_any_jobs(monkeypatch):
 
     first = duel(store="one", jobs=1)
     assert duel(store="two", jobs=2) == first
-    monkeypatch.setattr(Search, "__call__", lambda *_: pytest.fail("it searched"))
+    monkeypatch.setattr(Valuer, "value_moves", lambda *_: pytest.fail("it searched"))
     assert duel(store="two", jobs=1) == first
     for other in ({"rules": Rules(jacoby=True)}, {"spec": "janowski:plies=1"}):
         with pytest.raises(pytest.fail.Exception):

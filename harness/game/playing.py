@@ -1,0 +1,169 @@
+"""The one loop that plays games. They advance together, so a bot is asked for whole batches."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.rules import Rules, turned_rules
+from cubelab._strategies.core.stakes import Cube, Stakes
+
+from .board import is_over, keys_of, points_won
+from .games import check_length
+from .walk import BEAVER, NO_DOUBLE, PASS, TAKE, TURNED, UNAVAILABLE
+
+#: The dice of some games, by their numbers, at one turn.
+Dice = Callable[[Ints, int], Ints]
+#: Each game's board after its move, turned round, and the next player's five probabilities.
+Mover = Callable[["InPlay"], tuple[Ints, Floats]]
+#: What happens to each game's cube before the roll: NO_DOUBLE, TAKE, PASS or BEAVER.
+CubePlayer = Callable[["InPlay"], Ints]
+
+
+class Start(NamedTuple):
+    """Where the cube stands when a game starts, as the first player sees it."""
+
+    cube: Cube = Cube.CENTERED
+    value: int = 1
+    rules: Rules = Rules()
+    #: Whether the opponent has the cube by a take just now, rather than from some time ago.
+    just_taken: bool = False
+
+    @property
+    def rung(self) -> int:
+        return self.value.bit_length() - 1
+
+
+class Alike(NamedTuple):
+    """Some games that have the same cube and rules, as the player on roll sees them."""
+
+    rows: Ints
+    cube: Cube
+    value: int
+    rules: Rules
+    stakes: Stakes
+
+
+class InPlay:
+    """Games from one board: one for each start and each number. Each array has an item for each
+    game that is still going, as the player on roll sees it."""
+
+    _ARRAYS: Sequence[str] = ("start", "index", "boards", "five", "dice", "cube", "rung", "cubeful")
+
+    def __init__(
+        self, board: Ints, five: Floats, numbers: Ints, starts: Sequence[Start] = (Start(),)
+    ) -> None:
+        self.starts, self.numbers, self.turn = starts, numbers, 0
+        #: Each game's place among the starts, and among the numbers.
+        self.start, self.index = np.indices((len(starts), len(numbers))).reshape(2, -1)
+        self.boards: Ints = np.repeat(np.array([board], np.int8), len(self), axis=0)
+        self.five: Floats = np.repeat(np.array([five]), len(self), axis=0)
+        self.dice: Ints = np.zeros((len(self), 2), np.int64)
+        self.cube: Ints = np.array([start.cube for start in starts])[self.start]
+        self.rung: Ints = np.array([start.rung for start in starts])[self.start]
+        #: False once a game is decided, if it is played on without the cube.
+        self.cubeful: Bools = np.ones(len(self), bool)
+        self._seen: dict[tuple[int, int, int], tuple[int, Rules, Stakes]] = {}
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def play(self, roll: Dice, move: Mover, act_on_cube: CubePlayer | None = None) -> None:
+        """Play every game to its end. Nobody doubles before the first roll."""
+        while len(self):
+            check_length(self.turn)
+            self.dice = roll(self.numbers[self.index], self.turn)
+            actions = np.full(len(self), NO_DOUBLE)
+            if act_on_cube and self.turn:
+                actions = act_on_cube(self)
+                self.cube[(actions == TAKE) | (actions == BEAVER)] = UNAVAILABLE
+                self.rung = self.rung + (actions == TAKE) + 2 * (actions == BEAVER)
+            self.after_cube(actions)
+            if len(self):
+                self.boards, self.five = move(self)
+                self.cube = np.take(TURNED, self.cube)
+                self.turn += 1
+                self.after_move()
+
+    def after_cube(self, actions: Ints) -> None:
+        """Drop the games that end before their roll. A subclass also notes what it needs."""
+        self.keep(actions != PASS)
+
+    def after_move(self) -> None:
+        """Likewise for the games that the move has ended."""
+        self.keep(~is_over(self.boards))
+
+    def keep(self, going: Bools) -> None:
+        if not going.all():
+            for name in self._ARRAYS:
+                setattr(self, name, getattr(self, name)[going])
+
+    def at_stake(self, start: int, rung: int) -> tuple[int, Rules, Stakes]:
+        """The cube's value, and the rules and the stakes of the player on roll."""
+        key = start, rung, self.turn % 2
+        if key not in self._seen:
+            rules = self.starts[start].rules
+            rules = turned_rules(rules) if self.turn % 2 else rules
+            self._seen[key] = 2**rung, rules, Stakes.of(rules, 2**rung)
+        return self._seen[key]
+
+    def alike(self, among: Bools) -> Iterator[Alike]:
+        """Some of the games, in groups."""
+        shape = int(self.rung.max(initial=0)) + 1, len(self.starts), len(Cube)
+        codes = np.ravel_multi_index((self.rung, self.start, self.cube), shape)
+        present = np.unique(codes[among])
+        for code, rung, start, cube in zip(present, *np.unravel_index(present, shape), strict=True):
+            rows = np.flatnonzero(among & (codes == code))
+            yield Alike(rows, Cube(cube), *self.at_stake(int(start), int(rung)))
+
+    def distinct(self) -> tuple[Ints, Ints]:
+        """Games with one number have the same dice, so they can share the work while they have the
+        same board. These are a row for each such group, and each game's place among those rows."""
+        if len(self.starts) == 1:
+            return np.arange(len(self)), np.arange(len(self))
+        index_bytes = self.index.astype(np.int32)[:, None].view(np.uint8)
+        keys = np.hstack([index_bytes, keys_of(self.boards)])
+        as_one_value = keys.view(f"V{keys.shape[1]}").ravel()
+        return np.unique(as_one_value, return_index=True, return_inverse=True)[1:]
+
+
+class Played(NamedTuple):
+    """Games, turn by turn. A turn that ends in a pass has dice that were never rolled."""
+
+    offsets: Ints  # Game i's turns are the rows offsets[i] to offsets[i + 1].
+    boards: Ints
+    dice: Ints
+    five: Floats
+    actions: Ints  # What happened to the cube before the roll,
+    rungs: Ints  # and where it stood after that.
+    ends: Ints  # By game: its last board.
+
+    @property
+    def points(self) -> Ints:
+        """By game: 1, 2 or 3 for a single game, a gammon or a backgammon, and 0 for a pass."""
+        return np.array([points_won(end) for end in self.ends])
+
+
+class Logged(InPlay):
+    """Games from one start, of which every turn is kept."""
+
+    def __init__(self, board: Ints, five: Floats, numbers: Ints, rules: Rules) -> None:
+        super().__init__(board, five, numbers, [Start(rules=rules)])
+        self._turns: list[tuple[Ints | Floats, ...]] = []
+        self._ends = self.boards.copy()
+
+    def after_cube(self, actions: Ints) -> None:
+        self._turns.append((self.index, self.boards, self.dice, self.five, actions, self.rung))
+        super().after_cube(actions)
+
+    def after_move(self) -> None:
+        self._ends[self.index] = self.boards
+        super().after_move()
+
+    def played(self, roll: Dice, move: Mover, act_on_cube: CubePlayer | None = None) -> Played:
+        self.play(roll, move, act_on_cube)
+        game, *columns = map(np.concatenate, zip(*self._turns, strict=True))
+        order = np.argsort(game, kind="stable")
+        offsets = np.concatenate([[0], np.cumsum(np.bincount(game))])
+        return Played._make([offsets, *(column[order] for column in columns), self._ends])

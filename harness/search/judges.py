@@ -1,0 +1,163 @@
+"""What positions are worth without a search, in each of some states of the cube.
+
+A judge's values are arrays of quantity × board, for the player on roll and before any double. The
+quantities are the five probabilities, and then an equity for each of the judge's states.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.choices import answered
+from cubelab._strategies.core.positions import Positions
+from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.stakes import Cube, Stakes, after_double, after_take
+from cubelab._strategies.core.strategy import Model
+
+from ..game.board import is_over
+from ..game.walk import DEAD, state_of
+from .bearoffs import exact_equities, is_solved
+from .states import CHANCES, EQUITIES, state_equities, turned, with_table
+
+
+class State(NamedTuple):
+    stakes: Stakes
+    cube: Cube
+
+
+@dataclass(frozen=True)
+class Judge(ABC):
+    stakes: Stakes  # Those of the player on roll.
+    use_table: bool = True  # Whether short bearoffs get their exact values.
+
+    @property
+    @abstractmethod
+    def states(self) -> list[State]:
+        """With each state come all those that it can lead to."""
+
+    def place(self, stakes: Stakes, cube: Cube | None) -> int:
+        """Where a state stands among `states`. A cube of None is one that is out of play."""
+        return self.states.index(State(stakes, Cube.UNAVAILABLE if cube is None else cube))
+
+    @abstractmethod
+    def _equities(self, boards: Ints, outputs: Floats, over: Bools) -> Floats:
+        """State × board. Those of the games that are `over` may be anything."""
+
+    @cached_property
+    def reply(self) -> Self:
+        """The same judge, for the other player."""
+        theirs = self.stakes.turned()
+        return self if theirs == self.stakes else replace(self, stakes=theirs)
+
+    def is_exact(self, boards: Ints) -> Bools:
+        """Where the table knows the equities. At a score it knows only the probabilities."""
+        return is_solved(boards) & (self.use_table and self.stakes.is_for_money)
+
+    def values(self, boards: Ints, outputs: Floats) -> Floats:
+        """Quantity × board, from a net's outputs. They are the true ones where the game is over."""
+        outputs = with_table(boards, outputs) if self.use_table else outputs
+        over = is_over(boards)
+        equities = self._equities(boards, outputs, over)
+        if over.any():
+            lost_by = 1 + outputs[over, 3] + outputs[over, 4]
+            for place, (stakes, cube) in enumerate(self.states):
+                equities[place, over] = -stakes.cost(cube, lost_by)
+        return np.vstack([outputs[:, CHANCES].T, equities])
+
+    def answers(self, equities: Floats, stakes: Stakes) -> tuple[Floats, Floats]:
+        """`double_take` and `beaver_gain` for a double at these stakes, as `Choices` has them."""
+        above = stakes.doubled()
+        take = stakes.from_next_rung(equities[self.place(above, Cube.UNAVAILABLE)])
+        if not stakes.has_room_for_beaver:
+            never = np.full_like(take, -np.inf)
+            return take if stakes.may_double(Cube.OWNED) else never, never
+        beavered = equities[self.place(above.doubled(), Cube.UNAVAILABLE)]
+        return answered(take, after_take(after_take(beavered)) if stakes.may_beaver else None)
+
+    def after_cube_action(self, equities: Floats) -> Floats:
+        """The same equities once the roller has doubled wherever that is allowed and right."""
+        acted, doubled = equities.copy(), dict[Stakes, Floats]()
+        for place, (stakes, cube) in enumerate(self.states):
+            if stakes.may_double(cube):
+                if stakes not in doubled:
+                    doubled[stakes] = after_double(self.answers(equities, stakes)[0])
+                acted[place] = np.maximum(equities[place], doubled[stakes])
+        return acted
+
+    @cached_property
+    def _turned_places(self) -> list[int]:
+        return [self.place(stakes, cube.turned) for stakes, cube in self.states]
+
+    def for_opponent(self, equities: Floats) -> Floats:
+        """The roller's equities by state, as the other player's."""
+        return -equities[self._turned_places]
+
+    def for_last_mover(self, values: Floats) -> Floats:
+        """The roller's values as the other player's, once the roller has acted on the cube."""
+        equities = self.for_opponent(self.after_cube_action(values[EQUITIES]))
+        return np.vstack([turned(values[CHANCES]), equities])
+
+
+@dataclass(frozen=True)
+class Cubeless(Judge):
+    """The equities of a dead cube, at each value that doubles could give it."""
+
+    @cached_property
+    def states(self) -> list[State]:
+        return [State(stakes, Cube.UNAVAILABLE) for stakes in self.stakes.ladder()]
+
+    def place(self, stakes: Stakes, cube: Cube | None) -> int:
+        return super().place(stakes, None)
+
+    def _equities(self, boards: Ints, outputs: Floats, over: Bools) -> Floats:
+        return np.array([stakes.cubeless_equity(outputs) for stakes, _ in self.states])
+
+
+@dataclass(frozen=True)
+class ByNet(Judge):
+    """The strong net's own equities, for money, in all the states that `game.walk` numbers."""
+
+    stakes: Stakes = Stakes()  # noqa: RUF009 (it is frozen)
+
+    @cached_property
+    def states(self) -> list[State]:
+        dead, jacoby = Stakes(doubles_left=0), Stakes(jacoby=True)
+        plain = [State(self.stakes, cube) for cube in Cube]
+        return [*plain, State(dead, Cube.CENTERED), State(jacoby, Cube.CENTERED)]
+
+    def place(self, stakes: Stakes, cube: Cube | None) -> int:
+        return DEAD if cube is None else state_of(stakes, cube)
+
+    def _equities(self, boards: Ints, outputs: Floats, over: Bools) -> Floats:
+        return state_equities(outputs)
+
+
+BY_NET = ByNet()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ByModel(Judge):
+    """Any model's equities, for each state of the cube at each value that doubles lead to."""
+
+    model: Model
+    #: Makes the batch that the model is shown, from boards and the net's outputs for them.
+    positions: Callable[[Ints, Floats, Rules], Positions]
+
+    @cached_property
+    def states(self) -> list[State]:
+        return [State(stakes, cube) for stakes in self.stakes.ladder() for cube in Cube]
+
+    def _equities(self, boards: Ints, outputs: Floats, over: Bools) -> Floats:
+        ladder = self.stakes.ladder()
+        equities = np.empty((len(ladder), len(Cube), len(boards)))
+        if (exact := self.is_exact(boards)).any():
+            equities[:, :, exact] = [exact_equities(boards[exact], stakes) for stakes in ladder]
+        if len(rest := np.flatnonzero(~(over | exact))):
+            leaves = self.positions(boards[rest], outputs[rest], self.stakes.as_rules()[0])
+            equities[:, :, rest] = self.model.on_each_rung(leaves, ladder)
+        return equities.reshape(len(self.states), len(boards))

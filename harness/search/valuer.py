@@ -1,0 +1,213 @@
+"""The one valuer of moves, and the search that is made of it.
+
+A bot weighs some moves. A judge says what each is worth in each state of the cube, either at once
+or by backing its values up over the 21 rolls that follow, with the best cube action at each step.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.stakes import MONEY_WEIGHTS, Stakes, chance_weights
+
+from ..game.board import is_over
+from ..game.dice import ROLLS, mean_over_rolls
+from ..nets.deep.choosing import Shortlist, Weighed, weigh_moves
+from ..nets.deep.forward import outputs_of
+from ..nets.deep.weights import OUTPUTS, Player, shipped_player
+from .judges import BY_NET, Judge
+from .states import CHANCES, EQUITIES
+
+#: From boards, their dice and the mover's stakes, to the moves that are worth a look.
+Weigher = Callable[[Ints, Ints, Stakes], Weighed]
+
+#: The moves that the net weighs for each roll inside a search.
+IN_SEARCH = Shortlist(5, 0.08)
+#: Ties are broken by this much of a plainer equity, as between moves that all lead to a pass.
+_CUBEFUL_TIE_BREAK, _CUBELESS_TIE_BREAK = 0.02, 0.0004
+#: By how much a shortlist grows where a side's gammons are worth nothing, or double.
+_WIDENING = 1.5
+_LEAVES = 10_000  # To a call of the judge.
+
+
+class Rule(Enum):
+    """What a move is chosen by."""
+
+    CUBELESS = auto()  # Its chances, with gammons worth what they are at the stakes.
+    CUBEFUL = auto()  # The judge's equity in the state of the cube.
+
+
+def widened(shortlist: Shortlist, stakes: Stakes) -> Shortlist:
+    """The scout ranks moves for money, so its list must be the longer, the further that gammons are
+    from their worth there. So widened, it loses about as little at any score as for money."""
+    skew = min(max(stakes.gammon_skew, stakes.doubled().gammon_skew), 1)
+    scale = 1 + _WIDENING * skew
+    return Shortlist(round(scale * shortlist.most), scale * shortlist.reach)
+
+
+@dataclass(frozen=True)
+class NetWeigher:
+    """The moves that the scout lists, with the net's outputs for each."""
+
+    shortlist: Shortlist = IN_SEARCH
+    player: Player | None = None  # The shipped nets, unless others are given.
+
+    def __call__(self, boards: Ints, dice: Ints, stakes: Stakes) -> Weighed:
+        player = self.player or shipped_player()
+        return weigh_moves(player, boards, dice, widened(self.shortlist, stakes))
+
+
+class Moves(NamedTuple):
+    """Some rolls' moves, valued for the mover in some states of the cube."""
+
+    weighed: Weighed  # Board × place. After a search, its probabilities are the searched ones.
+    equities: Floats  # State × board × place, or −∞ at a place that is not used.
+    best: Ints  # State × board: the place of the best move.
+
+    def at(self, rows: Ints, places: Ints) -> tuple[Ints, Floats]:
+        """Some moves' boards, turned round for the next player, and the outputs for those."""
+        return self.weighed.after[rows, places], self.weighed.outputs[rows, places]
+
+
+def _places_of(weighed: Weighed, after: Ints) -> Bools:
+    """Board × place: whether the move there is the one that leads to `after`."""
+    return np.asarray((weighed.after == after[:, None]).all(axis=(2, 3)) & weighed.used)
+
+
+def _with_move(weighed: Weighed, after: Ints) -> Weighed:
+    """The same moves with one more for each board, unless it is there already."""
+    outputs = outputs_of(shipped_player(), after)
+    is_listed = _places_of(weighed, after).any(axis=1)
+    equities = np.where(is_listed, -np.inf, -Stakes().cubeless_equity(outputs))
+    columns = zip(weighed, (after, outputs, equities), strict=True)
+    return Weighed(*(np.concatenate([old, new[:, None]], axis=1) for old, new in columns))
+
+
+def _near_the_best(equities: Floats, shortlist: Shortlist) -> Bools:
+    """Board × place: the moves that are on the shortlist in any of the states."""
+    ranks = np.argsort(np.argsort(-equities, axis=-1, kind="stable"), axis=-1)
+    in_reach = equities >= equities.max(axis=-1, keepdims=True) - shortlist.reach
+    return np.asarray((in_reach & (ranks < shortlist.most)).any(axis=0))
+
+
+@dataclass(frozen=True)
+class Valuer:
+    judge: Judge = BY_NET
+    rule: Rule = Rule.CUBELESS
+    weigh: Weigher = NetWeigher()
+    #: For a search: which of the weighed moves get it, by the rule, and who weighs the replies.
+    searched: Shortlist = IN_SEARCH
+    weigh_replies: Weigher = NetWeigher()
+
+    @cached_property
+    def reply(self) -> "Valuer":
+        """Inside a search moves are cubeless. Cubeful ones cost twice as much, and gain nothing."""
+        replies = self.weigh_replies
+        return Valuer(self.judge.reply, Rule.CUBELESS, replies, self.searched, replies)
+
+    def value_moves(
+        self,
+        boards: Ints,
+        dice: Ints,
+        states: Sequence[int] = (0,),
+        plies: int = 0,
+        holding: Ints | None = None,
+    ) -> Moves:
+        """Value each board's moves for its roll, in some of the judge's states, by their places.
+
+        With `plies`, only the moves that look best without a search are kept, and those are
+        searched. `holding` has a legal move for each board, as the board after it, which is valued
+        however bad it looks.
+        """
+        weighed = self.weigh(boards, dice, self.judge.stakes)
+        if holding is not None:
+            weighed = _with_move(weighed, holding)
+        moves = self._ranked(weighed, states)
+        if not plies:
+            return moves
+        kept = _near_the_best(moves.equities, self.searched)
+        if holding is not None:
+            kept |= _places_of(weighed, holding)
+        theirs = self.reply.values(weighed.after[kept], plies, weighed.outputs[kept])
+        weighed.outputs[kept, CHANCES] = theirs[CHANCES].T
+        for_money = np.where(kept, -Stakes().cubeless_equity(weighed.outputs), -np.inf)
+        return self._ranked(weighed._replace(equities=for_money), states, theirs)
+
+    def _ranked(
+        self, weighed: Weighed, states: Sequence[int], theirs: Floats | None = None
+    ) -> Moves:
+        """`theirs` are the next player's values after the moves, if a search has found them."""
+        stakes = [self.judge.states[state].stakes for state in states]
+        if self.rule == Rule.CUBELESS and all(chance_weights(x) == MONEY_WEIGHTS for x in stakes):
+            equities = np.broadcast_to(weighed.equities, (len(states), *weighed.equities.shape))
+            return Moves(weighed, equities, equities.argmax(axis=-1))
+        used = weighed.used
+        outputs = weighed.outputs[used]
+        if self.rule == Rule.CUBELESS:
+            found = np.array([-each.turned().cubeless_equity(outputs) for each in stakes])
+            tie_break = _CUBELESS_TIE_BREAK * weighed.equities[used]
+        else:
+            judge = self.judge.reply
+            theirs = judge.values(weighed.after[used], outputs) if theirs is None else theirs
+            ours = judge.for_last_mover(theirs)
+            found = ours[EQUITIES][list(states)]
+            tie_break = _CUBEFUL_TIE_BREAK * self.judge.stakes.cubeless_equity(ours[CHANCES].T)
+        equities, merits = np.full((2, len(states), *used.shape), -np.inf)
+        equities[:, used], merits[:, used] = found, found + tie_break
+        return Moves(weighed, equities, merits.argmax(axis=-1))
+
+    @cached_property
+    def _choosers(self) -> list[int]:
+        """For each of the judge's quantities, the first state whose best moves are its own too.
+        The probabilities follow the moves of the first state of all."""
+        states = range(len(self.judge.states))
+        if self.rule == Rule.CUBEFUL:
+            return [0] * CHANCES.stop + list(states)
+        weights = [chance_weights(state.stakes) for state in self.judge.states]
+        return [0] * CHANCES.stop + [weights.index(each) for each in weights]
+
+    def best_of_each_roll(self, boards: Ints) -> tuple[Ints, Floats, Ints]:
+        """The boards that the best moves of the 21 rolls lead to, the outputs for those, and which
+        of them is played: a row for each quantity, or one for all, by board and then by roll."""
+        choosers, of_quantity = np.unique(self._choosers, return_inverse=True)
+        rolled = np.repeat(boards, len(ROLLS), axis=0), np.tile(ROLLS, (len(boards), 1))
+        moves = self.value_moves(*rolled, choosers.tolist())
+        rows, places = np.arange(len(rolled[0])), moves.equities.shape[-1]
+        if len(choosers) == 1:
+            return *moves.at(rows, moves.best[0]), rows[None]
+        distinct, played = np.unique(rows * places + moves.best, return_inverse=True)
+        after, outputs = moves.at(*np.divmod(distinct, places))
+        return after, outputs, played.reshape(moves.best.shape)[of_quantity]
+
+    def roll_values(self, boards: Ints, plies: int = 1) -> Floats:
+        """Quantity × unfinished board × roll: the roller's values after the best move."""
+        after, outputs, played = self.best_of_each_roll(boards)
+        ours = self.judge.reply.for_last_mover(self.reply.values(after, plies - 1, outputs))
+        if len(played) > 1:
+            ours = np.take_along_axis(ours, played, axis=1)
+        return ours.reshape(len(ours), len(boards), len(ROLLS))
+
+    def backed_up(self, boards: Ints, plies: int = 1) -> Floats:
+        """Quantity × unfinished board: `roll_values`, as means over the rolls."""
+        size = max(1, _LEAVES // len(ROLLS) ** plies)
+        parts = [boards[first : first + size] for first in range(0, max(len(boards), 1), size)]
+        return np.hstack([mean_over_rolls(self.roll_values(part, plies)) for part in parts])
+
+    def values(self, boards: Ints, plies: int, outputs: Floats | None = None) -> Floats:
+        """Quantity × board, by a search that stops at the end of a game and at the exact table.
+        The net's `outputs` are needed for finished boards, and if there are no plies."""
+        outputs = np.zeros((len(boards), OUTPUTS), np.float32) if outputs is None else outputs
+        if not plies:
+            return self.judge.values(boards, outputs)
+        known = is_over(boards) | self.judge.is_exact(boards)
+        values = np.empty((len(self._choosers), len(boards)))
+        if known.any():
+            values[:, known] = self.judge.values(boards[known], outputs[known])
+        if not known.all():
+            values[:, ~known] = self.backed_up(boards[~known], plies)
+        return values
