@@ -1,4 +1,4 @@
-"""The one walk of the cube along a game's turns, for duels, rollouts, outcomes and live play.
+"""The one walk of the cube along a game's turns, for duels, matches and outcomes.
 
 It knows no rule. It reads them all from a `Ladder`, which is the stakes in the form of tables.
 A rung is the number of doubles so far, so the cube's value is two to that power.
@@ -127,6 +127,21 @@ def cube_action(roller: int, other: int, cube: int, may_beaver: bool) -> tuple[i
     return TAKE, TAKES
 
 
+class _Turn(NamedTuple):
+    """What holds at all of one player's turns until the next double, and so is looked up once."""
+
+    cube: int
+    state: int
+    stopping_flags: int  # Those by which the player doubles or is undecided, if they may double.
+
+
+@inline
+def _turn_of(ladder: Ladder, rung: int, side: int, cube: int) -> _Turn:
+    doubling = DOUBLES if cube == CENTERED else REDOUBLES
+    flags = (1 << doubling) | (1 << (OPEN + doubling)) if ladder.may_double[rung, side, cube] else 0
+    return _Turn(int64(cube), int64(ladder.states[rung, side, cube]), flags)
+
+
 @kernel
 def walk(
     ladder: Ladder,
@@ -142,24 +157,27 @@ def walk(
 
     The first player rolls at `start`, with the cube as given, and does not double there.
     """
+    now, next_turn = _turn_of(ladder, rung, 0, cube), _turn_of(ladder, rung, 1, TURNED[cube])
+    rollers, others = first[ladder.levels[rung]], second[ladder.levels[rung]]
     for row in range(start, end):
-        action, side = NO_DOUBLE, (row - start) % 2
-        if row > start and ladder.may_double[rung, side, cube]:
-            level = ladder.levels[rung]
-            roller, other = int64(first[level, row]), int64(second[level, row])
-            if side:
-                roller, other = other, roller
-            action, decision = cube_action(roller, other, cube, ladder.may_beaver[rung])
+        action = NO_DOUBLE
+        if rollers[row] & now.stopping_flags and row > start:
+            roller, other = int64(rollers[row]), int64(others[row])
+            action, decision = cube_action(roller, other, now.cube, ladder.may_beaver[rung])
             if action == UNDECIDED:
-                return Stop(action, row, cube, rung, decision)
-        trace.actions[row] = action
-        if action == PASS:
-            return Stop(action, row, cube, rung, -1)
-        if action != NO_DOUBLE:
-            cube, rung = UNAVAILABLE, rung + (2 if action == BEAVER else 1)
-        trace.values[row], trace.states[row] = 1 << rung, ladder.states[rung, side, cube]
-        cube = TURNED[cube]
-    return Stop(NO_DOUBLE, end, cube, rung, -1)
+                return Stop(action, row, now.cube, rung, decision)
+            if action == PASS:
+                trace.actions[row] = PASS
+                return Stop(action, row, now.cube, rung, -1)
+            rung, side = rung + (2 if action == BEAVER else 1), (row - start) % 2
+            now = _turn_of(ladder, rung, side, UNAVAILABLE)
+            next_turn = _turn_of(ladder, rung, 1 - side, OWNED)
+            rollers, others = first[ladder.levels[rung]], second[ladder.levels[rung]]
+            if side:
+                rollers, others = others, rollers
+        trace.actions[row], trace.values[row], trace.states[row] = action, 1 << rung, now.state
+        now, next_turn, rollers, others = next_turn, now, others, rollers
+    return Stop(NO_DOUBLE, end, now.cube, rung, -1)
 
 
 @kernel
