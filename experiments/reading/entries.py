@@ -6,19 +6,22 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from cubelab._harness.bots.registry import load_evaluator
-from cubelab._harness.game.ids import Situation, parse_position
+from cubelab._harness.game.ids import Situation, parse_position, xgid
+from cubelab._harness.game.records import RecordError
 from cubelab._harness.machine.text import decode, has_legacy_bytes
 from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 
 from .ids import Sighting, find_ids, with_stray_match_ids
+from .played.files import is_packed_or_sgf, read_games
+from .played.positions import saved_position
 from .probabilities import checked_five, is_percent
 from .settings import SettingColumns, stated_by
 from .tables import Row, Table, find_table
 
 _MOST_ERRORS = 20
-_MATCH_FILE = re.compile(r"^ *\d+ point match *$|^\(;FF\[\d\]GM\[6\]|\ARGMH|\A.*\"BGF\"", re.M)
+_MATCH_FILE = re.compile(r"^ *\d+ point match *$|^\(;FF\[\d\]GM\[6\]", re.M)
 
 _log = logging.getLogger("cubelab")
 
@@ -126,8 +129,28 @@ class _Reader:
             _log.warning("%srows without an ID are left out: %d", self.where(idle[0]), len(idle))
 
 
+def _is_a_match(origin: str) -> InputError:
+    return InputError(
+        f"{origin or 'this'} is a match file: `cubelab review {origin or 'FILE'}` judges all its "
+        "cube decisions, and lists their IDs"
+    )
+
+
+def _saved_id(data: bytes, origin: str, as_money: bool) -> str:
+    """The XGID of a position that a program has saved in the format of its matches."""
+    try:
+        situation = saved_position(read_games(data).games, as_money)
+    except RecordError as error:
+        raise InputError(f"{origin or 'the text'}: {error}") from None
+    if situation is None:
+        raise _is_a_match(origin)
+    return xgid(situation)
+
+
 def read_entries(text: str, origin: str = "", as_money: bool = False) -> list[Entry]:
     """Every position in a text, at least one. `origin` names the text in messages."""
+    if is_packed_or_sgf(data := text.encode("utf-8", "replace")):
+        text = _saved_id(data, origin, as_money)
     text = re.sub(r"\x1b\[[0-9;]{0,20}m", "", text)  # A terminal's colours.
     reader, (found, commented) = _Reader(origin, as_money), find_ids(text)
     if found and commented:
@@ -136,10 +159,7 @@ def read_entries(text: str, origin: str = "", as_money: bool = False) -> list[En
         )
     if not (found := found or commented):
         if _MATCH_FILE.search(text):
-            raise InputError(
-                f"{origin or 'this'} is a match file: `cubelab review {origin or 'FILE'}` judges "
-                "all its cube decisions, and lists their IDs"
-            )
+            raise _is_a_match(origin)
         if origin and not re.fullmatch(r"[\w+/:=-]+", text.strip()):
             raise InputError(f"{origin} holds no position: give Position IDs or XGIDs")
         found = [Sighting(1, text)]  # Reading it as an ID says best what is wrong with it.
@@ -157,6 +177,8 @@ def read_entries(text: str, origin: str = "", as_money: bool = False) -> list[En
 
 def read_saved(data: bytes, origin: str, as_money: bool) -> list[Entry]:
     """`read_entries`, for a file in any encoding. IDs are plain ASCII in all of them."""
+    if is_packed_or_sgf(data):
+        return read_entries(_saved_id(data, origin, as_money), origin, as_money)
     if legacy := has_legacy_bytes(text := decode(data)):
         text = text.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
     entries = read_entries(text, origin, as_money)

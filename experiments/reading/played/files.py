@@ -1,20 +1,49 @@
 """Finding files of played games, and telling their formats apart by what they hold."""
 
+import codecs
 import re
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
-from cubelab._harness.game.records import Record, RecordError
-from cubelab._harness.machine.text import decode, has_legacy_bytes, read_bytes
+from cubelab._harness.game.records import GameRecord, RecordError
+from cubelab._harness.machine.text import decode, has_legacy_bytes
+from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 
+from ..ids import find_ids
+from . import xg
+from .bgf import read_bgf
 from .jellyfish import read_jellyfish
-from .packed import read_bgf, read_xg, unpacked
+from .packing import GZIP, unpacked
 from .sgf import read_sgf
 
-SUFFIXES = (".mat", ".txt", ".sgf", ".xg", ".bgf")
-_LONGEST_NAME = 60
+SUFFIXES = (".mat", ".txt", ".sgf", ".xg", ".xgp", ".bgf")
+_BGF = re.compile(rb'\{[^\n]{0,200}"BGF"')
+_SGF = re.compile(r"^\s*\(\s*;\s*[A-Z]{1,2}\s*\[", re.M)
+_SAVE_AS = "save it as a .mat or an .sgf from GNU Backgammon or eXtreme Gammon"
+#: What a file is, if it starts so or has such a line, and what to do about it.
+_OTHER_FORMS = {
+    r"\A\s*\Z": "empty",
+    r"\APK\x03\x04": "a zip archive: unpack it, and give the folder",
+    r"\A(?:%PDF|\{\\rtf)": "a formatted document: save it as plain text",
+    r"(?i)<(?:!doctype )?html": "a web page: download the match file itself",
+    r"^\s*(?:-?\d+;){5}[^;\n]*;[^;\n]*;(?:-?\d+;){30}": (
+        "a Snowie position, not a game: give its XGID to `cubelab analyze`"
+    ),
+    r"^Score is \d+-\d+ in an? ": f"a match in the oldmoves form of FIBS: {_SAVE_AS}",
+    r"^Game \d+\. \d+\*?-\d+": f"a match in the .sgg form of GridGammon: {_SAVE_AS}",
+    r"^MatchID: ?\d": f"a match in the .tmg form of TrueMoneyGames: {_SAVE_AS}",
+    r"^The score \(after \d+ games?\)": f"GNU Backgammon's text of a game: {_SAVE_AS}",
+    r"^ *1\) .*\d\d:": "a game without its headings: put `0 point match` and `Game 1` above it",
+}
+
+
+class MatchFile(NamedTuple):
+    games: list[GameRecord]
+    #: Whether some names were not in UTF-8, and nothing said what they were in.
+    has_guessed_names: bool
 
 
 def files_in(paths: Iterable[Path]) -> list[Path]:
@@ -32,35 +61,86 @@ def files_in(paths: Iterable[Path]) -> list[Path]:
     return list(found.values())
 
 
-def _read(data: bytes) -> Record:
-    if data.startswith(b"\x1f\x8b"):
+def parse_encoding(name: object) -> str:
+    """The name of a code page in which ASCII stays as it is."""
+    try:
+        if b"Game 1".decode(str(name)) == "Game 1" and b"\xe0\xe0".decode(str(name), "replace"):
+            return codecs.lookup(str(name)).name
+    except (LookupError, ValueError):
+        pass
+    raise InputError(
+        f"{shown(name)} is not a code page: give one like cp1251, cp1254, shift_jis or gbk. UTF-8 "
+        "and UTF-16 need no naming"
+    )
+
+
+class _CodePage:
+    """Reads the text that is not UTF-8: as the user says, or as the file says, or by a guess."""
+
+    def __init__(self, encoding: str | None) -> None:
+        self.encoding = encoding
+        self.guessed: list[str] = []
+
+    def decoded(self, text: str) -> str:
+        if not has_legacy_bytes(text):
+            return text
+        stated = re.search(r"CA\[([-\w]{1,20})\]", text) if _SGF.search(text) else None
+        if encoding := self.encoding or (stated and _known_code_page(stated[1])):
+            return text.encode("utf-8", "surrogateescape").decode(encoding, "replace")
+        return "\n".join(map(self._guess, text.split("\n")))
+
+    def _guess(self, line: str) -> str:
+        """Windows-1252, with the five bytes that it lacks kept apart, so that names stay apart."""
+        if not has_legacy_bytes(line):
+            return line
+        data = line.encode("utf-8", "surrogateescape")
+        self.guessed.append(data.decode("cp1252", "backslashreplace"))
+        return self.guessed[-1]
+
+    def has_guessed(self, name: str) -> bool:
+        letters = {letter for letter in name if not letter.isascii()}
+        return bool(letters) and any(letters <= set(line) for line in self.guessed)
+
+
+def _known_code_page(name: str) -> str | None:
+    try:
+        return None if (encoding := parse_encoding(name)) == "utf-8" else encoding
+    except InputError:
+        return None
+
+
+def _what_it_is(text: str) -> str:
+    for pattern, form in _OTHER_FORMS.items():
+        if re.search(pattern, text[:20_000], re.M):
+            return form
+    if find_ids(text[:20_000])[0]:
+        return "a position, not a game: `cubelab analyze` reads it"
+    return "not a match file: it has no `7 point match` and `Game 1`"
+
+
+def is_packed_or_sgf(data: bytes) -> bool:
+    """Whether it is in one of the formats in which programs save positions too."""
+    return data.startswith(xg.MAGIC) or bool(_BGF.match(data) or _SGF.match(decode(data[:400])))
+
+
+def read_games(data: bytes, encoding: str | None = None) -> MatchFile:
+    """At least one game. Raises RecordError if the file as a whole is at fault."""
+    if data.startswith(GZIP):
         try:
-            data = unpacked(data)
+            data = unpacked(data)[0]
         except zlib.error as error:
             raise RecordError(f"it cannot be unpacked ({error})") from None
-    if data.startswith(b"RGMH") or re.match(rb'\{[^\n]{0,200}"BGF"', data):
-        try:
-            return read_xg(data) if data.startswith(b"RGMH") else read_bgf(data)
-        except RecordError:
-            raise
-        except Exception as error:  # gammonview raises whatever a damaged file runs into.
-            raise RecordError(f"it is damaged ({type(error).__name__}: {error})") from None
-    if has_legacy_bytes(text := decode(data)):
-        text = text.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
-    return read_sgf(text) if re.match(r"\s*\(\s*;", text) else read_jellyfish(text)
-
-
-def _plain_name(name: str, otherwise: str) -> str:
-    """A name on one line, without the characters that would drive a terminal."""
-    printable = "".join(x if x.isprintable() else " " for x in str(name))
-    return " ".join(printable.split())[:_LONGEST_NAME] or otherwise
-
-
-def read_record(path: Path) -> Record:
-    """Raises RecordError if its content is at fault, and InputError if it cannot be opened."""
-    record = _read(read_bytes(path, "match file"))
-    first, second = (_plain_name(x, f"Player {n}") for n, x in enumerate(record.names, 1))
-    record.names = first, f"{second} (2)" if first == second else second
-    if not record.crawford_rule and record.length > 1:
-        record.warnings.append("it has no Crawford rule, which the match equities count on")
-    return record
+    code_page = _CodePage(encoding)
+    if data.startswith(xg.MAGIC):
+        games = xg.read_xg(data, code_page.decoded)
+    elif _BGF.match(data):
+        games = read_bgf(data)
+    else:
+        text = code_page.decoded(decode(data))
+        games = read_sgf(text) if _SGF.search(text) else read_jellyfish(text)
+        if not games:
+            raise RecordError(f"it is {_what_it_is(text)}")
+    if not games:
+        raise RecordError("it holds no game")
+    names = {name for game in games for name in game.names}
+    return MatchFile(games, any(map(code_page.has_guessed, names)))
