@@ -1,76 +1,34 @@
-"""Reviews of played games, against other readers of the same files and our own exports."""
+"""What a review says of played games. `test_match_files.py` has the reading of their files."""
 
-import gzip
 import json
 import re
-import subprocess
-import zlib
 from pathlib import Path
 
-import gvformat.mat_parser
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from played_forms import gnubg
 
 import cubelab
-from cubelab._experiments.reading.played.files import read_record
-from cubelab._experiments.reading.played.packed import MOST_UNPACKED
-from cubelab._harness.game.ids import parse_position, position_id, xgid
-from cubelab._harness.game.records import cube_turns
-from cubelab._harness.search.program import find_program
+from cubelab._experiments.reporting.saved import Saved
+from cubelab._experiments.running.telling import report_of
+from cubelab._harness.game.ids import parse_position, position_id
+from cubelab._harness.store.journal import journals
+from cubelab._harness.truth import reviews
 from support import DATA
 
 PLAYED = DATA / "played"
-MATCH = PLAYED / "galaxy-resigned-1.txt"
-TEXTS = sorted(path for path in PLAYED.iterdir() if path.suffix in (".txt", ".mat"))
+MATCH = PLAYED / "one-bad-game.mat"
 
 
-def turns_of(path):
-    record = read_record(Path(path))
-    return [
-        (x.game, x.move, x.player, xgid(x.situation).rpartition(":")[0], x.doubled, x.answer)
-        for x in cube_turns(record, record.rules)
-    ]
-
-
-def gnubg(*commands):
-    try:
-        words = [find_program(), "--tty", "--quiet", "--no-rc"]
-    except cubelab.InputError:
-        pytest.skip("GNU Backgammon is not installed")
-    idle = "set player 0 human", "set automatic game off", "set jacoby off", "set display off"
-    given, environment = "\n".join([*idle, *commands, ""]), {"HOME": str(Path.cwd()), "LC_ALL": "C"}
-    return subprocess.run(
-        words, input=given, env=environment, text=True, capture_output=True
-    ).stdout
-
-
-def test_every_format_gives_the_same_decisions():
-    by_mat = turns_of(PLAYED / "session.mat")
-    assert len(by_mat) > 20
-    assert by_mat == turns_of(PLAYED / "session.xg")
-    # BGBlitz lists the players in the other order.
-    assert by_mat == [
-        (g, m, 1 - who, *rest) for g, m, who, *rest in turns_of(PLAYED / "session.bgf")
-    ]
-    assert turns_of(MATCH) == turns_of(MATCH.with_suffix(".sgf"))
-
-
-@pytest.mark.parametrize("path", TEXTS, ids=lambda path: path.name)
-def test_gammonview_finds_the_same_doubles_and_scores(path):
-    ours, theirs = read_record(path), gvformat.mat_parser.parse_mat_file(path.read_text())
-    for game, other in zip(ours.games, theirs["games"], strict=True):
-        assert game.points == (other["score1_start"], other["score2_start"])
-        doublers = [ours.names[event.player] for event in game.events if event.kind == "double"]
-        assert doublers == [name for name, text in other["player_actions"] if "Doubles" in text]
+@pytest.fixture(scope="module")
+def reviewed():
+    return cubelab.review(MATCH)
 
 
 def test_gnu_backgammons_review_has_the_same_decisions_at_the_same_positions():
+    match = PLAYED / "cubeless.mat"
     quick = [f"set analysis {x} off" for x in ("moves", "luck")]
     quick.append("set analysis cubedecision evaluation plies 1")
-    gnubg(
-        *quick, f'import mat "{PLAYED}/galaxy-3.txt"', "analyse match", "export match text out.txt"
-    )
+    gnubg(*quick, f'import mat "{match}"', "analyse match", "export match text out.txt")
     text = "".join(path.read_text() for path in sorted(Path().glob("out*.txt")))
     theirs = {}
     for part in text.split("GNU Backgammon  ")[1:]:
@@ -80,7 +38,7 @@ def test_gnu_backgammons_review_has_the_same_decisions_at_the_same_positions():
             theirs[position_id(its.board), its.stakes] = float(take[1])
     ours = {
         (position_id((its := parse_position(row.xgid)).board), its.stakes): row.double_take
-        for row in cubelab.review(PLAYED / "galaxy-3.txt").itertuples()
+        for row in cubelab.review(match).itertuples()
     }
     assert len(ours) > 60 and ours.keys() == theirs.keys()
     assert sorted(abs(ours[key] - theirs[key]) for key in ours)[len(ours) // 2] < 0.06
@@ -108,90 +66,80 @@ def test_our_export_imports_with_its_scores_and_gives_its_decisions_back(cli, ru
     assert "WARNING" not in said
 
 
-def test_players_add_up_their_decisions_and_a_bad_file_is_skipped(cli):
-    Path("bad.mat").write_text(MATCH.read_text().replace("13/9 24/21", "12/9 24/20"))
-    words = "review", MATCH, "bad.mat", PLAYED / "galaxy-unlimited-1.txt", "--out", "out"
-    found = json.loads(cli(*words, "--json").out)
+def test_players_add_up_their_decisions_and_the_summary_says_what_was_left_out(cli):
+    Path("bad.mat").write_text((PLAYED / "forced-blank.mat").read_text().replace("24/23", "22/21"))
+    money = (PLAYED / "unanswered-double.mat").read_text().replace(" 0 point", " 16 point")
+    Path("galaxy.txt").write_text(f'; [Site "BackgammonGalaxy"]\n{money}')
+    words = "review", MATCH, "bad.mat", "galaxy.txt"
+    found = json.loads(cli(*words, "--out", "out", "--json").out)
     (skipped,) = found["skipped"]
-    assert skipped["reason"].startswith("bad.mat: line 19: it moves a checker from the 12-point")
+    assert skipped["reason"].startswith("bad.mat: line 6: it moves a checker from the 22-point")
     for player in found["players"]:
         own = [row for row in found["decisions"] if row["player"] == player["name"]]
         assert player["error"] == pytest.approx(sum(row["cost"] for row in own))
         assert player["rating"] == pytest.approx(500 * player["error"] / player["decisions"], 0.01)
     # Galaxy's "16 point match" is a money game.
-    assert {x["standing"] for x in found["decisions"] if "unlimited" in x["file"]} == {"money"}
+    assert {x["standing"] for x in found["decisions"] if "galaxy" in x["file"]} == {"money"}
     assert all((row["cost"] == 0) == (row["played"] == row["best"]) for row in found["decisions"])
-    assert "bad.mat: line 19" in cli("review", "bad.mat", code=2).err
+    for text in (cli(*words).out, Path("out/README.md").read_text()):
+        said = " ".join(text.split())
+        assert f"Judged: {len(found['decisions'])} cube decisions in 3 games, from 2 files" in said
+        assert "Not judged: 29 decisions, 2 whole games and 1 file" in said
+        assert "from the 10-point" in said and "says nothing of the Jacoby rule" in said
+    assert "bad.mat: line 6" in cli("review", "bad.mat", code=2).err
 
 
-def test_a_mistake_costs_what_analyze_says():
-    worst = cubelab.review(MATCH).sort_values("cost").iloc[-1]
+def test_a_mistake_costs_what_analyze_says(reviewed):
+    worst = reviewed.sort_values("cost").iloc[-1]
     row = cubelab.analyze(worst.xgid, "best:plies=2").iloc[0]
     gains = min(row.double_take, 1) - row.no_double, 1 - row.double_take
+    assert worst.cost > 0.1
     assert worst.cost == pytest.approx(abs(gains[worst.played in ("take", "pass")]), abs=0.03)
 
 
-def test_an_illegal_move_is_taken_as_played_with_a_warning():
-    record = read_record(PLAYED / "illegal-moves.mat")
-    assert len(cube_turns(record, record.rules)) > 50
-    assert record.warnings[0].startswith("line 71: the move is not legal for 6-5")
-    # eXtreme Gammon writes the board after it. Here 3-1 was played as 8/5 6/4.
-    board = "0;-2;0;0;1;1;4;0;2;0;0;0;-5;5;0;0;0;-3;0;-5;0;0;0;0;2;0"
-    head = "1 point match\n Game 1\n A : 0    B : 0\n  1) 31: {}      21: 13/10\n  2) 21: 5/3 4/3"
-    Path("x.mat").write_text(head.format(f"Illegal play (1;0;0;0;0;A;B;0;0;0;1;0;{board};3;1;)"))
-    record = read_record(Path("x.mat"))
-    cube_turns(record, record.rules)
-    assert [text[:6] for text in record.warnings] == ["line 4"]
+def test_a_double_that_cannot_lose_is_no_mistake():
+    double = cubelab.review(PLAYED / "post-crawford.mat").iloc[0]
+    assert (double.played, double.best, double.cost) == ("double", "double", 0)
 
 
-@pytest.mark.parametrize(
-    "saved",
-    [
-        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
-        lambda text: text.replace("White", "Zoë: 2 O'Neil").encode("cp1252"),
-        lambda text: re.sub(" +", " ", text).encode("utf-8-sig"),
-        lambda text: re.sub("  +", "\t", text).upper().encode(),
-        lambda text: gzip.compress(text.encode()),
-    ],
-)
-def test_a_file_as_people_save_it_is_the_clean_one(saved):
-    Path("saved.txt").write_bytes(saved(MATCH.read_text()))
-    assert turns_of("saved.txt") == turns_of(MATCH)
+def test_decisions_count_as_in_extreme_gammon(reviewed):
+    assert reviewed.counted[reviewed.played != "no double"].all()
+    # A sure win without a gammon is worth what a pass is, and half of what a take is.
+    head = "0 point match\nGame 1\nA : 0   B : 0\n; Set Pos=-C-----------------j------/0\n1) "
+    Path("waits.mat").write_text(f"{head}21: 1/0 1/0")
+    Path("doubles.mat").write_text(f"{head}Doubles => 2    Drops")
+    (waits,) = cubelab.review("waits.mat").itertuples()
+    assert waits.no_double == pytest.approx(1, abs=1e-4) and waits.double_take > 1.9
+    assert not waits.counted and list(cubelab.review("doubles.mat").counted) == [True, True]
+
+
+def test_an_interrupted_review_keeps_the_games_that_it_has_judged(reviewed, monkeypatch):
+    judge, asked = reviews.verdicts, []
+
+    def stop_at_the_second(turns):
+        asked.append(len(turns))
+        if len(asked) == 2:
+            raise KeyboardInterrupt
+        return judge(turns)
+
+    monkeypatch.setattr(reviews, "verdicts", stop_at_the_second)
+    with pytest.raises(KeyboardInterrupt):
+        cubelab.review(MATCH, store="store")
+    assert journals(Path("store"))
+    assert cubelab.review(MATCH, store="store").equals(reviewed)
+    assert asked == [5, 23, 23] and not journals(Path("store"))
 
 
 def test_names_stay_text(cli):
-    Path("m.txt").write_text(MATCH.read_text().replace("White", "=1+<b>x</b>\x1b[2J$^$"))
+    text = (PLAYED / "japanese-names.mat").read_text("utf-8")
+    Path("m.txt").write_text(text.replace("南の人", "=1+<b>x</b>\x1b[2J$^$"), "utf-8")
     assert "\x1b" not in cli("review", "m.txt", "--out", "out").out
-    assert "<b>x" not in Path("out/report.html").read_text() + Path("out/README.md").read_text()
-    assert "\n'=1+" in Path("out/players.csv").read_text()
-
-
-def test_a_file_may_not_unpack_past_the_limit(cli):
-    bomb = zlib.compress(bytes(MOST_UNPACKED + 1))
-    Path("a.xg").write_bytes((PLAYED / "session.xg").read_bytes()[:20] + bytes(8212) + bomb)
-    Path("b.bgf").write_bytes(b'{"format":"BGF"}\n' + bomb)
-    assert cli("review", "a.xg", "b.bgf", code=2).err.count("more than the limit") == 2
-
-
-@settings(max_examples=150)
-@given(st.sampled_from([*sorted(PLAYED.glob("session.*")), MATCH.with_suffix(".sgf")]), st.data())
-def test_a_damaged_file_is_read_or_refused_with_a_message(path, data):
-    whole = path.read_bytes()
-    start = data.draw(st.integers(0, len(whole)))
-    end = start + data.draw(st.sampled_from([0, 1, 3, 40, len(whole)]))
-    put_in = data.draw(st.text("0123456789/:;[]\n yz", max_size=4)).encode()
-    Path("damaged").write_bytes(whole[:start] + put_in + whole[end:])
-    try:
-        turns = turns_of("damaged")
-    except cubelab.InputError as error:
-        assert str(error)
-    else:
-        assert all(parse_position(f"{turn[3]}:10") for turn in turns)
-
-
-@pytest.mark.parametrize("name", ["session.mat", "session.xg", "session.bgf", MATCH.stem + ".sgf"])
-def test_analyze_points_to_review(cli, name):
-    assert "cubelab review" in cli("analyze", PLAYED / name, code=2).err
+    report = Path("out/README.md").read_text("utf-8")
+    assert "<b>x" not in Path("out/report.html").read_text("utf-8") + report
+    assert "\n'=1+" in Path("out/players.csv").read_text("utf-8")
+    assert "In the figure, Player 1 is 北の人." in report
+    (picture,) = report_of(Saved.load(Path("out"))).pictures()
+    assert picture.draw().axes[0].get_title().startswith("1. Player 1, ")
 
 
 def test_a_reviews_config_keeps_the_files_own_rules_when_it_runs_again(cli):

@@ -94,7 +94,7 @@ def test_a_report_is_told_again_from_its_folder_alone_and_fits_a_column(kind):
     Path("own").mkdir()
     Path("own/mine.py").write_text(EXAMPLE.read_text())
     Path("own/benchmark.json").write_text(json.dumps(small_benchmark()))
-    Path("own/match.txt").write_bytes((DATA / "played" / "galaxy-3.txt").read_bytes())
+    Path("own/match.txt").write_bytes((DATA / "played" / "match.mat").read_bytes())
     name, settings = SMALL[kind]
     cubelab.run(name, overrides={"games": 60, "evaluator": "fast", **settings}, out="out", jobs=1)
     Path("own/mine.py").unlink()
