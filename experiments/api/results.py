@@ -2,12 +2,12 @@
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -16,9 +16,18 @@ from cubelab._strategies.errors import InputError
 
 from ..kinds.duel.money import source_table
 from ..kinds.shared.score_maps import largest_gains
+from ..reporting.comparison import (
+    difference_table,
+    estimate_tables,
+    pairing_notes,
+    setting_tables,
+)
+from ..reporting.drawing import render, style
 from ..reporting.page import html_table
+from ..reporting.report import Report
 from ..reporting.saved import Saved, interval_in
 from ..reporting.tables import interval, unguarded, with_error
+from ..running.comparing import comparison_of, write_comparison
 from ..running.telling import read_report
 
 
@@ -27,6 +36,10 @@ def _shown(sentence: str, warnings: Sequence[str], *parts: str) -> str:
     lines = [f"<p>{escape(sentence)}</p>"]
     lines += [f"<p><b>Warning:</b> {escape(text)}</p>" for text in warnings]
     return "\n".join([*lines, *parts])
+
+
+def _image(png: bytes) -> str:
+    return f'<img width="720" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
 
 
 @dataclass(frozen=True)
@@ -203,10 +216,38 @@ class Results:
         with suppress(InputError, OSError, LookupError):
             report = read_report(self.folder)
             files = [self.folder / f"{picture.name}.png" for picture in report.pictures()]
-            images = [base64.b64encode(path.read_bytes()).decode() for path in files]
-            tags = [f'<img width="720" src="data:image/png;base64,{data}">' for data in images]
+            tags = [_image(path.read_bytes()) for path in files]
             return _shown(report.headline, warnings, html_table(report.main_table), *tags)
         return _shown(f"The results in {self.folder}:", warnings, self.results.to_html())
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What `compare` returns, and `run` when it varies some settings.
+
+    Attributes:
+        runs: A row for each run: its `path`, its `id`, and the settings in which the runs differ.
+        estimates: A row for each `result` of each `run`, which is its number from 1.
+        differences: A row for each `result` of each two runs, `a` and `b`, which are their paths.
+            `value` is b − a, with the `low` and `high` ends of its 95% interval, and `paired` says
+            whether that allows for the games that they share. An open end is infinite.
+        folder: Where its report is, if one was written.
+    """
+
+    runs: pd.DataFrame
+    estimates: pd.DataFrame = field(repr=False)
+    differences: pd.DataFrame
+    folder: Path | None
+    _report: Report = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        saved = self._report.saved
+        tables = [*setting_tables(saved), *estimate_tables(saved), difference_table(saved)]
+        parts = [html_table(rows) for rows in tables if rows]
+        parts += [f"<p>{escape(note)}</p>" for note in pairing_notes(saved)]
+        with style():
+            parts += [_image(render(draw(), ["png"])["png"]) for _, draw in self._report.pictures()]
+        return _shown(self._report.headline, saved.summary["warnings"], *parts)
 
 
 @dataclass(frozen=True)
@@ -256,3 +297,43 @@ def load_results(folder: str | Path) -> Results:
             f"{folder} is not a whole result ({error}): run its config again"
         ) from None
     return Results(Path(folder), results, tables, saved.summary, saved.id)
+
+
+def _estimates_in(saved: Saved, table: str, columns: list[str]) -> pd.DataFrame:
+    rows = [{**row, **interval_in(row)._asdict()} for row in saved.rows(table)]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def comparison_from(report: Report, folder: Path | None) -> Comparison:
+    saved, ends = report.saved, list(Interval._fields)
+    runs = [{"path": x["path"], "id": x["id"], **x["settings"]} for x in saved.summary["runs"]]
+    return Comparison(
+        runs=pd.DataFrame(runs, index=range(1, len(runs) + 1)),
+        estimates=_estimates_in(saved, "estimates", ["result", "run", *ends, "unit"]),
+        differences=_estimates_in(saved, "differences", ["result", "a", "b", *ends, "paired"]),
+        folder=folder,
+        _report=report,
+    )
+
+
+def compare(
+    *results: str | Path | Results | Iterable[str | Path | Results], out: str | Path | None = None
+) -> Comparison:
+    """Compare saved results, each a folder or what `run` returned, with the baseline first.
+
+    It plays no game, and runs none of their code. With `out`, a report is written there.
+    """
+    folders = []
+    for given in results:
+        is_several = isinstance(given, Iterable) and not isinstance(given, str)
+        for each in cast(Iterable[object], given) if is_several else [given]:
+            if not isinstance(each, str | Path | Results):
+                raise InputError(
+                    f"a {type(each).__name__} cannot be compared: give its function `out`, and "
+                    "compare that folder"
+                )
+            folders.append(each.folder if isinstance(each, Results) else Path(each))
+    report = comparison_of(folders)
+    return comparison_from(
+        report, write_comparison(report, Path(out), replace=True) if out else None
+    )

@@ -15,6 +15,36 @@ if TYPE_CHECKING:
 
 #: The starters that are Python files, and the command to try each with.
 _THEN = {"strategy": "duel {}:Interpolating gnubg", "evaluator": "rate {}:Counting"}
+Vary = Annotated[
+    list[str] | None,
+    Option(
+        "--vary",
+        metavar="KEY=A,B",
+        help="Run with each of these values, and compare. Repeat it for every combination.",
+    ),
+]
+
+
+def _run_varied(
+    config: object, overrides: dict[str, Any], vary: Any, options: o.Experiment
+) -> None:
+    from ..running.varying import Variation
+    from .compare import show_comparison
+
+    variation = Variation(config, overrides, vary, options.out)
+    with closing(options.place.lab()) as lab:
+        if isinstance(options, o.Configured) and options.check:
+            cost = variation.cost(lab)
+            runs = [{"id": x.prepared.id, "settings": x.settings} for x in variation.variants]
+            document = {**vars(cost), "runs": runs}
+            return answer(options.as_json, document, f"It is valid. {variation.foretold(cost)}")
+        report, folder = variation.run(lab)
+    show_comparison(report, folder, options.as_json)
+
+
+def _overrides(options: o.Experiment) -> dict[str, Any]:
+    rules = {f"rules.{key}": value for key, value in options.house.given().items()}
+    return options.games.given() | rules
 
 
 def run(
@@ -22,20 +52,25 @@ def run(
         str, Argument(metavar="CONFIG", help="A TOML file, or a shipped config's name.")
     ],
     options: o.Configured,
+    vary: Vary = None,
 ) -> None:
     """Run one config. A config that names a Python file runs that file."""
+    from ..reporting.output import default_folder
     from ..reporting.report import scope
     from ..reporting.tables import terminal_table
     from ..running.estimate import estimate
     from ..running.loading import load_config, parse_setting, resolved
-    from ..running.runs import check_destination, run_config
+    from ..running.runs import Prepared, check_prepared, run_config
+    from ..running.varying import parse_vary, settings_to_vary
 
-    overrides = dict(map(parse_setting, options.settings or ())) | options.games.given()
-    overrides |= {f"rules.{key}": value for key, value in options.house.given().items()}
+    overrides = dict(map(parse_setting, options.settings or ())) | _overrides(options)
+    if varied := settings_to_vary(config, overrides, parse_vary(vary or ())):
+        return _run_varied(config, overrides, varied, options)
     checked = load_config(config, overrides)
     with closing(options.place.lab()) as lab:
         if options.check:
-            check_destination(checked, options.out)
+            folder = options.out or default_folder(checked.name)
+            check_prepared(Prepared.of(checked), folder, replace=bool(options.out))
             cost = estimate([checked], lab)
             note = f"That is for {checked.games:,} games: target_se decides the real number."
             return answer(
@@ -51,11 +86,11 @@ def run(
     answer(options.as_json, summary, report.conditions, table, scope(summary), ending)
 
 
-def paper(options: o.Configured) -> None:
+def paper(options: o.Configured, vary: Vary = None) -> None:
     """Reproduce every number, table and figure of the paper."""
     from ..running.loading import SHIPPED
 
-    run(str(SHIPPED / "paper.toml"), options)
+    run(str(SHIPPED / "paper.toml"), options, vary)
 
 
 def _match_paragraphs(facts: dict[str, Any]) -> Iterator[str]:
@@ -115,6 +150,7 @@ def duel(
             help="Split the score by your own classes of position too.",
         ),
     ] = None,
+    vary: Vary = None,
 ) -> None:
     """A's points a game against B, or its chance in a match. It plays 10,000 games by default."""
     from cubelab._harness.duels.sources import parse_classes
@@ -124,11 +160,14 @@ def duel(
     from ..reporting.report import scope
     from ..running.loading import validate
     from ..running.runs import conditions_of, findings_of
+    from ..running.varying import parse_vary, settings_to_vary
 
-    fields = {"kind": "duel", "name": "duel", "games": QUICK_GAMES, **options.games.given()}
+    fields: dict[str, Any] = {"kind": "duel", "name": "duel", "games": QUICK_GAMES}
     fields |= {"strategy": complete_spec(a), "opponent": complete_spec(b)}
     fields |= {"classes": classes and read("classes", parse_classes, classes)}
-    config = validate({**fields, "rules": options.house.given()}, "duel")
+    if varied := settings_to_vary(fields, overrides := _overrides(options), parse_vary(vary or ())):
+        return _run_varied(fields, overrides, varied, options)
+    config = validate({**fields, **options.games.given(), "rules": options.house.given()}, "duel")
     with closing(options.place.lab()) as lab:
         findings = findings_of(config, lab, options.out)
     facts = findings.document

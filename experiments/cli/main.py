@@ -16,6 +16,7 @@ from cubelab._strategies.errors import CubelabError, InputError
 
 from . import (
     analyze,
+    compare,
     experiment,
     figures,
     grade,
@@ -43,6 +44,7 @@ for command in (
     experiment.init,
     experiment.duel,
     experiment.record,
+    compare.compare,
     figures.figures,
     play.play,
     analyze.analyze,

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 
+from cubelab._harness.stats.samples import Interval
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.positions import Equities
 
@@ -114,12 +116,31 @@ def style(look: Look | None = None) -> Iterator[None]:
         _LOOK.reset(token)
 
 
-def blank_figure(title: str, height: float) -> Figure:
-    """`height` is in inches, for the full width. The title is kept as the figure's label too."""
+class Drawing(Figure):
+    """A figure that keeps the words for its caption, and is saved in our style wherever it is."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.look = current_look()
+        self.notes: list[str] = []  # What its caption says after the title.
+
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        with style(self.look):
+            super().savefig(*arguments, **keywords)
+
+
+def notes_of(figure: Figure) -> list[str]:
+    return figure.notes if isinstance(figure, Drawing) else []
+
+
+def blank_figure(title: str, height: float, key: str = "") -> Figure:
+    """`height` is in inches, for the full width. The title is kept as the figure's label too, and
+    the `key` to its marks goes into its caption."""
     look = current_look()
     size = look.width, height * max(look.scale, look.width / Look().width)
-    figure = Figure(figsize=size, dpi=max(130, 1040 / look.width), layout="constrained")
+    figure = Drawing(figsize=size, dpi=max(130, 1040 / look.width), layout="constrained")
     figure.set_label(title)
+    figure.notes += [key] if key else []
     if look.titles:
         figure.suptitle(title)
     return figure
@@ -158,6 +179,45 @@ def equity_figure(title: str, p: Floats, equities: Equities) -> tuple[Figure, An
         axis.plot(100 * p, equity, dashes, color=colour, label=f"Cube {name}")
     axis.set(xlabel=WIN_AXIS, ylabel=EQUITY_AXIS, xlim=(0, 100))
     return figure, axis
+
+
+def _open_ends(estimate: Interval, limits: tuple[float, float]) -> Iterator[tuple[float, str]]:
+    """Where each open end of an interval meets the limits, and the arrowhead that marks it."""
+    if math.isinf(estimate.low):
+        yield limits[0], "<"
+    if math.isinf(estimate.high):
+        yield limits[1], ">"
+
+
+def interval_bar(
+    axis: Any,
+    estimate: Interval,
+    place: float,
+    limits: tuple[float, float],
+    *,
+    upright: bool = False,
+    **look: Any,
+) -> Any:
+    """An estimate and its interval, at `place` on the other axis. A closed end has a cap, and an
+    open one an arrowhead at the limit. Returns the handle of its dot."""
+
+    def draw(along: Sequence[float], **how: Any) -> Any:
+        across = [place] * len(along)
+        return axis.plot(*((across, along) if upright else (along, across)), **how)[0]
+
+    colour, size = look["color"], 5 * current_look().scale
+    ends = np.nan_to_num(
+        [estimate.low, estimate.high], neginf=limits[0], posinf=limits[1], nan=np.nan
+    )
+    draw(ends.tolist(), color=colour, solid_capstyle="butt")
+    closed = [end for end in (estimate.low, estimate.high) if math.isfinite(end)]
+    draw(closed, color=colour, linestyle="", marker="_" if upright else "|")
+    for end, head in _open_ends(estimate, limits):
+        marker = {"<": "v", ">": "^"}[head] if upright else head
+        if (axis.yaxis if upright else axis.xaxis).get_inverted():
+            marker = {"<": ">", ">": "<", "v": "^", "^": "v"}[marker]
+        draw([end], color=colour, marker=marker, mfc="w", markersize=1.5 * size, clip_on=False)
+    return draw([estimate.value], **{"marker": "o", "markersize": size, "linestyle": ""} | look)
 
 
 def _cell_text(value: float, error: float | None, room: int) -> str:

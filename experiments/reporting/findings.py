@@ -4,7 +4,8 @@ import logging
 import math
 from typing import Any
 
-from cubelab._harness.stats.samples import Interval
+from cubelab._harness.stats.differences import Shares, Trace
+from cubelab._harness.stats.samples import Interval, Sample, Traced
 from cubelab._harness.work.lab import Lab
 
 from .tables import Rows
@@ -24,6 +25,8 @@ class Findings:
 
     def __init__(self) -> None:
         self.results: dict[str, dict[str, float | None]] = {}
+        self.shown_as: dict[str, str] = {}  # Each result's unit, as `tables.interval` knows it.
+        self.traces: dict[str, Trace] = {}  # Of the results that another run's can be paired with.
         self.tables: dict[str, Rows] = {}
         self.warnings: list[str] = []
         self.about: dict[str, Any] = {}  # Further keys of summary.json.
@@ -36,6 +39,10 @@ class Findings:
         """Add to summary.json and, if there is a label, to the table `headlines`."""
         known = {key: x if math.isfinite(x) else None for key, x in estimate._asdict().items()}
         self.results[name] = {**known, "paper": paper}
+        self.shown_as[name] = unit
+        if isinstance(estimate, Traced):
+            source = estimate.source
+            self.traces[name] = Shares.of(source) if isinstance(source, Sample) else source
         if label:
             row = {
                 "result": name,

@@ -124,4 +124,4 @@ def fit(figure: Figure) -> None:
         if [text.get_text() for text in figure.findobj(Text)] == before_texts:
             break
     figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)  # With "none", every saving would still draw it twice.

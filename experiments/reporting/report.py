@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from . import tables
+from .drawing import notes_of
 from .saved import Saved, interval_in
 from .tables import Rows
 
@@ -108,7 +109,8 @@ class Report:
 
     def caption(self, figure: Figure) -> str:
         """What a figure shows, and under what conditions."""
-        return f"{str(figure.get_label()).rstrip('.')}. {self.conditions}".strip()
+        sentences = (str(figure.get_label()), *notes_of(figure), self.conditions)
+        return " ".join(f"{text.removesuffix('.')}." for text in dict.fromkeys(sentences) if text)
 
     @contextmanager
     def _adding_to(self, blocks: list[Block]) -> Iterator[None]:

@@ -23,6 +23,8 @@ from cubelab._strategies.specs.spec import FROM_PYTHON
 from .tables import Rows, unguarded
 
 RESULT_FORMAT = 1
+#: The `kind` of a saved comparison. It is told like a result, but no config can run it.
+COMPARISON = "comparison"
 #: Where a summary does not list the columns that hold text, these are the ones with users' own.
 _USERS_TEXT = ("a", "b", "class", "curve", "label", "model", "opponent", "spec", "strategy")
 _MOST_TABLE_BYTES = 2**30
@@ -30,6 +32,15 @@ _MOST_TABLE_BYTES = 2**30
 
 def text_columns(rows: Rows) -> list[str]:
     return list({name: None for row in rows for name, x in row.items() if isinstance(x, str)})
+
+
+def described(tables: Mapping[str, Rows]) -> dict[str, Any]:
+    """The keys of a summary by which its tables are read back."""
+    return {
+        "tables": [f"{name}.csv" for name in tables],
+        "table_rows": {name: len(rows) for name, rows in tables.items()},
+        "text_columns": {name: text_columns(rows) for name, rows in tables.items()},
+    }
 
 
 def _value(cell: str) -> Any:
@@ -79,6 +90,22 @@ def short_spec(spelt: str) -> str:
     """A spec as a saved config spells it, without the folder of its file."""
     in_folder = r"(^|=)[^=]*/(?=[^/=]*\.py:)"  # That of its class, or of a parameter's function.
     return re.sub(in_folder, r"\1", spelt.replace(f"{FROM_PYTHON}:", ""), flags=re.I)
+
+
+def setting_text(value: object) -> str:
+    """A value of a saved config, as a reader would like it."""
+    if isinstance(value, bool) or value is None:
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} = {setting_text(each)}" for key, each in value.items())
+    if not isinstance(value, list):
+        return re.sub(r"^\.\./(.*/)?", "", short_spec(str(value)))
+    is_grid = len(value) > 4 and all(isinstance(each, float) for each in value)
+    if is_grid and np.allclose(np.diff(value), value[1] - value[0]):
+        return f"{value[0]:g} to {value[-1]:g} by {value[1] - value[0]:g}"
+    return f"[{', '.join(map(setting_text, value))}]"
 
 
 def short_id(*facts: object) -> str:
@@ -195,6 +222,28 @@ class Saved:
             }
             for row in csv.DictReader(io.StringIO(self.texts.get(table, "")))
         ]
+
+    def shown_as(self, result: str) -> str:
+        """A result's unit, as `tables.interval` knows it."""
+        if "shown_as" in self.summary:
+            return str(self.summary["shown_as"][result])
+        # Earlier releases kept the units of the headlines alone.
+        units = {row["result"]: row["unit"] for row in self.rows("headlines")}
+        return str(units.get(result) or self._unit_in_earlier_releases(result))
+
+    def _unit_in_earlier_releases(self, result: str) -> str:
+        kind = self.config["kind"]
+        if self.summary.get("grades", {}).get("per") == "position":
+            return "thousandths"
+        if kind == "match-scoreboard":
+            return {"best_x": "ratio", "best_alpha": "percent"}.get(result, "chance")
+        if kind in ("duel", "gauntlet", "grade", "local-volatility", "scoreboard", "tournament"):
+            return self.unit
+        if result.startswith(("test_", "gain_")):
+            return self.unit
+        if result.startswith(("alpha_", "remote_")):
+            return "percent"
+        return "ratio" if result.startswith(("scale_", "best_scale_", "janowski_x")) else "plain"
 
     def result(self, name: str) -> Interval:
         return interval_in(self.summary["results"][name])

@@ -18,11 +18,43 @@ _UNITS = {
     "percent": (100, ".2f", "%"),
     "mppg": (1000, "+z.2f", " mppg"),
     "mmwc": (1000, "+z.2f", " mmwc"),
+    "thousandths": (1000, "+z.2f", " thousandths"),
     "chance": (100, ".3f", "%"),
     "loss": (1000, ".1f", " mppg"),
     "ratio": (1, ".3f", ""),
     "plain": (1, ".4g", ""),
 }
+#: What the stored value of each is in.
+_STORED_IN = {
+    "percent": "fraction",
+    "mppg": "points per game",
+    "mmwc": "fraction of a match",
+    "thousandths": "points",
+    "chance": "fraction",
+    "loss": "points per game",
+    "ratio": "number",
+    "plain": "number",
+}
+
+
+def scale_of(unit: str) -> tuple[int, str]:
+    """The factor by which a quantity is shown, and the name of the unit that it is then in."""
+    factor, _, sign = _UNITS[unit]
+    return factor, sign.strip()
+
+
+def quantity_columns(estimate: Interval, unit: str, *, signed: bool = False) -> dict[str, Any]:
+    """An estimate as cells of a saved table: as it is stored, and then as it is shown."""
+    factor, style, sign = _UNITS[unit]
+    if signed:
+        style = "+z" + style.removeprefix("+z")
+    shown = (f"{x * factor:{style}}" if math.isfinite(x) else "" for x in estimate)
+    return {
+        "unit": _STORED_IN[unit],
+        **estimate._asdict(),
+        **dict(zip(("shown", "shown_low", "shown_high"), shown, strict=True)),
+        "shown_unit": sign.strip(),
+    }
 
 
 def number(value: float, unit: str) -> str:
@@ -30,18 +62,26 @@ def number(value: float, unit: str) -> str:
     return f"{value * factor:{style}}{sign}" if math.isfinite(value) else "n/a"
 
 
-def interval(estimate: Interval, unit: str) -> str:
-    """Like `9.60% (9.50 to 9.70)`; or, where an end is open, `5.80% (at least 5.10%)`."""
-    (factor, style, _), (value, low, high) = _UNITS[unit], estimate
-    if not math.isfinite(value) or (unit == "plain" and low == high):
-        return number(value, unit)
-    if math.isinf(low) and math.isinf(high):
-        return f"{number(value, unit)} (could be anything)"
-    if math.isinf(low) or math.isinf(high):
-        words, end = ("at most", high) if math.isinf(low) else ("at least", low)
-        bound = f"{words} {number(end, unit)}"
-        return bound if end == value else f"{number(value, unit)} ({bound})"
-    return f"{number(value, unit)} ({low * factor:{style}} to {high * factor:{style}})"
+def interval(estimate: Interval, unit: str, *, signed: bool = False) -> str:
+    """Like `9.60% (9.50 to 9.70)`; or, where an end is open, `5.80% (at least 5.10%)`.
+
+    A difference is `signed`, whatever its unit.
+    """
+    factor, style, sign = _UNITS[unit]
+    if signed:
+        style = "+z" + style.removeprefix("+z")
+    if not math.isfinite(estimate.value):
+        return "n/a"
+    value, low, high = (f"{x * factor:{style}}" for x in estimate)
+    open_below, open_above = math.isinf(estimate.low), math.isinf(estimate.high)
+    if unit == "plain" and estimate.low == estimate.high:
+        return value
+    if open_below and open_above:
+        return f"{value}{sign} (could be anything)"
+    if open_below or open_above:
+        bound = f"at most {high}{sign}" if open_below else f"at least {low}{sign}"
+        return bound if estimate.value in estimate[1:] else f"{value}{sign} ({bound})"
+    return f"{value}{sign} ({low} to {high})"
 
 
 def listing(items: Sequence[str]) -> str:

@@ -1,6 +1,6 @@
-"""The sentence that says under what conditions a result holds."""
+"""Under what conditions a result holds, and how those of some results differ."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,31 +8,18 @@ from typing import Any
 from pydantic import BaseModel
 
 from ..config.schema import Config
-from ..reporting.saved import short_spec
+from ..reporting.saved import setting_text, short_spec
 from ..reporting.tables import listing
-from .identity import WORDING
+from .identity import WORDING, without_wording
 from .loading import SHIPPED, load_config, resolved
 from .registry import module_of
 
-#: The fields that the sentence names in its own words, and those that only label a result.
-_TOLD_APART = (*WORDING, "kind", "games", "seed", "evaluator", "rules", "result", "paper")
+#: The fields of a sweep that only label its result.
+_LABELS = ("result", "paper")
+#: The fields that the sentence leaves out, or names in its own words.
+_TOLD_APART = (*WORDING, *_LABELS, "kind", "games", "seed", "evaluator", "rules")
 _WITHOUT_BOT_OR_RULES = ("model-figures", "outside")
 _LONGEST_VALUE = 120
-
-
-def setting_text(value: object) -> str:
-    """A value of a saved config, as a reader would like it."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key} = {setting_text(each)}" for key, each in value.items())
-    if not isinstance(value, list):
-        return short_spec(str(value))
-    if len(value) > 4 and all(isinstance(each, float) for each in value):
-        return f"{len(value)} values from {value[0]:g} to {value[-1]:g}"
-    return f"[{', '.join(map(setting_text, value))}]"
 
 
 def _same(value: object, default: object) -> bool:
@@ -125,3 +112,64 @@ def conditions(summary: Mapping[str, Any]) -> str:
     elif f"seed {config['seed']}" in method:
         parts.append(f"seed {config['seed']}")
     return _sentence([*parts, *_departures(config, schema)])
+
+
+def _flattened(value: object, key: str = "") -> Iterator[tuple[str, Any]]:
+    """Each setting under its dotted key. A file is named without its folder."""
+    if isinstance(value, list) and any(isinstance(each, Mapping) for each in value):
+        value = dict(enumerate(value, 1))
+    if isinstance(value, Mapping):
+        for name, each in value.items():
+            yield from _flattened(each, f"{key}.{name}" if key else name)
+    elif isinstance(value, list):
+        yield key, [setting_text(each) if isinstance(each, str) else each for each in value]
+    else:
+        yield key, setting_text(value) if isinstance(value, str) else value
+
+
+def _differing(each: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """The keys in which some tables differ. A switch that a release lacked was off in it."""
+    differing = []
+    for key in dict.fromkeys(key for table in each for key in table):
+        values = [None if table.get(key) is False else table.get(key) for table in each]
+        if any(value != values[0] for value in values):
+            differing.append(key)
+    return [{key: table.get(key) for key in differing} for table in each]
+
+
+def _file_digests(summary: Mapping[str, Any]) -> dict[str, str]:
+    digests: dict[str, list[str]] = {}
+    for path, digest in (summary["strategy_files"] | summary.get("data_files", {})).items():
+        digests.setdefault(f"file {Path(path).name}", []).append(digest[:8])
+    return {name: " ".join(sorted(set(own))) for name, own in digests.items()}
+
+
+def differing_settings(summaries: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """For each result, its values of the settings in which they are not all alike.
+
+    A user's file of the same name counts as a setting, whose value is a digest of its text.
+    """
+    files = list(map(_file_digests, summaries))
+    edited = [
+        name
+        for name in dict.fromkeys(name for own in files for name in own)
+        if len({own[name] for own in files if name in own}) > 1
+    ]
+    settings = []
+    for summary, own in zip(summaries, files, strict=True):
+        config = without_wording(summary["config"]) | {"games": summary["games"]}
+        config = {key: value for key, value in config.items() if key not in _LABELS}
+        settings.append(dict(_flattened(config)) | {name: own.get(name) for name in edited})
+    return _differing(settings)
+
+
+def differing_software(summaries: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """The same, for the release, its source and its nets."""
+    software = []
+    for summary in summaries:
+        own = {key: x for key, x in summary["versions"].items() if key.startswith("cubelab")}
+        software.append(own | {f"net {name}": x[:8] for name, x in summary["nets"].items()})
+    if len({summary["evaluator"]["name"] for summary in summaries}) == 1:
+        for own, summary in zip(software, summaries, strict=True):
+            own["bot's weights"] = summary["evaluator"]["weights"][:8]
+    return _differing(software)

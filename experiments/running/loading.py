@@ -23,6 +23,8 @@ from .registry import KINDS, module_of
 SHIPPED = Path(cubelab._configs.__file__).parent
 #: What the parts of the paper take from the whole, so that all play the same games.
 _SHARED = ("games", "target_se", "seed", "evaluator", "luck", "rules")
+#: The value of an override that takes its key out of the config.
+UNSET = object()
 
 
 def shipped_names() -> list[str]:
@@ -40,7 +42,7 @@ def find_config(name: str | Path, folder: Path = Path()) -> Path:
     return SHIPPED / f"{choose(name, shipped_names(), 'config')}.toml"
 
 
-def parse_setting(text: str) -> tuple[str, Any]:
+def parse_setting(text: str, option: str = "--set") -> tuple[str, Any]:
     """`key=value`, where the value is TOML or bare text."""
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
@@ -49,7 +51,7 @@ def parse_setting(text: str) -> tuple[str, Any]:
         return key, parse_toml(f"value = {value}")["value"]
     except InputError as error:
         if value.lstrip().startswith(("[", "{")):
-            raise InputError(f"--set {key}: {error}") from None
+            raise InputError(f"{option} {key}: {error}") from None
         return key, value.strip()
 
 
@@ -66,7 +68,10 @@ def _override(table: dict[str, Any], dotted: str, value: Any) -> None:
         table = table.setdefault(_key(table, name), {})
         if not isinstance(table, dict):
             raise InputError(f"cannot set {dotted}: {name} is not a table, so set it whole")
-    table[_key(table, last)] = value
+    if value is UNSET:
+        table.pop(_key(table, last), None)
+    else:
+        table[_key(table, last)] = value
 
 
 def _inline_parts(data: dict[str, Any], parts: list[str], folder: Path) -> None:
@@ -129,23 +134,23 @@ def validate(data: dict[str, Any], origin: str, folder: Path = Path()) -> Config
         raise InputError(f"{origin}:{listed}") from None
 
 
-def _plain_data(value: Any, depth: int = 0) -> Any:
+def plain_data(value: Any, depth: int = 0) -> Any:
     """A copy of what was given from Python, with the tables and lists that TOML would have."""
     if depth > MAX_NESTING:
         raise InputError(f"the config nests more than {MAX_NESTING} deep: flatten it")
     if isinstance(value, Rules):
         return {name: each for name, each in vars(value).items() if each is not None}
     if isinstance(value, Mapping):
-        return {str(key): _plain_data(each, depth + 1) for key, each in value.items()}
+        return {str(key): plain_data(each, depth + 1) for key, each in value.items()}
     if isinstance(value, list | tuple | range | np.ndarray):
-        return [_plain_data(each, depth + 1) for each in value]
+        return [plain_data(each, depth + 1) for each in value]
     return value
 
 
 def _read(config: object) -> tuple[dict[str, Any], str, Path]:
     """A config's data, what messages call it, and the folder that its parts are found from."""
     if isinstance(config, Mapping):
-        data = _plain_data(config)
+        data = plain_data(config)
         data.setdefault(_key(data, "name"), _kind(data, "config"))
         return data, "config", Path()
     if not isinstance(config, str | os.PathLike):
@@ -155,19 +160,26 @@ def _read(config: object) -> tuple[dict[str, Any], str, Path]:
     return data, path.name if path.parent == SHIPPED else str(path), path.parent
 
 
+def vary_table(config: object) -> tuple[object, str]:
+    """A config's table `vary`, unchecked, and what messages call the config."""
+    data, origin, _ = _read(config)
+    return data.get(_key(data, "vary"), {}), origin
+
+
 def load_config(config: object, overrides: Mapping[str, Any] | None = None) -> Config:
     """Read a config from a path, a shipped name or a dict.
 
-    `overrides` has dotted keys, and values of None in it are passed over.
+    `overrides` has dotted keys, and values of None in it are passed over. So is a table `vary`.
     """
     data, origin, folder = _read(config)
+    data.pop(_key(data, "vary"), None)
     given = {key: value for key, value in (overrides or {}).items() if value is not None}
     if "games" in given:
         data.pop(_key(data, "target_se"), None)
     parts = module_of(_kind(data, origin)).SCHEMA.parts()
     _inline_parts(data, parts, folder)
     for key, value in given.items():
-        _override(data, key, _plain_data(value))
+        _override(data, key, plain_data(value))
     _inline_parts(data, parts, folder)
     _share_with_parts(data, parts)
     # A user who overrides a shipped config means their own folder, not the package's.

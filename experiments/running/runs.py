@@ -11,17 +11,21 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cubelab._harness.bots.registry import load_evaluator
+from cubelab._harness.duels.scoring import series_name
 from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
+from cubelab._harness.stats.differences import Trace
 from cubelab._harness.users.files import spelling_files
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.specs.spec import FROM_PYTHON
 
 from ..config.schema import Config
+from ..grading.sources import GAMES, DataFile
+from ..reporting import traces
 from ..reporting.findings import Findings
 from ..reporting.folders import folder_for, reserving
 from ..reporting.output import check_folder, default_folder, write_folder
 from ..reporting.report import Report
-from ..reporting.saved import RESULT_FORMAT, Saved, short_id, text_columns
+from ..reporting.saved import RESULT_FORMAT, Saved, described, short_id
 from ..reporting.tables import csv_text, listing
 from .conditions import conditions
 from .estimate import announce
@@ -102,6 +106,29 @@ def conditions_of(config: Config, findings: Findings) -> str:
     return conditions(_circumstances(config, findings, Path()))
 
 
+def _own_series(prepared: Prepared, findings: Findings) -> str:
+    """A name for the games that a run measures on, unless a result names others. It may be ""."""
+    config = prepared.config
+    if isinstance(against := getattr(config, "against", None), DataFile):
+        return f"judged/{prepared.inputs.fingerprint(against.path.resolve())[:12]}"
+    if against:
+        return f"judged/{findings.about['grades']['against']}"
+    if config.kind == "scoreboard":
+        return f"judged/{GAMES}"
+    return series_name(config.plan) if module_of(config.kind).passes(config) else ""
+
+
+def _traces(prepared: Prepared, findings: Findings) -> dict[str, Trace]:
+    """Those of the results whose games are known."""
+    series = _own_series(prepared, findings)
+    games = findings.about.get("games", prepared.config.games)
+    return {
+        name: trace._replace(series=trace.series or series, games=trace.games or games)
+        for name, trace in findings.traces.items()
+        if trace.series or series
+    }
+
+
 def _saved_form(prepared: Prepared, findings: Findings, folder: Path) -> Saved:
     """The findings, just as they would be read back from that folder."""
     config, inputs = prepared.config, prepared.inputs
@@ -111,6 +138,8 @@ def _saved_form(prepared: Prepared, findings: Findings, folder: Path) -> Saved:
         "results": findings.results,
         "warnings": findings.warnings,
         **_circumstances(config, findings, folder),
+        "shown_as": findings.shown_as,
+        "pairing": traces.index_of(_traces(prepared, findings)),
         "nets": {name: shipped_hash(name) for name in SHIPPED_NETS},
         "strategy_files": inputs.digests(folder, code=True),
         "data_files": inputs.digests(folder, code=False),
@@ -120,9 +149,7 @@ def _saved_form(prepared: Prepared, findings: Findings, folder: Path) -> Saved:
             **{name: version(name) for name in _LIBRARIES},
             "cubelab source": code_digest(),
         },
-        "tables": [f"{name}.csv" for name in findings.tables],
-        "table_rows": {name: len(rows) for name, rows in findings.tables.items()},
-        "text_columns": {name: text_columns(rows) for name, rows in findings.tables.items()},
+        **described(findings.tables),
     }
     texts = {name: csv_text(rows) for name, rows in findings.tables.items()}
     return Saved(json.loads(json.dumps(summary)), texts)
@@ -147,17 +174,15 @@ def _write(prepared: Prepared, findings: Findings, folder: Path) -> Report:
         toml = f"# {_why_not_repeatable(prepared.from_python)}\n{toml}"
     files = _copies_to_write(prepared.inputs, folder)
     files["config.toml"] = toml.encode()
+    if kept := _traces(prepared, findings):
+        files[traces.FILE] = traces.packed(kept, saved.id)
     files |= report_files(report, repeatable=not prepared.from_python)
     write_folder(folder, files | report.data_files())
     return report
 
 
-def check_destination(config: Config, out: Path | None) -> None:
+def check_prepared(prepared: Prepared, folder: Path, *, replace: bool) -> None:
     """Refuse, before the games are played, a folder that the result could not be written to."""
-    _check_destination(Prepared.of(config), out or default_folder(config.name), bool(out))
-
-
-def _check_destination(prepared: Prepared, folder: Path, replace: bool) -> None:
     if not replace:
         folder = folder_for(folder, prepared.id)
     check_folder(folder, [*OWN_FILES, *_copies_to_write(prepared.inputs, folder)])
@@ -190,7 +215,7 @@ def run_prepared(prepared: Prepared, lab: Lab, wanted: Path, *, replace: bool) -
 def run_config(config: Config, lab: Lab, out: Path | None) -> Run:
     """Run an experiment, and write it to `out`, or else to a folder of its own under runs/."""
     prepared, wanted = Prepared.of(config), out or default_folder(config.name)
-    _check_destination(prepared, wanted, bool(out))
+    check_prepared(prepared, wanted, replace=bool(out))
     announce(config, lab)
     return run_prepared(prepared, lab, wanted, replace=bool(out))
 

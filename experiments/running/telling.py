@@ -1,14 +1,17 @@
 """From a saved result to its report and figures. No game, store or config file is needed."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from cubelab._strategies.errors import InputError
 
+from ..reporting.comparison import comparison_report
 from ..reporting.drawing import FORMATS, Look, render, style
 from ..reporting.markdown import markdown
 from ..reporting.page import page
 from ..reporting.report import Report
-from ..reporting.saved import Saved
+from ..reporting.saved import COMPARISON, Saved
 from .conditions import conditions
 from .registry import module_of
 
@@ -23,7 +26,23 @@ _FROM_EDITED_VALUES = (
 )
 
 
+@contextmanager
+def refusing_edits(folder: Path) -> Iterator[None]:
+    """Within this, a value of a result that makes no sense raises InputError."""
+    try:
+        yield
+    except InputError:
+        raise
+    except _FROM_EDITED_VALUES as error:
+        raise InputError(
+            f"the files in {folder} are not as they were written ({type(error).__name__}: "
+            f"{error}): run `cubelab run {folder / 'config.toml'}` again"
+        ) from None
+
+
 def report_of(saved: Saved) -> Report:
+    if saved.config["kind"] == COMPARISON:
+        return comparison_report(saved)
     report = Report(saved, conditions(saved.summary))
     module_of(saved.config["kind"]).tell(saved, report)
     return report
@@ -33,13 +52,18 @@ def read_report(folder: Path) -> Report:
     return report_of(Saved.load(folder))
 
 
-def report_files(report: Report, repeatable: bool) -> dict[str, bytes]:
-    """The report in both its forms, and its figures, by their names in the folder."""
+def report_files(
+    report: Report, repeatable: bool, formats: Sequence[str] = FORMATS
+) -> dict[str, bytes]:
+    """The report in both its forms, and its figures, by their names in the folder.
+
+    The `formats` include SVG, which goes into the page, and PNG, which the Markdown shows.
+    """
     files, captions, drawings = {}, {}, {}
     with style():
         for name, draw in report.pictures():
             figure = draw()
-            rendered = render(figure, FORMATS)
+            rendered = render(figure, formats)
             captions[name] = report.caption(figure)
             drawings[name] = rendered.pop("svg")
             for kind, data in rendered.items():
@@ -58,12 +82,6 @@ def redrawn(folder: Path, look: Look, kind: str) -> dict[str, bytes]:
             f"{folder} is from an earlier release, whose tables lack some of what is drawn: "
             f"{again}, which reuses the stored games"
         )
-    try:
-        with style(look):
-            pictures = report_of(saved).pictures()
-            return {f"{name}.{kind}": render(draw(), [kind])[kind] for name, draw in pictures}
-    except _FROM_EDITED_VALUES as error:
-        raise InputError(
-            f"the files in {folder} are not as they were written ({type(error).__name__}: "
-            f"{error}): {again}"
-        ) from None
+    with refusing_edits(folder), style(look):
+        pictures = report_of(saved).pictures()
+        return {f"{name}.{kind}": render(draw(), [kind])[kind] for name, draw in pictures}
