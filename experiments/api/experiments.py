@@ -19,15 +19,18 @@ from ..reporting.findings import Findings
 from ..reporting.saved import interval_in
 from ..running.loading import load_config
 from ..running.runs import findings_of, run_config
+from ..running.varying import Variation, settings_to_vary
 from .data import listed
 from .keywords import Folder, Place, Played, Where, config_of, lab_of, spelt_out
 from .results import (
+    Comparison,
     DuelResult,
     ExactSolution,
     MatchResult,
     Results,
     SweepResult,
     TuneResult,
+    comparison_from,
     load_results,
 )
 
@@ -156,13 +159,17 @@ def run(
     luck: bool | None = None,
     rules: Rules | None = None,
     where: Where = None,
+    vary: Mapping[str, Iterable[Any]] | None = None,
     **options: Unpack[Place],
-) -> Results:
+) -> Results | Comparison:
     """Run a config: a path, a shipped name, or a dict with the keys of such a file.
 
     `overrides` has the keys of `--set`. Like them, each keyword that is given takes the place of
     the config's own field. The report is written to `out`, or else to runs/NAME. If another
     result is there, it goes to runs/NAME-ID.
+
+    With `vary`, like {"jacoby": [False, True]}, or with such a table in the config, every
+    combination is run, and the result is their `Comparison`.
     """
     fields = {
         "games": games,
@@ -174,10 +181,14 @@ def run(
         "where": where,
     }
     given = {name: value for name, value in fields.items() if value is not None}
-    checked = load_config(config, {**(overrides or {}), **given})
+    changes, folder = {**(overrides or {}), **given}, Path(out) if out else None
+    if varied := settings_to_vary(config, changes, vary):
+        variation = Variation(config, changes, varied, folder)
+        with lab_of(options) as lab:
+            return comparison_from(*variation.run(lab))
+    checked = load_config(config, changes)
     with lab_of(options) as lab:
-        folder = run_config(checked, lab, Path(out) if out else None).folder
-    return load_results(folder)
+        return load_results(run_config(checked, lab, folder).folder)
 
 
 def solve_exact(

@@ -19,12 +19,14 @@ if _TYPE_CHECKING:
     )
     from cubelab._experiments.api.experiments import duel, run, solve_exact, sweep, tune
     from cubelab._experiments.api.results import (
+        Comparison,
         DuelResult,
         ExactSolution,
         MatchResult,
         Results,
         SweepResult,
         TuneResult,
+        compare,
         load_results,
     )
     from cubelab._experiments.api.reviews import review
@@ -36,6 +38,7 @@ if _TYPE_CHECKING:
     from cubelab._strategies.specs.parts import decisions, janowski_equities
 
 __all__ = [
+    "Comparison",
     "CubelabError",
     "Decisions",
     "DuelResult",
@@ -49,6 +52,7 @@ __all__ = [
     "SweepResult",
     "TuneResult",
     "analyze",
+    "compare",
     "decisions",
     "duel",
     "evaluator",
@@ -80,6 +84,7 @@ _HOMES = (
     "_experiments.api.data",
     "_experiments.api.analyzing",
     "_experiments.api.experiments",
+    "_experiments.api.results",
     "_experiments.api.truth",
     "_experiments.api.bots",
     "_experiments.api.reviews",
