@@ -35,7 +35,7 @@ if _TYPE_CHECKING:
     from cubelab._strategies.core.positions import Decisions, Equities, Positions
     from cubelab._strategies.core.rules import Rules
     from cubelab._strategies.errors import CubelabError, InputError
-    from cubelab._strategies.specs.parts import decisions, janowski_equities
+    from cubelab._strategies.specs.parts import decisions, janowski_equities, jump_equities
 
 __all__ = [
     "Comparison",
@@ -58,6 +58,7 @@ __all__ = [
     "evaluator",
     "grade",
     "janowski_equities",
+    "jump_equities",
     "load_errors",
     "load_games",
     "load_outcomes",
