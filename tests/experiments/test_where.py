@@ -150,6 +150,7 @@ def test_a_function_in_a_file_runs_on_workers_and_its_report_runs_again(cli):
     again = json.loads(cli("run", "first/config.toml", "--jobs", 2, "--json").out)
     assert again["results"]["ppg"]["value"] == written["ppg"] != 0
     assert again["where"]["share"] == written["where"]["share"]
+    assert [Path(name).name for name in again["strategy_files"]] == ["parts.py"]
     sentence = f"held at {written['where']['share']:.1%} of"
     assert sentence in " ".join(printed.split()) and sentence in Path("first/README.md").read_text()
 

@@ -143,6 +143,7 @@ def test_a_condition_as_people_type_it(batch, typed, clean):
         ("-" * 400 + "p > 0", "is not a condition"),
         ("race or " * 100 + "race", "over 500 characters"),
         ("absent.py:races", "absent.py"),
+        ("python-object:<lambda>", "code was not kept"),
         (3, "must be text"),
     ],
 )
