@@ -8,7 +8,7 @@ from ..game.board import START, keys_of
 from ..game.dice import roll
 from ..game.games import Games
 from .base import Evaluator, Rows
-from .own import ROUNDING, equities_of
+from .own import ROUNDING, is_other_move
 from .registry import EVALUATORS, OwnName, load_evaluator
 
 #: How many stored turns a user's own bot plays again.
@@ -21,7 +21,7 @@ def _own_difference(bot: Evaluator, games: Games) -> str | None:
     differs = np.abs(bot.evaluate_all(boards) - five).max(axis=1) > ROUNDING
     rows = np.flatnonzero(games.turns_left[: len(boards) - 1] > 1)
     following = bot.play_all(boards[rows], games.dice[rows].astype(np.int64))[1]
-    differs[rows] |= np.abs(equities_of(following) - equities_of(five[rows + 1])) > 6 * ROUNDING
+    differs[rows] |= is_other_move(following, five[rows + 1])
     if not differs[row := int(differs.argmax())]:
         return None
     return f"it plays otherwise in game {games.first + games.game[row]}, turn {games.turn[row]}"

@@ -25,6 +25,7 @@ _STRAY = 0.05
 ROUNDING = 1e-4
 _EQUITY_WEIGHTS = np.array([2, 1, 1, -1, -1])
 _PROBE_GAMES = 20
+_BATCH_ADVICE = "judge each board by itself, as a net with BatchNorm does only after `net.eval()`"
 
 
 @cache
@@ -35,6 +36,11 @@ def probe() -> Games:
 
 def equities_of(five: Floats) -> Floats:
     return np.asarray((five.astype(float) * _EQUITY_WEIGHTS).sum(axis=1) - 1)
+
+
+def is_other_move(five: Floats, others: Floats) -> Bools:
+    """Whether two moves' probabilities are too far apart for a tie that rounding broke."""
+    return np.asarray(np.abs(equities_of(five) - equities_of(others)) > 6 * ROUNDING)
 
 
 class Own(BatchEvaluator):
@@ -154,6 +160,31 @@ class Own(BatchEvaluator):
         after = self._its_own_moves(boards, dice, *all_successors(boards, dice))
         return after, self._judged(after)
 
+    def _check_other_batches(self, boards: Ints, five: Floats) -> None:
+        """A board must get the same answer in a batch of the roller's worst, and by itself."""
+        by_chance = np.argsort(probe().probabilities[:, 0], kind="stable")
+        for rows in (by_chance[: len(boards) // 8], by_chance[-1:]):
+            again = self.evaluate_all(boards[rows])
+            problem = (
+                "among other boards it gave other numbers, so its answers depend on the batch: "
+                f"{_BATCH_ADVICE}"
+            )
+            differs = np.abs(again - five[rows]).max(axis=1) > ROUNDING
+            self._check({problem: differs}, boards[rows], again)
+
+    def _check_moves_again(self, boards: Ints, dice: Ints, following: Floats) -> None:
+        """Its own `play` must repeat its moves in another batch, or else break a tie otherwise."""
+        rows = np.arange(len(boards) // 2)[::-1]
+        again = self.play_all(boards[rows], dice[rows])[1]
+        if (differs := is_other_move(again, following[rows])).any():
+            row = rows[differs.argmax()]
+            self._refuse(
+                f"play made another move with {dice[row, 0]}-{dice[row, 1]} when it was asked "
+                "again, so its moves are random, or depend on the batch: take out whatever is "
+                f"random, and {_BATCH_ADVICE}",
+                boards[row],
+            )
+
     def tried(self) -> tuple[Floats, Ints]:
         """Its probabilities and its moves at the `probe`'s turns. Raises InputError if those show
         that it cannot be right."""
@@ -162,6 +193,7 @@ class Own(BatchEvaluator):
         varying = np.abs(self.evaluate_all(boards) - five).max(axis=1) > ROUNDING
         problem = "it gave others a moment later: take out whatever is random, such as dropout"
         self._check({problem: varying}, boards, five)
+        self._check_other_batches(boards, five)
         agreement = (five[:, 0] - five[:, 0].mean()) * (ours - ours.mean())
         if agreement.mean() < -0.3 * five[:, 0].std() * ours.std() - 1e-6:
             row = int(agreement.argmin())
@@ -171,5 +203,8 @@ class Own(BatchEvaluator):
                 "side: boards[:, 1] is the player on roll, and index 0 is each side's ace point",
                 boards[row],
             )
-        rows = slice(None, None, 5)
-        return five, self.play_all(boards[rows], probe().dice[rows].astype(np.int64))[0]
+        some, dice = boards[::5], probe().dice[::5].astype(np.int64)
+        after, following = self.play_all(some, dice)
+        if hasattr(self._instance, "play"):
+            self._check_moves_again(some, dice, following)
+        return five, after
