@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..machine.text import decode
-from .origins import imports_by_text, imports_of, is_own_spec, own_modules, top_of
+from .origins import imports_by_text, imports_of, is_own_spec, own_modules, spec_at, top_of
 
 
 class ModuleText(NamedTuple):
@@ -108,9 +108,10 @@ class Helpers:
         ours = threading.get_ident() == self._thread or top_of(name) in self.texts
         if not (ours and (module := self._text_of(name, path))):
             return None
-        loader = _Loader(name, module) if module.path else None
-        spec = ModuleSpec(name, loader, origin=module.path or None)
-        spec.has_location = bool(module.path)
+        if not module.path:
+            return spec_at(name, None, list(module.folders or ()))
+        spec = ModuleSpec(name, _Loader(name, module), origin=module.path)
+        spec.has_location = True
         if module.folders is not None:
             spec.submodule_search_locations = list(module.folders)
         return spec

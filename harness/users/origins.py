@@ -10,6 +10,7 @@ import types
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
+from importlib.abc import Loader
 from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec
 from pathlib import Path
 
@@ -79,6 +80,41 @@ def own_modules() -> dict[str, types.ModuleType]:
     }
 
 
+class FolderLoader(Loader):
+    """Loads a package that has no `__init__.py`, so that `importlib.resources` finds its files."""
+
+    def __init__(self, folder: str) -> None:
+        self._folder = folder
+
+    def exec_module(self, module: types.ModuleType) -> None:
+        """There is no code to run."""
+
+    def get_resource_reader(self, name: str) -> "FolderLoader":
+        return self
+
+    def files(self) -> Path:
+        return Path(self._folder)
+
+
+def spec_at(name: str, file: str | None, folders: list[str] | None) -> ModuleSpec | None:
+    """What importing a module from there would have made its `__spec__`."""
+    if file:
+        return importlib.util.spec_from_file_location(
+            name, file, submodule_search_locations=folders
+        )
+    if not folders:
+        return None
+    spec = ModuleSpec(name, FolderLoader(folders[0]))
+    spec.submodule_search_locations = folders
+    return spec
+
+
+def with_parents(name: str) -> list[str]:
+    """A module's name, after those of the packages that hold it."""
+    parts = name.split(".")
+    return [".".join(parts[: i + 1]) for i in range(len(parts))]
+
+
 def _with_inner_code(code: types.CodeType) -> Iterator[types.CodeType]:
     yield code
     for inner in code.co_consts:
@@ -94,8 +130,7 @@ def imports_of(code: types.CodeType, package: str | None) -> Iterator[str]:
             if step.opname == "IMPORT_NAME":
                 with suppress(ImportError):
                     name = importlib.util.resolve_name("." * level.argval + step.argval, package)
-                    parts = name.split(".")
-                    yield from (".".join(parts[: i + 1]) for i in range(len(parts)))
+                    yield from with_parents(name)
                     yield from (f"{name}.{inner}" for inner in names.argval or ())
 
 

@@ -15,7 +15,7 @@ import sys
 import threading
 import types
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -27,9 +27,11 @@ import cloudpickle
 
 from cubelab._strategies.errors import InputError
 
-from ..users.origins import imports_of, is_own_spec, own_modules, top_of
+from ..users.origins import imports_of, is_own_spec, own_modules, spec_at, top_of, with_parents
 
 _CACHED_FUNCTION = type(cache(len))
+#: The libraries by which code finds a module, or a package's data, from a name in text.
+_FINDERS = {"importlib", "importlib_resources", "pkgutil", "pkg_resources"}
 #: For Dask's workers that are threads of the driver, whose modules must be left alone.
 _packed_here: WeakValueDictionary[str, Any] = WeakValueDictionary()
 #: In a worker: the modules that parcels have brought, and the job of the last one.
@@ -68,6 +70,9 @@ def _namespace(name: str) -> dict[str, Any]:
 
 def _fill(module: types.ModuleType, names: dict[str, Any]) -> None:
     vars(module).update(names)
+    # By these, a package's files of data are found.
+    module.__spec__ = spec_at(module.__name__, names.get("__file__"), names.get("__path__"))
+    module.__loader__ = module.__spec__.loader if module.__spec__ else None
 
 
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:
@@ -89,6 +94,20 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         super().__init__(file)
         self.local: dict[str, types.ModuleType] = {}
         self.imported: list[str] = []
+        self._homes: list[str] = []  # The modules of the functions that have been packed.
+        self._uses_a_finder = False
+
+    def wanted(self) -> Iterator[str]:
+        """The modules that the packed code may ask for whole. More come as those are packed."""
+        given: set[str] = set()
+        while True:
+            names = self.imported.copy()
+            if self._uses_a_finder or _FINDERS & set(names):  # It may name its own package.
+                names += [name for home in self._homes for name in with_parents(home)]
+            if not (new := [name for name in dict.fromkeys(names) if name not in given]):
+                return
+            given.update(new)
+            yield from new
 
     def take_in(self, modules: dict[str, types.ModuleType]) -> None:
         for name in modules.keys() - self.local.keys():
@@ -97,6 +116,9 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             cloudpickle.register_pickle_by_value(modules[name])
 
     def reducer_override(self, item: Any) -> Any:
+        if isinstance(item, types.ModuleType | types.FunctionType):
+            origin = item.__name__ if isinstance(item, types.ModuleType) else item.__module__
+            self._uses_a_finder |= top_of(origin or "") in _FINDERS
         if isinstance(item, types.ModuleType) and self.local.get(item.__name__) is item:
             unsent = "__builtins__", "__loader__", "__spec__"
             names = {key: value for key, value in vars(item).items() if key not in unsent}
@@ -108,6 +130,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         reduced = super().reducer_override(item)
         if isinstance(item, types.FunctionType) and reduced is not NotImplemented:
             self.imported += imports_of(item.__code__, item.__globals__.get("__package__"))
+            self._homes.append(item.__globals__.get("__name__", ""))
         return reduced
 
 
@@ -126,7 +149,7 @@ def pack(job: Callable[..., Any], same_machine: bool) -> Parcel:
     try:
         packer.take_in(own_modules())
         packer.dump(job)
-        for name in packer.imported:  # It grows as modules are packed.
+        for name in packer.wanted():
             # On this machine, a worker can import from disk what the driver has not yet.
             if not same_machine and name not in sys.modules:
                 _import_if_own(name)
