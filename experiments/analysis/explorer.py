@@ -45,10 +45,23 @@ def _slider(name: str, label: str, stops: Sequence[float], start: float) -> Slid
 
 def _accepts(spec: Spec, name: str, value: float) -> bool:
     try:
-        spec.given({name: value}).build()
+        setting = spec.given({name: value})
+        setting.build()
+        if spec.users_class:  # It declares no range, so only a trial can tell.
+            without_a_board(setting).curves(_DRAWN_AT, 1.2, 1.2, Rules())
     except InputError:
         return False
     return True
+
+
+def _stops_around(spec: Spec, name: str, start: float) -> list[float]:
+    """From half of a value to half as much again, in whole numbers if the model needs those."""
+    reach = abs(start) / 2 or 0.5
+    stops = [float(f"{start + reach * step / 5:.4g}") for step in range(-5, 6)]
+    if not isinstance(start, int) or _accepts(spec, name, start + 0.5):
+        return stops
+    whole = {start - 1, *map(round, stops), start + 1}
+    return [stop for stop in whole if stop >= min(start, 0)]
 
 
 def _parameter_slider(spec: Spec) -> Slider | None:
@@ -60,9 +73,7 @@ def _parameter_slider(spec: Spec) -> Slider | None:
         if name in _KNOWN and not (spec.file or spec.factory):
             stops, label = _KNOWN[name]
         else:
-            reach = abs(start) / 2 or 0.5
-            stops = tuple(float(f"{start + reach * step / 5:.4g}") for step in range(-5, 6))
-            label = name
+            stops, label = tuple(_stops_around(spec, name, start)), name
         return _slider(name, label, [x for x in stops if _accepts(spec, name, x)], start)
     return None
 

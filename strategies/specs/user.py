@@ -1,11 +1,13 @@
 """A user's own class as a strategy, with every answer checked."""
 
+import inspect
+import re
 import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,6 +18,8 @@ from ..errors import InputError
 
 #: A user's code runs in one thread at a time, since its prints and imports are redirected.
 _RUNNING = threading.RLock()
+#: What Python and NumPy say of a float where they need an int.
+_WANTS_AN_INT = r"\binteger|\bnon-int\b|must be (an )?int\b"
 
 
 @contextmanager
@@ -63,12 +67,25 @@ def describe_failure(error: BaseException, file: CodeFile | None) -> str:
     return f"{type(error).__name__}: {error}" + (f" (line {lines[-1]})" if lines else "")
 
 
+def _with_cause(error: BaseException, file: CodeFile | None, values: Mapping[str, Any]) -> str:
+    """The same, with a likely cause that is not in the user's code: a float in place of an int."""
+    problem = describe_failure(error, file)
+    floats = [f"{name} is {value}" for name, value in values.items() if isinstance(value, float)]
+    if not floats or not re.search(_WANTS_AN_INT, str(error)):
+        return problem
+    return (
+        f"{problem}. Here {' and '.join(floats)}: if a parameter must be a whole number, declare "
+        "it as an int, and give it whole values, as a sweep can and a tuning cannot"
+    )
+
+
 @dataclass(frozen=True)
 class _Checked:
     label: str
     file: CodeFile | None
     method: Callable[[Positions], Any]
     heeds_score: bool
+    values: Mapping[str, Any] = field(compare=False)
 
     @property
     def plays_matches(self) -> bool:
@@ -95,7 +112,7 @@ class _Checked:
         try:
             parts = self._call(positions)
         except (Exception, SystemExit) as error:
-            problem = describe_failure(error, self.file)
+            problem = _with_cause(error, self.file, self.values)
             raise PositionError(
                 f"{self.label} raised {problem}", self._culprit(positions)
             ) from None
@@ -140,6 +157,14 @@ class UserRule(_Checked, Strategy):
         return Decisions(*(part != 0 for part in self.answer(positions, Decisions._fields, 1)))
 
 
+def takes_whole_numbers(parameter: inspect.Parameter) -> bool:
+    """Whether a class's parameter is declared as an int or, with no annotation, defaults to one."""
+    if parameter.annotation is parameter.empty:
+        return type(parameter.default) is int
+    words = re.findall(r"\w+", str(parameter.annotation))
+    return "int" in words and "float" not in words
+
+
 def adopt(
     label: str, file: CodeFile | None, cls: Any, values: Mapping[str, Any], as_model: bool
 ) -> Strategy:
@@ -148,10 +173,10 @@ def adopt(
     try:
         instance = call_users_code(file, cls, **values)
     except (Exception, SystemExit) as error:
-        raise InputError(f"could not be constructed: {describe_failure(error, file)}") from None
+        raise InputError(f"could not be constructed: {_with_cause(error, file, values)}") from None
     heeds_score = bool(getattr(instance, "plays_matches", False))
     if hasattr(instance, "decide") and not (as_model and hasattr(instance, "equities")):
-        return UserRule(label, file, instance.decide, heeds_score)
+        return UserRule(label, file, instance.decide, heeds_score, values)
     if hasattr(instance, "equities"):
-        return UserModel(label, file, instance.equities, heeds_score)
+        return UserModel(label, file, instance.equities, heeds_score, values)
     raise InputError("the class needs a method `equities(positions)` or `decide(positions)`")
