@@ -17,7 +17,7 @@ from ..searching.staged import Staged
 from . import registry
 from .functions import FROM_PYTHON as FROM_PYTHON
 from .functions import UsersFunction, names_function
-from .user import CodeFile, adopt
+from .user import CodeFile, adopt, takes_whole_numbers
 
 _SEARCH = registry.parameters_of(Searching)
 
@@ -128,7 +128,10 @@ class Spec:
             return key, registry.read_value(Searching, key, text)
         if self.users_class is None:
             return key, registry.read_value(registry.BUILT_IN[self.name], key, text)
-        return key, _user_value(str(text).strip())
+        value, declared = _user_value(str(text).strip()), self._own_parameters.get(key)
+        # A sweep's values are all floats, whatever the class wants.
+        is_whole = isinstance(text, float) and text.is_integer()
+        return key, int(value) if is_whole and declared and takes_whole_numbers(declared) else value
 
     def given(self, values: Mapping[str, object]) -> "Spec":
         """This strategy with further or other parameters, each checked."""
