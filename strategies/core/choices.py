@@ -60,7 +60,9 @@ def possible(equities: Equities, positions: Positions, bounded: bool = True) -> 
 def within_rules(equities: Equities, positions: Positions) -> Equities:
     """Equities that are held between the worst and the best that the rules allow."""
     ranges = (equity_range(positions, cube) for cube in Cube)
-    return Equities(*(np.clip(x, *limits) for x, limits in zip(equities, ranges, strict=True)))
+    pairs = zip(equities, ranges, strict=True)
+    # Between arrays, this is several times as quick as `np.clip`.
+    return Equities(*(np.minimum(np.maximum(x, least), most) for x, (least, most) in pairs))
 
 
 def under_stakes(equities: Equities, positions: Positions, bounded: bool = True) -> Equities:

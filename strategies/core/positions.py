@@ -193,7 +193,7 @@ class Positions:
             can_win_gammon, can_lose_gammon = boards.can_be_gammoned(self.boards).T
         else:
             can_win_gammon, can_lose_gammon = self.w > 1, self.l > 1
-        least, most = ENDINGS[0], ENDINGS[-1]
+        least, most = float(ENDINGS[0]), float(ENDINGS[-1])
         return np.where(can_win_gammon, most, least), np.where(can_lose_gammon, most, least)
 
     @cached_property
