@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cubelab._harness.duels.scoring import Scoring, shares_of
 from cubelab._harness.store.folder import BYTES_A_GAME
 from cubelab._harness.store.series import Series
 from cubelab._harness.work.lab import Lab
@@ -81,7 +82,10 @@ def estimate(configs: list[Config], lab: Lab, *, started: bool = False) -> Estim
     lab.store.check_room(games := sum(new.values()))
     seconds = sum(config.figures for config in configs) * _seconds_a_figure()
     for plan, count in new.items():
-        cores = min(lab.pool.cores, Series.of(plan.evaluator, plan.seed).shards(plan.games))
+        scorings = [job for job in jobs[plan] if isinstance(job, Scoring)]
+        shares = max((shares_of(job, plan, lab.pool.cores) for job in scorings), default=1)
+        tasks = shares * Series.of(plan.evaluator, plan.seed).shards(plan.games)
+        cores = min(lab.pool.cores, tasks)
         for stored, share in ((False, count), (True, plan.games - count)):
             if share:
                 timing = lab.time(plan, jobs[plan], stored)

@@ -7,6 +7,7 @@ import numpy as np
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.positions import Positions, under_rules
 from cubelab._strategies.core.rules import at_score, with_cubes_apart
+from cubelab._strategies.core.scores import Score
 from cubelab._strategies.core.stakes import Cube, Stakes
 from cubelab._strategies.specs.conditions import Condition
 from cubelab._strategies.specs.confined import ConfinedSpec, holds_in_play
@@ -17,7 +18,7 @@ from ..replay.seatings import Replay
 from ..replay.shard import Shard
 from ..work.lab import Lab
 from ..work.plan import Plan
-from .matches import scores_in
+from .matches import Watch, scores_in
 from .scoring import Counted, Scores, Scoring, score
 
 
@@ -53,30 +54,27 @@ class _Watching(Scoring):
 
     condition: Condition
 
-    def _by_score(self, shard: Shard) -> Ints:
-        """Score × `_count`. A score is that of the first of the pair."""
+    def _in_matches(self, shard: Shard, watch: Watch | None = None) -> Counted:
+        """The counts are score × `_count`. A score is that of the first of the pair."""
         games, scores = shard.games, scores_in(shard.rules)
-        counts = np.zeros((len(scores), 2), np.int64)
-        for one_way in (each for each in scores if each.away <= each.opponent_away):
-            for openers, table in shard.at_score(one_way).items():
-                cubes = _own_cubes(games, table.replay(*self.pairs[0]))
-                for rollers, turns in (
-                    (openers, ~games.seconds_turn),
-                    (openers.turned, games.seconds_turn),
-                ):
-                    positions = under_rules(shard.positions, at_score(shard.rules, rollers))
-                    for seating, firsts in enumerate((openers, openers.turned)):
-                        met = cubes[[seating]] * turns
-                        counts[scores.index(firsts)] += _count(self.condition, positions, met)
-        return counts
+        held = np.zeros((len(scores), 2), np.int64)
 
-    def __call__(self, shard: Shard) -> Counted:
-        counted = super().__call__(shard)
-        if shard.rules.match:
-            held = self._by_score(shard)
-        else:
-            cubes = _own_cubes(shard.games, shard.replay(*self.pairs[0]))
-            held = _count(self.condition, shard.positions, cubes)
+        def count(openers: Score, played: Replay) -> None:
+            cubes = _own_cubes(games, played)
+            seats = (openers, ~games.seconds_turn), (openers.turned, games.seconds_turn)
+            for rollers, turns in seats:
+                positions = under_rules(shard.positions, at_score(shard.rules, rollers))
+                for seating, firsts in enumerate((openers, openers.turned)):
+                    met = cubes[[seating]] * turns
+                    held[scores.index(firsts)] += _count(self.condition, positions, met)
+
+        counted = super()._in_matches(shard, count)
+        return counted._replace(totals=counted.totals | {"held": held})
+
+    def _for_money(self, shard: Shard) -> Counted:
+        counted = super()._for_money(shard)
+        cubes = _own_cubes(shard.games, shard.replay(*self.pairs[0]))
+        held = _count(self.condition, shard.positions, cubes)
         return counted._replace(totals=counted.totals | {"held": held})
 
 

@@ -5,7 +5,7 @@ before it. A match's surpluses add up to its result less a half. So the chance o
 half, plus each score's mean surplus times the chance of reaching that score, whatever the table.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -28,6 +28,8 @@ from ..replay.table import Table
 
 #: Each pair's surplus at each score takes 32 KB to tally.
 MOST_CELLS = 20_000
+#: It is shown the first pair's games at each score of the opener.
+Watch = Callable[[Score, Replay], None]
 
 
 class Surpluses(NamedTuple):
@@ -95,11 +97,11 @@ def _openers_luck(luck: Floats, weights: Floats, offsets: Ints, trace: Trace, ou
         out[game] = total
 
 
-def _tables(shard: Shard) -> Iterator[tuple[Score, Table]]:
-    """The games with each score as the opener's."""
-    for score in scores_in(shard.rules):
-        if score.away <= score.opponent_away:
-            yield from shard.at_score(score).items()
+def _tables(shard: Shard, share: slice) -> Iterator[tuple[Score, Table]]:
+    """The games with each score of a share as the opener's. A score goes with its mirror image."""
+    not_behind = [score for score in scores_in(shard.rules) if score.away <= score.opponent_away]
+    for score in not_behind[share]:
+        yield from shard.at_score(score).items()
 
 
 def _luck_of(games: Games, luck: Floats, rules: Rules, played: Replay, seating: int) -> Floats:
@@ -109,7 +111,10 @@ def _luck_of(games: Games, luck: Floats, rules: Rules, played: Replay, seating: 
     return found
 
 
-def surpluses(shard: Shard, pairs: Sequence[tuple[Spec, Spec]], with_luck: bool) -> Surpluses:
+def surpluses(
+    shard: Shard, pairs: Sequence[tuple[Spec, Spec]], with_luck: bool, share: slice, watch: Watch
+) -> Surpluses:
+    """All is 0 at the scores that are not in the `share`."""
     games, rules, scores = shard.games, shard.rules, scores_in(shard.rules)
     places = {score: i for i, score in enumerate(scores)}
     points = _points(rules)
@@ -120,12 +125,14 @@ def surpluses(shard: Shard, pairs: Sequence[tuple[Spec, Spec]], with_luck: bool)
     if with_luck:
         rows = np.flatnonzero(in_doubt(games.probabilities) & (games.turn > 0))
         luck[rows] = shard.match_luck(rows)
-    for score, table in _tables(shard):
+    for score, table in _tables(shard, share):
         # A opens in the first seating, and has the other side of the score in the second.
         its_rules = at_score(rules, score)
         by_seating = (places[score], places[score.turned])
         for pair, (a, b) in enumerate(pairs):
             played = table.replay(a, b)
+            if pair == 0:
+                watch(score, played)
             for place, won in zip(by_seating, played.scores, strict=True):
                 won = won.clip(points[0], points[-1]) - points[0]
                 plain[pair, place] += surplus[place, won] / 2

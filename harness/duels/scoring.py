@@ -1,8 +1,9 @@
 """The scores of many pairs of strategies on the same games."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from cubelab._strategies.core.stakes import Stakes
 from cubelab._strategies.specs.confined import unconfined
 from cubelab._strategies.specs.spec import Spec
 
+from ..replay.flags import is_costly
 from ..replay.luck import in_doubt, luck_by_game, lucky_turns
 from ..replay.seatings import Replay
 from ..replay.shard import Shard
@@ -22,7 +24,7 @@ from ..stats.trust import Tails
 from ..store.series import Series
 from ..work.lab import Lab
 from ..work.plan import Plan
-from .matches import check_size, reaching, scores_in, surpluses
+from .matches import Watch, check_size, reaching, scores_in, surpluses
 
 Pair = tuple[Spec, Spec]
 #: More to count in each game, from a pair's replay and A's scores: game × quantity, by name.
@@ -40,6 +42,10 @@ class Counted(NamedTuple):
     finds: Sequence[tuple[Any, ...]] = ()
 
 
+def _added(parts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    return {name: reduce(np.add, [part[name] for part in parts]) for name in parts[0]}
+
+
 @dataclass(frozen=True)
 class Scoring:
     """The job that replays the pairs over a shard."""
@@ -53,20 +59,30 @@ class Scoring:
     #: Pairs that matter too little to pay for luck of their own. Theirs is taken out only at the
     #: turns that some other pair needs, so their errors are larger.
     minor: frozenset[Pair] = frozenset()
+    #: In matches: which of the scores it plays, if they are shared among workers.
+    share: slice = field(default_factory=lambda: slice(None))
 
-    def _in_matches(self, shard: Shard) -> Counted:
+    def _in_matches(self, shard: Shard, watch: Watch = lambda score, played: None) -> Counted:
         """Its columns are pair × score. The counters and the finder are for money alone."""
         check_size(shard.rules, len(self.pairs))
-        plain, luck, outcomes = surpluses(shard, self.pairs, self.luck)
+        plain, luck, outcomes = surpluses(shard, self.pairs, self.luck, self.share, watch)
         both = {"plain": plain, "adjusted": plain - luck} if self.luck else {"plain": plain}
-        # Over all the scores, a game in which the two never differ cancels out.
-        tails = np.array(Tails.of((plain - luck).mean(axis=2).round(12)))
         by_game = {name: values.reshape(len(values), -1) for name, values in both.items()}
-        return Counted(by_game, {"tails": tails, "outcomes": outcomes.astype(np.int64)})
+        return self.joined([Counted(by_game, {"outcomes": outcomes.astype(np.int64)})])
+
+    def joined(self, shares: Sequence[Counted]) -> Counted:
+        """What a shard's matches give, from what each share of the scores gave."""
+        by_game = _added([share.by_game for share in shares])
+        totals = _added([share.totals for share in shares])
+        best = by_game["adjusted" if self.luck else "plain"]
+        # Over all the scores, a game in which the two never differ cancels out.
+        means = best.reshape(len(best), len(self.pairs), -1).mean(axis=2)
+        return Counted(by_game, totals | {"tails": np.array(Tails.of(means.round(12)))})
 
     def __call__(self, shard: Shard) -> Counted:
-        if shard.rules.match:
-            return self._in_matches(shard)
+        return self._in_matches(shard) if shard.rules.match else self._for_money(shard)
+
+    def _for_money(self, shard: Shard) -> Counted:
         columns: dict[str, dict[int, Floats]] = {}
         finds, needed = [], np.zeros(len(shard.games.keys), bool)
         doubtful = in_doubt(shard.games.probabilities)
@@ -165,11 +181,30 @@ def can_differ(pairs: Sequence[Pair], rules: Rules) -> Bools:
     return np.array([has_cube and unconfined(a) != unconfined(b) for a, b in pairs])
 
 
+def shares_of(job: Scoring, plan: Plan, cores: int, start: int = 0) -> int:
+    """Among how many tasks each shard's scores are shared. A match with a costly strategy takes
+    long even for a few games, so a few shards are shared out until every core has as many tasks."""
+    series = Series.of(plan.evaluator, plan.seed)
+    shards = series.shards(plan.games) - start // series.shard_games
+    if cores == 1 or shards >= 2 * cores or not plan.rules.match:
+        return 1
+    if not any(is_costly(spec.build(), plan.rules) for pair in job.pairs for spec in pair):
+        return 1
+    return min(cores // math.gcd(cores, shards), len(scores_in(plan.rules)) // 2 + 1)
+
+
+def _by_shard(lab: Lab, plan: Plan, job: Scoring, label: str, start: int) -> Iterable[Counted]:
+    if (count := shares_of(job, plan, lab.pool.cores, start)) == 1:
+        return lab.map(plan, job, label, start)
+    jobs = [replace(job, share=slice(first, None, count)) for first in range(count)]
+    return map(job.joined, lab.map_apart(plan, jobs, label, start))
+
+
 def score(lab: Lab, plan: Plan, job: Scoring, label: str) -> Scores:
     counts = Counts(Tally(series_name(plan)))
     games: int | None = FIRST_LOOK if plan.target_se else plan.games
     while games:
-        for counted in lab.map(replace(plan, games=games), job, label, counts.tally.games):
+        for counted in _by_shard(lab, replace(plan, games=games), job, label, counts.tally.games):
             counts.add(counted)
         scores = Scores(counts, rules=plan.rules)
         if not plan.target_se or not can_differ(job.pairs, plan.rules).any():

@@ -11,14 +11,17 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Ints
 from cubelab._strategies.core.positions import TAKES, Decisions, Positions, at_cube, stakes_of
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import Cube, Stakes
 from cubelab._strategies.core.strategy import Strategy, shown_to
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.user import PositionError
 
+from ..game.board import START
 from ..game.ids import position_id
 from ..game.walk import NO_DOUBLE, OPEN, UNDECIDED, cube_action, ladder_of
 from ..machine.compiled import int64, kernel
+from ..search.source import positions_of
 
 
 @contextmanager
@@ -67,6 +70,13 @@ class View:
         """Level × position: a strategy's decisions as bits, with the costly ones left open."""
         found = {stakes: _screened(strategy, batch) for stakes, batch in self._batches.items()}
         return np.array([found[stakes] for stakes in self._seen])
+
+
+def is_costly(strategy: Strategy, rules: Rules) -> bool:
+    """Whether it is one that leaves decisions open until a game reaches them, as a search does."""
+    opening = positions_of(START[None], np.array([[0.5, 0, 0, 0, 0]]), rules)
+    with naming_positions():
+        return strategy.screen(shown_to(strategy, opening))[1] is not None
 
 
 def decision_flags(strategy: Strategy, positions: Positions) -> Ints:

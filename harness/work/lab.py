@@ -17,7 +17,7 @@ from .builds import Builds
 from .cluster import Cluster
 from .plan import Plan
 from .pool import Losses, Pool, WorkerLostError
-from .task import Job, Outcome, Task, perform, with_bot
+from .task import Job, Outcome, Task, perform, perform_one_of, with_bot
 from .timing import Timing, time_jobs
 
 _log = logging.getLogger("cubelab")
@@ -103,11 +103,17 @@ class _Pass:
                 else:
                     held.append(candidate)
 
-    def keep(self, outcome: Outcome) -> None:
+    def stored_task(self, shard: int) -> Task:
+        return self.task(shard, self._read(shard, GAMES)[0])
+
+    def save(self, outcome: Outcome) -> None:
         if outcome.afresh:
             self.store.drop_columns(self.series, outcome.shard)
         for content, data in outcome.files.items():
             self.store.save(self.series, outcome.shard, content, data)
+
+    def keep(self, outcome: Outcome) -> None:
+        self.save(outcome)
         self.unfinished.remove(outcome.shard)
         self.release(outcome.shard)
 
@@ -151,6 +157,22 @@ class Lab:
                     yield finished.pop(following)
                     following += 1
         self.store.promise(work.series, plan.games)
+
+    def map_apart(self, plan: Plan, jobs: Sequence[Job], label: str, start: int) -> list[list[Any]]:
+        """Shard × job: the results, with a task for each, so that a few shards fill many cores."""
+        self.record(plan, start)
+        work = _Pass(self, plan, True, start)
+        shards = [work.stored_task(shard) for shard in sorted(work.unfinished)]
+        tasks = [(number, task) for task in shards for number in range(len(jobs))]
+
+        def keep(_: int, outcome: Outcome) -> None:
+            work.save(outcome)
+            progress.add(1)
+
+        with Progress(label, len(tasks), "parts") as progress:
+            do = partial(with_bot, plan.evaluator, partial(perform_one_of, jobs))
+            results = (outcome.result for outcome in self.pool.map(do, tasks, keep))
+        return [[next(results) for _ in jobs] for _ in shards]
 
     def _outcomes(self, work: _Pass, job: Job | None) -> Generator[Outcome, None, None]:
         losses = Losses()

@@ -1,7 +1,7 @@
 """The unit of parallel work: bytes in, bytes out, so that a worker needs no disk."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.metadata import version
@@ -69,7 +69,7 @@ class Outcome:
     afresh: bool  # Whether every game was recorded just now.
 
 
-def with_bot(evaluator: str, work: Callable[[Task], Any], task: Task) -> Any:
+def with_bot(evaluator: str, work: Callable[[Any], Any], task: Any) -> Any:
     """Do the work. A user's own bot travels with it, and so becomes known to the worker."""
     return work(task)
 
@@ -90,3 +90,8 @@ def perform(job: Job | None, task: Task) -> Outcome:
         result = job(shard := Shard(parts[0].head(task.games), task.rules, task.stored))
         files.update(shard.new_files(partial(series.label, task.shard)))
     return Outcome(task.shard, result, files, afresh=not have)
+
+
+def perform_one_of(jobs: Sequence[Job], numbered: tuple[int, Task]) -> Outcome:
+    number, task = numbered
+    return perform(jobs[number], task)

@@ -11,6 +11,7 @@ from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.duels.scoring import Counts, Scores, Scoring
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.users.specs import complete_spec
+from cubelab._harness.work.pool import Pool
 from cubelab._strategies.core.rules import Rules
 
 QUICK = {"evaluator": "fast", "jobs": 1}
@@ -137,3 +138,24 @@ def test_self_play_finds_the_published_match_equities():
     assert len(table) == 16 and (abs(table.mwc - table.published) < 0.008 + 3 * table.se).all()
     costs = result.tables["checker-play"]
     assert (costs.cost > -2 * costs.se).all() and costs.cost.sum() > 0
+
+
+@pytest.mark.parametrize("where", [None, "not race"])
+def test_a_costly_match_in_one_shard_is_shared_among_the_cores_to_the_same_result(
+    where, monkeypatch
+):
+    tasks, run = [], Pool.run
+
+    def counting(pool, work, items, count):
+        tasks.append(count)
+        return run(pool, work, items, count)
+
+    def duel(jobs):
+        rules, spec = cubelab.Rules(match=3), "janowski:plies=1"
+        found = cubelab.duel(spec, games=30, rules=rules, evaluator="fast", where=where, jobs=jobs)
+        return found.mwc, found.se
+
+    monkeypatch.setattr(Pool, "run", counting)
+    alone = duel(1)
+    assert max(tasks) == 1 and alone[0] != 0.5
+    assert duel(2) == alone and max(tasks) == 2
