@@ -9,6 +9,7 @@ from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.strategy import Model, Strategy
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.formulas.clock import Clock, JumpClock
 from cubelab._strategies.formulas.jump import JumpExact, JumpModel
 from cubelab._strategies.formulas.volatilities import needs_board
 from cubelab._strategies.specs.spec import Spec
@@ -19,19 +20,17 @@ from .display import NO_BOARD
 
 def _measured_volatilities(strategy: Strategy) -> list[str]:
     """The names of its parameters that would measure a volatility on the board."""
-    if not isinstance(strategy, JumpModel):
-        return []
-    return [name for name in ("local", "first") if needs_board(getattr(strategy, name))]
+    return [name for name in ("local", "first") if needs_board(getattr(strategy, name, None))]
 
 
 def without_a_board(spec: Spec) -> Model:
-    """A spec's model. If it would measure a local volatility, the remote one stands in."""
+    """A spec's model. If it would measure a local volatility, its own stands in."""
     strategy = spec.build()
     if not isinstance(strategy, Model):
         raise InputError(
             f"{spec} gives decisions, not equities, so it has no model: try `cubelab analyze`"
         )
-    if isinstance(strategy, JumpModel):
+    if isinstance(strategy, JumpModel | JumpClock):
         unmeasured: dict[str, Any] = dict.fromkeys(_measured_volatilities(strategy))
         return replace(strategy, **unmeasured)
     return strategy
@@ -67,8 +66,10 @@ def model_paragraphs(spec: Spec, document: dict[str, Any]) -> list[str]:
     paragraphs = [model_title(document), terminal_table(points), terminal_table(equities), NO_BOARD]
     if _measured_volatilities(spec.build()):
         paragraphs.append(
-            "There is no board to measure, so the remote volatility stands in for the local one."
+            "There is no board to measure, so the model's own volatility stands in for a local one."
         )
+    if isinstance(clock := spec.build(), Clock):
+        paragraphs.append(f"The clock is set for {clock.pips:g} pips a side: pips= gives another.")
     if "iterations" in document:
         text = "Iterations: {} for the owned and unavailable cube, {} for the centered."
         paragraphs.append(text.format(*document["iterations"]))

@@ -13,6 +13,7 @@ from ..arrays import Floats, Ints
 from ..core.positions import Positions
 from ..core.stakes import Cube
 from .exact import FINEST_JUMP, solve
+from .interpolation import corners, place_among
 from .linear import LinearModel
 from .nonlinear import nonlinear_equities
 
@@ -42,17 +43,8 @@ def _table(*settings: Any) -> Floats:
 
 def _corners(positions: Positions, buckets: int) -> tuple[Ints, Floats]:
     """Corner × position: the nodes round each position, and their weights in interpolation."""
-    index = np.arange(len(_NODES))
-    shape = (len(_NODES), len(_NODES), buckets + 1)
-    stakes = (np.interp(value, _NODES, index) for value in (positions.w, positions.l))
-    nodes = np.zeros((1, len(positions)), int)
-    weights = np.ones((1, len(positions)))
-    for where, size in zip((*stakes, positions.p * buckets), shape, strict=True):
-        below = np.minimum(where.astype(int), size - 2)
-        share = where - below
-        nodes = np.vstack([nodes * size + below, nodes * size + below + 1])
-        weights = np.vstack([weights * (1 - share), weights * share])
-    return nodes, weights
+    places = place_among(_NODES, positions.w), place_among(_NODES, positions.l)
+    return corners((*places, positions.p * buckets), (len(_NODES), len(_NODES), buckets + 1))
 
 
 @lru_cache(maxsize=1)

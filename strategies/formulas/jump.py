@@ -41,8 +41,28 @@ def _bounds(positions: Positions) -> tuple[Equities, Equities]:
     return equity_bounds(positions.p, positions.w, positions.l, positions.rules.jacoby)
 
 
+class SeatedModel(OrderedModel):
+    """A model in which it matters who is on roll."""
+
+    def points(self, w: float, l: float, rules: Rules, grid: Floats = FINE_GRID) -> Points:
+        """The opponent's points are read from their own chair, where the roll and the local
+        volatility are theirs."""
+        theirs = super().points(l, w, rules, grid)
+        return (
+            super()
+            .points(w, l, rules, grid)
+            ._replace(
+                take=1 - theirs.cash,
+                opponent_double=1 - theirs.double,
+                opponent_redouble=1 - theirs.redouble,
+                opponent_too_good_owned=1 - theirs.too_good_owned,
+                opponent_too_good_centered=1 - theirs.too_good_centered,
+            )
+        )
+
+
 @dataclass(frozen=True)
-class JumpModel(OrderedModel):
+class JumpModel(SeatedModel):
     alpha: float = parameter("remote jump volatility, the mean absolute jump", most=1)
     alpha_race: float | None = parameter(
         "remote volatility in races; alpha by default", None, most=1
@@ -118,22 +138,6 @@ class JumpModel(OrderedModel):
         if rung is None or np.any(remote > BREAKDOWN):
             return super().once_taken(positions)
         return self.at_score(positions, LinearAtScore(rung.above, remote, remote), Cube.UNAVAILABLE)
-
-    def points(self, w: float, l: float, rules: Rules, grid: Floats = FINE_GRID) -> Points:
-        """The opponent's points are read from their own chair, where the local volatility is
-        theirs. So the take point, like the cash point, goes by the remote one alone."""
-        theirs = super().points(l, w, rules, grid)
-        return (
-            super()
-            .points(w, l, rules, grid)
-            ._replace(
-                take=1 - theirs.cash,
-                opponent_double=1 - theirs.double,
-                opponent_redouble=1 - theirs.redouble,
-                opponent_too_good_owned=1 - theirs.too_good_owned,
-                opponent_too_good_centered=1 - theirs.too_good_centered,
-            )
-        )
 
     def screen_ahead(self, positions: Positions) -> Screened:
         """Leave open only those decisions that some local volatility could change."""
