@@ -1,5 +1,7 @@
 """The paper's statistical estimate of the remote volatility."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from pydantic import field_validator
@@ -16,6 +18,7 @@ from cubelab._harness.duels.remote_volatility import (
 )
 from cubelab._harness.duels.scoring import Counts
 from cubelab._harness.work.lab import Lab
+from cubelab._strategies.arrays import Floats
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.formulas.exact import DISTRIBUTIONS
 
@@ -30,6 +33,7 @@ from ..reporting.saved import Saved, column, grouped, interval_in
 from ..reporting.tables import Rows
 
 PAPER = {"all": 0.094, "race": 0.148, "contact": 0.093}
+_WINDOWS = {"behind": "From the lower window", "ahead": "From the upper window"}
 
 
 class RemoteVolatility(Config):
@@ -84,29 +88,39 @@ def note_jumps(found: Counts, findings: Findings) -> dict[str, Reading]:
         )
     ]
     findings.table("remote-volatility", rows)
-    bins = zip(HISTOGRAM_EDGES.round(6), HISTOGRAM_EDGES[1:].round(6), counts, strict=False)
-    findings.table("jumps", [{"from": start, "to": end, "states": n} for start, end, n in bins])
+    bins = zip(HISTOGRAM_EDGES.round(6), HISTOGRAM_EDGES[1:].round(6), *counts, strict=False)
+    findings.table(
+        "jumps",
+        [
+            {"from": start, "to": end, "states": behind + ahead, "behind": behind, "ahead": ahead}
+            for start, end, behind, ahead in bins
+        ],
+    )
     return readings
 
 
-def _histogram(bins: Rows, mean: float) -> Figure:
-    figure, (axis,) = new_figure("Jumps over two rolls, after the game has turned round")
-    counts = column(bins, "states")
+def _panel(axis: Any, bins: Rows, counts: Floats, mean: float, named: bool) -> None:
     changes = np.append(column(bins, "from"), bins[-1]["to"])
-    edges = 100 * changes
-    axis.stairs(
-        100 * counts / max(counts.sum(), 1), edges, fill=True, color=COLOURS[5], label="Measured"
-    )
+    edges, shares = 100 * changes, 100 * counts / max(counts.sum(), 1)
+    axis.stairs(shares, edges, fill=True, color=COLOURS[5], label="Measured" * named)
     for (name, distribution), colour, dashes in zip(
         DISTRIBUTIONS.items(), ("k", COLOURS[1]), DASHES, strict=False
     ):
         share = np.diff(distribution(changes, mean)[0])
-        label = f"{name.capitalize()}, same mean size"
+        label = f"{name.capitalize()}, same mean size" * named
         axis.plot((edges[1:] + edges[:-1]) / 2, 100 * share, dashes, color=colour, label=label)
-    axis.set(
-        xlabel="Change in win probability (percentage points)",
-        ylabel="Share of states, per 2 points (%)",
-    )
+
+
+def _histograms(bins: Rows, mean: float) -> Figure:
+    """The two windows mirror each other, so that pooled they would hide the skew. A result of an
+    earlier release has them only pooled."""
+    panels = _WINDOWS if _WINDOWS.keys() <= bins[0].keys() else {"states": "Both windows"}
+    title = "Jumps over two rolls, after the game has turned round"
+    figure, axes = new_figure(title, [1] * len(panels), height=3.2 + 1.6 * len(panels))
+    for axis, (name, window) in zip(axes, panels.items(), strict=True):
+        _panel(axis, bins, column(bins, name), mean, named=axis is axes[0])
+        axis.set(title=window, ylabel="States, per 2 points (%)")
+    axes[-1].set(xlabel="Change in win probability (percentage points)")
     legend_below(figure, 3)
     return figure
 
@@ -142,5 +156,5 @@ def tell_jumps(saved: Saved, window: list[float], report: Report) -> None:
         ]
     )
     report.data("remote-volatility")
-    report.figure("jumps", _histogram, saved.rows("jumps"), saved.result("remote_all").value)
+    report.figure("jumps", _histograms, saved.rows("jumps"), saved.result("remote_all").value)
     report.data("jumps")

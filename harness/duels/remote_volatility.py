@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cubelab._strategies.arrays import Ints
+from cubelab._strategies.arrays import Floats, Ints
 
 from ..replay.shard import Shard
 from ..stats.samples import Interval, Sample
@@ -26,6 +26,12 @@ WINDOW = 0.2, 0.35
 HISTOGRAM_EDGES = np.linspace(-0.8, 0.8, 81)
 
 
+def jumps_in(shard: Shard) -> Floats:
+    """The change in each roller's P by their next turn. A game that ends first counts as 0 or 1."""
+    left, p = shard.games.turns_left, shard.positions.p
+    return np.asarray(np.where(left > 2, np.roll(p, -2), left == 1) - p)
+
+
 @dataclass(frozen=True)
 class Jumps:
     """The job that follows one player of each game, the one who rolled the first opening die."""
@@ -36,7 +42,7 @@ class Jumps:
         games, p = shard.games, shard.positions.p
         opening = games.dice[games.offsets[:-1]]
         followed = games.turn % 2 == (opening[:, 0] < opening[:, 1])[games.game]
-        jump = np.where(games.turns_left > 2, np.roll(p, -2), games.turns_left == 1) - p
+        jump = jumps_in(shard)
 
         low, high = self.window
         side = followed * (1 * ((low <= 1 - p) & (1 - p <= high)) - ((low <= p) & (p <= high)))
@@ -53,9 +59,11 @@ class Jumps:
         for name, rows in zip(READINGS, chosen, strict=True):
             terms = np.ones_like(jump[rows]), np.abs(jump[rows]), jump[rows], jump[rows] ** 2
             columns[name] = games.totals(rows, *terms)
-        limits = HISTOGRAM_EDGES[[0, -1]]
-        histogram = np.histogram(np.clip(jump[turned], *limits), HISTOGRAM_EDGES)[0]
-        return Counted(columns, {"jumps": histogram})
+        shown = np.clip(jump, *HISTOGRAM_EDGES[[0, -1]])
+        histograms = [
+            np.histogram(shown[turned & (side == x)], HISTOGRAM_EDGES)[0] for x in (-1, 1)
+        ]
+        return Counted(columns, {"jumps": np.array(histograms)})
 
 
 @dataclass(frozen=True)
@@ -76,7 +84,8 @@ def _reading(sample: Sample) -> Reading:
 
 
 def readings_in(counts: Counts) -> tuple[dict[str, Reading], Ints]:
-    """Each of `READINGS`, and the histogram of the first one's jumps."""
+    """Each of `READINGS`, and histograms of the first one's jumps, from the lower window and
+    from the upper one."""
     return {name: _reading(counts.tally[name]) for name in READINGS}, counts.totals["jumps"]
 
 
