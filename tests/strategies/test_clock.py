@@ -159,3 +159,25 @@ def test_at_the_last_roll_it_doubles_from_a_half_and_passes_above_three_quarters
     decided = strategy(spec).decide(positions_of(boards, five, Rules()))
     assert list(decided.double) == [False, True, True, True]
     assert list(decided.take) == [True, True, True, False]
+
+
+@pytest.mark.parametrize("spec", ["jump-clock", "jump-clock:local=net", "janowski-clock"])
+def test_far_from_the_end_of_a_match_it_gives_its_money_answer(spec, games):
+    rows = np.flatnonzero(np.abs(games.probabilities[:, 0] - 0.7) < 0.12)[:400]
+
+    def choices(rules):
+        positions = positions_of(games.boards[rows], games.probabilities[rows], rules)
+        return np.array(strategy(spec).choices(positions))[[0, 2]]
+
+    near, far = (np.abs(choices(Rules(match=n)) - choices(Rules())).mean() for n in (5, 25))
+    assert far < 0.01 and far < near / 4
+
+
+def test_a_search_brings_it_nearer_to_the_learned_search(games):
+    rows = np.flatnonzero(np.abs(games.probabilities[:, 0] - 0.7) < 0.08)[::12]
+    positions = positions_of(games.boards[rows], games.probabilities[rows], Rules())
+    alone, searched, truth = (
+        strategy(spec).equities(positions).centered
+        for spec in ("jump-clock", "jump-clock:plies=1", "learned:plies=1")
+    )
+    assert np.abs(searched - truth).mean() < 0.8 * np.abs(alone - truth).mean()
