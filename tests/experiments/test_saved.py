@@ -21,7 +21,9 @@ FEW = {"positions": 2, "trials": 36}
 ALPHAS = [0.06, 0.08, 0.1, 0.12]
 #: For each kind: the shipped config to start from, and what makes it small.
 SMALL = {
+    "assumptions": ("assumptions", {"alphas": ALPHAS, "firsts": ALPHAS[:3], "luck": False}),
     "bots": ("bots", {"bots": {"fast": 1, "strong": 0.5}, "values": ALPHAS}),
+    "clock-fit": ("clock-fit", {"games": 4, "fits": [{"strategy": MINE, "start": {"x": 0.6}}]}),
     "coverage": ("coverage", {"sizes": [20], "opponent": MINE}),
     "duel": ("duel", {"strategy": MINE + ":x=0.5"}),
     "gauntlet": ("race-rules", {"opponents": [MINE]}),
