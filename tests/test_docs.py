@@ -64,8 +64,9 @@ def test_the_tutorial_runs_and_its_model_beats_janowski():
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
     NotebookClient(notebook, timeout=400).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-    (score,) = re.findall(r"(\S+) ± (\S+) thousandths", "".join(x.get("text", "") for x in outputs))
-    assert float(score[0]) > float(score[1])
+    scores = re.findall(r"(\S+) ± (\S+) mppg", "".join(x.get("text", "") for x in outputs))
+    whole, over_control, quiet, _, volatile = (float(gain) / float(se) for gain, se in scores)
+    assert min(whole, over_control, quiet, volatile) > 2
 
 
 @each_page
