@@ -28,7 +28,7 @@ from cubelab._strategies.core.actions import CANNOT_DOUBLE, Action
 from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.positions import PROBABILITIES, TIE
 from cubelab._strategies.core.rules import Rules
-from cubelab._strategies.core.spelling import parse_count, parse_within
+from cubelab._strategies.core.spelling import parse_count, parse_standard_error
 from cubelab._strategies.errors import InputError
 
 from ..reading.entries import Entry
@@ -50,7 +50,8 @@ def parse_moves(value: object) -> int:
 
 
 def parse_target(value: object) -> float:
-    return parse_within(value, 1e-4, 1)
+    """As for a duel, but a rough rollout may ask for as much as 1."""
+    return parse_standard_error(value, low=1e-4, plausible=1 + TIE)
 
 
 def _action(situation: Situation, rollout: Rollout) -> Action:

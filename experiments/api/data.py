@@ -24,7 +24,17 @@ from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.registry import OPPONENT
 
 from ..reading.entries import Entry, read_entries
-from .keywords import Recorded, Replayed, Ruled, argument, lab_of, plan_of, rules_for, spelt_out
+from .keywords import (
+    Recorded,
+    Replayed,
+    Ruled,
+    argument,
+    lab_of,
+    plan_of,
+    rules_for,
+    spelt_out,
+    switch,
+)
 
 
 @spelt_out
@@ -102,7 +112,7 @@ def listed(items: object, name: str) -> list[object]:
 
 def entries_of(ids: object, money: bool) -> list[Entry]:
     """One text may hold any number of positions. In a list, each item must hold just one."""
-    entries = []
+    entries, money = [], switch("money", money)
     for i, text in enumerate(listed(ids, "ids")):
         try:
             if not isinstance(text, str):

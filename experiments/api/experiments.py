@@ -8,8 +8,8 @@ import pandas as pd
 
 from cubelab._strategies.core.positions import Positions
 from cubelab._strategies.core.rules import Rules
-from cubelab._strategies.core.spelling import choose, parse_within
-from cubelab._strategies.formulas.exact import DISTRIBUTIONS, solve
+from cubelab._strategies.core.spelling import choose, parse_count, parse_number, parse_within
+from cubelab._strategies.formulas.exact import DISTRIBUTIONS, MAX_BUCKETS, MIN_BUCKETS, solve
 from cubelab._strategies.specs.registry import OPPONENT
 
 from ..kinds.shared.curves import Curve
@@ -21,7 +21,7 @@ from ..running.loading import load_config
 from ..running.runs import findings_of, run_config
 from ..running.varying import Variation, settings_to_vary
 from .data import listed
-from .keywords import Folder, Place, Played, Where, config_of, lab_of, spelt_out
+from .keywords import Folder, Place, Played, Where, argument, config_of, lab_of, spelt_out
 from .results import (
     Comparison,
     DuelResult,
@@ -93,7 +93,7 @@ def sweep(
     """
     swept: dict[str, Any] = {
         "parameter": parameter,
-        "values": listed(values, "values"),
+        "values": dict(values) if isinstance(values, Mapping) else listed(values, "values"),
         "degree": degree,
     }
     swept["fit_range"] = None if fit_range is None else listed(fit_range, "fit_range")
@@ -158,6 +158,7 @@ def run(
     evaluator: str | None = None,
     luck: bool | None = None,
     rules: Rules | None = None,
+    match: int | None = None,
     where: Where = None,
     vary: Mapping[str, Iterable[Any]] | None = None,
     **options: Unpack[Place],
@@ -178,6 +179,7 @@ def run(
         "evaluator": evaluator,
         "luck": luck,
         "rules": rules,
+        "match": match,
         "where": where,
     }
     given = {name: value for name, value in fields.items() if value is not None}
@@ -201,6 +203,9 @@ def solve_exact(
 ) -> ExactSolution:
     """Solve the jump model. `alpha` is a volatility, or a function from an array of P to one."""
     stakes = parse_within(w, 1, 3), parse_within(l, 1, 3)
+    if isinstance(alpha, str):
+        alpha = argument("alpha", alpha, parse_number)
+    buckets = argument("buckets", buckets, lambda x: parse_count(x, MIN_BUCKETS, MAX_BUCKETS))
     found = solve(*stakes, alpha, choose(jumps, DISTRIBUTIONS, "jump distribution"), buckets)
     equities = pd.DataFrame({"p": found.p, **found.equities._asdict()})
     return ExactSolution(found.points._asdict(), found.iterations, equities)

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any, TypedDict, TypeVar, cast, get_args
 
 from cubelab._harness.work.lab import Lab
-from cubelab._harness.work.plan import Plan
+from cubelab._harness.work.plan import MAX_JOBS, Plan
 from cubelab._strategies.core.positions import Positions
 from cubelab._strategies.core.rules import Rules, at_score, score_of
+from cubelab._strategies.core.spelling import parse_count
 from cubelab._strategies.errors import InputError
 
-from ..config.fields import parse_match_equities
+from ..config.fields import parse_match_equities, parse_switch
 from ..config.schema import Config, RuleTable, read_field
 from ..kinds.duel.config import QUICK_GAMES
 from ..running.loading import validate
@@ -75,7 +76,10 @@ def spelt_out(function: F) -> F:
 
 
 def lab_of(options: Mapping[str, Any]) -> AbstractContextManager[Lab]:
-    return closing(Lab(**{name: options[name] for name in Place.__annotations__}))
+    place = {name: options[name] for name in Place.__annotations__}
+    if not isinstance(place["jobs"], int | None):
+        place["jobs"] = argument("jobs", place["jobs"], lambda x: parse_count(x, 1, MAX_JOBS))
+    return closing(Lab(**place))
 
 
 def checked_rules(rules: object) -> Rules:
@@ -121,6 +125,11 @@ def argument(name: str, value: object, parse: Callable[[Any], Any] | None = None
         return parse(value) if parse else read_field(name, value)
     except InputError as error:
         raise InputError(f"arguments: {name}: {error}") from None
+
+
+def switch(name: str, value: object) -> bool:
+    """An argument that is on or off. Text is read as in a config, so "no" is off."""
+    return bool(argument(name, value, parse_switch) if isinstance(value, str) else value)
 
 
 def plan_of(games: int, options: Mapping[str, Any]) -> Plan:

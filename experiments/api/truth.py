@@ -37,6 +37,7 @@ from .keywords import (
     plan_of,
     rules_for,
     spelt_out,
+    switch,
 )
 
 
@@ -65,7 +66,7 @@ def rollout(
     early = (
         None if first_moves is None else argument("first_moves", first_moves, rolled.parse_moves)
     )
-    how = Trials(complete_spec(strategy), *playing, table, early)
+    how = Trials(complete_spec(strategy), *playing, switch("table", table), early)
     entries = entries_of(ids, money)
     ruled = [rules_for(entry.situation.rules, rules) for entry in entries]
     count = None if trials is None else argument("trials", trials, rolled.parse_trials)

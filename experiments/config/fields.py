@@ -80,9 +80,9 @@ def one_of(words: tuple[str, ...]) -> BeforeValidator:
     return BeforeValidator(lambda value: choose(value, words, "value"))
 
 
-def _switch(value: object) -> bool:
-    words = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-    return words[choose(value, words, "value")]
+def parse_switch(value: object) -> bool:
+    on, off = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
+    return choose(value, on + off, "value") in on
 
 
 def _text(value: object) -> str:
@@ -171,7 +171,7 @@ def parse_match_equities(given: object, folder: Path = Path()) -> MatchEquities:
 SPELT, LABELLED = PlainSerializer(_spelt), BeforeValidator(_labelled)
 
 Text = Annotated[str, BeforeValidator(_text)]
-Switch = Annotated[bool, BeforeValidator(_switch)]
+Switch = Annotated[bool, BeforeValidator(parse_switch)]
 Number = Annotated[float, BeforeValidator(parse_number)]
 Fraction = Annotated[float, within(0, 1)]
 Games = Annotated[int, whole(2, MAX_GAMES)]

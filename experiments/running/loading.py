@@ -15,7 +15,7 @@ from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import choose, plain, shown
 from cubelab._strategies.errors import InputError
 
-from ..config.schema import Config
+from ..config.schema import Config, RuleTable
 from ..config.toml import MAX_NESTING, parse_toml, read_toml
 from .identity import warn_of_edits
 from .registry import KINDS, module_of
@@ -53,6 +53,15 @@ def parse_setting(text: str, option: str = "--set") -> tuple[str, Any]:
         if value.lstrip().startswith(("[", "{")):
             raise InputError(f"{option} {key}: {error}") from None
         return key, value.strip()
+
+
+def full_key(key: str) -> str:
+    """A rule may be named alone, as its option is, and the evaluator may be called the bot."""
+    key = key.strip()
+    for rule in RuleTable.model_fields:
+        if plain(key) in (plain(rule), plain(f"rules.{rule}")):
+            return f"rules.{rule}"
+    return "evaluator" if plain(key) in ("bot", "evaluator") else key
 
 
 def _key(table: Mapping[str, Any], name: str) -> str:
@@ -173,7 +182,7 @@ def load_config(config: object, overrides: Mapping[str, Any] | None = None) -> C
     """
     data, origin, folder = _read(config)
     data.pop(_key(data, "vary"), None)
-    given = {key: value for key, value in (overrides or {}).items() if value is not None}
+    given = {full_key(key): value for key, value in (overrides or {}).items() if value is not None}
     if "games" in given:
         data.pop(_key(data, "target_se"), None)
     parts = module_of(_kind(data, origin)).SCHEMA.parts()

@@ -13,7 +13,6 @@ from cubelab._harness.work.lab import Lab
 from cubelab._strategies.core.spelling import plain, shown
 from cubelab._strategies.errors import InputError
 
-from ..config.schema import RuleTable
 from ..reporting.folders import folder_for, id_in
 from ..reporting.output import check_folder, default_folder, file_name
 from ..reporting.report import Report
@@ -21,7 +20,7 @@ from ..reporting.saved import Saved, setting_text
 from ..reporting.traces import read_traces
 from .comparing import MOST_RUNS, comparison_of, write_comparison
 from .estimate import Estimate, estimate
-from .loading import UNSET, load_config, parse_setting, plain_data, vary_table
+from .loading import UNSET, full_key, load_config, parse_setting, plain_data, vary_table
 from .runs import OWN_FILES, Prepared, check_prepared, run_prepared
 
 #: Each setting's dotted key, and the values that it is to take.
@@ -65,19 +64,10 @@ def parse_vary(texts: Iterable[str]) -> Vary:
             raise InputError(
                 f"--vary {shown(text)}: a comma parts two values: write numbers like 10k or 0.091"
             )
-        if _full_key(key) in vary:
+        if full_key(key) in vary:
             raise InputError(f"--vary {key.strip()} is given twice: list all its values in one")
-        vary[_full_key(key)] = [parse_setting(f"{key}={x}", "--vary")[1] for x in values]
+        vary[full_key(key)] = [parse_setting(f"{key}={x}", "--vary")[1] for x in values]
     return vary
-
-
-def _full_key(key: str) -> str:
-    """A rule may be named alone, as its option is, and the evaluator may be called the bot."""
-    key = key.strip()
-    for rule in RuleTable.model_fields:
-        if plain(key) in (plain(rule), plain(f"rules.{rule}")):
-            return f"rules.{rule}"
-    return "evaluator" if plain(key) in ("bot", "evaluator") else key
 
 
 def _checked(table: object, origin: str, prefix: str = "") -> Vary:
@@ -89,7 +79,7 @@ def _checked(table: object, origin: str, prefix: str = "") -> Vary:
         if isinstance(values, Mapping):
             vary |= _checked(values, origin, f"{prefix}{key}.")
         elif isinstance(values, list) and len(values) >= 2:
-            vary[_full_key(prefix + key)] = values
+            vary[full_key(prefix + key)] = values
         else:
             raise InputError(
                 f"{origin}: vary {prefix}{key}: give a list of at least two values, or else set it"

@@ -67,16 +67,20 @@ def parse_count(value: object, low: int, high: int) -> int:
     return int(number)
 
 
-def parse_standard_error(value: object) -> float:
-    """Points a game, written as 0.001 or 1mppg."""
+def parse_standard_error(value: object, low: float = 1e-6, plausible: float = 0.5) -> float:
+    """Written as 0.001, or in thousandths as 1mppg or 1mmwc. A bare number that is not below
+    `plausible` is taken for thousandths that have lost their unit."""
     text = str(value).strip().lower()
-    number = parse_number(text.removesuffix("mppg")) / (1000 if text.endswith("mppg") else 1)
-    if number >= 0.5 and not text.endswith("mppg"):
+    figures = re.sub(r"(mppg|mmwc)$", "", text)
+    number = parse_number(figures)
+    if figures != text:
+        return parse_within(number / 1000, low, 10)
+    if number >= plausible:
         raise InputError(
             f"this is in points a game: for {number:g} mppg write {number:g}mppg or "
             f"{number / 1000:g}"
         )
-    return parse_within(number, 1e-6, 10)
+    return parse_within(number, low, 10)
 
 
 def plain(name: str) -> str:
