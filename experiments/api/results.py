@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from html import escape
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, cast
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from cubelab._harness.stats.samples import Interval
 from cubelab._strategies.errors import InputError
@@ -23,12 +24,14 @@ from ..reporting.comparison import (
     setting_tables,
 )
 from ..reporting.drawing import render, style
+from ..reporting.look import Labels, Look, parse_width
 from ..reporting.page import html_table
 from ..reporting.report import Report
 from ..reporting.saved import Saved, interval_in
 from ..reporting.tables import interval, unguarded, with_error
 from ..running.comparing import comparison_of, write_comparison
-from ..running.telling import read_report
+from ..running.printing import figures_of, report_for_print
+from ..running.telling import read_report, refusing_edits
 
 
 def _shown(sentence: str, warnings: Sequence[str], *parts: str) -> str:
@@ -36,6 +39,13 @@ def _shown(sentence: str, warnings: Sequence[str], *parts: str) -> str:
     lines = [f"<p>{escape(sentence)}</p>"]
     lines += [f"<p><b>Warning:</b> {escape(text)}</p>" for text in warnings]
     return "\n".join([*lines, *parts])
+
+
+def _look(width: object, titles: bool, labels: object, residuals: bool) -> Look:
+    if not isinstance(labels, Mapping | None):
+        raise InputError('labels: this must be a dict, like {"jump-linear": "Linear"}')
+    names = {str(old): str(new) for old, new in (labels or {}).items()}
+    return Look(parse_width(str(width)), titles, residuals, Labels(names))
 
 
 def _image(png: bytes) -> str:
@@ -208,7 +218,22 @@ class Results:
     @property
     def citation(self) -> str:
         """A sentence to cite it by."""
-        return self.summary.get("citation") or read_report(self.folder).citation
+        return self.summary.get("citation") or report_for_print(Saved.load(self.folder)).citation
+
+    def figures(
+        self,
+        width: str | float = "8in",
+        *,
+        titles: bool = True,
+        labels: Mapping[str, str] | None = None,
+        residuals: bool = True,
+    ) -> dict[str, Figure]:
+        """Its Matplotlib figures by name, as `cubelab figures` draws them. Each has a `caption`.
+
+        `width` is in inches, or is a length like "8.6cm". `labels` has new names by the old ones.
+        """
+        with refusing_edits(self.folder):
+            return figures_of(Saved.load(self.folder), _look(width, titles, labels, residuals))
 
     def _repr_html_(self) -> str:
         warnings = self.summary["warnings"]
@@ -239,6 +264,16 @@ class Comparison:
     differences: pd.DataFrame
     folder: Path | None
     _report: Report = field(repr=False)
+
+    def figures(
+        self,
+        width: str | float = "8in",
+        *,
+        titles: bool = True,
+        labels: Mapping[str, str] | None = None,
+    ) -> dict[str, Figure]:
+        """As `Results.figures`. The one figure is called `comparison`."""
+        return figures_of(self._report.saved, _look(width, titles, labels, residuals=False))
 
     def _repr_html_(self) -> str:
         saved = self._report.saved

@@ -1,6 +1,5 @@
-"""The command `figures`: a result's figures again, at any size."""
+"""The command `figures`: a result's figures again, at any size, and its tables as LaTeX."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -11,24 +10,16 @@ from cubelab._strategies.errors import InputError
 from . import options as o
 from .common import answer, read
 
-_INCHES = {"in": 1, "inch": 1, "inches": 1, '"': 1, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}
-_NARROWEST, _WIDEST = 2.9, 20
 
+def _readings(label: str) -> dict[str, str]:
+    """Each way to read OLD=NEW. Either name may hold an = itself, as `janowski:x=0.7` does."""
+    from cubelab._strategies.core.spelling import shown
 
-def parse_width(text: str) -> float:
-    """In inches, from a length like 3.4in, 8.6cm, 86mm or TeX's 246pt. A bare number is inches."""
-    from cubelab._strategies.core.spelling import parse_number, shown
-
-    parts = re.fullmatch(r'\s*([\d.,]+)\s*([a-z"]*)\s*', text.lower())
-    if not parts or (parts[2] or "in") not in _INCHES:
-        raise InputError(f"{shown(text)} is not a width: write it like 3.4in, 8.6cm or 246pt")
-    inches = parse_number(parts[1]) * _INCHES[parts[2] or "in"]
-    if not _NARROWEST <= inches <= _WIDEST:
-        raise InputError(
-            f"{inches:.3g} inches is out of range: give from {_NARROWEST}in, below which labels "
-            f"do not fit, to {_WIDEST}in"
-        )
-    return inches
+    places = [place for place, character in enumerate(label) if character == "="]
+    pairs = ((label[:place].strip(), label[place + 1 :].strip()) for place in places)
+    if not (readings := {old: new for old, new in pairs if old and new}):
+        raise InputError(f"{shown(label)} is not OLD=NEW: write it like jump-linear=Linear")
+    return readings
 
 
 def figures(
@@ -38,26 +29,41 @@ def figures(
     ] = "8in",
     kind: Annotated[str, Option("--format", metavar="FORMAT", help="pdf, svg or png.")] = "pdf",
     titles: Annotated[
-        bool, Option("--titles/--no-titles", help="Leave them out where a caption will stand.")
+        bool,
+        Option("--titles/--no-titles", help="Leave titles and sentences to the captions."),
     ] = True,
+    residuals: Annotated[
+        bool, Option("--residuals/--no-residuals", help="The panel of scores less their fit.")
+    ] = True,
+    labels: Annotated[
+        list[str] | None,
+        Option(
+            "--label", metavar="OLD=NEW", help="Rename a strategy or an axis. Repeat it for more."
+        ),
+    ] = None,
     out: Annotated[
         Path | None, Option("--out", metavar="DIR", help="Where to write; DIR/figures by default.")
     ] = None,
     as_json: o.Json = False,
 ) -> None:
-    """Draw a result's figures again from its saved tables. No games are needed."""
+    """Draw a result's figures again, with captions, and its tables as LaTeX. It needs no games."""
     from cubelab._strategies.core.spelling import choose
 
-    from ..reporting.drawing import FORMATS, Look
+    from ..reporting.drawing import FORMATS
+    from ..reporting.look import Labels, Look, parse_width
     from ..reporting.output import check_folder, write_folder
-    from ..running.telling import redrawn
+    from ..running.printing import CAPTIONS, printed_files
 
-    look = Look(read("width", parse_width, width), titles)
+    readings = {label: read("label", _readings, label) for label in labels or ()}
+    names = {old: new for each in readings.values() for old, new in each.items()}
+    look = Look(read("width", parse_width, width), titles, residuals, Labels(names))
     kind = read("format", choose, kind.lstrip("."), FORMATS, "format")
     out = out or folder / "figures"
     check_folder(out, ())
-    if files := redrawn(folder, look, kind):
-        write_folder(out, files)
-    paths = [str(out / name) for name in files]
-    text = "\n".join(f"Wrote {path}" for path in paths) or f"The result in {folder} has no figures."
-    answer(as_json, {"figures": paths}, text)
+    write_folder(out, files := printed_files(folder, look, kind, readings))
+    document = {
+        "figures": [str(out / name) for name in files if name.endswith(f".{kind}")],
+        "tables": [str(out / name) for name in files if name.endswith(".tex")],
+        "captions": str(out / CAPTIONS),
+    }
+    answer(as_json, document, "\n".join(f"Wrote {out / name}" for name in files))

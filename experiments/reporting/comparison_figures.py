@@ -65,12 +65,13 @@ def _draw_panel(top: Any, strip: Any, optima: Rows, points: Rows, fits: Rows) ->
         if len(grid):
             best = Interval(*(scale * end for end in interval_in(optimum)))
             interval_bar(strip, best, place, (grid.min(), grid.max()), markersize=3 * size, **look)
+    axis = current_look().labels.of(facts["parameter"], facts["axis"])
     top.set_title(short(facts["curve"]), size="medium")
     top.set_ylabel(f"Score ({facts['scores_drawn_in']})")
     top.tick_params(labelbottom=False)
     for axis in (top.xaxis, top.yaxis):
         axis.get_major_locator().set_params(nbins=5)
-    strip.set(xlabel=short(facts["axis"]), ylabel="Best", yticks=[], ylim=(len(optima) - 0.3, -0.7))
+    strip.set(xlabel=short(axis), ylabel="Best", yticks=[], ylim=(len(optima) - 0.3, -0.7))
 
 
 def _legend(figure: Figure, names: Sequence[str], *, with_lines: bool) -> None:
@@ -97,7 +98,8 @@ def curves_figure(title: str, saved: Saved, names: Sequence[str]) -> Figure:
         top = figure.add_subplot(grid[2 * row, place])
         strip = figure.add_subplot(grid[2 * row + 1, place], sharex=top)
         _draw_panel(top, strip, rows, points.get(panel, []), fits[panel])
-    _legend(figure, names, with_lines=True)
+    if len(names) > 1:
+        _legend(figure, names, with_lines=True)
     return figure
 
 

@@ -5,11 +5,8 @@ import itertools
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
-from typing import Any, NamedTuple
+from typing import Any
 
-import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -17,7 +14,12 @@ from cubelab._harness.stats.samples import Interval
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.positions import Equities
 
+from .captions import ERROR_BARS as ERROR_BARS
 from .fitting import fit, wrapped
+from .look import Drawing
+from .look import Look as Look
+from .look import current_look as current_look
+from .look import style as style
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
@@ -26,9 +28,10 @@ STATE_COLOURS = ("#332288", "#999933", "#882255")
 MARKERS = "os^Dv<>p"
 DASHES: tuple[Any, ...] = ("-", "--", "-.", ":")
 FORMATS = ("pdf", "svg", "png")
-#: In points. No type in any figure is smaller than the first.
-LEAST_FONT_SIZE, _FULL_FONT_SIZE = 6.0, 10.5
-ERROR_BARS = "Bars are 95% intervals"
+#: In points. No type in any figure is smaller.
+LEAST_FONT_SIZE = 6.0
+#: The ID of each arrowhead that marks an open end of an interval.
+OPEN_END = "open-end"
 WIN_AXIS = "Cubeless win probability P (%)"
 EQUITY_AXIS = "Equity (points per unit cube)"
 
@@ -53,84 +56,6 @@ def colours_of(strategies: Iterable[object]) -> list[str]:
     ]
     spare = itertools.cycle([i for i in reversed(range(len(COLOURS))) if i not in own])
     return [COLOURS[next(spare) if index is None else index] for index in own]
-
-
-class Look(NamedTuple):
-    """How figures are to be drawn."""
-
-    width: float = 8.0  # In inches.
-    titles: bool = True
-
-    @property
-    def font_size(self) -> float:
-        """In points. A narrow figure is for a journal's column, whose own type is small."""
-        return float(np.interp(self.width, (3.4, 8), (7.5, _FULL_FONT_SIZE)))
-
-    @property
-    def scale(self) -> float:
-        """What heights, lines and markers are multiplied by, to keep in step with the type."""
-        return self.font_size / _FULL_FONT_SIZE
-
-    @property
-    def is_narrow(self) -> bool:
-        """Whether panels that would stand side by side must be stacked."""
-        return self.width < 5.5
-
-
-_LOOK = ContextVar("look", default=Look())  # noqa: B039 (it cannot be changed)
-
-
-def current_look() -> Look:
-    return _LOOK.get()
-
-
-@contextmanager
-def style(look: Look | None = None) -> Iterator[None]:
-    """Figures are made and saved within this. It starts from Matplotlib's own defaults, whatever
-    a user's matplotlibrc or style says, and changes nothing for a notebook's own plots."""
-    look = look or Look()
-    settings: Any = {
-        "text.parse_math": False,  # A user's $ is a dollar sign.
-        "text.hinting": "none",  # So that text is as wide as it was measured, in every format.
-        "font.size": look.font_size,
-        "figure.labelsize": "medium",
-        "axes.titlesize": 1.1 * look.font_size,
-        "legend.fontsize": 0.9 * look.font_size,
-        "lines.linewidth": 1.5 * look.scale,
-        "lines.markersize": 6 * look.scale,
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "grid.color": "#e6e6e6",
-        "legend.frameon": False,
-        "pdf.fonttype": 42,  # Embedded TrueType. Journals refuse the default, Type 3.
-        "svg.fonttype": "path",
-        "svg.hashsalt": "cubelab",  # So that the same numbers give the same bytes.
-    }
-    token = _LOOK.set(look)
-    try:
-        with matplotlib.style.context(["default", settings]):
-            yield
-    finally:
-        _LOOK.reset(token)
-
-
-class Drawing(Figure):
-    """A figure that keeps the words for its caption, and is saved in our style wherever it is."""
-
-    def __init__(self, **settings: Any) -> None:
-        super().__init__(**settings)
-        self.look = current_look()
-        self.notes: list[str] = []  # What its caption says after the title.
-
-    def savefig(self, *arguments: Any, **keywords: Any) -> None:
-        with style(self.look):
-            super().savefig(*arguments, **keywords)
-
-
-def notes_of(figure: Figure) -> list[str]:
-    return figure.notes if isinstance(figure, Drawing) else []
 
 
 def blank_figure(title: str, height: float, key: str = "") -> Figure:
@@ -161,13 +86,15 @@ def row_labels(labels: Iterable[object]) -> list[str]:
         return [short(label, 32) for label in labels]
     # A spec has no spaces to break at, so it may break after its name.
     texts = (short(label, 36) for label in labels)
-    return [text if len(text) <= 18 else wrapped(text, 18, 2) for text in texts]
+    renamed = current_look().labels
+    return [text if len(text) <= 18 or text in renamed else wrapped(text, 18, 2) for text in texts]
 
 
 def short(label: object, width: int = 44) -> str:
     """A user's label at a length that fits. Matplotlib would hide one that starts with _."""
     text = str(label)
-    text = text if len(text) <= width else f"{text[: width - 1]}…"
+    if len(text) > width and text not in current_look().labels:  # Cut off, it would not be found.
+        text = f"{text[: width - 1]}…"
     return f" {text}" if text.startswith("_") else text
 
 
@@ -187,6 +114,22 @@ def _open_ends(estimate: Interval, limits: tuple[float, float]) -> Iterator[tupl
         yield limits[0], "<"
     if math.isinf(estimate.high):
         yield limits[1], ">"
+
+
+def interval_band(axis: Any, estimate: Interval, limits: tuple[float, float], colour: str) -> Any:
+    """An interval as an upright band. Where it is open, it runs to the limit, and an arrow there
+    points outwards. Returns the band."""
+    ends = np.clip([estimate.low, estimate.high], *limits)
+    band = axis.axvspan(*ends, color=colour, alpha=0.12, linewidth=0)
+    # Several bands in one panel have their arrows one above the other.
+    height = 0.05 + 0.08 * sum(patch.get_gid() == "interval" for patch in axis.patches)
+    band.set_gid("interval")
+    across_the_panel, reach = axis.get_xaxis_transform(), 0.08 * (limits[1] - limits[0])
+    for end, head in _open_ends(estimate, limits):
+        start = end + reach if head == "<" else end - reach
+        look = {"marker": head, "markevery": [1], "mfc": "w", "color": colour, "clip_on": False}
+        axis.plot([start, end], [height] * 2, transform=across_the_panel, gid=OPEN_END, **look)
+    return band
 
 
 def interval_bar(
@@ -216,7 +159,15 @@ def interval_bar(
         marker = {"<": "v", ">": "^"}[head] if upright else head
         if (axis.yaxis if upright else axis.xaxis).get_inverted():
             marker = {"<": ">", ">": "<", "v": "^", "^": "v"}[marker]
-        draw([end], color=colour, marker=marker, mfc="w", markersize=1.5 * size, clip_on=False)
+        draw(
+            [end],
+            color=colour,
+            marker=marker,
+            mfc="w",
+            markersize=1.5 * size,
+            clip_on=False,
+            gid=OPEN_END,
+        )
     return draw([estimate.value], **{"marker": "o", "markersize": size, "linestyle": ""} | look)
 
 

@@ -8,7 +8,7 @@ from cubelab._harness.stats.differences import Shares, Trace
 from cubelab._harness.stats.samples import Interval, Sample, Traced
 from cubelab._harness.work.lab import Lab
 
-from .tables import Rows
+from .tables import Rows, shown_columns, stored_columns
 
 _log = logging.getLogger("cubelab")
 
@@ -44,13 +44,8 @@ class Findings:
             source = estimate.source
             self.traces[name] = Shares.of(source) if isinstance(source, Sample) else source
         if label:
-            row = {
-                "result": name,
-                "label": label,
-                "unit": unit,
-                **estimate._asdict(),
-                "paper": paper,
-            }
+            row = {"result": name, "label": label, **stored_columns(estimate, unit), "paper": paper}
+            row |= shown_columns(estimate, unit)
             self.tables["headlines"] = [*self.tables.get("headlines", ()), row]
 
     def table(self, name: str, rows: Rows) -> None:

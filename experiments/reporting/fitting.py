@@ -11,6 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import AutoLocator
 
+from .captions import legend_entries
+
 _MARGIN = 0.06  # Inches that text keeps from the figure's edge.
 _MAY_BREAK = "\u200b"
 
@@ -49,7 +51,16 @@ def legend_below(
     If the figure is too narrow for them it gets fewer, and grows by the further rows.
     """
     FigureCanvasAgg(figure)
-    entries = (handles, labels) if handles else ()
+    if not handles:
+        labelled = [
+            pair
+            for panel in figure.axes
+            for pair in zip(*panel.get_legend_handles_labels(), strict=True)
+        ]
+        handles, labels = [handle for handle, _ in labelled], [label for _, label in labelled]
+    entries = legend_entries(figure, handles, labels)
+    if not entries[0]:
+        return
     room, heights = figure.get_figwidth() - 2 * _MARGIN, []
     for count in range(columns, 0, -1):
         legend = figure.legend(*entries, loc="outside lower center", ncols=count)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from . import tables
-from .drawing import notes_of
+from .look import notes_of
 from .saved import Saved, interval_in
 from .tables import Rows
 
@@ -56,9 +56,10 @@ def _headlines(saved: Saved) -> Rows:
     with_paper = any(not math.isnan(row["paper"]) for row in rows)
     table = []
     for row in rows:
-        ours = tables.interval(interval_in(row), row["unit"])
+        unit = saved.shown_as(row["result"])
+        ours = tables.interval(interval_in(row), unit)
         if with_paper:
-            theirs = _papers_value(row["paper"], row["unit"])
+            theirs = _papers_value(row["paper"], unit)
             table.append({"Quantity": row["label"], "Ours (95% interval)": ours, "Paper": theirs})
         else:
             table.append({"Quantity": row["label"], "Estimate (95% interval)": ours})
@@ -161,7 +162,8 @@ class Report:
             blocks += [Heading("Warnings"), Bullets(summary["warnings"])]
         blocks += chain(self._body, *self._appendices.values())
         linked = {name for block in blocks if isinstance(block, Data) for name in block.names}
-        blocks += [Heading("Method"), Paragraph(summary["method"])]
+        if "method" in summary:  # Release 0.1.0 saved none.
+            blocks += [Heading("Method"), Paragraph(summary["method"])]
         if others := [name for name in self.saved.texts if name not in linked]:
             blocks.append(Data(others))
         return [*blocks, Paragraph(f"Cite it as: {self.citation}")]

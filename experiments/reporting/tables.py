@@ -4,7 +4,9 @@ import csv
 import io
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from cubelab._harness.stats.samples import Interval
@@ -24,8 +26,9 @@ _UNITS = {
     "ratio": (1, ".3f", ""),
     "plain": (1, ".4g", ""),
 }
+_ROUNDING = ContextVar("rounding", default=False)
 #: What the stored value of each is in.
-_STORED_IN = {
+STORED_IN = {
     "percent": "fraction",
     "mppg": "points per game",
     "mmwc": "fraction of a match",
@@ -43,18 +46,47 @@ def scale_of(unit: str) -> tuple[int, str]:
     return factor, sign.strip()
 
 
-def quantity_columns(estimate: Interval, unit: str, *, signed: bool = False) -> dict[str, Any]:
-    """An estimate as cells of a saved table: as it is stored, and then as it is shown."""
-    factor, style, sign = _UNITS[unit]
-    if signed:
-        style = "+z" + style.removeprefix("+z")
-    shown = (f"{x * factor:{style}}" if math.isfinite(x) else "" for x in estimate)
-    return {
-        "unit": _STORED_IN[unit],
-        **estimate._asdict(),
-        **dict(zip(("shown", "shown_low", "shown_high"), shown, strict=True)),
-        "shown_unit": sign.strip(),
-    }
+@contextmanager
+def rounding_to_errors() -> Iterator[None]:
+    """Within this, each estimate has the decimals that its error warrants, not its unit's."""
+    token = _ROUNDING.set(True)
+    try:
+        yield
+    finally:
+        _ROUNDING.reset(token)
+
+
+def decimals_for(error: float) -> int:
+    """Those that show an error to two digits if it begins with less than 35, and else to one."""
+    first_digit = math.floor(math.log10(error))
+    return max(0, -first_digit + (error < 3.5 * 10.0**first_digit))
+
+
+def _style(usual: str, error: float, *, signed: bool = False) -> str:
+    """The format of a number that has this error, as it is shown."""
+    sign = "+z" if signed or usual.startswith("+") else ""
+    if _ROUNDING.get() and 0 < error < math.inf:
+        return f"{sign or 'z'}.{decimals_for(error)}f"
+    return sign + usual.removeprefix("+z")
+
+
+def _reach(estimate: Interval) -> float:
+    """How far its closed ends are from its value, on average."""
+    sides = [abs(end - estimate.value) for end in estimate[1:] if math.isfinite(end)]
+    return sum(sides) / len(sides) if sides else math.inf
+
+
+def stored_columns(estimate: Interval, unit: str) -> dict[str, Any]:
+    """An estimate as cells of a saved table, with the unit that they are truly in."""
+    return {"unit": STORED_IN[unit], **estimate._asdict()}
+
+
+def shown_columns(estimate: Interval, unit: str, *, signed: bool = False) -> dict[str, str]:
+    """The same, as a report shows it."""
+    factor, usual, sign = _UNITS[unit]
+    style = _style(usual, factor * _reach(estimate), signed=signed)
+    value, low, high = (f"{x * factor:{style}}" if math.isfinite(x) else "" for x in estimate)
+    return {"shown": value, "shown_low": low, "shown_high": high, "shown_unit": sign.strip()}
 
 
 def number(value: float, unit: str) -> str:
@@ -67,11 +99,10 @@ def interval(estimate: Interval, unit: str, *, signed: bool = False) -> str:
 
     A difference is `signed`, whatever its unit.
     """
-    factor, style, sign = _UNITS[unit]
-    if signed:
-        style = "+z" + style.removeprefix("+z")
     if not math.isfinite(estimate.value):
         return "n/a"
+    factor, usual, sign = _UNITS[unit]
+    style = _style(usual, factor * _reach(estimate), signed=signed)
     value, low, high = (f"{x * factor:{style}}" for x in estimate)
     open_below, open_above = math.isinf(estimate.low), math.isinf(estimate.high)
     if unit == "plain" and estimate.low == estimate.high:
@@ -98,7 +129,8 @@ def roughly(count: float) -> str:
 
 def with_error(mean: float, se: float) -> str:
     """A score and its standard error, in thousandths."""
-    return f"{1000 * mean:+z.2f} ± {1000 * se:.2f}"
+    error = 1000 * se
+    return f"{1000 * mean:{_style('+z.2f', error)}} ± {error:{_style('.2f', error)}}"
 
 
 def escape(text: object) -> str:

@@ -24,7 +24,7 @@ from ..reporting.folders import reserving
 from ..reporting.output import write_folder
 from ..reporting.report import Report
 from ..reporting.saved import COMPARISON, RESULT_FORMAT, Saved, described, short_id
-from ..reporting.tables import Rows, csv_text, quantity_columns
+from ..reporting.tables import Rows, csv_text, shown_columns, stored_columns
 from ..reporting.traces import FILE, read_traces
 from .compared_curves import curve_tables
 from .conditions import conditions, differing_settings, differing_software
@@ -143,7 +143,8 @@ def _estimate_rows(runs: list[Stored], names: list[str]) -> Iterator[dict[str, A
         is_headline = not with_headlines or any(each.label for each in own.values())
         for number, each in own.items():
             row = {"result": name, "label": _label(runs, name), "headline": is_headline}
-            yield row | {"run": number, **quantity_columns(each.estimate, each.shown_as)}
+            row |= {"run": number, **stored_columns(each.estimate, each.shown_as)}
+            yield row | shown_columns(each.estimate, each.shown_as)
 
 
 def _difference_rows(runs: list[Stored], names: list[str]) -> Iterator[dict[str, Any]]:
@@ -152,7 +153,8 @@ def _difference_rows(runs: list[Stored], names: list[str]) -> Iterator[dict[str,
             if _same_meaning(a, b, name):
                 estimate, paired, why = _difference(a, b, name)
                 row = {"result": name, "a": str(a.path), "b": str(b.path), "run_a": i, "run_b": j}
-                row |= quantity_columns(estimate, a.quantities[name].shown_as, signed=True)
+                unit = a.quantities[name].shown_as
+                row |= stored_columns(estimate, unit) | shown_columns(estimate, unit, signed=True)
                 yield row | {"paired": paired, "why": why}
 
 

@@ -26,7 +26,7 @@ from ..reporting.folders import folder_for, reserving
 from ..reporting.output import check_folder, default_folder, write_folder
 from ..reporting.report import Report
 from ..reporting.saved import RESULT_FORMAT, Saved, described, short_id
-from ..reporting.tables import csv_text, listing
+from ..reporting.tables import STORED_IN, Rows, csv_text, listing
 from .conditions import conditions
 from .estimate import announce
 from .identity import code_digest, result_id, without_wording
@@ -129,9 +129,19 @@ def _traces(prepared: Prepared, findings: Findings) -> dict[str, Trace]:
     }
 
 
+def _tables(config: Config, findings: Findings) -> dict[str, Rows]:
+    """A match's scores stand in columns named for money, so their rows say what they are in."""
+    tables = dict(findings.tables)
+    for name, rows in findings.tables.items():
+        if config.rules.match and "ppg" in rows[0]:
+            tables[name] = [{**row, "score_unit": STORED_IN[config.unit]} for row in rows]
+    return tables
+
+
 def _saved_form(prepared: Prepared, findings: Findings, folder: Path) -> Saved:
     """The findings, just as they would be read back from that folder."""
     config, inputs = prepared.config, prepared.inputs
+    tables = _tables(config, findings)
     summary = {
         "format": RESULT_FORMAT,
         "id": prepared.id_given(findings),
@@ -149,9 +159,9 @@ def _saved_form(prepared: Prepared, findings: Findings, folder: Path) -> Saved:
             **{name: version(name) for name in _LIBRARIES},
             "cubelab source": code_digest(),
         },
-        **described(findings.tables),
+        **described(tables),
     }
-    texts = {name: csv_text(rows) for name, rows in findings.tables.items()}
+    texts = {name: csv_text(rows) for name, rows in tables.items()}
     return Saved(json.loads(json.dumps(summary)), texts)
 
 

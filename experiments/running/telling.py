@@ -7,7 +7,7 @@ from pathlib import Path
 from cubelab._strategies.errors import InputError
 
 from ..reporting.comparison import comparison_report
-from ..reporting.drawing import FORMATS, Look, render, style
+from ..reporting.drawing import FORMATS, render, style
 from ..reporting.markdown import markdown
 from ..reporting.page import page
 from ..reporting.report import Report
@@ -16,7 +16,7 @@ from .conditions import conditions
 from .registry import module_of
 
 #: What telling a result may raise if a value in its files is of the wrong kind, or is missing.
-_FROM_EDITED_VALUES = (
+FROM_EDITED_VALUES = (
     LookupError,
     ValueError,
     TypeError,
@@ -33,7 +33,7 @@ def refusing_edits(folder: Path) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except _FROM_EDITED_VALUES as error:
+    except FROM_EDITED_VALUES as error:
         raise InputError(
             f"the files in {folder} are not as they were written ({type(error).__name__}: "
             f"{error}): run `cubelab run {folder / 'config.toml'}` again"
@@ -71,17 +71,3 @@ def report_files(
     files["README.md"] = markdown(report, captions, repeatable).encode()
     files["report.html"] = page(report, captions, drawings).encode()
     return files
-
-
-def redrawn(folder: Path, look: Look, kind: str) -> dict[str, bytes]:
-    """A result's figures in one format, by their files' names."""
-    saved = Saved.load(folder)
-    again = f"run `cubelab run {folder / 'config.toml'}` again"
-    if "method" not in saved.summary:
-        raise InputError(
-            f"{folder} is from an earlier release, whose tables lack some of what is drawn: "
-            f"{again}, which reuses the stored games"
-        )
-    with refusing_edits(folder), style(look):
-        pictures = report_of(saved).pictures()
-        return {f"{name}.{kind}": render(draw(), [kind])[kind] for name, draw in pictures}

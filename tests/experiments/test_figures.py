@@ -14,7 +14,7 @@ from playwright.sync_api import sync_playwright
 import cubelab
 from cubelab._experiments.kinds.shared.curve_reports import curve_figure, saved_curves
 from cubelab._experiments.reporting.saved import Saved
-from support import DATA, EXAMPLE
+from support import EXAMPLE
 
 HOSTILE = "<script>window.ran=1</script> & $x$ <b>"
 
@@ -90,7 +90,8 @@ def test_what_cannot_be_drawn_says_why(cli, result):
     shutil.copytree(result, "edited")
     Path("edited/bots-bands.csv").write_text("value\n1\n")
     for words, message in {
-        (DATA / "result-format-1", "--out", "out"): "config.toml` again",
+        (result, "--label", "janowski"): "is not OLD=NEW",
+        (result, "--label", "nobody=Some", "--out", "out"): "renames nothing",
         ("edited",): "not as they were written",
         ("absent",): "summary.json",
         (result, "--width", "wide"): "like 3.4in",

@@ -21,10 +21,12 @@ from ...reporting.drawing import (
     MARKERS,
     colours_of,
     current_look,
+    interval_band,
     new_figure,
     short,
 )
 from ...reporting.fitting import legend_below
+from ...reporting.look import notes_of
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, grouped, interval_in
 from ...reporting.tables import Rows
@@ -101,7 +103,7 @@ def saved_curves(saved: Saved, name: str) -> list[SavedCurve]:
 
 def _draw(curve: SavedCurve, top: Any, bottom: Any, scale: int, colour: str, number: int) -> Any:
     """`scale` is the factor from the parameter to the axis, and the curve's `number` gives it its
-    marker and dashes. Returns its handle for a legend."""
+    marker and dashes. Its residuals go in `bottom`, if there is one. Returns its handle."""
     size, marker = current_look().scale, MARKERS[number % len(MARKERS)]
     dashes = DASHES[number % len(DASHES)]
     look = {"fmt": marker, "color": colour, "markersize": 3.5 * size, "elinewidth": 0.9 * size}
@@ -115,10 +117,11 @@ def _draw(curve: SavedCurve, top: Any, bottom: Any, scale: int, colour: str, num
     fit, low, high = (1e3 * column(curve.band, name) for name in ("fit", "low", "high"))
     top.plot(grid, fit, color=colour, linewidth=1.3 * size, linestyle=dashes)
     top.fill_between(grid, low, high, color=colour, alpha=0.2, linewidth=0)
-    best, *ends = np.clip(scale * np.array(curve.optimum), grid[0], grid[-1])
-    top.axvspan(*ends, color=colour, alpha=0.1, linewidth=0)
-    top.axvline(best, color=colour, linewidth=0.8 * size, linestyle=dashes)
-    bottom.errorbar(x[fitted], off[fitted], Z95 * off_se[fitted], **look)
+    best = Interval(*(scale * end for end in curve.optimum))
+    interval_band(top, best, (grid[0], grid[-1]), colour)
+    top.axvline(best.value, color=colour, linewidth=0.8 * size, linestyle=dashes)
+    if bottom:
+        bottom.errorbar(x[fitted], off[fitted], Z95 * off_se[fitted], **look)
     return Line2D([], [], color=colour, marker=marker, markersize=4, linestyle=dashes)
 
 
@@ -134,7 +137,41 @@ def _key(curves: Sequence[SavedCurve]) -> dict[str, Any]:
     }
     if all(curve.fitted.all() for curve in curves):
         del key["The same, but left out of the fit"]
+    if _any_is_open(curves):
+        key["An open end of the best value's band"] = Line2D(
+            [], [], color=_GREY, marker=">", mfc="w"
+        )
     return key
+
+
+def _any_is_open(curves: Sequence[SavedCurve]) -> bool:
+    return any(math.isinf(curve.optimum.high - curve.optimum.low) for curve in curves)
+
+
+def _key_in_words(curves: Sequence[SavedCurve]) -> list[str]:
+    """The same, for a caption."""
+    words = ["Points are scores, with their 95% intervals."]
+    if not all(curve.fitted.all() for curve in curves):
+        words.append("Hollow ones are left out of the fit.")
+    words.append("The shaded bands are the 95% intervals of the fit and of its best value.")
+    if _any_is_open(curves):
+        words.append("An arrow marks an open end.")
+    if current_look().residuals:
+        words.append("The lowest panel has each score less the fit.")
+    return words
+
+
+def _panels(title: str, curves: int) -> tuple[Figure, list[Any], Any]:
+    """The figure, the panel of each curve, and that of the residuals, or None."""
+    is_apart, with_residuals = curves > _MOST_TOGETHER, current_look().residuals
+    heights, height = ([1.5] * curves, 3.3 + 1.8 * curves) if is_apart else ([3.2], 6.6)
+    if with_residuals:
+        figure, (*tops, bottom) = new_figure(title, [*heights, 1], height)
+    else:
+        (figure, tops), bottom = new_figure(title, heights, height - 1.5), None
+    for top in tops[1:]:
+        top.sharey(tops[0])
+    return figure, list(tops), bottom
 
 
 def _papers_marks(curves: Sequence[SavedCurve]) -> Marks:
@@ -151,15 +188,10 @@ def curve_figure(
     strategies = [curve.strategy for curve in curves]
     apart = len(curves) > _MOST_TOGETHER
     colours = colours_of(strategies)
-    if apart:
-        heights = (*[1.5] * len(curves), 1)
-        figure, (*tops, bottom) = new_figure(title, heights, 3.3 + 1.8 * len(curves))
-        for top in tops[1:]:
-            top.sharey(tops[0])
-        if len(set(strategies)) == 1:  # The panels and the markers tell them apart.
-            colours = colours[:1] * len(curves)
-    else:
-        figure, (*tops, bottom) = new_figure(title, (3.2, 1), 6.6)
+    if apart and len(set(strategies)) == 1:  # The panels and the markers tell them apart.
+        colours = colours[:1] * len(curves)
+    look, (figure, tops, bottom) = current_look(), _panels(title, len(curves))
+    panels = [*tops, bottom] if bottom else tops
     axis_label, unit = axis_of(curves[0].parameter)
     scale, legend = 100 if unit == "percent" else 1, {}
     for i, (curve, colour) in enumerate(zip(curves, colours, strict=True)):
@@ -168,6 +200,9 @@ def curve_figure(
         text = f"{short(curve.label, 30)}: best at {tables.interval(curve.optimum, unit)}"
         if remarks and remarks[i]:
             text += f".\n{remarks[i]}"
+        if not look.titles:
+            notes_of(figure).append(text.replace("\n", " "))
+            text = short(curve.label, 30)
         if apart:
             top.set_title(text, size="medium")
         else:
@@ -175,16 +210,21 @@ def curve_figure(
     for (x, text), dashes in zip([*marks, *_papers_marks(curves)], itertools.cycle((":", "-."))):
         for top in tops:
             legend[text] = top.axvline(scale * x, color="k", linewidth=1.2, linestyle=dashes)
-    for axis in (*tops, bottom):
+    for axis in panels:
         axis.axhline(0, color=_GREY, linewidth=0.8)
     score = f"Score against {short(curves[0].opponent, 22)} ({curves[0].score_unit})"
     if apart:
         figure.supylabel(score)
     else:
         tops[0].set_ylabel(score)
-    bottom.set(xlabel=short(axis_label), ylabel="Score less fit")
-    bottom.set_title(_RESIDUALS, size="small")
-    legend |= _key(curves)
+    panels[-1].set_xlabel(short(look.labels.of(curves[0].parameter, axis_label)))
+    if bottom:
+        bottom.set_ylabel("Score less fit")
+        bottom.set_title(_RESIDUALS, size="small")
+    if look.titles:
+        legend |= _key(curves)
+    else:
+        notes_of(figure).extend(_key_in_words(curves))
     legend_below(figure, 2, list(legend.values()), list(legend))
     return figure
 
