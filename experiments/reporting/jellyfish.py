@@ -10,7 +10,7 @@ from cubelab._harness.replay.sessions import SessionGame
 from cubelab._strategies.core.rules import Rules
 
 _COLUMN = 31
-#: GNU Backgammon shows only the first 31 characters of a name, and `review` keeps this many.
+#: GNU Backgammon reads a longer name too, though it shows only the first 31 characters.
 _LONGEST_NAME = 60
 SITE_TAG = '; [Site "cubelab"]'
 
