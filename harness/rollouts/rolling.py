@@ -9,6 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Real
+from cubelab._strategies.core.choices import is_automatic
 from cubelab._strategies.core.positions import at_cube, equity_range
 from cubelab._strategies.core.stakes import PASSED, Stakes, gains
 
@@ -85,6 +86,8 @@ class Rollout:
             for start in range(min(starts, 2))
         )
         mean[_NO_DOUBLE:] = _possible(situation, mean[_NO_DOUBLE:])
+        if is_automatic(situation.stakes) and len(mean) > _TAKE:  # Waiting cannot beat a take.
+            mean[_NO_DOUBLE] = min(mean[_NO_DOUBLE], mean[_TAKE])
         return cls(situation, int(count), mean, covariance, means[0, own.stop], carrying)
 
     @classmethod
@@ -149,7 +152,9 @@ class Rollout:
         if (column := self._taken) is None:
             return []
         doubling, taking = map(float, gains(self.no_double, self.mean[column]))
-        if taking > 0:
+        if taking > 0 and is_automatic(self.situation.stakes):
+            doubling_se = 0.0  # A double that cannot lose is never wrong.
+        elif taking > 0:
             doubling_se = self.se(column, _NO_DOUBLE)
         elif self._can_be_too_good:
             doubling_se = self.no_double_se

@@ -77,8 +77,10 @@ def ignores_score(spec: Spec) -> str | None:
     """The warning for a strategy that is to play in a match, if it was written for money."""
     if spec.build().plays_matches:
         return None
-    fix = ": to heed it, set plays_matches = True in the class" if spec.file or spec.factory else ""
-    return f"{spec.name} is written for money, and ignores the score{fix}"
+    ignores = f"{spec.name} is written for money, and ignores the score"
+    if spec.build().heeds_automatic_doubles:
+        return f"{ignores}, except where a double cannot lose"
+    return f"{ignores}: to heed it, set plays_matches = True in the class"
 
 
 def strategy(spec: object) -> Any:

@@ -97,12 +97,14 @@ class JanowskiClosed(OrderedModel):
 
     source = 'Janowski, "Take-Points in Money Games"'
 
-    plays_matches = False
+    plays_matches, heeds_automatic_doubles = False, True
 
     x: float = parameter("cube life index", 0.7, most=1)
 
     def equities(self, positions: Positions) -> Equities:
         x = self.x
+        if positions.score:  # The double cannot lose, and the closed forms are for money.
+            return interpolated_equities(positions, x, x)
         owned = dead_equity(positions.p, positions.w, positions.l) + positions.p * x / 2
         centered = 4 / (4 - x) * (owned - x / 4)
         if positions.rules.jacoby:

@@ -60,13 +60,15 @@ def trice_last_take(leader: Ints) -> Ints:
 
 
 class RaceRule(Strategy):
-    plays_matches = False
+    plays_matches, heeds_automatic_doubles = False, True
 
     @abstractmethod
     def by_count(self, boards: Ints) -> tuple[Bools, Bools, Bools]:
         """Double, redouble and take."""
 
     def decide(self, positions: Positions) -> Decisions:
+        if positions.score:  # The double cannot lose, and no count knows of that.
+            return Gnubg().decide(positions)
         gammons = positions.probabilities[:, 1] + positions.probabilities[:, 3]
         rows = np.flatnonzero(positions.race & (gammons < GAMMON_CHANCE))
         decided = np.array(Gnubg().decide(positions))

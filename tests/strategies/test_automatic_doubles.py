@@ -5,6 +5,7 @@ import shutil
 import numpy as np
 import pytest
 
+import cubelab
 from cubelab._harness.replay.flags import decided
 from cubelab._harness.search.source import positions_of
 from cubelab._strategies.core.positions import DOUBLES, REDOUBLES, TAKES, TIE, at_cube
@@ -42,15 +43,13 @@ def check(spec, games, rows, scores):
             assert (held <= choices.double_take + TIE).all(), (score, cube)
 
 
-@pytest.mark.parametrize(
-    "spec", [x for x in STRATEGIES if x not in ("no-cube", "best") and strategy(x).plays_matches]
-)
+@pytest.mark.parametrize("spec", [x for x in STRATEGIES if x not in ("no-cube", "best")])
 def test_a_double_that_cannot_lose_is_made_at_every_such_score(spec, games):
     every_score = spec == "janowski:x=0.7"
     check(spec, games, np.s_[::100], scores_up_to(25 if every_score else 7))
 
 
-@pytest.mark.parametrize("spec", ["best", "janowski:plies=1"])
+@pytest.mark.parametrize("spec", ["best", "janowski-closed:plies=1"])
 def test_a_search_makes_it_too(spec, games):
     for first, score in enumerate(scores_up_to(5)):
         check(spec, games, np.s_[first * 7 :: 1500], [score])
@@ -67,3 +66,10 @@ def test_a_trailer_who_would_be_passed_may_still_play_on_for_the_gammon(games):
     rules = at_score(Rules(), Score(2, 1))
     positions = positions_of(games.boards[rows], games.probabilities[rows], rules)
     assert len(rows) and not decided(strategy("learned"), positions, (DOUBLES, TAKES)).any()
+
+
+def test_a_rollout_makes_it_too_whatever_its_noise():
+    after_crawford = "XGID=------E-C----E---bbcbbbbB-:0:0:1:00:{}:8:0:9:10"
+    ids = [after_crawford.format(points) for points in (0, 2, 4, 6)]
+    found = cubelab.rollout(ids, 36, evaluator="fast", strategy="janowski", luck=False, jobs=1)
+    assert (found.action == "double, take").all() and (found.no_double <= found.double_take).all()
