@@ -51,7 +51,7 @@ def grade(
     from ..reporting.report import scope
     from ..reporting.tables import csv_text, terminal_table
     from ..running.loading import validate
-    from ..running.runs import findings_of
+    from ..running.runs import conditions_of, findings_of
 
     truth = read("against", sources.parse_against, against)
     entrants = [sources.parse_entrant(spec) for spec in specs or ()]
@@ -97,6 +97,7 @@ def grade(
     answer(
         as_json,
         document,
+        fill(conditions_of(config, findings), 90),
         terminal_table(facts.summary_rows(every, unit)),
         fill(f"{document['description']} ± is one standard error. {MEASURE}", 90),
         fill(scope(document), 90),

@@ -127,7 +127,8 @@ def measure(config: Grading, lab: Lab, findings: Findings) -> None:
                 f"{label} errs in only {mistakes} of the decisions, so its standard error is rough"
             )
         with np.errstate(all="ignore"):
-            findings.result(label, grade.total.interval(), "mppg")
+            unit = "mppg" if grader.by_game else "thousandths"
+            findings.result(label, grade.total.interval(), unit)
     first = next(iter(grades.values()))
     document: dict[str, Any] = {
         "against": str(grader.against),

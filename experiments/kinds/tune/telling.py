@@ -1,10 +1,9 @@
 """The report of a tuning."""
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from ...reporting import tables
-from ...reporting.drawing import blank_figure, colours_of, short
+from ...reporting.drawing import blank_figure, colours_of, interval_band, short
 from ...reporting.fitting import legend_below
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, grouped, short_spec
@@ -24,8 +23,7 @@ def _figure(saved: Saved) -> Figure:
         dots = axis.plot(values, scores, "o", color=colour, markersize=3.5)
         grid, best = column(fits[name], "value"), saved.result(f"best_{name}")
         fit = axis.plot(grid, 1e3 * column(fits[name], "ppg"), color=colour)
-        span = np.clip([best.low, best.high], grid[0], grid[-1])
-        band = axis.axvspan(*span, color=colour, alpha=0.15, linewidth=0)
+        band = interval_band(axis, best, (grid[0], grid[-1]), colour)
         line = axis.axvline(best.value, color=colour, linestyle="--")
         for end in saved.config["parameters"][name]:
             if grid[0] < end < grid[-1]:

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from cubelab._harness.stats.samples import Interval
 from cubelab._strategies.arrays import Floats
 
 from ...kinds.shared.combinations import combinations_in_words
 from ...kinds.shared.curve_reports import SavedCurve, saved_curves, tell_curves
 from ...kinds.shared.curves import PAPER_SCALE
 from ...reporting import tables
-from ...reporting.drawing import COLOURS, heat_map
+from ...reporting.drawing import COLOURS, heat_map, interval_bar
 from ...reporting.fitting import legend_below
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, interval_in, short_spec
@@ -102,19 +103,14 @@ def _map(saved: Saved) -> Figure:
     axis.plot(*ridge, "--", color=COLOURS[1], label=label)
     axis.set(xlabel="Factor on the remote volatility", ylabel="Factor on the local volatility")
     best = saved.result("best_remote_factor"), saved.result("best_local_factor")
-    (x, left, right), (y, bottom, top) = in_cells(*best)
-    cut_off = "" if np.isfinite(best).all() else ", open at the edges"
-    axis.errorbar(
-        x,
-        y,
-        yerr=[[y - top], [bottom - y]],
-        xerr=[[x - left], [right - x]],
-        fmt="o",
-        markeredgecolor="k",
-        color=COLOURS[1],
-        capsize=3,
-        label=f"The best pair, with its 95% intervals{cut_off}",
-    )
+    # An open end stays infinite. The rows count downwards, so the local factor's ends swap.
+    x, left, right = np.where(np.isinf(best[0]), best[0], in_cells(*best)[0])
+    y, bottom, top = np.where(np.isinf(best[1]), np.negative(best[1]), in_cells(*best)[1])
+    look: dict[str, Any] = {"color": COLOURS[1], "markeredgecolor": "k"}
+    interval_bar(axis, Interval(x, left, right), y, (0, len(across) - 1), **look)
+    dot = interval_bar(axis, Interval(y, top, bottom), x, (0, len(down) - 1), upright=True, **look)
+    arrows = "" if np.isfinite(best).all() else ", which are open at the arrowheads"
+    dot.set_label(f"The best pair, with its 95% intervals{arrows}")
     legend_below(figure, 1)
     return figure
 
