@@ -129,13 +129,6 @@ class _Reader:
             _log.warning("%srows without an ID are left out: %d", self.where(idle[0]), len(idle))
 
 
-def _is_a_match(origin: str) -> InputError:
-    return InputError(
-        f"{origin or 'this'} is a match file: `cubelab review {origin or 'FILE'}` judges all its "
-        "cube decisions, and lists their IDs"
-    )
-
-
 def _saved_id(data: bytes, origin: str, as_money: bool) -> str:
     """The XGID of a position that a program has saved in the format of its matches."""
     try:
@@ -143,7 +136,10 @@ def _saved_id(data: bytes, origin: str, as_money: bool) -> str:
     except RecordError as error:
         raise InputError(f"{origin or 'the text'}: {error}") from None
     if situation is None:
-        raise _is_a_match(origin)
+        raise InputError(
+            f"{origin or 'this'} is a match file: `cubelab review {origin or 'FILE'}` judges all "
+            "its cube decisions, and lists their IDs"
+        )
     return xgid(situation)
 
 
@@ -159,7 +155,7 @@ def read_entries(text: str, origin: str = "", as_money: bool = False) -> list[En
         )
     if not (found := found or commented):
         if _MATCH_FILE.search(text):
-            raise _is_a_match(origin)
+            return read_entries(_saved_id(data, origin, as_money), origin, as_money)
         if origin and not re.fullmatch(r"[\w+/:=-]+", text.strip()):
             raise InputError(f"{origin} holds no position: give Position IDs or XGIDs")
         found = [Sighting(1, text)]  # Reading it as an ID says best what is wrong with it.

@@ -82,6 +82,12 @@ def _stepped(board: Ints, roll: Roll, legal: Ints) -> Ints:
     return alike[0] if len(alike) == 1 else _checked(after, roll.place)
 
 
+def _ways_round(before: Ints, after: Ints) -> list[Ints]:
+    """The ways to share out a board's two rows after a move. The checkers of the player who did not
+    move can only have gone to the bar."""
+    return [way for way in (after, after[::-1]) if (way[1] <= before[0])[:BAR].all()]
+
+
 def _illegal_moves(rows: Ints, turns: Sequence[Turn], most: float = math.inf) -> float:
     """How many moves of some turns are illegal if they start from these rows: infinitely many if
     one cannot be made at all. It stops where the file gives a board or hides a move, and as soon
@@ -162,6 +168,8 @@ class BoardTrack:
 
     def _after(self, roll: Roll, later: Sequence[Turn]) -> Ints | None:
         """The board that a roll leaves for the next player, if it can be known."""
+        if not later and self._changes_nothing(roll):
+            roll = roll._replace(steps=(), rows=None)  # The player may have resigned instead.
         if roll.rows is not None:
             return self._given(roll, seen_by(1 - roll.player, roll.rows))
         if self.rows is None or roll.steps is None:
@@ -172,6 +180,11 @@ class BoardTrack:
         written = _stepped(board, roll, legal)
         return written if _is_among(written, legal) else self._doubtful(roll, written, legal, later)
 
+    def _changes_nothing(self, roll: Roll) -> bool:
+        if roll.rows is None or self.rows is None:
+            return False
+        return np.array_equal(roll.rows, self.rows)
+
     def _warn_of_illegal(self, roll: Roll) -> None:
         self.warnings.append(f"{_not_legal(roll)}, and is taken as played")
 
@@ -179,9 +192,7 @@ class BoardTrack:
         """The file gives the board itself."""
         before = None if self.rows is None else seen_by(roll.player, self.rows)
         if roll.either_way:
-            # The checkers of the player who did not move can only have gone to the bar.
-            ways = [after, after[::-1]] if before is not None else []
-            ways = [x for x in ways if before is not None and (x[1] <= before[0])[:BAR].all()]
+            ways = [] if before is None else _ways_round(before, after)
             if len(ways) != 1:
                 self._lose(f"{roll.place}: it is not clear whose checkers are whose in that board")
                 return None

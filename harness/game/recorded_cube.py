@@ -60,6 +60,8 @@ class CubeTrack:
         self.set_up: SetBoard | None = None
         self.unreadable = ""  # The first thing that could not be read.
         self.contradiction = ""  # The first thing before it that cannot have happened.
+        #: The last turn, if it has had a double and no roll yet.
+        self._doubled_turn: Turn | None = None
         for event in events:
             self._follow(event)
 
@@ -70,6 +72,7 @@ class CubeTrack:
         match event:
             case Unreadable():
                 self.unreadable = self.unreadable or event.problem
+                self._doubled_turn = self.offered_by = None
             case SetBoard():
                 self.set_up = event
             case SetCubeValue():
@@ -98,10 +101,6 @@ class CubeTrack:
         self.turns.append(turn)
         return turn
 
-    def _doubled_turn(self) -> Turn | None:
-        """The last turn, if it has had a double and no roll yet."""
-        return self.turns[-1] if self.turns and not self.turns[-1].roll else None
-
     def _accept(self, turn: Turn) -> None:
         """The cube goes to the player who was first doubled, and stays there after a beaver."""
         if self.value == MAX_CUBE:
@@ -111,7 +110,7 @@ class CubeTrack:
         turn.answer = turn.answer or Answer.TAKE
 
     def _roll(self, roll: Roll) -> None:
-        turn = self._doubled_turn()
+        turn, self._doubled_turn = self._doubled_turn, None
         if turn and self.offered_by is not None:  # The game goes on, so it was taken.
             self._accept(turn)
         if turn and turn.player == roll.player:
@@ -123,7 +122,7 @@ class CubeTrack:
         turn.roll = roll
 
     def _double(self, action: CubeAction) -> None:
-        if turn := self._doubled_turn():
+        if turn := self._doubled_turn:
             self._beaver(turn, action)
             return
         if action.word == "beaver":
@@ -134,8 +133,8 @@ class CubeTrack:
             self._contradict(
                 action.place, f"it doubles to {action.value}, but the cube is at {self.value}"
             )
-        self._start_turn(action.place, action.player).doubled = True
-        self.offered_by = action.player
+        self._doubled_turn = self._start_turn(action.place, action.player)
+        self._doubled_turn.doubled, self.offered_by = True, action.player
 
     def _beaver(self, turn: Turn, action: CubeAction) -> None:
         """A further double in the same turn: a beaver, or then a raccoon."""
@@ -149,7 +148,7 @@ class CubeTrack:
         self.offered_by = offered_by
 
     def _answer(self, action: CubeAction) -> None:
-        turn = self._doubled_turn()
+        turn = self._doubled_turn
         if turn is None or self.offered_by is None:
             self._contradict(action.place, "it answers a double, but there was none")
         elif turn.answer is None and action.player == turn.player:

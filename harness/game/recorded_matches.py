@@ -79,6 +79,7 @@ def _check_scores(games: Sequence[PlayedGame]) -> None:
     """Each game's score must follow from the game before, or else be borne out by the game after.
     For money, it bears on no decision."""
     expected: set[_Points] = set()
+    was_sure = False  # Of the score of the game before.
     for index, game in enumerate(games):
         score, previous = _score(game.record), games[index - 1]
         if score is None:
@@ -91,23 +92,28 @@ def _check_scores(games: Sequence[PlayedGame]) -> None:
         stays = may_stay and score == _score(previous.record)
         if in_turn and expected and score not in expected and not stays:
             is_borne_out = index + 1 < len(games) and _score(games[index + 1].record) in after
-            if _note_wrong_score(game, previous, is_borne_out):
+            _note_wrong_score(game, previous, is_borne_out, was_sure)
+            if not is_borne_out:
                 after |= _scores_after(game, expected)
+        was_sure = score in expected or score == (0, 0)
         expected = after
 
 
-def _note_wrong_score(game: PlayedGame, previous: PlayedGame, is_borne_out: bool) -> bool:
-    """Returns whether it is this game's score that is in doubt."""
+def _note_wrong_score(
+    game: PlayedGame, previous: PlayedGame, is_borne_out: bool, was_sure: bool
+) -> None:
+    """Leave out whichever of two games is in doubt, where their scores do not fit each other."""
     score = "{}-{}".format(*game.record.points or ())
     problem = f"its score of {score} does not follow from the game before"
     if not previous.record.result and not previous.is_cube_stated:
         # The score was all that could bear that game's cube out.
         previous.left_out = previous.left_out or f"the next score, {score}, does not fit its cube"
-    if game.record.terms.length and not is_borne_out:
+    if game.record.terms.length and is_borne_out and not was_sure:
+        previous.left_out = previous.left_out or f"its score cannot lead to the next, {score}"
+    elif game.record.terms.length and not is_borne_out:
         game.left_out = game.left_out or problem
     else:
         game.warnings.append(problem)
-    return not is_borne_out
 
 
 def money_rules(terms: Terms, given: Mapping[str, Any]) -> Rules:

@@ -225,6 +225,17 @@ def test_a_missing_row_ends_the_judging_of_its_game():
     assert rows(frame[frame.game > 1]) == without_game(MATCH, 1)
 
 
+def test_a_lost_answer_does_not_make_the_next_double_a_beaver():
+    text = (PLAYED / "twice" / "match.mat").read_text()
+    without_rows = re.sub(r"(?s)Takes.*(?=Doubles)", "\n 15)".ljust(38), text)
+    whole, lost = review(text), review(without_rows)
+    assert set(rows(lost)) < set(rows(whole)) and "beaver" not in set(lost.played)
+
+
+def test_a_first_score_that_the_later_ones_contradict_is_not_believed():
+    assert rows(review(in_game(1, "South : 0", "South : 3"))) == without_game(MATCH, 1)
+
+
 def test_a_missing_game_costs_no_other():
     text = re.sub(r"(?s) Game 2.*(?= Game 3)", "", text_of())
     assert rows(review(text)) == without_game(MATCH, 2)
@@ -360,6 +371,9 @@ def test_matches_that_only_share_a_game_or_their_dice_count_twice():
         lambda text: text.replace("North", "Zoë: 2 O'Neil").encode("cp1252"),
         lambda text: re.sub(" +", " ", text).encode("utf-8-sig"),
         lambda text: re.sub("  +", "\t", text).upper().encode(),
+        lambda text: re.sub(r"(  2\).*\n)", r"\1\1", text),
+        lambda text: text.replace("Game", "Gmae"),
+        lambda text: re.sub(r"\s+Wins.*\n\s+Game", "    Game", text),
         lambda text: gzip.compress(text.encode()),
         lambda text: "+------+\n| Monte Carlo |\n+------+\n" + text.replace("=>", "==>"),
     ],
@@ -420,6 +434,14 @@ def test_a_saved_position_has_its_roller_its_cube_and_its_score(cli, form):
     assert xgid in cli("analyze", form, "--strategy", "janowski", "--json").out
 
 
+def test_review_and_analyze_never_point_to_each_other(cli):
+    head = (PLAYED / "set-position.mat").read_text().partition("  1)")[0]
+    Path("a.mat").write_text(head)
+    assert "cubelab analyze" in cli("review", "a.mat", code=2).err
+    assert "who is on roll" in cli("analyze", "a.mat", code=2).err
+    assert list(review(f"{head}  1) Doubles => 2\n     Wins 1 point").played) == ["double", "pass"]
+
+
 @pytest.mark.parametrize("form", ONE_OF_EACH)
 def test_analyze_points_to_review(cli, form):
     Path(form).write_bytes(FORMS[form](MATCH))
@@ -432,7 +454,7 @@ def test_a_file_name_need_not_be_utf_8(cli):
         Path(os.fsdecode(name)).write_text(text_of() if b"caf" in name else "")
     cli("review", *Path("in").iterdir(), os.fsdecode(b"gon\xe9"), "--out", "first")
     cli("run", "first/config.toml", "--out", "second")
-    assert "in/caf\\xe9.mat" in Path("second/decisions.csv").read_text()
+    assert "caf\\xe9.mat" in Path("second/decisions.csv").read_text()
 
 
 def test_a_file_may_not_unpack_past_the_limit(cli):

@@ -32,6 +32,8 @@ _LENGTH = re.compile(
     re.I,
 )
 _GAME = re.compile(r"game\s+(\d{1,6})", re.I)
+#: After a game that was not finished, GNU Backgammon starts the next on the same line.
+_GAME_AFTER_ROW = re.compile(r"(?<=  )(?=Game \d{1,6}\s*$)")
 _NAME = r"(.{0,200}?)"
 _ROW_NUMBER = re.compile(r"\s*(\d{1,6})\)")
 #: eXtreme Gammon's: the board of an XGID, with the left player's checkers in capitals, and then
@@ -114,12 +116,17 @@ class _Reader:
         self.new_tags: dict[str, str] = {}
         self.set_up: list[Event] = []
         self.written_names: list[str] = []  # As the last line of scores had them.
+        self.last_text = ""  # Of the last line that is no comment.
         #: How far the present game has come.
         self.row_number = self.actions = 0
 
     def read(self, line: str, place: str) -> None:
-        if not (text := line.strip()):
-            return
+        text = line.strip()
+        if text and not (text == self.last_text and _ROW_NUMBER.match(text)):  # Pasted twice.
+            self._read_new(line, text, place)
+            self.last_text = self.last_text if text.startswith(";") else text
+
+    def _read_new(self, line: str, text: str, place: str) -> None:
         game = self.games[-1] if self.games else None
         if tag := _TAG.fullmatch(text):
             self.new_tags.setdefault(tag[1].lower().replace(" ", ""), tag[2].strip())
@@ -130,11 +137,19 @@ class _Reader:
         elif number := _GAME.fullmatch(text):
             self._start_game(int(number[1]))
         elif game is None or self.has_heading:
-            pass  # A title, or a box of remarks.
+            self._before_game(line, place)
         elif game.points is None and not game.events and not _ROW_NUMBER.match(line):
             self._scores(game, text, place)
         elif not text.startswith((";", "#")):
             self._in_game(game, line, place)
+
+    def _before_game(self, line: str, place: str) -> None:
+        """A title, or a box of remarks. But a row shows that `Game 1` is missing or damaged."""
+        number = _ROW_NUMBER.match(line)
+        if self.has_heading and number and CELL.match(line[number.end() :].strip()):
+            self._start_game(1)
+            self._scores(self.games[-1], self.last_text, place)
+            self._in_game(self.games[-1], line, place)
 
     def _start_game(self, number: int) -> None:
         if self.length is None:
@@ -223,5 +238,6 @@ def read_jellyfish(text: str) -> list[GameRecord]:
     """There are no games in a text of any other kind."""
     reader = _Reader()
     for number, line in enumerate(text.split("\n"), 1):
-        reader.read(line.replace("\xa0", " "), f"line {number}")
+        for part in _GAME_AFTER_ROW.split(line.replace("\xa0", " ")):
+            reader.read(part, f"line {number}")
     return reader.finish()

@@ -25,7 +25,8 @@ def is_only_a_position(games: Sequence[GameRecord]) -> bool:
     if not cube.turns:
         return cube.set_up is not None
     (turn,) = cube.turns
-    return turn.set_up is not None and not turn.answer and not _was_played(turn.roll)
+    is_answered = turn.doubled and (turn.answer or games[0].result)
+    return turn.set_up is not None and not is_answered and not _was_played(turn.roll)
 
 
 def saved_position(games: Sequence[GameRecord], as_money: bool) -> Situation | None:
@@ -33,7 +34,7 @@ def saved_position(games: Sequence[GameRecord], as_money: bool) -> Situation | N
     game, cube = games[0], CubeTrack(games[0].events)
     turn = cube.turns[0] if cube.turns else None
     set_up = turn.set_up if turn else cube.set_up
-    if len(games) > 1 or len(cube.turns) > 1:
+    if len(games) > 1 or len(cube.turns) > 1 or (turn and not set_up and _was_played(turn.roll)):
         return None
     if cube.unreadable:
         raise RecordError(cube.unreadable)
