@@ -172,7 +172,8 @@ class Report:
         """What it is told from, by the files' names. summary.json is last: it marks a whole run."""
         files = {f"{name}.csv": text.encode() for name, text in self.saved.texts.items()}
         text = json.dumps(self.summary, indent=2, ensure_ascii=False)
-        return files | {"summary.json": f"{text}\n".encode()}
+        # A byte of a file's name that is not UTF-8 becomes an escape, which JSON reads back.
+        return files | {"summary.json": f"{text}\n".encode(errors="backslashreplace")}
 
     def pictures(self) -> list[Picture]:
         return [block for block in self.blocks() if isinstance(block, Picture)]
