@@ -7,7 +7,7 @@ import numpy as np
 from ..game.board import START, keys_of
 from ..game.dice import roll
 from ..game.games import Games
-from .base import Evaluator, Rows
+from .base import Rows
 from .own import ROUNDING, is_other_move
 from .registry import EVALUATORS, OwnName, load_evaluator
 
@@ -15,34 +15,23 @@ from .registry import EVALUATORS, OwnName, load_evaluator
 _OWN_TURNS = 1000
 
 
-def _own_difference(bot: Evaluator, games: Games) -> str | None:
-    """A user's bot is asked in batches. Its rounding may depend on those, and so may break ties."""
-    boards, five = games.boards[: _OWN_TURNS + 1], games.probabilities[: _OWN_TURNS + 1]
-    differs = np.abs(bot.evaluate_all(boards) - five).max(axis=1) > ROUNDING
-    rows = np.flatnonzero(games.turns_left[: len(boards) - 1] > 1)
-    following = bot.play_all(boards[rows], games.dice[rows].astype(np.int64))[1]
-    differs[rows] |= is_other_move(following, five[rows + 1])
-    if not differs[row := int(differs.argmax())]:
-        return None
-    return f"it plays otherwise in game {games.first + games.game[row]}, turn {games.turn[row]}"
-
-
 def first_difference(name: str, games: Games) -> str | None:
     """Where this machine's bot first departs from the start of some games, if it does."""
-    bot, boards = load_evaluator(name), games.boards
-    if isinstance(name, OwnName):
-        return _own_difference(bot, games)
-    for row in range(min(EVALUATORS[name].checked_turns, len(boards))):
-        board = boards[row].tolist()
-        where = f"game {games.first + games.game[row]}"
-        where += f", turn {games.turn[row]}"
-        if np.abs(games.probabilities[row] - bot.probabilities(board)).max() > ROUNDING:
-            return f"it gives other probabilities in {where}"
-        if games.turns_left[row] > 1 and not np.array_equal(
-            bot.play(board, *games.dice[row].tolist()), boards[row + 1]
-        ):
-            return f"it makes another move in {where}"
-    return None
+    bot, is_users = load_evaluator(name), isinstance(name, OwnName)
+    count = _OWN_TURNS if is_users else EVALUATORS[name].checked_turns
+    boards, five = games.boards[: count + 1], games.probabilities[: count + 1]
+    misjudged = np.abs(bot.evaluate_all(boards) - five).max(axis=1) > ROUNDING
+    rows = np.flatnonzero(games.turns_left[: len(boards) - 1] > 1)
+    after, following = bot.play_all(boards[rows], games.dice[rows].astype(np.int64))
+    misplayed = np.zeros_like(misjudged)
+    if is_users:  # Its rounding may depend on the batch, and so may break ties.
+        misplayed[rows] = is_other_move(following, five[rows + 1])
+    else:
+        misplayed[rows] = (after != boards[rows + 1]).any(axis=(1, 2))
+    if not (differs := misjudged | misplayed)[row := int(differs.argmax())]:
+        return None
+    what = "gives other probabilities" if misjudged[row] else "makes another move"
+    return f"it {what} in game {games.first + games.game[row]}, turn {games.turn[row]}"
 
 
 def play_digest(name: str) -> str:

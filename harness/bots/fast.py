@@ -1,8 +1,5 @@
 """The package's own bot, which plays whole shards in compiled code."""
 
-import threading
-from collections.abc import Sequence
-
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
@@ -12,10 +9,10 @@ from ..game.dice import roll
 from ..game.games import Games, check_length
 from ..game.moves import apply_move
 from ..machine.compiled import int64, kernel
-from ..nets.choosing import Scratch, best_move, scratch
+from ..nets.choosing import Scratch, best_move, best_moves, scratch
 from ..nets.forward import evaluate
 from ..nets.weights import Net, shipped, shipped_hash
-from .base import Evaluator, Rows
+from .base import BatchEvaluator
 
 
 @kernel
@@ -50,48 +47,19 @@ def _play_games(
     return True
 
 
-@kernel
-def _play_all(net: Net, work: Scratch, boards: Ints, dice: Ints, after: Ints, five: Floats) -> None:
-    for i in range(len(boards)):
-        move = best_move(net, boards[i], dice[i, 0], dice[i, 1], work, five[i])
-        apply_move(boards[i], move, after[i])
-
-
-class Fast(Evaluator):
+class Fast(BatchEvaluator):
     def __init__(self, net: Net | None = None) -> None:
         self._net = net or shipped("fast")
-        self._by_thread = threading.local()
-
-    @property
-    def _work(self) -> Scratch:
-        """The kernels let other threads run, so each thread needs working memory of its own."""
-        if not hasattr(self._by_thread, "work"):
-            self._by_thread.work = scratch()
-        work: Scratch = self._by_thread.work
-        return work
 
     @property
     def weights(self) -> str:
         return shipped_hash("fast")
 
-    def probabilities(self, board: Rows) -> Sequence[float]:
-        return [float(p) for p in evaluate(self._net, np.array([board]))[0]]
-
-    def play(self, board: Rows, die1: int, die2: int) -> Rows:
-        before, after = np.array(board, np.int8), np.empty((2, 25), np.int8)
-        move = best_move(self._net, before, die1, die2, self._work, np.empty(5, np.float32))
-        apply_move(before, move, after)
-        rows: Rows = after.tolist()
-        return rows
-
     def evaluate_all(self, boards: Ints) -> Floats:
         return evaluate(self._net, boards)
 
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
-        after = np.empty_like(boards)
-        five = np.empty((len(boards), 5), np.float32)
-        _play_all(self._net, self._work, boards, dice.astype(np.int64), after, five)
-        return after, five
+        return best_moves(self._net, boards, dice)
 
     def record(self, seed: int, first: int, count: int) -> Games:
         opening = evaluate(self._net, START[None])[0]

@@ -1,7 +1,6 @@
 """How well one bot plays the checkers against another, with the luck of the dice taken out."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -40,23 +39,16 @@ def _openers_results(movers: Sequence[Mover], stakes: Stakes, seed: int, numbers
     return np.asarray(results - np.add.reduceat(luck, played.offsets[:-1]))
 
 
-@dataclass(frozen=True)
-class _Match:
-    """The job that gives the first bot's mean result over both seatings of some dice."""
-
-    bots: tuple[str, str]
-    seed: int
-    drivers: Sequence[dict[str, str] | None]
-
-    def __call__(self, numbers: Ints) -> Floats:
-        for name, driver in zip(self.bots, self.drivers, strict=True):
-            if driver:
-                require_same(driver, installation(name), "a worker")
-        bots = [load_evaluator(name).move for name in self.bots]
-        first, second = (
-            _openers_results(x, Stakes(), self.seed, numbers) for x in (bots, bots[::-1])
-        )
-        return (first - second) / 2
+def _first_bots_gain(
+    bots: Sequence[str], drivers: Sequence[dict[str, str] | None], seed: int, numbers: Ints
+) -> Floats:
+    """Its mean result over both seatings of some dice."""
+    for name, driver in zip(bots, drivers, strict=True):
+        if driver:
+            require_same(driver, installation(name), "a worker")
+    movers = [load_evaluator(name).move for name in bots]
+    first, second = (_openers_results(x, Stakes(), seed, numbers) for x in (movers, movers[::-1]))
+    return (first - second) / 2
 
 
 def _gain_at_score(stakes: MatchStakes, seed: int, numbers: Ints) -> Floats:
@@ -72,7 +64,7 @@ def _gain_at_score(stakes: MatchStakes, seed: int, numbers: Ints) -> Floats:
     return np.asarray(stakes.unit * (heeding - heedless) / 2)
 
 
-def _sample(pool: Pool, job: "_Match | partial[Floats]", pairs: int, label: str) -> Sample:
+def _sample(pool: Pool, job: Callable[[Ints], Floats], pairs: int, label: str) -> Sample:
     parts = [np.arange(first, min(first + _PAIRS, pairs)) for first in range(0, pairs, _PAIRS)]
     with Progress(label, pairs, "pairs of games") as progress:
         found = pool.map(job, parts, lambda _, results: progress.add(len(results)))
@@ -84,7 +76,7 @@ def _sample(pool: Pool, job: "_Match | partial[Floats]", pairs: int, label: str)
 def cubeless_match(pool: Pool, bot: str, other: str, games: int, seed: int = 1) -> Sample:
     """The first bot's cubeless points a game. Games come in pairs, with the seats swapped and the
     same dice, and the sample is one of pairs."""
-    job = _Match((bot, other), seed, [pool.admit(name) for name in (bot, other)])
+    job = partial(_first_bots_gain, (bot, other), [pool.admit(name) for name in (bot, other)], seed)
     return _sample(pool, job, max(2, -(-games // 2)), f"{bot} against {other}")
 
 

@@ -54,6 +54,11 @@ def trial_dice(seed: int, trials: Ints, turn: int) -> Ints:
     return roll_each(seed, trials, turn)
 
 
+def with_every_roll(boards: Ints) -> tuple[Ints, Ints]:
+    """Each board 21 times over, and the `ROLLS` to go with them."""
+    return np.repeat(boards, len(ROLLS), axis=0), np.tile(ROLLS, (len(boards), 1))
+
+
 def roll_index(dice: Ints) -> Ints:
     """Where each pair of dice stands in `ROLLS`."""
     high, low = dice.max(axis=-1).astype(int), dice.min(axis=-1).astype(int)

@@ -40,7 +40,7 @@ class Ladder(NamedTuple):
     may_beaver: Bools
     payouts: Ints  # By cube and ending: the winner's points.
     states: Ints  # By side and cube: which of a position's equities for money is the nearest.
-    levels: Ints  # The row of a strategy's flags that holds.
+    flag_rows: Ints  # The rung whose flags hold: the first of those that have the same stakes.
 
 
 def state_of(stakes: Stakes, cube: Cube) -> int:
@@ -71,7 +71,7 @@ def ladder_of(rules: Rules) -> Ladder:
         may_beaver=np.array([stakes.may_beaver for stakes in rungs]),
         payouts=np.array(points, np.int64) * np.array(CUBE_VALUES)[:, None, None],
         states=np.array([[[state_of(x, cube) for cube in Cube] for x in both] for both in sides]),
-        levels=np.minimum(np.arange(len(rungs)), max(live_rungs - 1, 0)),
+        flag_rows=np.minimum(np.arange(len(rungs)), max(live_rungs - 1, 0)),
     )
 
 
@@ -153,12 +153,12 @@ def walk(
     rung: int,
     trace: Trace,
 ) -> Stop:
-    """Play the cube over the rows `start` to `end` of two players' flags, which are level × row.
+    """Play the cube over the rows `start` to `end` of two players' flags, which are rung × row.
 
     The first player rolls at `start`, with the cube as given, and does not double there.
     """
     now, next_turn = _turn_of(ladder, rung, 0, cube), _turn_of(ladder, rung, 1, TURNED[cube])
-    rollers, others = first[ladder.levels[rung]], second[ladder.levels[rung]]
+    rollers, others = first[ladder.flag_rows[rung]], second[ladder.flag_rows[rung]]
     for row in range(start, end):
         action = NO_DOUBLE
         if rollers[row] & now.stopping_flags and row > start:
@@ -172,7 +172,7 @@ def walk(
             rung, side = rung + (2 if action == BEAVER else 1), (row - start) % 2
             now = _turn_of(ladder, rung, side, UNAVAILABLE)
             next_turn = _turn_of(ladder, rung, 1 - side, OWNED)
-            rollers, others = first[ladder.levels[rung]], second[ladder.levels[rung]]
+            rollers, others = first[ladder.flag_rows[rung]], second[ladder.flag_rows[rung]]
             if side:
                 rollers, others = others, rollers
         trace.actions[row], trace.values[row], trace.states[row] = action, 1 << rung, now.state

@@ -220,3 +220,30 @@ def best_move(net: Net, board: Ints, die1: int, die2: int, work: Scratch, out: F
     """The legal move with the best cubeless equity, as `best_chosen` gives it."""
     prepare(net, board, work)
     return best_chosen(net, list_candidates(board, die1, die2, work), work, out)
+
+
+@inline
+def is_new_board(boards: Ints, row: int) -> bool:
+    """Whether it is not the board of the row before, and so has to be prepared."""
+    differences = row == 0
+    for side in range(2):
+        for point in range(25):
+            differences |= boards[row, side, point] != boards[row - 1, side, point]
+    return differences
+
+
+@kernel
+def _play_all(net: Net, work: Scratch, boards: Ints, dice: Ints, after: Ints, five: Floats) -> None:
+    for i in range(len(boards)):
+        if is_new_board(boards, i):
+            prepare(net, boards[i], work)
+        count = list_candidates(boards[i], dice[i, 0], dice[i, 1], work)
+        apply_move(boards[i], best_chosen(net, count, work, five[i]), after[i])
+
+
+def best_moves(net: Net, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
+    """Each board after its `best_move`, and its probabilities, both for the next player."""
+    boards, dice = np.require(boards, np.int8, ["C", "W"]), np.require(dice, np.int64, ["C", "W"])
+    after, five = np.empty_like(boards), np.empty((len(boards), OUTPUTS), np.float32)
+    _play_all(net, scratch(), boards, dice, after, five)
+    return after, five

@@ -1,7 +1,7 @@
 """A strategy's decisions at many positions, as bits that a kernel can read.
 
 At one position they are four bits, in the order of `Decisions`. Four more, from `OPEN` up, mark
-those that are costly and still to be worked out. A level is a value of the cube, counted from 1 up.
+those that are costly and still to be worked out.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,10 +11,11 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Ints
 from cubelab._strategies.core.positions import TAKES, Decisions, Positions, at_cube, stakes_of
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.rules import CUBE_VALUES, Rules
 from cubelab._strategies.core.stakes import Cube, Stakes
 from cubelab._strategies.core.strategy import Strategy, shown_to
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.spec import Spec
 from cubelab._strategies.specs.user import PositionError
 
 from ..game.board import START
@@ -54,22 +55,27 @@ def _screened(strategy: Strategy, positions: Positions) -> Ints:
     return flags if undecided is None else flags | bits_of(undecided, len(positions)) << OPEN
 
 
+def _flags_by_rung(strategy: Strategy, seen: Sequence[Positions]) -> Ints:
+    found = {batch: _screened(strategy, batch) for batch in dict.fromkeys(seen)}
+    return np.array([found[batch] for batch in seen])
+
+
 class View:
-    """Some positions under one set of rules, and what strategies make of them at each level."""
+    """Some positions under one player's rules, and what strategies make of them on each rung."""
 
     def __init__(self, positions: Positions) -> None:
-        self.positions = positions
-        levels = range(ladder_of(positions.rules).levels.max() + 1)
-        self._seen = [
-            Stakes.of(positions.rules, 2**level).as_formulas_see_them() for level in levels
-        ]
-        # Most levels share their cheap decisions. The open ones are settled level by level.
-        self._batches = {x: at_cube(positions, 2 ** self._seen.index(x)) for x in self._seen}
+        self.positions, self._flags = positions, dict[Spec, Ints]()
+        values = CUBE_VALUES[: ladder_of(positions.rules).flag_rows.max() + 1]
+        # Most rungs share their cheap decisions. The open ones are settled rung by rung.
+        stakes = [Stakes.of(positions.rules, value).as_formulas_see_them() for value in values]
+        batches = {each: at_cube(positions, values[stakes.index(each)]) for each in stakes}
+        self.by_rung = [batches[each] for each in stakes]
 
-    def flags(self, strategy: Strategy) -> Ints:
-        """Level × position: a strategy's decisions as bits, with the costly ones left open."""
-        found = {stakes: _screened(strategy, batch) for stakes, batch in self._batches.items()}
-        return np.array([found[stakes] for stakes in self._seen])
+    def flags(self, spec: Spec) -> Ints:
+        """Rung × position: a strategy's decisions as bits, with the costly ones left open."""
+        if spec not in self._flags:
+            self._flags[spec] = _flags_by_rung(spec.build(), self.by_rung)
+        return self._flags[spec]
 
 
 def is_costly(strategy: Strategy, rules: Rules) -> bool:
@@ -79,18 +85,8 @@ def is_costly(strategy: Strategy, rules: Rules) -> bool:
         return strategy.screen(shown_to(strategy, opening))[1] is not None
 
 
-def decision_flags(strategy: Strategy, positions: Positions) -> Ints:
-    return View(positions).flags(strategy)
-
-
-def settle_flags(
-    strategy: Strategy, asked: Positions, flags: Ints, level: int, rows: Ints, decision: int
-) -> None:
-    """Work out one open decision, at one level of the cube. `asked` are the positions of `rows`."""
-    _settle(strategy, at_cube(asked, 2**level), flags[level], rows, decision)
-
-
-def _settle(strategy: Strategy, asked: Positions, flags: Ints, rows: Ints, decision: int) -> None:
+def settle(strategy: Strategy, asked: Positions, flags: Ints, rows: Ints, decision: int) -> None:
+    """Work out one open decision in the flags of one rung. `asked` are the positions of `rows`."""
     with naming_positions():
         answers = strategy.settle(shown_to(strategy, asked), decision)
     its_bit = np.uint8(1 << decision)
@@ -113,11 +109,11 @@ def decided(strategy: Strategy, positions: Positions, decisions: Sequence[int]) 
 
 
 def settled_flags(strategy: Strategy, positions: Positions) -> Ints:
-    """`decision_flags`, with nothing left open."""
-    flags = decision_flags(strategy, positions)
-    for level, decision in np.ndindex(len(flags), len(Decisions._fields)):
-        if len(rows := np.flatnonzero(flags[level] & (1 << (OPEN + decision)))):
-            settle_flags(strategy, positions[rows], flags, level, rows, decision)
+    """Rung × position: a strategy's decisions as bits, with nothing left open."""
+    flags = _flags_by_rung(strategy, View(positions).by_rung)
+    for rung, decision in np.ndindex(len(flags), len(Decisions._fields)):
+        if len(rows := np.flatnonzero(flags[rung] & (1 << (OPEN + decision)))):
+            settle(strategy, at_cube(positions[rows], 2**rung), flags[rung], rows, decision)
     return flags
 
 
@@ -144,4 +140,4 @@ def cube_actions(
         for decision in np.unique(needed[waiting]).tolist():
             rows = np.flatnonzero(waiting & (needed == decision))
             strategy, flags = (roller, rollers) if decision < TAKES else (other, others)
-            _settle(strategy, positions[rows], flags, rows, decision)
+            settle(strategy, positions[rows], flags, rows, decision)

@@ -28,7 +28,7 @@ class Waiting(NamedTuple):
 
     row: Ints  # −1 if it has not.
     seat: Ints  # Who must make it: 0 for the player who opened.
-    level: Ints
+    rung: Ints
     decision: Ints
 
 
@@ -66,7 +66,7 @@ def _seating(
             roller = (stop.row - start) % 2
             waiting.row[game], waiting.decision[game] = stop.row, stop.decision
             waiting.seat[game] = roller if stop.decision < TAKES else 1 - roller
-            waiting.level[game] = ladder.levels[stop.rung]
+            waiting.rung[game] = ladder.flag_rows[stop.rung]
         else:
             scores[game] = first_players_points(ladder, start, stop, int64(points[game]))
 

@@ -18,9 +18,10 @@ from ..search.source import BoardSource, Column, Topic
 from ..search.states import EQUITIES
 from ..store.files import decode, encode
 from ..store.series import content_name
+from .flags import View
 from .luck import roll_luck
 from .seatings import Replay
-from .table import Chair, Table
+from .table import Table
 
 LUCK = Topic("luck", STATE_NAMES)
 #: Matches need the luck in the probabilities too.
@@ -48,7 +49,7 @@ class Shard:
 
     @cached_property
     def _table(self) -> Table:
-        return Table(self.games, Chair(self.positions))
+        return Table(self.games, View(self.positions))
 
     def luck(self, rows: Ints) -> Floats:
         """Row × cube state: the luck of the roll, per unit cube."""
@@ -77,5 +78,5 @@ class Shard:
         """The games at a score, from either side. Each key is the opener's score."""
         self.source.forget_scores()
         both = dict.fromkeys((score, score.turned))
-        chairs = {x: Chair(under_rules(self.positions, at_score(self.rules, x))) for x in both}
-        return {x: Table(self.games, chairs[x], chairs[x.turned]) for x in both}
+        views = {x: View(under_rules(self.positions, at_score(self.rules, x))) for x in both}
+        return {x: Table(self.games, views[x], views[x.turned]) for x in both}

@@ -16,7 +16,7 @@ from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.stakes import MONEY_WEIGHTS, Stakes, chance_weights
 
 from ..game.board import is_over
-from ..game.dice import ROLLS, mean_over_rolls
+from ..game.dice import ROLLS, mean_over_rolls, with_every_roll
 from ..nets.deep.choosing import Shortlist, Weighed, weigh_moves
 from ..nets.deep.forward import outputs_of
 from ..nets.deep.weights import OUTPUTS, Player, shipped_player
@@ -165,19 +165,16 @@ class Valuer:
     def _choosers(self) -> list[int]:
         """For each of the judge's quantities, the first state whose best moves are its own too.
         The probabilities follow the moves of the first state of all."""
-        states = range(len(self.judge.states))
-        if self.rule == Rule.CUBEFUL:
-            return [0] * CHANCES.stop + list(states)
-        weights = [chance_weights(state.stakes) for state in self.judge.states]
-        return [0] * CHANCES.stop + [weights.index(each) for each in weights]
+        states = self.judge.states
+        what_counts = [x if self.rule == Rule.CUBEFUL else chance_weights(x.stakes) for x in states]
+        return [0] * CHANCES.stop + [what_counts.index(each) for each in what_counts]
 
     def best_of_each_roll(self, boards: Ints) -> tuple[Ints, Floats, Ints]:
         """The boards that the best moves of the 21 rolls lead to, the outputs for those, and which
         of them is played: a row for each quantity, or one for all, by board and then by roll."""
         choosers, of_quantity = np.unique(self._choosers, return_inverse=True)
-        rolled = np.repeat(boards, len(ROLLS), axis=0), np.tile(ROLLS, (len(boards), 1))
-        moves = self.value_moves(*rolled, choosers.tolist())
-        rows, places = np.arange(len(rolled[0])), moves.equities.shape[-1]
+        moves = self.value_moves(*with_every_roll(boards), choosers.tolist())
+        rows, places = np.arange(len(boards) * len(ROLLS)), moves.equities.shape[-1]
         if len(choosers) == 1:
             return *moves.at(rows, moves.best[0]), rows[None]
         distinct, played = np.unique(rows * places + moves.best, return_inverse=True)

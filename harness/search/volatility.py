@@ -5,10 +5,10 @@ import numpy as np
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.positions import MEASURES
 
-from ..game.dice import ROLL_WEIGHTS
+from ..game.dice import ROLL_WEIGHTS, with_every_roll
+from ..nets.choosing import best_moves
 from ..nets.forward import evaluate
 from ..nets.weights import Net, shipped
-from .fast_rolls import all_rolls
 
 #: The paper's weights of the 21 × 21 pairs of rolls.
 PAIR_WEIGHTS = np.outer(ROLL_WEIGHTS, ROLL_WEIGHTS).ravel()
@@ -20,10 +20,11 @@ def two_roll_outcomes(boards: Ints) -> Floats:
 
     A game that ends on the first roll counts as 1, and on the second as 0.
     """
-    after, _ = all_rolls(boards)
-    going = after[:, :, 0].any(axis=2)
-    wins = np.ones((*going.shape, len(ROLL_WEIGHTS)))
-    wins[going] = all_rolls(after[going])[1][:, :, 0]
+    after, _ = best_moves(net := shipped("fast"), *with_every_roll(boards))
+    going = after[:, 0].any(axis=1)
+    wins = np.ones((len(after), len(ROLL_WEIGHTS)))
+    _, five = best_moves(net, *with_every_roll(after[going]))
+    wins[going] = five[:, 0].reshape(-1, len(ROLL_WEIGHTS))
     return wins.reshape(len(boards), len(PAIR_WEIGHTS))
 
 

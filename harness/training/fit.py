@@ -103,13 +103,3 @@ class Learner:
     def layers(self) -> list[Layer]:
         pairs = zip(self.weights, self.biases, strict=True)
         return [(weights.detach().numpy().T, bias.detach().numpy()) for weights, bias in pairs]
-
-    def state(self) -> dict[str, Any]:
-        """All that `restore` needs to go on as if there had been no pause."""
-        tensors = [each.data for each in (*self.weights, *self.biases, *self.muon.momenta)]
-        return {"tensors": tensors, "adam": self._adam.state_dict()}
-
-    def restore(self, state: dict[str, Any]) -> None:
-        for tensor, saved in zip(self.state()["tensors"], state["tensors"], strict=True):
-            tensor.copy_(saved)
-        self._adam.load_state_dict(state["adam"])

@@ -32,7 +32,7 @@ def encounters(shard: Shard) -> Encounters:
             rows = later[(stakes[later - 1] > 0) & (states[later - 1] != OWNED)]
             seen.append(np.column_stack([rows, stakes[rows - 1], actions[rows] != NO_DOUBLE]))
     every = np.concatenate(seen)
-    places, which = np.unique(every[:, 0] << 32 | every[:, 1], return_inverse=True)
-    rows, cubes = places >> 32, places & 0xFFFFFFFF
+    places, which = np.unique(every[:, :2], axis=0, return_inverse=True)
+    (rows, cubes), which = places.T, which.ravel()
     counts = np.column_stack([np.bincount(which), np.bincount(which, every[:, 2])])
     return Encounters(rows, cubes, counts * cubes[:, None] / (2 * len(seen)))

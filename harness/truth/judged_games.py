@@ -32,8 +32,8 @@ from cubelab._strategies.specs.spec import Spec
 from ..game.board import keys_of
 from ..game.games import Games
 from ..game.walk import NO_DOUBLE, OWNED, ladder_of
-from ..replay.flags import bits_of
-from ..replay.table import Chair, Player, Table
+from ..replay.flags import View, bits_of
+from ..replay.table import Player, Table
 from ..search.source import positions_of
 from ..users.specs import complete_spec
 from .reference import Reference, situations_of
@@ -60,7 +60,7 @@ class Met(NamedTuple):
 
 
 class _Answers:
-    """The flags of one level of the cube, as a strategy for the batch that they are of."""
+    """The flags of one rung of the cube, as a strategy for the batch that they are of."""
 
     def __init__(self, flags: Ints) -> None:
         self._flags = flags[0]
@@ -84,10 +84,10 @@ def meetings(
     if where:
         player = confine(_as_spec(player), _as_spec(opponent), where)
         rules = with_cubes_apart(rules) if where.may_read_cube else rules
-    levels = ladder_of(rules).levels
+    flag_rows = ladder_of(rules).flag_rows
     positions = at_turns(positions_of(games.boards, games.probabilities, rules), games.turn)
-    table = Table(games, Chair(positions))
-    played, seen = table.replay(player, opponent.repeat(levels.max() + 1, axis=0)), []
+    table = Table(games, View(positions))
+    played, seen = table.replay(player, opponent.repeat(flag_rows.max() + 1, axis=0)), []
     later = np.flatnonzero(games.turn > 0)
     for seating, (values, states) in enumerate(zip(played.stakes, played.states, strict=True)):
         rows = later[(values[later - 1] > 0) & (states[later - 1] != OWNED)]
@@ -102,7 +102,7 @@ def meetings(
     bits = np.column_stack(
         np.broadcast_arrays(np.where(cubes > 1, REDOUBLES, DOUBLES), TAKES, BEAVERS)
     )
-    flags = table.flags(player)[levels[np.log2(cubes).astype(int)], rows]
+    flags = table.flags(player)[flag_rows[np.log2(cubes).astype(int)], rows]
     inside = np.ones(len(rows), bool)
     if where:
         for cube in np.unique(cubes).tolist():

@@ -15,6 +15,7 @@ from ..choosing import (
     POINTS,
     SWAPS,
     Scratch,
+    is_new_board,
     keep_best,
     list_candidates,
     note_board,
@@ -131,21 +132,12 @@ def _weigh(
         out.equities[place] = 1 - 2 * win - theirs[1] - theirs[2] + theirs[3] + theirs[4]
 
 
-@inline
-def _differ(board: Ints, other: Ints) -> bool:
-    differences = 0
-    for side in range(2):
-        for point in range(25):
-            differences |= board[side, point] ^ other[side, point]
-    return differences != 0
-
-
 @kernel
 def _weigh_each(
     player: Player, boards: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Weighed
 ) -> None:
     for i in range(len(boards)):
-        if i == 0 or _differ(boards[i], boards[i - 1]):
+        if is_new_board(boards, i):
             _prepare(player, boards[i], work)
         row = Weighed(out.after[i], out.outputs[i], out.equities[i])
         _weigh(player, boards[i], dice[i], shortlist, work, row)
