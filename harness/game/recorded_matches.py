@@ -260,4 +260,4 @@ def copies(matches: Sequence[PlayedMatch]) -> Iterator[tuple[PlayedGame, int]]:
 
 def _fullness(game: PlayedGame) -> int:
     known = [turn for turn in game.turns if turn.board is not None]
-    return 0 if game.left_out else sum(1 + bool(turn.answer) for turn in known)
+    return -1 if game.left_out else sum(1 + bool(turn.answer) for turn in known)

@@ -356,6 +356,12 @@ def test_one_match_in_many_files_counts_once(caplog):
     assert cubelab.review(PLAYED / "twice").attrs["counts"]["games"] == 1
 
 
+def test_a_sound_copy_of_a_game_takes_the_place_of_a_bad_one():
+    Path("a.mat").write_text(in_game(2, r"Wins \d+", "Wins 5"))
+    Path("b.sgf").write_bytes(forms.sgf(MATCH))
+    assert sorted(rows(cubelab.review("."))) == sorted(decisions(MATCH))
+
+
 def test_matches_that_only_share_a_game_or_their_dice_count_twice():
     other = replace(MATCH, games=[*random_match(4, 7).games[:1], *MATCH.games[2:]])
     Path("a.sgf").write_bytes(forms.sgf(MATCH))
