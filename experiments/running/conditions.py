@@ -120,7 +120,7 @@ def _flattened(value: object, key: str = "") -> Iterator[tuple[str, Any]]:
         value = dict(enumerate(value, 1))
     if isinstance(value, Mapping):
         for name, each in value.items():
-            yield from _flattened(each, f"{key}.{name}" if key else name)
+            yield from _flattened(each, f"{key}.{setting_text(name)}" if key else name)
     elif isinstance(value, list):
         yield key, [setting_text(each) if isinstance(each, str) else each for each in value]
     else:
