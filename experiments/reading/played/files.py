@@ -12,6 +12,7 @@ from cubelab._harness.machine.text import decode, has_legacy_bytes
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 
+from ...reporting.output import MANIFEST
 from ..ids import find_ids
 from . import xg
 from .bgf import read_bgf
@@ -53,6 +54,9 @@ def files_in(paths: Iterable[Path]) -> list[Path]:
         inside = [path]
         if path.is_dir():
             every = sorted(x for x in path.rglob("*") if x.is_file() and not x.name.startswith("."))
+            # An earlier review may lie in the folder, and it holds copies of its files.
+            copies = [x.parent / "files" for x in path.rglob(MANIFEST)]
+            every = [x for x in every if not any(map(x.is_relative_to, copies))]
             inside = [x for x in every if x.name.lower().removesuffix(".gz").endswith(SUFFIXES)]
             if not inside:
                 raise InputError(f"{path} holds no file that ends in {', '.join(SUFFIXES)}")
