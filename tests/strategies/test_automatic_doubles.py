@@ -69,7 +69,8 @@ def test_a_trailer_who_would_be_passed_may_still_play_on_for_the_gammon(games):
 
 
 def test_a_rollout_makes_it_too_whatever_its_noise():
-    after_crawford = "XGID=------E-C----E---bbcbbbbB-:0:0:1:00:{}:8:0:9:10"
-    ids = [after_crawford.format(points) for points in (0, 2, 4, 6)]
-    found = cubelab.rollout(ids, 36, evaluator="fast", strategy="janowski", luck=False, jobs=1)
-    assert (found.action == "double, take").all() and (found.no_double <= found.double_take).all()
+    opening = "XGID=-b----E-C---eE---c-e----B-"
+    ids = [f"{opening}:0:0:1:00:4:8:0:9:10", f"{opening}:1:1:1:00:6:7:0:9:10"]
+    found = cubelab.rollout(ids, 36, jobs=1)
+    assert list(found.action) == ["double, take", "redouble, take"]
+    assert (found.no_double <= found.double_take).all()
