@@ -3,8 +3,8 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -91,8 +91,21 @@ def _check_probabilities(five: Floats) -> None:
             raise InputError(f"probabilities[{row}] is {five[row].tolist()}: {fix}")
 
 
-#: What a batch caches that does not depend on its rules or its cube.
-_BY_BOARD = {"p", "w", "l", "boards", "pips", "race", "bearoff", "_rows", "_most_points"}
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _shared(find: F) -> F:
+    """Cache a fact that holds under any rules and cube. A batch shares those with its copies."""
+
+    @wraps(find)
+    def known(positions: "Positions") -> Any:
+        if find.__name__ not in positions._facts:
+            positions._facts[find.__name__] = find(positions)
+        return positions._facts[find.__name__]
+
+    return cast(F, known)
+
+
 #: The source of a batch that a user has made from bare probabilities.
 _USERS_OWN = Source()
 
@@ -120,6 +133,7 @@ class Positions:
     _cube: int | Ints = field(default=1, repr=False)
     #: For each row of the source, its turn in its game, if that is known.
     _turns: Ints | None = field(default=None, repr=False)
+    _facts: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         try:
@@ -143,11 +157,12 @@ class Positions:
         chosen = np.atleast_1d(np.arange(len(self))[index])
         five = self.probabilities.take(chosen, axis=0)
         some = replace(self, probabilities=five, _selected=self._rows[chosen])
-        if shares := vars(self).get("_gammon_shares"):  # A match selects from a batch many times.
-            vars(some)["_gammon_shares"] = tuple(share[chosen] for share in shares)
+        if shares := self._facts.get("_gammon_shares"):  # A match selects from a batch many times.
+            some._facts["_gammon_shares"] = tuple(share[chosen] for share in shares)
         return some
 
-    @cached_property
+    @property
+    @_shared
     def _rows(self) -> Ints:
         return np.arange(len(self)) if self._selected is None else self._selected
 
@@ -177,7 +192,8 @@ class Positions:
             tuple(float(now.from_next_rung(-above.cost(Cube.OWNED, x))) for x in ENDINGS),
         )
 
-    @cached_property
+    @property
+    @_shared
     def _gammon_shares(self) -> tuple[Floats, ...]:
         """The shares of wins that are gammons and that are backgammons; then those of losses."""
         wholes = self.p, self.p, 1 - self.p, 1 - self.p
@@ -186,7 +202,8 @@ class Positions:
             for part, whole in zip(self.probabilities[:, 1:].T, wholes, strict=True)
         )
 
-    @cached_property
+    @property
+    @_shared
     def _most_points(self) -> tuple[Real, Real]:
         """The most that the roller can win by, and lose by, in a game played to its end."""
         if self.has_boards:
@@ -196,18 +213,21 @@ class Positions:
         least, most = float(ENDINGS[0]), float(ENDINGS[-1])
         return np.where(can_win_gammon, most, least), np.where(can_lose_gammon, most, least)
 
-    @cached_property
+    @property
+    @_shared
     def p(self) -> Floats:
         """The cubeless probability of winning."""
         p: Floats = _read_only(np.clip(self.probabilities[:, 0], 0, 1))
         return p
 
-    @cached_property
+    @property
+    @_shared
     def w(self) -> Floats:
         """W, the average value of a win: from 1 to 3, and 1 where no win is possible."""
         return self._average(self.p, self.probabilities[:, 1:3])
 
-    @cached_property
+    @property
+    @_shared
     def l(self) -> Floats:  # noqa: E743
         """L, the average cost of a loss: from 1 to 3, and 1 where no loss is possible."""
         return self._average(1 - self.p, self.probabilities[:, 3:5])
@@ -219,7 +239,8 @@ class Positions:
         average: Floats = _read_only(1 + np.clip(share, 0, 2))
         return average
 
-    @cached_property
+    @property
+    @_shared
     def boards(self) -> Ints:
         """n × 2 × 25 checker counts. Row 1 is the roller; 0 is a side's ace point, 24 its bar."""
         found: Ints = _read_only(self._source.boards(self._rows))
@@ -230,7 +251,8 @@ class Positions:
         """False for bare probabilities. Whatever depends on the board then raises `InputError`."""
         return self._source.has_boards
 
-    @cached_property
+    @property
+    @_shared
     def pips(self) -> Ints:
         """n × 2 pip counts; as in `boards`, column 1 is the roller's."""
         pips: Ints = _read_only(boards.pips(self.boards))
@@ -241,12 +263,14 @@ class Positions:
         found: Bools = _read_only(np.zeros(len(self), bool) if assumed else find())
         return found
 
-    @cached_property
+    @property
+    @_shared
     def race(self) -> Bools:
         """Whether contact is broken."""
         return self._phase(lambda: self._source.races(self._rows))
 
-    @cached_property
+    @property
+    @_shared
     def bearoff(self) -> Bools:
         """Whether both sides have all their checkers at home. A bearoff is also a race."""
         return self._phase(lambda: boards.is_bearoff(self.boards))
@@ -316,9 +340,7 @@ def gammon_shares(positions: Positions) -> tuple[Floats, ...]:
 def _changed(positions: Positions, **fields: Any) -> Positions:
     """The same positions, with what is known of their boards already, and some other fields."""
     changed = replace(positions, **fields)
-    if changed.rules.match:  # A match asks for many such copies.
-        vars(changed).update(p=positions.p, _gammon_shares=positions._gammon_shares)
-    vars(changed).update({name: x for name, x in vars(positions).items() if name in _BY_BOARD})
+    object.__setattr__(changed, "_facts", positions._facts)
     return changed
 
 
@@ -393,5 +415,5 @@ def positions_at(p: Floats, w: float, l: float, rules: Rules) -> Positions:
         (1 - p) * max(l - 2, 0),
     ]
     positions = from_source(np.column_stack([p, *gammons]), rules, AssumedContact())
-    vars(positions).update(w=np.full(len(p), w), l=np.full(len(p), l))
+    positions._facts.update(w=np.full(len(p), w), l=np.full(len(p), l))
     return positions
