@@ -19,6 +19,9 @@ from cubelab._harness.rollouts.rolling import Rollout
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.bearoffs import exact_equities, is_solved
 from cubelab._harness.search.familiarity import is_unfamiliar
+from cubelab._harness.search.judges import BY_NET
+from cubelab._harness.search.states import net_outputs
+from cubelab._harness.search.valuer import Valuer
 from cubelab._harness.store.journal import journals
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.stakes import Cube, Stakes
@@ -60,8 +63,14 @@ def expectation(start, rules, table, strategy=Loose):
         equities = exact_equities(np.array([rows]), Stakes.of(rules, cube))
         return cube * equities[owner][0]  # −1 is the last of the three, the unavailable cube.
 
+    def settled(rows):
+        """The mean of the net's equity and of its backup, for a roller who has just been taken."""
+        position = np.array([rows], np.int8)
+        both = BY_NET.values(position, net_outputs(position)) + Valuer().backed_up(position)
+        return both[5 + Cube.UNAVAILABLE, 0] / 2
+
     @cache
-    def acting(rows, owner, cube):
+    def acting(rows, owner, cube, just_taken, highest):
         """`owner` is 0 for nobody, 1 for the roller and −1 for the opponent."""
         if not any(rows[0]):
             return -1 if rules.jacoby and not owner else -cube * points_won(np.array(rows, np.int8))
@@ -71,14 +80,22 @@ def expectation(start, rules, table, strategy=Loose):
             return max(solved(rows, owner, cube), doubled)
         doubles, redoubles, takes, beavers = strategy().decide(SimpleNamespace(p=win(rows)))
         if not (may and (redoubles if owner else doubles)):
-            return rolling(rows, owner, cube)
-        beaver = rules.beavers and beavers and 4 * cube <= limit
-        return rolling(rows, -1, cube * (4 if beaver else 2)) if takes else cube
+            return rolling(rows, owner, cube, False, highest)
+        if not takes:
+            return cube
+        cube *= 4 if rules.beavers and beavers and 4 * cube <= limit else 2
+        if (just_taken or cube >= highest) and cube < limit:
+            return cube * settled(rows)
+        return rolling(rows, -1, cube, True, highest)
 
-    def rolling(rows, owner, cube):
-        return -ROLL_WEIGHTS @ [acting(after, -owner, cube) for after in following(rows)]
+    def rolling(rows, owner, *cube):
+        return -ROLL_WEIGHTS @ [acting(after, -owner, *cube) for after in following(rows)]
 
-    return lambda owner, cube: rolling(tuple(map(tuple, start.tolist())), owner, cube)
+    def equity(owner, cube, before):
+        """`before` is the cube's value before the first decision."""
+        return rolling(tuple(map(tuple, start.tolist())), owner, cube, cube > before, 16 * before)
+
+    return equity
 
 
 GAMMONISH = board({2: 3, 1: 2}, {12: 1, 8: 1, 6: 13})
@@ -92,17 +109,9 @@ CASES = {
 }
 
 
-@pytest.fixture
-def never_settled(monkeypatch):
-    """So loose a strategy redoubles in turn, where the net would settle the trial."""
-    monkeypatch.setattr(
-        "cubelab._harness.rollouts.playing_out._Scored._settle_runaways", lambda *_: None
-    )
-
-
 @pytest.mark.parametrize("luck", [True, False])
 @pytest.mark.parametrize("case", CASES)
-def test_trials_have_the_mean_that_recursion_gives(case, luck, never_settled):
+def test_trials_have_the_mean_that_recursion_gives(case, luck):
     start, rules, table = CASES[case]
     truth, trials = (
         expectation(start, rules, table),
@@ -114,14 +123,14 @@ def test_trials_have_the_mean_that_recursion_gives(case, luck, never_settled):
         Cube.UNAVAILABLE: (-1, 2),
     }.items():
         raised = [(-1, 2 * unit), (-1, 4 * unit)][: (owner >= 0) * (1 + rules.beavers)]
-        lines = [truth(*line) / unit for line in [(owner, unit), *raised]]
+        lines = [truth(*line, unit) / unit for line in [(owner, unit), *raised]]
         values = trials(Situation(start, cube, unit, rules), 0, 2592)[:, 5:-1]
         assert (np.abs(values.mean(axis=0) - lines) <= 3 * values.std(axis=0) / 50 + 1e-5).all()
 
 
-def test_intervals_cover_the_truth_and_luck_narrows_them(never_settled):
+def test_intervals_cover_the_truth_and_luck_narrows_them():
     start, rules, _ = CASES["no table"]
-    truth, errors = expectation(start, rules, False)(-1, 2), {}
+    truth, errors = expectation(start, rules, False)(-1, 2, 1), {}
     for luck in (True, False):
         found = pd.concat(
             cubelab.rollout(
@@ -296,7 +305,7 @@ def test_a_cube_that_the_opponent_has_held_all_along_was_not_just_taken():
     trials = Trials(complete_spec(Redoubling), "fast")
     values = trials(Situation(start, Cube.UNAVAILABLE), 0, 1296)
     assert not values[:, -1].any()
-    truth = expectation(start, cubelab.Rules(), True, Redoubling)(-1, 2) / 2
+    truth = expectation(start, cubelab.Rules(), True, Redoubling)(-1, 2, 2) / 2
     assert values[:, 5].mean() == pytest.approx(truth, abs=3 * values[:, 5].std() / 36 + 1e-5)
     # After a real take, the same redouble does settle a trial.
     assert trials(Situation(start), 0, 216)[:, -1].any()
