@@ -117,12 +117,16 @@ def _shown_differences(saved: Saved) -> Rows:
     ]
 
 
+def _pair(row: Mapping[str, Any]) -> str:
+    return f"{row['run_b']} less {row['run_a']}"
+
+
 def _verdict(row: Mapping[str, Any]) -> str:
     value, low, high = interval_in(row)
     if math.isnan(value):
         return ""
     if low == high == 0:
-        return "no"
+        return "identical"
     return "within noise" if low <= 0 <= high else "yes"
 
 
@@ -130,7 +134,7 @@ def difference_table(saved: Saved) -> Rows:
     return [
         {
             "Quantity": row["label"],
-            "Runs": f"{row['run_b']} less {row['run_a']}",
+            "Runs": _pair(row),
             "Difference (95% interval)": tables.interval(
                 interval_in(row), _unit(saved, row["run_a"], row["result"]), signed=True
             ),
@@ -143,10 +147,14 @@ def difference_table(saved: Saved) -> Rows:
 
 def pairing_notes(saved: Saved) -> Iterator[str]:
     """Which kind of interval each pair of runs has, and why."""
-    for why, rows in grouped(_shown_differences(saved), "why").items():
-        pairs = dict.fromkeys(f"{row['run_b']} less {row['run_a']}" for row in rows)
-        kind = "Paired" if rows[0]["paired"] else "Unpaired"
-        yield f"{kind} ({', '.join(pairs)}), since {why}."
+    shown = _shown_differences(saved)
+    for why, rows in grouped(shown, "why").items():
+        pairs = dict.fromkeys(map(_pair, rows))
+        which = ", ".join(pairs)
+        if any(_pair(row) in pairs and row["why"] != why for row in shown):
+            labels = list(dict.fromkeys(row["label"] for row in rows))
+            which += ": " + ("; ".join(labels) if len(labels) < 4 else f"{len(labels)} quantities")
+        yield f"{'Paired' if rows[0]['paired'] else 'Unpaired'} ({which}), since {why}."
 
 
 def _finding(differences: Rows) -> str:

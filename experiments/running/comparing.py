@@ -11,12 +11,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cubelab._harness.stats.differences import (
+    Shares,
     Trace,
+    blocks_that_differ,
     can_pair,
     paired_difference,
     unpaired_difference,
 )
 from cubelab._harness.stats.samples import BLOCKS, Interval
+from cubelab._harness.stats.trust import ENOUGH_DIFFERING
 from cubelab._strategies.errors import InputError
 
 from ..reporting.comparison import METHOD
@@ -127,6 +130,13 @@ def _difference(a: Stored, b: Stored, name: str) -> tuple[Interval, bool, str]:
         return unpaired_difference(ours.estimate, theirs.estimate), False, why
     shared = "their" if first.games == second.games else "their first"
     why = f"they share {shared} {min(first.games, second.games):,} games"
+    if isinstance(first, Shares) and isinstance(second, Shares) and first.games == second.games:
+        differing = blocks_that_differ(ours.estimate, theirs.estimate, first, second)
+        if differing < ENOUGH_DIFFERING:
+            why += (
+                f". But they scored differently in fewer than {ENOUGH_DIFFERING} of those, so the "
+                "interval may be far too narrow: play more games"
+            )
     return paired_difference(ours.estimate, theirs.estimate, first, second), True, why
 
 

@@ -123,7 +123,10 @@ def _is_none(value: object) -> bool:
 
 
 def _value_text(value: object) -> str:
-    return getattr(value, "__name__", None) or setting_text(value)
+    """A class, a function or a strategy from Python goes by its name."""
+    if any(hasattr(value, method) for method in ("__call__", "decide", "equities", "evaluate")):
+        return getattr(value, "__name__", type(value).__name__)
+    return setting_text(value)
 
 
 class Variation:

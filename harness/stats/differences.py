@@ -24,6 +24,11 @@ from cubelab._strategies.arrays import Floats
 from .samples import BLOCKS, Draws, Interval, Sample
 
 
+def _correction(blocks: int) -> float:
+    """Surprises that are measured from a sample's own mean are too small by this factor."""
+    return math.sqrt(blocks / max(blocks - 1, 1))
+
+
 class Shares(NamedTuple):
     """What each block of games adds to the error of a mean."""
 
@@ -34,11 +39,9 @@ class Shares(NamedTuple):
     @classmethod
     def of(cls, sample: Sample) -> "Shares":
         """Of the sample's first quantity. The sum of their squares is its variance."""
-        blocks = len(sample.counts)
         surprises = sample.sums[:, 0] - sample.counts * sample.mean[0]
-        # The surprises are measured from the sample's own mean, which makes them a little small.
-        correction = math.sqrt(blocks / max(blocks - 1, 1))
-        return cls(correction * surprises / sample.games, sample.series, sample.games)
+        by_block = _correction(len(surprises)) * surprises / sample.games
+        return cls(by_block, sample.series, sample.games)
 
 
 #: All that must be kept of an estimate's games, to pair it later.
@@ -67,6 +70,16 @@ def _standard_error(a: Shares, b: Shares) -> float:
     gaps[: len(b.by_block)] += b.by_block
     gaps[: len(a.by_block)] -= a.by_block
     return float(np.linalg.norm(gaps))
+
+
+def blocks_that_differ(a: Interval, b: Interval, shares_a: Shares, shares_b: Shares) -> int:
+    """In how many blocks two means of the same games have different sums."""
+    blocks = len(shares_a.by_block)
+    counts = (shares_a.games - np.arange(blocks) + blocks - 1) // blocks
+    surprises = (shares_b.by_block - shares_a.by_block) * shares_a.games / _correction(blocks)
+    gaps = surprises + counts * (b.value - a.value)
+    rounding = 1e-5 * shares_a.games * np.abs([shares_a.by_block, shares_b.by_block]).max()
+    return int(np.count_nonzero(np.abs(gaps) > rounding))
 
 
 def paired_difference(a: Interval, b: Interval, trace_a: Trace, trace_b: Trace) -> Interval:

@@ -73,6 +73,7 @@ def test_the_command_plays_no_game_and_says_which_interval_it_gives(cli, duels, 
     assert pairs == [(*paths[:2], True), (paths[0], paths[2], False), (*paths[1:], False)]
     report = Path("runs/comparison/README.md").read_text()
     assert "Paired (2 less 1), since they share their 300 games." in report
+    assert "may be far too narrow" in report
     assert Path("runs/comparison/comparison.png").stat().st_size and not Path("nowhere").exists()
 
 

@@ -151,6 +151,19 @@ def test_two_files_of_one_name_keep_their_own_helpers():
     assert first.results.value["ppg"] != 0
 
 
+def test_a_users_functions_are_held_too():
+    write("limits.py", "P, JUMP = 0.6, 0.3")
+    write("part.py", "from limits import P\ndef ahead(at): return at.p > P")
+    write("jumps.py", "from limits import JUMP\ndef size(at): return JUMP + 0 * at.p")
+    strategy = "jump-linear:alpha=0.1,local=jumps.py:size"
+    write("own.toml", DUEL.format(strategy) + 'where = "part.py:ahead"')
+    first = run("own.toml", out="out")
+    for path in Path().glob("*.py"):
+        path.unlink()
+    assert run("out/config.toml").summary["results"] == first.summary["results"]
+    assert first.results.value["ppg"] != 0
+
+
 def test_hidden_data_is_not_copied_and_the_result_says_so(project):
     write(".secret", "0.05")
     found = run("mine.toml", overrides={"strategy": "code/mine.py:Mine:extra=.secret"})

@@ -7,6 +7,7 @@ import pytest
 
 from cubelab._harness.stats.differences import (
     Shares,
+    blocks_that_differ,
     can_pair,
     paired_difference,
     unpaired_difference,
@@ -42,6 +43,13 @@ def test_a_run_less_its_own_first_games_has_the_error_that_theory_gives(short, l
     games = np.random.default_rng(1).normal(size=long)
     found = difference_of_means(games[:short], games)
     assert found.se == pytest.approx((1 / short - 1 / long) ** 0.5, rel=0.07)
+
+
+def test_the_blocks_in_which_two_runs_differ_are_counted():
+    games = np.random.default_rng(4).normal(size=4500)
+    changed = games + 0.5 * np.isin(np.arange(4500), [3, 70, 2070, 4499])
+    a, b = sample(games), sample(changed)
+    assert blocks_that_differ(a.interval(), b.interval(), Shares.of(a), Shares.of(b)) == 3
 
 
 def sweep(noise, optimum):
