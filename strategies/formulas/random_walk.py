@@ -67,6 +67,12 @@ def _before_roll(premium: Floats, share: float) -> Floats:
     return np.asarray(premium.reshape(-1, len(_Z)) @ _step(share)).reshape(premium.shape)
 
 
+def _with_dead_cube(positions: Positions) -> Equities:
+    if rung := Rung.of(positions):
+        return Equities(rung.dead, rung.dead, rung.dead)
+    return dead_equities(positions.p, positions.w, positions.l, positions.rules.jacoby)
+
+
 def _turned(seat: Seat) -> Seat:
     stakes, cube = seat
     return stakes.turned(), cube.turned
@@ -163,22 +169,19 @@ class Walk:
         places = *places, *(place_among(_GAMMON_RATES, rate) for rate in rates), place_among(_P, p)
         nodes, weights = corners(places, table.shape[:-1])
         found = table.reshape(-1, len(Cube)).take(nodes, axis=0)
-        if rung := Rung.of(positions):
-            cubeless = Equities(rung.dead, rung.dead, rung.dead)
-        else:
-            cubeless = dead_equities(p, w, l, positions.rules.jacoby)
+        cubeless = _with_dead_cube(positions)
         return Equities(
             *(cubeless[cube] + (weights * found[..., cube]).sum(axis=0) for cube in Cube)
         )
 
 
-# A match has a table for each score and value of the cube. Each cache holds under 200 MB.
-@lru_cache(maxsize=512)
+# A match has a table for each score and value of the cube. Each cache holds up to 200 MB.
+@lru_cache(maxsize=640)
 def _by_ticks(walk: Walk) -> Floats:
     return np.array([walk.table(premiums) for _, premiums in walk.by_ticks(_TICKS)])
 
 
-@lru_cache(maxsize=120)
+@lru_cache(maxsize=128)
 def _by_ticks_and_share(walk: Walk) -> Floats:
     def two_turns_before(premiums: Premiums, later: int, share: float) -> Floats:
         kept = math.sqrt(1 - share)  # By each of the two turns.
@@ -201,13 +204,17 @@ def _place_of_ticks(nodes: Floats, ticks: Floats) -> Floats:
 def walk_equities(positions: Positions, ticks: Floats) -> Equities:
     """The equities with so many ticks left."""
     walk, ticks = Walk.of(positions), np.clip(ticks, 1, MOST_TICKS)
+    if walk.stakes.is_dead:
+        return _with_dead_cube(positions)
     return walk.equities(positions, ticks, _by_ticks(walk), [_place_of_ticks(_TICKS, ticks)])
 
 
 def local_walk_equities(positions: Positions, share: Floats, later_ticks: Floats) -> Equities:
-    """The equities if the next two turns reveal this share of the variance, and so many
-    ticks are left after them."""
+    """The equities if the next two turns reveal this share of the variance, and so many ticks
+    are left after them."""
     walk, later = Walk.of(positions), np.clip(later_ticks, 1, MOST_TICKS)
+    if walk.stakes.is_dead:
+        return _with_dead_cube(positions)
     root = np.minimum(np.sqrt(share), _ROOT_SHARES[-1])
     places = _place_of_ticks(_LATER_TICKS, later), place_among(_ROOT_SHARES, root)
     return walk.equities(positions, later / (1 - root**2), _by_ticks_and_share(walk), places)
