@@ -135,6 +135,22 @@ def _ratios(saved: Saved) -> list[str]:
     return ["", *(f"Ratio to {first.label}: {tables.interval(x, 'ratio')}" for x in ratios)]
 
 
+def _tell_advice(curves: list[SavedCurve], estimator: str, report: Report) -> None:
+    factors = [f"{curve.optimum.value:.2f} for {curve.label}" for curve in curves]
+    report.heading("What the factor is, and which to use")
+    report.text(
+        "The factor does not make up for the linear approximation. First doubles come in quieter "
+        "positions than redoubles, so a model with one constant volatility must settle for a "
+        "value between the two. The 2012 program leaves out two terms, which shrinks the "
+        "volatility of a centered cube, and so its best α is near that of the redoubles. "
+        "The config assumptions tests this account."
+    )
+    report.text(
+        f"With local={estimator}, these games suggest {tables.listing(factors)}. Without an "
+        "estimator, give first doubles a volatility of their own, with first=."
+    )
+
+
 def tell(saved: Saved, report: Report) -> None:
     title = "The best constant volatilities, and their ratio"
     tell_curves(report, "constant", title, remarks=_ratios(saved))
@@ -150,5 +166,6 @@ def tell(saved: Saved, report: Report) -> None:
         f"local={estimator}, the factor that plays best is {tables.listing(best)}."
     )
     _tell_costs(saved, curves, report)
+    _tell_advice(curves, estimator, report)
     if "apart" in saved.config:
         _tell_apart(saved, report)
