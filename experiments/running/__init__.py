@@ -1,1 +1,1 @@
-"""Loading a config, foretelling its time, and running it into a folder."""
+"""Loading a config, foretelling its time, running it, and comparing and printing results."""

@@ -58,7 +58,7 @@ def test_workers_play_the_same_games_and_the_config_runs_again(cli):
     two = json.loads(cli(*words, "--jobs", 2, "--store", "b").out)
     again = json.loads(cli("run", "out/config.toml", "--store", "a", "--json").out)
     assert one == two and again["results"]["ppg"]["value"] == one["ppg"]
-    assert list(again["strategy_files"]) == ["../../mine.py"]
+    assert list(again["strategy_files"]) == ["../../out/files/mine.py"]
 
 
 def test_any_edit_to_its_code_or_its_weights_gets_new_games(cli):
