@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import cubelab
 from cubelab._experiments.running.loading import load_config
+from cubelab._harness.search.source import positions_of
 
 FAST = {"games": 1000, "evaluator": "fast", "jobs": 1}
 
@@ -35,3 +37,12 @@ def test_each_condition_is_a_duel_in_place_of_where():
 def test_a_bad_condition_is_named_by_its_label():
     with pytest.raises(cubelab.InputError, match=r"conditions\.Long: .*pips"):
         gauntlet({"Long": "pipps > 60"})
+
+
+def test_the_race_lengths_split_the_ranked_races_and_the_last_rolls_are_the_rest(games):
+    config = load_config("race-rules")
+    positions = positions_of(games.boards, games.probabilities, cubelab.Rules())
+    *lengths, last_rolls = (each.holds(positions) for each in config.conditions.values())
+    assert np.array_equal(np.sum(lengths, axis=0), config.where.holds(positions))
+    assert np.array_equal(np.sum([*lengths, last_rolls], axis=0), positions.race)
+    assert all(each.any() for each in (*lengths, last_rolls))
