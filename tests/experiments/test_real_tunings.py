@@ -31,8 +31,8 @@ def test_the_report_names_the_ridge_and_its_figure_peaks_at_the_best_setting(cli
     found = cubelab.load_results("out")
     (ridge,) = found.tables["combinations"].itertuples()
     weight = float(ridge.combination.removeprefix("x1 + ").removesuffix(" × x2"))
-    # Runs of 60,000 games put the best setting near 0.58 and 0.82.
-    assert 1 < weight < 2 and ridge.low < 0.58 + weight * 0.82 < ridge.high
+    # Long runs put the best setting near 0.6 and 0.8.
+    assert 1 < weight < 2 and ridge.low < 0.6 + weight * 0.8 < ridge.high
     assert f"the games fix {ridge.combination} better" in Path("out/README.md").read_text()
     for name, curve in found.tables["profile-fits"].groupby("parameter"):
         top = curve.value[curve.ppg.idxmax()]
