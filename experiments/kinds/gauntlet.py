@@ -38,6 +38,8 @@ from .shared.curves import score_columns
 from .shared.playing import play
 
 _SOURCES = [f"{phase} {decision}" for phase in PHASES for decision in DECISIONS]
+#: If one score is more than so many times another, a linear scale would hide the small ones.
+_WIDEST_SPREAD = 25
 
 
 class Gauntlet(Config):
@@ -127,6 +129,16 @@ def measure(config: Gauntlet, lab: Lab, findings: Findings) -> None:
     _measure_conditions(config, lab, findings)
 
 
+def _choose_scale(axis: Any, rows: Rows) -> str:
+    """Returns its label."""
+    sizes = np.abs(1e3 * column(rows, "ppg"))
+    if sizes.max() <= _WIDEST_SPREAD * max(sizes.min(), 1):
+        return "Score (mppg)"
+    axis.set_xscale("symlog", linthresh=1)
+    axis.xaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+    return "Score (mppg, logarithmic beyond 1)"
+
+
 def _draw_scores(axis: Any, config: dict[str, Any], rows: Rows) -> None:
     count, opponents = len(config["strategies"]), len(config["opponents"])
     looks = zip(colours_of(config["opponents"].values()), MARKERS, strict=False)
@@ -148,8 +160,8 @@ def _draw_scores(axis: Any, config: dict[str, Any], rows: Rows) -> None:
 def _figure(config: dict[str, Any], rows: Rows) -> Figure:
     height = 2.2 + 0.5 * len(config["strategies"])
     figure, (axis,) = new_figure(config["title"] or "Head to head", height=height)
+    axis.set_xlabel(f"{_choose_scale(axis, rows)}. {ERROR_BARS}.")
     _draw_scores(axis, config, rows)
-    axis.set_xlabel(f"Score (mppg). {ERROR_BARS}.")
     legend_below(figure, 2)
     return figure
 
@@ -159,14 +171,12 @@ def _conditions_figure(config: dict[str, Any], rows: Rows) -> Figure:
     by_label = grouped(rows, "label")
     across = 1 if current_look().is_narrow else min(2, len(by_label))
     down = math.ceil(len(by_label) / across)
-    height = 1.2 + down * (0.7 + 0.27 * len(config["strategies"]))
-    figure = blank_figure("The scores in each part of the game, each on its own scale", height)
+    height = 1.2 + down * (1.0 + 0.25 * len(config["strategies"]))
+    figure = blank_figure(f"Each part of the game on its own scale. {ERROR_BARS}", height)
     for place, (label, own) in enumerate(by_label.items(), 1):
         axis = figure.add_subplot(down, across, place)
+        axis.set(title=short(label, 30), xlabel=_choose_scale(axis, own))
         _draw_scores(axis, config, own)
-        axis.set_title(short(label, 30))
-        if place > len(by_label) - across:
-            axis.set_xlabel("Score (mppg), with 95% intervals")
     legend_below(figure, 2, *axis.get_legend_handles_labels())
     return figure
 
@@ -239,8 +249,8 @@ def _tell_conditions(saved: Saved, report: Report) -> None:
     report.heading("By part of the game")
     report.text(
         "Each part is a duel of its own, in which the strategy decides only there, and its "
-        "opponent everywhere else. One decision changes which others arise, so the parts need not "
-        "add up exactly."
+        "opponent everywhere else. The parts need not add up, since a cube that is turned in one "
+        "raises the stakes in the next."
     )
     report.table(_condition_table(rows))
     report.table(_scores_by_condition(rows))
