@@ -42,7 +42,8 @@ def test_a_bad_condition_is_named_by_its_label():
 def test_the_race_lengths_split_the_ranked_races_and_the_last_rolls_are_the_rest(games):
     config = load_config("race-rules")
     positions = positions_of(games.boards, games.probabilities, cubelab.Rules())
-    *lengths, last_rolls = (each.holds(positions) for each in config.conditions.values())
+    parts = {label: each.holds(positions) for label, each in config.conditions.items()}
+    lengths, last_rolls = [parts[x] for x in parts if "pips" in x], parts["The last rolls"]
     assert np.array_equal(np.sum(lengths, axis=0), config.where.holds(positions))
     assert np.array_equal(np.sum([*lengths, last_rolls], axis=0), positions.race)
-    assert all(each.any() for each in (*lengths, last_rolls))
+    assert all(each.any() for each in parts.values())
