@@ -95,7 +95,8 @@ def test_without_titles_only_names_stay_in_a_figure(swept):
 def test_a_sentence_in_a_label_moves_to_the_caption():
     found = cubelab.load_results(ROOT / "results" / "race-rules")
     figure = found.figures(titles=False)["gauntlet"]
-    assert "Score (mppg)" in texts(figure) and "Bars are 95% intervals." in figure.caption
+    assert "Score (mppg, logarithmic beyond 1)" in texts(figure)
+    assert "Bars are 95% intervals." in figure.caption
 
 
 def test_an_open_end_has_an_arrow(swept):
