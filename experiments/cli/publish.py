@@ -29,6 +29,12 @@ _BENCHMARKS = {
 PUBLISHED: dict[str, tuple[str, dict[str, Any]]] = {
     "paper": ("What reproduces, and what does not", _LONG_PAPER),
     "scale-factor": ("The 1.24 scaling factor, in both of its senses", {"degree": 4}),
+    "assumptions": ("Which of the paper's assumptions hold, and where the 1.24 comes from", {}),
+    "assumptions-strong": ("The same, with the strong bot", {}),
+    "assumptions-jacoby": ("The same, with the Jacoby rule", {}),
+    "clock-fit": ("The constants of the models with a clock", {}),
+    "clock": ("What a clock gains", {}),
+    "clock-outside": ("The same, on other people's benchmarks", {"file": _BENCHMARKS["file"]}),
     "tune-local": ("The best settings of the jump model with a local volatility", {}),
     "tune-janowski-local": ("The same for Janowski's model", {}),
     "local-volatility": ("Whether a local volatility pays", {}),
