@@ -1,5 +1,6 @@
 """The random walk behind `jump-clock`: against a simulation of it, and in its limits."""
 
+import csv
 import itertools
 
 import numpy as np
@@ -20,7 +21,7 @@ from cubelab._strategies.formulas.random_walk import (
     share_revealed,
     walk_equities,
 )
-from support import board, strategy
+from support import ROOT, board, strategy
 
 P = np.linspace(0, 1, 101)
 PATHS = 20_000
@@ -181,3 +182,10 @@ def test_a_search_brings_it_nearer_to_the_learned_search(games):
         for spec in ("jump-clock", "jump-clock:plies=1", "learned:plies=1")
     )
     assert np.abs(searched - truth).mean() < 0.8 * np.abs(alone - truth).mean()
+
+
+def test_the_default_constants_are_those_of_the_published_fit():
+    with (ROOT / "results" / "clock-fit" / "fits.csv").open() as file:
+        plain, control, local = (strategy(row["spec"]) for row in csv.DictReader(file))
+    assert (plain, control) == (strategy("jump-clock"), strategy("janowski-clock"))
+    assert local == strategy("jump-clock:local=net")
