@@ -63,6 +63,8 @@ class Evaluator(ABC):
 
     def move(self, games: InPlay) -> tuple[Ints, Floats]:
         """`play_all`, as the loop of a game asks for it."""
+        if len(games.starts) == 1:  # Then no two games are alike.
+            return self.play_all(games.boards, games.dice)
         rows, places = games.distinct()
         after, five = self.play_all(games.boards[rows], games.dice[rows])
         return after[places], five[places]

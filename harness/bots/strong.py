@@ -47,14 +47,12 @@ class Strong(BatchEvaluator):
 
     def _weigh(self, boards: Ints, dice: Ints, stakes: Stakes) -> Weighed:
         """Its own search is for money. For other stakes it only looks at more moves."""
-        listed = widened(_BEFORE_SEARCH if self._plies else _TO_PLAY, stakes)
-        valuer = Valuer(
-            _JUDGE,
-            weigh=NetWeigher(listed, self._player),
-            searched=widened(_TO_SEARCH, stakes),
-            weigh_replies=self._replies,
-        )
-        return valuer.value_moves(boards, dice, plies=self._plies).weighed
+        if not self._plies:
+            return NetWeigher(_TO_PLAY, self._player)(boards, dice, stakes)
+        listed = NetWeigher(widened(_BEFORE_SEARCH, stakes), self._player)
+        searched = widened(_TO_SEARCH, stakes)
+        valuer = Valuer(_JUDGE, weigh=listed, searched=searched, weigh_replies=self._replies)
+        return valuer.value_moves(boards, dice, plies=1).weighed
 
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
         return self._weigh(boards, dice, Stakes()).best()

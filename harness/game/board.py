@@ -9,7 +9,7 @@ import numpy as np
 from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.boards import CHECKERS as CHECKERS
 
-from ..machine.compiled import kernel
+from ..machine.compiled import inline, kernel
 
 BAR = 24
 KEY_BYTES = 10
@@ -69,6 +69,15 @@ def boards_of(keys: Ints) -> Ints:
     counts = np.zeros((len(keys), 50), np.int8)
     _unpack(np.require(keys, np.uint8, ["C", "W"]), counts)
     return counts.reshape(-1, 2, 25)
+
+
+@inline
+def differ(board: Ints, other: Ints) -> bool:
+    differences = 0
+    for side in range(2):
+        for point in range(25):
+            differences |= board[side, point] ^ other[side, point]
+    return differences != 0
 
 
 @kernel

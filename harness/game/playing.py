@@ -9,7 +9,8 @@ from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.rules import Rules, turned_rules
 from cubelab._strategies.core.stakes import Cube, Stakes
 
-from .board import is_over, keys_of, points_won
+from ..machine.compiled import kernel
+from .board import differ, is_over, points_won
 from .games import check_length
 from .walk import BEAVER, NO_DOUBLE, PASS, TAKE, TURNED, UNAVAILABLE
 
@@ -19,6 +20,8 @@ Dice = Callable[[Ints, int], Ints]
 Mover = Callable[["InPlay"], tuple[Ints, Floats]]
 #: What happens to each game's cube before the roll: NO_DOUBLE, TAKE, PASS or BEAVER.
 CubePlayer = Callable[["InPlay"], Ints]
+
+_TURNED = np.array(TURNED)
 
 
 class Start(NamedTuple):
@@ -43,6 +46,22 @@ class Alike(NamedTuple):
     value: int
     rules: Rules
     stakes: Stakes
+
+
+@kernel
+def _find_distinct(boards: Ints, index: Ints, by_index: Ints, rows: Ints, places: Ints) -> int:
+    """Fill the last two arrays as `InPlay.distinct` gives them, and return the number of groups."""
+    count = first = 0  # `first` is the first group of the number in hand.
+    for row in by_index:
+        if count and index[row] != index[rows[first]]:
+            first = count
+        place = first
+        while place < count and differ(boards[row], boards[rows[place]]):
+            place += 1
+        if place == count:
+            rows[count], count = row, count + 1
+        places[row] = place
+    return count
 
 
 class InPlay:
@@ -75,20 +94,21 @@ class InPlay:
             check_length(self.turn)
             self.dice = roll(self.numbers[self.index], self.turn)
             actions = np.full(len(self), NO_DOUBLE)
-            if act_on_cube and self.turn:
-                actions = act_on_cube(self)
-                self.cube[(actions == TAKE) | (actions == BEAVER)] = UNAVAILABLE
-                self.rung = self.rung + (actions == TAKE) + 2 * (actions == BEAVER)
+            if act_on_cube and self.turn and (actions := act_on_cube(self)).any():
+                taken, beavered = actions == TAKE, actions == BEAVER
+                self.cube[taken | beavered] = UNAVAILABLE
+                self.rung = self.rung + taken + 2 * beavered
             self.after_cube(actions)
             if len(self):
                 self.boards, self.five = move(self)
-                self.cube = np.take(TURNED, self.cube)
+                self.cube = _TURNED[self.cube]
                 self.turn += 1
                 self.after_move()
 
     def after_cube(self, actions: Ints) -> None:
         """Drop the games that end before their roll. A subclass also notes what it needs."""
-        self.keep(actions != PASS)
+        if actions.any():
+            self.keep(actions != PASS)
 
     def after_move(self) -> None:
         """Likewise for the games that the move has ended."""
@@ -96,8 +116,9 @@ class InPlay:
 
     def keep(self, going: Bools) -> None:
         if not going.all():
+            rows = going.nonzero()[0]
             for name in self._ARRAYS:
-                setattr(self, name, getattr(self, name)[going])
+                setattr(self, name, getattr(self, name).take(rows, axis=0))
 
     def at_stake(self, start: int, rung: int) -> tuple[int, Rules, Stakes]:
         """The cube's value, and the rules and the stakes of the player on roll."""
@@ -110,22 +131,20 @@ class InPlay:
 
     def alike(self, among: Bools) -> Iterator[Alike]:
         """Some of the games, in groups."""
-        shape = int(self.rung.max(initial=0)) + 1, len(self.starts), len(Cube)
-        codes = np.ravel_multi_index((self.rung, self.start, self.cube), shape)
-        present = np.unique(codes[among])
-        for code, rung, start, cube in zip(present, *np.unravel_index(present, shape), strict=True):
-            rows = np.flatnonzero(among & (codes == code))
-            yield Alike(rows, Cube(cube), *self.at_stake(int(start), int(rung)))
+        if not len(rows := among.nonzero()[0]):
+            return
+        codes = ((self.rung * len(self.starts) + self.start) * len(Cube) + self.cube)[rows]
+        for code in np.bincount(codes).nonzero()[0].tolist():
+            rung_and_start, cube = divmod(code, len(Cube))
+            rung, start = divmod(rung_and_start, len(self.starts))
+            yield Alike(rows[codes == code], Cube(cube), *self.at_stake(start, rung))
 
     def distinct(self) -> tuple[Ints, Ints]:
         """Games with one number have the same dice, so they can share the work while they have the
         same board. These are a row for each such group, and each game's place among those rows."""
-        if len(self.starts) == 1:
-            return np.arange(len(self)), np.arange(len(self))
-        index_bytes = self.index.astype(np.int32)[:, None].view(np.uint8)
-        keys = np.hstack([index_bytes, keys_of(self.boards)])
-        as_one_value = keys.view(f"V{keys.shape[1]}").ravel()
-        return np.unique(as_one_value, return_index=True, return_inverse=True)[1:]
+        rows, places = np.empty((2, len(self)), np.int64)
+        count = _find_distinct(self.boards, self.index, self.index.argsort(), rows, places)
+        return rows[:count], places
 
 
 class Played(NamedTuple):
@@ -166,4 +185,6 @@ class Logged(InPlay):
         game, *columns = map(np.concatenate, zip(*self._turns, strict=True))
         order = np.argsort(game, kind="stable")
         offsets = np.concatenate([[0], np.cumsum(np.bincount(game))])
-        return Played._make([offsets, *(column[order] for column in columns), self._ends])
+        return Played._make(
+            [offsets, *(column.take(order, axis=0) for column in columns), self._ends]
+        )

@@ -6,7 +6,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ..game.board import BAR, CHECKERS, points_won
+from ..game.board import BAR, CHECKERS, differ, points_won
 from ..game.moves import MAX_MOVES, apply_move, highest, legal_moves, move_buffer, occupied
 from ..machine.compiled import inline, int64, kernel
 from .forward import chances, sigmoid
@@ -222,20 +222,10 @@ def best_move(net: Net, board: Ints, die1: int, die2: int, work: Scratch, out: F
     return best_chosen(net, list_candidates(board, die1, die2, work), work, out)
 
 
-@inline
-def is_new_board(boards: Ints, row: int) -> bool:
-    """Whether it is not the board of the row before, and so has to be prepared."""
-    differences = row == 0
-    for side in range(2):
-        for point in range(25):
-            differences |= boards[row, side, point] != boards[row - 1, side, point]
-    return differences
-
-
 @kernel
 def _play_all(net: Net, work: Scratch, boards: Ints, dice: Ints, after: Ints, five: Floats) -> None:
     for i in range(len(boards)):
-        if is_new_board(boards, i):
+        if i == 0 or differ(boards[i], boards[i - 1]):
             prepare(net, boards[i], work)
         count = list_candidates(boards[i], dice[i, 0], dice[i, 1], work)
         apply_move(boards[i], best_chosen(net, count, work, five[i]), after[i])

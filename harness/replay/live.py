@@ -63,11 +63,11 @@ class ForStakes:
         for group in games.alike(np.ones(len(games), bool)):
             live, decided = (judge.place(group.stakes, cube) for cube in (group.cube, None))
             states[group.rows] = np.where(games.cubeful[group.rows], live, decided)
-        needed, of_game = np.unique(states, return_inverse=True)
+        needed = np.bincount(states).nonzero()[0]
         rows, places = games.distinct()
         valuer = Valuer(judge, self.rule, self.weigh)
         moves = valuer.value_moves(games.boards[rows], games.dice[rows], needed.tolist())
-        after, outputs = moves.at(places, moves.best[of_game, places])
+        after, outputs = moves.weighed.at(places, moves.best[needed.searchsorted(states), places])
         return after, outputs[:, :5]
 
 

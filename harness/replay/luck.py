@@ -5,6 +5,7 @@ not by the move that was played. So luck has mean zero whatever the nets' faults
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,19 +28,21 @@ _DECIDED = 0.004
 #: Five probabilities, and then each state's equity.
 LUCK_COLUMNS = 5 + len(STATE_NAMES)
 _CHUNK = 500
+_VALUERS = {x: Valuer(ByNet(use_table=x), weigh=NetWeigher(FOR_LUCK)) for x in (False, True)}
 
 
 def roll_luck(boards: Ints, dice: Ints, table: bool = True) -> Floats:
     """Board × `LUCK_COLUMNS`: the luck of each roll."""
-    valuer, parts = Valuer(ByNet(use_table=table), weigh=NetWeigher(FOR_LUCK)), []
+    parts = []
     for start in range(0, max(len(boards), 1), _CHUNK):
         part = slice(start, start + _CHUNK)
-        every = valuer.roll_values(boards[part])
+        every = _VALUERS[table].roll_values(boards[part])
         came = every[:, np.arange(every.shape[1]), roll_index(dice[part])]
         parts.append((came - mean_over_rolls(every)).T)
     return np.concatenate(parts, dtype=np.float32)
 
 
+@lru_cache(maxsize=1024)
 def luck_weights(stakes: Stakes, cube_value: int) -> Floats:
     """State × the columns of `roll_luck`: what each adds to the roller's score."""
     chances, cubeful, cubeless = stakes.luck_weights(cube_value)

@@ -79,14 +79,22 @@ class Judge(ABC):
         beavered = equities[self.place(above.doubled(), Cube.UNAVAILABLE)]
         return answered(take, after_take(after_take(beavered)) if stakes.may_beaver else None)
 
-    def after_cube_action(self, equities: Floats) -> Floats:
-        """The same equities once the roller has doubled wherever that is allowed and right."""
-        acted, doubled = equities.copy(), dict[Stakes, Floats]()
+    @cached_property
+    def _doubling_places(self) -> dict[Stakes, list[int]]:
+        """The states in which the roller may double, by their stakes."""
+        places: dict[Stakes, list[int]] = {}
         for place, (stakes, cube) in enumerate(self.states):
             if stakes.may_double(cube):
-                if stakes not in doubled:
-                    doubled[stakes] = after_double(self.answers(equities, stakes)[0])
-                acted[place] = np.maximum(equities[place], doubled[stakes])
+                places.setdefault(stakes, []).append(place)
+        return places
+
+    def after_cube_action(self, equities: Floats) -> Floats:
+        """The same equities once the roller has doubled wherever that is allowed and right."""
+        acted = equities.copy()
+        for stakes, places in self._doubling_places.items():
+            doubled = after_double(self.answers(equities, stakes)[0])
+            for place in places:
+                np.maximum(equities[place], doubled, out=acted[place])
         return acted
 
     @cached_property

@@ -7,7 +7,7 @@ or by backing its values up over the 21 rolls that follow, with the best cube ac
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +42,7 @@ class Rule(Enum):
     CUBEFUL = auto()  # The judge's equity in the state of the cube.
 
 
+@lru_cache(maxsize=1024)
 def widened(shortlist: Shortlist, stakes: Stakes) -> Shortlist:
     """The scout ranks moves for money, so its list must be the longer, the further that gammons are
     from their worth there. So widened, it loses about as little at any score as for money."""
@@ -68,10 +69,6 @@ class Moves(NamedTuple):
     weighed: Weighed  # Board × place. After a search, its probabilities are the searched ones.
     equities: Floats  # State × board × place, or −∞ at a place that is not used.
     best: Ints  # State × board: the place of the best move.
-
-    def at(self, rows: Ints, places: Ints) -> tuple[Ints, Floats]:
-        """Some moves' boards, turned round for the next player, and the outputs for those."""
-        return self.weighed.after[rows, places], self.weighed.outputs[rows, places]
 
 
 def _places_of(weighed: Weighed, after: Ints) -> Bools:
@@ -144,21 +141,21 @@ class Valuer:
         """`theirs` are the next player's values after the moves, if a search has found them."""
         stakes = [self.judge.states[state].stakes for state in states]
         if self.rule == Rule.CUBELESS and all(chance_weights(x) == MONEY_WEIGHTS for x in stakes):
-            equities = np.broadcast_to(weighed.equities, (len(states), *weighed.equities.shape))
+            equities = weighed.equities[None].repeat(len(states), axis=0)
             return Moves(weighed, equities, equities.argmax(axis=-1))
-        used = weighed.used
-        outputs = weighed.outputs[used]
+        used = weighed.used.nonzero()
+        after, outputs = weighed.at(*used)
         if self.rule == Rule.CUBELESS:
             found = np.array([-each.turned().cubeless_equity(outputs) for each in stakes])
             tie_break = _CUBELESS_TIE_BREAK * weighed.equities[used]
         else:
             judge = self.judge.reply
-            theirs = judge.values(weighed.after[used], outputs) if theirs is None else theirs
+            theirs = judge.values(after, outputs) if theirs is None else theirs
             ours = judge.for_last_mover(theirs)
             found = ours[EQUITIES][list(states)]
             tie_break = _CUBEFUL_TIE_BREAK * self.judge.stakes.cubeless_equity(ours[CHANCES].T)
-        equities, merits = np.full((2, len(states), *used.shape), -np.inf)
-        equities[:, used], merits[:, used] = found, found + tie_break
+        equities, merits = np.full((2, len(states), *weighed.equities.shape), -np.inf)
+        equities[:, *used], merits[:, *used] = found, found + tie_break
         return Moves(weighed, equities, merits.argmax(axis=-1))
 
     @cached_property
@@ -172,13 +169,14 @@ class Valuer:
     def best_of_each_roll(self, boards: Ints) -> tuple[Ints, Floats, Ints]:
         """The boards that the best moves of the 21 rolls lead to, the outputs for those, and which
         of them is played: a row for each quantity, or one for all, by board and then by roll."""
-        choosers, of_quantity = np.unique(self._choosers, return_inverse=True)
-        moves = self.value_moves(*with_every_roll(boards), choosers.tolist())
+        choosers = sorted(set(self._choosers))
+        moves = self.value_moves(*with_every_roll(boards), choosers)
         rows, places = np.arange(len(boards) * len(ROLLS)), moves.equities.shape[-1]
         if len(choosers) == 1:
-            return *moves.at(rows, moves.best[0]), rows[None]
+            return *moves.weighed.at(rows, moves.best[0]), rows[None]
         distinct, played = np.unique(rows * places + moves.best, return_inverse=True)
-        after, outputs = moves.at(*np.divmod(distinct, places))
+        after, outputs = moves.weighed.at(*np.divmod(distinct, places))
+        of_quantity = [choosers.index(state) for state in self._choosers]
         return after, outputs, played.reshape(moves.best.shape)[of_quantity]
 
     def roll_values(self, boards: Ints, plies: int = 1) -> Floats:

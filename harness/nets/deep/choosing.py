@@ -7,6 +7,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
 
+from ...game.board import differ
 from ...game.moves import apply_move
 from ...machine.compiled import inline, int64, kernel
 from ..choosing import (
@@ -15,7 +16,6 @@ from ..choosing import (
     POINTS,
     SWAPS,
     Scratch,
-    is_new_board,
     keep_best,
     list_candidates,
     note_board,
@@ -51,13 +51,19 @@ class Weighed(NamedTuple):
 
     def best(self) -> tuple[Ints, Floats]:
         """Each board after its best move for money, and the five probabilities that follow."""
-        rows, places = np.arange(len(self.after)), self.equities.argmax(axis=1)
-        return self.after[rows, places], self.outputs[rows, places, :5]
+        after, outputs = self.at(np.arange(len(self.after)), self.equities.argmax(axis=1))
+        return after, outputs[:, :5]
+
+    def at(self, rows: Ints, places: Ints) -> tuple[Ints, Floats]:
+        """Some of the moves' boards and outputs."""
+        moves = rows * self.equities.shape[1] + places
+        after, outputs = self.after.reshape(-1, 2, 25), self.outputs.reshape(-1, OUTPUTS)
+        return after.take(moves, axis=0), outputs.take(moves, axis=0)
 
 
 def room_for(*shape: int) -> Weighed:
     return Weighed(
-        np.zeros((*shape, 2, 25), np.int8),
+        np.empty((*shape, 2, 25), np.int8),
         np.zeros((*shape, OUTPUTS), np.float32),
         np.full(shape, -np.inf),
     )
@@ -137,7 +143,7 @@ def _weigh_each(
     player: Player, boards: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Weighed
 ) -> None:
     for i in range(len(boards)):
-        if is_new_board(boards, i):
+        if i == 0 or differ(boards[i], boards[i - 1]):
             _prepare(player, boards[i], work)
         row = Weighed(out.after[i], out.outputs[i], out.equities[i])
         _weigh(player, boards[i], dice[i], shortlist, work, row)

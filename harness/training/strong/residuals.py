@@ -28,7 +28,7 @@ def residuals(player: Player, games: int) -> dict[str, float]:
         for _ in range(_TURNS if rare else 200):
             dice = rng.integers(1, 7, (len(boards), 2))
             moves = playing.value_moves(boards, dice)
-            boards, _ = moves.at(np.arange(len(boards)), moves.best[0])
+            boards, _ = moves.weighed.at(np.arange(len(boards)), moves.best[0])
             seen.append(boards := boards[~is_over(boards)])
         every = np.concatenate(seen)
         said = state_equities(outputs_of(player, every))[DEAD]

@@ -94,7 +94,7 @@ def test_under_the_jacoby_rule_the_moves_do_not_play_for_a_gammon_that_cannot_co
     moves = Valuer(rule=Rule.CUBEFUL).value_moves(games.boards[:3000], games.dice[:3000], states)
 
     def gammons(best):
-        outputs = moves.at(np.arange(3000), best)[1]
+        outputs = moves.weighed.at(np.arange(3000), best)[1]
         return outputs[:, 3].sum() - outputs[:, 1].sum()  # They are the opponent's.
 
     assert gammons(moves.best[0]) < gammons(moves.best[1])
