@@ -106,12 +106,15 @@ def ask(pool: Pool, spec: Spec, reference: Reference, five: Floats) -> tuple[Boo
     return np.concatenate(said), seconds
 
 
-def is_obvious(no_double: Real, double_take: Real) -> Bools:
-    """Whether doubling or not makes no difference, or a double would be far off."""
-    alike = (np.abs(no_double - double_take) < SAME) | (
-        np.maximum(no_double, double_take) < _HOPELESS
-    )
-    return np.asarray(alike | (no_double - after_double(double_take) > OBVIOUS))
+def is_counted(no_double: Real, double_take: Real, doubles: Bools | bool, cost: Real) -> Bools:
+    """Whether a PR counts the roller's decision, by eXtreme Gammon's rule. Every double and every
+    mistake counts. A right no double does not if doubling, by a take or a pass, makes no difference
+    or would be far off, or if the game is hopeless."""
+    doubled = after_double(double_take)
+    is_alike = np.abs(no_double - doubled) < SAME
+    is_hopeless = np.maximum(no_double, doubled) < _HOPELESS
+    is_obvious = is_alike | is_hopeless | (no_double - doubled > OBVIOUS)
+    return np.asarray(doubles | (cost >= SAME) | ~is_obvious)
 
 
 @dataclass(frozen=True)
@@ -163,11 +166,10 @@ class Grade:
 
     @cached_property
     def counted(self) -> Bools:
-        """Row × (double, take): the decisions that a PR counts, as eXtreme Gammon does. An obvious
-        double or no double counts only if it is got wrong."""
+        """Row × (double, take): the decisions that a PR counts. Every answer to a double does."""
         held, taken = self.reference.equities.T
-        doubling = ~is_obvious(held, taken) | (self.lost[:, 0] >= SAME)
-        return np.column_stack([doubling, np.abs(taken - PASSED) >= SAME])
+        doubling = is_counted(held, taken, self.said[:, 0], self.lost[:, 0])
+        return np.column_stack([doubling, np.ones_like(doubling)])
 
     @property
     def rating(self) -> float:

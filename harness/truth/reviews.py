@@ -32,7 +32,7 @@ from ..users.specs import complete_spec
 from ..work.lab import Lab
 from ..work.pool import Pool
 from ..work.task import installation
-from .grades import SAME, is_obvious
+from .grades import is_counted
 
 #: What looks like a mistake is searched at least this deep, so that its cost is a good one.
 _FOR_MISTAKES = 2
@@ -58,11 +58,6 @@ def _searched(positions: Positions, decision: int, played: Bools) -> Choices:
     return best.estimates(positions, decision, np.where(agrees, 0, _FOR_MISTAKES))
 
 
-def _is_obvious_to_players(no_double: float, double_take: float) -> bool:
-    """By eXtreme Gammon's rule, a double is worth its better answer, which may be a pass."""
-    return bool(is_obvious(no_double, after_double(double_take)))
-
-
 def _doubles(turns: Sequence[CubeTurn], positions: Positions, cube: Cube) -> Iterator[Verdict]:
     decision = DOUBLES if cube == Cube.CENTERED else REDOUBLES
     choices = _searched(positions, decision, np.array([turn.doubled for turn in turns]))
@@ -71,7 +66,7 @@ def _doubles(turns: Sequence[CubeTurn], positions: Positions, cube: Cube) -> Ite
     for turn, held, taken, doubles in zip(turns, *columns, strict=True):
         cost = 0.0 if turn.doubled == doubles else abs(float(after_double(taken)) - held)
         played, best = (cube.verb if each else "no double" for each in (turn.doubled, doubles))
-        counted = turn.doubled or cost >= SAME or not _is_obvious_to_players(held, taken)
+        counted = bool(is_counted(held, taken, turn.doubled, cost))
         yield Verdict(turn.player, played, best, cost, counted, held, taken)
 
 
