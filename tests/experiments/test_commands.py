@@ -41,7 +41,7 @@ XGID = "XGID=-a-B--E-B-a-dDB--b-bcb----:1:1:1:00:0:0:0:0:10"
         ("analyze --probs 0.5,0.6,0,0,0", "win_gammon is 0.6"),
         ("analyze --probs 0.9,0,0,0.2,0", "lose_gammon is 0.2"),
         ("analyze --probs 0.7,0,0,0,0 --strategy jump-local", "needs a position"),
-        (f"analyze {OPENING} --cube mine", "--cube"),
+        (f"analyze {OPENING} --cube sideways", "--cube"),
     ],
 )
 def test_bad_input_gets_one_line_and_code_2_before_any_game(cli, monkeypatch, command, words):

@@ -82,7 +82,7 @@ def test_analyze_takes_probabilities_and_a_cube(cli):
     for keywords, message in (
         ({"ids": ids, "probabilities": FIVE}, "one for each"),
         ({"probabilities": [70, 20, 1, 5, 0]}, "percentages"),
-        ({"probabilities": FIVE, "cube": "mine"}, "unknown cube"),
+        ({"probabilities": FIVE, "cube": "sideways"}, "unknown cube"),
         ({}, "give ids"),
     ):
         with pytest.raises(cubelab.InputError, match=message):
