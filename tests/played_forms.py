@@ -9,19 +9,14 @@ from collections import Counter
 from functools import partial
 from pathlib import Path
 
-import pytest
 from played_games import has_beavers, letters, view
 
-import cubelab
-from cubelab._harness.search.program import find_program
+from support import installed_gnubg
 
 
 def gnubg(*commands):
     """What GNU Backgammon says to some commands, as a second reader and writer of these forms."""
-    try:
-        words = [find_program(), "--tty", "--quiet", "--no-rc"]
-    except cubelab.InputError:
-        pytest.skip("GNU Backgammon is not installed")
+    words = [installed_gnubg(), "--tty", "--quiet", "--no-rc"]
     idle = "set player 0 human", "set automatic game off", "set jacoby off", "set display off"
     given, environment = "\n".join([*idle, *commands, ""]), {"HOME": str(Path.cwd()), "LC_ALL": "C"}
     return subprocess.run(

@@ -6,9 +6,12 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
+from cubelab._harness.search.program import find_program
 from cubelab._harness.users.specs import complete_spec
+from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.registry import BUILT_IN
 
 ROOT = Path(__file__).parent.parent
@@ -33,6 +36,14 @@ STRATEGIES = MODELS + [
     name for name in BUILT_IN if not any(spec.partition(":")[0] == name for spec in MODELS)
 ]
 STRATEGIES.remove("gnubg-program")  # It may not be installed, and has tests of its own.
+
+
+def installed_gnubg():
+    """The path of GNU Backgammon. The test is skipped if it is not there."""
+    try:
+        return find_program()
+    except InputError:
+        pytest.skip("GNU Backgammon is not installed")
 
 
 def strategy(text):

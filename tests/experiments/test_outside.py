@@ -10,7 +10,7 @@ import pytest
 
 import cubelab
 from cubelab._harness.truth.outside import beyond_noise, rating
-from support import small_benchmark
+from support import EXAMPLE, small_benchmark
 
 QUICK = {"bots": ["gnubg-nn"], "strategies": ["no-cube"], "program": False, "rollouts": []}
 
@@ -94,5 +94,5 @@ def test_the_packages_matches_are_graded_at_their_scores():
         for folder, content in (("money_benchmark", money), ("match_benchmark/5pt", matches)):
             Path("part").write_text(json.dumps(content))
             package.add("part", f"bgsage-1/data/{folder}/benchmark.json.gz")
-    table = run("b.tar.gz", strategies=["janowski", "janowski-closed"])["matches"]
+    table = run("b.tar.gz", strategies=["janowski", f"{EXAMPLE}:Thresholds"])["matches"]
     assert list(table.pr) == pytest.approx([0, 50])

@@ -2,13 +2,13 @@
 
 import json
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
 from cubelab._experiments.reporting.jellyfish import player_name
+from support import installed_gnubg
 
 PLAYERS = "janowski:x=0.2", "jump-nonlinear:alpha=0.03,alpha_race=0.2", "--evaluator", "fast"
 SHORT = "play", "gnubg", "janowski", "--evaluator", "fast", "--match", 1, "--out"
@@ -43,7 +43,6 @@ def as_saved_by_gnubg(sgf):
     return games
 
 
-@pytest.mark.skipif(not shutil.which("gnubg"), reason="GNU Backgammon is not installed")
 @pytest.mark.parametrize(
     "rules",
     [
@@ -60,7 +59,7 @@ def test_gnu_backgammon_reads_the_same_games_doubles_and_score(cli, rules):
         commands += [f"import mat {session['file']}", "show score"]
         commands.append(f"save match {session['file']}.sgf")
     said = subprocess.run(
-        [shutil.which("gnubg"), "--tty", "--quiet", "--no-rc"],
+        [installed_gnubg(), "--tty", "--quiet", "--no-rc"],
         input="\n".join([*commands, ""]),
         env={"HOME": str(Path.cwd()), "LC_ALL": "C"},
         capture_output=True,

@@ -1,7 +1,5 @@
 """A double cannot lose where any loss ends the match: every built-in makes it."""
 
-import shutil
-
 import numpy as np
 import pytest
 
@@ -13,7 +11,7 @@ from cubelab._strategies.core.rules import Rules, at_score
 from cubelab._strategies.core.scores import Score
 from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.core.strategy import Model, shown_to
-from support import STRATEGIES, strategy
+from support import STRATEGIES, installed_gnubg, strategy
 
 
 def scores_up_to(length):
@@ -55,8 +53,8 @@ def test_a_search_makes_it_too(spec, games):
         check(spec, games, np.s_[first * 7 :: 1500], [score])
 
 
-@pytest.mark.skipif(not shutil.which("gnubg"), reason="GNU Backgammon is not installed")
 def test_the_program_makes_it_too(games):
+    installed_gnubg()
     check("gnubg-program:plies=0", games, np.s_[::400], [(Score(5, 1), 1), (Score(6, 2), 2)])
 
 
