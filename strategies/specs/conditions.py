@@ -13,10 +13,20 @@ from ..errors import InputError
 from .functions import UsersFunction
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Condition:
     text: str
     test: Expression | UsersFunction
+
+    @property
+    def _identity(self) -> object:
+        return self.text if isinstance(self.test, Expression) else id(self)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Condition) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
 
     @classmethod
     def of(cls, text: str) -> "Condition":
