@@ -46,7 +46,8 @@ def test_imports_point_one_way(layer, forbidden):
 ROOMS = {
     "strategies": "core formulas searching specs",
     "harness": (
-        "machine stats game nets search bots users store replay work duels rollouts truth training"
+        "machine stats game nets search bots users store replay live work duels rollouts truth "
+        "training"
     ),
     "experiments": (
         "reporting reading config analysis grading kinds studies running api bench cli public"

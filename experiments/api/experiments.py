@@ -53,6 +53,7 @@ def duel(
     `classes` gives the name of each position's class, to split the score by. With `out`, a report
     is written there. With `match`, the length of a match, the result is a `MatchResult`.
     With `where`, the opponent decides for both outside that condition, as in `sweep` and `tune`.
+    With `live`, in all three, the games are played afresh, with moves for the cube and the score.
     """
     config = config_of("duel", options, strategy=strategy, opponent=opponent, classes=classes)
     with lab_of(options) as lab:
@@ -160,6 +161,7 @@ def run(
     rules: Rules | None = None,
     match: int | None = None,
     where: Where = None,
+    live: bool | None = None,
     vary: Mapping[str, Iterable[Any]] | None = None,
     **options: Unpack[Place],
 ) -> Results | Comparison:
@@ -181,6 +183,7 @@ def run(
         "rules": rules,
         "match": match,
         "where": where,
+        "live": live,
     }
     given = {name: value for name, value in fields.items() if value is not None}
     changes, folder = {**(overrides or {}), **given}, Path(out) if out else None

@@ -49,9 +49,10 @@ class Played(Replayed, total=False):
     target_se: float | None
     match: int | None
     where: Where
+    live: bool
 
 
-_DEFAULTS = {name: getattr(Plan, name) for name in ("seed", "evaluator", "luck")}
+_DEFAULTS = {name: getattr(Plan, name) for name in ("seed", "evaluator", "luck", "live")}
 _DEFAULTS["games"] = QUICK_GAMES
 
 

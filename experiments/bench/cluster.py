@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from cubelab._harness.duels.scoring import score
+from cubelab._harness.duels.driving import score
 from cubelab._harness.work.cluster import Cluster
 from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan

@@ -11,8 +11,10 @@ import numpy as np
 
 from cubelab._harness.bots.gnubg import engine
 from cubelab._harness.bots.registry import load_evaluator
+from cubelab._harness.duels.driving import score
 from cubelab._harness.duels.net_check import in_window
-from cubelab._harness.duels.scoring import Pair, Scoring, score, with_self_play
+from cubelab._harness.duels.pairs import Pair
+from cubelab._harness.duels.scoring import Scoring, with_self_play
 from cubelab._harness.duels.strength import cubeless_match
 from cubelab._harness.game.board import START
 from cubelab._harness.search import volatility

@@ -50,6 +50,10 @@ Where = Annotated[
         "file.py:function.",
     ),
 ]
+Live = Annotated[
+    bool | None,
+    Option("--live/--no-live", help="Play the checkers for the cube and the score, not cubeless."),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 
 
@@ -86,7 +90,7 @@ class SeededBot(Bot):
 @dataclass(frozen=True)
 class Games(SeededBot):
     games: Annotated[
-        str | None, Option("--games", metavar="N", help="Recorded games, like 2000 or 100k.")
+        str | None, Option("--games", metavar="N", help="Games to play, like 2000 or 100k.")
     ] = None
     target_se: Annotated[
         str | None,
@@ -98,6 +102,7 @@ class Games(SeededBot):
         bool | None, Option("--luck/--no-luck", help="Adjust scores for luck; on by default.")
     ] = None
     where: Where = None
+    live: Live = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
-"""The command `play`: live games, move by move or as a file for other programs."""
+"""The command `play`: games, move by move or as a file for other programs."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +11,7 @@ from . import options as o
 from .common import answer, read
 
 if TYPE_CHECKING:
-    from cubelab._harness.replay.sessions import SessionGame
+    from cubelab._harness.live.sessions import SessionGame
     from cubelab._harness.work.plan import Plan
     from cubelab._strategies.specs.spec import Spec
 
@@ -55,21 +56,22 @@ def _sessions(specs: "Sequence[Spec]", plan: "Plan", first: int) -> "Iterator[li
     from itertools import islice
 
     from cubelab._harness.bots.registry import load_evaluator
+    from cubelab._harness.live.sessions import session
     from cubelab._harness.machine.progress import Progress
-    from cubelab._harness.replay.sessions import session
 
     bot = load_evaluator(plan.evaluator)
     players = (specs[0].build(), specs[1].build())
+    games_from = partial(session, bot, players, plan.rules, plan.seed, cubeful_moves=plan.live)
     with Progress("playing", plan.games, "matches" if plan.rules.match else "games") as progress:
         if not plan.rules.match:
             games = []
-            for game in islice(session(bot, players, plan.rules, plan.seed, first), plan.games):
+            for game in islice(games_from(first), plan.games):
                 games.append(game)
                 progress.add(1)
             yield games
             return
         for _ in range(plan.games):
-            yield (games := list(session(bot, players, plan.rules, plan.seed, first)))
+            yield (games := list(games_from(first)))
             first += len(games)
             progress.add(1)
 
@@ -92,9 +94,10 @@ def play(
             "--out", metavar="FILE.mat", help="Write them for other programs, a match to a file."
         ),
     ] = None,
+    live: o.Live = None,
     as_json: o.Json = False,
 ) -> None:
-    """Play live games or matches, and print them or write them to a file."""
+    """Play games or matches one by one, and print them or write them to a file."""
     import logging
 
     from cubelab._harness.stats.samples import MAX_GAMES
@@ -108,14 +111,16 @@ def play(
     specs = [complete_spec(a), complete_spec(b)]
     first = read("game", parse_count, game, 0, MAX_GAMES)
     count = read("games", parse_count, games, 1, _MOST_GAMES)
-    plan = Plan(count, **series.given(), rules=house.rules())
+    plan = Plan(count, **series.given(), rules=house.rules(), live=bool(live))
     if plan.rules.match:
         for warning in filter(None, map(ignores_score, specs)):
             logging.getLogger("cubelab").warning("%s", warning)
     files = MatchFiles(out, count if plan.rules.match else 1) if out else None
     names = [player_name("A", a), player_name("B", b)]
-    document: dict[str, Any] = {"a": str(specs[0]), "b": str(specs[1]), "sessions": []}
-    paragraphs = [f"A: {specs[0]}\nB: {specs[1]}"]
+    document: dict[str, Any] = {"a": str(specs[0]), "b": str(specs[1])}
+    document |= {"live": plan.live, "sessions": []}
+    how = "for the cube and the score" if plan.live else "cubeless, as for money (see --live)"
+    paragraphs = [f"A: {specs[0]}\nB: {specs[1]}\n{plan.evaluator} plays the checkers {how}."]
     for number, played in enumerate(_sessions(specs, plan, first), 1):
         facts, texts = zip(*map(_told, played), strict=True)
         score = "A has {} points and B has {}".format(*played[-1].after)

@@ -30,6 +30,7 @@ from .fields import (
     Text,
     Where,
     default,
+    parse_switch,
     whole,
 )
 
@@ -94,6 +95,8 @@ class Config(Table):
     reads_scores: ClassVar[bool] = False
     #: Whether its strategies may be confined to a part of the game.
     takes_where: ClassVar[bool] = False
+    #: Whether its duels may be played live.
+    plays_live: ClassVar[bool] = False
 
     kind: str
     name: Text = "experiment"
@@ -105,6 +108,18 @@ class Config(Table):
     luck: Switch = Plan.luck
     rules: RuleTable = RuleTable()
     where: Where | None = None
+    live: Switch = Plan.live
+
+    @field_validator("live")
+    @classmethod
+    def _can_be_live(cls, live: bool) -> bool:
+        if live and not cls.plays_live:
+            raise InputError(
+                "this kind of experiment cannot be played live: take it out, or run a duel, a "
+                "sweep, a tuning, a tournament, a gauntlet or match-equities. The config `live` "
+                "plays the paper's sweeps both ways"
+            )
+        return live
 
     @field_validator("where")
     @classmethod
@@ -117,10 +132,13 @@ class Config(Table):
         return where
 
     @model_validator(mode="after")
-    def _parts_are_whole_games(self) -> "Config":
+    def _parts_are_replayed_whole(self) -> "Config":
         for name in self.parts():
-            if getattr(self, name).where:
-                raise InputError(f"{name}.where: a part cannot have one: run that part by itself")
+            for key in ("where", "live"):
+                if getattr(getattr(self, name), key):
+                    raise InputError(
+                        f"{name}.{key}: a part cannot have it: run that part by itself"
+                    )
         return self
 
     def pair(self, strategy: Spec, opponent: Spec) -> tuple[Spec, Spec]:
@@ -147,7 +165,9 @@ class Config(Table):
     @property
     def plan(self) -> Plan:
         rules = Rules(**self.rules.given)
-        return Plan(self.games, self.seed, self.evaluator, self.luck, rules, self.target_se)
+        return Plan(
+            self.games, self.seed, self.evaluator, self.luck, rules, self.target_se, self.live
+        )
 
     @classmethod
     def parts(cls) -> list[str]:
@@ -160,25 +180,35 @@ class Config(Table):
         ]
 
     def games_played(self, games: int) -> str:
-        return f"{self.evaluator} played {games:,} cubeless games with seed {self.seed}."
+        kind = "live" if self.live else "cubeless"
+        return f"{self.evaluator} played {games:,} {kind} games with seed {self.seed}."
+
+    @property
+    def checker_play(self) -> str:
+        """A sentence on what the moves were chosen for, unless that goes without saying."""
+        if self.live:
+            return "Both sides chose their moves alike, by cubeful equity at the stakes in hand. "
+        return (
+            "The checkers were played for money, whatever the score. " if self.rules.match else ""
+        )
 
     def method(self, games: int) -> str:
         """The report's paragraph on how its numbers were made."""
         luck = (
             "They are adjusted for the luck of the dice, which adds no bias. " if self.luck else ""
         )
+        how = "played with those dice" if self.live else "was replayed over them"
         if self.rules.match:
             return (
-                f"{self.games_played(games)} Each pair of strategies was replayed over them from "
-                f"both seats and at every score, for {self.plan.rules}. A score is the chance of "
-                "winning the match less a half, in mmwc, thousandths of a match. In the tables' "
-                f"columns it is called ppg, as for money. ± is one standard error. {luck}The "
-                f"checkers were played for money, whatever the score. {INTERVALS}"
+                f"{self.games_played(games)} Each pair of strategies {how} from both seats and at "
+                f"every score, for {self.plan.rules}. A score is the chance of winning the match "
+                "less a half, in mmwc, thousandths of a match. In the tables' columns it is called "
+                f"ppg, as for money. ± is one standard error. {luck}{self.checker_play}{INTERVALS}"
             )
         return (
-            f"{self.games_played(games)} Each pair of strategies was replayed over them from both "
-            f"seats, with {self.plan.rules}. Scores are in mppg, thousandths of a point a game, "
-            f"and ± is one standard error. {luck}{INTERVALS}"
+            f"{self.games_played(games)} Each pair of strategies {how} from both seats, with "
+            f"{self.plan.rules}. Scores are in mppg, thousandths of a point a game, and ± is one "
+            f"standard error. {luck}{self.checker_play}{INTERVALS}"
         )
 
 
@@ -203,8 +233,8 @@ class Tuned(Config):
 def read_field(name: str, value: object) -> Any:
     """One of the fields that every config has, or one of its rules, checked by itself."""
     context = {"folder": Path()}
-    if name == "where":  # Whether it is allowed depends on the kind.
-        return parse_condition(value)
+    if name in ("where", "live"):  # Whether these are allowed depends on the kind.
+        return parse_condition(value) if name == "where" else parse_switch(value)
     try:
         if name in RuleTable.model_fields:
             return getattr(RuleTable.model_validate({name: value}, context=context), name)

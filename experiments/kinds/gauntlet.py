@@ -44,7 +44,7 @@ _WIDEST_SPREAD = 25
 
 class Gauntlet(Config):
     starter = "race-rules"
-    takes_where = True
+    takes_where = plays_live = True
     #: The parts that a score is split into, each as weights on a duel's sources.
     sources: ClassVar[dict[str, Floats]] = dict(zip(_SOURCES, np.eye(len(_SOURCES)), strict=True))
 

@@ -27,7 +27,7 @@ MAX_PLAYERS = 45  # 990 pairs.
 
 
 class Tournament(Config):
-    plays_matches = takes_where = True
+    plays_matches = takes_where = plays_live = True
 
     strategies: Annotated[Players, Field(min_length=2, max_length=MAX_PLAYERS)]
 

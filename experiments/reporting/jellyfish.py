@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from cubelab._harness.game.notation import describe_steps
 from cubelab._harness.game.walk import BEAVER, NO_DOUBLE, PASS
-from cubelab._harness.replay.sessions import SessionGame
+from cubelab._harness.live.sessions import SessionGame
 from cubelab._strategies.core.rules import Rules
 
 _COLUMN = 31

@@ -17,7 +17,7 @@ from .registry import module_of
 #: The fields of a sweep that only label its result.
 _LABELS = ("result", "paper")
 #: The fields that the sentence leaves out, or names in its own words.
-_TOLD_APART = (*WORDING, *_LABELS, "kind", "games", "seed", "evaluator", "rules")
+_TOLD_APART = (*WORDING, *_LABELS, "kind", "games", "seed", "evaluator", "rules", "live")
 _WITHOUT_BOT_OR_RULES = ("model-figures", "outside")
 _LONGEST_VALUE = 120
 
@@ -108,7 +108,8 @@ def conditions(summary: Mapping[str, Any]) -> str:
     else:
         parts.append(_rules(config["rules"]))
     if method is None or f"games with seed {config['seed']}" in method:
-        parts.append(f"{summary['games']:,} games of seed {config['seed']}")
+        live = "live " if config.get("live") else ""
+        parts.append(f"{summary['games']:,} {live}games of seed {config['seed']}")
     elif f"seed {config['seed']}" in method:
         parts.append(f"seed {config['seed']}")
     return _sentence([*parts, *_departures(config, schema)])

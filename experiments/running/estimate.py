@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cubelab._harness.duels.scoring import Scoring, shares_of
+from cubelab._harness.duels.driving import shares_of
+from cubelab._harness.duels.live import tasks_of, time_live
+from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.store.folder import BYTES_A_GAME
 from cubelab._harness.store.series import Series
 from cubelab._harness.work.lab import Lab
@@ -22,7 +24,7 @@ from ..reporting.fitting import legend_below
 from ..reporting.tables import listing
 from .registry import module_of
 
-#: A run of fewer shards than this is over too soon for a trial to be worth its cost.
+#: A run of fewer tasks than this is over too soon for a trial to be worth its cost.
 _WORTH_A_TRIAL = 20
 
 
@@ -72,6 +74,7 @@ def estimate(configs: list[Config], lab: Lab, *, started: bool = False) -> Estim
     """
     jobs, wanted = _jobs_by_games(configs), dict[Series, int]()
     new = {}  # The games that each reading will have to record.
+    live = {plan: jobs.pop(plan) for plan in list(jobs) if plan.live}
     for plan in jobs:
         series = Series.of(plan.evaluator, plan.seed)
         before = wanted.get(series, 0)
@@ -82,14 +85,19 @@ def estimate(configs: list[Config], lab: Lab, *, started: bool = False) -> Estim
     lab.store.check_room(games := sum(new.values()))
     seconds = sum(config.figures for config in configs) * _seconds_a_figure()
     for plan, count in new.items():
-        scorings = [job for job in jobs[plan] if isinstance(job, Scoring)]
-        shares = max((shares_of(job, plan, lab.pool.cores) for job in scorings), default=1)
+        replays = [job for job in jobs[plan] if isinstance(job, Scoring)]
+        shares = max((shares_of(job, plan, lab.pool.cores) for job in replays), default=1)
         tasks = shares * Series.of(plan.evaluator, plan.seed).shards(plan.games)
         cores = min(lab.pool.cores, tasks)
         for stored, share in ((False, count), (True, plan.games - count)):
             if share:
                 timing = lab.time(plan, jobs[plan], stored)
                 seconds += share * timing.a_game / cores + (0 if started else timing.start)
+    for plan, scorings in live.items():
+        for job in scorings:
+            assert isinstance(job, Scoring)
+            timing, cores = time_live(lab, plan, job), min(lab.pool.cores, tasks_of(plan))
+            seconds += plan.games * timing.a_game / cores + (0 if started else timing.start)
     untimed = listing(sorted({config.untimed for config in configs} - {""}))
     return Estimate(games, games * BYTES_A_GAME, seconds, lab.pool.cores, untimed)
 
@@ -97,6 +105,9 @@ def estimate(configs: list[Config], lab: Lab, *, started: bool = False) -> Estim
 def announce(config: Config, lab: Lab) -> None:
     """Log what a run will cost, if anybody is listening and it is long enough to matter."""
     log, plans = logging.getLogger("cubelab"), _jobs_by_games([config])
-    shards = sum(Series.of(plan.evaluator, plan.seed).shards(plan.games) for plan in plans)
-    if log.isEnabledFor(logging.INFO) and not config.target_se and shards >= _WORTH_A_TRIAL:
+    tasks = sum(
+        tasks_of(plan) if plan.live else Series.of(plan.evaluator, plan.seed).shards(plan.games)
+        for plan in plans
+    )
+    if log.isEnabledFor(logging.INFO) and not config.target_se and tasks >= _WORTH_A_TRIAL:
         log.info("%s: %s", config.name, estimate([config], lab, started=True))

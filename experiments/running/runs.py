@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cubelab._harness.bots.registry import load_evaluator
-from cubelab._harness.duels.scoring import series_name
+from cubelab._harness.duels.driving import series_name
 from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
 from cubelab._harness.stats.differences import Trace
 from cubelab._harness.users.files import spelling_files
@@ -204,9 +204,19 @@ def check_prepared(prepared: Prepared, folder: Path, *, replace: bool) -> None:
         )
 
 
+def _name_for_journals(config: Config) -> str | None:
+    """Live games are not stored, so their tallies are kept until the run ends, under its ID. That
+    cannot tell two versions of some code from Python apart."""
+    if not any(plan.live for plan, _ in module_of(config.kind).passes(config)):
+        return None
+    prepared = Prepared.of(config)
+    return None if prepared.from_python else prepared.id
+
+
 def measure_config(config: Config, lab: Lab) -> Findings:
     findings = Findings()
-    module_of(config.kind).measure(config, lab, findings)
+    with lab.resuming(_name_for_journals(config)):
+        module_of(config.kind).measure(config, lab, findings)
     findings.note_builds(lab)
     return findings
 

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import model_validator
 
+from cubelab._harness.duels.driving import score
 from cubelab._harness.duels.matches import scores_in
-from cubelab._harness.duels.scoring import Scoring, score
+from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.duels.strength import cost_of_money_play
 from cubelab._harness.stats.samples import MAX_GAMES, Interval
 from cubelab._harness.users.specs import ignores_score
@@ -32,7 +33,8 @@ _PRICED = {
 
 
 class MatchEquities(Config):
-    plays_matches, untimed = True, "the games that price the checker play"
+    plays_matches = plays_live = True
+    untimed = "the games that price the checker play"
 
     strategy: Annotated[Player, default("learned")]
     #: Games for each score at which the checker play is priced. With 0 that is left out.
@@ -47,11 +49,11 @@ class MatchEquities(Config):
     def method(self, games: int) -> str:
         luck = " Their luck is taken out, which adds no bias." if self.luck else ""
         return (
-            f"{self.games_played(games)} {self.strategy} handled the cube for both sides over "
+            f"{self.games_played(games)} {self.strategy} handled the cube for both sides in "
             f"them, at every score.{luck} The chance at each score follows from how its games end. "
             f"The strategy itself goes by {table_of(self.plan.rules).name}, so that table shapes "
-            "the cube actions, but not what they are found to be worth. The checkers were played "
-            "for money. ± is one standard error."
+            f"the play, but not what it is found to be worth. {self.checker_play}± is one standard "
+            "error."
         )
 
 

@@ -10,13 +10,17 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.stakes import Stakes
 
-from ..game.board import START, keys_of
+from ..game.board import START, is_over, keys_of
 from ..game.dice import roll_each
 from ..game.games import Games
 from ..game.playing import InPlay, Logged
-from ..search.valuer import Weigher
+from ..nets.deep.choosing import Shortlist, Weighed
+from ..search.valuer import NetWeigher, Weigher
 
+#: The moves that the strong net weighs for a roll in a game.
+TO_PLAY = Shortlist(8, 0.12)
 #: A board as two plain rows, which is what the bots' own bindings take and return.
 Rows = Sequence[Sequence[int]]
 
@@ -25,7 +29,7 @@ class Evaluator(ABC):
     """A bot. Its answers depend on the board and the dice alone, never on earlier calls."""
 
     #: If it can rank moves, this lists them with their chances, and it can then play for the cube
-    #: and the score. If not, it always makes its own move for money.
+    #: and the score. If not, it makes its own move for money, except in live duels.
     weigher: Weigher | None = None
     #: The bot whose errors in rollouts were measured, and stand for this one's.
     errs_like = "fast"
@@ -60,6 +64,17 @@ class Evaluator(ABC):
             five += self.probabilities(after) if any(mover) else [0.0] * 5
         moved = np.frombuffer(checkers, np.int8).reshape(-1, 2, 25)
         return moved, np.array(five, np.float32).reshape(-1, 5)
+
+    def weigh_shortlist(self, boards: Ints, dice: Ints, stakes: Stakes) -> Weighed:
+        """A stand-in for a `weigher`: the moves that `strong` lists, with this bot's chances."""
+        weighed = NetWeigher(TO_PLAY)(boards, dice, stakes)
+        used = weighed.used
+        unfinished = used.copy()
+        unfinished[used] = ~is_over(weighed.after[used])
+        if unfinished.any():
+            weighed.outputs[unfinished, :5] = self.evaluate_all(weighed.after[unfinished])
+        weighed.equities[used] = -Stakes().cubeless_equity(weighed.outputs[used])
+        return weighed
 
     def move(self, games: InPlay) -> tuple[Ints, Floats]:
         """`play_all`, as the loop of a game asks for it."""

@@ -14,10 +14,10 @@ from ..nets.weights import shipped_hash
 from ..search.judges import Cubeless
 from ..search.states import CHANCES
 from ..search.valuer import NetWeigher, Valuer, widened
-from .base import BatchEvaluator
+from .base import TO_PLAY, BatchEvaluator
 
-#: The moves that the net weighs for a roll: in a game, and among the 21 of a search.
-_TO_PLAY, _IN_SEARCH = Shortlist(8, 0.12), Shortlist(5, 0.08)
+#: The moves that the net weighs for each of the 21 rolls of a search.
+_IN_SEARCH = Shortlist(5, 0.08)
 #: With a ply of search, the net weighs the first of these, and its best are then searched.
 _BEFORE_SEARCH, _TO_SEARCH = Shortlist(10, 0.2), Shortlist(5, 0.08)
 _JUDGE = Cubeless(Stakes(), use_table=False)
@@ -36,7 +36,7 @@ class Strong(BatchEvaluator):
 
     @property
     def weights(self) -> str:
-        shortlists = (_BEFORE_SEARCH, _TO_SEARCH, _IN_SEARCH) if self._plies else (_TO_PLAY,)
+        shortlists = (_BEFORE_SEARCH, _TO_SEARCH, _IN_SEARCH) if self._plies else (TO_PLAY,)
         settings = [tuple(shortlist) for shortlist in shortlists]
         return hashlib.sha256(f"{shipped_hash(self._name)} {settings}".encode()).hexdigest()
 
@@ -48,7 +48,7 @@ class Strong(BatchEvaluator):
     def _weigh(self, boards: Ints, dice: Ints, stakes: Stakes) -> Weighed:
         """Its own search is for money. For other stakes it only looks at more moves."""
         if not self._plies:
-            return NetWeigher(_TO_PLAY, self._player)(boards, dice, stakes)
+            return NetWeigher(TO_PLAY, self._player)(boards, dice, stakes)
         listed = NetWeigher(widened(_BEFORE_SEARCH, stakes), self._player)
         searched = widened(_TO_SEARCH, stakes)
         valuer = Valuer(_JUDGE, weigh=listed, searched=searched, weigh_replies=self._replies)

@@ -14,8 +14,8 @@ from ..replay.shard import Shard
 from ..stats.samples import Sample, Tally
 from ..work.lab import Lab
 from ..work.plan import Plan
+from .driving import series_name
 from .remote_volatility import WINDOW, jumps_in
-from .scoring import series_name
 
 P_BANDS = 10
 #: By the mean of the two pip counts.

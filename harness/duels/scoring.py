@@ -1,9 +1,8 @@
 """The scores of many pairs of strategies on the same games."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,44 +10,40 @@ import numpy as np
 from cubelab._strategies.arrays import Bools, Floats
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import Stakes
-from cubelab._strategies.specs.confined import unconfined
+from cubelab._strategies.specs.conditions import Condition
+from cubelab._strategies.specs.confined import ConfinedSpec, unconfined
 from cubelab._strategies.specs.spec import Spec
 
-from ..replay.flags import is_costly
-from ..replay.luck import in_doubt, luck_by_game, lucky_turns
-from ..replay.seatings import Replay
 from ..replay.shard import Shard
 from ..stats.samples import Sample, Tally
-from ..stats.stopping import FIRST_LOOK, next_look
 from ..stats.trust import Tails
-from ..store.series import Series
-from ..work.lab import Lab
-from ..work.plan import Plan
-from .matches import Watch, check_size, reaching, scores_in, surpluses
+from . import replayed
+from .confining import times_held
+from .matches import Surpluses, reaching, scores_in
+from .pairs import Duelled, Pair
 
-Pair = tuple[Spec, Spec]
-#: More to count in each game, from a pair's replay and A's scores: game × quantity, by name.
-Counter = Callable[[Shard, Replay, Floats], Mapping[str, Floats]]
-#: Things worth listing from a pair's replay, as tuples. The greatest are kept.
-Finder = Callable[[Shard, Replay, Pair], list[tuple[Any, ...]]]
+#: More to count in each game, from a pair's games and A's scores: game × quantity, by name.
+Counter = Callable[[Duelled, Floats], Mapping[str, Floats]]
+#: Things worth listing from a pair's games, as tuples. The greatest are kept.
+Finder = Callable[[Duelled, Pair], list[tuple[Any, ...]]]
 KEPT_FINDS = 20
 
 
 class Counted(NamedTuple):
-    """What a job found in a shard."""
+    """What a job found in some games."""
 
     by_game: dict[str, Floats]  # Game × quantity, for a tally.
     totals: dict[str, Any]  # Arrays to be added up as they are.
     finds: Sequence[tuple[Any, ...]] = ()
 
 
-def _added(parts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    return {name: reduce(np.add, [part[name] for part in parts]) for name in parts[0]}
+def _added(sums: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: sums.get(name, 0) + values for name, values in more.items()}
 
 
 @dataclass(frozen=True)
 class Scoring:
-    """The job that replays the pairs over a shard."""
+    """What is to be played and counted. Called, it is the job that replays it over a shard."""
 
     pairs: Sequence[Pair]
     luck: bool
@@ -56,50 +51,77 @@ class Scoring:
     finder: Finder | None = None
     #: Whatever else is to be measured in the same pass over the games.
     also: Callable[[Shard], Counted] | None = None
-    #: Pairs that matter too little to pay for luck of their own. Theirs is taken out only at the
-    #: turns that some other pair needs, so their errors are larger.
+    #: Pairs that matter too little to pay for luck of their own. In a replay, theirs is taken out
+    #: only at the turns that some other pair needs, so their errors are larger.
     minor: frozenset[Pair] = frozenset()
     #: In matches: which of the scores it plays, if they are shared among workers.
     share: slice = field(default_factory=lambda: slice(None))
 
-    def _in_matches(self, shard: Shard, watch: Watch = lambda score, played: None) -> Counted:
-        """Its columns are pair × score. The counters and the finder are for money alone."""
-        check_size(shard.rules, len(self.pairs))
-        plain, luck, outcomes = surpluses(shard, self.pairs, self.luck, self.share, watch)
-        both = {"plain": plain, "adjusted": plain - luck} if self.luck else {"plain": plain}
-        by_game = {name: values.reshape(len(values), -1) for name, values in both.items()}
-        return self.joined([Counted(by_game, {"outcomes": outcomes.astype(np.int64)})])
+    @property
+    def condition(self) -> Condition | None:
+        """The one to which the first of each pair is confined."""
+        first = self.pairs[0][0]
+        return first.condition if isinstance(first, ConfinedSpec) else None
 
-    def joined(self, shares: Sequence[Counted]) -> Counted:
-        """What a shard's matches give, from what each share of the scores gave."""
-        by_game = _added([share.by_game for share in shares])
-        totals = _added([share.totals for share in shares])
+    def __call__(self, shard: Shard) -> Counted:
+        if shard.rules.match:
+            every = replayed.in_matches(shard, self.pairs, self.luck, self.share)
+        else:
+            every = replayed.for_money(shard, self.pairs, self.luck, self.minor)
+        counted = self.count(shard.rules, len(shard.games), every)
+        more = self.also(shard) if self.also else Counted({}, {})
+        return Counted(counted.by_game | more.by_game, counted.totals | more.totals, counted.finds)
+
+    def count(self, rules: Rules, games: int, every: Iterable[Duelled]) -> Counted:
+        """What the pairs' games come to, however they were played."""
+        return (
+            self._in_matches(rules, games, every) if rules.match else self._for_money(rules, every)
+        )
+
+    def _watched(self, rules: Rules, duelled: Duelled, totals: dict[str, Any]) -> dict[str, Any]:
+        """The totals, with the turns of the first pair at which the condition held."""
+        if duelled.pair or not self.condition:
+            return totals
+        return _added(totals, {"held": times_held(self.condition, rules, duelled)})
+
+    def _in_matches(self, rules: Rules, games: int, every: Iterable[Duelled]) -> Counted:
+        """Its columns are pair × score. The counters and the finder are for money alone."""
+        surpluses, totals = Surpluses(rules, len(self.pairs), games), dict[str, Any]()
+        for duelled in every:
+            surpluses.add(duelled)
+            totals = self._watched(rules, duelled, totals)
+        both = {"plain": surpluses.plain}
+        if self.luck:
+            both["adjusted"] = surpluses.plain - surpluses.luck
+        by_game: dict[str, Floats] = {
+            name: values.reshape(-1, games).T for name, values in both.items()
+        }
+        return self.joined([Counted(by_game, totals | {"outcomes": surpluses.outcomes})])
+
+    def joined(self, shares: Iterable[Counted]) -> Counted:
+        """What some games' matches give, from what each share of the scores gave."""
+        by_game, totals = dict[str, Floats](), dict[str, Any]()
+        for share in shares:
+            by_game, totals = _added(by_game, share.by_game), _added(totals, share.totals)
         best = by_game["adjusted" if self.luck else "plain"]
         # Over all the scores, a game in which the two never differ cancels out.
         means = best.reshape(len(best), len(self.pairs), -1).mean(axis=2)
         return Counted(by_game, totals | {"tails": np.array(Tails.of(means.round(12)))})
 
-    def __call__(self, shard: Shard) -> Counted:
-        return self._in_matches(shard) if shard.rules.match else self._for_money(shard)
-
-    def _for_money(self, shard: Shard) -> Counted:
+    def _for_money(self, rules: Rules, every: Iterable[Duelled]) -> Counted:
         columns: dict[str, dict[int, Floats]] = {}
-        finds, needed = [], np.zeros(len(shard.games.keys), bool)
-        doubtful = in_doubt(shard.games.probabilities)
-        for i, pair in sorted(enumerate(self.pairs), key=lambda item: item[1] in self.minor):
-            played = shard.replay(*pair)
-            score = played.plain
+        finds, totals = [], dict[str, Any]()
+        for duelled in every:
+            score = duelled.points.mean(axis=0)
             values = {"plain": score}
             if self.luck:
-                if pair not in self.minor:
-                    needed |= lucky_turns(played) & doubtful
-                luck = luck_by_game(shard.games, played, shard.luck, needed)
-                score = values["adjusted"] = score - luck
+                score = values["adjusted"] = score - duelled.luck.mean(axis=0)
             for count in self.counters:
-                values |= count(shard, played, score)
+                values |= count(duelled, score)
             for name, value in values.items():
-                columns.setdefault(name, {})[i] = value
-            finds += self.finder(shard, played, pair) if self.finder else []
+                columns.setdefault(name, {})[duelled.pair] = value
+            finds += self.finder(duelled, self.pairs[duelled.pair]) if self.finder else []
+            totals = self._watched(rules, duelled, totals)
         by_game = {
             name: np.column_stack([parts[i] for i in sorted(parts)])
             for name, parts in columns.items()
@@ -108,13 +130,12 @@ class Scoring:
         # Plain scores are small halves, so they can mostly travel in a quarter of the bytes.
         if np.abs(by_game["plain"]).max() <= 1024:
             by_game["plain"] = by_game["plain"].astype(np.float16)
-        more = self.also(shard) if self.also else Counted({}, {})
-        return Counted(by_game | more.by_game, {"tails": tails} | more.totals, finds)
+        return Counted(by_game, totals | {"tails": tails}, finds)
 
 
 @dataclass
 class Counts:
-    """What a job found in all the shards so far."""
+    """What a job found in all the games so far."""
 
     tally: Tally = field(default_factory=Tally)
     totals: dict[str, Any] = field(default_factory=dict)
@@ -122,7 +143,7 @@ class Counts:
 
     def add(self, counted: Counted) -> None:
         self.tally.add(counted.by_game)
-        self.totals = {name: self.totals.get(name, 0) + x for name, x in counted.totals.items()}
+        self.totals = _added(self.totals, counted.totals)
         self.finds = sorted({*self.finds, *counted.finds}, reverse=True)[:KEPT_FINDS]
 
 
@@ -169,48 +190,18 @@ class Scores:
     def tails(self) -> Tails:
         return Tails(*self.counts.totals["tails"][:, self.pairs])
 
-
-def series_name(plan: Plan) -> str:
-    """Two plans share their first games if this is the same for both."""
-    return Series.of(plan.evaluator, plan.seed).folder
+    @property
+    def share_held(self) -> float:
+        """Of the first pair's turns with a cube decision, the share at which its condition held."""
+        counts = self.counts.totals["held"]
+        held, turns = self.reaching(0)[0] @ counts if self.rules.match else counts
+        return float(held / turns) if turns else 0.0
 
 
 def can_differ(pairs: Sequence[Pair], rules: Rules) -> Bools:
     """Whether each pair's score can be other than exactly 0, which takes a cube and two players."""
     has_cube = not Stakes.of(rules).is_dead
     return np.array([has_cube and unconfined(a) != unconfined(b) for a, b in pairs])
-
-
-def shares_of(job: Scoring, plan: Plan, cores: int, start: int = 0) -> int:
-    """Among how many tasks each shard's scores are shared. A match with a costly strategy takes
-    long even for a few games, so a few shards are shared out until every core has as many tasks."""
-    series = Series.of(plan.evaluator, plan.seed)
-    shards = series.shards(plan.games) - start // series.shard_games
-    if cores == 1 or shards >= 2 * cores or not plan.rules.match:
-        return 1
-    if not any(is_costly(spec.build(), plan.rules) for pair in job.pairs for spec in pair):
-        return 1
-    return min(cores // math.gcd(cores, shards), len(scores_in(plan.rules)) // 2 + 1)
-
-
-def _by_shard(lab: Lab, plan: Plan, job: Scoring, label: str, start: int) -> Iterable[Counted]:
-    if (count := shares_of(job, plan, lab.pool.cores, start)) == 1:
-        return lab.map(plan, job, label, start)
-    jobs = [replace(job, share=slice(first, None, count)) for first in range(count)]
-    return map(job.joined, lab.map_apart(plan, jobs, label, start))
-
-
-def score(lab: Lab, plan: Plan, job: Scoring, label: str) -> Scores:
-    counts = Counts(Tally(series_name(plan)))
-    games: int | None = FIRST_LOOK if plan.target_se else plan.games
-    while games:
-        for counted in _by_shard(lab, replace(plan, games=games), job, label, counts.tally.games):
-            counts.add(counted)
-        scores = Scores(counts, rules=plan.rules)
-        if not plan.target_se or not can_differ(job.pairs, plan.rules).any():
-            break
-        games = next_look(scores.best, scores.tails.differing, plan.target_se)
-    return scores
 
 
 def match_chances(scores: Sample) -> Floats:

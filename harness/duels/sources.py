@@ -6,17 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.boards import PHASES, phase_numbers
 from cubelab._strategies.core.positions import Positions
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.functions import UsersFunction
 
-from ..game.games import Games
-from ..game.walk import NO_DOUBLE
-from ..replay.seatings import Replay
-from ..replay.shard import Shard
 from ..users.functions import parse_function
+from .pairs import Duelled, partings
 
 DECISIONS = ("double", "redouble", "take")
 MAX_CLASSES = 100
@@ -24,29 +21,22 @@ MAX_CLASSES = 100
 CLASS = "class:"
 
 
-def partings(games: Games, played: Replay) -> tuple[Ints, Ints, Bools]:
-    """Where each game's seatings first differ: the row, the cube, and whether both doubled."""
-    rows = games.firsts(played.actions[0] != played.actions[1])
-    return rows, played.stakes[0, rows - 1], (played.actions[:, rows] != NO_DOUBLE).all(axis=0)
-
-
 def _split(
-    shard: Shard, played: Replay, score: Floats, sort: Callable[[Positions], tuple[Ints, int]]
+    duelled: Duelled, score: Floats, sort: Callable[[Positions], tuple[Ints, int]]
 ) -> Floats:
     """Game × class × `DECISIONS`. `sort` numbers each position's class, and counts the classes."""
-    rows, cube, both_doubled = partings(shard.games, played)
-    classes, count = sort(shard.positions[rows])
-    game = shard.games.game[rows]
+    first = partings(duelled.doubles())
+    classes, count = sort(first.positions)
     double, redouble, take = range(len(DECISIONS))
-    decisions = np.select([both_doubled, cube > 1], [take, redouble], double)
-    out = np.zeros((len(shard.games), count, len(DECISIONS)))
-    out[game, classes, decisions] = score[game]
+    decisions = np.select([first.about_take, first.value > 1], [take, redouble], double)
+    out = np.zeros((len(score), count, len(DECISIONS)))
+    out[first.game, classes, decisions] = score[first.game]
     return out
 
 
-def by_phase(shard: Shard, played: Replay, score: Floats) -> dict[str, Floats]:
+def by_phase(duelled: Duelled, score: Floats) -> dict[str, Floats]:
     """Game × (`PHASES` × `DECISIONS`)."""
-    split = _split(shard, played, score, lambda p: (phase_numbers(p.race, p.bearoff), len(PHASES)))
+    split = _split(duelled, score, lambda p: (phase_numbers(p.race, p.bearoff), len(PHASES)))
     return {"sources": split.reshape(len(split), -1)}
 
 
@@ -62,7 +52,7 @@ class Classes:
     def _labels(self, positions: Positions) -> list[str]:
         return [" ".join(str(label).split()) for label in self.function(positions).tolist()]
 
-    def __call__(self, shard: Shard, played: Replay, score: Floats) -> dict[str, Floats]:
+    def __call__(self, duelled: Duelled, score: Floats) -> dict[str, Floats]:
         """Game × `DECISIONS`, for each class that a first disagreement fell in."""
         names: dict[str, int] = {}
 
@@ -76,7 +66,7 @@ class Classes:
                 )
             return numbers, len(names)
 
-        split = _split(shard, played, score, sort)
+        split = _split(duelled, score, sort)
         return {CLASS + name: split[:, number] for name, number in names.items()}
 
 

@@ -13,8 +13,8 @@ from ..bots.registry import load_evaluator
 from ..game.board import START
 from ..game.dice import roll_each
 from ..game.playing import Logged, Mover
+from ..live.players import ForStakes
 from ..machine.progress import Progress
-from ..replay.live import ForStakes
 from ..replay.luck import roll_luck
 from ..search.states import CHANCES
 from ..stats.samples import Sample, Tally

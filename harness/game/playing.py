@@ -116,9 +116,12 @@ class InPlay:
 
     def keep(self, going: Bools) -> None:
         if not going.all():
-            rows = going.nonzero()[0]
-            for name in self._ARRAYS:
-                setattr(self, name, getattr(self, name).take(rows, axis=0))
+            self.take(going.nonzero()[0])
+
+    def take(self, rows: Ints) -> None:
+        """Go on with these games alone. One that is named twice becomes two."""
+        for name in self._ARRAYS:
+            setattr(self, name, getattr(self, name).take(rows, axis=0))
 
     def at_stake(self, start: int, rung: int) -> tuple[int, Rules, Stakes]:
         """The cube's value, and the rules and the stakes of the player on roll."""

@@ -6,6 +6,7 @@ those that are costly and still to be worked out.
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
@@ -126,18 +127,27 @@ def _act_on_each(
         actions[i], needed[i] = cube_action(roller, other, cube, may_beaver)
 
 
+class Questions(NamedTuple):
+    """Turns at which the roller may double. Several may be about one position."""
+
+    rows: Ints  # In a batch of positions.
+    cubes: Ints
+    rollers: Ints  # The place of the roller's strategy among some,
+    others: Ints  # and that of the other player's.
+
+
 def cube_actions(
-    roller: Strategy, other: Strategy, positions: Positions, cubes: Ints, may_beaver: bool
+    strategies: Sequence[Strategy], positions: Positions, asked: Questions, may_beaver: bool
 ) -> Ints:
-    """One step of the walk, at many positions in which the roller may double the cube given."""
-    rollers = _screened(roller, positions)
-    others = rollers if other is roller else _screened(other, positions)
-    actions, needed = np.full((2, len(cubes)), NO_DOUBLE)
+    """One step of the walk, for each question."""
+    flags = np.array([_screened(strategy, positions) for strategy in strategies])
+    actions, needed = np.full((2, len(asked.rows)), NO_DOUBLE)
     while True:
-        _act_on_each(rollers, others, cubes, may_beaver, actions, needed)
+        rollers, others = flags[asked.rollers, asked.rows], flags[asked.others, asked.rows]
+        _act_on_each(rollers, others, asked.cubes, may_beaver, actions, needed)
         if not (waiting := actions == UNDECIDED).any():
             return np.asarray(actions)
-        for decision in np.unique(needed[waiting]).tolist():
-            rows = np.flatnonzero(waiting & (needed == decision))
-            strategy, flags = (roller, rollers) if decision < TAKES else (other, others)
-            settle(strategy, positions[rows], flags, rows, decision)
+        deciders = np.where(needed < TAKES, asked.rollers, asked.others)
+        for decider, decision in np.unique([deciders[waiting], needed[waiting]], axis=1).T.tolist():
+            rows = np.unique(asked.rows[waiting & (deciders == decider) & (needed == decision)])
+            settle(strategies[decider], positions[rows], flags[decider], rows, decision)

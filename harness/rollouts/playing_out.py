@@ -17,7 +17,7 @@ from ..game.board import is_over, keys_of, points_won
 from ..game.dice import trial_dice
 from ..game.playing import Alike, InPlay, Mover, Start
 from ..game.walk import BEAVER, PASS, TAKE, state_of
-from ..replay.live import CubePlayers, ForStakes
+from ..live.players import CubePlayers, ForStakes
 from ..replay.luck import LUCK_COLUMNS, in_doubt, luck_weights, roll_luck
 from ..search.bearoffs import equity_after_cube_action
 from ..search.judges import BY_NET, ByNet, Cubeless

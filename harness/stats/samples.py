@@ -173,24 +173,24 @@ class Tally:
     def __init__(self, series: str = "") -> None:
         self.series = series
         self.games = 0
-        self._sums: dict[str, Floats] = {}
+        self.sums: dict[str, Floats] = {}  # Block × quantity, by name.
 
     def add(self, columns: Mapping[str, Floats]) -> None:
         """Add the next games. Each array is game × quantity, and a name that is left out adds 0."""
         count = len(next(iter(columns.values())))
         for name, values in columns.items():
-            if name not in self._sums:
-                self._sums[name] = np.zeros((BLOCKS, values.shape[1]))
+            if name not in self.sums:
+                self.sums[name] = np.zeros((BLOCKS, values.shape[1]))
             for start in range(-(self.games % BLOCKS), count, BLOCKS):
                 part = values[max(start, 0) : start + BLOCKS]
-                self._sums[name][max(-start, 0) :][: len(part)] += part
+                self.sums[name][max(-start, 0) :][: len(part)] += part
         self.games += count
 
     def __contains__(self, name: str) -> bool:
-        return name in self._sums
+        return name in self.sums
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._sums)
+        return iter(self.sums)
 
     def __getitem__(self, name: str) -> Sample:
         return self.part(name, slice(None))
@@ -198,4 +198,4 @@ class Tally:
     def part(self, name: str, columns: slice) -> Sample:
         used = min(self.games, BLOCKS)
         counts = (self.games - np.arange(used) + BLOCKS - 1) // BLOCKS
-        return Sample(counts.astype(float), self._sums[name][:used, columns].copy(), self.series)
+        return Sample(counts.astype(float), self.sums[name][:used, columns].copy(), self.series)

@@ -4,11 +4,19 @@ import hashlib
 import json
 import logging
 import zlib
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..machine.atomic import write_atomically
+
 FOLDER, SUFFIX = "unfinished", ".journal"
+
+
+def _line(pieces: Mapping[str, object]) -> bytes:
+    text = json.dumps(pieces).encode()
+    return b"\n%x %s" % (zlib.crc32(text), text)
 
 
 class Journal:
@@ -18,6 +26,10 @@ class Journal:
         """`run` spells all that the pieces depend on. If that is not known, nothing is kept."""
         name = run and hashlib.sha256(run.encode()).hexdigest()[:24]
         self._path = root / FOLDER / f"{name}{SUFFIX}" if name else None
+
+    @property
+    def is_kept(self) -> bool:
+        return self._path is not None
 
     def read(self) -> dict[str, Any]:
         """The pieces that it holds now, by key. Other runs may be adding theirs."""
@@ -32,13 +44,22 @@ class Journal:
         return found
 
     def add(self, key: str, value: object) -> None:
+        def append(path: Path) -> None:
+            with path.open("ab") as file:
+                file.write(_line({key: value}))
+
+        self._write(append)
+
+    def replace(self, pieces: Mapping[str, object]) -> None:
+        """Keep these in the place of all that it holds."""
+        self._write(lambda path: write_atomically(path, _line(pieces)))
+
+    def _write(self, write: Callable[[Path], object]) -> None:
         if not self._path:
             return
-        text = json.dumps({key: value}).encode()
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
-            with self._path.open("ab") as file:
-                file.write(b"\n%x %s" % (zlib.crc32(text), text))
+            write(self._path)
         except OSError as error:
             logging.getLogger("cubelab").warning(
                 "cannot write to %s (%s), so this run could not go on after an interruption",

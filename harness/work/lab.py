@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 from ..machine.progress import Progress
 from ..store.files import DamageError
 from ..store.folder import Store
+from ..store.journal import Journal
 from ..store.series import GAMES, Series
 from .builds import Builds
 from .cluster import Cluster
@@ -132,6 +133,26 @@ class Lab:
         self.store = Store(store)
         self.pool = Cluster(scheduler) if scheduler else Pool(jobs)
         self.builds = Builds(self.store)
+        self._run: str | None = None
+        self._journals: list[Journal] = []
+
+    @contextmanager
+    def resuming(self, run: str | None) -> Iterator[None]:
+        """Keep the journals of a run until all of it has ended well. `run` stands for all that its
+        numbers depend on. If that is not known, nothing is kept."""
+        self._run, self._journals = run, []
+        try:
+            yield
+        finally:
+            self._run = None
+        for journal in self._journals:
+            journal.delete()
+
+    def next_journal(self) -> Journal:
+        """The journal of the next step of the run in hand."""
+        name = self._run and f"{self._run}, step {len(self._journals)}"
+        self._journals.append(Journal(self.store.root, name))
+        return self._journals[-1]
 
     def close(self) -> None:
         self.pool.close()

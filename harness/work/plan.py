@@ -19,3 +19,5 @@ class Plan:
     rules: Rules = field(default_factory=Rules)
     #: If given, scores take as many games as this standard error needs, in place of `games`.
     target_se: float | None = None
+    #: Whether duels are played afresh, with moves for the cube and the score, and not replayed.
+    live: bool = False

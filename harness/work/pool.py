@@ -111,18 +111,19 @@ class Pool:
         except BrokenExecutor as error:
             raise WorkerLostError(type(error).__name__) from None
 
-    def map(
+    def in_order(
         self,
         work: Callable[[Any], T],
         items: Sequence[Any],
         finished: Callable[[int, T], object] = lambda index, result: None,
-    ) -> list[T]:
+    ) -> Generator[T, None, None]:
         """The work's result on each item, in order. A dead worker's items are run again.
 
         `finished` is told each item's index and result as soon as it comes, to show the progress
         or to save it.
         """
         left, found, losses = dict(enumerate(items)), dict[int, T](), Losses()
+        following = 0
         while left:
             running = self.run(partial(_numbered, work), list(left.items()), len(left))
             try:
@@ -132,9 +133,20 @@ class Pool:
                         losses.forget()
                         found[index] = result
                         finished(index, result)
+                        while following in found:
+                            yield found.pop(following)
+                            following += 1
             except WorkerLostError as error:
                 losses.note(error)
-        return [found[index] for index in range(len(items))]
+
+    def map(
+        self,
+        work: Callable[[Any], T],
+        items: Sequence[Any],
+        finished: Callable[[int, T], object] = lambda index, result: None,
+    ) -> list[T]:
+        """All that `in_order` gives."""
+        return list(self.in_order(work, items, finished))
 
     def _packed(self, work: Work) -> Parcel | None:
         try:

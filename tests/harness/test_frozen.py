@@ -14,12 +14,12 @@ import pytest
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.duels.strength import cost_of_money_play, cubeless_match
 from cubelab._harness.game.ids import Situation
+from cubelab._harness.live.sessions import session
 from cubelab._harness.nets.deep.weights import shipped_player
 from cubelab._harness.replay.luck import roll_luck
-from cubelab._harness.replay.sessions import session
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.source import positions_of
-from cubelab._harness.search.valuer import Valuer
+from cubelab._harness.search.valuer import Valuer, widened
 from cubelab._harness.training.strong.self_play import lesson
 from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.pool import Pool
@@ -94,9 +94,17 @@ CASES = {
 }
 
 
+@pytest.fixture
+def shortlists_of_money(monkeypatch):
+    """The release had those at every score."""
+    monkeypatch.setattr(Stakes, "gammon_skew", 0)
+    widened.cache_clear()
+    yield
+    widened.cache_clear()
+
+
 @pytest.mark.parametrize("case", CASES)
-def test_it_is_what_the_release_gave(case, monkeypatch):
-    monkeypatch.setattr(Stakes, "gammon_skew", 0)  # At a score, it had the shortlists of money.
+def test_it_is_what_the_release_gave(case, shortlists_of_money):
     frozen, found = json.loads((DATA / "frozen.json").read_text())[case], CASES[case]()
     if isinstance(frozen, str):
         assert found == frozen

@@ -13,7 +13,7 @@ QUICK_GAMES = 10_000
 
 class Duel(Config):
     figures = 0
-    plays_matches = takes_where = True
+    plays_matches = takes_where = plays_live = True
 
     strategy: Player
     opponent: Opponent

@@ -38,6 +38,7 @@ def measure(config: Duel, lab: Lab, findings: Findings) -> None:
         "low": mwc.low,
         "high": mwc.high,
         "luck": config.luck,
+        "live": config.live,
         "seed": config.seed,
         "evaluator": config.evaluator,
         "met": table_of(rules).name,

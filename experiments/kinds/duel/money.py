@@ -62,6 +62,7 @@ def _facts(config: Duel, scores: Scores, findings: Findings) -> dict[str, Any]:
         "low": best.low,
         "high": best.high,
         "luck": config.luck,
+        "live": config.live,
         "seed": config.seed,
         "evaluator": config.evaluator,
         "tallies": {

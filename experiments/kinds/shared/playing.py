@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cubelab._harness.duels.confining import condition_of, score_where
-from cubelab._harness.duels.scoring import Pair, Scores, Scoring, can_differ, score
+from cubelab._harness.duels.driving import score
+from cubelab._harness.duels.pairs import Pair
+from cubelab._harness.duels.scoring import Scores, Scoring, can_differ
 from cubelab._harness.stats.trust import ENOUGH_DIFFERING, disagreeing, games_for_trust
 from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.lab import Lab
@@ -75,11 +76,10 @@ def play(lab: Lab, plan: Plan, job: Scoring, label: str, findings: Findings) -> 
         specs = dict.fromkeys(unconfined(spec) for pair in job.pairs for spec in pair)
         for warning in filter(None, map(ignores_score, specs)):
             findings.warn(warning)
-    if condition := condition_of(job):
-        scores, share = score_where(lab, plan, job, label, condition)
-        was_played = note_where(findings, condition, share, any(scores.tails.differing))
-    else:
-        scores, was_played = score(lab, plan, job, label), True
+    scores, was_played = score(lab, plan, job, label), True
+    if job.condition:
+        mattered = any(scores.tails.differing)
+        was_played = note_where(findings, job.condition, scores.share_held, mattered)
     findings.note_builds(lab)
     if was_played:
         _warn(findings, job.pairs, scores)

@@ -27,7 +27,7 @@ from ..shared.playing import play
 
 
 class Tune(Tuned):
-    plays_matches = takes_where = True
+    plays_matches = takes_where = plays_live = True
     starter = "tune-local"
 
     strategy: Family

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from cubelab._harness.duels.assumptions import PIP_BANDS, behaviour, count_behaviour
-from cubelab._harness.duels.scoring import Scores, Scoring, score
+from cubelab._harness.duels.driving import score
+from cubelab._harness.duels.scoring import Scores, Scoring
 from cubelab._harness.stats.peak import Peak, fit_curves, ratio_of_optima
 from cubelab._harness.users.specs import parse_spec
 from cubelab._harness.work.lab import Lab

@@ -8,7 +8,7 @@ import pytest
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.dice import roll
 from cubelab._harness.game.walk import BEAVER, PASS, TAKE
-from cubelab._harness.replay.live import play_live
+from cubelab._harness.live.sessions import play_live
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.positions import Decisions

@@ -1,0 +1,150 @@
+"""Pairs of strategies in live games, a batch of dice to a task."""
+
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from cubelab._strategies.arrays import Ints
+from cubelab._strategies.core.positions import Positions, at_turns
+from cubelab._strategies.core.rules import Rules, at_score
+from cubelab._strategies.core.scores import Score
+
+from ..bots.registry import load_evaluator, shard_games
+from ..game.walk import NO_DOUBLE
+from ..live.branching import Branching, Turns
+from ..machine.progress import Progress
+from ..search.source import positions_of
+from ..work.lab import Lab
+from ..work.plan import Plan
+from ..work.task import installation, require_same, with_bot
+from ..work.timing import Timing, time_trials, unused_game
+from .matches import not_behind
+from .pairs import Access, Doubles, Duelled
+from .scoring import Counted, Scoring
+
+#: So many of a match's scores are timed, and stand for all.
+_TIMED_SCORES = 3
+
+
+class _Batch(NamedTuple):
+    first: int  # The number of its first game.
+    games: int
+    share: slice  # Of a match's scores.
+
+
+def _positions(turns: Turns, rows: Ints, rules: Rules) -> Positions:
+    return at_turns(positions_of(turns.boards[rows], turns.five[rows], rules), turns.turn[rows])
+
+
+def _doubles(turns: Turns, seatings: list[int], rules: Rules) -> Doubles:
+    by_seating = [
+        np.flatnonzero((turns.seating == x) & (turns.action != NO_DOUBLE)) for x in seatings
+    ]
+    seating, rows = np.repeat([0, 1], list(map(len, by_seating))), np.concatenate(by_seating)
+    facts = turns.game[rows], turns.turn[rows], turns.value[rows], turns.action[rows]
+    return Doubles(seating, *facts, _positions(turns, rows, rules))
+
+
+def _access(turns: Turns, seatings: list[int], rules: Rules) -> Access:
+    rows = np.flatnonzero(np.isin(turns.seating, seatings))
+    cubes = np.array([turns.value[rows] * (turns.seating[rows] == x) for x in seatings])
+    return Access(_positions(turns, rows, rules), turns.turn[rows] % 2 == 1, cubes)
+
+
+def _played(plan: Plan, job: Scoring, numbers: Ints, openers: Score | None) -> Iterator[Duelled]:
+    """Every pair, for money or at one score. A seating that several pairs have is played once."""
+    rules = at_score(plan.rules, openers) if openers else plan.rules
+    specs = list(dict.fromkeys(spec for pair in job.pairs for spec in pair))
+    pairs = [(specs.index(a), specs.index(b)) for a, b in job.pairs]
+    seatings = list(dict.fromkeys(seating for pair in pairs for seating in (pair, pair[::-1])))
+    of_pairs = [[seatings.index(pair), seatings.index(pair[::-1])] for pair in pairs]
+    bot, strategies = load_evaluator(plan.evaluator), [spec.build() for spec in specs]
+    games = Branching(bot, strategies, np.array(seatings), rules, numbers)
+    # One strategy alone at a score asks what that score is worth, where no luck cancels.
+    all_luck = bool(openers) and len(specs) == 1
+    watched = of_pairs[0] if job.condition else []
+    turns = games.play_out(plan.seed, luck=job.luck, all_luck=all_luck, watched=watched)
+    for_a = np.array([[1], [-1]])
+    for number, both in enumerate(of_pairs):
+        yield Duelled(
+            number,
+            openers,
+            for_a * games.points[both],
+            for_a * games.lucks[both],
+            partial(games.endings.take, both, axis=0),
+            partial(_doubles, turns, both, rules),
+            partial(_access, turns, both, rules),
+        )
+
+
+def _count(plan: Plan, job: Scoring, driver: dict[str, str] | None, batch: _Batch) -> Counted:
+    if driver:
+        require_same(driver, installation(plan.evaluator), "a worker")
+    scores: list[Score | None] = [None]
+    if plan.rules.match:
+        either = not_behind(plan.rules)[batch.share]
+        scores = list(dict.fromkeys(score for each in either for score in (each, each.turned)))
+    numbers = batch.first + np.arange(batch.games)
+    every = (duelled for score in scores for duelled in _played(plan, job, numbers, score))
+    return job.count(plan.rules, batch.games, every)
+
+
+def _batch_games(plan: Plan) -> int:
+    """A turn has a cost of its own, whatever its games, so a batch is larger than a shard."""
+    return 2 * shard_games(plan.evaluator)
+
+
+def _shares(plan: Plan) -> int:
+    return len(not_behind(plan.rules)) if plan.rules.match else 1
+
+
+def tasks_of(plan: Plan) -> int:
+    return _shares(plan) * -(-plan.games // _batch_games(plan))
+
+
+def play_batches(lab: Lab, plan: Plan, job: Scoring, label: str, start: int) -> Iterator[Counted]:
+    """What each batch gives from game `start` on, in order."""
+    size, shares = _batch_games(plan), _shares(plan)
+    firsts = range(start, plan.games, size)
+    batches = [
+        _Batch(first, min(size, plan.games - first), slice(share, share + 1))
+        for first in firsts
+        for share in range(shares)
+    ]
+    count = partial(_count, plan, job, lab.pool.admit(plan.evaluator))
+    unit = "games at a score" if plan.rules.match else "games"
+    with Progress(label, shares * (plan.games - start), unit) as progress:
+        work = partial(with_bot, plan.evaluator, count)
+        running = lab.pool.in_order(work, batches, lambda i, _: progress.add(batches[i].games))
+        with closing(running) as results:
+            if plan.rules.match:
+                yield from (job.joined(islice(results, shares)) for _ in firsts)
+            yield from results
+
+
+def _trial_seconds(plan: Plan, job: Scoring, share: slice, games: int) -> float:
+    begun = time.perf_counter()
+    _count(plan, job, None, _Batch(unused_game(), games, share))
+    return time.perf_counter() - begun
+
+
+def _time(job: Scoring, plan: Plan) -> Timing:
+    shares = range(_shares(plan))
+    step = max(len(shares) // _TIMED_SCORES, 1)
+    timed = slice(step // 2, None, step)
+    a_task = min(_batch_games(plan), plan.games)
+    start, a_game = time_trials(partial(_trial_seconds, plan, job, timed), plan.games, a_task, True)
+    return Timing(start, a_game * len(shares) / len(shares[timed]))
+
+
+def time_live(lab: Lab, plan: Plan, job: Scoring) -> Timing:
+    """What a scoring costs, from a short trial. Two workers make it at once, as in `Lab.time`."""
+    lab.pool.admit(plan.evaluator)
+    count = min(2, lab.pool.cores, tasks_of(plan))
+    trial = partial(with_bot, plan.evaluator, partial(_time, job))
+    return Timing(*np.mean(lab.pool.map(trial, [plan] * count), axis=0))

@@ -1,0 +1,120 @@
+"""Pairs of strategies, replayed over a shard of recorded games."""
+
+from collections.abc import Collection, Iterator, Sequence
+from functools import lru_cache, partial
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.rules import CUBE_VALUES, Rules, at_score
+from cubelab._strategies.core.scores import Score
+from cubelab._strategies.core.stakes import Stakes
+
+from ..game.games import Games
+from ..game.walk import BY_A_PASS, NO_DOUBLE, Trace
+from ..machine.compiled import kernel
+from ..replay.luck import LUCK_COLUMNS, in_doubt, luck_by_game, luck_weights, lucky_turns
+from ..replay.seatings import Replay
+from ..replay.shard import Shard
+from .matches import not_behind
+from .pairs import Access, Doubles, Duelled, Pair
+
+
+def _endings(games: Games, played: Replay) -> Ints:
+    played_out = played.stakes[:, games.offsets[1:] - 1] > 0
+    return np.where(played_out, games.points, BY_A_PASS)
+
+
+def _doubles(shard: Shard, played: Replay) -> Doubles:
+    seating, rows = (played.actions != NO_DOUBLE).nonzero()
+    when = shard.games.game[rows], shard.games.turn[rows]
+    value, action = played.stakes[seating, rows - 1], played.actions[seating, rows]
+    return Doubles(seating, *when, value, action, shard.positions[rows])
+
+
+def _access(shard: Shard, played: Replay) -> Access:
+    later = np.flatnonzero(shard.games.turn > 0)
+    cubes = np.zeros_like(played.stakes)
+    for own, values, actions in zip(cubes, played.stakes, played.actions, strict=True):
+        rows = np.arange(len(actions))
+        last_double = np.maximum.accumulate(np.where(actions != NO_DOUBLE, rows, 0))[later - 1]
+        # Whoever doubled last has given the cube away, even if it was beavered.
+        has_access = (values[later - 1] == 1) | ((later - last_double) % 2 == 1)
+        own[later] = values[later - 1] * has_access
+    return Access(shard.positions, shard.games.seconds_turn, cubes)
+
+
+def _duelled(shard: Shard, played: Replay, pair: int, score: Score | None, luck: Floats) -> Duelled:
+    details = partial(_doubles, shard, played), partial(_access, shard, played)
+    endings = partial(_endings, shard.games, played)
+    return Duelled(pair, score, played.scores, luck, endings, *details)
+
+
+def for_money(
+    shard: Shard, pairs: Sequence[Pair], with_luck: bool, minor: Collection[Pair]
+) -> Iterator[Duelled]:
+    """The luck of the `minor` pairs is taken out only at the turns that another pair needs."""
+    needed = np.zeros(len(shard.games.keys), bool)
+    doubtful = in_doubt(shard.games.probabilities)
+    for number, pair in sorted(enumerate(pairs), key=lambda item: item[1] in minor):
+        played = shard.replay(*pair)
+        luck = np.zeros(played.scores.shape)
+        if with_luck:
+            if pair not in minor:
+                needed |= lucky_turns(played) & doubtful
+            # Only the mean of the two seatings is known, and only that is used.
+            luck[:] = luck_by_game(shard.games, played, shard.luck, needed)
+        yield _duelled(shard, played, number, None, luck)
+
+
+@lru_cache(maxsize=1024)
+def _luck_table(rules: Rules) -> Floats:
+    """Rung × side × `luck_weights`, for the player whose score the rules hold."""
+    table = []
+    for stakes, value in zip(Stakes.of(rules).ladder(), CUBE_VALUES, strict=False):
+        table.append([luck_weights(stakes, value), -luck_weights(stakes.turned(), value)])
+    return np.array(table)
+
+
+@kernel
+def _openers_luck(luck: Floats, weights: Floats, offsets: Ints, trace: Trace, out: Floats) -> None:
+    for game in range(len(out)):
+        total, rung = 0.0, 0
+        # The opening roll is never a double, so its luck would have a mean.
+        for row in range(offsets[game] + 1, offsets[game + 1]):
+            if not trace.values[row]:
+                break
+            while trace.values[row] >> rung > 1:
+                rung += 1
+            own = weights[rung, (row - offsets[game]) % 2, trace.states[row]]
+            for k in range(LUCK_COLUMNS):
+                total += own[k] * luck[row, k]
+        out[game] = total
+
+
+def _luck_of(games: Games, luck: Floats, rules: Rules, played: Replay, seating: int) -> Floats:
+    """The opener's luck in each game. The rules hold the opener's score."""
+    trace = Trace(played.actions[seating], played.stakes[seating], played.states[seating])
+    _openers_luck(luck, _luck_table(rules), games.offsets, trace, found := np.empty(len(games)))
+    return found
+
+
+def in_matches(
+    shard: Shard, pairs: Sequence[Pair], with_luck: bool, share: slice
+) -> Iterator[Duelled]:
+    """With each score of a share as the opener's."""
+    games = shard.games
+    by_turn = np.zeros((len(games.keys), LUCK_COLUMNS), np.float32)
+    if with_luck:
+        rows = np.flatnonzero(in_doubt(games.probabilities) & (games.turn > 0))
+        by_turn[rows] = shard.match_luck(rows)
+    for either in not_behind(shard.rules)[share]:
+        for score, table in shard.at_score(either).items():
+            rules = at_score(shard.rules, score)
+            for number, (a, b) in enumerate(pairs):
+                played = table.replay(a, b)
+                luck = np.zeros(played.scores.shape)
+                if with_luck:
+                    luck[0] = _luck_of(games, by_turn, rules, played, 0)
+                    luck[1] = -(luck[0] if a == b else _luck_of(games, by_turn, rules, played, 1))
+                yield _duelled(shard, played, number, score, luck)

@@ -1,0 +1,1 @@
+"""Live games, in which strategies turn the cube as the games go."""

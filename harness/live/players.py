@@ -1,0 +1,100 @@
+"""Who turns the cube in live games, and who moves the checkers for what is at stake."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.positions import Positions, at_cube
+from cubelab._strategies.core.rules import CUBE_VALUES, MAX_CUBE, Rules
+from cubelab._strategies.core.stakes import Stakes
+from cubelab._strategies.core.strategy import Strategy
+from cubelab._strategies.searching.learned import Learned
+
+from ..bots.base import Evaluator
+from ..game.playing import Alike, InPlay
+from ..game.walk import NO_DOUBLE
+from ..replay.flags import Questions, cube_actions
+from ..search.judges import BY_NET, ByModel, Cubeless, Judge
+from ..search.source import judged_positions, positions_of
+from ..search.valuer import Rule, Valuer, Weigher
+
+
+class CubeBatch(NamedTuple):
+    """Some games in which the roller may double, and which a strategy can be shown together."""
+
+    rows: Ints
+    positions: Positions
+    may_beaver: bool
+
+
+def cube_batches(games: InPlay, heeded_doubles: int = len(CUBE_VALUES)) -> Iterator[CubeBatch]:
+    """A cube limit that leaves over `heeded_doubles` is shown as none, to make batches larger."""
+    by_stakes: dict[Stakes, list[Alike]] = {}
+    for group in games.alike(games.cubeful):
+        if group.stakes.may_double(group.cube) and group.value < MAX_CUBE:
+            by_stakes.setdefault(group.stakes.near(heeded_doubles), []).append(group)
+    for stakes, groups in by_stakes.items():
+        rows, some = np.concatenate([group.rows for group in groups]), groups[0]
+        is_unlimited = stakes.doubled() == stakes  # Then one batch has cubes of any value.
+        rules, value = stakes.as_rules() if is_unlimited else (some.rules, some.value)
+        positions = at_cube(positions_of(games.boards[rows], games.five[rows], rules), value)
+        yield CubeBatch(rows, positions, stakes.may_beaver and 4 * some.value <= MAX_CUBE)
+
+
+@dataclass(frozen=True)
+class CubePlayers:
+    """The strategies of the first player and of the other, as the loop of a game asks them."""
+
+    first: Strategy
+    second: Strategy
+    heeded_doubles: int = len(CUBE_VALUES)
+
+    def __call__(self, games: InPlay) -> Ints:
+        strategies = [self.first] if self.first is self.second else [self.first, self.second]
+        roller, other = games.turn % len(strategies), (games.turn + 1) % len(strategies)
+        actions = np.full(len(games), NO_DOUBLE)
+        for rows, positions, may_beaver in cube_batches(games, self.heeded_doubles):
+            rollers, others = np.full(len(rows), roller), np.full(len(rows), other)
+            asked = Questions(np.arange(len(rows)), games.cube[rows], rollers, others)
+            actions[rows] = cube_actions(strategies, positions, asked, may_beaver)
+        return actions
+
+
+@dataclass(frozen=True)
+class ForStakes:
+    """Moves that heed what is at stake in each game, among those that a bot has weighed."""
+
+    weigh: Weigher
+    rule: Rule = Rule.CUBELESS
+    #: Gives the judge for the mover's stakes at the first start.
+    judge_of: Callable[[Stakes], Judge] = lru_cache(maxsize=64)(Cubeless)  # noqa: RUF009
+
+    def __call__(self, games: InPlay) -> tuple[Ints, Floats]:
+        judge = self.judge_of(games.at_stake(0, games.starts[0].rung)[2])
+        states = np.empty(len(games), int)
+        for group in games.alike(np.ones(len(games), bool)):
+            live, decided = (judge.place(group.stakes, cube) for cube in (group.cube, None))
+            states[group.rows] = np.where(games.cubeful[group.rows], live, decided)
+        needed = np.bincount(states).nonzero()[0]
+        rows, places = games.distinct()
+        valuer = Valuer(judge, self.rule, self.weigh)
+        moves = valuer.value_moves(games.boards[rows], games.dice[rows], needed.tolist())
+        after, outputs = moves.weighed.at(places, moves.best[needed.searchsorted(states), places])
+        return after, outputs[:, :5]
+
+
+@lru_cache(maxsize=64)
+def learned_judge(stakes: Stakes) -> Judge:
+    """The learned model's equities, which heed any rules and any score."""
+    return ByModel(stakes, model=Learned(), positions=judged_positions)
+
+
+def cubeful_mover(bot: Evaluator, rules: Rules) -> ForStakes:
+    """A bot's moves by their cubeful equity. For money the net's own equities are the quicker way
+    to those of the learned model."""
+    judge_of = learned_judge if rules.match else lambda _: BY_NET
+    return ForStakes(bot.weigher or bot.weigh_shortlist, Rule.CUBEFUL, judge_of)
