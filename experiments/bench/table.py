@@ -12,6 +12,7 @@ import joblib
 
 from cubelab._harness.machine.compiled import instruction_set, target
 
+from .live import live_rows
 from .one_core import one_core_rows
 from .row import Row
 from .scaling import scaling_rows
@@ -30,7 +31,9 @@ def run_bench(games: int, full: bool) -> list[Row]:
     rows = []
     with tempfile.TemporaryDirectory(prefix="cubelab-bench-") as name:
         for row in itertools.chain(
-            one_core_rows(Path(name), games), scaling_rows(Path(name), games, full)
+            one_core_rows(Path(name), games),
+            live_rows(Path(name), games),
+            scaling_rows(Path(name), games, full),
         ):
             logging.getLogger("cubelab").info("%s", " | ".join(row.cells().values()))
             rows.append(row)
