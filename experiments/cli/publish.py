@@ -20,6 +20,7 @@ FOLDER = Path("results")
 _LONG_PAPER = {"games": 400_000} | {
     f"{sweep}.degree": 4 for sweep in ("nonlinear", "linear", "linear_2012", "exact", "janowski")
 }
+_LIVE_TABLE = {"live": True, "evaluator": "strong", "games": 3000}
 #: The Makefile downloads the first.
 _BENCHMARKS = {
     "file": "runs/bgsage-1.2.20260706.tar.gz",
@@ -35,6 +36,7 @@ PUBLISHED: dict[str, tuple[str, dict[str, Any]]] = {
     "clock-fit": ("The constants of the models with a clock", {}),
     "clock": ("What a clock gains", {}),
     "clock-outside": ("The same, on other people's benchmarks", {"file": _BENCHMARKS["file"]}),
+    "live": ("Whether the results hold when the checkers are played for the cube", {}),
     "tune-local": ("The best settings of the jump model with a local volatility", {}),
     "tune-janowski-local": ("The same for Janowski's model", {}),
     "local-volatility": ("Whether a local volatility pays", {}),
@@ -48,7 +50,7 @@ PUBLISHED: dict[str, tuple[str, dict[str, Any]]] = {
     "scoreboard": ("How far each strategy is from perfect play", {}),
     "rollout-check": ("Our rollouts against other opinions", {}),
     "outside": ("Bots, strategies and rollouts on other people's benchmarks", _BENCHMARKS),
-    "match-equities": ("Our own table of match equities", {}),
+    "match-equities": ("Our own table of match equities, from live games", _LIVE_TABLE),
     "match-scoreboard": ("Who wins a 7-point match", {}),
     "match-against-gnubg": ("Our strongest strategy against GNU Backgammon, in matches", {}),
     "coverage": ("How often a duel's interval holds the truth", {}),
