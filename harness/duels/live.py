@@ -22,13 +22,13 @@ from ..search.source import positions_of
 from ..work.lab import Lab
 from ..work.plan import Plan
 from ..work.task import installation, require_same, with_bot
-from ..work.timing import Timing, time_trials, unused_game
+from ..work.timing import Timing, unused_game
 from .matches import not_behind
 from .pairs import Access, Doubles, Duelled
 from .scoring import Counted, Scoring
 
-#: So many of a match's scores are timed, and stand for all.
-_TIMED_SCORES = 3
+#: Enough to have every kernel compiled and every table solved, before a trial is timed.
+_WARMING_GAMES = 20
 
 
 class _Batch(NamedTuple):
@@ -127,24 +127,23 @@ def play_batches(lab: Lab, plan: Plan, job: Scoring, label: str, start: int) -> 
             yield from results
 
 
-def _trial_seconds(plan: Plan, job: Scoring, share: slice, games: int) -> float:
-    begun = time.perf_counter()
-    _count(plan, job, None, _Batch(unused_game(), games, share))
-    return time.perf_counter() - begun
+def _time_a_task(plan: Plan, job: Scoring, share: int) -> Timing:
+    """A smaller batch would mislead, since most of its time would go on the turns themselves."""
 
+    def seconds(games: int) -> float:
+        begun = time.perf_counter()
+        _count(plan, job, None, _Batch(unused_game(), games, slice(share, share + 1)))
+        return time.perf_counter() - begun
 
-def _time(job: Scoring, plan: Plan) -> Timing:
-    shares = range(_shares(plan))
-    step = max(len(shares) // _TIMED_SCORES, 1)
-    timed = slice(step // 2, None, step)
-    a_task = min(_batch_games(plan), plan.games)
-    start, a_game = time_trials(partial(_trial_seconds, plan, job, timed), plan.games, a_task, True)
-    return Timing(start, a_game * len(shares) / len(shares[timed]))
+    start, games = seconds(_WARMING_GAMES), min(_batch_games(plan), plan.games)
+    return Timing(start, _shares(plan) * seconds(games) / games)
 
 
 def time_live(lab: Lab, plan: Plan, job: Scoring) -> Timing:
-    """What a scoring costs, from a short trial. Two workers make it at once, as in `Lab.time`."""
+    """What a scoring costs, from a trial of one task. Two workers make it at once, as in
+    `Lab.time`, and in a match they take different scores."""
     lab.pool.admit(plan.evaluator)
     count = min(2, lab.pool.cores, tasks_of(plan))
-    trial = partial(with_bot, plan.evaluator, partial(_time, job))
-    return Timing(*np.mean(lab.pool.map(trial, [plan] * count), axis=0))
+    shares = [_shares(plan) * (worker + 1) // (count + 1) for worker in range(count)]
+    trial = partial(with_bot, plan.evaluator, partial(_time_a_task, plan, job))
+    return Timing(*np.mean(lab.pool.map(trial, shares), axis=0).tolist())

@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from statistics import median
 from typing import NamedTuple
@@ -30,6 +30,11 @@ class Timing(NamedTuple):
 
     start: float  # Once: compiling, and building tables.
     a_game: float
+
+
+def unused_game() -> int:
+    """A bot may remember its answers, so a trial plays games that no run will ask it for again."""
+    return _UNUSED_GAMES + time.monotonic_ns() % _UNUSED_GAMES
 
 
 def _from_row(column: bytes, row: int) -> bytes:
@@ -62,37 +67,27 @@ def _seconds(jobs: Sequence[Job], task: Task, count: int) -> float:
     return time.perf_counter() - begun
 
 
-def unused_game() -> int:
-    """A bot may remember its answers, so a trial plays games that no run will ask it for again."""
-    return _UNUSED_GAMES + time.monotonic_ns() % _UNUSED_GAMES
-
-
 def time_jobs(jobs: Sequence[Job], games: int, task: Task) -> Timing:
-    # More trials of stored games would meet the same ones again.
-    return time_trials(partial(_seconds, jobs, task), games, task.games, GAMES not in task.stored)
-
-
-def time_trials(trial: Callable[[int], float], games: int, a_task: int, repeat: bool) -> Timing:
-    """Time ever more games of a run of `games`, until the time for each game stands out. `trial`
-    gives the seconds of a task of so many games, and the run's tasks have `a_task` each.
+    """Time ever more games of a run of `games`, until the time for each game stands out.
 
     Any trial may be the first to need a kernel or a table, so one that looks too slow is repeated.
     A long run can afford several trials, so that one busy second does not set its estimate.
     """
+    trial = partial(_seconds, jobs, task)
     singles = [trial(1) for _ in range(3)]
     overhead = min(singles)
     start = sum(seconds - overhead for seconds in singles)
     count = 1
     seconds = overhead
-    most = min(max(int(games * _TRIAL_SHARE), 16), a_task)
+    most = min(max(int(games * _TRIAL_SHARE), 16), task.games)
     while count < most and (count == 1 or seconds < overhead + _ENOUGH_SECONDS):
         before, seconds = seconds, trial(count := min(4 * count, most))
         if seconds > _SUSPECT_GROWTH * before and (again := trial(count)) < seconds:
             start, seconds = start + seconds - again, again
-    if repeat:
+    if GAMES not in task.stored:  # More trials would meet the same stored games again.
         more = max(games * _REPEAT_SHARE, min(_ENOUGH_GAMES, games * _TRIAL_SHARE) - count)
         repeats = min(int(more / count), _MOST_REPEATS)
         seconds = median([seconds, *(trial(count) for _ in range(repeats))])
     # The quickest single game may have been a short one, and the cap keeps that out of the slope.
     slope = min(max(seconds - overhead, 0) / max(count - 1, 1), seconds / count)
-    return Timing(start, slope + max(overhead - slope, 0) / a_task)
+    return Timing(start, slope + max(overhead - slope, 0) / task.games)
