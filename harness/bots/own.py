@@ -15,7 +15,7 @@ from ..game.board import is_over, results_of
 from ..game.games import Games
 from ..game.ids import position_id
 from ..game.moves import all_successors
-from ..nets.deep.choosing import Weighed, room_for
+from ..nets.deep.choosing import Weighed, in_places, room_for
 from .base import BatchEvaluator
 from .fast import Fast
 
@@ -147,12 +147,11 @@ class Own(BatchEvaluator):
         legal, counts = all_successors(boards, dice)
         five, ends_game = self._judged(legal), is_over(legal)
         owner = np.repeat(np.arange(len(boards)), counts)
-        places = owner, np.arange(len(legal)) - (np.cumsum(counts) - counts)[owner]
         can_end_game = np.bincount(owner, ends_game, len(boards))[owner] > 0
-        weighed = room_for(len(boards), counts.max(initial=1))
-        weighed.after[places], weighed.outputs[*places, :5] = legal, five
-        weighed.equities[places] = np.where(can_end_game & ~ends_game, -np.inf, -equities_of(five))
-        return weighed
+        moves = room_for(len(legal))
+        moves.after[:], moves.outputs[:, :5] = legal, five
+        moves.equities[:] = np.where(can_end_game & ~ends_game, -np.inf, -equities_of(five))
+        return in_places(moves, counts)
 
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
         if self.weigher:

@@ -20,6 +20,8 @@ from .board import BAR, CHECKERS, KEY_BYTES, boards_of, keys_of
 
 #: How an XGID writes each `Cube`, if the player on roll is at the bottom.
 _XGID_OWNERS = 0, 1, -1
+#: A roll, with the larger die first.
+Dice = tuple[int, int]
 
 
 class MalformedIdError(InputError):
@@ -61,6 +63,7 @@ class _Match(NamedTuple):
     points: tuple[int, int]  # The roller's first.
     crawford: bool
     has_money_rules: bool
+    dice: Dice | None = None  # They are no part of the match, but stand in its ID.
 
 
 def position_ids(boards: Ints) -> list[str]:
@@ -71,7 +74,16 @@ def position_id(board: Ints) -> str:
     return position_ids(board[None])[0]
 
 
-def xgid(situation: Situation) -> str:
+def dice_text(dice: Dice) -> str:
+    return f"{max(dice)}{min(dice)}"
+
+
+def _rolled(first: int, second: int) -> Dice | None:
+    """An ID has a 0 for a die that has not been rolled."""
+    return (max(first, second), min(first, second)) if first and second else None
+
+
+def xgid(situation: Situation, dice: Dice | None = None) -> str:
     """The XGID, with the player on roll at the bottom."""
     other, own = situation.board.astype(int)
     counts = [-other[BAR], *(own[:BAR] - other[BAR - 1 :: -1]), own[BAR]]
@@ -83,7 +95,8 @@ def xgid(situation: Situation) -> str:
     if rules.match and (score := score_of(rules)):
         points = f"{rules.match - score.away}:{rules.match - score.opponent_away}"
         match = f"{points}:{int(score.crawford)}:{rules.match}"
-    return f"XGID={checkers}:{cube}:{owner}:1:00:{match}:{limit}"
+    rolled = dice_text(dice) if dice else "00"
+    return f"XGID={checkers}:{cube}:{owner}:1:{rolled}:{match}:{limit}"
 
 
 def may_be_illegal(boards: Ints) -> Bools:
@@ -153,7 +166,8 @@ def _from_xgid(text: str) -> tuple[Situation, _Match]:
     )
     points = (int(bottom), int(top)) if turn == "1" else (int(top), int(bottom))
     crawford = bool(int(flags) & 1) and int(length) - 1 in points
-    match = _Match(int(length), points, crawford, int(flags) != crawford)
+    rolled = _rolled(*map(int, dice)) if dice.isdigit() else None
+    match = _Match(int(length), points, crawford, int(flags) != crawford, rolled)
     return Situation(board[:: int(turn)].copy(), state, 2 ** int(cube), rules), match
 
 
@@ -177,7 +191,8 @@ def _from_gnubg(position: str, match: str | None) -> tuple[Situation, _Match]:
         raise _on_offer("beaver")
     rules = Rules(jacoby=not length and not bits >> 66 & 1)
     scores = bits >> 36 & 0x7FFF, bits >> 51 & 0x7FFF
-    its_match = _Match(length, (scores[roller], scores[1 - roller]), bool(bits >> 7 & 1), False)
+    points, crawford = (scores[roller], scores[1 - roller]), bool(bits >> 7 & 1)
+    its_match = _Match(length, points, crawford, False, _rolled(bits >> 15 & 7, bits >> 18 & 7))
     return Situation(board, state, 2 ** (bits & 15), rules), its_match
 
 
@@ -260,3 +275,8 @@ def parse_position(text: str, as_money: bool = False) -> Situation:
         return _in_match(situation, match, text) if match.length and not as_money else situation
     except InputError as error:
         raise type(error)(f"position {shown(text.strip())}: {error}") from None
+
+
+def dice_in(text: str) -> Dice | None:
+    """The roll that an ID holds, if any. The ID must be one that `parse_position` reads."""
+    return _legal(text)[1].dice

@@ -69,6 +69,8 @@ class InPlay:
     game that is still going, as the player on roll sees it."""
 
     _ARRAYS: Sequence[str] = ("start", "index", "boards", "five", "dice", "cube", "rung", "cubeful")
+    #: Whether the first player may double before the first roll, as after a move that was given.
+    doubles_at_once = False
 
     def __init__(
         self, board: Ints, five: Floats, numbers: Ints, starts: Sequence[Start] = (Start(),)
@@ -89,12 +91,13 @@ class InPlay:
         return len(self.start)
 
     def play(self, roll: Dice, move: Mover, act_on_cube: CubePlayer | None = None) -> None:
-        """Play every game to its end. Nobody doubles before the first roll."""
+        """Play every game to its end."""
         while len(self):
             check_length(self.turn)
             self.dice = roll(self.numbers[self.index], self.turn)
             actions = np.full(len(self), NO_DOUBLE)
-            if act_on_cube and self.turn and (actions := act_on_cube(self)).any():
+            may_double = self.turn or self.doubles_at_once
+            if act_on_cube and may_double and (actions := act_on_cube(self)).any():
                 taken, beavered = actions == TAKE, actions == BEAVER
                 self.cube[taken | beavered] = UNAVAILABLE
                 self.rung = self.rung + taken + 2 * beavered

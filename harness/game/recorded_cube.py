@@ -34,6 +34,8 @@ class Turn:
     doubled: bool = False
     answer: Answer | None = None
     roll: Roll | None = None
+    #: The cube and its value once the dice are rolled, as the player sees it.
+    cube_at_roll: tuple[Cube, int] = Cube.CENTERED, 1
     #: The board at its start, with the player on roll. Without one, `unknown` says why.
     board: Ints | None = None
     unknown: str = ""
@@ -119,7 +121,7 @@ class CubeTrack:
             if turn:
                 self._contradict(roll.place, "after a double, the wrong player rolls")
             turn = self._start_turn(roll.place, roll.player)
-        turn.roll = roll
+        turn.roll, turn.cube_at_roll = roll, (self.cube_of(roll.player), self.value)
 
     def _double(self, action: CubeAction) -> None:
         if turn := self._doubled_turn:

@@ -12,10 +12,11 @@ from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.core.stakes import ENDINGS, Cube, Stakes
 
 from .board import START, points_won
-from .ids import Situation
+from .ids import Dice, Situation
+from .moves import successors
 from .recorded_boards import BoardTrack, other_game
 from .recorded_cube import CubeTrack, Turn
-from .records import GameRecord, RecordError, Result
+from .records import GameRecord, RecordError, Result, seen_by
 
 
 class CubeTurn(NamedTuple):
@@ -26,6 +27,18 @@ class CubeTurn(NamedTuple):
     situation: Situation
     doubled: bool
     answer: Answer | None
+
+
+class CheckerTurn(NamedTuple):
+    """A roll on a known board, with the legal move that was made."""
+
+    move: int
+    player: int
+    situation: Situation  # After any cube action.
+    dice: Dice
+    after: Ints
+    #: Whether the cube has reached a limit that the situation's rules, a match's, cannot hold.
+    is_cube_dead: bool
 
 
 class Gap(NamedTuple):
@@ -85,6 +98,24 @@ class PlayedGame:
                 situation = Situation(turn.board, turn.cube, turn.cube_value, rules)
                 found.append(CubeTurn(turn.move, turn.player, situation, turn.doubled, turn.answer))
         return found
+
+    def _checker_turn(self, turn: Turn) -> CheckerTurn | None:
+        board, roll = turn.board, turn.roll
+        if turn.set_up_after_double:
+            board = seen_by(turn.player, turn.set_up_after_double.rows)
+        if self.left_out or roll is None or board is None or turn.after is None:
+            return None
+        if not (successors(board, *roll.dice)[1] == turn.after).all(axis=(1, 2)).any():
+            return None
+        cube, value = turn.cube_at_roll
+        situation = Situation(board, cube, value, self.rules_of(turn.player))
+        is_cube_dead = bool(self.cube_limit and value >= self.cube_limit)
+        dice = max(roll.dice), min(roll.dice)
+        return CheckerTurn(turn.move, turn.player, situation, dice, turn.after, is_cube_dead)
+
+    def checker_turns(self) -> list[CheckerTurn]:
+        """The rolls whose plays can be judged. An illegal play has no equity, so it is left out."""
+        return [found for found in map(self._checker_turn, self.turns) if found]
 
     def gaps(self) -> list[Gap]:
         """The cube decisions that cannot be judged, by the reason."""

@@ -60,7 +60,7 @@ class Branching(InPlay):
         """Each of the `seatings` has the places of two strategies: the opener's, and the other's.
         The rules are the opener's."""
         super().__init__(START, bot.evaluate_all(START[None])[0], numbers, [Start(rules=rules)])
-        self._move, self._payouts = cubeful_mover(bot, rules), ladder_of(rules).payouts
+        self._move, self._payouts = cubeful_mover(bot), ladder_of(rules).payouts
         self._strategies, self._seatings = strategies, seatings
         #: Seating × game: the row that it follows.
         self._lines: Ints = np.tile(np.arange(len(numbers)), (len(seatings), 1))

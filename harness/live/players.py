@@ -9,17 +9,17 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.positions import Positions, at_cube
-from cubelab._strategies.core.rules import CUBE_VALUES, MAX_CUBE, Rules
+from cubelab._strategies.core.rules import CUBE_VALUES, MAX_CUBE
 from cubelab._strategies.core.stakes import Stakes
 from cubelab._strategies.core.strategy import Strategy
-from cubelab._strategies.searching.learned import Learned
 
 from ..bots.base import Evaluator
 from ..game.playing import Alike, InPlay
 from ..game.walk import NO_DOUBLE
 from ..replay.flags import Questions, cube_actions
-from ..search.judges import BY_NET, ByModel, Cubeless, Judge
-from ..search.source import judged_positions, positions_of
+from ..search.judges import Cubeless, Judge
+from ..search.ranking import cubeful_judge
+from ..search.source import positions_of
 from ..search.valuer import Rule, Valuer, Weigher
 
 
@@ -87,14 +87,6 @@ class ForStakes:
         return after, outputs[:, :5]
 
 
-@lru_cache(maxsize=64)
-def learned_judge(stakes: Stakes) -> Judge:
-    """The learned model's equities, which heed any rules and any score."""
-    return ByModel(stakes, model=Learned(), positions=judged_positions)
-
-
-def cubeful_mover(bot: Evaluator, rules: Rules) -> ForStakes:
-    """A bot's moves by their cubeful equity. For money the net's own equities are the quicker way
-    to those of the learned model."""
-    judge_of = learned_judge if rules.match else lambda _: BY_NET
-    return ForStakes(bot.weigher or bot.weigh_shortlist, Rule.CUBEFUL, judge_of)
+def cubeful_mover(bot: Evaluator) -> ForStakes:
+    """A bot's moves by their cubeful equity."""
+    return ForStakes(bot.weigher or bot.weigh_shortlist, Rule.CUBEFUL, cubeful_judge)

@@ -13,7 +13,7 @@ from cubelab._strategies.core.stakes import MANY_DOUBLES, PASSED
 from cubelab._strategies.specs.spec import Spec
 
 from ..bots.registry import load_evaluator
-from ..game.board import is_over, keys_of, points_won
+from ..game.board import is_over, keys_of, points_won, results_of
 from ..game.dice import trial_dice
 from ..game.playing import Alike, InPlay, Mover, Start
 from ..game.walk import BEAVER, PASS, TAKE, state_of
@@ -77,8 +77,8 @@ class _Scored(InPlay):
     _ARRAYS = (*InPlay._ARRAYS, "taken_at")
 
     def __init__(self, how: Settings, board: Ints, starts: Sequence[Start], numbers: Ints) -> None:
-        five = load_evaluator(how.evaluator).evaluate_all(board[None])[0]
-        super().__init__(board, five, numbers, starts)
+        evaluate = results_of if points_won(board) else load_evaluator(how.evaluator).evaluate_all
+        super().__init__(board, evaluate(board[None])[0], numbers, starts)
         self._how, self._followed = how, min(1, len(starts) - 1)
         self._last_rung = min(start.rung for start in starts) + _MOST_DOUBLES
         stakes = self.at_stake(0, starts[0].rung)[2]
@@ -163,14 +163,27 @@ class _Scored(InPlay):
         return ForStakes(bot.weigher, Rule.CUBELESS)
 
 
-def play_trials(how: Settings, board: Ints, starts: Sequence[Start], numbers: Ints) -> Outcome:
-    """Play the trials that have these numbers, from each start."""
+def play_trials(
+    how: Settings,
+    board: Ints,
+    starts: Sequence[Start],
+    numbers: Ints,
+    moved_from: Ints | None = None,
+) -> Outcome:
+    """Play the trials that have these numbers, from each start.
+
+    If the board comes of a move from another, the first player may double at once, and the dice
+    are those of all the moves from there.
+    """
     games, strategy = _Scored(how, board, starts, numbers), how.strategy.build()
+    if moved_from is not None:
+        games.doubles_at_once = True
+        games.after_move()
     early, late = games.mover(how.bots[0]), games.mover(how.bots[-1])
 
     def move(games: InPlay) -> tuple[Ints, Floats]:
         return early(games) if games.turn < (how.first_moves or 0) else late(games)
 
-    dice = partial(trial_dice, _seed_for(how.seed, board))
+    dice = partial(trial_dice, _seed_for(how.seed, board if moved_from is None else moved_from))
     games.play(dice, move, CubePlayers(strategy, strategy, MANY_DOUBLES))
     return games.outcome

@@ -9,22 +9,18 @@ from statistics import NormalDist
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Real
-from cubelab._strategies.core.choices import is_automatic
+from cubelab._strategies.core.choices import Choices, answered, is_automatic
 from cubelab._strategies.core.positions import at_cube, equity_range
 from cubelab._strategies.core.stakes import PASSED, Stakes, gains
 
 from ..game.ids import Situation
-from ..machine.progress import Progress
 from ..search.bearoffs import exact_cubeless, exact_equities
 from ..search.judges import Cubeless
 from ..search.source import positions_of
 from ..work.lab import Lab
-from ..work.task import installation, require_same
-from .resuming import Block, SavedBlocks
+from .blocks import BLOCK, Blocks
 from .trials import Trials, starts_of
 
-#: Trials to a task. Their sums are added in order, so the workers cannot change a result.
-BLOCK = 216
 DEFAULT_TRIALS, MAX_TRIALS = 1296, 10_000_000
 _FIRST_LOOK = 2 * BLOCK
 #: The columns of a trial, after its five probabilities. The last two may be missing.
@@ -45,6 +41,15 @@ def _possible(situation: Situation, equities: Floats | float) -> Floats:
             ends = situation.stakes.from_next_rung(ends)
         ranges.append(ends)
     return np.asarray(np.clip(equities, *np.transpose(ranges)))
+
+
+def within_bounds(five: Floats) -> list[float]:
+    """Taking the luck out can carry a probability just past its bounds, so each is held there."""
+    win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = np.clip(five, 0, 1).tolist()
+    win_gammon = min(win_gammon, win)
+    lose_gammon = min(lose_gammon, 1 - win)
+    wins = [win, win_gammon, min(win_backgammon, win_gammon)]
+    return [*wins, lose_gammon, min(lose_backgammon, lose_gammon)]
 
 
 def _share_carrying(means: Floats, column: int, squares: int) -> float:
@@ -102,14 +107,7 @@ class Rollout:
 
     @property
     def probabilities(self) -> list[float]:
-        """Taking the luck out can carry one just past its bounds, so each is held within them."""
-        win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = np.clip(
-            self.mean[:_NO_DOUBLE], 0, 1
-        ).tolist()
-        win_gammon = min(win_gammon, win)
-        lose_gammon = min(lose_gammon, 1 - win)
-        wins = [win, win_gammon, min(win_backgammon, win_gammon)]
-        return [*wins, lose_gammon, min(lose_backgammon, lose_gammon)]
+        return within_bounds(self.mean[:_NO_DOUBLE])
 
     @property
     def _taken(self) -> int | None:
@@ -129,6 +127,13 @@ class Rollout:
     @property
     def double_take(self) -> float | None:
         return None if self._taken is None else float(self.mean[self._taken])
+
+    @property
+    def choices(self) -> Choices:
+        """As a model gives them for a batch of one, if the roller may double."""
+        held, taken = self.mean[[_NO_DOUBLE]], self.mean[[_TAKE]]
+        beavered = self.mean[[_BEAVER]] if len(self.mean) > _BEAVER else None
+        return Choices(held, held, *answered(taken, beavered))
 
     def se(self, column: int, less: int | None = None) -> float:
         """The standard error of a column's mean, or of its difference from another's."""
@@ -225,12 +230,9 @@ class _WithSquares(Trials):
         return np.hstack([values, values[:, _NO_DOUBLE:-1] ** 2])
 
 
-def _moments(
-    trials: Trials, driver: dict[str, str] | None, block: tuple[Situation, int, int]
-) -> Floats:
-    if driver:
-        require_same(driver, installation(trials.evaluator), "a worker")
-    values = trials(*block)
+def _moments(trials: Trials, situation: Situation, first: int, count: int) -> Floats:
+    """The sums of products of 1 and the trials' columns."""
+    values = trials(situation, first, count)
     columns = np.column_stack([np.ones(len(values)), values])
     return np.asarray((columns[:, :, None] * columns[:, None]).sum(axis=0))
 
@@ -241,37 +243,27 @@ def rolled_moments(
     situations: Sequence[Situation],
     wanted: Callable[[int, Floats | None], int],
 ) -> list[Floats]:
-    """For each situation, the sums of products of 1 and the trials' columns. `wanted` is a `Rule`
-    that is given those sums so far."""
-    saved = SavedBlocks(lab.store.root, trials, situations)
+    """For each situation, its `_moments`. `wanted` is a `Rule` that is given those so far."""
     sums = dict[int, Floats]()
-    work = partial(_moments, trials, lab.pool.admit(trials.evaluator))
     going = list(range(len(situations)))
-
-    def task(block: Block) -> tuple[Situation, int, int]:
-        return situations[block.position], block.first, block.trials
-
-    def keep(blocks: Sequence[Block], index: int, moments: Floats) -> None:
-        saved.add(blocks[index], moments)
-        progress.add(blocks[index].trials)
-
-    with Progress("rolling out", 0, "trials") as progress:
+    with Blocks(lab, trials, situations, partial(_moments, trials)) as blocks:
         while going:
-            blocks = []
-            for i in going:
-                count = wanted(i, sums.get(i))
-                done = int(sums[i][0, 0]) if i in sums else 0
-                blocks += [Block(i, x, min(BLOCK, count - x)) for x in range(done, count, BLOCK)]
-            results = saved.take(blocks, lambda block: _moments(trials, None, task(block)))
-            missing = [block for block in blocks if block not in results]
-            progress.expect(sum(block.trials for block in missing))
-            played = lab.pool.map(work, list(map(task, missing)), partial(keep, missing))
-            results |= zip(missing, played, strict=True)
-            for block in blocks:
-                sums[block.position] = sums.get(block.position, 0.0) + results[block]
-            going = sorted({block.position for block in blocks})
-    saved.finish()
+            played = blocks.play({i: wanted(i, sums.get(i)) for i in going})
+            for position, moments in played:
+                sums[position] = sums.get(position, 0.0) + moments
+            going = sorted({position for position, _ in played})
     return [sums[i] for i in range(len(situations))]
+
+
+def roll_here(
+    trials: Trials, situation: Situation, wanted: Callable[[Rollout | None], int]
+) -> Rollout:
+    """A short rollout, in this process, of which nothing is kept."""
+    with_squares = _WithSquares(**vars(trials))
+    sums = _moments(with_squares, situation, 0, wanted(None))
+    while (count := wanted(rollout := Rollout.of(situation, sums))) > rollout.trials:
+        sums = sums + _moments(with_squares, situation, rollout.trials, count - rollout.trials)
+    return rollout
 
 
 def roll_out(

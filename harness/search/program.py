@@ -1,4 +1,4 @@
-"""GNU Backgammon, the program, as a judge of cube decisions."""
+"""GNU Backgammon, the program, as a judge of cube decisions and a chooser of moves."""
 
 import atexit
 import os
@@ -20,8 +20,9 @@ from cubelab._strategies.core.scores import KAZAROSS, MatchEquities
 from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.errors import CubelabError, InputError
 
-from ..game.ids import Situation, position_id, xgid
+from ..game.ids import Dice, Situation, position_id, xgid
 from ..game.match_equities import as_xml
+from ..game.written_moves import read_move
 
 # Each question ends with this command, whose reply marks the end of the answer.
 _END, _ENDED = "set prompt >", "The prompt has been set"
@@ -32,9 +33,11 @@ _SETTINGS = (
     "set threads 1",
     "set output digits 6",
     "set output mwc off",
-    "set evaluation cubedecision evaluation cubeful on",
-    "set evaluation cubedecision evaluation prune on",
-    "set evaluation cubedecision evaluation noise 0",
+    *(
+        f"set evaluation {kind} evaluation {setting}"
+        for kind in ("cubedecision", "chequerplay")
+        for setting in ("cubeful on", "prune on", "noise 0")
+    ),
 )
 _ROLLOUT = (
     "cubeful on",
@@ -141,11 +144,16 @@ def _two_equities(said: str, name: str) -> list[float]:
     return [float(found[0][1]), float(found[1][1])]
 
 
-def _hint(situation: Situation, plies: int) -> str:
-    """What it says of a cube decision. It would judge its last position if it refused this one."""
+def _hint(situation: Situation, plies: int, dice: Dice | None = None) -> str:
+    """What it says of a cube decision, or of a roll's best move.
+
+    It would judge its last position if it refused this one.
+    """
     program().use_table(table_of(situation.rules))
-    depth = f"set evaluation cubedecision evaluation plies {plies}"
-    said = program().ask(depth, "clear hint", f"set xgid {xgid(situation)}", "hint")
+    depth = f"set evaluation {'chequerplay' if dice else 'cubedecision'} evaluation plies {plies}"
+    said = program().ask(
+        depth, "clear hint", f"set xgid {xgid(situation, dice)}", "hint 1" if dice else "hint"
+    )
     if re.findall(r"Position ID: (\S+)", said)[-1:] != [position_id(situation.board)]:
         raise CubelabError(
             f"GNU Backgammon did not take the position {xgid(situation)}: use another strategy"
@@ -160,6 +168,12 @@ def program_choices(boards: Ints, plies: int, value: int, rules: Rules) -> Float
         situation = Situation(board, Cube.of_roller(value), value, rules)
         row[:] = _two_equities(_hint(situation, plies), xgid(situation))
     return out
+
+
+def program_move(situation: Situation, dice: Dice, plies: int) -> Ints:
+    """The board after its best move by cubeful equity, with its usual filter of moves."""
+    best = re.search(r"1\. Cubeful \d-ply +(.*?) +Eq", _hint(situation, plies, dice))
+    return read_move(situation.board, dice, best[1] if best else "")
 
 
 def program_rollout(trials: int, seed: int, situation: Situation) -> list[float]:

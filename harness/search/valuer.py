@@ -71,7 +71,7 @@ class Moves(NamedTuple):
     best: Ints  # State × board: the place of the best move.
 
 
-def _places_of(weighed: Weighed, after: Ints) -> Bools:
+def places_of(weighed: Weighed, after: Ints) -> Bools:
     """Board × place: whether the move there is the one that leads to `after`."""
     return np.asarray((weighed.after == after[:, None]).all(axis=(2, 3)) & weighed.used)
 
@@ -79,13 +79,13 @@ def _places_of(weighed: Weighed, after: Ints) -> Bools:
 def _with_move(weighed: Weighed, after: Ints) -> Weighed:
     """The same moves with one more for each board, unless it is there already."""
     outputs = outputs_of(shipped_player(), after)
-    is_listed = _places_of(weighed, after).any(axis=1)
+    is_listed = places_of(weighed, after).any(axis=1)
     equities = np.where(is_listed, -np.inf, -Stakes().cubeless_equity(outputs))
     columns = zip(weighed, (after, outputs, equities), strict=True)
     return Weighed(*(np.concatenate([old, new[:, None]], axis=1) for old, new in columns))
 
 
-def _near_the_best(equities: Floats, shortlist: Shortlist) -> Bools:
+def near_the_best(equities: Floats, shortlist: Shortlist) -> Bools:
     """Board × place: the moves that are on the shortlist in any of the states."""
     ranks = np.argsort(np.argsort(-equities, axis=-1, kind="stable"), axis=-1)
     in_reach = equities >= equities.max(axis=-1, keepdims=True) - shortlist.reach
@@ -127,9 +127,15 @@ class Valuer:
         moves = self._ranked(weighed, states)
         if not plies:
             return moves
-        kept = _near_the_best(moves.equities, self.searched)
+        kept = near_the_best(moves.equities, self.searched)
         if holding is not None:
-            kept |= _places_of(weighed, holding)
+            kept |= places_of(weighed, holding)
+        return self.searched_moves(weighed, kept, states, plies)
+
+    def searched_moves(
+        self, weighed: Weighed, kept: Bools, states: Sequence[int], plies: int
+    ) -> Moves:
+        """The `kept` moves alone, valued by a search. Its probabilities go into their outputs."""
         theirs = self.reply.values(weighed.after[kept], plies, weighed.outputs[kept])
         weighed.outputs[kept, CHANCES] = theirs[CHANCES].T
         for_money = np.where(kept, -Stakes().cubeless_equity(weighed.outputs), -np.inf)

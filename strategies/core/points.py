@@ -27,7 +27,7 @@ class Points(NamedTuple):
     opponent_too_good_centered: float
 
 
-def _crossing(p: Floats, gain: Floats, before: float = 1.0) -> float:
+def crossing(p: Floats, gain: Floats, before: float = 1.0) -> float:
     """Where `gain` last rises through zero on the way to `before`, by linear interpolation."""
     end = min(int(np.searchsorted(p, before)) + 1, len(p))
     below = np.flatnonzero(gain[:end] < 0)
@@ -41,13 +41,13 @@ def _crossing(p: Floats, gain: Floats, before: float = 1.0) -> float:
 
 def _one_side(p: Floats, equities: Equities) -> tuple[float, float, float, float, float]:
     centered, owned, unavailable = equities
-    cash = _crossing(p, after_take(unavailable) - PASSED)
+    cash = crossing(p, after_take(unavailable) - PASSED)
     return (
-        _crossing(p, after_take(unavailable) - centered, cash),
-        _crossing(p, after_take(unavailable) - owned, cash),
+        crossing(p, after_take(unavailable) - centered, cash),
+        crossing(p, after_take(unavailable) - owned, cash),
         cash,
-        _crossing(p, owned - PASSED - TIE),
-        _crossing(p, centered - PASSED - TIE),
+        crossing(p, owned - PASSED - TIE),
+        crossing(p, centered - PASSED - TIE),
     )
 
 

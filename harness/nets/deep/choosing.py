@@ -69,6 +69,15 @@ def room_for(*shape: int) -> Weighed:
     )
 
 
+def in_places(moves: Weighed, counts: Ints) -> Weighed:
+    """From the moves of some boards one after another, with so many for each, to board × place."""
+    used = np.arange(counts.max(initial=1)) < counts[:, None]
+    weighed = room_for(*used.shape)
+    for room, values in zip(weighed, moves, strict=True):
+        room[used] = values
+    return weighed
+
+
 class _Work(NamedTuple):
     moves: Scratch
     units: Units

@@ -15,8 +15,7 @@ from cubelab._harness.duels.sources import by_phase
 from cubelab._harness.game.board import START, points_won
 from cubelab._harness.game.dice import roll
 from cubelab._harness.live.branching import Branching
-from cubelab._harness.live.players import learned_judge
-from cubelab._harness.search.judges import BY_NET
+from cubelab._harness.search.ranking import cubeful_judge
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.search.valuer import Rule, Valuer
 from cubelab._harness.store.journal import journals
@@ -51,7 +50,7 @@ def plain_game(opener, second, openers_rules, number):
                 beavers = Stakes.of(own, value).may_beaver and np.all(theirs.beaver)
                 value, owner = value * (4 if beavers else 2), other
         cube = {None: Cube.CENTERED, roller: Cube.OWNED, other: Cube.UNAVAILABLE}[owner]
-        judge = learned_judge(Stakes.of(own)) if own.match else BY_NET
+        judge = cubeful_judge(Stakes.of(own))
         state = judge.place(Stakes.of(own, value), cube)
         dice = np.array([roll(SEED, number, turn)])
         moves = Valuer(judge, Rule.CUBEFUL, STRONG.weigher).value_moves(board[None], dice, [state])

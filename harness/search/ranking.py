@@ -1,0 +1,137 @@
+"""A roll's legal moves in the order of their cubeful equity, with a deeper look at the best few."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.stakes import MANY_DOUBLES, Stakes
+from cubelab._strategies.searching.learned import Learned
+
+from ..game.ids import Situation
+from ..game.moves import all_successors
+from ..nets.deep.choosing import Shortlist, Weighed, in_places
+from .batches import rows_alike
+from .judges import BY_NET, ByModel, Cubeless, Judge
+from .source import judged_positions
+from .states import CHANCES, net_outputs, turned
+from .valuer import Moves, Rule, Valuer, Weigher, near_the_best, places_of
+
+#: The moves that go on to one ply of search, to two, and so on, by their equities a ply before.
+FILTERS = Shortlist(8, 0.12), Shortlist(4, 0.04), Shortlist(3, 0.025), Shortlist(2, 0.015)
+#: Moves that lead to the same equity, as when all are passed, go by this much of the cubeless one.
+_TIE_BREAK = 1e-5
+_BATCH = 100
+
+
+class Play(NamedTuple):
+    """A roll that is to be played. The situation is the mover's, after any cube action."""
+
+    situation: Situation
+    dice: tuple[int, int]
+    #: Whether a limit that a match's rules cannot hold has put the cube out of play.
+    is_cube_dead: bool = False
+
+
+class Ranking(NamedTuple):
+    """Every legal move of a roll, best first. Values are the mover's, per unit of the cube."""
+
+    after: Ints  # The boards, turned round for the next player.
+    #: A move that was left behind is compared with the best at the depth that it reached.
+    costs: Floats
+    plies: Ints
+    chances: Floats  # Move × the five probabilities.
+    best_equity: float
+
+    def place_of(self, after: Ints) -> int:
+        return int((self.after == after).all(axis=(1, 2)).argmax())
+
+
+@lru_cache(maxsize=256)
+def cubeful_judge(stakes: Stakes) -> Judge:
+    """The learned model's equities at any stakes. Where every double leads to the same stakes
+    again, as for money, the net gives those at once."""
+    far = stakes.near(MANY_DOUBLES)
+    if far.doubled() == far and not far.is_dead:
+        return BY_NET
+    return ByModel(stakes, model=Learned(), positions=judged_positions)
+
+
+def _every_move(boards: Ints, dice: Ints, stakes: Stakes) -> Weighed:
+    legal, counts = all_successors(boards, dice)
+    outputs = net_outputs(legal)
+    return in_places(Weighed(legal, outputs, -Stakes().cubeless_equity(outputs)), counts)
+
+
+def _merits(moves: Moves) -> Floats:
+    """Board × place."""
+    return np.asarray(moves.equities[0] + _TIE_BREAK * moves.weighed.equities)
+
+
+def _rankings(first: Moves, by_plies: Floats) -> Iterator[Ranking]:
+    """`by_plies` has the equities at each depth, as depth × board × place. Each search has put its
+    probabilities into the outputs of the `first` moves."""
+    depths = np.isfinite(by_plies).sum(axis=0) - 1
+    for board, used in enumerate(first.weighed.used):
+        places, plies = np.flatnonzero(used), depths[board, used]
+        equities = by_plies[plies, board, places]
+        outputs = first.weighed.outputs[board, places]
+        ties = -_TIE_BREAK * Stakes().cubeless_equity(outputs)
+        best = np.where(plies == plies.max(), equities + ties, -np.inf).argmax()
+        costs = np.maximum(by_plies[plies, board, places[best]] - equities, 0)
+        order = np.lexsort((-ties, costs, places != places[best]))
+        chances = turned(outputs[order][:, CHANCES].T.astype(float)).T
+        after = first.weighed.after[board, places[order]]
+        yield Ranking(after, costs[order], plies[order], chances, float(equities[best]))
+
+
+class Effort(NamedTuple):
+    """How deep to look."""
+
+    plies: int
+    #: Whether the best move is searched even when it has no rival left, for the sake of its equity.
+    values_best: bool = False
+    #: From this depth on, a search goes on only while the move that is held seems wrong.
+    trusts_from: int = len(FILTERS)
+
+
+def _rank_alike(
+    plays: Sequence[Play], effort: Effort, held: Ints | None, weigh: Weigher
+) -> Iterator[Ranking]:
+    situation, stakes = plays[0].situation, plays[0].situation.stakes
+    judge = Cubeless(stakes) if plays[0].is_cube_dead else cubeful_judge(stakes)
+    valuer, states = Valuer(judge, Rule.CUBEFUL, weigh), [judge.place(stakes, situation.cube)]
+    boards, dice = np.array([x.situation.board for x in plays]), np.array([x.dice for x in plays])
+    first = moves = valuer.value_moves(boards, dice, states)
+    is_held = np.zeros_like(first.weighed.used) if held is None else places_of(first.weighed, held)
+    by_plies = [first.equities[0]]
+    for depth, shortlist in enumerate(FILTERS[: effort.plies]):
+        merits = _merits(moves)
+        kept = (near_the_best(merits[None], shortlist) | is_held) & moves.weighed.used
+        if not effort.values_best:
+            kept[kept.sum(axis=1) == 1] = False
+        if depth >= effort.trusts_from:
+            kept[is_held[np.arange(len(plays)), merits.argmax(axis=1)]] = False
+        if not kept.any():
+            break
+        moves = valuer.searched_moves(moves.weighed, kept, states, depth + 1)
+        by_plies.append(moves.equities[0])
+    return _rankings(first, np.array(by_plies))
+
+
+def rank_moves(
+    plays: Sequence[Play], effort: Effort, held: Ints | None = None, weigh: Weigher = _every_move
+) -> list[Ranking]:
+    """`held` has a legal move for each play, as the board after it. It is searched as deep as the
+    best one is, however bad it looks. With a bot's `weigh`, only its moves are ranked."""
+    found: dict[int, Ranking] = {}
+    for alike in rows_alike((x.situation.stakes, x.situation.cube, x.is_cube_dead) for x in plays):
+        for start in range(0, len(alike), _BATCH):
+            rows = alike[start : start + _BATCH]
+            some = _rank_alike(
+                [plays[x] for x in rows], effort, None if held is None else held[rows], weigh
+            )
+            found.update(zip(rows, some, strict=True))
+    return [found[row] for row in range(len(plays))]
