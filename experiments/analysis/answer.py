@@ -10,13 +10,17 @@ from cubelab._harness.game.board import CHECKERS
 from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.rollouts.player_errors import players_errors
 from cubelab._harness.rollouts.playing_out import LATER_BOT
+from cubelab._harness.rollouts.rolling import Rollout
 from cubelab._harness.truth.judged_games import shipped_typical_errors
-from cubelab._strategies.core.actions import Action, Answer
+from cubelab._strategies.core.actions import CANNOT_DOUBLE, Action, Answer
 from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.choices import is_automatic
+from cubelab._strategies.core.positions import TIE
 from cubelab._strategies.core.rules import Rules, money_fields, score_of, table_of
+from cubelab._strategies.core.scores import Score
 from cubelab._strategies.core.stakes import PASSED, after_double, gains
 
+from ..reading.entries import Entry
 from ..reporting.tables import Rows
 
 #: Within this many typical errors, a search can easily have the action wrong.
@@ -45,6 +49,32 @@ def rule_facts(rules: Rules) -> dict[str, Any]:
     return facts
 
 
+def rules_text(document: dict[str, Any]) -> str:
+    if not (score := document["score"]):
+        return f"With {Rules(**document['rules'])}"
+    return (
+        f"At {Score(score['away'], score['opponent_away'], score['crawford'])}, by the match "
+        f"equities of {score['met']}.\nEquities are normalised, so that a pass is +1."
+    )
+
+
+def with_input(row: dict[str, Any], document: dict[str, Any]) -> dict[str, Any]:
+    """A row of output, and after it the cube, the rules, and the user's own ID and columns."""
+    row = row | {"cube_value": document["cube_value"], **document["rules"]}
+    row |= {name: document["score"][name] for name in Score._fields} if document["score"] else {}
+    row["given"] = document["given"]
+    for name, cell in document["columns"].items():
+        while name in row:
+            name = f"input_{name}"
+        row[name] = cell
+    return row
+
+
+def input_facts(entry: Entry) -> dict[str, Any]:
+    """What a position's document keeps of the user's own input."""
+    return {"given": entry.given, "columns": dict(entry.columns)}
+
+
 def match_chances(row: dict[str, Any], situation: Situation) -> dict[str, Any]:
     """At a score: the roller's chance of the match after each choice, and after the right one."""
     stakes = situation.stakes
@@ -62,6 +92,14 @@ def match_chances(row: dict[str, Any], situation: Situation) -> dict[str, Any]:
     }
 
 
+def rolled_action(situation: Situation, rollout: Rollout) -> Action:
+    if not rollout.margins:
+        return CANNOT_DOUBLE
+    (doubling, _), (taking, _) = rollout.margins
+    choices = doubling > -TIE, taking > TIE, rollout.beaver
+    return Action.of(situation.cube, rollout.no_double, *choices)
+
+
 def _costs(answer: dict[str, Any]) -> tuple[float, float]:
     """What the roller gives up by the wrong action, and what the opponent does."""
     doubling, taking = gains(answer["no_double"], answer["double_take"])
@@ -70,6 +108,8 @@ def _costs(answer: dict[str, Any]) -> tuple[float, float]:
 
 def _choice(answer: dict[str, Any], title: str, key: str, mistake: str) -> dict[str, str]:
     cells = {"Choice": title, "Equity": f"{answer[key]:+.3f}"}
+    if answer["trials"] and answer.get(f"{key}_se") is not None:
+        cells["Equity"] += f" ± {answer[f'{key}_se']:.3f}"
     if answer.get("mwc") is not None:
         cells["Wins the match"] = f"{answer[f'{key}_mwc']:.2%}"
     return cells | {"Mistake": mistake}
@@ -112,12 +152,17 @@ def automatic(answer: dict[str, Any], situation: Situation) -> dict[str, bool]:
     }
 
 
-def reliability(answer: dict[str, Any], situation: Situation) -> dict[str, Any]:
-    """How far to trust an answer and, if it is close, the command that would settle it."""
+def reliability(
+    answer: dict[str, Any], situation: Situation, rollout: Rollout | None = None
+) -> dict[str, Any]:
+    """How far to trust an answer, by search or by that rollout. If it is close, there is also the
+    command that would settle it."""
     if answer["exact"] or answer["double_take"] is None:
         return {"typical_error": None, "rollout": None}
     race = bool(is_race(situation.board[None])[0])
-    errors = shipped_typical_errors()[int(race)].round(3).tolist()
+    players = players_errors([LATER_BOT], race)
+    own = [se for _, se in rollout.margins] if rollout else shipped_typical_errors()[int(race)]
+    errors = np.round(players if rollout else own, 3).tolist()
     doubling, taking = _costs(answer)
     # Without gammons, cashing cannot be wrong, however little it gains.
     gammons = (
@@ -125,7 +170,7 @@ def reliability(answer: dict[str, Any], situation: Situation) -> dict[str, Any]:
     )
     cashes = answer["double_take"] > PASSED and not gammons
     # A rollout is no nearer to the truth than its player is, so its error counts too.
-    of_double, of_take = _CLOSE * np.hypot(errors, players_errors([LATER_BOT], race))
+    of_double, of_take = _CLOSE * np.hypot(own, players)
     if is_automatic(situation.stakes):  # Only a roller who is too good should wait.
         doubling = abs(answer["no_double"] - PASSED) if gammons else np.inf
     close = taking < of_take or (doubling < of_double and not cashes)
@@ -135,16 +180,33 @@ def reliability(answer: dict[str, Any], situation: Situation) -> dict[str, Any]:
     }
 
 
+def with_rollout(answer: dict[str, Any], situation: Situation, rollout: Rollout) -> dict[str, Any]:
+    """An answer by search, with the figures of a second look in the place of its own."""
+    answer = answer | {"no_double": rollout.no_double, "double_take": rollout.double_take}
+    answer |= {"action": str(rolled_action(situation, rollout)), "trials": rollout.trials}
+    answer |= {"no_double_se": rollout.no_double_se, "double_take_se": rollout.double_take_se}
+    answer |= match_chances(answer, situation)
+    return answer | reliability(answer, situation, rollout) | automatic(answer, situation)
+
+
 def trust(answer: dict[str, Any]) -> str:
     if answer["exact"]:
         return "This is exact, from the table of bearoffs."
     text = f"This is an estimate, by {answer['spec']}."
+    if answer["trials"]:
+        text = (
+            f"The search of {answer['spec']} found it close, so this is by a rollout of "
+            f"{answer['trials']:,} trials. ± is one standard error."
+        )
     if answer.get("automatic"):
         as_good = ", though waiting is as good" if answer["waiting_is_as_good"] else ""
         text = f"Any loss ends the match already, so a double risks nothing{as_good}. {text}"
     if errors := answer["typical_error"]:
+        who, truth = "At two plies, it", "our rollouts"
+        if answer["trials"]:
+            who, truth = "Beyond that, it", "a stronger player's rollouts"
         text += (
-            f" At two plies, it is typically {errors['double']:.3f} from our rollouts in the "
+            f" {who} is typically {errors['double']:.3f} from {truth} in the "
             f"cost of a wrong double, and {errors['take']:.3f} in that of a wrong take."
         )
     if answer["unfamiliar"]:

@@ -1,23 +1,30 @@
 """A board and its answer as a figure, for a forum post or a paper."""
 
+from collections import Counter
+from collections.abc import Sequence
 from textwrap import fill
 from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Polygon, Rectangle
+from matplotlib.patches import Circle, FancyArrowPatch, Polygon, Rectangle
 
 from cubelab._harness.game.board import BAR, CHECKERS
-from cubelab._harness.game.ids import Situation, xgid
+from cubelab._harness.game.ids import Dice, Situation, xgid
+from cubelab._harness.game.records import OFF
+from cubelab._harness.game.written_moves import steps_of
 from cubelab._strategies.core.boards import pips
 from cubelab._strategies.core.stakes import Cube
 
-from ..reporting.drawing import LEAST_FONT_SIZE
+from ..reporting.drawing import COLOURS, LEAST_FONT_SIZE
+from ..reporting.tables import Rows
 from .answer import answer_rows, trust
+from .moves import move_table, verdict
 
 # In checkers' widths. The roller is black, and bears off at the bottom right.
 _WIDTH, _HEIGHT, _STACK = 13, 11.4, 5
 _FACES, _INKS = ("white", "#222222"), ("#222222", "white")
+#: The colours of the best move's arrows, and of those of a worse one that was played.
+BEST, PLAYED = COLOURS[2], COLOURS[1]
 
 
 def _stack(axis: Any, x: float, y: float, step: int, side: int, count: int) -> None:
@@ -27,6 +34,52 @@ def _stack(axis: Any, x: float, y: float, step: int, side: int, count: int) -> N
         axis.text(x, y + step * (_STACK - 1), count, color=_INKS[side], ha="center", va="center")
 
 
+def _foot(point: int) -> tuple[float, float, int]:
+    """Where one of the roller's points starts, and whether it runs up or down from there."""
+    column = 11 - point if point < 12 else point - 12
+    x = column + (column > 5) + 0.5
+    return (x, 0, 1) if point < 12 else (x, _HEIGHT, -1)
+
+
+def _checker_at(point: int, height: int) -> tuple[float, float]:
+    """The middle of the roller's checker that has so many others under it."""
+    if point == OFF:
+        return _WIDTH + 0.6, 2.2 + 0.5 * height
+    if point == BAR:
+        return 6.5, _HEIGHT / 2 + 0.7 + min(height, _STACK - 1)
+    x, edge, step = _foot(point)
+    return x, edge + step * (0.5 + min(height, _STACK - 1))
+
+
+def draw_move(axis: Any, situation: Situation, move: str, colour: str, dashes: str = "-") -> None:
+    """An arrow for each checker's step, and a ring where it lands."""
+    heights = Counter(dict(enumerate(situation.board[1].tolist())))
+    for source, target in steps_of(move):
+        heights[source] -= 1
+        start, end = _checker_at(source, heights[source]), _checker_at(target, heights[target])
+        heights[target] += 1
+        look: dict[str, Any] = {"color": colour, "lw": 1.8, "ls": dashes, "zorder": 5}
+        bend = f"arc3,rad={0.2 if dashes == '-' else 0.35}"
+        arrow: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 13, "connectionstyle": bend}
+        axis.add_patch(FancyArrowPatch(start, end, **arrow, **look))
+        if target != OFF:
+            axis.add_patch(Circle(end, 0.47, fill=False, **look))
+
+
+def draw_dice(axis: Any, dice: Dice) -> None:
+    for x, die in zip((9.3, 10.7), dice, strict=True):
+        axis.add_patch(Rectangle((x - 0.5, _HEIGHT / 2 - 0.5), 1, 1, fc=_FACES[1], zorder=2))
+        axis.text(x, _HEIGHT / 2, die, color=_INKS[1], weight="bold", ha="center", va="center")
+
+
+def mark_side(axis: Any, side: int, name: str, size: float) -> None:
+    """Write whose the roller's checkers are, with a `side` of 1, or else whose the others are."""
+    y = -1.3 if side else _HEIGHT + 1.3
+    axis.add_patch(Circle((0.4, y), 0.36, fc=_FACES[side], ec="#222222"))
+    axis.text(1.1, y, name, size=max(size, LEAST_FONT_SIZE), weight="bold", va="center")
+    axis.set_ylim(-1.9, _HEIGHT + 1.9)
+
+
 def draw_situation(axis: Any, situation: Situation, size: float = 9.5) -> None:
     """`size` is that of the type, in points."""
     board = situation.board.astype(int)
@@ -34,9 +87,7 @@ def draw_situation(axis: Any, situation: Situation, size: float = 9.5) -> None:
     axis.add_patch(Rectangle((0, 0), _WIDTH, _HEIGHT, fc="#faf6ee", ec="#222222", lw=1.5))
     axis.add_patch(Rectangle((6, 0), 1, _HEIGHT, fc="#d8d2c4", ec="#222222"))
     for point in range(24):
-        column = 11 - point if point < 12 else point - 12
-        x = column + (column > 5) + 0.5
-        edge, step = (0, 1) if point < 12 else (_HEIGHT, -1)
+        x, edge, step = _foot(point)
         corners = (x - 0.5, edge), (x + 0.5, edge), (x, edge + 4.8 * step)
         axis.add_patch(Polygon(corners, fc=("#e4dccb", "#9fb4c7")[point % 2], ec="#888888", lw=0.4))
         axis.text(x, edge - 0.4 * step, point + 1, size=max(size - 1, LEAST_FONT_SIZE), **centred)
@@ -60,22 +111,46 @@ def draw_situation(axis: Any, situation: Situation, size: float = 9.5) -> None:
     axis.set(xlim=(-1.6, _WIDTH + 2), ylim=(-0.8, _HEIGHT + 0.8), aspect="equal")
 
 
-def diagram(situation: Situation, answer: dict[str, Any]) -> Figure:
-    figure = Figure(figsize=(6.6, 7), dpi=130, layout="constrained")
-    figure.suptitle(f"Black on roll: {answer['action']}", weight="bold")
-    top, bottom = figure.subplots(2, height_ratios=(3.4, 1))
+def _page(
+    title: str, situation: Situation, rows: Rows, places: Sequence[float], notes: Sequence[str]
+) -> Figure:
+    """The board, and under it a table whose columns start at the `places`, and some notes."""
+    figure = Figure(figsize=(6.6, 6.4 + 0.2 * len(rows)), dpi=130, layout="constrained")
+    figure.suptitle(title, weight="bold")
+    top, bottom = figure.subplots(2, height_ratios=(24, len(rows) + 4))
     draw_situation(top, situation)
-    for y, row in zip(np.linspace(0.9, 0.54, 3), answer_rows(answer), strict=False):
-        places = (0.1, 0.36, 0.52) if len(row) == 3 else (0.1, 0.32, 0.45, 0.58)
-        for x, cell in zip(places, row.values(), strict=True):
-            bottom.text(x, y, cell)
+    for line, row in enumerate(rows):
+        for x, cell in zip(places, row.values(), strict=False):
+            bottom.text(x, line, cell, va="top")
     rules = (
         f"With {situation.rules}."
         if situation.rules.match
         else f"Money game, with {situation.rules}."
     )
-    notes = fill(rules, 92), fill(trust(answer), 92), xgid(situation)
-    bottom.text(0.1, 0.4, "\n".join(notes), size=8, va="top", color="#555555")
+    text = "\n".join(fill(note, 96) for note in (rules, *notes))
+    bottom.text(places[0], len(rows) + 0.3, text, size=8, va="top", color="#555555")
+    bottom.set_ylim(len(rows) + 4, 0)
     for axis in (top, bottom):
         axis.set_axis_off()
+    return figure
+
+
+def diagram(situation: Situation, answer: dict[str, Any]) -> Figure:
+    rows = answer_rows(answer)
+    places = (0.06, 0.3, 0.56) if len(rows[0]) == 3 else (0.06, 0.26, 0.49, 0.62)
+    notes = trust(answer), xgid(situation)
+    return _page(f"Black on roll: {answer['action']}", situation, rows, places, notes)
+
+
+def move_diagram(situation: Situation, document: dict[str, Any]) -> Figure:
+    """The best move on the board, and the next few under it."""
+    moves, dice = document["moves"], document["dice"]
+    notes = (
+        "Black is on roll. The columns are the cubeful equity and the cost, by "
+        f"{moves[0]['plies']}-ply search.",
+        xgid(situation, dice),
+    )
+    figure = _page(verdict(document), situation, move_table(moves, 4), (0.06, 0.56, 0.7), notes)
+    draw_dice(figure.axes[0], dice)
+    draw_move(figure.axes[0], situation, moves[0]["move"], BEST)
     return figure

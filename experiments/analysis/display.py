@@ -4,15 +4,14 @@ from collections.abc import Sequence
 from textwrap import fill
 from typing import Any
 
-from cubelab._harness.game.ids import Situation
+from cubelab._harness.game.ids import Situation, dice_text
 from cubelab._harness.game.notation import draw_board
 from cubelab._strategies.core.actions import Action
 from cubelab._strategies.core.positions import PROBABILITIES
-from cubelab._strategies.core.rules import Rules
-from cubelab._strategies.core.scores import Score
 
 from ..reporting.tables import csv_text, terminal_table
-from .answer import answer_rows, trust
+from .answer import EQUITIES, answer_rows, rules_text, trust, with_input
+from .moves import searched_paragraphs
 
 NO_BOARD = "Without a board, a strategy that asks is told that the position has contact."
 _TITLES = {"no_double": "No double", "double_take": "Double, take", "double_pass": "Double, pass"}
@@ -28,20 +27,11 @@ def chances_text(five: Sequence[float]) -> str:
     return f"Win {side}; lose {side}".format(win, *gammons[:2], 1 - win, *gammons[2:])
 
 
-def rules_text(document: dict[str, Any]) -> str:
-    if not (score := document["score"]):
-        return f"With {Rules(**document['rules'])}"
-    return (
-        f"At {Score(score['away'], score['opponent_away'], score['crawford'])}, by the match "
-        f"equities of {score['met']}.\nEquities are normalised, so that a pass is +1."
-    )
-
-
-def _answer_paragraphs(answer: dict[str, Any]) -> list[str]:
+def _answer_paragraphs(answer: dict[str, Any], lead: str) -> list[str]:
     reliability = fill(trust(answer), 90)
     if answer["rollout"]:
         reliability += f"\nFor a better estimate:\n  {answer['rollout']}"
-    lead = f"Answer, with the cube {answer['cube']}: {answer['action']}"
+    lead += f", with the cube {answer['cube']}: {answer['action']}"
     return [lead, terminal_table(answer_rows(answer)), reliability]
 
 
@@ -85,22 +75,23 @@ def _strategy_paragraphs(document: dict[str, Any]) -> list[str]:
 
 def paragraphs(situation: Situation | None, document: dict[str, Any], source: str) -> list[str]:
     """`source` says where the probabilities came from."""
-    found = _answer_paragraphs(document["answer"]) if document["answer"] else []
-    if situation:
-        found.append(draw_board(situation.board))
+    board, answer = [draw_board(situation.board)] if situation else [], document["answer"]
+    if "moves" in document:
+        cube = _answer_paragraphs(answer, "Before the roll") if answer else []
+        found = [*searched_paragraphs(document), *board, *cube]
+    else:
+        found = [*(_answer_paragraphs(answer, "Answer") if answer else []), *board]
     return [*found, _facts(document, source), *_strategy_paragraphs(document)]
 
 
-def with_input(row: dict[str, Any], document: dict[str, Any]) -> dict[str, Any]:
-    """A row of output, and after it the cube, the rules, and the user's own ID and columns."""
-    row = row | {"cube_value": document["cube_value"], **document["rules"]}
-    row |= {name: document["score"][name] for name in Score._fields} if document["score"] else {}
-    row["given"] = document["given"]
-    for name, cell in document["columns"].items():
-        while name in row:
-            name = f"input_{name}"
-        row[name] = cell
-    return row
+def _answer_columns(document: dict[str, Any]) -> dict[str, Any]:
+    """The answer's own figures and, if there are dice, the best move."""
+    answer = document["answer"] or {}
+    columns = {f"answer_{name}": answer.get(name) for name in (*EQUITIES, "trials")}
+    if moves := document.get("moves"):
+        columns |= {"dice": dice_text(document["dice"]), "best_move": moves[0]["move"]}
+        columns["best_move_equity"] = moves[0]["equity"]
+    return columns
 
 
 def as_csv(documents: list[dict[str, Any]]) -> str:
@@ -115,6 +106,7 @@ def as_csv(documents: list[dict[str, Any]]) -> str:
                 **row,
                 "answer": document["answer"] and document["answer"]["action"],
                 "unfamiliar": document["answer"] and document["answer"]["unfamiliar"],
+                **_answer_columns(document),
             },
             document,
         )

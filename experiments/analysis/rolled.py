@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import compress
 from textwrap import fill
 from typing import Any
@@ -24,25 +23,42 @@ from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.familiarity import is_unfamiliar
 from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.lab import Lab
-from cubelab._strategies.core.actions import CANNOT_DOUBLE, Action
 from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.positions import PROBABILITIES, TIE
-from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import parse_count, parse_standard_error
 from cubelab._strategies.errors import InputError
 
 from ..reading.entries import Entry
 from ..reporting.tables import terminal_table
-from .answer import answer_rows, match_chances, rule_facts, warn_of_unfamiliar
-from .display import chances_text, rules_text, with_input
+from .answer import (
+    answer_rows,
+    input_facts,
+    match_chances,
+    rolled_action,
+    rule_facts,
+    rules_text,
+    warn_of_unfamiliar,
+    with_input,
+)
+from .display import chances_text
+from .moves import Candidates, roll_of, rolled_moves
 
 #: With fewer trials, the standard error is itself too uncertain to be trusted.
 _FEW_TRIALS = 100
+_FEWEST_FOR_A_LOOK = 36
 _SURE = 0.95
 
 
 def parse_trials(value: object) -> int:
     return parse_count(value, 2, MAX_TRIALS)
+
+
+def parse_most_trials(value: object) -> int:
+    """Those of a second look, where 0 means none."""
+    count = parse_count(value, 0, MAX_TRIALS)
+    if 0 < count < _FEWEST_FOR_A_LOOK:
+        raise InputError(f"so few trials would mislead: give {_FEWEST_FOR_A_LOOK} or more, or 0")
+    return count
 
 
 def parse_moves(value: object) -> int:
@@ -52,14 +68,6 @@ def parse_moves(value: object) -> int:
 def parse_target(value: object) -> float:
     """As for a duel, but a rough rollout may ask for as much as 1."""
     return parse_standard_error(value, low=1e-4, plausible=1 + TIE)
-
-
-def _action(situation: Situation, rollout: Rollout) -> Action:
-    if not rollout.margins:
-        return CANNOT_DOUBLE
-    (doubling, _), (taking, _) = rollout.margins
-    choices = doubling > -TIE, taking > TIE, rollout.beaver
-    return Action.of(situation.cube, rollout.no_double, *choices)
 
 
 def _document(entry: Entry, rollout: Rollout, how: Trials, unfamiliar: bool) -> dict[str, Any]:
@@ -76,7 +84,7 @@ def _document(entry: Entry, rollout: Rollout, how: Trials, unfamiliar: bool) -> 
         **equities,
         "no_double_se": rollout.no_double_se,
         "double_take_se": rollout.double_take_se,
-        "action": str(_action(situation, rollout)),
+        "action": str(rolled_action(situation, rollout)),
         "confidence": rollout.confidence(errors),
         "trials": rollout.trials,
         "exact": not rollout.trials,
@@ -94,28 +102,11 @@ def _document(entry: Entry, rollout: Rollout, how: Trials, unfamiliar: bool) -> 
         "seed": how.seed,
         "cube_value": situation.cube_value,
         **rule_facts(situation.rules),
-        "given": entry.given,
-        "columns": dict(entry.columns),
+        **input_facts(entry),
     }
 
 
-def roll_entries(
-    lab: Lab,
-    how: Trials,
-    entries: Sequence[Entry],
-    rules: Sequence[Rules],
-    trials: int | None,
-    target_se: float | None,
-) -> list[dict[str, Any]]:
-    """A document for each entry, rolled out under its item of `rules`."""
-    if trials and target_se:
-        raise InputError("a target standard error takes the place of the trials: give only one")
-    entries = [
-        entry._replace(situation=replace(entry.situation, rules=own))
-        for entry, own in zip(entries, rules, strict=True)
-    ]
-    rule = until_se(target_se) if target_se else lambda *_: trials or DEFAULT_TRIALS
-    situations = [entry.situation for entry in entries]
+def _warn_of_players(how: Trials, situations: Sequence[Situation]) -> None:
     log = logging.getLogger("cubelab")
     if any(each.rules.match for each in situations):
         if warning := ignores_score(how.strategy):
@@ -125,19 +116,67 @@ def roll_entries(
             log.warning(
                 "%s moves the checkers for money, whatever the score%s", how.evaluator, when
             )
-    unfamiliar = is_unfamiliar(np.array([each.board for each in situations])).tolist()
+
+
+def _warn_of_few_trials(counts: Sequence[int], target_se: float | None) -> None:
+    log = logging.getLogger("cubelab")
+    if any(0 < count < _FEW_TRIALS for count in counts):
+        log.warning(
+            "with fewer than %d trials, the standard errors may be far too small", _FEW_TRIALS
+        )
+    if target_se and MAX_TRIALS in counts:
+        log.warning("a rollout stopped at the limit of %s trials", f"{MAX_TRIALS:,}")
+
+
+def _checked(
+    how: Trials, entries: Sequence[Entry], trials: int | None, target_se: float | None
+) -> list[bool]:
+    """Refuse or warn before any trial is played. Returns whether each position is unfamiliar."""
+    if trials and target_se:
+        raise InputError("a target standard error takes the place of the trials: give only one")
+    situations = [entry.situation for entry in entries]
+    _warn_of_players(how, situations)
+    unfamiliar: list[bool] = is_unfamiliar(np.array([each.board for each in situations])).tolist()
     warn_of_unfamiliar([position_id(x.board) for x in compress(situations, unfamiliar)])
+    return unfamiliar
+
+
+def roll_their_moves(
+    lab: Lab,
+    how: Trials,
+    entries: Sequence[Entry],
+    wanted: Candidates,
+    trials: int | None,
+    target_se: float | None,
+) -> list[dict[str, Any]]:
+    """A document for each entry, with some moves of its roll."""
+    entries = [entry._replace(dice=roll_of(entry, wanted.dice)) for entry in entries]
+    afters = wanted.of(entries)
+    _checked(how, entries, trials, target_se)
+    documents = [
+        rolled_moves(lab, how, entry, its_afters, trials, target_se)
+        for entry, its_afters in zip(entries, afters, strict=True)
+    ]
+    _warn_of_few_trials([document["trials"] for document in documents], target_se)
+    return documents
+
+
+def roll_entries(
+    lab: Lab, how: Trials, entries: Sequence[Entry], trials: int | None, target_se: float | None
+) -> list[dict[str, Any]]:
+    """A document for each entry's cube decision."""
+    unfamiliar, situations = (
+        _checked(how, entries, trials, target_se),
+        [x.situation for x in entries],
+    )
+    rule = until_se(target_se) if target_se else lambda *_: trials or DEFAULT_TRIALS
+    log = logging.getLogger("cubelab")
     rollouts = roll_out(lab, how, situations, rule)
     if doubtful := [each for each in rollouts if each.doubts]:
         others = f" (and {len(doubtful) - 1:,} more, as `doubts` says)" if doubtful[1:] else ""
         name = position_id(doubtful[0].situation.board)
         log.warning("position %s%s: %s", name, others, "; ".join(doubtful[0].doubts))
-    if any(0 < each.trials < _FEW_TRIALS for each in rollouts):
-        log.warning(
-            "with fewer than %d trials, the standard errors may be far too small", _FEW_TRIALS
-        )
-    if target_se and any(each.trials == MAX_TRIALS for each in rollouts):
-        log.warning("a rollout stopped at the limit of %s trials", f"{MAX_TRIALS:,}")
+    _warn_of_few_trials([each.trials for each in rollouts], target_se)
     every = zip(entries, rollouts, unfamiliar, strict=True)
     return [_document(entry, rollout, how, is_strange) for entry, rollout, is_strange in every]
 
@@ -185,17 +224,14 @@ def _method(document: dict[str, Any]) -> str:
 
 
 def paragraphs(situation: Situation, document: dict[str, Any]) -> list[str]:
-    rows = [dict(row) for row in answer_rows(document)]
     facts = [chances_text(document["probabilities"]), rules_text(document)]
     if not document["exact"]:
-        for row, key in zip(rows, ("no_double_se", "double_take_se"), strict=False):
-            row["Equity"] += f" ± {document[key]:.3f}"
         errors = ", ".join(f"{se:.2%}" for se in document["probabilities_se"])
         facts.insert(1, f"Their standard errors: {errors}")
     lead = f"Rollout, with the cube {document['cube']}: {document['action']}"
     return [
         lead,
-        terminal_table(rows),
+        terminal_table(answer_rows(document)),
         _method(document),
         draw_board(situation.board),
         "\n".join(facts),

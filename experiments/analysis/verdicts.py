@@ -3,18 +3,22 @@
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cubelab._harness.game.board import START
 from cubelab._harness.game.ids import Situation, check_score, position_ids
+from cubelab._harness.machine.progress import Progress
 from cubelab._harness.replay.flags import naming_positions
+from cubelab._harness.rollouts.second_look import is_in_doubt, second_look
 from cubelab._harness.search.batches import rows_alike
 from cubelab._harness.search.bearoffs import is_solved
 from cubelab._harness.search.familiarity import is_unfamiliar
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.users.specs import complete_spec, ignores_score
+from cubelab._harness.work.pool import Pool
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.actions import CANNOT_DOUBLE, Action
 from cubelab._strategies.core.choices import decisions_from
@@ -30,7 +34,14 @@ from cubelab._strategies.specs.registry import OPPONENT
 from cubelab._strategies.specs.spec import Spec
 
 from ..reading.settings import cube_named
-from .answer import automatic, match_chances, reliability, rule_facts, warn_of_unfamiliar
+from .answer import (
+    automatic,
+    match_chances,
+    reliability,
+    rule_facts,
+    warn_of_unfamiliar,
+    with_rollout,
+)
 
 #: The strategies that are asked by default and need no board; then those that need one.
 WITHOUT_BOARD = (
@@ -64,6 +75,12 @@ class Question(NamedTuple):
         if score := score_of(self.rules):
             check_score(score, asked.cube_value)
         return asked
+
+    @property
+    def leading(self) -> Situation:
+        """What the answer is about: it has the ID's own cube, if that is among those asked."""
+        own = self.situation
+        return self.asked(own.cube if own and own.cube in self.cubes else self.cubes[0])
 
 
 def parse_cubes(texts: Iterable[object]) -> tuple[Cube, ...]:
@@ -125,15 +142,13 @@ def verdicts_of(spec: Spec, positions: Positions, asked: Situation) -> Iterator[
 def _answers(
     alike: Sequence[Question], positions: Positions, judge: str
 ) -> Iterator[dict[str, Any]]:
-    """The judge's verdict on each position, with the ID's own cube if that is among those asked."""
-    own, cubes = alike[0].situation, alike[0].cubes
-    cube = own.cube if own and own.cube in cubes else cubes[0]
-    rows = verdicts_of(complete_spec(judge), positions, alike[0].asked(cube))
+    rows = verdicts_of(complete_spec(judge), positions, alike[0].leading)
     exact = (is_solved(positions.boards) & (not positions.score)).tolist()
     unfamiliar = is_unfamiliar(positions.boards).tolist()
     for i, (question, row) in enumerate(zip(alike, rows, strict=True)):
-        row |= {"exact": exact[i], "unfamiliar": unfamiliar[i]}
-        yield row | reliability(row, question.asked(cube)) | automatic(row, question.asked(cube))
+        row |= {"exact": exact[i], "unfamiliar": unfamiliar[i], "trials": 0}
+        row |= {"no_double_se": None, "double_take_se": None}
+        yield row | reliability(row, question.leading) | automatic(row, question.leading)
 
 
 def _volatilities(positions: Positions, look_ahead: bool) -> list[dict[str, float | None]]:
@@ -186,7 +201,11 @@ def _documents(
 
 
 def analyze(
-    questions: Sequence[Question], specs: Sequence[Spec], look_ahead: bool, by_default: bool = False
+    questions: Sequence[Question],
+    specs: Sequence[Spec],
+    look_ahead: bool,
+    by_default: bool = False,
+    plies: int | None = None,
 ) -> list[dict[str, Any]]:
     """Each position's facts, with a row for each state of the cube and each strategy.
 
@@ -199,6 +218,7 @@ def analyze(
     )
     documents: dict[int, dict[str, Any]] = {}
     judge = _FOR_ONE if len(questions) == 1 else "best"
+    judge = judge if plies is None else f"best:plies={plies}"
     for members in groups:
         alike, asked = [questions[i] for i in members], specs
         if by_default and alike[0].rules.match:
@@ -212,3 +232,21 @@ def analyze(
     answered = [each for each in documents.values() if each["answer"]]
     warn_of_unfamiliar([x["position_id"] for x in answered if x["answer"]["unfamiliar"]])
     return [documents[i] for i in range(len(questions))]
+
+
+def look_again(
+    questions: Sequence[Question], documents: Sequence[dict[str, Any]], most: int, pool: Pool
+) -> None:
+    """Roll out each answer that is close, for at most so many trials, and put that in its place."""
+    close = []
+    for question, document in zip(questions, documents, strict=True):
+        if most and (answer := document["answer"]) and answer["double_take"] is not None:
+            situation = question.leading
+            if is_in_doubt(situation, answer["no_double"], answer["double_take"]):
+                close.append((situation, document))
+    with Progress("rolling out", len(close), "close decisions") as progress:
+        situations = [situation for situation, _ in close]
+        rollouts = pool.map(partial(second_look, most=most), situations, lambda *_: progress.add(1))
+    for (situation, document), rollout in zip(close, rollouts, strict=True):
+        document["answer"] = with_rollout(document["answer"], situation, rollout)
+        document["mwc"] = document["answer"].get("mwc")

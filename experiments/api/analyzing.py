@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cubelab._harness.bots.registry import DEFAULT
-from cubelab._harness.game.ids import Situation
+from cubelab._harness.game.ids import Situation, position_id
+from cubelab._harness.game.written_moves import parse_dice
+from cubelab._harness.search.ranking import Play
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.positions import PROBABILITIES, Positions
 from cubelab._strategies.core.rules import Rules
@@ -16,8 +18,9 @@ from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.errors import InputError
 
 from ..analysis import verdicts
-from ..analysis.display import with_input
+from ..analysis.answer import input_facts, rule_facts, with_input
 from ..analysis.models import without_a_board
+from ..analysis.moves import move_rows, parse_plies, ranked_moves, roll_of
 from ..reading.probabilities import checked_five, parse_probabilities
 from .data import entries_of, listed
 from .keywords import argument, checked_rules, rules_for
@@ -100,6 +103,38 @@ def analyze(
     ]
     equities = ("no_double", "double_take", "double_pass")
     return pd.DataFrame(rows).astype(dict.fromkeys(equities, float))
+
+
+def moves(
+    ids: str | Iterable[str],
+    dice: object = None,
+    plies: int | None = None,
+    *,
+    rules: Rules | None = None,
+    money: bool = False,
+) -> pd.DataFrame:
+    """A row for each legal move of each position's roll, best first.
+
+    Args:
+        ids: Each gives its own cube, its own roll and, unless `rules` is given, its own rules.
+        dice: A roll, like 52 or (5, 2), in place of the IDs' own.
+        plies: How deep the best few moves are searched: 3 for one position, and 2 for several.
+
+    Returns:
+        A frame with the mover's cubeful `equity` and the move's `cost`, both per unit of the cube,
+        the `plies` that it got, and the mover's probabilities. Where no move is possible, there is
+        one row whose `move` is empty.
+    """
+    roll = None if dice is None else argument("dice", dice, parse_dice)
+    depth = None if plies is None else argument("plies", plies, parse_plies)
+    entries = [x.under(rules_for(x.situation.rules, rules)) for x in entries_of(ids, money)]
+    plays = [Play(entry.situation, roll_of(entry, roll)) for entry in entries]
+    rows: list[Any] = []
+    for entry, found in zip(entries, ranked_moves(plays, depth), strict=True):
+        situation = entry.situation
+        found |= {"position_id": position_id(situation.board), "cube_value": situation.cube_value}
+        rows += move_rows(found | rule_facts(situation.rules) | input_facts(entry))
+    return pd.DataFrame(rows)
 
 
 def points(spec: object, w: float = 1, l: float = 1, *, jacoby: bool = False) -> dict[str, float]:

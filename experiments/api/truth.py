@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cubelab._harness.bots.registry import DEFAULT
+from cubelab._harness.game.written_moves import parse_dice
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.users.specs import complete_spec
@@ -21,6 +22,7 @@ from cubelab._strategies.searching.staged import MAX_PLIES
 from cubelab._strategies.specs.spec import Spec
 
 from ..analysis import rolled
+from ..analysis.moves import Candidates, move_rows, parse_candidates
 from ..grading.decisions import decision_frame
 from ..kinds.grade import grade_all
 from ..reporting.findings import Findings
@@ -41,12 +43,21 @@ from .keywords import (
 )
 
 
+def _candidates(moves: object, dice: object) -> Candidates:
+    roll = None if dice is None else argument("dice", dice, parse_dice)
+    if isinstance(moves, Iterable):
+        return Candidates(None, list(map(str, listed(moves, "moves"))), roll)
+    return Candidates(argument("moves", moves, parse_candidates), [], roll)
+
+
 @spelt_out
 def rollout(
     ids: str | Iterable[str],
     trials: int | None = None,
     *,
     target_se: float | None = None,
+    moves: int | str | Iterable[str] | None = None,
+    dice: object = None,
     strategy: object = "learned",
     evaluator: object = Trials.evaluator,
     first_moves: int | None = None,
@@ -61,18 +72,24 @@ def rollout(
 
     Each ID gives its own cube and, unless `rules` is given, its own rules. With `first_moves`, the
     evaluator makes only so many moves of each trial, and `strong` makes the rest.
+
+    With `moves`, which is a count of the best or a list like ["13/8 24/22"], there is a row for
+    each of those moves instead. They are of the ID's roll, or of `dice`.
     """
     playing = argument("evaluator", evaluator), argument("seed", seed), argument("luck", luck)
     early = (
         None if first_moves is None else argument("first_moves", first_moves, rolled.parse_moves)
     )
     how = Trials(complete_spec(strategy), *playing, switch("table", table), early)
-    entries = entries_of(ids, money)
-    ruled = [rules_for(entry.situation.rules, rules) for entry in entries]
+    entries = [x.under(rules_for(x.situation.rules, rules)) for x in entries_of(ids, money)]
     count = None if trials is None else argument("trials", trials, rolled.parse_trials)
     target = None if target_se is None else argument("target_se", target_se, rolled.parse_target)
     with lab_of(options) as lab:
-        documents = rolled.roll_entries(lab, how, entries, ruled, count, target)
+        if moves is not None:
+            wanted = _candidates(moves, dice)
+            documents = rolled.roll_their_moves(lab, how, entries, wanted, count, target)
+            return pd.DataFrame(row for document in documents for row in move_rows(document))
+        documents = rolled.roll_entries(lab, how, entries, count, target)
     missing = ("double_take", "double_pass", "double_take_se")
     return pd.DataFrame(map(rolled.as_row, documents)).astype(dict.fromkeys(missing, float))
 

@@ -1,4 +1,4 @@
-"""The command `analyze`: cube analysis of one position, or of a file of them."""
+"""The command `analyze`: the cube action and the best moves of one position, or of a file."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -11,9 +11,10 @@ from cubelab._strategies.errors import InputError
 
 from . import options as o
 from .common import answer, read
-from .positions import Money, Pasted, given_entries
+from .positions import Money, Pasted, Rolled, given_entries
 
 if TYPE_CHECKING:
+    from cubelab._harness.game.ids import Dice
     from cubelab._strategies.specs.spec import Spec
 
     from ..analysis.verdicts import Question
@@ -55,16 +56,31 @@ def _by(bot: o.Bot) -> str:
     return f"by {name}" if "ply" in name else f"by {name} at 0-ply"
 
 
-def _plot(path: Path, question: "Question", found: dict[str, Any]) -> None:
-    from cubelab._strategies.core.stakes import Cube
-
-    from ..analysis.diagram import diagram
+def _plot(path: Path, question: "Question", document: dict[str, Any]) -> None:
+    from ..analysis.diagram import diagram, move_diagram
     from ..reporting.drawing import style
     from ..reporting.output import write_figure
 
-    shown = question.asked(Cube[found["cube"].upper()])
     with style():
-        write_figure(path, diagram(shown, found))
+        if "moves" in document:
+            write_figure(path, move_diagram(question.leading, document))
+        else:
+            write_figure(path, diagram(question.leading, document["answer"]))
+
+
+def _add_moves(
+    questions: "Sequence[Question]",
+    documents: Sequence[dict[str, Any]],
+    rolls: "Sequence[Dice | None]",
+    plies: int | None,
+) -> None:
+    from cubelab._harness.search.ranking import Play
+
+    from ..analysis.moves import ranked_moves
+
+    plays = {row: Play(questions[row].leading, dice) for row, dice in enumerate(rolls) if dice}
+    for row, found in zip(plays, ranked_moves(list(plays.values()), plies), strict=True):
+        documents[row].update(found)
 
 
 def _by_score(
@@ -86,7 +102,7 @@ def _by_score(
     from ..analysis import by_score
     from ..reporting.drawing import style
     from ..reporting.output import write_figure, write_file
-    from ..reporting.tables import csv_text, terminal_table
+    from ..reporting.tables import csv_text
 
     length = read("scores", parse_count, scores, 1, MOST_AWAY)
     out, plot = files
@@ -103,8 +119,7 @@ def _by_score(
         as_json,
         document | {"scores": rows},
         f"By {judge}, with the cube {asked.cube} at {asked.cube_value}:",
-        terminal_table(by_score.score_table(rows)),
-        f"{by_score.KEY}.\n{by_score.NOTE}",
+        *by_score.score_paragraphs(rows),
         draw_board(asked.board),
     )
 
@@ -136,6 +151,20 @@ def analyze(
         str | None,
         Option("--scores", metavar="N", help="Give the action at every score, up to N away."),
     ] = None,
+    dice: Rolled = None,
+    plies: Annotated[
+        str | None,
+        Option("--plies", metavar="N", help="The depth of search: 3 for one position, else 2."),
+    ] = None,
+    trials: Annotated[
+        str | None,
+        Option(
+            "--trials",
+            metavar="N",
+            help="Roll a close cube decision out, in at most N trials. By default that is 432 for "
+            "one position without dice, and else 0.",
+        ),
+    ] = None,
     money: Money = False,
     out: Annotated[Path | None, Option("--out", metavar="FILE", help="Write a CSV here.")] = None,
     plot: Annotated[
@@ -152,13 +181,20 @@ def analyze(
     *,
     bot: o.Bot,
     house: o.Scored,
+    jobs: o.Jobs = None,
     as_json: o.Json = False,
 ) -> None:
-    """The best cube action, and what each model says. A file of positions gives a CSV."""
+    """The best move or cube action, and what each model says. A file of positions gives a CSV."""
+    from cubelab._harness.game.written_moves import parse_dice
+    from cubelab._harness.rollouts.second_look import DEFAULT_TRIALS
     from cubelab._harness.users.specs import complete_spec
+    from cubelab._harness.work.pool import Pool
 
     from ..analysis import verdicts
+    from ..analysis.answer import input_facts
     from ..analysis.display import as_csv, paragraphs
+    from ..analysis.moves import parse_plies
+    from ..analysis.rolled import parse_most_trials
     from ..reporting.output import write_file
 
     text = " ".join(position or ())
@@ -171,19 +207,31 @@ def analyze(
         raise InputError("--plot draws one position and its answer: give one, and allow look-ahead")
     if scores is not None and (len(entries) != 1 or len(strategy or ()) > 1):
         raise InputError("--scores shows one position, by one strategy: give one of each at most")
+    roll = None if dice is None else read("dice", parse_dice, dice)
+    if roll and (scores is not None or not entries):
+        raise InputError(
+            "--dice ranks the moves of a board at its own score: give one, and no --scores"
+        )
+    depth = None if plies is None else read("plies", parse_plies, plies)
+    rolls = [roll or entry.dice for entry in entries]
+    most = DEFAULT_TRIALS if rolls == [None] and scores is None else 0
+    most = most if trials is None else read("trials", parse_most_trials, trials)
     defaults = verdicts.DEFAULT_STRATEGIES if entries else verdicts.WITHOUT_BOARD
-    specs = [complete_spec(name) for name in strategy or defaults]
+    specs, pool = [complete_spec(name) for name in strategy or defaults], Pool(jobs)
     questions = list(_questions(entries, cube or [], probs, bot, house))
-    documents = verdicts.analyze(questions, specs, look_ahead, by_default=not strategy)
+    documents = verdicts.analyze(questions, specs, look_ahead, not strategy, depth)
+    verdicts.look_again(questions, documents, most, pool)
     for document, entry in zip(documents, entries, strict=False):
-        document |= {"given": entry.given, "columns": entry.columns}
+        document |= input_facts(entry)
     if scores is not None:
-        judge = specs[0] if strategy else complete_spec("best")
+        best = complete_spec("best" if depth is None else f"best:plies={depth}")
+        judge = specs[0] if strategy else best
         return _by_score(questions[0], documents[0], judge, scores, (out, plot), as_json)
+    _add_moves(questions, documents, rolls, depth if look_ahead else depth or 0)
     if out:
         write_file(out, as_csv(documents).encode())
     if plot:
-        _plot(plot, questions[0], documents[0]["answer"])
+        _plot(plot, questions[0], documents[0])
     whole = {"positions": documents} if from_file or len(entries) > 1 else documents[0]
     if len(entries) > 1 or (from_file and text != "-"):
         answer(as_json, whole, f"Wrote {out}." if out else as_csv(documents).rstrip("\n"))

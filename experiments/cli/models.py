@@ -1,11 +1,14 @@
 """The commands `strategies` and `model`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from . import options as o
+
+if TYPE_CHECKING:
+    from cubelab._strategies.specs.spec import Spec
 
 
 def strategies(as_json: o.Json = False) -> None:
@@ -85,6 +88,35 @@ def _plot(path: Path, title: str, p: Any, equities: Any, points: dict[str, float
         write_figure(path, figure)
 
 
+def _by_score(
+    specs: "list[Spec]",
+    documents: list[dict[str, Any]],
+    scores: str,
+    met: str | None,
+    as_json: bool,
+) -> None:
+    import logging
+
+    from cubelab._harness.users.specs import ignores_score
+    from cubelab._strategies.core.rules import Rules
+    from cubelab._strategies.core.scores import MOST_AWAY
+    from cubelab._strategies.core.spelling import parse_count
+
+    from ..analysis import models, score_tables
+    from .common import answer, read, read_fields
+
+    length = read("scores", parse_count, scores, 1, MOST_AWAY)
+    rules, paragraphs = Rules(match=length, **read_fields({"met": met})), []
+    for spec, document in zip(specs, documents, strict=True):
+        if warning := ignores_score(spec):
+            logging.getLogger("cubelab").warning("%s", warning)
+        model, w, l = models.without_a_board(spec), document["W"], document["L"]
+        document["scores"] = score_tables.score_rows(model, w, l, rules, length)
+        paragraphs += [f"{models.model_title(document)}, in {rules}"]
+        paragraphs += score_tables.score_paragraphs(document["scores"])
+    answer(as_json, documents[0] if len(specs) == 1 else {"models": documents}, *paragraphs)
+
+
 def model(
     specs: Annotated[
         list[str], Argument(metavar="SPEC...", help="Models, like jump-exact:alpha=0.08.")
@@ -104,7 +136,12 @@ def model(
     html: Annotated[
         Path | None, Option("--html", metavar="FILE", help="Write a page with sliders.")
     ] = None,
+    scores: Annotated[
+        str | None,
+        Option("--scores", metavar="N", help="Give its tables for match scores, up to N away."),
+    ] = None,
     jacoby: o.Jacoby = None,
+    met: o.Met = None,
     as_json: o.Json = False,
 ) -> None:
     """Print some models' decision points and equities, or put them on a page with sliders."""
@@ -126,6 +163,14 @@ def model(
     loss = read("L", parse_within, l, 1, 3)
     at = np.array([read("p", parse_within, text, 0, 1) for text in p] if p else np.arange(11) / 10)
     documents = [models.model_document(spec, win, loss, at, rules) for spec in parsed]
+    if scores is not None:
+        if plot or html or jacoby:
+            raise InputError(
+                "--scores prints tables for matches: take out --plot, --html and --jacoby"
+            )
+        return _by_score(parsed, documents, scores, met, as_json)
+    if met:
+        raise InputError("--met is for matches: give --scores too, like --scores 7, or take it out")
     if plot:
         if len(parsed) > 1:
             raise InputError("--plot draws one model: give one, or compare them with --html")

@@ -22,6 +22,10 @@ Pasted = Annotated[
     ),
 ]
 Money = Annotated[bool, Option("--money", help="Treat a position from match play as a money game.")]
+Rolled = Annotated[
+    str | None,
+    Option("--dice", metavar="ROLL", help="A roll to play, like 52, in place of the ID's."),
+]
 
 
 def given_entries(text: str, as_money: bool, out: Path | None) -> "tuple[list[Entry], bool]":

@@ -11,7 +11,7 @@ from cubelab._strategies.errors import InputError
 
 from . import options as o
 from .common import answer, read, read_fields
-from .positions import Money, Pasted, given_entries
+from .positions import Money, Pasted, Rolled, given_entries
 
 
 def rollout(
@@ -23,6 +23,16 @@ def rollout(
         str | None,
         Option("--target-se", metavar="SE", help="Go on until both equities have this error."),
     ] = None,
+    moves: Annotated[
+        str | None, Option("--moves", metavar="N", help="Roll out the N best moves of the roll.")
+    ] = None,
+    move: Annotated[
+        list[str] | None,
+        Option(
+            "--move", metavar="TEXT", help='Roll out this move, like "13/8 24/22"; may be repeated.'
+        ),
+    ] = None,
+    dice: Rolled = None,
     strategy: Annotated[
         str, Option("--strategy", metavar="SPEC", help="Handles the cube for both sides.")
     ] = "learned",
@@ -45,11 +55,13 @@ def rollout(
     place: o.Place,
     as_json: o.Json = False,
 ) -> None:
-    """Play a position out many times, to find its cube action. A file of them gives a CSV."""
+    """Play a position out many times, for its cube action or its best move. A file gives a CSV."""
+    from cubelab._harness.game.written_moves import parse_dice
     from cubelab._harness.rollouts.trials import Trials
     from cubelab._harness.users.specs import complete_spec
 
     from ..analysis import rolled
+    from ..analysis.moves import Candidates, move_rows, parse_candidates, rolled_paragraphs
     from ..reporting.output import write_file
     from ..reporting.tables import csv_text
 
@@ -62,19 +74,30 @@ def rollout(
     early = None if first_moves is None else read("first_moves", rolled.parse_moves, first_moves)
     fields = read_fields({"evaluator": evaluator, "seed": seed})
     how = Trials(complete_spec(strategy), **fields, luck=luck, table=table, first_moves=early)
+    best = None if moves is None else read("moves", parse_candidates, moves)
+    wanted = Candidates(best, move or [], None if dice is None else read("dice", parse_dice, dice))
+    if wanted.dice and not (best or move):
+        raise InputError("--dice goes with a rollout of moves: add --moves 3, say, or take it out")
     entries, from_file = given_entries(text, money, out)
     rules = cache(house.rules)
-    ruled = [rules(entry.situation.rules) for entry in entries]
+    entries = [entry.under(rules(entry.situation.rules)) for entry in entries]
     with closing(place.lab()) as lab:
-        documents = rolled.roll_entries(lab, how, entries, ruled, count, target)
-    rows = csv_text([rolled.as_row(document) for document in documents])
+        if best or move:
+            documents = rolled.roll_their_moves(lab, how, entries, wanted, count, target)
+            rows, paragraphs = (
+                csv_text([x for each in documents for x in move_rows(each)]),
+                rolled_paragraphs,
+            )
+        else:
+            documents = rolled.roll_entries(lab, how, entries, count, target)
+            rows, paragraphs = csv_text(list(map(rolled.as_row, documents))), rolled.paragraphs
     if out:
         write_file(out, rows.encode())
     whole = {"positions": documents} if from_file or len(entries) > 1 else documents[0]
     if len(entries) > 1 or (from_file and text != "-"):
         answer(as_json, whole, f"Wrote {out}." if out else rows.rstrip("\n"))
     else:
-        answer(as_json, whole, *rolled.paragraphs(entries[0].situation, documents[0]))
+        answer(as_json, whole, *paragraphs(entries[0].situation, documents[0]))
 
 
 def reference(

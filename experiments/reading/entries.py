@@ -3,19 +3,21 @@
 import logging
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from cubelab._harness.bots.registry import load_evaluator
-from cubelab._harness.game.ids import Situation, parse_position, xgid
+from cubelab._harness.game.ids import Dice, Situation, dice_in, parse_position, xgid
 from cubelab._harness.game.records import RecordError
 from cubelab._harness.machine.text import decode, has_legacy_bytes
 from cubelab._strategies.core.positions import PROBABILITIES
+from cubelab._strategies.core.rules import Rules, score_of
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 
 from .ids import Sighting, find_ids, with_stray_match_ids
 from .played.files import is_packed_or_sgf, read_games
-from .played.positions import saved_position
+from .played.positions import saved_dice, saved_position
 from .probabilities import checked_five, is_percent
 from .settings import SettingColumns, stated_by
 from .tables import Row, Table, find_table
@@ -35,6 +37,10 @@ class Entry(NamedTuple):
     line: int = 1
     #: The settings of the cube and the rules that its ID or its columns gave. Others are defaults.
     stated: frozenset[str] = frozenset()
+    dice: Dice | None = None  # The roll, if its ID has one.
+
+    def under(self, rules: Rules) -> "Entry":
+        return self._replace(situation=replace(self.situation, rules=rules))
 
     def chances(self, evaluator: str) -> Sequence[float]:
         """Its own probabilities if it has any, and otherwise the bot's."""
@@ -69,6 +75,19 @@ def _in_percent(table: Table) -> bool:
     return any(is_percent([win]) for win in wins if re.fullmatch(r"[0-9]{1,3}(\.[0-9]*)?", win))
 
 
+def _is_same_position(first: Entry, second: Entry) -> bool:
+    """Whether they are an XGID and GNU Backgammon's ID, and agree in all that both say."""
+    ours, theirs = first.situation, second.situation
+    if ("beavers" in first.stated) == ("beavers" in second.stated):  # Only an XGID states that.
+        return False
+    if not (ours.board == theirs.board).all():
+        return False
+    if not (first.stated and second.stated):
+        return True
+    facts = [(x.cube, x.cube_value, score_of(x.rules)) for x in (ours, theirs)]
+    return facts[0] == facts[1] and first.dice == second.dice
+
+
 class _Reader:
     def __init__(self, origin: str, as_money: bool) -> None:
         self.origin, self.as_money = origin, as_money
@@ -79,15 +98,21 @@ class _Reader:
         return f"{self.origin}, line {line}: " if self.origin else ""
 
     def read_text(self, sightings: Iterable[Sighting]) -> None:
+        alone: Entry | None = None  # The last entry, while only one ID has named it.
         for sighting in sightings:
             try:
                 situation = _situation(sighting, self.as_money)
-                stated = stated_by(sighting.text)
-                self.entries.append(
-                    Entry(situation, sighting.text, line=sighting.line, stated=stated)
-                )
             except InputError as error:
                 self.errors.append(f"{self.where(sighting.line)}{error}")
+                continue
+            stated, dice = stated_by(sighting.text), dice_in(sighting.text)
+            entry = Entry(situation, sighting.text, line=sighting.line, stated=stated, dice=dice)
+            if alone and _is_same_position(alone, entry):
+                self.entries[-1] = max(alone, entry, key=lambda each: len(each.stated))
+                self.entries[-1] = self.entries[-1]._replace(dice=alone.dice or dice)
+                alone = None
+            else:
+                self.entries.append(alone := entry)
 
     def _row(self, table: Table, row: Row, percent: bool | None, columns: SettingColumns) -> Entry:
         cell = row.cells[table.id_column]
@@ -103,7 +128,8 @@ class _Reader:
             situation = columns.apply(settings, situation, stated, row.line, self.as_money)
         if percent is not None and any(numbers := _numbers(table, row)):
             five = checked_five(numbers, percent, situation)
-        return Entry(situation, sighting.text, row.cells, five, row.line, stated.union(settings))
+        stated, dice = stated.union(settings), dice_in(sighting.text)
+        return Entry(situation, sighting.text, row.cells, five, row.line, stated, dice)
 
     def read_table(self, table: Table) -> None:
         missing = [name for name in PROBABILITIES if name not in table.probabilities]
@@ -132,15 +158,15 @@ class _Reader:
 def _saved_id(data: bytes, origin: str, as_money: bool) -> str:
     """The XGID of a position that a program has saved in the format of its matches."""
     try:
-        situation = saved_position(read_games(data).games, as_money)
+        situation = saved_position(games := read_games(data).games, as_money)
     except RecordError as error:
         raise InputError(f"{origin or 'the text'}: {error}") from None
     if situation is None:
         raise InputError(
             f"{origin or 'this'} is a match file: `cubelab review {origin or 'FILE'}` judges all "
-            "its cube decisions, and lists their IDs"
+            "its decisions, and lists their IDs"
         )
-    return xgid(situation)
+    return xgid(situation, saved_dice(games[0]))
 
 
 def read_entries(text: str, origin: str = "", as_money: bool = False) -> list[Entry]:

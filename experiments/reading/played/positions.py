@@ -54,3 +54,9 @@ def saved_position(games: Sequence[GameRecord], as_money: bool) -> Situation | N
     if turn:
         return Situation(np.array(board), turn.cube, turn.cube_value, rules)
     return Situation(np.array(board), cube.cube_of(player), cube.value, rules)
+
+
+def saved_dice(game: GameRecord) -> tuple[int, int] | None:
+    """The roll of a `saved_position`, unless it has none or a double comes first."""
+    turns = CubeTrack(game.events).turns
+    return turns[0].roll.dice if turns and turns[0].roll and not turns[0].doubled else None
