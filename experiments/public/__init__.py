@@ -7,7 +7,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
-    from cubelab._experiments.api.analyzing import analyze, points
+    from cubelab._experiments.api.analyzing import analyze, moves, points
     from cubelab._experiments.api.bots import evaluator
     from cubelab._experiments.api.data import (
         load_games,
@@ -29,7 +29,7 @@ if _TYPE_CHECKING:
         compare,
         load_results,
     )
-    from cubelab._experiments.api.reviews import review
+    from cubelab._experiments.api.reviews import review, review_moves
     from cubelab._experiments.api.truth import grade, load_errors, load_truth, rollout
     from cubelab._harness.users.specs import strategy
     from cubelab._strategies.core.positions import Decisions, Equities, Positions
@@ -66,10 +66,12 @@ __all__ = [
     "load_results",
     "load_scores",
     "load_truth",
+    "moves",
     "points",
     "positions",
     "record",
     "review",
+    "review_moves",
     "rollout",
     "run",
     "solve_exact",

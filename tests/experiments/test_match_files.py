@@ -24,7 +24,7 @@ from cubelab._experiments.reading.played.packing import MOST_UNPACKED
 from cubelab._experiments.reading.played.smile import decode_smile
 from cubelab._harness.game.ids import parse_position
 from cubelab._harness.game.recorded_matches import follow_match
-from cubelab._harness.truth import reviews
+from cubelab._harness.truth import cube_reviews
 from cubelab._strategies.core.choices import Choices
 from support import DATA
 
@@ -40,7 +40,8 @@ def no_search(monkeypatch):
     def even(positions, *_):
         return Choices(*np.zeros((4, len(positions))))
 
-    monkeypatch.setattr(reviews, "_searched", even)
+    monkeypatch.setattr(cube_reviews, "_searched", even)
+    monkeypatch.setattr(cube_reviews, "is_in_doubt", lambda *_: False)
 
 
 def rows(frame):
@@ -94,6 +95,7 @@ def test_a_followed_game_keeps_its_boards_its_dice_and_its_date(name):
             if true.dice:
                 assert turn.roll.dice == true.dice
                 assert np.array_equal(turn.after, true.after[[true.player, 1 - true.player]])
+        assert [x.move for x in ours.checker_turns()] == [x.move for x in ours.turns if x.roll]
 
 
 @pytest.mark.parametrize("length", [0, 5])

@@ -116,11 +116,11 @@ def test_decisions_count_as_in_extreme_gammon(reviewed):
 def test_an_interrupted_review_keeps_the_games_that_it_has_judged(reviewed, monkeypatch):
     judge, asked = reviews.verdicts, []
 
-    def stop_at_the_second(turns):
+    def stop_at_the_second(turns, scope):
         asked.append(len(turns))
         if len(asked) == 2:
             raise KeyboardInterrupt
-        return judge(turns)
+        return judge(turns, scope)
 
     monkeypatch.setattr(reviews, "verdicts", stop_at_the_second)
     with pytest.raises(KeyboardInterrupt):
@@ -138,7 +138,7 @@ def test_names_stay_text(cli):
     assert "<b>x" not in Path("out/report.html").read_text("utf-8") + report
     assert "\n'=1+" in Path("out/players.csv").read_text("utf-8")
     assert "In the figure, Player 1 is 北の人." in report
-    (picture,) = report_of(Saved.load(Path("out"))).pictures()
+    picture, _ = report_of(Saved.load(Path("out"))).pictures()
     assert picture.draw().axes[0].get_title().startswith("1. Player 1, ")
 
 

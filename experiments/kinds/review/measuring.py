@@ -1,49 +1,32 @@
 """Judging the decisions of played games, and adding them up by player."""
 
-import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Annotated, Any
 
-import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
-from cubelab._harness.game.ids import xgid
-from cubelab._harness.game.recorded_games import CubeTurn
+from cubelab._harness.rollouts.second_look import DEFAULT_TRIALS
+from cubelab._harness.truth.cube_reviews import Scope
 from cubelab._harness.truth.grades import PR_SCALE
-from cubelab._harness.truth.outside import rating
-from cubelab._harness.truth.reviews import Verdict, judge_games
+from cubelab._harness.truth.reviews import Judged, ToJudge, judge_games
 from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.lab import Lab
-from cubelab._strategies.core.actions import Answer
-from cubelab._strategies.core.boards import is_race
-from cubelab._strategies.core.rules import score_of
-from cubelab._strategies.core.stakes import PASSED
+from cubelab._strategies.core.spelling import shown
+from cubelab._strategies.errors import InputError
 
-from ...config.fields import SPELT, Switch, parsed_by
+from ...analysis.rolled import parse_most_trials
+from ...config.fields import SPELT, EvaluatorName, Switch, Text, parsed_by
 from ...config.schema import Config, Pass, RuleTable
 from ...reading.played.files import files_in, parse_encoding
 from ...reporting.findings import Findings
 from ...reporting.saved import grouped
-from ...reporting.tables import Rows
+from ...reporting.tables import Rows, listing
 from .gathering import FoundGame, gather, parse_match_path
+from .rows import cube_row, move_rows
+from .sums import Own, summed
 
-#: The kinds of mistake. The first two are doubling too late and too early.
-MISTAKES = (
-    "missed double",
-    "early double",
-    "cashed when too good",
-    "wrong take",
-    "wrong pass",
-    "wrong or missed beaver",
-)
-#: The columns by which a player's decisions are split.
-SPLITS = ("standing", "score", "phase")
-#: Those of the table of decisions.
-COLUMNS = (
-    *("file", "game", "move", "player", "xgid", "played", "best", "cost", "mistake", "counted"),
-    *("no_double", "double_take", "standing", "score", "phase", "match"),
-)
+_NAMES_LISTED = 12
 
 
 class GivenRules(RuleTable):
@@ -59,100 +42,44 @@ class Review(Config):
     rules: GivenRules = GivenRules()
     files: Annotated[list[Annotated[Any, parsed_by(parse_match_path), SPELT]], Field(min_length=1)]
     encoding: Annotated[str, BeforeValidator(parse_encoding)] | None = None
+    #: Whether the checker plays are judged too.
+    moves: Switch = True
+    #: The most trials for a close cube decision that seems wrong.
+    trials: Annotated[int, BeforeValidator(parse_most_trials)] = DEFAULT_TRIALS
+    #: If given, this player alone is judged.
+    player: Text | None = None
+    #: Each is rated on the moves that it would have made with the same rolls.
+    bots: Annotated[list[EvaluatorName], Field(max_length=8, default_factory=list)]
+
+    @model_validator(mode="after")
+    def _bots_have_moves(self) -> "Review":
+        if self.bots and not self.moves:
+            raise InputError("bots are rated on the checker plays: take them out, or allow moves")
+        return self
 
     def method(self, games: int) -> str:
+        look = plays = ""
+        if self.trials:
+            look = (
+                " A close one that seemed wrong was rolled out before it was charged, in at most "
+                f"{self.trials:,} trials."
+            )
+        if self.moves:
+            plays = (
+                " The checker plays were judged by their cubeful equities after one ply of search, "
+                "or after two where a play seemed wrong."
+            )
         return (
             f"The cube decisions of {games:,} games were judged by {complete_spec('best')}, which "
-            "searches as deep as a decision stays close. Costs are per unit of the cube, and are "
-            f"normalised at a score. A PR is {PR_SCALE} × the mean cost of a decision, and leaves "
-            "out the obvious ones. Intervals are 95%, with whole games as the draws. They leave "
-            "out the errors of the judge, which add a little to every PR."
+            f"searches as deep as a decision stays close.{look}{plays} Costs are per unit of the "
+            f"cube, and are normalised at a score. A PR is {PR_SCALE} × the mean cost of a "
+            "decision, and leaves out the obvious ones. Intervals are 95%, with whole games as "
+            "the draws. They leave out the errors of the judge."
         )
 
 
 def passes(config: Review) -> list[Pass]:
     return []
-
-
-def _mistake(turn: CubeTurn, verdict: Verdict) -> str:
-    missed, early, too_good, take, wrong_pass, beaver = MISTAKES
-    if verdict.played == verdict.best or not verdict.cost:
-        return ""
-    if verdict.player == turn.player:
-        if not turn.doubled:
-            return missed
-        return too_good if verdict.no_double > PASSED else early
-    if verdict.played == Answer.PASS:
-        return wrong_pass
-    return take if verdict.best == Answer.PASS else beaver
-
-
-def _standing(turn: CubeTurn, player: int) -> tuple[str, str]:
-    """A player's sort of score, and the score itself."""
-    if not (score := score_of(turn.situation.rules)):
-        return "money", "money"
-    if player != turn.player:
-        score = score.turned
-    sort = ("leading", "level", "trailing")[1 + np.sign(score.away - score.opponent_away)]
-    text = f"{score.away} away against {score.opponent_away}"
-    return "after the Crawford game" if score.is_after_crawford else sort, text
-
-
-def _row(found: FoundGame, turn: CubeTurn, verdict: Verdict) -> dict[str, Any]:
-    standing, score = _standing(turn, verdict.player)
-    return {
-        "file": found.file,
-        "game": found.game.record.number,
-        "move": turn.move,
-        "player": found.game.record.names[verdict.player],
-        "xgid": xgid(turn.situation),
-        "played": verdict.played,
-        "best": verdict.best,
-        "cost": verdict.cost,
-        "mistake": _mistake(turn, verdict),
-        "counted": verdict.counted,
-        "no_double": verdict.no_double,
-        "double_take": verdict.double_take,
-        "standing": standing,
-        "score": score,
-        "phase": "race" if is_race(turn.situation.board[None])[0] else "contact",
-        "match": found.match,
-    }
-
-
-def _summed(rows: Rows) -> dict[str, Any]:
-    """Some decisions' count, their whole cost, and their PR with its standard error."""
-    costs, counted = (np.array([row[name] for row in rows], float) for name in ("cost", "counted"))
-    found = {"decisions": int(counted.sum()), "error": float(costs.sum())}
-    if not counted.any():
-        return found | {"rating": None, "se": None}
-    games = np.array([f"{row['match']} {row['game']} {row['file']}" for row in rows])
-    pr = rating(costs, counted, games).pr
-    return found | {"rating": pr.value, "se": pr.se if math.isfinite(pr.se) else None}
-
-
-def _parts(name: str, rows: Rows) -> Iterator[dict[str, Any]]:
-    for split in SPLITS:
-        for part, own in sorted(grouped(rows, split).items()):
-            yield {"player": name, "by": split, "part": part, **_summed(own)}
-
-
-def _mistakes(name: str, rows: Rows) -> Iterator[dict[str, Any]]:
-    for kind in MISTAKES:
-        costs = [row["cost"] for row in rows if row["mistake"] == kind]
-        yield {"player": name, "mistake": kind, "count": len(costs), "error": float(sum(costs))}
-
-
-def _decisions(games: Sequence[FoundGame], lab: Lab, run: str) -> Rows:
-    turns = [found.game.cube_turns() for found in games]
-    return [
-        _row(found, turn, verdict)
-        for found, its_turns, of_game in zip(
-            games, turns, judge_games(turns, lab, run), strict=True
-        )
-        for turn, of_turn in zip(its_turns, of_game, strict=True)
-        for verdict in of_turn
-    ]
 
 
 def _not_judged(games: Sequence[FoundGame]) -> Rows:
@@ -170,28 +97,90 @@ def _not_judged(games: Sequence[FoundGame]) -> Rows:
     ]
 
 
+def _name_meant(wanted: str, games: Sequence[FoundGame]) -> str:
+    """A player's name as the files spell it. The letter case matters only if it tells two apart."""
+    counts = Counter(name for found in games for name in found.game.record.names)
+    alike = [name for name in counts if name.casefold() == wanted.casefold()]
+    if wanted in counts or len(alike) == 1:
+        return wanted if wanted in counts else alike[0]
+    names = [shown(name) for name, _ in counts.most_common(_NAMES_LISTED)]
+    others = [f"{len(counts) - len(names):,} more"] if len(counts) > len(names) else []
+    raise InputError(
+        f"player: no game that can be judged has {shown(wanted)}: the players are "
+        f"{listing([*names, *others])}"
+    )
+
+
+def _to_judge(found: FoundGame, config: Review, player: str | None) -> ToJudge:
+    game = found.game
+    seats = tuple(seat for seat, name in enumerate(game.record.names) if player in (None, name))
+    cube = [turn for turn in game.cube_turns() if turn.player in seats or turn.answer]
+    plays = [turn for turn in game.checker_turns() if turn.player in seats] if config.moves else []
+    return ToJudge(cube, plays, Scope(seats, config.trials))
+
+
+def _rows(
+    games: Sequence[FoundGame], asked: Sequence[ToJudge], answers: Sequence[Judged], bots: int
+) -> tuple[Rows, list[Rows]]:
+    """Those of the cube decisions; then those of the players' moves, and of each bot's."""
+    decisions: list[Any] = []
+    plays: list[list[Any]] = [[] for _ in range(1 + bots)]
+    for found, game, judged in zip(games, asked, answers, strict=True):
+        for turn, of_turn in zip(game.cube_turns, judged.cube, strict=True):
+            decisions += [cube_row(found, turn, verdict) for verdict in of_turn]
+        for rows, verdicts in zip(plays, judged.plays, strict=True):
+            rows += move_rows(found, game.checker_turns, verdicts)
+    return decisions, list(plays)
+
+
+def _unjudged_rolls(games: Sequence[FoundGame], player: str | None) -> int:
+    """Those whose board or whose move is not known, or whose move was not legal."""
+    count = 0
+    for found in games:
+        names, judged = found.game.record.names, {x.move for x in found.game.checker_turns()}
+        rolls = [turn for turn in found.game.turns if turn.roll and turn.move not in judged]
+        count += sum(player in (None, names[turn.player]) for turn in rolls)
+    return count
+
+
 def measure(config: Review, lab: Lab, findings: Findings) -> None:
     given_paths = [each.path for each in config.files]
     gathered = gather(files_in(given_paths), config.rules.given, config.encoding)
+    games, player = gathered.games, None
+    if config.player is not None:
+        player = _name_meant(config.player, [x for x in games if not x.game.left_out])
+        games = [found for found in games if player in found.game.record.names]
     for warning in gathered.warnings:
         findings.warn(warning)
-    judged = [found for found in gathered.games if not found.game.left_out]
-    decisions = _decisions(judged, lab, repr([path.resolve() for path in given_paths]))
-    not_judged = _not_judged(gathered.games)
+    judged = [found for found in games if not found.game.left_out]
+    asked = [_to_judge(found, config, player) for found in judged]
+    answers = judge_games(asked, config.bots, lab, repr([path.resolve() for path in given_paths]))
+    decisions, (moves, *of_bots) = _rows(judged, asked, answers, len(config.bots))
+    not_judged = _not_judged(games)
 
-    by_player: dict[str, Rows] = {name: [] for found in judged for name in found.game.record.names}
-    by_player |= grouped(decisions, "player")
-    players = [{"name": name, **_summed(rows)} for name, rows in by_player.items()]
-    players.sort(key=lambda player: -player["decisions"])
+    names = [player] if player else [name for x in judged for name in x.game.record.names]
+    cube_by_name, moves_by_name = grouped(decisions, "player"), grouped(moves, "player")
+    everyone = [
+        Own(name, cube_by_name.get(name, []), moves_by_name.get(name, []) if config.moves else None)
+        for name in dict.fromkeys(names)
+    ]
+    players = [{"name": own.name, **own.ratings()} for own in everyone]
+    players.sort(key=lambda row: -row["decisions"])
     games_by_rules = Counter(found.rules for found in judged)
     tables: dict[str, Rows] = {
         "players": players,
         "decisions": decisions,
+        "moves": moves,
         "skipped": gathered.skipped,
-        "mistakes": [row for name, rows in by_player.items() for row in _mistakes(name, rows)],
-        "parts": [part for name, rows in by_player.items() for part in _parts(name, rows)],
+        "mistakes": [row for own in everyone for row in own.mistakes()],
+        "parts": [row for own in everyone for row in own.parts()],
+        "kinds": [row for own in everyone for row in own.kinds()],
+        "dates": list(everyone[0].dates()) if player else [],
+        "bots": [
+            {"name": str(x), **summed(own)} for x, own in zip(config.bots, of_bots, strict=True)
+        ],
         "not_judged": not_judged,
-        "rules": [{"rules": text, "games": games} for text, games in games_by_rules.items()],
+        "rules": [{"rules": text, "games": count} for text, count in games_by_rules.items()],
     }
     for name, rows in tables.items():
         findings.table(name, rows)
@@ -200,9 +189,11 @@ def measure(config: Review, lab: Lab, findings: Findings) -> None:
         "files_skipped": len(gathered.skipped),
         "games": len(judged),
         "games_in_part": sum(bool(found.game.gaps()) for found in judged),
-        "games_not_judged": len(gathered.games) - len(judged),
+        "games_not_judged": len(games) - len(judged),
         "decisions": len(decisions),
         "decisions_not_judged": sum(row["decisions"] for row in not_judged),
     }
+    if config.moves:
+        counts |= {"moves": len(moves), "moves_not_judged": _unjudged_rolls(games, player)}
     findings.about |= {"games": counts["games"], "files": counts["files"], "counts": counts}
     findings.document = {**tables, "counts": counts, "warnings": findings.warnings}

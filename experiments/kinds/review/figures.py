@@ -1,0 +1,79 @@
+"""A review's figures: its worst decisions as boards, and one player's ratings by date."""
+
+import datetime
+import math
+import unicodedata
+from collections.abc import Mapping
+from itertools import count
+
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
+from matplotlib.lines import Line2D
+
+from cubelab._harness.game.ids import dice_in, parse_position
+
+from ...analysis.diagram import BEST, PLAYED, draw_dice, draw_move, draw_situation, mark_side
+from ...reporting.drawing import COLOURS, MARKERS, blank_figure, current_look, new_figure, short
+from ...reporting.fitting import legend_below
+from ...reporting.saved import column
+from ...reporting.tables import Rows
+from .wording import has_moves, side_of, what_happened
+
+
+def _can_be_drawn(name: str) -> bool:
+    """The figures' font lacks many scripts, and Matplotlib may draw others back to front."""
+    font = get_font(findfont("DejaVu Sans"))
+    return all(
+        font.get_char_index(ord(letter)) and unicodedata.bidirectional(letter) not in ("R", "AL")
+        for letter in name
+    )
+
+
+def stand_ins_for(players: Rows) -> dict[str, str]:
+    """What a figure calls each player whose name it cannot draw."""
+    names = [player["name"] for player in players]
+    unused = (label for number in count(1) if (label := f"Player {number}") not in names)
+    return {name: next(unused) for name in names if not _can_be_drawn(name)}
+
+
+def boards(what: str, rows: Rows, stand_ins: Mapping[str, str]) -> Figure:
+    """Some cube decisions, or some checker plays."""
+    columns = 1 if current_look().is_narrow else min(len(rows), 2)
+    lines, size = math.ceil(len(rows) / columns), 0.75 * current_look().font_size
+    title = f"The worst {what}. The dark checkers are on roll."
+    figure = blank_figure(title, 0.9 + (3.9 if columns > 1 else 5) * lines)
+    axes = figure.subplots(lines, columns, squeeze=False).ravel()
+    for number, (axis, row) in enumerate(zip(axes, rows, strict=False), 1):
+        draw_situation(axis, situation := parse_position(row["xgid"]), size)
+        name = short(stand_ins.get(row["player"], row["player"]), 18)
+        mark_side(axis, side_of(row), name, size)
+        if dice := dice_in(row["xgid"]):
+            draw_dice(axis, dice)
+            draw_move(axis, situation, row["played"], PLAYED, "--")
+            draw_move(axis, situation, row["best"], BEST)
+        happened = what_happened(row, ",\n")
+        axis.set_title(f"{number}. {name}, {row['score']}\n{happened}", size="small")
+    for axis in axes:
+        axis.set_axis_off()
+    if dice:
+        arrows = [Line2D([], [], color=PLAYED, ls="--"), Line2D([], [], color=BEST)]
+        legend_below(figure, 2, arrows, ["The move that was played", "The best move"])
+    return figure
+
+
+def by_date(name: str, rows: Rows) -> Figure:
+    """`rows` all have a date."""
+    figure, (axis,) = new_figure(f"The ratings of {short(name, 30)}, by date")
+    days = [datetime.date.fromisoformat(row["date"]) for row in rows]
+    ratings = {"Total": "total_rating", "Checker": "checker_rating"} if has_moves(rows[0]) else {}
+    for (label, key), colour, marker in zip(
+        [*ratings.items(), ("Cube", "rating")], COLOURS, MARKERS, strict=False
+    ):
+        axis.plot(days, column(rows, key), marker=marker, color=colour, label=label, linewidth=1)
+    axis.xaxis.set_major_locator(locator := AutoDateLocator(minticks=2))  # type: ignore[no-untyped-call]
+    axis.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    axis.set(xlabel="The day of play", ylabel="PR, where less is better")
+    axis.set_ylim(bottom=0)
+    legend_below(figure, 3)
+    return figure
