@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field, FiniteFloat, ValidationError
 
 from cubelab._harness.game.ids import Situation
 from cubelab._harness.machine.text import decode, read_limited
+from cubelab._harness.search.ranking import Play
 from cubelab._harness.truth.outside import CheckerPlays
 from cubelab._harness.truth.reference import ROLLOUT, SEARCH, Reference
 from cubelab._strategies.arrays import Ints
@@ -28,6 +29,7 @@ _MATCHES = "data/match_benchmark/5pt/benchmark.json.gz"
 _TRIALS = 1296
 _MOST_BYTES = 2**28  # Unpacked. The benchmark has 107 MB.
 _RULES = Rules(jacoby=True, beavers=True)
+_CUBES = {"centered": Cube.CENTERED, "player": Cube.OWNED, "opponent": Cube.UNAVAILABLE}
 
 #: The opponent's bar, the roller's points 1 to 24 with the opponent's checkers as negative
 #: numbers, and the roller's bar.
@@ -38,11 +40,23 @@ _Die = Annotated[int, Field(ge=1, le=6)]
 class _Move(BaseModel):
     board: _Counts
     cubeless_equity: FiniteFloat
+    equity: FiniteFloat | None = None
 
 
 class _Decision(BaseModel):
     board: _Counts
     seed: Annotated[int, Field(ge=0, lt=2**63)]  # Of its game.
+    cube_owner: Literal["centered", "player", "opponent"] = "centered"
+    cube_value: Annotated[int, Field(ge=1, le=MAX_CUBE)] = 1
+    away1: Annotated[int, Field(ge=0, le=MOST_AWAY)] = 0  # The roller's. It is 0 for money.
+    away2: Annotated[int, Field(ge=0, le=MOST_AWAY)] = 0
+    is_crawford: bool = False
+
+    @property
+    def situation(self) -> Situation:
+        score = Score(self.away1, self.away2, self.is_crawford)
+        rules = at_score(Rules(), score) if self.away1 else _RULES
+        return Situation(_board(self.board), _CUBES[self.cube_owner], self.cube_value, rules)
 
 
 class _CheckerPlay(_Decision):
@@ -52,18 +66,11 @@ class _CheckerPlay(_Decision):
 
 class _CubeDecision(_Decision):
     cube_owner: Literal["centered", "player"]
-    cube_value: Annotated[int, Field(ge=1, le=MAX_CUBE)]
     has_double: bool
     has_take: bool
     equity_nd: FiniteFloat
     equity_dt: FiniteFloat
     tier: str
-    away1: Annotated[int, Field(ge=0, le=MOST_AWAY)] = 0  # The roller's. It is 0 for money.
-    away2: Annotated[int, Field(ge=0, le=MOST_AWAY)] = 0
-
-    @property
-    def rules(self) -> Rules:
-        return at_score(Rules(), Score(self.away1, self.away2)) if self.away1 else _RULES
 
 
 def _board(counts: list[int]) -> Ints:
@@ -94,23 +101,25 @@ def _unpacked(path: Path, name: str) -> bytes | None:
     return None
 
 
-def _checker_plays(entries: list[Any]) -> CheckerPlays:
-    boards, dice, games, moves = [], [], [], []
+def _checker_plays(entries: list[Any]) -> tuple[CheckerPlays, CheckerPlays | None]:
+    """With the moves' cubeless equities, and with their cubeful ones if the file has those."""
+    plays, games, cubeless, cubeful = [], [], [], []
     for play in map(_CheckerPlay.model_validate, entries):
-        boards.append(_board(play.board))
-        dice.append(play.dice)
+        plays.append(Play(play.situation, play.dice))
         games.append(play.seed)
         # Our bots give the board after a move as the next roller sees it.
-        moves.append({_board(x.board)[::-1].tobytes(): x.cubeless_equity for x in play.moves})
-    return CheckerPlays(np.array(boards), np.array(dice), np.array(games), moves)
+        moves = {_board(move.board)[::-1].tobytes(): move for move in play.moves}
+        cubeless.append({after: move.cubeless_equity for after, move in moves.items()})
+        cubeful.append({after: x.equity for after, x in moves.items() if x.equity is not None})
+    with_cube = (
+        CheckerPlays(plays, np.array(games), cubeful).real_choices() if all(cubeful) else None
+    )
+    return CheckerPlays(plays, np.array(games), cubeless), with_cube
 
 
 def _cube_decisions(entries: list[Any]) -> Reference:
     rows = list(map(_CubeDecision.model_validate, entries))
-    cubes = {"centered": Cube.CENTERED, "player": Cube.OWNED}
-    situations = [
-        Situation(_board(x.board), cubes[x.cube_owner], x.cube_value, x.rules) for x in rows
-    ]
+    situations = [row.situation for row in rows]
     seeds, game = np.unique([x.seed for x in rows], return_inverse=True)
     return Reference(
         np.array(situations, object),
@@ -136,15 +145,18 @@ def _problem(error: Exception) -> str:
 
 
 class Benchmark(NamedTuple):
-    plays: CheckerPlays
+    cubeless_plays: CheckerPlays
+    money_plays: CheckerPlays | None
     money: Reference
-    matches: Reference | None  # Only the whole package has these cube decisions.
+    #: Only the whole package has the matches.
+    match_plays: CheckerPlays | None
+    matches: Reference | None
 
 
-def _of_kind(data: bytes, kind: str) -> list[Any]:
-    if not (found := [x for x in json.loads(decode(data))["decisions"] if x["kind"] == kind]):
-        raise ValueError("it needs both checker plays and cube decisions")
-    return found
+def _by_kind(data: bytes | None) -> tuple[list[Any], list[Any]]:
+    """The checker plays, and the cube decisions."""
+    every = json.loads(decode(data))["decisions"] if data is not None else []
+    return [x for x in every if x["kind"] == "checker"], [x for x in every if x["kind"] == "cube"]
 
 
 def read_benchmark(path: Path) -> Benchmark:
@@ -153,12 +165,13 @@ def read_benchmark(path: Path) -> Benchmark:
     try:
         if (money := _unpacked(path, _MONEY)) is None:
             raise ValueError(f"it has no {_MONEY}")
-        matches = _unpacked(path, _MATCHES)
-        return Benchmark(
-            _checker_plays(_of_kind(money, "checker")),
-            _cube_decisions(_of_kind(money, "cube")),
-            _cube_decisions(_of_kind(matches, "cube")) if matches else None,
-        )
+        plays, cubes = _by_kind(money)
+        if not (plays and cubes):
+            raise ValueError("it needs both checker plays and cube decisions")
+        for_money = *_checker_plays(plays), _cube_decisions(cubes)
+        plays, cubes = _by_kind(_unpacked(path, _MATCHES))
+        match_plays = _checker_plays(plays)[1] if plays else None
+        return Benchmark(*for_money, match_plays, _cube_decisions(cubes) if cubes else None)
     except InputError:
         raise
     except (*broken, tarfile.TarError, zlib.error) as error:

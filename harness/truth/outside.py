@@ -3,30 +3,50 @@
 It is for measuring alone. Nothing is trained, tuned or stopped by it.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.choices import Choices, decisions_from
 
-from ..bots.base import Evaluator
+from ..bots.registry import load_evaluator
 from ..machine.progress import Progress
+from ..rollouts.second_look import is_in_doubt, second_look
+from ..search.program import program_move
+from ..search.ranking import Effort, Play, rank_moves
 from ..stats.samples import Interval
-from .grades import PR_SCALE, Grade
+from ..users.specs import complete_spec
+from ..work.pool import Pool
+from .grades import PR_SCALE, SAME, Grade, estimates
+from .reference import Reference
 
-_BATCH = 500
+_BATCH = 200
+#: From some rolls to the boards after the moves that it makes with them.
+Chooser = Callable[[Sequence[Play]], Ints]
 
 
 @dataclass(frozen=True)
 class CheckerPlays:
-    """Each row is a board and a roll, with the moves that the benchmark has judged."""
+    """Each row is a roll, with the moves that the benchmark has judged."""
 
-    boards: Ints
-    dice: Ints
+    plays: list[Play]
     game: Ints
-    #: The mover's cubeless equity after each move, by the bytes of the board that it leaves.
+    #: The mover's equity after each move, by the bytes of the board that it leaves.
     moves: list[dict[bytes, float]]
+
+    def __getitem__(self, mask: Bools) -> "CheckerPlays":
+        rows = np.flatnonzero(mask)
+        return CheckerPlays(
+            [self.plays[x] for x in rows], self.game[rows], [self.moves[x] for x in rows]
+        )
+
+    def real_choices(self) -> "CheckerPlays":
+        """Those that a cubeful PR counts, since the choice of a move matters in them."""
+        return self[np.array([max(x.values()) - min(x.values()) >= SAME for x in self.moves])]
 
 
 class Rating(NamedTuple):
@@ -59,22 +79,51 @@ def beyond_noise(misses: Floats, noise: Floats, game: Ints) -> Interval:
     return Interval(*np.sqrt(np.maximum(square, 0)).tolist())
 
 
-def checker_rating(name: str, bot: Evaluator, plays: CheckerPlays) -> tuple[Rating, int]:
-    """A bot's cubeless PR, and how many of its moves the benchmark has not judged.
+def by_bot(name: str, plays: Sequence[Play]) -> Ints:
+    """The `Chooser` of a bot's own moves, which are cubeless."""
+    boards, dice = np.array([x.situation.board for x in plays]), np.array([x.dice for x in plays])
+    return load_evaluator(name).play_all(boards, dice)[0]
+
+
+def by_search(plies: int, plays: Sequence[Play]) -> Ints:
+    return np.array([ranking.after[0] for ranking in rank_moves(plays, Effort(plies))])
+
+
+def by_program(plies: int, plays: Sequence[Play]) -> Ints:
+    return np.array([program_move(play.situation, play.dice, plies) for play in plays])
+
+
+def checker_losses(
+    pool: Pool, label: str, choose: Chooser, plays: CheckerPlays
+) -> tuple[Floats, int]:
+    """What each move loses, and how many of them the benchmark has not judged.
 
     Such a move counts as the worst of those that it has.
     """
-    chosen: list[bytes] = []
-    with Progress(name, len(plays.boards), "moves") as progress:
-        for first in range(0, len(plays.boards), _BATCH):
-            rows = slice(first, first + _BATCH)
-            after, _ = bot.play_all(plays.boards[rows], plays.dice[rows])
-            chosen += [board.astype(np.int8).tobytes() for board in after]
-            progress.add(len(after))
+    # Rolls at the same stakes go together, since they can be searched in one batch.
+    order = sorted(range(len(plays.plays)), key=lambda row: repr(plays.plays[row].situation.stakes))
+    parts = [[plays.plays[x] for x in order[i : i + _BATCH]] for i in range(0, len(order), _BATCH)]
+    with Progress(label, len(order), "moves") as progress:
+        boards = np.concatenate(pool.map(choose, parts, lambda _, some: progress.add(len(some))))
+    chosen = (board.astype(np.int8).tobytes() for board in boards[np.argsort(order)])
     pairs = list(zip(chosen, plays.moves, strict=True))
     lost = [max(moves.values()) - moves.get(move, min(moves.values())) for move, moves in pairs]
-    unjudged = sum(move not in moves for move, moves in pairs)
-    return rating(np.array(lost), np.ones(len(lost)), plays.game), unjudged
+    return np.array(lost), sum(move not in moves for move, moves in pairs)
+
+
+def with_second_look(pool: Pool, decisions: Reference, five: Floats, most: int) -> Bools:
+    """Row × (double, take): what `analyze` answers for a file, with at most so many trials."""
+    equities = estimates(pool, complete_spec("best"), decisions, five)
+    situations = list(decisions.situations)
+    close = [row for row, each in enumerate(situations) if is_in_doubt(each, *equities[row])]
+    with Progress("rolling out", len(close), "close decisions") as progress:
+        look = partial(second_look, most=most)
+        rollouts = pool.map(look, [situations[row] for row in close], lambda *_: progress.add(1))
+    for row, rollout in zip(close, rollouts, strict=True):
+        equities[row] = rollout.no_double, rollout.double_take
+    held, taken = equities.T
+    said = decisions_from(Choices(held, held, taken, np.zeros(len(held))))
+    return np.column_stack([said.double, said.take])
 
 
 def cube_rating(grade: Grade) -> Rating:

@@ -10,9 +10,10 @@ import pytest
 
 import cubelab
 from cubelab._harness.truth.outside import beyond_noise, rating
-from support import EXAMPLE, small_benchmark
+from support import EXAMPLE, installed_gnubg, small_benchmark
 
 QUICK = {"bots": ["gnubg-nn"], "strategies": ["no-cube"], "program": False, "rollouts": []}
+QUICK |= {"second_look": 0, "move_plies": []}
 
 
 def run(file, **settings):
@@ -32,6 +33,24 @@ def test_the_ratings_are_those_worked_out_by_hand():
     (cube,) = tables["cube"].to_dict("records")
     assert cube["decisions"] == 4
     assert cube["pr"] == pytest.approx(500 * 0.4 / 4)
+
+
+def test_cubeful_ratings_count_the_real_choices_and_a_second_look_is_graded():
+    installed_gnubg()
+    benchmark = small_benchmark()
+    for play, equities in zip(
+        benchmark["decisions"], ((0.3, 0), (0.25, 0.3), (0, 0)), strict=False
+    ):
+        for move, equity in zip(play["moves"], equities, strict=True):
+            move["equity"] = equity
+    Path("b.json").write_text(json.dumps(benchmark))
+    settings = {"move_plies": [0], "deep_share": "100%", "program": True, "second_look": 36}
+    tables = run("b.json", **settings)
+    # Everybody makes the five point, which costs 0.05 in one of the two plays that count.
+    assert list(tables["moves"].label) == ["analyze, 0 plies", "gnubg-nn"]
+    assert list(tables["moves"].pr) == pytest.approx([12.5] * 2)
+    assert list(tables["some-moves"].loss_ratio) == pytest.approx([1] * 3)
+    assert tables["cube"].set_index("label").pr["best, with a second look"] == pytest.approx(50)
 
 
 def test_the_package_and_the_compressed_file_give_what_the_plain_one_does():

@@ -1,23 +1,27 @@
 """Measuring on Mark Higgins' benchmarks, and on a table of decisions at scores."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.rollouts.rolling import roll_out
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.program import find_program
+from cubelab._harness.search.ranking import FILTERS
 from cubelab._harness.stats.samples import Interval
+from cubelab._harness.truth.checker_reviews import moves_of
 from cubelab._harness.truth.grades import PR_SCALE, Grade, ask, bots_probabilities, estimates
 from cubelab._harness.truth.outside import (
-    Rating,
     beyond_noise,
-    checker_rating,
+    by_bot,
+    by_program,
     cube_rating,
     ratio,
+    with_second_look,
 )
 from cubelab._harness.truth.reference import ROLLOUT, Reference
 from cubelab._harness.users.specs import complete_spec
@@ -28,19 +32,32 @@ from cubelab._strategies.core.strategy import Model
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
 
-from ...config.fields import SPELT, EvaluatorName, Number, Players, Switch, Text, parsed_by, whole
+from ...analysis.moves import parse_plies
+from ...analysis.rolled import parse_most_trials
+from ...config.fields import (
+    SPELT,
+    EvaluatorName,
+    Fraction,
+    Number,
+    Players,
+    Switch,
+    Text,
+    parsed_by,
+    whole,
+)
 from ...config.schema import Config, Pass, RuleTable
 from ...grading.sources import parse_path
-from ...reading.higgins import read_benchmark
+from ...reading.higgins import Benchmark, read_benchmark
 from ...reading.rollouts import read_rollouts
 from ...reporting.findings import Findings, interval_columns
+from .moves import PROGRAM, MoveRater, first_games, rating_row, searching
 
-PROGRAM = "GNU Backgammon, 2 plies"
+_SECOND_LOOK = "best, with a second look"
 Path = Annotated[Any, parsed_by(parse_path), SPELT]
 
 
 class Outside(Config):
-    figures, untimed = 3, "the benchmarks' decisions"
+    figures, untimed = 6, "the benchmarks' decisions"
 
     file: Path
     #: A table of decisions from matches, as `grade --against` reads one.
@@ -52,11 +69,20 @@ class Outside(Config):
     #: The bots whose rollouts are compared with the benchmark's.
     rollouts: Annotated[list[EvaluatorName], Field(max_length=20, default_factory=list)]
     trials: Annotated[int, whole(36, 100_000)] = 216
+    #: The most trials of a second look at the close decisions of `best`, or 0 for none.
+    second_look: Annotated[int, BeforeValidator(parse_most_trials)] = 0
+    #: The depths at which our search chooses the moves.
+    move_plies: Annotated[
+        list[Annotated[int, BeforeValidator(parse_plies)]],
+        Field(max_length=5, default_factory=list),
+    ]
+    #: The share of the games on which a ply more, and the program, choose them too.
+    deep_share: Fraction = 0
     published: Annotated[dict[Text, Number], Field(max_length=20, default_factory=dict)]
 
     @model_validator(mode="after")
     def _has_something_to_measure(self) -> "Outside":
-        if not (self.bots or self.strategies or self.rollouts):
+        if not (self.bots or self.strategies or self.rollouts or self.move_plies):
             raise InputError("there is nothing to measure: list some bots or some strategies")
         if self.rules != RuleTable():
             raise InputError("rules: the benchmark has its own, Jacoby and beavers: take this out")
@@ -66,8 +92,9 @@ class Outside(Config):
         return (
             "The decisions and their answers are those of Mark Higgins' benchmarks, from bgsage's "
             "games: for money with the Jacoby rule and beavers, and in 5-point matches. A PR is "
-            f"{PR_SCALE} × the mean equity that a decision loses. Moves are judged by their "
-            f"cubeless equities. The strategies were shown the probabilities of {self.evaluator}, "
+            f"{PR_SCALE} × the mean equity that a decision loses. A cubeful checker PR leaves "
+            "out the plays in which no move is 0.001 better than another. "
+            f"The strategies were shown the probabilities of {self.evaluator}, "
             "and a beaver counts as a take. ± is one standard error and intervals are 95%, with "
             "whole games or matches as the draws; in a table of decisions, its rows are. They "
             "leave out the errors of the answers themselves, which come from search and rollouts."
@@ -76,11 +103,6 @@ class Outside(Config):
 
 def passes(config: Outside) -> list[Pass]:
     return []
-
-
-def _row(label: str, rating: Rating) -> dict[str, Any]:
-    pr, decisions = rating
-    return {"label": label, "pr": pr.value, "se": pr.se, "decisions": decisions}
 
 
 def _entrants(config: Outside, findings: Findings) -> dict[str, Spec]:
@@ -95,18 +117,21 @@ def _entrants(config: Outside, findings: Findings) -> dict[str, Spec]:
 
 
 def _cube_rows(
-    lab: Lab, entrants: dict[str, Spec], decisions: Reference, evaluator: str, with_equities: bool
+    lab: Lab, config: Outside, entrants: dict[str, Spec], decisions: Reference, table: str
 ) -> Iterator[dict[str, Any]]:
-    """Each entrant's PR, and its loss over the program's. `with_equities`, also its loss and its
+    """Each entrant's PR, and its loss over the program's. For money, also its loss and its
     error of an equity on the decisions that were rolled out, in full or truncated."""
-    five = bots_probabilities(lab.pool, evaluator, decisions.boards)
+    five = bots_probabilities(lab.pool, config.evaluator, decisions.boards)
     close, game = decisions.method == ROLLOUT, decisions.game
     grades, misses = {}, {}
     for label, spec in entrants.items():
         grades[label] = Grade(decisions, ask(lab.pool, spec, decisions, five)[0])
-        if with_equities and close.any() and isinstance(spec.build(), Model):
+        if table == "cube" and close.any() and isinstance(spec.build(), Model):
             said = estimates(lab.pool, spec, decisions[close], five[close])
             misses[label] = np.abs(said - decisions.equities[close]).mean(axis=1)
+    if config.second_look and table != "at-scores":
+        looked = with_second_look(lab.pool, decisions, five, config.second_look)
+        grades[_SECOND_LOOK] = Grade(decisions, looked)
     for label, grade in grades.items():
         figures: dict[str, Interval] = {}
         if label in misses:
@@ -117,7 +142,7 @@ def _cube_rows(
             if label in misses:
                 figures["error_ratio"] = ratio(misses[label], misses[PROGRAM], game[close])
                 figures["close_loss_ratio"] = ratio(grade.by_row[close], theirs[close], game[close])
-        row = _row(label, cube_rating(grade))
+        row = rating_row(label, cube_rating(grade))
         for name in ("loss_ratio", "error", "error_ratio", "close_loss_ratio"):
             row |= interval_columns(figures.get(name, Interval(np.nan, np.nan, np.nan)), name)
         yield row
@@ -144,26 +169,37 @@ def _rollout_rows(
         yield row
 
 
+def _measure_moves(
+    config: Outside, lab: Lab, benchmark: Benchmark, with_program: bool, findings: Findings
+) -> None:
+    rater = MoveRater(lab.pool, findings)
+    rater.rate("checkers", benchmark.cubeless_plays, {x: partial(by_bot, x) for x in config.bots})
+    choosers = dict(map(searching, config.move_plies))
+    choosers |= {name: partial(moves_of, name) for name in config.bots}
+    both = {"moves": benchmark.money_plays, "match-moves": benchmark.match_plays}
+    cubeful = {table: plays for table, plays in both.items() if plays is not None}
+    for table, plays in cubeful.items():
+        rater.rate(table, plays, choosers)
+    if cubeful and config.deep_share and config.move_plies:
+        usual = max(config.move_plies)
+        choosers = dict(map(searching, (usual, min(usual + 1, len(FILTERS)))))
+        choosers |= {PROGRAM: partial(by_program, 2)} if with_program else {}
+        rater.rate("some-moves", first_games(cubeful.values(), config.deep_share), choosers)
+
+
 def measure(config: Outside, lab: Lab, findings: Findings) -> None:
-    bots = {name: load_evaluator(name) for name in config.bots}
-    plays, money, matches = read_benchmark(config.file.path)
+    for name in config.bots:
+        load_evaluator(name)
+        lab.pool.admit(name)
+    benchmark = read_benchmark(config.file.path)
+    money, matches = benchmark.money, benchmark.matches
     at_scores = read_rollouts(config.at_scores.path) if config.at_scores else None
-    checkers = []
-    for name, bot in bots.items():
-        rating, unjudged = checker_rating(name, bot, plays)
-        findings.result(f"checkers: {name}", rating.pr, "plain")
-        checkers.append(_row(name, rating) | {"unjudged": unjudged})
-        if unjudged:
-            findings.warn(
-                f"the benchmark has not judged {unjudged:,} of the moves of {name}: each counts "
-                "as the worst that it has"
-            )
     findings.about["games"] = money.games
-    findings.table("checkers", checkers)
     entrants = _entrants(config, findings)
+    _measure_moves(config, lab, benchmark, PROGRAM in entrants, findings)
     for table, decisions in (("cube", money), ("matches", matches), ("at-scores", at_scores)):
         if decisions is not None:
-            rows = list(_cube_rows(lab, entrants, decisions, config.evaluator, table == "cube"))
+            rows = list(_cube_rows(lab, config, entrants, decisions, table))
             for row in rows:
                 pr = Interval.from_se(row["pr"], row["se"])
                 findings.result(f"{table}: {row['label']}", pr, "plain")

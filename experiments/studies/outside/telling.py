@@ -14,6 +14,9 @@ from ...reporting.tables import Rows, interval
 #: Each table, and what it measures.
 _PARTS = {
     "checkers": "Cubeless checker PR",
+    "moves": "Cubeful checker PR for money",
+    "match-moves": "Cubeful checker PR in 5-point matches",
+    "some-moves": "Cubeful checker PR in the first games of both",
     "cube": "Cube PR for money",
     "matches": "Cube PR in 5-point matches",
     "at-scores": "Cube PR on the table of decisions at scores",
@@ -26,6 +29,10 @@ _RATIOS = {
 }
 #: What a reader needs to know of a table.
 _NOTES = {
+    "moves": (
+        "A bot that can rank its moves chooses here by cubeful equity. Any other makes its own "
+        "move, which is cubeless."
+    ),
     "cube": "The close decisions are those that the benchmark rolled out, in full or truncated.",
     "at-scores": (
         "The right answers here are those of the table that the config names. If a program's "
