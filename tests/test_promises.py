@@ -1,11 +1,17 @@
-"""A program that was written against a release goes on printing what it did then."""
+"""A program that was written against a release goes on printing what it did then, and the games
+and the results that it stored go on opening."""
 
 import json
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
+import cubelab
+from cubelab._harness.bots.registry import load_evaluator
 from support import DATA
 
 
@@ -18,14 +24,39 @@ def assert_kept(old, new, where):
         for i, pair in enumerate(zip(old, new, strict=True)):
             assert_kept(*pair, f"{where}[{i}]")
     else:
-        assert new == (pytest.approx(old, rel=1e-7) if isinstance(old, float) else old), where
+        assert new == (pytest.approx(old, rel=1e-7, nan_ok=True) if isinstance(old, float) else old), where
 
 
-def test_the_program_for_0_1_0_prints_what_it_did():
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_the_program_for_a_release_prints_what_it_did(release):
     done = subprocess.run(
-        [sys.executable, DATA / "program-for-0.1.0.py"], capture_output=True, text=True
+        [sys.executable, DATA / f"program-for-{release}.py"], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    old = json.loads((DATA / "program-for-0.1.0.json").read_text())
+    old = json.loads((DATA / f"program-for-{release}.json").read_text())
     assert len(old) > 12
     assert_kept(old, json.loads(done.stdout), "")
+
+
+@pytest.mark.parametrize("name", ["duel", "match", "sweep"])
+def test_a_result_of_0_2_0_opens_and_its_stored_games_give_it_again(name, cli, monkeypatch):
+    shutil.copytree(DATA / "store-0.2.0", "store")
+    cli("store", "verify", "--store", "store")
+    monkeypatch.setattr(load_evaluator("strong"), "record", None)  # Nothing may be recorded.
+    old = cubelab.load_results(DATA / "results-0.2.0" / name)
+    new = cubelab.run(old.folder / "config.toml", store="store", jobs=1)
+    assert old.summary["versions"]["cubelab"] == "0.2.0"
+    assert_kept(old.summary["results"], new.summary["results"], name)
+    assert old.tables.keys() == new.tables.keys() and old.figures().keys() == new.figures().keys()
+    for table, rows in old.tables.items():
+        kept = rows.columns.drop("unit", errors="ignore")  # That was not true to the values.
+        pd.testing.assert_frame_equal(new.tables[table][kept], rows[kept])
+
+
+def test_a_review_of_0_2_0_is_told_again_and_its_config_still_runs(cli):
+    old = cubelab.load_results(DATA / "results-0.2.0" / "review")
+    cli("figures", old.folder, "--out", "figures")
+    assert Path("figures/worst.pdf").exists()
+    new = cubelab.run(old.folder / "config.toml", overrides={"trials": 0}, jobs=1)
+    kept = ["player", "xgid", "played", "best", "cost"]
+    pd.testing.assert_frame_equal(new.tables["decisions"][kept], old.tables["decisions"][kept])
