@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from textwrap import fill
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch, Polygon, Rectangle
 
@@ -51,6 +52,12 @@ def _checker_at(point: int, height: int) -> tuple[float, float]:
     return x, edge + step * (0.5 + min(height, _STACK - 1))
 
 
+def _inwards(start: tuple[float, float], end: tuple[float, float]) -> int:
+    """The sign of the bend that takes an arrow towards the middle of the board."""
+    (dx, dy), (x, y) = np.subtract(end, start), np.subtract((_WIDTH / 2, _HEIGHT / 2), start)
+    return 1 if dy * x > dx * y else -1
+
+
 def draw_move(axis: Any, situation: Situation, move: str, colour: str, dashes: str = "-") -> None:
     """An arrow for each checker's step, and a ring where it lands."""
     heights = Counter(dict(enumerate(situation.board[1].tolist())))
@@ -59,7 +66,7 @@ def draw_move(axis: Any, situation: Situation, move: str, colour: str, dashes: s
         start, end = _checker_at(source, heights[source]), _checker_at(target, heights[target])
         heights[target] += 1
         look: dict[str, Any] = {"color": colour, "lw": 1.8, "ls": dashes, "zorder": 5}
-        bend = f"arc3,rad={0.2 if dashes == '-' else 0.35}"
+        bend = f"arc3,rad={_inwards(start, end) * (0.2 if dashes == '-' else 0.35)}"
         arrow: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 13, "connectionstyle": bend}
         axis.add_patch(FancyArrowPatch(start, end, **arrow, **look))
         if target != OFF:

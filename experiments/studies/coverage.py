@@ -9,6 +9,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from cubelab._harness.duels.live import play_batches
 from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.stats.samples import Z95
 from cubelab._harness.stats.trust import Tails
@@ -26,7 +27,7 @@ _LOW = 0.93
 
 
 class Coverage(Config):
-    figures = 0
+    figures, plays_live = 0, True
 
     games: Annotated[int, whole(2, 1_000_000)] = 100_000  # Every game's score is kept.
     strategies: Annotated[Players, Field(min_length=1, max_length=20)]
@@ -62,7 +63,8 @@ def coverage(scores: Floats, size: int, duels: int = _DUELS) -> tuple[float, flo
 
 
 def measure(config: Coverage, lab: Lab, findings: Findings) -> None:
-    shards = [counted.by_game for counted in lab.map(config.plan, _job(config), "coverage")]
+    play = play_batches if config.live else Lab.map
+    shards = [each.by_game for each in play(lab, config.plan, _job(config), "coverage", 0)]
     scores = {name: np.vstack([shard[name] for shard in shards]) for name in shards[0]}
     rows = []
     for (i, label), name in itertools.product(enumerate(config.strategies), scores):
