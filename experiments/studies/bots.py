@@ -25,7 +25,8 @@ class Bots(Sweep):
     bots: Annotated[dict[EvaluatorName, Annotated[float, within(1e-6, 1)]], Field(min_length=1)]
 
     def games_played(self, games: int) -> str:
-        return f"Each bot played up to {games:,} cubeless games with seed {self.seed}."
+        kind = "live" if self.live else "cubeless"
+        return f"Each bot played up to {games:,} {kind} games with seed {self.seed}."
 
 
 SCHEMA = Bots

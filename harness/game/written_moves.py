@@ -30,7 +30,10 @@ def _plain(text: str) -> str:
     """In small letters, with a slash for each step, and without a roll in front or punctuation."""
     text = re.sub(r"^\W*[1-6]-?[1-6]\s*:", "", text.lower().replace("×", "x"))
     text = re.sub(r"\s*(?:->|[-–—−→>/]|\bto\b)\s*", "/", text)
-    return " ".join(re.sub(r"[,;.!?\"“”]|\band\b", " ", text).split())
+    words = re.sub(r"[,;.!?\"“”]|\band\b", " ", text).split()
+    if len(words) % 2 == 0 and all(re.fullmatch(_POINT, word) for word in words):
+        words = list(map("/".join, zip(words[::2], words[1::2], strict=True)))  # Like 8 5 6 5.
+    return " ".join(words)
 
 
 def _index(point: str) -> int:

@@ -117,6 +117,15 @@ def test_a_move_that_is_clearly_beaten_gets_no_more_trials(cli):
     assert json.loads(cli(*words, "--jobs", 2, "--json").out)["moves"] == [best, beaten]
 
 
+def test_a_move_that_ends_the_game_is_worth_what_the_score_pays():
+    """The gammon wins the match. The other move leaves a checker, and lets the opponent off."""
+    position, rules = board({2: 1, 1: 1}, {7: 1, 6: 14}), at_score(Rules(), Score(2, 3))
+    its_id = xgid(Situation(position, rules=rules), (2, 1))
+    for frame in (cubelab.moves(its_id), cubelab.rollout(its_id, 36, moves=2, jobs=1)):
+        assert list(frame.move) == ["2/off 1/off", "2/off"] and frame.mwc[0] == pytest.approx(1)
+        assert KAZAROSS.chance(Score(1, 3, True)) < frame.mwc[1] < 1
+
+
 def test_moves_with_the_same_dice_differ_by_less_noise_than_either_has():
     race = xgid(Situation(board({9: 2, 8: 2, 6: 2, 5: 1}, {8: 3, 6: 2, 5: 3})), (2, 1))
     frame = cubelab.rollout(race, 216, moves=2, luck=False, jobs=1)

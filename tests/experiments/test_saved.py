@@ -28,6 +28,11 @@ SMALL = {
     "duel": ("duel", {"strategy": MINE + ":x=0.5"}),
     "gauntlet": ("race-rules", {"opponents": [MINE]}),
     "grade": ("grade", {"strategies": [MINE, "no-cube"], "against": "bearoffs"}),
+    "live": (
+        "live",
+        {f"{name}.values": ALPHAS for name in ("nonlinear", "linear")}
+        | {"games": 30, "linear_2012.values": [0.08, 0.1, 0.12, 0.14], "strategies": [MINE]},
+    ),
     "local-volatility": ("local-volatility", {"strategies": ["jump-local"], "check_games": 2}),
     "match-equities": ("match-equities", {"checker_games": 4}),
     "match-scoreboard": (
@@ -38,7 +43,8 @@ SMALL = {
     "model-figures": ("model-figures", {}),
     "outside": (
         "outside",
-        {"file": "own/benchmark.json", "bots": ["fast", "strong-1ply"], "trials": 36},
+        {"file": "own/benchmark.json", "bots": ["fast", "strong-1ply"], "trials": 36}
+        | {"second_look": 36},
     ),
     "paper": ("paper", {"exact.values": ALPHAS}),
     "remote-volatility": ("remote-volatility", {}),

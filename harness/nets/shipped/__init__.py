@@ -1,1 +1,1 @@
-"""The shipped weights. All the nets are model-labelled; see docs/nets.md."""
+"""The shipped weights. All the nets are model-labelled; see docs/engine.md."""

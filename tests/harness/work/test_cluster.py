@@ -73,6 +73,8 @@ def test_a_cluster_gives_the_local_numbers_even_when_a_worker_is_killed(cluster,
     )
     rollout = "rollout", "4HPwATDgc/ABMA", "--trials", 120, "--json"
     assert cli(*rollout, "--scheduler", address).out == cli(*rollout, "--jobs", 1).out
+    live = "duel", "mine.py:Thresholds", "gnubg", "--live", "--games", 60, "--json"
+    assert cli(*live, "--scheduler", address).out == cli(*live, "--jobs", 1).out
 
 
 def test_a_cluster_runs_the_drivers_copy_of_a_local_module(cluster, monkeypatch):
