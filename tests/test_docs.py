@@ -4,6 +4,8 @@ import csv
 import json
 import re
 import shlex
+from doctest import ELLIPSIS, OutputChecker
+from itertools import pairwise
 from pathlib import Path
 
 import nbformat
@@ -21,36 +23,67 @@ RESULTS = ROOT / "results"
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
+#: What each command must print, in any example. A text block after one is checked too, in full.
+GISTS = {
+    "analyze": r"No double +Double, take|Roller away, by opponent away",
+    "duel": r"A (scores [+-][\d.]+|wins [\d.]+%) ± [\d.]+",
+    "grade": r"\d mppg \([\d.]+ to [\d.]+\)",
+    "init": r"Wrote \S+\. Edit it",
+    "model": r"take +[\d.]+%|Take points",
+    "play": r"Wrote \S+, in which A has \d+ points",
+    "rate": r"scores [+-][\d.]+ ± [\d.]+ points a game",
+    "record": r"holds [\d,]+ games",
+    "review": r"Total PR +Checker PR +Cube PR",
+    "rollout": r"[+-][\d.]+ ± [\d.]+",
+    "run": r"is valid\.",
+    "store": r"fast|whole|Would delete",
+}
+_CHECK = ["--check", "--games", 8, "--jobs", 1]
+SHORTER = {"run": _CHECK, "duel": ["--games", 200], "rollout": ["--trials", 36, "--jobs", 1]}
+
+
 def blocks(page):
-    return re.findall(r"^```(python|sh|toml)\n(.*?)^```", page.read_text(), re.M | re.S)
+    return re.findall(r"^```(python|sh|toml|text)\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+def run_commands(cli, code):
+    printed = ""
+    for program, *words in (shlex.split(line, comments=True) for line in code.splitlines()):
+        if program == "cubelab":
+            words = [str(ROOT / x) if x.startswith("tests/") else x for x in words]
+            said = cli(*words, *SHORTER.get(words[0], [])).out
+            assert re.search(GISTS[words[0]], said) and not re.search(r"\bnan\b", said), said
+            printed += said
+    return printed
 
 
 @pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
-def test_the_examples_run(page, cli, capsys):
+def test_the_examples_run_and_print_what_the_page_says(page, cli, capsys):
     namespace, printed = {"__name__": "__main__"}, ""
-    for language, code in blocks(page):
+    for (language, code), (following, _) in pairwise([*blocks(page), ("", "")]):
         if saved := re.match(r"# (\w+\.py)\n", code):
             Path(saved[1]).write_text(code)
         elif language == "python":
             exec(code, namespace)
-            printed += capsys.readouterr().out
+            printed = capsys.readouterr().out
+            assert following == "text", "The page must show what this prints."
         elif language == "toml":
             Path("example.toml").write_text(code)
-            printed += cli("run", "example.toml", "--check").out
-        for line in code.splitlines() if language == "sh" else ():
-            program, *words = shlex.split(line, comments=True)
-            if program == "cubelab":
-                words = [str(ROOT / x) if x.startswith("tests/") else x for x in words]
-                check = ["--check", "--games", 8, "--jobs", 1]
-                shorter = {"run": check, "paper": check, "duel": ["--games", 200]}
-                shorter["rollout"] = ["--trials", 108]
-                printed += cli(*words, *shorter.get(words[0], [])).out
-    assert printed
+            run_commands(cli, "cubelab run example.toml")
+        elif language == "sh":
+            printed = run_commands(cli, code)
+        else:
+            assert OutputChecker().check_output(code, printed, ELLIPSIS), printed
+
+
+def test_the_manual_stays_short():
+    assert len(list((ROOT / "docs").iterdir())) <= 16
+    assert sum(len(page.read_text().split()) for page in PAGES) <= 23_000
 
 
 def test_the_wrapper_of_a_pytorch_model_plays(cli):
     torch = pytest.importorskip("torch")
-    (code,) = (code for _, code in blocks(ROOT / "docs" / "bots.md") if "torch" in code)
+    (code,) = (code for _, code in blocks(ROOT / "docs" / "own.md") if "torch" in code)
     Path("torch_bot.py").write_text(code)
     # A net that only counts pips.
     weight, pips = torch.zeros(6, 50), torch.arange(1.0, 26) / 20

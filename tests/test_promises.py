@@ -24,7 +24,9 @@ def assert_kept(old, new, where):
         for i, pair in enumerate(zip(old, new, strict=True)):
             assert_kept(*pair, f"{where}[{i}]")
     else:
-        assert new == (pytest.approx(old, rel=1e-7, nan_ok=True) if isinstance(old, float) else old), where
+        assert new == (
+            pytest.approx(old, rel=1e-7, nan_ok=True) if isinstance(old, float) else old
+        ), where
 
 
 @pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
