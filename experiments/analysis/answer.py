@@ -11,6 +11,7 @@ from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.rollouts.player_errors import players_errors
 from cubelab._harness.rollouts.playing_out import LATER_BOT
 from cubelab._harness.rollouts.rolling import Rollout
+from cubelab._harness.rollouts.second_look import HORIZON
 from cubelab._harness.truth.judged_games import shipped_typical_errors
 from cubelab._strategies.core.actions import CANNOT_DOUBLE, Action, Answer
 from cubelab._strategies.core.boards import is_race
@@ -196,7 +197,7 @@ def trust(answer: dict[str, Any]) -> str:
     if answer["trials"]:
         text = (
             f"The search of {answer['spec']} found it close, so this is by a rollout of "
-            f"{answer['trials']:,} trials. ± is one standard error."
+            f"{answer['trials']:,} trials, of at most {HORIZON} turns. ± is one standard error."
         )
     if answer.get("automatic"):
         as_good = ", though waiting is as good" if answer["waiting_is_as_good"] else ""

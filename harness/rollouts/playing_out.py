@@ -21,6 +21,7 @@ from ..live.players import CubePlayers, ForStakes
 from ..replay.luck import LUCK_COLUMNS, in_doubt, luck_weights, roll_luck
 from ..search.bearoffs import equity_after_cube_action
 from ..search.judges import BY_NET, ByNet, Cubeless
+from ..search.ranking import cubeful_judge
 from ..search.states import CHANCES, EQUITIES, net_outputs, turned
 from ..search.valuer import Rule, Valuer
 
@@ -46,6 +47,8 @@ class Settings:
     first_moves: int | None = None
     #: Whether a bot that ranks its moves chooses them for the cube, the rules and the score.
     cubeful_moves: bool = True
+    #: If given, the net settles every game that has lasted so many turns.
+    horizon: int | None = None
 
     @property
     def bots(self) -> list[str]:
@@ -139,6 +142,21 @@ class _Scored(InPlay):
             self._add(group.rows, -(luck[group.rows] * weights).sum(axis=1))
 
     def after_move(self) -> None:
+        self._end_finished()
+        if self.turn == self._how.horizon and len(self):
+            self._settle_all()
+
+    def _settle_all(self) -> None:
+        outputs = net_outputs(self.boards)
+        for group in self.alike(self.cubeful):
+            judge = cubeful_judge(group.stakes)
+            values = judge.values(self.boards[group.rows], outputs[group.rows])
+            equities = judge.after_cube_action(values[EQUITIES])
+            self._end(group, equities[judge.place(group.stakes, group.cube)])
+        self._add_chances(np.arange(len(self)), outputs[:, CHANCES], 1)
+        self.keep(np.zeros(len(self), bool))
+
+    def _end_finished(self) -> None:
         """End the games that are over, or are in the table."""
         over, solved = is_over(self.boards), self._is_exact(self.boards)
         if not (ended := over | solved).any():

@@ -19,6 +19,8 @@ from .trials import Trials
 
 #: The most trials, unless a user asks for others.
 DEFAULT_TRIALS = 432
+#: The turns after which the net settles a trial. Later turns add much noise and little truth.
+HORIZON = 16
 #: The trials before the first look at a rollout, and the fewest between two looks.
 _STEP = 144
 #: On the reference set, 99% of what `best` loses is in decisions that it finds this close.
@@ -55,5 +57,5 @@ def _trials_wanted(most: int, decisions: Sequence[int], so_far: Rollout | None) 
 
 def second_look(situation: Situation, most: int, decisions: Sequence[int] = BOTH) -> Rollout:
     """Roll out until those decisions are clear, or for the `most` trials."""
-    trials = Trials(complete_spec("learned"))
+    trials = Trials(complete_spec("learned"), horizon=HORIZON)
     return roll_here(trials, situation, partial(_trials_wanted, most, decisions))

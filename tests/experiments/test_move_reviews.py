@@ -11,6 +11,7 @@ import cubelab
 from cubelab._experiments.reporting.saved import Saved
 from cubelab._experiments.running.telling import report_of
 from cubelab._harness.game.ids import parse_position
+from cubelab._harness.rollouts.second_look import second_look
 from support import DATA, ROOT
 
 HEAD = "0 point match\nGame 1\nAnn : 0   Bob : 0\n"
@@ -110,4 +111,4 @@ def test_a_close_mistake_is_rolled_out_before_it_is_charged():
     assert (searched.cost[rolled] > 0).all() and (searched.cost[rolled] < 0.16).all()
     assert looked[~rolled].equals(searched[~rolled])
     row = looked[rolled].iloc[0]
-    assert row.double_take == pytest.approx(cubelab.rollout(row.xgid, 72, jobs=1).double_take[0])
+    assert row.double_take == second_look(parse_position(row.xgid), 72).double_take

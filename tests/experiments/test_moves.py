@@ -152,8 +152,10 @@ def test_a_close_double_is_rolled_out_and_a_clear_one_is_not(cli):
     searched, looked = (analyzed(cli, CLOSE, *x)["answer"] for x in (["--trials", 0], []))
     assert searched["trials"] == 0 and 144 <= looked["trials"] <= 432
     (rolled,) = cubelab.rollout(CLOSE, looked["trials"], jobs=1).itertuples()
-    assert looked["no_double"] == pytest.approx(rolled.no_double) != searched["no_double"]
-    assert looked["double_take_se"] == pytest.approx(rolled.double_take_se)
+    assert looked["no_double"] != searched["no_double"]
+    # Its trials are the first turns of these, so it has only a part of their noise.
+    assert looked["no_double"] == pytest.approx(rolled.no_double, abs=2 * rolled.no_double_se)
+    assert 0 < looked["double_take_se"] < rolled.double_take_se
     assert re.search(r"by\s+a\s+rollout\s+of\s+\d+\s+trials", cli("analyze", CLOSE).out)
     assert analyzed(cli, OPENING)["answer"]["trials"] == 0
 

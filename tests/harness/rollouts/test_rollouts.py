@@ -344,6 +344,20 @@ class WithItsOwnMoves(AsStrong):
         return load_evaluator("strong").play_all(boards, dice)[0]
 
 
+@pytest.mark.parametrize("score", [":0:0:0:0:10", ":0:0:1:0:10", ":1:3:0:7:10", ":5:3:0:7:10"])
+def test_trials_that_the_net_settles_after_one_turn_are_one_ply_of_search(score):
+    position = CONTACT.replace(":0:0:0:0:10", score)
+    trials = Trials(complete_spec("learned"), luck=False, horizon=1)
+    *five, no_double, double_take, _ = trials(parse_position(position), 0, 36).mean(axis=0)
+    (searched,) = cubelab.analyze(position, "learned:plies=1").itertuples()
+    # At a score the two choose their moves by different rules.
+    assert no_double == pytest.approx(searched.no_double, abs=0.003)
+    assert double_take == pytest.approx(searched.double_take, abs=0.003)
+    if not parse_position(position).rules.match:
+        backed_up = Valuer().backed_up(parse_position(position).board[None])
+        assert five == pytest.approx(backed_up[:5, 0], abs=0.003)
+
+
 def test_a_users_bot_plays_for_the_score_as_strong_does(caplog):
     gammon_go = CONTACT.replace(":0:0:0:0:10", ":5:6:1:7:10")
 
