@@ -27,7 +27,7 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 GISTS = {
     "analyze": r"No double +Double, take|Roller away, by opponent away",
     "duel": r"A (scores [+-][\d.]+|wins [\d.]+%) ± [\d.]+",
-    "grade": r"\d mppg \([\d.]+ to [\d.]+\)",
+    "grade": r"Equity lost \(mppg\)[\s\S]+\d ± \d",
     "init": r"Wrote \S+\. Edit it",
     "model": r"take +[\d.]+%|Take points",
     "play": r"Wrote \S+, in which A has \d+ points",
