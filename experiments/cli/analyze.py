@@ -1,6 +1,6 @@
 """The command `analyze`: the cube action and the best moves of one position, or of a file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -68,19 +68,28 @@ def _plot(path: Path, question: "Question", document: dict[str, Any]) -> None:
             write_figure(path, diagram(question.leading, document["answer"]))
 
 
-def _add_moves(
-    questions: "Sequence[Question]",
-    documents: Sequence[dict[str, Any]],
-    rolls: "Sequence[Dice | None]",
-    plies: int | None,
-) -> None:
+def _start_ranking(
+    questions: "Sequence[Question]", rolls: "Sequence[Dice | None]", plies: int | None, cores: int
+) -> Callable[[], dict[int, dict[str, Any]]]:
+    """A function that gives the keys of each roll's moves, by the roll's place.
+
+    One roll at the usual depth is ranked on a second core, while the cube is searched. Longer work
+    is not, since Ctrl-C would have to wait for it.
+    """
+    from concurrent.futures import ThreadPoolExecutor
+
     from cubelab._harness.search.ranking import Play
 
     from ..analysis.moves import ranked_moves
 
     plays = {row: Play(questions[row].leading, dice) for row, dice in enumerate(rolls) if dice}
-    for row, found in zip(plays, ranked_moves(list(plays.values()), plies), strict=True):
-        documents[row].update(found)
+
+    def ranked() -> dict[int, dict[str, Any]]:
+        return dict(zip(plays, ranked_moves(list(plays.values()), plies), strict=True))
+
+    if len(plays) == 1 and plies is None and cores > 1:
+        return ThreadPoolExecutor(1).submit(ranked).result
+    return ranked
 
 
 def _by_score(
@@ -219,6 +228,9 @@ def analyze(
     defaults = verdicts.DEFAULT_STRATEGIES if entries else verdicts.WITHOUT_BOARD
     specs, pool = [complete_spec(name) for name in strategy or defaults], Pool(jobs)
     questions = list(_questions(entries, cube or [], probs, bot, house))
+    if scores is not None:
+        rolls = [None]
+    ranked = _start_ranking(questions, rolls, depth if look_ahead else depth or 0, pool.cores)
     documents = verdicts.analyze(questions, specs, look_ahead, not strategy, depth)
     verdicts.look_again(questions, documents, most, pool)
     for document, entry in zip(documents, entries, strict=False):
@@ -227,7 +239,8 @@ def analyze(
         best = complete_spec("best" if depth is None else f"best:plies={depth}")
         judge = specs[0] if strategy else best
         return _by_score(questions[0], documents[0], judge, scores, (out, plot), as_json)
-    _add_moves(questions, documents, rolls, depth if look_ahead else depth or 0)
+    for row, found in ranked().items():
+        documents[row].update(found)
     if out:
         write_file(out, as_csv(documents).encode())
     if plot:
