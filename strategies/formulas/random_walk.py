@@ -91,6 +91,10 @@ class Walk:
         """A cube limit is left out, since `choices_from` allows for it."""
         return cls(stakes_of(positions).near(-1), moving)
 
+    @property
+    def sides(self) -> "Sides":
+        return frozenset([self, Walk(self.stakes.turned(), self.moving)])
+
     @cached_property
     def _seats(self) -> list[Seat]:
         ours = [(self.stakes, Cube.CENTERED)]
@@ -175,25 +179,34 @@ class Walk:
         )
 
 
-# A match has a table for each score and value of the cube. Each cache holds up to 200 MB.
-@lru_cache(maxsize=640)
-def _by_ticks(walk: Walk) -> Floats:
-    return np.array([walk.table(premiums) for _, premiums in walk.by_ticks(_TICKS)])
+#: One walk as each of the players sees it. Solving either of them solves both.
+Sides = frozenset[Walk]
 
 
-@lru_cache(maxsize=128)
-def _by_ticks_and_share(walk: Walk) -> Floats:
-    def two_turns_before(premiums: Premiums, later: int, share: float) -> Floats:
+# A match has tables for each score and value of the cube. Each cache holds up to 250 MB.
+@lru_cache(maxsize=400)
+def _by_ticks(sides: Sides) -> dict[Walk, Floats]:
+    solved = [premiums for _, premiums in next(iter(sides)).by_ticks(_TICKS)]
+    return {side: np.array([side.table(premiums) for premiums in solved]) for side in sides}
+
+
+@lru_cache(maxsize=80)
+def _by_ticks_and_share(sides: Sides) -> dict[Walk, Floats]:
+    walk = next(iter(sides))
+
+    def two_turns_before(premiums: Premiums, later: int, share: float) -> list[Floats]:
         kept = math.sqrt(1 - share)  # By each of the two turns.
         opponents = walk.turn_before(premiums, later, later / kept)
-        return walk.table(walk.turn_before(opponents, later / kept, later / kept**2))
+        ours = walk.turn_before(opponents, later / kept, later / kept**2)
+        return [side.table(ours) for side in sides]
 
-    return np.array(
+    tables = np.array(
         [
             [two_turns_before(premiums, later, root**2) for root in _ROOT_SHARES]
             for later, premiums in walk.by_ticks(_LATER_TICKS)
         ]
     )
+    return {side: tables[:, :, place].copy() for place, side in enumerate(sides)}
 
 
 def _place_of_ticks(nodes: Floats, ticks: Floats) -> Floats:
@@ -206,7 +219,8 @@ def walk_equities(positions: Positions, ticks: Floats) -> Equities:
     walk, ticks = Walk.of(positions), np.clip(ticks, 1, MOST_TICKS)
     if walk.stakes.is_dead:
         return _with_dead_cube(positions)
-    return walk.equities(positions, ticks, _by_ticks(walk), [_place_of_ticks(_TICKS, ticks)])
+    table = _by_ticks(walk.sides)[walk]
+    return walk.equities(positions, ticks, table, [_place_of_ticks(_TICKS, ticks)])
 
 
 def local_walk_equities(positions: Positions, share: Floats, later_ticks: Floats) -> Equities:
@@ -217,7 +231,8 @@ def local_walk_equities(positions: Positions, share: Floats, later_ticks: Floats
         return _with_dead_cube(positions)
     root = np.minimum(np.sqrt(share), _ROOT_SHARES[-1])
     places = _place_of_ticks(_LATER_TICKS, later), place_among(_ROOT_SHARES, root)
-    return walk.equities(positions, later / (1 - root**2), _by_ticks_and_share(walk), places)
+    table = _by_ticks_and_share(walk.sides)[walk]
+    return walk.equities(positions, later / (1 - root**2), table, places)
 
 
 def share_revealed(p: Real, volatility: Real) -> Real:
