@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.errors import CubelabError, InputError
@@ -41,13 +39,23 @@ def _split_seal(data: bytes) -> tuple[bytes, bytes, bytes]:
     return before, hashlib.sha256(before + _BLANK + after).hexdigest().encode(), after
 
 
+def _arrow() -> tuple[Any, Any]:
+    """Arrow and its Parquet module. They are slow to import, and `analyze` needs neither."""
+    import pyarrow
+    import pyarrow.parquet
+
+    return pyarrow, pyarrow.parquet
+
+
 def _to_arrow(values: Any) -> Any:
+    pa, _ = _arrow()
     # Arrow's own conversions, here and in `decode`, would load pandas into every worker.
     kind = pa.binary(values.shape[1]) if values.ndim == 2 else pa.from_numpy_dtype(values.dtype)
     return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values.tobytes())])
 
 
 def encode(columns: Mapping[str, Any], label: Mapping[str, Any]) -> bytes:
+    pa, pq = _arrow()
     table = pa.Table.from_arrays([*map(_to_arrow, columns.values())], names=list(columns))
     sink = pa.BufferOutputStream()
     encodings = {name: "DELTA_BINARY_PACKED" for name in columns if name in ("game", "turn", "row")}
@@ -70,6 +78,7 @@ def check(data: bytes, expected: Mapping[str, Any], name: object) -> dict[str, A
     """A file's label, if the file is whole and is what was expected; else `DamageError`."""
     if _SEAL not in data or b"".join(_split_seal(data)) != data:
         raise DamageError("is truncated or altered: its checksum does not match")
+    pa, pq = _arrow()
     label: dict[str, Any] = json.loads(pq.read_metadata(pa.BufferReader(data)).metadata[b"cubelab"])
     refuse_newer(label["format"], name)
     for key, value in {"format": FORMAT, **expected}.items():
@@ -80,6 +89,7 @@ def check(data: bytes, expected: Mapping[str, Any], name: object) -> dict[str, A
 
 def decode(data: bytes) -> dict[str, Any]:
     """The columns of a checked file, as NumPy arrays."""
+    pa, pq = _arrow()
     table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
     columns = {}
     for name in table.column_names:
