@@ -127,6 +127,7 @@ def test_a_strategy_file_is_relative_to_its_config():
 def test_init_writes_a_starter_that_passes_the_check_and_replaces_nothing(cli, kind):
     cli("init", kind)
     quick = "--games", 8, "--jobs", 1, *["--set", "bots={fast = 1}"] * (kind == "bots")
+    quick += ("--match", 3) * (kind == "match-scoreboard")
     check = "run", f"{kind}.toml", "--check", "--set", "seed=3", "--store", "s", "--json"
     checked = json.loads(cli(*check, *quick).out)
     assert (checked["config"]["kind"], checked["config"]["seed"]) == (kind, 3)
