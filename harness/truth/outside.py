@@ -111,8 +111,11 @@ def checker_losses(
     return np.array(lost), sum(move not in moves for move, moves in pairs)
 
 
-def with_second_look(pool: Pool, decisions: Reference, five: Floats, most: int) -> Bools:
-    """Row × (double, take): what `analyze` answers for a file, with at most so many trials."""
+def with_second_look(
+    pool: Pool, decisions: Reference, five: Floats, most: int
+) -> tuple[Bools, Floats]:
+    """What `analyze` answers for a file, with at most so many trials: row × (double, take), and
+    row × (no double, double/take)."""
     equities = estimates(pool, complete_spec("best"), decisions, five)
     situations = list(decisions.situations)
     close = [row for row, each in enumerate(situations) if is_in_doubt(each, *equities[row])]
@@ -123,7 +126,7 @@ def with_second_look(pool: Pool, decisions: Reference, five: Floats, most: int) 
         equities[row] = rollout.no_double, rollout.double_take
     held, taken = equities.T
     said = decisions_from(Choices(held, held, taken, np.zeros(len(held))))
-    return np.column_stack([said.double, said.take])
+    return np.column_stack([said.double, said.take]), equities
 
 
 def cube_rating(grade: Grade) -> Rating:

@@ -130,8 +130,10 @@ def _cube_rows(
             said = estimates(lab.pool, spec, decisions[close], five[close])
             misses[label] = np.abs(said - decisions.equities[close]).mean(axis=1)
     if config.second_look and table != "at-scores":
-        looked = with_second_look(lab.pool, decisions, five, config.second_look)
+        looked, equities = with_second_look(lab.pool, decisions, five, config.second_look)
         grades[_SECOND_LOOK] = Grade(decisions, looked)
+        if table == "cube" and close.any():
+            misses[_SECOND_LOOK] = np.abs(equities - decisions.equities)[close].mean(axis=1)
     for label, grade in grades.items():
         figures: dict[str, Interval] = {}
         if label in misses:
