@@ -47,17 +47,20 @@ class Redoubling:
         return p > 0.7, p > 0.7, p >= 0, p < 0
 
 
+@cache
+def following(rows):
+    bot = load_evaluator("fast")
+    return [tuple(map(tuple, bot.play(rows, *roll))) for roll in ROLLS.tolist()]
+
+
+@cache
+def win(rows):
+    return load_evaluator("fast").probabilities(rows)[0]
+
+
 def expectation(start, rules, table, strategy=Loose):
     """The equity without doubling, by plain recursion over every roll of the same bot's games."""
-    bot, limit = load_evaluator("fast"), rules.cube_limit or 2**30
-
-    @cache
-    def following(rows):
-        return [tuple(map(tuple, bot.play(rows, *roll))) for roll in ROLLS.tolist()]
-
-    @cache
-    def win(rows):
-        return bot.probabilities(rows)[0]
+    limit = rules.cube_limit or 2**30
 
     def solved(rows, owner, cube):
         equities = exact_equities(np.array([rows]), Stakes.of(rules, cube))
