@@ -109,9 +109,7 @@ def test_a_report_is_told_again_from_its_folder_alone_and_fits_a_column(kind):
     Path("out/config.toml").unlink()
     saved = Saved.load(Path("out"))
     assert saved.config["kind"] == kind
-    # A PDF is slow to write, and holds the same drawing, so one kind stands for all.
-    formats = ["svg", "png", "pdf"] if kind == "duel" else ["svg", "png"]
-    files = report_files(report_of(saved), repeatable=True, formats=formats)
+    files = report_files(report_of(saved), repeatable=True)
     assert files == {name: Path("out", name).read_bytes() for name in files}
     assert {path.name for path in Path("out").glob("*.png")} <= set(files)
     assert b"../own/" not in files["README.md"]
