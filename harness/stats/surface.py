@@ -13,8 +13,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
-from scipy.stats import qmc
 
 from cubelab._strategies.arrays import Floats
 
@@ -64,6 +62,10 @@ class Combination(NamedTuple):
 def _maximise(height: Callable[[Floats], Floats], problems: int, unknowns: int) -> Floats:
     """Solve several problems at once, each in the unit cube. `height` takes an array that ends in
     problem × unknown, and gives one that ends in problem."""
+    # These are slow to import, and only a tuning needs them.
+    from scipy.optimize import Bounds, minimize
+    from scipy.stats import qmc
+
     if not unknowns:
         return np.zeros((problems, 0))
     tried = qmc.Sobol(unknowns, rng=0).random(_STARTS)

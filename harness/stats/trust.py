@@ -5,10 +5,10 @@ few of the others has probably missed the large ones, and then its spread is too
 experiment `coverage` measures what the limits here achieve.
 """
 
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from cubelab._strategies.arrays import Bools, Floats
 
@@ -53,5 +53,5 @@ def games_for_trust(games: int, differing: float) -> int:
 def disagreeing(plain: Sample, adjusted: Sample) -> Bools:
     """Where the luck that was taken out is too far from its mean of 0 to be chance."""
     luck = Sample(plain.counts, plain.sums - adjusted.sums)
-    limit = -ndtri(_FALSE_ALARMS / 2 / luck.sums.shape[1])
+    limit = -NormalDist().inv_cdf(_FALSE_ALARMS / 2 / luck.sums.shape[1])
     return np.asarray(np.abs(luck.mean) > limit * luck.se + 1e-12)

@@ -10,7 +10,6 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.stats import qmc
 
 from cubelab._strategies.arrays import Bools, Floats
 
@@ -75,6 +74,8 @@ class Tuning:
 
     def __init__(self, ranges: Box, limits: Box, rounds: int) -> None:
         """It starts from `ranges`, and never plays a setting outside `limits`."""
+        from scipy.stats import qmc  # It is slow to import, and only a tuning needs it.
+
         self.ranges = self.box = ranges
         self._limits, self._rounds = limits, rounds
         self._sobol = qmc.Sobol(len(ranges.low), rng=0)
