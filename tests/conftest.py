@@ -1,9 +1,13 @@
+import gc
 import os
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# With so many large libraries loaded, Python's full collections would take a tenth of the time.
+gc.set_threshold(20_000, 20, 20)
 
 settings.register_profile(
     "seeded",
@@ -18,9 +22,10 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def shared_store(tmp_path_factory):
     """The default store of every test, so that games are recorded once, and never in a real one."""
-    path = tmp_path_factory.mktemp("store")
-    os.environ["CUBELAB_STORE"] = str(path)
-    return path
+    folder = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:  # Each worker's folder lies in that of the whole run.
+        folder = folder.parent
+    os.environ["CUBELAB_STORE"] = str(folder / "store")
 
 
 @pytest.fixture(autouse=True)
