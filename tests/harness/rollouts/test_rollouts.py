@@ -49,8 +49,8 @@ class Redoubling:
 
 @cache
 def following(rows):
-    bot = load_evaluator("fast")
-    return [tuple(map(tuple, bot.play(rows, *roll))) for roll in ROLLS.tolist()]
+    after, _ = load_evaluator("fast").play_all(np.array([rows] * len(ROLLS), np.int8), ROLLS)
+    return [tuple(map(tuple, each)) for each in after.tolist()]
 
 
 @cache

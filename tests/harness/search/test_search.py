@@ -56,6 +56,23 @@ def doubled(value, cube, rules):
     return min(answers)
 
 
+def board_of(key):
+    return np.frombuffer(key, np.int8).reshape(2, 25)
+
+
+@cache
+def best_replies(key):
+    """For each roll: its weight, the board after the best move, and the chances there."""
+    after, outputs, _ = Valuer().best_of_each_roll(board_of(key)[None])
+    return list(zip(ROLL_WEIGHTS, after, outputs[:, :5], strict=True))
+
+
+@cache
+def boards_after(key):
+    """For each roll: every board that it can lead to."""
+    return [successors(board_of(key), *dice)[1] for dice in ROLLS]
+
+
 def points(model, rules, position, five, plies, cube, owner, may_double):
     """A money game, in points, one position at a time. `owner` is 1 for the roller, −1 or 0."""
     if won := points_won(position):
@@ -64,11 +81,9 @@ def points(model, rules, position, five, plies, cube, owner, may_double):
 
     def without_doubling(cube, owner):
         if plies:
-            after, outputs, _ = Valuer().best_of_each_roll(position[None])
-            replies = zip(ROLL_WEIGHTS, after, outputs[:, :5], strict=True)
             return -sum(
                 weight * points(model, rules, *reply, plies - 1, cube, -owner, True)
-                for weight, *reply in replies
+                for weight, *reply in best_replies(position.tobytes())
             )
         leaf = positions_of(position[None], [five], rules)
         if cube == rules.cube_limit:
@@ -93,6 +108,7 @@ def test_search_equals_a_plain_recursion(games, rules, model, plies):
     in_window = games.boards[np.abs(games.probabilities[:, 0] - 0.72) < 0.01][:1]
     for position in (near_the_end, *in_window):
 
+        @cache
         def plain(cube, owner, position=position):
             return points(model, rules, position, None, plies, cube, owner, False)
 
@@ -182,10 +198,10 @@ def test_the_table_matches_gnu_backgammons():
 def test_the_table_under_a_cube_limit_matches_a_plain_recursion(limit):
     @cache
     def value(key, cube, owner):
-        position, total = np.frombuffer(key, np.int8).reshape(2, 25), 0
-        for weight, dice in zip(ROLL_WEIGHTS, ROLLS, strict=True):
+        total = 0
+        for weight, afters in zip(ROLL_WEIGHTS, boards_after(key), strict=True):
             options = []
-            for after in successors(position, *dice)[1]:
+            for after in afters:
                 reply = -cube if points_won(after) else value(after.tobytes(), cube, -owner)
                 if not points_won(after) and owner <= 0 and cube < limit:
                     reply = max(reply, min(cube, value(after.tobytes(), 2 * cube, -1)))
