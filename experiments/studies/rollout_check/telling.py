@@ -51,7 +51,7 @@ def _tell_table(saved: Saved, report: Report) -> str:
         f"hold the value of that longer rollout {of_own:.1%} of the time, allowing for its noise."
     )
     report.data("table")
-    return f"Without the table, {of_own:.0%} of the intervals hold the worth of the bot's play."
+    return f"Without the table, {of_own:.1%} of the intervals hold the worth of the bot's play."
 
 
 def _tell_flattery(saved: Saved, report: Report) -> str:
