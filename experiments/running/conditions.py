@@ -109,7 +109,8 @@ def conditions(summary: Mapping[str, Any]) -> str:
         parts.append(_rules(config["rules"]))
     if method is None or f"games with seed {config['seed']}" in method:
         live = "live " if config.get("live") else ""
-        parts.append(f"{summary['games']:,} {live}games of seed {config['seed']}")
+        up_to = "up to " if config["kind"] == "bots" else ""  # Each bot plays its own share.
+        parts.append(f"{up_to}{summary['games']:,} {live}games of seed {config['seed']}")
     elif f"seed {config['seed']}" in method:
         parts.append(f"seed {config['seed']}")
     return _sentence([*parts, *_departures(config, schema)])

@@ -154,6 +154,7 @@ def test_the_sources_of_a_local_volatilitys_gain_add_up_to_it():
 
 def test_each_bot_plays_its_share():
     found = run("bots", 200, bots={"fast": 1, "bgsage": "5%", "gnubg-nn-1ply": "1%"})
+    assert "; up to 200 games of seed 1" in found.summary["citation"]
     assert found.tables["bots"].groupby("curve").games.max().to_dict() == {
         "fast": 200,
         "bgsage": 10,
