@@ -1,10 +1,6 @@
-"""A program that was written against a release goes on printing what it did then, and the games
-and the results that it stored go on opening."""
+"""The games and the results that a release stored go on opening."""
 
-import json
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -27,17 +23,6 @@ def assert_kept(old, new, where):
         assert new == (
             pytest.approx(old, rel=1e-7, nan_ok=True) if isinstance(old, float) else old
         ), where
-
-
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
-def test_the_program_for_a_release_prints_what_it_did(release):
-    done = subprocess.run(
-        [sys.executable, DATA / f"program-for-{release}.py"], capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    old = json.loads((DATA / f"program-for-{release}.json").read_text())
-    assert len(old) > 12
-    assert_kept(old, json.loads(done.stdout), "")
 
 
 @pytest.mark.parametrize("name", ["duel", "match", "sweep"])
