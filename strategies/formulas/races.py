@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,6 +14,10 @@ from .janowski import Gnubg
 
 #: The counts know nothing of gammons, so they apply only where the chance of one is below this.
 GAMMON_CHANCE = 0.005
+#: No count is meant for the last rolls, in which a side has fewer pips than this.
+LEAST_PIPS = 10
+#: Wastage is low if each side has at least so many pips for each checker that it has left.
+PIPS_A_CHECKER = 4
 
 
 def _beyond(boards: Ints, point: int, checkers: int) -> Ints:
@@ -59,18 +64,31 @@ def trice_last_take(leader: Ints) -> Ints:
     return leader + np.where(leader >= 62, in_long_race, in_short_race)
 
 
+@dataclass(frozen=True)
 class RaceRule(Strategy):
     plays_matches, heeds_automatic_doubles = False, True
+    #: Whether the count reads bare pips, and so is meant only for races with little wastage.
+    ignores_wastage: ClassVar[bool] = False
+
+    everywhere: str = parameter(
+        "apply it even in races that it was not meant for", "false", words=("false", "true")
+    )
 
     @abstractmethod
     def by_count(self, boards: Ints) -> tuple[Bools, Bools, Bools]:
         """Double, redouble and take."""
+
+    def _is_meant_for(self, boards: Ints) -> Bools:
+        least = np.maximum(LEAST_PIPS, self.ignores_wastage * PIPS_A_CHECKER * boards.sum(axis=2))
+        return np.asarray((counts.pips(boards) >= least).all(axis=1))
 
     def decide(self, positions: Positions) -> Decisions:
         if positions.score:  # The double cannot lose, and no count knows of that.
             return Gnubg().decide(positions)
         gammons = positions.probabilities[:, 1] + positions.probabilities[:, 3]
         rows = np.flatnonzero(positions.race & (gammons < GAMMON_CHANCE))
+        if len(rows) and self.everywhere == "false":
+            rows = rows[self._is_meant_for(positions.boards[rows])]
         decided = np.array(Gnubg().decide(positions))
         if len(rows):
             decided[:3, rows] = self.by_count(positions.boards[rows])
@@ -135,6 +153,7 @@ class Kleinman(RaceRule):
     """The Kleinman count in races without gammons, by K = (T − L + 4)²/(T + L − 4)."""
 
     source = "Danny Kleinman, with the thresholds that Øystein Johansen gives"
+    ignores_wastage = True
 
     double: float = parameter("double if K is at least this", 0.5, most=100)
     redouble: float = parameter("redouble if K is at least this", 0.7, most=100)
@@ -152,6 +171,7 @@ class Trice(RaceRule):
     """Trice's rule of 62 in races without gammons. T is S pips short of the last take."""
 
     source = "Walter Trice, as Phil Simborg and the USBGF give it"
+    ignores_wastage = True
 
     double: float = parameter("double if S is at most this", 3, least=-100, most=100)
     redouble: float = parameter("redouble if S is at most this", 2, least=-100, most=100)

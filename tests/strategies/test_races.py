@@ -61,7 +61,8 @@ def test_kleinmans_ratio_gives_the_chance_that_gnu_backgammon_shows():
 
 def test_kleinman_does_not_square_a_deficit_or_divide_by_nothing():
     assert action("kleinman", 100, 60) == "no double"
-    assert {action("kleinman", *pips) for pips in [(1, 1), (2, 2), (3, 1), (1, 3)]} == {"pass"}
+    last_rolls = [(1, 1), (2, 2), (3, 1), (1, 3)]
+    assert {action("kleinman:everywhere=true", *pips) for pips in last_rolls} == {"pass"}
 
 
 @pytest.mark.parametrize(
@@ -72,3 +73,16 @@ def test_trice_doubles_redoubles_and_passes_round_the_last_take(leader, last_tak
     expected = ["no double", "double", "redouble", "redouble", "redouble", "pass"]
     assert [action("trice", leader, last_take + more) for more in range(-4, 2)] == expected
     assert action("trice:take=-1", leader, last_take + 1) == "redouble"
+
+
+@pytest.mark.parametrize("rule", ["keith", "isight", "thorp", "kleinman", "trice"])
+def test_a_count_decides_only_where_it_was_meant_to(rule):
+    meant = "min(pips, opponent_pips) >= 10"
+    if rule in ("kleinman", "trice"):
+        meant += " and pips >= 4 * (15 - off) and opponent_pips >= 4 * (15 - opponent_off)"
+    options = {"games": 1000, "evaluator": "fast", "luck": False, "jobs": 1}
+    usual = cubelab.duel(rule, "gnubg", **options)
+    confined = cubelab.duel(f"{rule}:everywhere=true", "gnubg", where=meant, **options)
+    everywhere = cubelab.duel(f"{rule}:everywhere=true", "gnubg", **options)
+    assert (usual.ppg, usual.se) == (confined.ppg, confined.se)
+    assert 0 < usual.se < everywhere.se
