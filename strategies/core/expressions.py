@@ -14,7 +14,7 @@ import numpy as np
 
 from ..errors import InputError
 from .columns import COLUMNS, YES_OR_NO
-from .spelling import choose, parse_number, shown
+from .spelling import choose, parse_number, refuse_comma_in_number, shown
 
 MAX_LENGTH = 500
 _MAX_DEPTH = 100
@@ -131,8 +131,9 @@ def _read(node: ast.expr) -> Expression:
 
 def _as_python(text: str) -> str:
     text = " ".join(unicodedata.normalize("NFKC", text).lower().split())
-    if comma := re.search(r"[<>=≤≥≠]\s*[+-]?(\d+),(\d+)", re.sub(r"\(.*\)", "", text)):
-        raise InputError(f"{comma[1]},{comma[2]} has a decimal comma: write {comma[1]}.{comma[2]}")
+    # In a list such as `cube in (2,4)`, a comma can only separate, unless a zero follows it.
+    outside_lists = re.sub(r"\bin ?[(\[](?![^)\]]*,0\d)[^)\]]*", "", text)
+    refuse_comma_in_number(outside_lists)
     for written, meant in _SPELLINGS.items():
         text = re.sub(written, meant, text)
     percentage = r"[\d.]+ ?%(?! ?[\d(])"

@@ -97,3 +97,15 @@ def choose(name: object, known: Iterable[str], what: str) -> str:
     hint = f"did you mean {by_plain[nearest[0]]!r}? If not, " if nearest else ""
     choices = f"choose from {', '.join(by_plain.values())}" if by_plain else "there are none"
     raise InputError(f"unknown {what} {shown(name)}: {hint}{choices}")
+
+
+def refuse_comma_in_number(text: str) -> None:
+    """Raise InputError if a comma stands between two whole numbers, like 0,7 or 1,000, in a text
+    in which commas also separate things."""
+    if not (found := re.search(r"(?<![\w.])(\d+),(0\d+|\d+(?![\d.]))", text)):
+        return
+    written, before, after = found[0], found[1], found[2]
+    fix = f"if that is a decimal comma, write {before}.{after}"
+    if len(after) == 3 and not before.startswith("0"):
+        fix = f"if the comma marks thousands, write {before}{after}"
+    raise InputError(f"{written} is ambiguous: {fix}. If it parts two values, put a space after it")
