@@ -198,10 +198,15 @@ class Scores:
         return float(held / turns) if turns else 0.0
 
 
+def _play_alike(a: Spec, b: Spec) -> bool:
+    """Two specs may differ only in spelling out a default, like `janowski` and `janowski:x=0.7`."""
+    return a == b or (a.users_class is None and a.build() == b.build())
+
+
 def can_differ(pairs: Sequence[Pair], rules: Rules) -> Bools:
     """Whether each pair's score can be other than exactly 0, which takes a cube and two players."""
     has_cube = not Stakes.of(rules).is_dead
-    return np.array([has_cube and unconfined(a) != unconfined(b) for a, b in pairs])
+    return np.array([has_cube and not _play_alike(unconfined(a), unconfined(b)) for a, b in pairs])
 
 
 def match_chances(scores: Sample) -> Floats:

@@ -43,12 +43,25 @@ def _located(surface: Surface) -> Bools:
     return np.asarray(left <= box.width / 2)
 
 
-def _could_move(surface: Surface) -> bool:
-    """Whether a best value lies near an edge that cuts off its interval, with room beyond it."""
+def _needs_another_round(surface: Surface) -> bool:
+    """Whether an edge with room beyond it cuts off an interval, and a round could mend that.
+
+    If the best value lies near that edge, the box can move. If the tuning chose the edge itself,
+    the fit is least sure there, where only the latest rounds have played.
+    """
     box, spans, limits = surface.fit.box, surface.spans, surface.limits
     below = np.isinf(spans.low) & (box.low > limits.low)
     above = np.isinf(spans.high) & (box.high < limits.high)
-    return bool((_located(surface) & (below | above)).any())
+    has_moved = (box.low != surface.ranges.low) | (box.high != surface.ranges.high)
+    return bool(((_located(surface) | has_moved) & (below | above)).any())
+
+
+def _is_cut_off_within_ranges(surface: Surface) -> bool:
+    """Whether an interval is cut off by an edge that the tuning has moved in from the user's."""
+    box, spans, ranges = surface.fit.box, surface.spans, surface.ranges
+    below = np.isinf(spans.low) & (box.low > ranges.low) & (box.low < ranges.high)
+    above = np.isinf(spans.high) & (box.high < ranges.high) & (box.high > ranges.low)
+    return bool((below | above).any())
 
 
 def _next_box(surface: Surface) -> Box:
@@ -89,13 +102,21 @@ class Tuning:
     def add(self, points: Floats, scores: Sample) -> None:
         self._points.append(points)
         self._resampled.append(scores.resampled())
-        every, resampled = np.vstack(self._points), np.hstack(self._resampled)
-        inside = self.box.holds(every)
-        inside[-len(points) :] = True  # Rounding may have put one just outside.
-        self.fitted = every[inside], resampled[0, inside]
-        fit = fit_polynomial(every[inside], resampled[:, inside], self.box)
-        self.surface = Surface(fit, scores, self._limits, self.ranges)
+        self._fit(self.box, scores)
+        if _is_cut_off_within_ranges(self.surface):
+            # The box was narrowed too far. The earlier rounds have played the rest of the ranges.
+            low, high = np.array([self.box, self.ranges]).transpose(1, 0, 2)
+            self._fit(Box(low.min(axis=0), high.max(axis=0)), scores)
         self.box = _next_box(self.surface)
+
+    def _fit(self, box: Box, scores: Sample) -> None:
+        """Fit the surface to all the settings that have been played in a box."""
+        every, resampled = np.vstack(self._points), np.hstack(self._resampled)
+        inside = box.holds(every)
+        inside[-len(self._points[-1]) :] = True  # Rounding may have put one just outside.
+        self.fitted = every[inside], resampled[0, inside]
+        fit = fit_polynomial(every[inside], resampled[:, inside], box)
+        self.surface = Surface(fit, scores, self._limits, self.ranges)
 
     def keep_to_ranges(self) -> None:
         """From now on, play no setting outside the ranges that it started from."""
@@ -106,4 +127,4 @@ class Tuning:
         played = len(self._points)
         if played < self._rounds:
             return False
-        return played == self._rounds + _EXTRA_ROUNDS or not _could_move(self.surface)
+        return played == self._rounds + _EXTRA_ROUNDS or not _needs_another_round(self.surface)

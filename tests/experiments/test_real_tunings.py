@@ -44,3 +44,8 @@ def test_the_report_names_the_ridge_and_its_figure_peaks_at_the_best_setting(cli
     Path("out/summary.json").write_text(json.dumps(summary))
     cli("figures", "out", "--out", "redrawn")
     assert list(Path("redrawn").glob("tune.*"))
+
+
+def test_a_trial_setting_that_plays_like_the_opponent_brings_no_warning():
+    tuned = cubelab.tune("janowski", RANGES, games=2000, rounds=1, leave_ranges=False, **FAST)
+    assert not [text for text in tuned.warnings if "x1=0.7,x2=0.7" in text]

@@ -20,10 +20,12 @@ from ...reporting.findings import Findings
 from ...reporting.tables import roughly, with_error
 
 
-def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores) -> None:
+def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores, reported: slice) -> None:
     unit = "mmwc" if scores.rules.match else "mppg"
     tails, games = scores.tails, scores.best.games
     distinct = can_differ(pairs, scores.rules)
+    is_reported = np.zeros(len(pairs), bool)
+    is_reported[reported] = True
     if Stakes.of(scores.rules).is_dead:
         findings.warn("nobody can double under these rules, so all strategies play alike")
 
@@ -35,7 +37,7 @@ def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores) -> None:
             who += f" (and {len(others)} more {'pair' if len(others) == 1 else 'pairs'})"
         return i, who
 
-    if (few := distinct & tails.too_few).any():
+    if (few := is_reported & distinct & tails.too_few).any():
         i, who = first(few)
         count = int(tails.differing[i])
         fix = f"play about {roughly(games_for_trust(games, count))} games" if count else "play more"
@@ -45,7 +47,7 @@ def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores) -> None:
             f"other than 0, and with fewer than {ENOUGH_DIFFERING} the interval may be far too "
             f"narrow: {fix}"
         )
-    if (heavy := distinct & tails.too_heavy & ~few).any():
+    if (heavy := distinct & tails.too_heavy & ~tails.too_few).any():
         findings.warn(
             f"{first(heavy)[1]}: one game with a very large cube carries most of the variance, so "
             "the standard error is itself unreliable: play more games, or set a cube limit"
@@ -71,7 +73,15 @@ def note_where(findings: Findings, condition: Condition, share: float, mattered:
     return bool(share or mattered)
 
 
-def play(lab: Lab, plan: Plan, job: Scoring, label: str, findings: Findings) -> Scores:
+def play(
+    lab: Lab,
+    plan: Plan,
+    job: Scoring,
+    label: str,
+    findings: Findings,
+    reported: slice = slice(None),
+) -> Scores:
+    """Score a job's pairs. `reported` picks those whose own intervals the result will show."""
     if plan.rules.match:
         specs = dict.fromkeys(unconfined(spec) for pair in job.pairs for spec in pair)
         for warning in filter(None, map(ignores_score, specs)):
@@ -82,5 +92,5 @@ def play(lab: Lab, plan: Plan, job: Scoring, label: str, findings: Findings) -> 
         was_played = note_where(findings, job.condition, scores.share_held, mattered)
     findings.note_builds(lab)
     if was_played:
-        _warn(findings, job.pairs, scores)
+        _warn(findings, job.pairs, scores, reported)
     return scores

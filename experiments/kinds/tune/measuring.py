@@ -86,9 +86,8 @@ def _tune(config: Tune, lab: Lab, findings: Findings) -> tuple[Tuning, list[Roun
     while not tuning.done:
         points = tuning.next_settings()
         try:
-            scores = play(
-                lab, config.plan, _job(config, points), f"round {len(rounds) + 1}", findings
-            )
+            label = f"round {len(rounds) + 1}"
+            scores = play(lab, config.plan, _job(config, points), label, findings, slice(0))
         except InputError as error:
             if tuning.box.lies_in(tuning.ranges):
                 raise
@@ -147,7 +146,7 @@ def measure(config: Tune, lab: Lab, findings: Findings) -> None:
     save_combinations(findings, tuning.surface, list(config.parameters))
     _warn(config, tuning.surface, findings)
     job = _job(config, ([x.value for x in optimum], np.mean(_ranges(config), axis=0)))
-    test = play(lab, config.test_plan, job, "test", findings)
+    test = play(lab, config.test_plan, job, "test", findings, reported=slice(1))
     best = job.pairs[0][0]
     findings.result(
         "test_ppg", test.best.interval(), config.unit, f"Against {config.opponent}, on other games"

@@ -128,3 +128,16 @@ def test_whatever_the_scores_a_tuning_ends_within_its_limits(seed, count, scale,
         rounds += 1
     assert rounds <= 5 and limits.holds(tuning.surface.best)
     assert all(x.low <= x.value <= x.high for x in tuning.surface.optimum)
+
+
+def test_no_interval_is_left_cut_off_by_a_range_that_the_tuning_narrowed():
+    rng, ranges = np.random.default_rng(0), Box(np.array([0.0]), np.array([1.0]))
+    tuning = Tuning(ranges, ranges, 2)
+    # The first round's scores peak at 0.5, so the box shrinks. The second's are flat and noisy.
+    for height, noise in ((1.0, 0.01), (0.0, 3.0)):
+        points = tuning.next_settings()
+        assert (np.ptp(points) < 0.7) == (not height)
+        scores = -height * (points.T - 0.5) ** 2 + noise * rng.standard_normal((2000, len(points)))
+        tuning.add(points, Sample(np.ones(2000), scores))
+    (low,), (high,) = tuning.surface.fit.box
+    assert (low, high) == (0, 1)
