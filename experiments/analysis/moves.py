@@ -18,6 +18,7 @@ from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Ints
 from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.core.spelling import parse_count, shown
+from cubelab._strategies.core.stakes import ENDINGS, Cube
 from cubelab._strategies.errors import InputError
 
 from ..reading.entries import Entry
@@ -56,11 +57,14 @@ def _match_chance(situation: Situation, equity: float) -> dict[str, float]:
 
 def _searched(play: Play, ranking: Ranking) -> dict[str, Any]:
     texts = describe_moves(play.situation.board, play.dice, ranking.after)
+    # A cost may be from a shallower search than the best equity, so the two can add up to more.
+    worst = -play.situation.stakes.cost(Cube.OWNED, ENDINGS[-1])
+    equities = np.maximum(ranking.best_equity - ranking.costs, worst)
     columns = ranking.costs.tolist(), ranking.plies.tolist(), ranking.chances.clip(0, 1).tolist()
     moves = [
-        {"move": text, "equity": ranking.best_equity - cost, "cost": cost, "plies": plies}
-        | {"probabilities": five, **_match_chance(play.situation, ranking.best_equity - cost)}
-        for text, cost, plies, five in zip(texts, *columns, strict=True)
+        {"move": text, "equity": equity, "cost": cost, "plies": plies}
+        | {"probabilities": five, **_match_chance(play.situation, equity)}
+        for text, equity, cost, plies, five in zip(texts, equities.tolist(), *columns, strict=True)
     ]
     return {"dice": list(play.dice), "forced": len(moves) == 1, "moves": moves}
 

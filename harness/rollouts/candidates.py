@@ -9,6 +9,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.rules import turned_rules
+from cubelab._strategies.core.stakes import ENDINGS, Cube, Stakes
 
 from ..game.board import boards_of, keys_of
 from ..game.ids import Situation
@@ -73,14 +74,15 @@ def _is_beaten(leader: Floats, other: Floats) -> bool:
     return cost > _BEATEN * se + _NOTHING
 
 
-def _rolled(best: Floats, own: Floats) -> RolledMove:
+def _rolled(best: Floats, own: Floats, stakes: Stakes) -> RolledMove:
     """The equity of a move that was dropped is the best one's less its cost, which rests on more
     trials than its own mean does."""
     cost, cost_se = _behind(best, own)
     se = _standard_error(own[:, _EQUITY])
     if len(own) < len(best):
         se = math.hypot(_standard_error(best[:, _EQUITY]), cost_se)
-    equity = float(best[:, _EQUITY].mean()) - cost
+    least, most = -stakes.cost(Cube.OWNED, ENDINGS[-1]), stakes.worth(Cube.OWNED, ENDINGS[-1])
+    equity = float(np.clip(best[:, _EQUITY].mean() - cost, least, most))
     return RolledMove(equity, se, cost, cost_se, len(own), within_bounds(own[:, :_EQUITY].mean(0)))
 
 
@@ -110,4 +112,4 @@ def roll_moves(
             leader = every[_leader(every, left)]
             left = [move for move in left if not _is_beaten(leader, every[move])]
             count = _next_count([every[move] for move in left], trials, target_se)
-    return [_rolled(leader, own) for own in every]
+    return [_rolled(leader, own, before.stakes) for own in every]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.stakes import MANY_DOUBLES, Stakes
+from cubelab._strategies.core.stakes import ENDINGS, MANY_DOUBLES, Cube, Stakes
 from cubelab._strategies.searching.learned import Learned
 
 from ..game.ids import Situation
@@ -118,7 +118,10 @@ def _rank_alike(
             break
         moves = valuer.searched_moves(moves.weighed, kept, states, depth + 1)
         by_plies.append(moves.equities[0])
-    return _rankings(first, np.array(by_plies))
+    # The net's corrections can carry an equity just past a certain backgammon.
+    least, most = -stakes.cost(Cube.OWNED, ENDINGS[-1]), stakes.worth(Cube.OWNED, ENDINGS[-1])
+    found = np.array(by_plies)
+    return _rankings(first, np.where(np.isfinite(found), found.clip(least, most), found))
 
 
 def rank_moves(

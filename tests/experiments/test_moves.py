@@ -203,3 +203,9 @@ def test_every_score_shows_its_margins(cli):
             assert row["take_margin"] == pytest.approx(1 - row["double_take"])
             assert (row["double_margin"] > -1e-9) == row["action"].startswith("double")
     assert "What taking gains over passing" in cli(*words, "--plot", "scores.png").out
+
+
+def test_no_move_is_worse_than_a_certain_backgammon():
+    lost = "XGID=------N-------------A---a-:0:0:1:21:0:0:0:0:10"
+    for plies in (0, 1, 3):
+        assert cubelab.moves(lost, plies=plies).equity.min() == -3
