@@ -20,6 +20,7 @@ from .look import Drawing
 from .look import Look as Look
 from .look import current_look as current_look
 from .look import style as style
+from .tables import formatted
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
@@ -174,9 +175,7 @@ def interval_bar(
 def _cell_text(value: float, error: float | None, room: int) -> str:
     """A cell's number, with as much as `room` characters allow."""
     places = 0 if abs(value) >= 100 or room < 5 else 1
-    text = f"{value:+z.{places}f}"
-    if float(text) == 0:
-        text = text.lstrip("+")
+    text = formatted(value, f"+.{places}f")
     if len(text) > room:
         text = text.lstrip("+")
     if len(text) > room:  # In grey, nothing else would show its sign.

@@ -1,52 +1,43 @@
 """A report's table as LaTeX that needs no package. Users' text stays text."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 
-from .tables import Rows, decimals_for
+from pylatexenc import latexencode
 
-_SPECIAL = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+from .tables import Rows, decimals_for, formatted
+
+_OWN_FORMS = {
+    "±": r"$\pm$",
     "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
+    # The default font has other signs in the places of these.
     "|": r"\textbar{}",
     "`": r"\textasciigrave{}",
     '"': r"\texttt{\char34}",
     # At the start of a row, these would be read as part of the \\ that ends the last one.
     "[": "{[}",
     "*": "{*}",
-    "±": r"$\pm$",
-    "−": "$-$",
-    "×": r"$\times$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-    "≈": r"$\approx$",
-    "→": r"$\to$",
-    "∞": r"$\infty$",
-    "…": r"\dots{}",
+    # The library's commands for Cyrillic need a package. As they are, XeLaTeX reads the letters.
+    **{chr(code): chr(code) for code in range(0x400, 0x530)},
 }
-_GREEK = dict.fromkeys("αβγδεζηθικμνξπρστυφχψωΓΔΘΞΠΣΦΨΩ", "") | {"λ": "lambda", "Λ": "Lambda"}
+_ENCODER = latexencode.UnicodeToLatexEncoder(
+    conversion_rules=[
+        latexencode.UnicodeToLatexConversionRule(
+            latexencode.RULE_DICT, {ord(sign): text for sign, text in _OWN_FORMS.items()}
+        ),
+        "defaults",
+    ],
+    unknown_char_warning=False,
+)
 _NUMBER = r"[+-]?\d+\.\d+"
 #: An estimate that was saved as text, with a standard error or with an interval.
 _WITH_ERROR = re.compile(rf"{_NUMBER}%? ± ({_NUMBER})(?:%| \w+)?")
 _WITH_INTERVAL = re.compile(rf"{_NUMBER}(?:%| \w+)? \(({_NUMBER}) to ({_NUMBER})\)")
 
 
-def _character(character: str) -> str:
-    if character in _GREEK:
-        name = unicodedata.name(character).split()[-1]
-        name = _GREEK[character] or (name.capitalize() if character.isupper() else name.lower())
-        return f"$\\{name}$"
-    return _SPECIAL.get(character, character)
-
-
 def escape(text: object) -> str:
     printable = "".join(x if x.isprintable() else " " for x in str(text))
-    escaped = "".join(map(_character, " ".join(printable.split())))
+    escaped = str(_ENCODER.unicode_to_latex(" ".join(printable.split())))
     escaped = re.sub(r"(?<![^\s(])-(?=\d)", "$-$", escaped)
     return re.sub(r"-(?=-)", "-{}", escaped)  # An XGID's dashes must not join up.
 
@@ -64,7 +55,7 @@ def _rounded(cell: str) -> str:
 
     def shorter(number: re.Match[str]) -> str:
         sign = "+" if number[0][0] in "+-" else ""
-        return f"{float(number[0]):{sign}z.{decimals}f}"
+        return formatted(float(number[0]), f"{sign}.{decimals}f")
 
     return re.sub(_NUMBER, shorter, cell)
 

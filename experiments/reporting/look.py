@@ -34,13 +34,16 @@ def parse_width(text: str) -> float:
 
 
 class Labels:
-    """New names for strategies and axes. Only a whole name is replaced, so that one for
-    `jump-linear` leaves `jump-linear-2012` alone."""
+    """New names for specs, curves and axes, wherever a text shows them. Only a whole name is
+    replaced, so that one for `jump-linear` leaves `jump-linear-2012` alone."""
 
     def __init__(self, names: Mapping[str, str]) -> None:
         self.names = dict(names)
         self.used: set[str] = set()
-        longest_first = sorted(self.names, key=len, reverse=True)
+        # A name without a letter could not be told from a number.
+        longest_first = sorted(
+            (x for x in names if any(map(str.isalpha, x))), key=len, reverse=True
+        )
         either = "|".join(map(re.escape, longest_first)) or "(?!)"
         # A strategy may be called `best`, and a figure may speak of "the best" or "best at".
         in_prose = r"(?<![Tt]he )(?<!its )(?<!their )"

@@ -18,9 +18,9 @@ _SIGNED_NUMBER = re.compile(r"[+-](?:[0-9]+(?:[.,][0-9]*)*|[.,][0-9]+)(?:[eE][+-
 #: How a quantity is shown: its factor, its format and its sign.
 _UNITS = {
     "percent": (100, ".2f", "%"),
-    "mppg": (1000, "+z.2f", " mppg"),
-    "mmwc": (1000, "+z.2f", " mmwc"),
-    "thousandths": (1000, "+z.2f", " thousandths"),
+    "mppg": (1000, "+.2f", " mppg"),
+    "mmwc": (1000, "+.2f", " mmwc"),
+    "thousandths": (1000, "+.2f", " thousandths"),
     "chance": (100, ".3f", "%"),
     "loss": (1000, ".1f", " mppg"),
     "ratio": (1, ".3f", ""),
@@ -62,12 +62,18 @@ def decimals_for(error: float) -> int:
     return max(0, -first_digit + (error < 3.5 * 10.0**first_digit))
 
 
+def formatted(value: float, style: str) -> str:
+    """Format a number. One that is rounded to zero has no sign."""
+    text = format(value, style)
+    return text.lstrip("+-") if float(text) == 0 else text
+
+
 def _style(usual: str, error: float, *, signed: bool = False) -> str:
     """The format of a number that has this error, as it is shown."""
-    sign = "+z" if signed or usual.startswith("+") else ""
+    sign = "+" if signed or usual.startswith("+") else ""
     if _ROUNDING.get() and 0 < error < math.inf:
-        return f"{sign or 'z'}.{decimals_for(error)}f"
-    return sign + usual.removeprefix("+z")
+        return f"{sign}.{decimals_for(error)}f"
+    return sign + usual.removeprefix("+")
 
 
 def _reach(estimate: Interval) -> float:
@@ -85,13 +91,13 @@ def shown_columns(estimate: Interval, unit: str, *, signed: bool = False) -> dic
     """The same, as a report shows it."""
     factor, usual, sign = _UNITS[unit]
     style = _style(usual, factor * _reach(estimate), signed=signed)
-    value, low, high = (f"{x * factor:{style}}" if math.isfinite(x) else "" for x in estimate)
+    value, low, high = (formatted(x * factor, style) if math.isfinite(x) else "" for x in estimate)
     return {"shown": value, "shown_low": low, "shown_high": high, "shown_unit": sign.strip()}
 
 
 def number(value: float, unit: str) -> str:
     factor, style, sign = _UNITS[unit]
-    return f"{value * factor:{style}}{sign}" if math.isfinite(value) else "n/a"
+    return formatted(value * factor, style) + sign if math.isfinite(value) else "n/a"
 
 
 def interval(estimate: Interval, unit: str, *, signed: bool = False) -> str:
@@ -103,7 +109,7 @@ def interval(estimate: Interval, unit: str, *, signed: bool = False) -> str:
         return "n/a"
     factor, usual, sign = _UNITS[unit]
     style = _style(usual, factor * _reach(estimate), signed=signed)
-    value, low, high = (f"{x * factor:{style}}" for x in estimate)
+    value, low, high = (formatted(x * factor, style) for x in estimate)
     open_below, open_above = math.isinf(estimate.low), math.isinf(estimate.high)
     if unit == "plain" and estimate.low == estimate.high:
         return value
@@ -130,7 +136,7 @@ def roughly(count: float) -> str:
 def with_error(mean: float, se: float) -> str:
     """A score and its standard error, in thousandths."""
     error = 1000 * se
-    return f"{1000 * mean:{_style('+z.2f', error)}} ± {error:{_style('.2f', error)}}"
+    return f"{formatted(1000 * mean, _style('+.2f', error))} ± {error:{_style('.2f', error)}}"
 
 
 def escape(text: object) -> str:

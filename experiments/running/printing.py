@@ -20,6 +20,7 @@ from ..reporting.fitting import fit
 from ..reporting.latex import latex_table
 from ..reporting.look import Drawing, Labels, Look, style
 from ..reporting.output import file_name
+from ..reporting.renaming import renamed, strategy_labels
 from ..reporting.report import Heading, Paragraph, Report, Table
 from ..reporting.saved import Saved, described
 from ..reporting.tables import Rows, csv_text, rounding_to_errors
@@ -82,7 +83,17 @@ def _refuse_unused(labels: Labels, spellings: Mapping[str, Collection[str]]) -> 
             )
 
 
+def _with_new_labels(saved: Saved, look: Look) -> tuple[Saved, Look]:
+    """Rename the strategies in a result. The look that is returned has the other new names."""
+    labels, names = strategy_labels(saved), look.labels.names
+    others = Labels({old: new for old, new in names.items() if old not in labels})
+    others.used |= labels
+    result = renamed(saved, {old: new for old, new in names.items() if old in labels})
+    return result, look._replace(labels=others)
+
+
 def figures_of(saved: Saved, look: Look) -> dict[str, Figure]:
+    saved, look = _with_new_labels(saved, look)
     with style(look):
         figures = dict(_figures(report_for_print(saved)))
         for figure in figures.values():
@@ -133,6 +144,7 @@ def printed_files(
     """A result's figures in one format, its tables as LaTeX, and their captions, by file name."""
     saved, files, captions = Saved.load(folder), {}, {}
     with refusing_edits(folder):
+        saved, look = _with_new_labels(saved, look)
         with style(look):
             report = report_for_print(saved)
             for name, figure in _figures(report):

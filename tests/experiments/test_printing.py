@@ -109,3 +109,31 @@ def test_an_open_end_has_an_arrow(swept):
 def test_a_result_of_the_first_release_gives_its_tables(cli):
     cli("figures", DATA / "result-format-1", "--out", "out")
     assert r"ppg & $-$229 mppg ($-$288 to $-$170)" in Path("out/headlines.tex").read_text()
+
+
+def test_a_label_that_looks_like_a_number_or_a_word_renames_only_its_strategy(cli):
+    strategies = {"1": "janowski", "A": "janowski:x=0.2", "best": "gnubg"}
+    found = cubelab.run({"kind": "tournament", "strategies": strategies}, **GAMES)
+    new = {"1": "Janowski", "A": "Early", "best": "Formula"}
+    named = {"kind": "tournament", "strategies": {new[x]: spec for x, spec in strategies.items()}}
+    direct = cubelab.run(named, **GAMES)
+    assert texts(found.figures(labels=new)["tournament"]) == texts(direct.figures()["tournament"])
+    cli("figures", found.folder, "--out", "renamed", *(f"--label={x}={new[x]}" for x in new))
+    cli("figures", direct.folder, "--out", "direct")
+    for table in Path("direct").glob("*.tex"):
+        assert Path("renamed", table.name).read_text() == table.read_text()
+    assert "called 'A'" in cli("figures", found.folder, "--label", "1=A", code=2).err
+
+
+def test_a_rounded_zero_has_no_sign():
+    with rounding_to_errors():
+        assert interval(Interval(-0.00002, -0.00049, 0.00046), "mppg") == "0.0 mppg (-0.5 to +0.5)"
+    assert with_error(-0.000002, 0.0005) == "0.00 ± 0.50"
+    assert r"0.0 $\pm$ 0.5" in (table := latex_table([{"Gain": "-0.02 ± 0.48"}], ""))
+    assert "+0.0" not in table
+
+
+def test_the_tables_of_a_study_hold_no_sign_that_latex_does_not_know(cli):
+    cli("figures", ROOT / "results" / "assumptions-jacoby", "--out", "out")
+    tables = "".join(path.read_text() for path in Path("out").glob("*.tex"))
+    assert r"\Phi" in tables and tables.isascii()
