@@ -1,6 +1,5 @@
 """A position's probabilities, as bots print them."""
 
-import logging
 import re
 from collections.abc import Sequence
 
@@ -79,8 +78,8 @@ def parse_probabilities(text: str, situation: Situation | None) -> list[float]:
             )
         del numbers[3 if has_lose else 5]
     elif has_lose and values[3] > _LOOSE:
-        logging.getLogger("cubelab").warning(
-            "the fourth probability is 1 − win, so these may be the first five of six. They are "
-            "read as if every loss were a gammon: if that is wrong, give all six"
+        raise InputError(
+            "the fourth probability is 1 − win, so either these are the first five of six, or "
+            "every loss is a gammon: give all six, with the chance of losing in fourth place"
         )
     return checked_five(numbers, percent, situation)

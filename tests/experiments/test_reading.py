@@ -202,10 +202,10 @@ def test_probabilities_are_read_as_bots_print_them(text, caplog):
     assert parse_probabilities(text, None) == FIVE and not caplog.text
 
 
-def test_the_first_five_of_six_probabilities_bring_a_warning(cli):
+def test_the_first_five_of_six_probabilities_are_refused(cli):
     assert (
         "first five of six"
-        in cli("analyze", "--probs", (PASTED / "probs-first-five.txt").read_text()).err
+        in cli("analyze", "--probs", (PASTED / "probs-first-five.txt").read_text(), code=2).err
     )
 
 
