@@ -15,6 +15,7 @@ def strategies(as_json: o.Json = False) -> None:
     """List the strategies, their parameters and their sources."""
     from dataclasses import MISSING
 
+    from cubelab._strategies.searching.fallible import Fallible
     from cubelab._strategies.searching.search import Searching
     from cubelab._strategies.specs.registry import ALIASES, BUILT_IN, parameters_of
 
@@ -54,13 +55,16 @@ def strategies(as_json: o.Json = False) -> None:
     ]
     answer(
         as_json,
-        {"strategies": listed, "search": described(Searching)},
+        {"strategies": listed, "search": described(Searching), "errors": described(Fallible)},
         *(
             "\n  ".join([x["name"], x["description"], f"Source: {x['source']}"])
             + "".join(f"\n{line}" for line in lines(x["parameters"]))
             for x in listed
         ),
         "\n".join(["Any model can search, with these:", *lines(described(Searching))]),
+        "\n".join(
+            ["Any strategy can misjudge its chances, with these:", *lines(described(Fallible))]
+        ),
         "Write one like name:key=value,key=value, or your own like file.py:Class:key=value.",
     )
 
@@ -178,7 +182,9 @@ def model(
         curves = models.without_a_board(parsed[0]).curves(grid, win, loss, rules)
         _plot(plot, models.model_title(documents[0]), grid, curves, documents[0]["points"])
     if html:
-        check_file(html)
+        if html.is_file() and html.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"--html would replace {html}: give a name that ends in .html")
+        check_file(html, force=True)
         write_file(html, explorer_page(parsed, win, loss, rules).encode())
         paragraphs = [f"Wrote {html}. Open it in a browser."]
     else:

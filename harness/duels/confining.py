@@ -3,11 +3,10 @@
 import numpy as np
 
 from cubelab._strategies.arrays import Ints
-from cubelab._strategies.core.positions import Positions, under_rules
+from cubelab._strategies.core.positions import Positions, at_cube, under_rules
 from cubelab._strategies.core.rules import Rules, at_score
 from cubelab._strategies.core.stakes import Cube, Stakes
 from cubelab._strategies.specs.conditions import Condition
-from cubelab._strategies.specs.confined import holds_in_play
 
 from .matches import scores_in
 from .pairs import Duelled
@@ -21,7 +20,7 @@ def _count(condition: Condition, positions: Positions, cubes: Ints) -> Ints:
         if Stakes.of(positions.rules, value).may_double(Cube.of_roller(value)):
             times = (cubes == value).sum(axis=0)
             rows = np.flatnonzero(times)
-            held = holds_in_play(condition, positions[rows], value)
+            held = condition.holds(at_cube(positions[rows], value))
             counts += times[rows][held].sum(), times.sum()
     return counts
 

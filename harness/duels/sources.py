@@ -8,9 +8,10 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.boards import PHASES, phase_numbers
-from cubelab._strategies.core.positions import Positions
+from cubelab._strategies.core.positions import Positions, at_cube, by_cube
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.functions import UsersFunction
+from cubelab._strategies.specs.user import Speller
 
 from ..users.functions import parse_function
 from .pairs import Duelled, partings
@@ -26,7 +27,7 @@ def _split(
 ) -> Floats:
     """Game × class × `DECISIONS`. `sort` numbers each position's class, and counts the classes."""
     first = partings(duelled.doubles())
-    classes, count = sort(first.positions)
+    classes, count = sort(at_cube(first.positions, first.value))
     double, redouble, take = range(len(DECISIONS))
     decisions = np.select([first.about_take, first.value > 1], [take, redouble], double)
     out = np.zeros((len(score), count, len(DECISIONS)))
@@ -46,11 +47,14 @@ class Classes:
 
     function: UsersFunction
 
-    def spelt(self, folder: Path) -> str:
-        return self.function.spelt(folder)
+    def spelt(self, spell: Speller) -> str:
+        return self.function.spelt(spell)
 
     def _labels(self, positions: Positions) -> list[str]:
-        return [" ".join(str(label).split()) for label in self.function(positions).tolist()]
+        labels = np.empty(len(positions), object)
+        for rows, group in by_cube(positions):
+            labels[rows] = self.function(group).tolist()
+        return [" ".join(str(label).split()) for label in labels]
 
     def __call__(self, duelled: Duelled, score: Floats) -> dict[str, Floats]:
         """Game × `DECISIONS`, for each class that a first disagreement fell in."""

@@ -6,7 +6,6 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.positions import Positions, at_cube
-from cubelab._strategies.core.rules import as_stated
 from cubelab._strategies.core.stakes import Cube, gains
 from cubelab._strategies.core.strategy import Model
 from cubelab._strategies.formulas.janowski import Janowski
@@ -84,7 +83,7 @@ def disagreements(duelled: Duelled, pair: Pair) -> list[tuple[Any, ...]]:
         cube = Cube.of_roller(value)
         with naming_positions():
             gaps[group] = sum(_at_stake(m, positions, cube, about_take[group]) for m in models)
-    finds, rules = [], as_stated(first.positions.rules)
+    finds, rules = [], first.positions.rules
     for i in np.argsort(-gaps)[:KEPT_FINDS]:
         board, value = first.positions.boards[i], int(values[i])
         situation = Situation(board, Cube.of_roller(value), value, rules)

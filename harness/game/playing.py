@@ -71,6 +71,8 @@ class InPlay:
     _ARRAYS: Sequence[str] = ("start", "index", "boards", "five", "dice", "cube", "rung", "cubeful")
     #: Whether the first player may double before the first roll, as after a move that was given.
     doubles_at_once = False
+    #: Whether the games start at the opening roll, so that a strategy can be told the turn.
+    counts_turns = True
 
     def __init__(
         self, board: Ints, five: Floats, numbers: Ints, starts: Sequence[Start] = (Start(),)

@@ -40,7 +40,6 @@ class Ladder(NamedTuple):
     may_beaver: Bools
     payouts: Ints  # By cube and ending: the winner's points.
     states: Ints  # By side and cube: which of a position's equities for money is the nearest.
-    flag_rows: Ints  # The rung whose flags hold: the first of those that have the same stakes.
 
 
 def state_of(stakes: Stakes, cube: Cube) -> int:
@@ -65,13 +64,11 @@ def ladder_of(rules: Rules) -> Ladder:
     sides = [(stakes, stakes.turned()) for stakes in rungs]
     for_points = Stakes(rules.jacoby)  # A score changes what points are worth, not how many.
     points = [[PASSED, *(for_points.worth(cube, each) for each in ENDINGS)] for cube in Cube]
-    live_rungs = sum(not stakes.is_dead for stakes in Stakes.of(rules).ladder())
     return Ladder(
         may_double=np.array([[list(map(x.may_double, Cube)) for x in both] for both in sides]),
         may_beaver=np.array([stakes.may_beaver for stakes in rungs]),
         payouts=np.array(points, np.int64) * np.array(CUBE_VALUES)[:, None, None],
         states=np.array([[[state_of(x, cube) for cube in Cube] for x in both] for both in sides]),
-        flag_rows=np.minimum(np.arange(len(rungs)), max(live_rungs - 1, 0)),
     )
 
 
@@ -154,11 +151,12 @@ def walk(
     trace: Trace,
 ) -> Stop:
     """Play the cube over the rows `start` to `end` of two players' flags, which are rung × row.
+    A player's last rung of flags also serves for all the higher ones.
 
     The first player rolls at `start`, with the cube as given, and does not double there.
     """
     now, next_turn = _turn_of(ladder, rung, 0, cube), _turn_of(ladder, rung, 1, TURNED[cube])
-    rollers, others = first[ladder.flag_rows[rung]], second[ladder.flag_rows[rung]]
+    rollers, others = first[min(rung, len(first) - 1)], second[min(rung, len(second) - 1)]
     for row in range(start, end):
         action = NO_DOUBLE
         if rollers[row] & now.stopping_flags and row > start:
@@ -172,7 +170,7 @@ def walk(
             rung, side = rung + (2 if action == BEAVER else 1), (row - start) % 2
             now = _turn_of(ladder, rung, side, UNAVAILABLE)
             next_turn = _turn_of(ladder, rung, 1 - side, OWNED)
-            rollers, others = first[ladder.flag_rows[rung]], second[ladder.flag_rows[rung]]
+            rollers, others = first[min(rung, len(first) - 1)], second[min(rung, len(second) - 1)]
             if side:
                 rollers, others = others, rollers
         trace.actions[row], trace.values[row], trace.states[row] = action, 1 << rung, now.state

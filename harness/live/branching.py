@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
-from cubelab._strategies.core.positions import at_turns
 from cubelab._strategies.core.rules import CUBE_VALUES, Rules
 from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.core.strategy import Strategy
@@ -102,14 +101,13 @@ class Branching(InPlay):
         """Seating × game: what its two strategies do with the cube."""
         rollers, others = self._seatings.T[::-1] if self.turn % 2 else self._seatings.T
         actions = np.full(self._lines.shape, NO_DOUBLE, np.int8)
-        for rows, positions, may_beaver in cube_batches(self):
+        for batch in cube_batches(self):
             places = np.full(len(self), -1)
-            places[rows] = np.arange(len(rows))
+            places[batch.rows] = np.arange(len(batch.rows))
             seating, game = self._followers(places >= 0)
             lines = self._lines[seating, game]
             asked = Questions(places[lines], self.cube[lines], rollers[seating], others[seating])
-            positions = at_turns(positions, np.full(len(rows), self.turn))
-            done = cube_actions(self._strategies, positions, asked, may_beaver)
+            done = cube_actions(self._strategies, batch, asked)
             actions[seating, game] = done
             noted = (done != NO_DOUBLE) | self._watched[seating]
             self._note(seating[noted], game[noted], done[noted])

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.positions import Positions, at_cube
+from cubelab._strategies.core.positions import at_cube, at_stakes, at_turns
 from cubelab._strategies.core.rules import CUBE_VALUES, MAX_CUBE
 from cubelab._strategies.core.stakes import Stakes
 from cubelab._strategies.core.strategy import Strategy
@@ -16,33 +15,27 @@ from cubelab._strategies.core.strategy import Strategy
 from ..bots.base import Evaluator
 from ..game.playing import Alike, InPlay
 from ..game.walk import NO_DOUBLE
-from ..replay.flags import Questions, cube_actions
+from ..replay.flags import CubeBatch, Questions, cube_actions
 from ..search.judges import Cubeless, Judge
 from ..search.ranking import cubeful_judge
 from ..search.source import positions_of
 from ..search.valuer import Rule, Valuer, Weigher
 
 
-class CubeBatch(NamedTuple):
-    """Some games in which the roller may double, and which a strategy can be shown together."""
-
-    rows: Ints
-    positions: Positions
-    may_beaver: bool
-
-
 def cube_batches(games: InPlay, heeded_doubles: int = len(CUBE_VALUES)) -> Iterator[CubeBatch]:
-    """A cube limit that leaves over `heeded_doubles` is shown as none, to make batches larger."""
+    """A cube limit that leaves over `heeded_doubles` is taken for none, to make batches larger."""
     by_stakes: dict[Stakes, list[Alike]] = {}
     for group in games.alike(games.cubeful):
         if group.stakes.may_double(group.cube) and group.value < MAX_CUBE:
             by_stakes.setdefault(group.stakes.near(heeded_doubles), []).append(group)
     for stakes, groups in by_stakes.items():
         rows, some = np.concatenate([group.rows for group in groups]), groups[0]
-        is_unlimited = stakes.doubled() == stakes  # Then one batch has cubes of any value.
-        rules, value = stakes.as_rules() if is_unlimited else (some.rules, some.value)
-        positions = at_cube(positions_of(games.boards[rows], games.five[rows], rules), value)
-        yield CubeBatch(rows, positions, stakes.may_beaver and 4 * some.value <= MAX_CUBE)
+        positions = positions_of(games.boards[rows], games.five[rows], some.rules)
+        positions = at_stakes(at_cube(positions, some.value), stakes)
+        if games.counts_turns:
+            positions = at_turns(positions, np.full(len(rows), games.turn))
+        may_beaver = stakes.may_beaver and 4 * some.value <= MAX_CUBE
+        yield CubeBatch(rows, positions, 2 ** games.rung[rows], may_beaver)
 
 
 @dataclass(frozen=True)
@@ -57,10 +50,11 @@ class CubePlayers:
         strategies = [self.first] if self.first is self.second else [self.first, self.second]
         roller, other = games.turn % len(strategies), (games.turn + 1) % len(strategies)
         actions = np.full(len(games), NO_DOUBLE)
-        for rows, positions, may_beaver in cube_batches(games, self.heeded_doubles):
+        for batch in cube_batches(games, self.heeded_doubles):
+            rows = batch.rows
             rollers, others = np.full(len(rows), roller), np.full(len(rows), other)
             asked = Questions(np.arange(len(rows)), games.cube[rows], rollers, others)
-            actions[rows] = cube_actions(strategies, positions, asked, may_beaver)
+            actions[rows] = cube_actions(strategies, batch, asked)
         return actions
 
 

@@ -11,7 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Ints
-from cubelab._strategies.core.positions import TAKES, Decisions, Positions, at_cube, stakes_of
+from cubelab._strategies.core.positions import (
+    TAKES,
+    CubeWatch,
+    Decisions,
+    Positions,
+    at_cube,
+    cube_of,
+    stakes_of,
+)
 from cubelab._strategies.core.rules import CUBE_VALUES, Rules
 from cubelab._strategies.core.stakes import Cube, Stakes
 from cubelab._strategies.core.strategy import Strategy, shown_to
@@ -21,9 +29,12 @@ from cubelab._strategies.specs.user import PositionError
 
 from ..game.board import START
 from ..game.ids import position_id
-from ..game.walk import NO_DOUBLE, OPEN, UNDECIDED, cube_action, ladder_of
+from ..game.walk import NO_DOUBLE, OPEN, UNDECIDED, cube_action
 from ..machine.compiled import int64, kernel
 from ..search.source import positions_of
+
+#: The flags of a position that a strategy has not been asked about.
+ALL_OPEN = np.uint8(0b1111 << OPEN)
 
 
 @contextmanager
@@ -46,7 +57,7 @@ def bits_of(decisions: Decisions, count: int) -> Ints:
     return flags
 
 
-def _screened(strategy: Strategy, positions: Positions) -> Ints:
+def screened(strategy: Strategy, positions: Positions) -> Ints:
     """The flags at the cube that the batch is for."""
     if positions.score and not stakes_of(positions).may_double(Cube.OWNED):
         return np.zeros(len(positions), np.uint8)
@@ -56,9 +67,10 @@ def _screened(strategy: Strategy, positions: Positions) -> Ints:
     return flags if undecided is None else flags | bits_of(undecided, len(positions)) << OPEN
 
 
-def _flags_by_rung(strategy: Strategy, seen: Sequence[Positions]) -> Ints:
-    found = {batch: _screened(strategy, batch) for batch in dict.fromkeys(seen)}
-    return np.array([found[batch] for batch in seen])
+def _live_cubes(rules: Rules) -> list[int]:
+    """Return the values of the cube that have stakes of their own and may still be doubled."""
+    live_rungs = sum(not stakes.is_dead for stakes in Stakes.of(rules).ladder())
+    return CUBE_VALUES[: max(live_rungs, 1)]
 
 
 class View:
@@ -66,17 +78,34 @@ class View:
 
     def __init__(self, positions: Positions) -> None:
         self.positions, self._flags = positions, dict[Spec, Ints]()
-        values = CUBE_VALUES[: ladder_of(positions.rules).flag_rows.max() + 1]
+        values = _live_cubes(positions.rules)
         # Most rungs share their cheap decisions. The open ones are settled rung by rung.
         stakes = [Stakes.of(positions.rules, value).as_formulas_see_them() for value in values]
         batches = {each: at_cube(positions, values[stakes.index(each)]) for each in stakes}
         self.by_rung = [batches[each] for each in stakes]
 
     def flags(self, spec: Spec) -> Ints:
-        """Rung × position: a strategy's decisions as bits, with the costly ones left open."""
+        """Rung × position: a strategy's decisions as bits, with the costly ones left open.
+
+        For money, a strategy that reads the cube's value has been asked only at a cube of 1. Every
+        decision on its second rung is open, and `Table` asks for those that a game reaches.
+        """
         if spec not in self._flags:
-            self._flags[spec] = _flags_by_rung(spec.build(), self.by_rung)
+            self._flags[spec] = self._ask(spec.build())
         return self._flags[spec]
+
+    def _ask(self, strategy: Strategy) -> Ints:
+        watch, found = CubeWatch(self.positions), dict[Positions, Ints]()
+        for batch in dict.fromkeys(self.by_rung):
+            found[batch] = screened(strategy, batch)
+            if watch.was_read and not batch.score:
+                return with_open_rung(found[self.by_rung[0]][None])
+        return np.array([found[batch] for batch in self.by_rung])
+
+
+def with_open_rung(flags: Ints) -> Ints:
+    """Return some flags with one more rung, on which every decision is open."""
+    return np.vstack([flags, np.full(flags.shape[1], ALL_OPEN)])
 
 
 def is_costly(strategy: Strategy, rules: Rules) -> bool:
@@ -109,13 +138,22 @@ def decided(strategy: Strategy, positions: Positions, decisions: Sequence[int]) 
     return answers
 
 
+def _settled_at(strategy: Strategy, positions: Positions, cube: int) -> Ints:
+    positions = at_cube(positions, cube)
+    flags = screened(strategy, positions)
+    for decision in range(len(Decisions._fields)):
+        if len(rows := np.flatnonzero(flags & (1 << (OPEN + decision)))):
+            settle(strategy, positions[rows], flags, rows, decision)
+    return flags
+
+
 def settled_flags(strategy: Strategy, positions: Positions) -> Ints:
     """Rung × position: a strategy's decisions as bits, with nothing left open."""
-    flags = _flags_by_rung(strategy, View(positions).by_rung)
-    for rung, decision in np.ndindex(len(flags), len(Decisions._fields)):
-        if len(rows := np.flatnonzero(flags[rung] & (1 << (OPEN + decision)))):
-            settle(strategy, at_cube(positions[rows], 2**rung), flags[rung], rows, decision)
-    return flags
+    watch, cubes = CubeWatch(positions), _live_cubes(positions.rules)
+    flags = [_settled_at(strategy, positions, cube) for cube in cubes]
+    if watch.was_read and Stakes.of(positions.rules) == Stakes.of(positions.rules, 2):
+        flags += [_settled_at(strategy, positions, cube) for cube in CUBE_VALUES[1:-1]]
+    return np.array(flags)
 
 
 @kernel
@@ -136,11 +174,10 @@ class Questions(NamedTuple):
     others: Ints  # and that of the other player's.
 
 
-def cube_actions(
+def _cube_actions(
     strategies: Sequence[Strategy], positions: Positions, asked: Questions, may_beaver: bool
 ) -> Ints:
-    """One step of the walk, for each question."""
-    flags = np.array([_screened(strategy, positions) for strategy in strategies])
+    flags = np.array([screened(strategy, positions) for strategy in strategies])
     actions, needed = np.full((2, len(asked.rows)), NO_DOUBLE)
     while True:
         rollers, others = flags[asked.rollers, asked.rows], flags[asked.others, asked.rows]
@@ -151,3 +188,27 @@ def cube_actions(
         for decider, decision in np.unique([deciders[waiting], needed[waiting]], axis=1).T.tolist():
             rows = np.unique(asked.rows[waiting & (deciders == decider) & (needed == decision)])
             settle(strategies[decider], positions[rows], flags[decider], rows, decision)
+
+
+class CubeBatch(NamedTuple):
+    """Some games in which the roller may double, and which a strategy can be shown together."""
+
+    rows: Ints  # Among all the games in play.
+    positions: Positions  # With the cube at one of the `values`.
+    values: Ints  # The cube's real value in each game.
+    may_beaver: bool
+
+
+def cube_actions(strategies: Sequence[Strategy], batch: CubeBatch, asked: Questions) -> Ints:
+    """Return the cube action for each question. One call of each strategy serves every value of
+    the cube, unless one of them reads that value."""
+    watch = CubeWatch(batch.positions)
+    actions = _cube_actions(strategies, batch.positions, asked, batch.may_beaver)
+    if watch.was_read:
+        for value in sorted(set(batch.values.tolist()) - {cube_of(batch.positions)}):
+            rows, chosen = np.flatnonzero(batch.values == value), batch.values[asked.rows] == value
+            some = Questions(*(column[chosen] for column in asked))
+            some = some._replace(rows=rows.searchsorted(some.rows))
+            positions = at_cube(batch.positions[rows], value)
+            actions[chosen] = _cube_actions(strategies, positions, some, batch.may_beaver)
+    return actions

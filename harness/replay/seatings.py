@@ -66,7 +66,7 @@ def _seating(
             roller = (stop.row - start) % 2
             waiting.row[game], waiting.decision[game] = stop.row, stop.decision
             waiting.seat[game] = roller if stop.decision < TAKES else 1 - roller
-            waiting.rung[game] = ladder.flag_rows[stop.rung]
+            waiting.rung[game] = stop.rung
         else:
             scores[game] = first_players_points(ladder, start, stop, int64(points[game]))
 

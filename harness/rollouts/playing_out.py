@@ -78,6 +78,7 @@ class _Scored(InPlay):
     """
 
     _ARRAYS = (*InPlay._ARRAYS, "taken_at")
+    counts_turns = False
 
     def __init__(self, how: Settings, board: Ints, starts: Sequence[Start], numbers: Ints) -> None:
         evaluate = results_of if points_won(board) else load_evaluator(how.evaluator).evaluate_all

@@ -14,7 +14,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.choices import answered
-from cubelab._strategies.core.positions import Positions
+from cubelab._strategies.core.positions import Positions, at_stakes
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import Cube, Stakes, after_double, after_take
 from cubelab._strategies.core.strategy import Model
@@ -167,5 +167,5 @@ class ByModel(Judge):
             equities[:, :, exact] = [exact_equities(boards[exact], stakes) for stakes in ladder]
         if len(rest := np.flatnonzero(~(over | exact))):
             leaves = self.positions(boards[rest], outputs[rest], self.stakes.as_rules()[0])
-            equities[:, :, rest] = self.model.on_each_rung(leaves, ladder)
+            equities[:, :, rest] = self.model.on_each_rung(at_stakes(leaves, self.stakes), ladder)
         return equities.reshape(len(self.states), len(boards))

@@ -8,7 +8,14 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.boards import is_race
-from cubelab._strategies.core.positions import MEASURES, Equities, Positions, from_source
+from cubelab._strategies.core.positions import (
+    MEASURES,
+    Equities,
+    Positions,
+    at_cube,
+    from_source,
+    source_of,
+)
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.source import Source
 from cubelab._strategies.core.stakes import Cube, Stakes
@@ -62,6 +69,7 @@ class Column:
 
 
 LOOKAHEAD = Topic("lookahead", MEASURES)
+_SEARCHED = (*Equities._fields, "double_take", "beaver_gain")
 _RACE = Topic("race", ("race",))
 _LEARNED = Topic("learned", tuple(map(str, range(OUTPUTS))))
 
@@ -71,7 +79,10 @@ class BoardSource(Source):
 
     def __init__(self, boards: Ints, opened: Callable[[Topic, int], Column] = Column.empty) -> None:
         """`opened` gives a column of so many rows, with whatever is known of it already."""
+        super().__init__()
         self._boards, self._opened = boards, opened
+        #: The models that have read the cube's value at the leaves of a search.
+        self._cube_readers: set[Any] = set()
         self.columns: dict[Topic, Column] = {}
 
     def column(self, topic: Topic) -> Column:
@@ -112,16 +123,40 @@ class BoardSource(Source):
         return is_solved(self._boards[rows])
 
     def searched(
-        self, rows: Ints, model: Any, key: str | None, plies: int, stakes: Stakes
+        self,
+        rows: Ints,
+        model: Any,
+        key: str | None,
+        plies: int,
+        stakes: Stakes,
+        rules: Rules,
+        cube: int,
     ) -> Floats:
+        def leaves(boards: Ints, outputs: Floats, _: Rules) -> Positions:
+            positions = at_cube(judged_positions(boards, outputs, rules), cube)
+            source_of(positions)[0].cube_reads = self.cube_reads
+            return positions
+
+        def search(stakes: Stakes, settings: Any) -> Floats:
+            judge = ByModel(stakes, model=model, positions=leaves)
+            topic = Topic("search", _SEARCHED, settings)
+            return self._values(topic, rows, lambda boards: searched_choices(judge, boards, plies))
+
         # A limit that no line of the search comes near is none, and needs only one rung.
         doubles_in_reach = (plies + 1) * (2 if stakes.beavers else 1)
         stakes = stakes.near(doubles_in_reach + MOST_DOUBLES)
-        for_money = repr((key, plies, stakes)) if key else (model, plies, stakes)
-        settings = _settings(stakes, for_money, (model, plies))
-        topic = Topic("search", (*Equities._fields, "double_take", "beaver_gain"), settings)
-        judge = ByModel(stakes, model=model, positions=judged_positions)
-        return self._values(topic, rows, lambda boards: searched_choices(judge, boards, plies))
+        if not stakes.is_for_money:
+            return search(stakes, _AtScore(stakes, (model, plies)))
+        if model not in self._cube_readers:
+            reads = self.cube_reads.count
+            found = search(stakes, repr((key, plies, stakes)) if key else (model, plies, stakes))
+            if self.cube_reads.count == reads:
+                return found
+            self._cube_readers.add(model)
+        self.cube_reads.note()
+        if stakes.doubles_left is None:
+            stakes = replace(stakes, distinct_doubles=doubles_in_reach)
+        return search(stakes, (model, plies, stakes, cube))
 
     def program(self, rows: Ints, plies: int, owned: bool, stakes: Stakes) -> Floats:
         settings = _settings(stakes, repr((program().version, plies, owned, stakes.jacoby)), plies)

@@ -8,7 +8,8 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.positions import TIE, Positions
+from cubelab._strategies.core.choices import Choices
+from cubelab._strategies.core.positions import TIE, CubeWatch, Positions, at_cube, by_cube
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import gains
 from cubelab._strategies.core.strategy import Model
@@ -39,7 +40,13 @@ class Judged(NamedTuple):
 
 
 def _gains(spec: Spec, positions: Positions, cubes: Ints) -> Floats:
-    choices = cast(Model, spec.build()).choices(positions)
+    """Return decision × (what doubling gains, what taking gains), by a model's equities."""
+    model, watch = cast(Model, spec.build()), CubeWatch(positions)
+    values = np.array(model.choices(positions))
+    if watch.was_read:
+        for rows, group in by_cube(at_cube(positions, cubes)):
+            values[:, rows] = model.choices(group)
+    choices = Choices(*values)
     held = np.where(cubes > 1, choices.no_redouble, choices.no_double)
     return np.column_stack(gains(held, choices.double_take))
 

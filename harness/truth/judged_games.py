@@ -20,18 +20,20 @@ from cubelab._strategies.core.positions import (
     TAKES,
     Decisions,
     Positions,
+    at_cube,
     at_turns,
+    by_cube,
     source_of,
 )
-from cubelab._strategies.core.rules import Rules, with_cubes_apart
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import after_take, gains
 from cubelab._strategies.specs.conditions import Condition
-from cubelab._strategies.specs.confined import confine, holds_in_play
+from cubelab._strategies.specs.confined import confine
 from cubelab._strategies.specs.spec import Spec
 
 from ..game.board import keys_of
 from ..game.games import Games
-from ..game.walk import NO_DOUBLE, OWNED, ladder_of
+from ..game.walk import NO_DOUBLE, OWNED
 from ..replay.flags import View, bits_of
 from ..replay.table import Player, Table
 from ..search.source import positions_of
@@ -83,11 +85,9 @@ def meetings(
     outside of `where`."""
     if where:
         player = confine(_as_spec(player), _as_spec(opponent), where)
-        rules = with_cubes_apart(rules) if where.may_read_cube else rules
-    flag_rows = ladder_of(rules).flag_rows
     positions = at_turns(positions_of(games.boards, games.probabilities, rules), games.turn)
     table = Table(games, View(positions))
-    played, seen = table.replay(player, opponent.repeat(flag_rows.max() + 1, axis=0)), []
+    played, seen = table.replay(player, opponent), []
     later = np.flatnonzero(games.turn > 0)
     for seating, (values, states) in enumerate(zip(played.stakes, played.states, strict=True)):
         rows = later[(values[later - 1] > 0) & (states[later - 1] != OWNED)]
@@ -102,11 +102,12 @@ def meetings(
     bits = np.column_stack(
         np.broadcast_arrays(np.where(cubes > 1, REDOUBLES, DOUBLES), TAKES, BEAVERS)
     )
-    flags = table.flags(player)[flag_rows[np.log2(cubes).astype(int)], rows]
+    by_rung = table.flags(player)
+    flags = by_rung[np.minimum(np.log2(cubes).astype(int), len(by_rung) - 1), rows]
     inside = np.ones(len(rows), bool)
     if where:
-        for cube in np.unique(cubes).tolist():
-            inside[cubes == cube] = holds_in_play(where, positions[rows[cubes == cube]], cube)
+        for some, group in by_cube(at_cube(positions[rows], cubes)):
+            inside[some] = where.holds(group)
     return Met(rows, cubes, counts.astype(int), (flags[:, None] >> bits & 1) > 0, inside)
 
 

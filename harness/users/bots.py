@@ -13,11 +13,11 @@ from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import FROM_PYTHON, Spec
-from cubelab._strategies.specs.user import call_users_code, describe_failure
+from cubelab._strategies.specs.user import Speller, call_users_code, describe_failure
 
 from ..bots.own import ROUNDING, Own, probe
 from ..bots.registry import OWN_BOTS, OwnName, evaluator_name
-from .reads import digests_of_data, noting_reads
+from .reads import digests_of_data, noting_files
 from .specs import spec_in_file
 
 #: The bots that this process has made, by identity. Only the latest few are kept.
@@ -65,8 +65,8 @@ class UsersBot(OwnName):
     def stored_as(self) -> str:
         return "own-" + re.sub(r"[^a-z0-9]", "", self.spec.name.lower())[:40]
 
-    def spelt(self, folder: Path) -> str:
-        return self.spec.spelt(folder)
+    def spelt(self, spell: Speller) -> str:
+        return self.spec.spelt(spell)
 
     def load(self) -> Own:
         if self.identity not in _LOADED:
@@ -119,11 +119,11 @@ def parse_evaluator(given: object, folder: Path | None = None) -> str:
         return given
     if isinstance(given, str) and ".py" not in given.lower() and FROM_PYTHON not in given:
         return evaluator_name(given)  # A shipped bot's reads need no watching.
-    with noting_reads() as paths:
+    with noting_files() as noted:
         if not (spec := _own_spec(given, folder)):
             return evaluator_name(given)
         answers, moves = (bot := _made(spec)).tried()
-    data = digests_of_data([*paths, *(x for _, x in spec.values if isinstance(x, str))])
+    data = digests_of_data([*noted.opened, *(x for _, x in spec.values if isinstance(x, str))])
     facts = repr((spec.name, sorted(spec.values), _code_of(spec), data)).encode()
     bot.identity = hashlib.sha256(facts + answers.tobytes() + moves.tobytes()).hexdigest()
     _keep(bot)

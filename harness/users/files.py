@@ -8,41 +8,34 @@ import hashlib
 import importlib
 import os
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.specs.user import describe_failure, running_users_code
+from cubelab._strategies.specs.functions import FROM_PYTHON
+from cubelab._strategies.specs.user import (
+    PythonObject,
+    Speller,
+    describe_failure,
+    running_users_code,
+)
 
 from ..machine.text import read_bytes
 from .helpers import Helpers, ModuleText
-from .reads import data_among, noting_reads
-
-#: What a config is to write for a file of code, or for the path of a file of data.
-Speller = Callable[["UserFile | Path"], str]
-_SPELLER: ContextVar[Speller | None] = ContextVar("speller", default=None)
+from .reads import noting_files, own_code_among
 
 
-@contextmanager
-def spelling_files(speller: Speller) -> Iterator[None]:
-    """Within this, every file that is spelt for a config goes to `speller`.
+def spelt_in(folder: Path) -> Speller:
+    """Return the way in which a config in `folder` names the files where they now stand."""
 
-    So writing a config out is the one way to find its files, and to point it at copies of them.
-    """
-    token = _SPELLER.set(speller)
-    try:
-        yield
-    finally:
-        _SPELLER.reset(token)
+    def spell(file: "UserFile | PythonObject | Path") -> str:
+        if isinstance(file, PythonObject):
+            return FROM_PYTHON
+        return path_from(folder, file.path if isinstance(file, UserFile) else file)
 
-
-def relative_path(path: Path, folder: Path) -> str:
-    """A file as a config in `folder` would write it."""
-    speller = _SPELLER.get()
-    return speller(path) if speller else path_from(folder, path)
+    return spell
 
 
 def path_from(folder: Path, path: Path) -> str:
@@ -61,7 +54,7 @@ class UserFile:
         self._text = ModuleText(self.filename, source)
         self._helpers = Helpers(path.parent, helpers)
         self._names: dict[str, Any] | None = None
-        self._opened: set[str] = set()
+        self._code_files: set[str] = set()
 
     @classmethod
     def read(cls, name: str, folder: Path | None, what: str) -> "UserFile":
@@ -70,6 +63,7 @@ class UserFile:
         source = read_bytes(path, what)
         importlib.invalidate_caches()
         file = cls(path.resolve(), source, {})
+        file._helpers.read_neighbours(file._text)
         with file.running():
             file._helpers.read_ahead(file._text)
         return file
@@ -83,19 +77,16 @@ class UserFile:
     def __hash__(self) -> int:
         return hash(self._text)
 
-    def spelt(self, folder: Path) -> str:
-        speller = _SPELLER.get()
-        return speller(self) if speller else path_from(folder, self.path)
-
     @property
     def helpers(self) -> dict[str, ModuleText]:
         """Its helper modules that have a file, by their dotted names."""
         return {name: each for name, each in sorted(self._helpers.texts.items()) if each.path}
 
     @property
-    def data(self) -> list[str]:
-        """The files of data that its code has opened in this process, as it named them."""
-        return data_among(self._opened)
+    def loaded_by_path(self) -> list[Path]:
+        """The user's other files of code that its code has read or run in this process, without
+        importing them."""
+        return [path for path in own_code_among(self._code_files) if path not in self.digests]
 
     @property
     def digests(self) -> dict[Path, str]:
@@ -118,9 +109,9 @@ class UserFile:
     @contextmanager
     def running(self) -> Iterator[dict[str, Any]]:
         """Its code may be called only within this, which gives the names that it defines."""
-        with running_users_code(), noting_reads() as opened:
+        with running_users_code(), noting_files() as noted:
             if self._names is None:
                 self._names = self._run()
             with self._helpers.in_force():
                 yield self._names
-            self._opened |= opened
+            self._code_files |= noted.code

@@ -5,14 +5,13 @@ file's code runs. So two files may each have a `helper`, and no edit reaches a r
 """
 
 import itertools
-import logging
 import pkgutil
 import sys
 import threading
 import types
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.machinery import FrozenImporter, ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from typing import NamedTuple
 
@@ -72,14 +71,15 @@ class Helpers:
         self._folder, self.texts = str(folder), texts
         #: Those that have been run.
         self.modules: dict[str, types.ModuleType] = {}
-        # The folder comes last, so that what is in it cannot shadow an installed module.
+        # The folder comes last, so that a neighbour which the user's code never imports, such as a
+        # stray random.py, cannot shadow what a library imports.
         self._usual_path = [*sys.path, self._folder]
         self._path = self._usual_path.copy()  # The file's code may add to this one.
         self._thread: int | None = None
 
     def _find_top(self, name: str) -> ModuleSpec | None:
-        """Installed modules come first. Then the order is that of a script: the folders that it
-        has put at the head of the path, its own folder, and the rest."""
+        """Find a module of the user's that no installed one has the name of. The order is that of
+        a script: the folders that it has put at the head of the path, its own, and the rest."""
         if name in sys.stdlib_module_names:
             return None
         usual = PathFinder.find_spec(name, sys.path)
@@ -116,36 +116,44 @@ class Helpers:
             spec.submodule_search_locations = list(module.folders)
         return spec
 
-    def read_ahead(self, file: ModuleText) -> None:
-        """Read every helper that the file or a helper may import later, without running it."""
+    def _follow_imports(self, file: ModuleText, find: Callable[[str], ModuleText | None]) -> None:
+        """Give `find` each name that the file may import, and likewise for each module found."""
         waiting, seen = [("", file)], set[str]()
         while waiting:
             package, module = waiting.pop()
             with suppress(SyntaxError, ValueError):  # The code that imports it will report that.
                 code = module.compiled()
-                named = list(imports_of(code, package))
-                names = [*named, *self.texts]
+                names = [*imports_of(code, package), *self.texts]
                 if imports_by_text(code):
                     names += _modules_in([self._folder])
                 for name in names:
-                    if name in seen:
-                        continue
-                    seen.add(name)
-                    if helper := self._text_of(name):
-                        inside = name if helper.folders else name.rpartition(".")[0]
-                        waiting.append((inside, helper))
-                    elif name in named:
-                        self._warn_if_shadowed(name, file)
+                    if name not in seen:
+                        seen.add(name)
+                        if helper := find(name):
+                            inside = name if helper.folders else name.rpartition(".")[0]
+                            waiting.append((inside, helper))
 
-    def _warn_if_shadowed(self, name: str, file: ModuleText) -> None:
-        beside = None if "." in name else PathFinder.find_spec(name, [self._folder])
-        if beside and beside.origin not in (None, file.path) and is_own_spec(name, beside):
-            logging.getLogger("cubelab").warning(
-                "%s is not used, since an installed module is also called %s: if it is meant, "
-                "rename it",
-                beside.origin,
-                name,
-            )
+    def read_neighbours(self, file: ModuleText) -> None:
+        """Before the file runs, read those of its imports that stand beside it and have the name
+        of an installed module. As in plain Python, they come before that module."""
+
+        def find(name: str) -> ModuleText | None:
+            if "." in name or name in self.texts:
+                return self._text_of(name)
+            beside = PathFinder.find_spec(name, [self._folder])
+            if not beside or beside.origin in (None, file.path) or not is_own_spec(name, beside):
+                return None
+            if FrozenImporter.find_spec(name) or not (module := _read(beside)):
+                return None
+            if not self._find_top(name):
+                self.texts[name] = module
+            return module
+
+        self._follow_imports(file, find)
+
+    def read_ahead(self, file: ModuleText) -> None:
+        """Read every helper that the file or a helper may import later, without running it."""
+        self._follow_imports(file, self._text_of)
 
     def _take_out(self) -> dict[str, types.ModuleType]:
         """Remove from `sys.modules` whatever stands under the names of these helpers."""

@@ -15,6 +15,7 @@ from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec
 from pathlib import Path
 
 _NEVER_OWN = {"cubelab", "__main__", "__mp_main__", *sys.builtin_module_names}
+_LAYERS = ("cubelab._strategies", "cubelab._harness", "cubelab._experiments")
 
 
 @cache
@@ -28,6 +29,18 @@ def _installed_in(folder: Path) -> set[str]:
     """The files and folders that an installer has put in a folder, as `pip --target` does."""
     records = map(importlib.metadata.Distribution.at, folder.glob("*.dist-info"))
     return {file.parts[0] for record in records for file in record.files or ()}
+
+
+def is_installed(path: Path) -> bool:
+    """Whether a file belongs to Python, to a package that an installer put there, or to cubelab."""
+    if {"site-packages", "dist-packages"} & set(path.parts):
+        return True
+    ours = (
+        Path(sys.modules[name].__path__[0]).resolve() for name in _LAYERS if name in sys.modules
+    )
+    if any(map(path.is_relative_to, (*_installation_folders(), *ours))):
+        return True
+    return any(part.name in _installed_in(part.parent) for part in (path, *path.parents))
 
 
 @cache

@@ -1,4 +1,8 @@
-"""Noting the files of data that a user's code reads, such as a net's weights."""
+"""Noting the files that a user's code opens and runs.
+
+A result copies the code among them, and a bot is known in the store by the data among them. A C
+library opens its files unseen, so no number may rest on this list being whole.
+"""
 
 import hashlib
 import os
@@ -7,19 +11,41 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from platformdirs import user_cache_path
 
-_listeners: dict[int, set[str]] = {}
+from .origins import is_installed
+
+
+class Noted(NamedTuple):
+    """Paths, as the code gave them."""
+
+    opened: set[str]  # All the files that were opened for reading.
+    code: set[str]  # The files that were run, and those of Python's source that were read.
+
+
+_listeners: dict[int, Noted] = {}
 
 
 def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
-    if _listeners and event == "open":
+    if not _listeners:
+        return
+    if event == "exec":
+        for noted in list(_listeners.values()):
+            noted.code.add(getattr(arguments[0], "co_filename", ""))
+    elif event == "open":
         path, _, flags = arguments
         if isinstance(path, str | os.PathLike) and not flags & (os.O_WRONLY | os.O_RDWR):
-            for paths in list(_listeners.values()):
-                paths.add(os.fsdecode(path))
+            name = os.fsdecode(path)
+            # Warnings and tracebacks quote the lines of any caller, which they read by `tokenize`.
+            is_code = (
+                name.endswith(".py") and sys._getframe(1).f_globals.get("__name__") != "tokenize"
+            )
+            for noted in list(_listeners.values()):
+                noted.opened.add(name)
+                if is_code:
+                    noted.code.add(name)
 
 
 @cache
@@ -28,18 +54,24 @@ def _listen() -> None:
 
 
 @contextmanager
-def noting_reads() -> Iterator[set[str]]:
-    """Gives a set that gathers the path of each file that Python opens for reading meanwhile."""
+def noting_files() -> Iterator[Noted]:
+    """Gather the files that Python opens or runs within this context."""
     _listen()
-    paths = set[str]()
-    _listeners[id(paths)] = paths
+    noted = Noted(set(), set())
+    _listeners[id(noted)] = noted
     try:
-        yield paths
+        yield noted
     finally:
-        del _listeners[id(paths)]
+        del _listeners[id(noted)]
 
 
-def data_among(paths: Iterable[str]) -> list[str]:
+def own_code_among(paths: Iterable[str]) -> list[Path]:
+    """Return those of some files of code that are the user's own, and not installed or ours."""
+    files = {Path(text).resolve() for text in paths if os.path.isfile(text)}  # noqa: PTH113
+    return sorted(path for path in files if not is_installed(path))
+
+
+def _data_among(paths: Iterable[str]) -> list[str]:
     """Those files among these that are neither code, nor the system's, nor ours."""
     others = (
         "/proc",
@@ -72,7 +104,7 @@ def digest_of_file(path: Path) -> str:
 def digests_of_data(paths: Iterable[str]) -> list[str]:
     """The SHA-256 of each file of data among these."""
     digests = set()
-    for text in data_among(paths):
+    for text in _data_among(paths):
         with suppress(OSError):
             digests.add(digest_of_file(Path(text)))
     return sorted(digests)

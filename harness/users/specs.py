@@ -11,6 +11,7 @@ from cubelab._strategies.specs.ready import Ready, ReadyModel
 from cubelab._strategies.specs.spec import Spec, built_in_spec, split_values
 
 from ..search.program import find_program
+from .consistency import require_consistent
 from .files import UserFile
 from .functions import parse_function
 
@@ -67,9 +68,9 @@ def parse_spec(given: object, folder: Path | None = None) -> Spec:
 
 
 def complete_spec(given: object, folder: Path | None = None) -> Spec:
-    """`parse_spec`, for a strategy that must be ready to play."""
+    """`parse_spec`, for a strategy that must be ready to play. A user's own is tried first."""
     spec = parse_spec(given, folder)
-    spec.build()
+    require_consistent(spec)
     return spec
 
 
@@ -85,5 +86,5 @@ def ignores_score(spec: Spec) -> str | None:
 
 def strategy(spec: object) -> Any:
     """Any strategy by its spec, with `decide(positions)` and, if it is a model, `equities` too."""
-    parsed = complete_spec(spec)
+    parsed = parse_spec(spec)
     return (ReadyModel if isinstance(parsed.build(), Model) else Ready)(parsed)

@@ -1,20 +1,50 @@
 """What can be said of each position in a batch: the columns of its frame, and of a condition."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from . import boards
+from .at_stake import AtStake
 from .position_kinds import contact_kinds
-
-if TYPE_CHECKING:
-    from .positions import Positions
+from .scores import Score
 
 PROBABILITIES = ("win", "win_gammon", "win_backgammon", "lose_gammon", "lose_backgammon")
 _OPPONENT, _ROLLER = range(2)
+
+
+class Batch(Protocol):
+    """The attributes of `Positions` that the columns are made from."""
+
+    @property
+    def probabilities(self) -> Floats: ...
+    @property
+    def p(self) -> Floats: ...
+    @property
+    def w(self) -> Floats: ...
+    @property
+    def l(self) -> Floats: ...  # noqa: E743
+    @property
+    def has_boards(self) -> bool: ...
+    @property
+    def boards(self) -> Ints: ...
+    @property
+    def pips(self) -> Ints: ...
+    @property
+    def race(self) -> Bools: ...
+    @property
+    def bearoff(self) -> Bools: ...
+    @property
+    def score(self) -> Score | None: ...
+    @property
+    def stakes(self) -> AtStake: ...
+    @property
+    def _turn_numbers(self) -> Ints | None: ...
+    def volatility(self) -> Floats: ...
+    def __len__(self) -> int: ...
 
 
 class Group(NamedTuple):
@@ -22,7 +52,7 @@ class Group(NamedTuple):
 
     names: tuple[str, ...]
     #: Gives their values, in that order.
-    find: Callable[["Positions"], Iterable[Any]]
+    find: Callable[[Batch], Iterable[Any]]
     needs_boards: bool = True
 
 
@@ -30,28 +60,27 @@ def _for_both_sides(name: str, count: Callable[[Ints], Ints]) -> Group:
     return Group((name, f"opponent_{name}"), lambda x: count(x.boards).T[[_ROLLER, _OPPONENT]])
 
 
-def _chances(positions: "Positions") -> Iterable[Any]:
+def _chances(positions: Batch) -> Iterable[Any]:
     p, w, l = positions.p, positions.w, positions.l
     return *positions.probabilities.T, p, w, l, p * (w + l) - l
 
 
-def _cube(positions: "Positions") -> Iterable[Any]:
-    cubes = np.asarray(positions._cube)
-    return [cubes[positions._rows] if cubes.ndim else np.full(len(positions), cubes)]
+def _cube(positions: Batch) -> Iterable[Any]:
+    return [np.full(len(positions), positions.stakes.cube)]
 
 
-def _score(positions: "Positions") -> Iterable[Any]:
+def _score(positions: Batch) -> Iterable[Any]:
     """A money game is a match that never ends."""
     return [np.full(len(positions), x) for x in positions.score or (np.inf, np.inf, False)]
 
 
-def _turn(positions: "Positions") -> Iterable[Any]:
-    if positions._turns is None:
+def _turn(positions: Batch) -> Iterable[Any]:
+    if positions._turn_numbers is None:
         raise InputError(
             "turn is known only in whole games, and these are single positions: take it out of "
             "the condition"
         )
-    return [positions._turns[positions._rows]]
+    return [positions._turn_numbers]
 
 
 _KINDS = ("back_game", "blitz", "prime", "holding_game")
@@ -80,7 +109,7 @@ COLUMNS = tuple(name for group in _GROUPS for name in group.names)
 YES_OR_NO = frozenset({"race", "bearoff", "contact", *_KINDS, "crawford"})
 
 
-def _values(positions: "Positions", groups: Iterable[Group]) -> dict[str, Any]:
+def _values(positions: Batch, groups: Iterable[Group]) -> dict[str, Any]:
     return {
         name: values
         for group in groups
@@ -88,14 +117,14 @@ def _values(positions: "Positions", groups: Iterable[Group]) -> dict[str, Any]:
     }
 
 
-def some_columns(positions: "Positions", names: frozenset[str]) -> dict[str, Any]:
+def some_columns(positions: Batch, names: frozenset[str]) -> dict[str, Any]:
     """At least these. Raises InputError if the batch cannot give one."""
     return _values(positions, (group for group in _GROUPS if names.intersection(group.names)))
 
 
-def known_columns(positions: "Positions") -> dict[str, Any]:
+def known_columns(positions: Batch) -> dict[str, Any]:
     """All that the batch can give."""
     groups = [group for group in _GROUPS if positions.has_boards or not group.needs_boards]
-    if positions._turns is None:
+    if positions._turn_numbers is None:
         groups.remove(_TURN)
     return _values(positions, groups)

@@ -10,8 +10,10 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Real
 from ..errors import InputError
-from . import boards, columns
-from .rules import Rules, score_of
+from . import boards, columns, hashing
+from .at_stake import AtStake, for_each_cube
+from .misjudging import shifted
+from .rules import Rules, at_score, score_of
 from .scores import Score
 from .source import AssumedContact, Source
 from .stakes import ENDINGS, Cube, Stakes
@@ -44,19 +46,6 @@ class Decisions(NamedTuple):
     redouble: Bools
     take: Bools
     beaver: Bools | bool = False
-
-
-class AtStake(NamedTuple):
-    """What the roller gets for a single game, a gammon and a backgammon that is won or lost.
-
-    All are in the units of the present cube, in which a pass is +1, so losses are negative.
-    """
-
-    cube: int
-    wins: tuple[float, ...]
-    losses: tuple[float, ...]
-    doubled_wins: tuple[float, ...]
-    doubled_losses: tuple[float, ...]
 
 
 #: Where each stands in `Decisions`.
@@ -106,6 +95,12 @@ def _shared(find: F) -> F:
     return cast(F, known)
 
 
+def _simplest(cubes: int | Ints) -> int | Ints:
+    """Return one number in place of an array whose values are all the same."""
+    lowest = int(np.min(cubes)) if np.size(cubes) else 1
+    return lowest if np.all(np.equal(cubes, lowest)) else np.asarray(cubes)
+
+
 #: The source of a batch that a user has made from bare probabilities.
 _USERS_OWN = Source()
 
@@ -120,17 +115,18 @@ class Positions:
         probabilities: n × 5: win, win gammon, win backgammon, lose gammon, lose backgammon.
             They are cumulative: a backgammon is also a gammon and a win.
         rules: The rules in force.
-        last_double: Whether a double would reach the cube limit, so that the taker's cube is dead.
-            It follows from the rules and the cube. Giving True puts the cube there.
     """
 
     probabilities: Floats
     rules: Rules = field(default_factory=Rules)
-    last_double: bool = False
     _source: Source = field(default=_USERS_OWN, repr=False)
     _selected: Ints | None = field(default=None, repr=False)
-    #: The cube's value: one for all, or one for each row of the source.
+    #: The cube's value: one for all, or an array if the rows' values differ.
     _cube: int | Ints = field(default=1, repr=False)
+    #: The stakes that our own code is to assume, if they are not those of the rules and the cube.
+    _assumed_stakes: Stakes | None = field(default=None, repr=False)
+    #: If the probabilities are a fallible player's, these are the ones that they misjudged.
+    _unshifted: Floats | None = field(default=None, repr=False)
     #: For each row of the source, its turn in its game, if that is known.
     _turns: Ints | None = field(default=None, repr=False)
     _facts: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
@@ -148,7 +144,6 @@ class Positions:
         if self._source is _USERS_OWN and self._selected is None:
             _check_probabilities(five)
         object.__setattr__(self, "probabilities", _read_only(five))
-        object.__setattr__(self, "last_double", self._stakes.double_kills_cube)
 
     def __len__(self) -> int:
         return len(self.probabilities)
@@ -156,7 +151,10 @@ class Positions:
     def __getitem__(self, index: Any) -> "Positions":
         chosen = np.atleast_1d(np.arange(len(self))[index])
         five = self.probabilities.take(chosen, axis=0)
-        some = replace(self, probabilities=five, _selected=self._rows[chosen])
+        cube = self._cube if isinstance(self._cube, int) else _simplest(self._cube[chosen])
+        unshifted = None if self._unshifted is None else self._unshifted[chosen]
+        rows = self._rows[chosen]
+        some = replace(self, probabilities=five, _selected=rows, _cube=cube, _unshifted=unshifted)
         if shares := self._facts.get("_gammon_shares"):  # A match selects from a batch many times.
             some._facts["_gammon_shares"] = tuple(share[chosen] for share in shares)
         return some
@@ -169,9 +167,7 @@ class Positions:
     @cached_property
     def _stakes(self) -> Stakes:
         """Where the rows' cubes differ, these are the stakes of the lowest."""
-        if self.last_double and not self.score:
-            return Stakes(self.rules.jacoby, self.rules.beavers, doubles_left=1)
-        return Stakes.of(self.rules, int(np.min(self._cube)))
+        return self._assumed_stakes or Stakes.of(self.rules, cube_of(self))
 
     @property
     def score(self) -> Score | None:
@@ -181,16 +177,13 @@ class Positions:
     @property
     def stakes(self) -> AtStake:
         """What each end of the game is worth, at the present cube and at twice its value."""
-        now = self._stakes
-        cube = int(np.min(self._cube)) if _cube_matters(self.rules) else 1
-        above, held = now.doubled(), Cube.of_roller(cube)
-        return AtStake(
-            cube,
-            tuple(float(now.worth(held, points)) for points in ENDINGS),
-            tuple(-float(now.cost(held, points)) for points in ENDINGS),
-            tuple(float(now.from_next_rung(above.worth(Cube.OWNED, x))) for x in ENDINGS),
-            tuple(float(now.from_next_rung(-above.cost(Cube.OWNED, x))) for x in ENDINGS),
-        )
+        return AtStake(self.rules, self._cube, self._source.cube_reads)
+
+    @property
+    def last_double(self) -> Any:
+        """Whether a double would reach the cube limit, so that the taker's cube is dead."""
+        note_limit(self)
+        return for_each_cube(self._cube, lambda x: Stakes.of(self.rules, x).double_kills_cube)
 
     @property
     @_shared
@@ -286,6 +279,26 @@ class Positions:
             raise InputError(f"volatility takes a method in {METHODS} and a measure in {MEASURES}")
         return self._source.volatility(self._rows, method, measure).astype(float)
 
+    def uniform(self, seed: int = 0) -> Floats:
+        """Return a number in [0, 1) for each position, which looks random but depends only on the
+        board and the seed. A strategy that draws on these gives the same answers in every run."""
+        if not isinstance(seed, int | np.integer):
+            raise InputError(f"the seed of uniform must be a whole number, not {seed!r}")
+        return hashing.uniform(self.boards, int(seed))
+
+    def with_probabilities(self, probabilities: Any) -> "Positions":
+        """Return the same positions, boards and stakes, with these n × 5 probabilities."""
+        five = Positions(probabilities).probabilities
+        if len(five) != len(self):
+            raise InputError(
+                f"probabilities has {len(five)} rows: give {len(self)}, one for each position"
+            )
+        return replace(self, probabilities=five)
+
+    @property
+    def _turn_numbers(self) -> Ints | None:
+        return None if self._turns is None else self._turns[self._rows]
+
     def to_frame(self) -> Any:
         """A pandas frame with a row for each position, and the columns that a condition may use.
 
@@ -344,58 +357,84 @@ def _changed(positions: Positions, **fields: Any) -> Positions:
     return changed
 
 
-def _under(positions: Positions, rules: Rules, cube: int | Ints) -> Positions:
-    return _changed(positions, rules=rules, last_double=False, _cube=cube)
-
-
 def at_turns(positions: Positions, turns: Ints) -> Positions:
     """A whole batch, with each row's turn in its game. The opening roll is turn 0."""
     return _changed(positions, _turns=turns)
 
 
 def under_rules(positions: Positions, rules: Rules) -> Positions:
-    """The same positions under other rules, with the cube at 1."""
-    return _under(positions, rules, 1)
+    """Return the same positions and cube under other rules."""
+    return _changed(positions, rules=rules, _assumed_stakes=None)
 
 
-def _cube_matters(rules: Rules) -> bool:
-    return rules.cube_limit is not None or rules.match is not None
+def cube_of(positions: Positions) -> int:
+    """Return the cube's value, or the lowest of the rows' values. This is not noted as a read."""
+    return positions._cube if isinstance(positions._cube, int) else int(positions._cube.min())
 
 
 def at_cube(positions: Positions, value: int | Ints) -> Positions:
-    """The same positions with the cube at this value. It changes the stakes only under a limit or
-    at a score, but a condition may always ask for it.
-
-    An array gives each row of a whole batch its own value. For the stakes, see `by_cube`.
-    """
-    if _cube_matters(positions.rules):
-        return _under(positions, positions.rules, value)
+    """Return the same positions with the cube at this value, or at a value for each row."""
     if np.array_equal(value, positions._cube):
         return positions
-    return _changed(positions, _cube=value)
+    value = value if isinstance(value, int) else _simplest(value)
+    return _changed(positions, _cube=value, _assumed_stakes=None)
 
 
 def at_stakes(positions: Positions, stakes: Stakes) -> Positions:
-    """The same positions under other stakes."""
+    """Return the same positions under other stakes. At a score, the score and the cube change with
+    them. For money, a strategy is still shown the rules and the cube that the batch has."""
     if stakes == positions._stakes:
         return positions
-    return _under(positions, *stakes.as_rules())
+    if stakes.is_for_money:
+        return _changed(positions, _assumed_stakes=stakes)
+    rules, cube = stakes.as_rules()
+    score = score_of(rules)
+    assert score is not None
+    rules = at_score(replace(rules, match=positions.rules.match or rules.match), score)
+    return _changed(positions, rules=rules, _cube=cube, _assumed_stakes=None)
 
 
-def by_cube(positions: Positions) -> list[tuple[Ints, Positions, Positions]]:
-    """For each value of the cube in a batch: its rows, those rows at that value, and the same
-    where a redouble is decided. The last differs for a cube of 1, since an owned one is at 2."""
-    cubes = np.asarray(positions._cube)
-    put_there = positions._stakes != Stakes.of(positions.rules, int(cubes.min()))
-    if not _cube_matters(positions.rules) or put_there or not len(positions):
-        return [(np.arange(len(positions)), positions, positions)]
-    values = cubes[positions._rows] if cubes.ndim else np.full(len(positions), cubes)
-    groups: list[tuple[Ints, Positions, Positions]] = []
-    for value in np.unique(values).tolist():
-        rows = np.flatnonzero(values == value)
-        group = at_cube(positions[rows], value)
-        groups.append((rows, group, at_cube(group, 2) if value == 1 else group))
-    return groups
+def by_cube(positions: Positions) -> list[tuple[Ints, Positions]]:
+    """Split a batch by the value of the cube. Each part comes after its rows in the batch."""
+    cubes = positions._cube
+    if isinstance(cubes, int):
+        return [(np.arange(len(positions)), positions)]
+    every = (np.flatnonzero(cubes == value) for value in np.unique(cubes))
+    return [(rows, positions[rows]) for rows in every]
+
+
+def note_limit(positions: Positions) -> None:
+    """Note a read of the cube if a limit makes the stakes depend on its value."""
+    if positions._stakes.doubles_left is not None:
+        positions._source.cube_reads.note()
+
+
+class CubeWatch:
+    """Tells whether the cube's value has been read from a batch, or from any part or copy of it,
+    since this watch was made."""
+
+    def __init__(self, positions: Positions) -> None:
+        self._reads = positions._source.cube_reads
+        self._count = self._reads.count
+
+    @property
+    def was_read(self) -> bool:
+        return self._reads.count != self._count
+
+
+def misjudged(positions: Positions, errors: Floats) -> Positions:
+    """Return the same positions, with an error added to each chance of winning."""
+    unshifted = positions.probabilities if positions._unshifted is None else positions._unshifted
+    five = shifted(positions.probabilities, errors)
+    return replace(positions, probabilities=five, _unshifted=unshifted)
+
+
+def without_errors(positions: Positions) -> Positions | None:
+    """Undo `misjudged`, or return None for a batch that is not misjudged. A model that works out
+    probabilities of its own needs this, to make the same errors in those."""
+    if positions._unshifted is None:
+        return None
+    return replace(positions, probabilities=positions._unshifted, _unshifted=None)
 
 
 def races_if_known(positions: Positions) -> Bools:

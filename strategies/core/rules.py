@@ -110,20 +110,6 @@ def turned_rules(rules: Rules) -> Rules:
     return replace(rules, _score=rules._score.turned) if rules._score else rules
 
 
-def with_cubes_apart(rules: Rules) -> Rules:
-    """The same game, in which a strategy is told the cube's value.
-
-    Money play without a limit asks a strategy once for all values. Under a limit it is asked for
-    each, and the highest limit changes no game, since no cube goes beyond that in any case.
-    """
-    return rules if rules.match or rules.cube_limit else replace(rules, cube_limit=MAX_CUBE)
-
-
-def as_stated(rules: Rules) -> Rules:
-    """The inverse of `with_cubes_apart`, for rules that a user is shown."""
-    return replace(rules, cube_limit=None) if rules.cube_limit == MAX_CUBE else rules
-
-
 def money_fields(rules: Rules) -> dict[str, Any]:
     """The rules of money play, by name."""
     return {name: getattr(rules, name) for name in MONEY_RULES}

@@ -4,6 +4,7 @@ from typing import Any, NoReturn
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
+from .rules import Rules
 from .stakes import Stakes
 
 
@@ -14,6 +15,19 @@ def _no_board() -> NoReturn:
     )
 
 
+class CubeReads:
+    """Counts the times that the cube's value has been read from the batches of one source.
+
+    For money, most strategies decide alike at every value of the cube, so one call can serve all
+    of those. If the count rises during a call, its answers hold only for the value that it saw.
+    """
+
+    count = 0
+
+    def note(self) -> None:
+        self.count += 1
+
+
 class Source:
     """Each method answers for some rows of the batch. This one has no boards; the harness has one
     that does."""
@@ -21,6 +35,9 @@ class Source:
     has_boards = False
     #: Whether, for want of boards, the caller has chosen to count every position as contact.
     assumes_contact = False
+
+    def __init__(self) -> None:
+        self.cube_reads = CubeReads()
 
     def boards(self, rows: Ints) -> Ints:
         _no_board()
@@ -44,10 +61,18 @@ class Source:
         _no_board()
 
     def searched(
-        self, rows: Ints, model: Any, key: str | None, plies: int, stakes: Stakes
+        self,
+        rows: Ints,
+        model: Any,
+        key: str | None,
+        plies: int,
+        stakes: Stakes,
+        rules: Rules,
+        cube: int,
     ) -> Floats:
         """The three equities, `double_take` and `beaver_gain`, by a search with a `Model` at its
-        leaves. `key` names that model in the store, or is None if its values are not kept."""
+        leaves. `key` names that model in the store, or is None if its values are not kept.
+        The model is shown the `rules`, and the cube as the search's doubles turn it from `cube`."""
         _no_board()
 
     def program(self, rows: Ints, plies: int, owned: bool, stakes: Stakes) -> Floats:

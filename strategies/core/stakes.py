@@ -4,7 +4,7 @@ The cube's values form a ladder. The stakes on one rung lead to those on the nex
 the top is a dead cube. For money without a cube limit, every rung is the same.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property, lru_cache
 from typing import ClassVar, NamedTuple
@@ -69,6 +69,9 @@ class Stakes:
     beavers: bool = False
     #: How many more times the cube may be doubled, or None if there is no limit.
     doubles_left: int | None = None
+    #: Without a limit, so many doubles still lead to a rung of their own. A search needs that for
+    #: a model that reads the cube's value.
+    distinct_doubles: int = field(default=0, repr=False)
     #: Whether equities that were learnt or solved for money hold here.
     is_for_money: ClassVar[bool] = True
 
@@ -97,6 +100,8 @@ class Stakes:
 
     def doubled(self) -> "Stakes":
         """The next rung. The top one leads to itself."""
+        if self.distinct_doubles:
+            return replace(self, distinct_doubles=self.distinct_doubles - 1)
         if not self.doubles_left:
             return self
         return replace(self, doubles_left=self.doubles_left - 1)

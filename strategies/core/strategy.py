@@ -21,10 +21,13 @@ from .choices import (
 from .points import FINE_GRID, Points, decision_points
 from .positions import (
     TIE,
+    CubeWatch,
     Decisions,
     Equities,
     Positions,
+    at_cube,
     at_stakes,
+    cube_of,
     positions_at,
     stakes_of,
     under_rules,
@@ -139,8 +142,14 @@ class Model(Strategy):
         """`allowed_equities` at each of the stakes that doubles lead to from the batch's own."""
         if positions.score:
             return [self.allowed_equities(at_stakes(positions, stakes)) for stakes in ladder]
-        # For money the rungs differ only next to the cube limit, so one evaluation serves them all.
+        # For money the rungs differ only next to the cube limit, so one evaluation serves them all,
+        # unless the model reads the cube.
+        watch = CubeWatch(positions)
         equities, seen = self.equities(positions), [stakes.near(1) for stakes in ladder]
+        if watch.was_read:
+            cubes = (cube_of(positions) << doubles for doubles in range(len(ladder)))
+            rungs = map(at_stakes, (at_cube(positions, cube) for cube in cubes), seen)
+            return [under_stakes(self.equities(x), x, self.is_bounded) for x in rungs]
         found = {
             stakes: under_stakes(equities, at_stakes(positions, stakes), self.is_bounded)
             for stakes in set(seen)

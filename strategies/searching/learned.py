@@ -7,7 +7,16 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..core.choices import within_rules
 from ..core.limits import dead_equity, live_equities
-from ..core.positions import Equities, Positions, at_stakes, from_source, source_of, stakes_of
+from ..core.misjudging import shifted
+from ..core.positions import (
+    Equities,
+    Positions,
+    at_stakes,
+    from_source,
+    source_of,
+    stakes_of,
+    without_errors,
+)
 from ..core.rungs import Rung
 from ..core.source import Source
 from ..core.stakes import Cube
@@ -56,7 +65,10 @@ class Learned(Model):
         """The positions with the net's probabilities mixed in, and its corrections for money."""
         source, rows = source_of(positions)
         outputs = source.learned(rows).astype(float)
-        five = outputs[:, :5] + self.trust * (positions.probabilities - outputs[:, :5])
+        own = outputs[:, :5]
+        if (unshifted := without_errors(positions)) is not None:
+            own = shifted(own, positions.p - unshifted.p)
+        five = own + self.trust * (positions.probabilities - own)
         mended = from_source(five, positions.rules, Source())
         mended = at_stakes(mended, stakes_of(positions)) if positions.score else mended
         centered, owned, unavailable, jacoby = outputs[:, 5:].T

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..core.choices import Choices, choices_from, without_gain_by_waiting
-from ..core.positions import REDOUBLES, Equities, Positions, source_of, stakes_of
+from ..core.positions import REDOUBLES, Decisions, Equities, Positions, source_of, stakes_of
 from ..core.rungs import Rung
 from ..core.stakes import Cube
-from ..core.strategy import Model, built_in, parameter
+from ..core.strategy import Model, Screened, built_in, parameter
 from .learned import Learned
 from .staged import MAX_PLIES, Staged, whole_plies
 
@@ -18,13 +18,16 @@ from .staged import MAX_PLIES, Staged, whole_plies
 @built_in("gnubg-program")
 @dataclass(frozen=True)
 class GnubgProgram(Staged):
-    """GNU Backgammon itself, which must be installed. Where `learned` finds a decision clear, it
-    is not asked."""
+    """GNU Backgammon itself, which must be installed."""
 
     source = "the program `gnubg`"
 
     plies: float = parameter("its depth of search", 2, most=MAX_PLIES)
-    margin: float = parameter("multiplies the margin within which it is asked", 1.0, most=1000)
+    margin: float | None = parameter(
+        "to save time, `learned` makes the decisions that are clear by this times 0.06",
+        None,
+        most=1000,
+    )
 
     def __post_init__(self) -> None:
         whole_plies(self.plies)
@@ -35,7 +38,15 @@ class GnubgProgram(Staged):
 
     @property
     def margins(self) -> Sequence[float]:
-        return [self.margin * 0.06]
+        return [(self.margin or 0) * 0.06]
+
+    def screen(self, positions: Positions) -> Screened:
+        cheap, is_close = self._at_first(positions)
+        everywhere = np.ones((len(Decisions._fields), len(positions)), bool)
+        return cheap, Decisions(*everywhere) if self.margin is None else is_close
+
+    def estimates(self, positions: Positions, decision: int, least: Ints | int = 0) -> Choices:
+        return super().estimates(positions, decision, 1 if self.margin is None else least)
 
     def _ask(self, positions: Positions, owned: bool) -> Floats:
         """Its no double and its double/take, in rows."""

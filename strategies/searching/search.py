@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..core.choices import Choices, without_gain_by_waiting
-from ..core.positions import DOUBLES, Equities, Positions, source_of, stakes_of
+from ..core.positions import DOUBLES, Equities, Positions, cube_of, source_of, stakes_of
 from ..core.spelling import duration
 from ..core.strategy import Model, parameter
 from ..errors import InputError
@@ -55,7 +55,8 @@ class Searching(Staged):
 
     def _searched(self, positions: Positions, plies: int) -> tuple[Equities, Choices]:
         source, rows = source_of(positions)
-        found = source.searched(rows, self.model, self.key, plies, stakes_of(positions))
+        at_stake = stakes_of(positions), positions.rules, cube_of(positions)
+        found = source.searched(rows, self.model, self.key, plies, *at_stake)
         centered, owned, unavailable, double_take, beaver_gain = found.T.astype(float)
         choices = Choices(centered, owned, double_take, beaver_gain)
         if self.model.is_bounded:

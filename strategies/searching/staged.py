@@ -15,6 +15,7 @@ from ..core.positions import (
     Positions,
     source_of,
     stakes_of,
+    without_errors,
 )
 from ..core.stakes import PASSED, Cube, gains
 from ..core.strategy import Model, Screened
@@ -75,6 +76,19 @@ class Staged(Model):
     def stage(self, positions: Positions, number: int, decision: int) -> Choices:
         """The choices at a stage, counted from 1. Only those that bear on the decision count."""
 
+    def _as_judged(self, positions: Positions, number: int, decision: int) -> Choices:
+        """Return a stage's choices. A stage goes by the boards alone, so a fallible player's error
+        is put back in: it moves these equities as far as it moves the cheap model's."""
+        choices = self.stage(positions, number, decision)
+        if (unshifted := without_errors(positions)) is None:
+            return choices
+        wrong, right = (np.array(self.first.choices(each)) for each in (positions, unshifted))
+        errors = np.subtract(wrong, right, out=np.zeros_like(wrong), where=np.isfinite(right))
+        no_double, no_redouble, *answers = np.array(choices) + errors
+        # Waiting is worth no more than a pass, unless one of the two sees a reason to play on.
+        most = np.maximum(np.maximum(choices[:2], wrong[:2]), PASSED)
+        return Choices(*np.minimum([no_double, no_redouble], most), *answers)
+
     def _at_first(self, positions: Positions) -> tuple[Decisions, Decisions]:
         """The cheap model's decisions, and where each goes on to the first stage."""
         choices = self.first.choices(positions)
@@ -98,7 +112,7 @@ class Staged(Model):
         for number, margin in enumerate((*self.margins[1:], 0), 1):
             if not len(rows):
                 break
-            values[:, rows] = choices = self.stage(asked := positions[rows], number, decision)
+            values[:, rows] = choices = self._as_judged(asked := positions[rows], number, decision)
             rows = rows[is_close(choices, asked, margin, decision) | (stages[rows] > number)]
         return Choices(*values)
 

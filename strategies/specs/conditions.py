@@ -1,7 +1,6 @@
 """A part of the game, named by an expression or by a user's function."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ..core.expressions import Expression, parse_expression
 from ..core.positions import Positions
 from ..errors import InputError
 from .functions import UsersFunction
+from .user import Speller
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,9 @@ class Condition:
     def __str__(self) -> str:
         return self.text
 
-    def spelt(self, folder: Any) -> str:
-        """The condition as a config in `folder` would write it."""
-        return self.text if isinstance(self.test, Expression) else self.test.spelt(folder)
-
-    @property
-    def may_read_cube(self) -> bool:
-        return not isinstance(self.test, Expression) or "cube" in self.test.columns
+    def spelt(self, spell: Speller) -> str:
+        """Return the condition as a config writes it."""
+        return self.text if isinstance(self.test, Expression) else self.test.spelt(spell)
 
     def holds(self, positions: Positions) -> Bools:
         if not len(positions):

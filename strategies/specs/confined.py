@@ -1,25 +1,21 @@
 """A strategy that is confined to a part of the game. Outside it, another one decides."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..arrays import Bools, Ints
-from ..core.positions import Decisions, Positions, at_cube
-from ..core.rules import CUBE_VALUES
+from ..core.positions import CubeWatch, Decisions, Positions
 from ..core.strategy import Screened, Strategy, shown_to
 from .conditions import Condition
 from .spec import Spec
 
-#: In a game, a condition takes any higher cube for this one, so that it has few to try.
-TOP_CUBE = 64
-
-
-def holds_in_play(condition: Condition, positions: Positions, cube: int) -> Bools:
-    return condition.holds(at_cube(positions, min(cube, TOP_CUBE)))
+K = TypeVar("K")
+V = TypeVar("V")
 
 
 def _screened(strategy: Strategy, positions: Positions) -> Bools:
@@ -42,7 +38,7 @@ def _settled(strategy: Strategy, positions: Positions, decision: int) -> Bools:
 
 
 class _Split(NamedTuple):
-    """A batch, as a condition parts it. A row is on both sides if that depends on the cube."""
+    """A batch, as a condition parts it."""
 
     inside_rows: Ints
     inside: Positions
@@ -51,50 +47,49 @@ class _Split(NamedTuple):
     #: What each strategy has said outside. All the points of a sweep have the same one there.
     said_outside: dict[Strategy, Bools]
 
+    @classmethod
+    def of(cls, condition: Condition, positions: Positions) -> "_Split":
+        held = condition.holds(positions)
+        inside, outside = np.flatnonzero(held), np.flatnonzero(~held)
+        return cls(inside, positions[inside], outside, positions[outside], {})
+
 
 _SPLITS: WeakKeyDictionary[Positions, dict[Condition, _Split]] = WeakKeyDictionary()
 
 
-def _split(condition: Condition, positions: Positions) -> _Split:
-    known = _SPLITS.setdefault(positions, {})
-    if condition not in known:
-        cubes = [positions.stakes.cube]
-        # For money, one batch is screened for its own cube and for all the higher ones.
-        if condition.may_read_cube and not positions.score:
-            cubes += [value for value in CUBE_VALUES if cubes[0] < value <= TOP_CUBE]
-        held = np.array([holds_in_play(condition, positions, cube) for cube in cubes])
-        inside, outside = np.flatnonzero(held.any(axis=0)), np.flatnonzero(~held.all(axis=0))
-        known[condition] = _Split(inside, positions[inside], outside, positions[outside], {})
-    return known[condition]
+def _cached(
+    cache: dict[K, V], key: K, find: Callable[[K, Positions], V], positions: Positions
+) -> V:
+    """Return `find(key, positions)`. A value for which the cube was read is not kept, so that the
+    next caller sees that read too."""
+    if key in cache:
+        return cache[key]
+    watch = CubeWatch(positions)
+    value = find(key, positions)
+    if not watch.was_read:
+        cache[key] = value
+    return value
 
 
 @dataclass(frozen=True)
 class Confined(Strategy):
-    """`inside` is asked only about positions in which the condition can hold.
-
-    A condition on the cube needs its true value, which rules from `with_cubes_apart` give.
-    """
+    """`inside` is asked only about the positions in which the condition holds."""
 
     inside: Strategy
     outside: Strategy
     condition: Condition
 
     def screen(self, positions: Positions) -> Screened:
-        split = _split(self.condition, positions)
-        if self.outside not in split.said_outside:
-            split.said_outside[self.outside] = _screened(self.outside, split.outside)
-        inside, outside = np.zeros((2, 2, len(Decisions._fields), len(positions)), bool)
-        outside[..., split.outside_rows] = split.said_outside[self.outside]
-        inside[..., split.outside_rows] = outside[..., split.outside_rows]
-        inside[..., split.inside_rows] = _screened(self.inside, split.inside)
-        # Where it depends on the cube who decides, a decision stays open unless the two agree.
-        answers, is_open = inside
-        in_doubt = outside[1] | (outside[0] != answers)
-        is_open[:, split.outside_rows] |= in_doubt[:, split.outside_rows]
+        split = _cached(_SPLITS.setdefault(positions, {}), self.condition, _Split.of, positions)
+        found = np.empty((2, len(Decisions._fields), len(positions)), bool)
+        found[..., split.inside_rows] = _screened(self.inside, split.inside)
+        said_outside = _cached(split.said_outside, self.outside, _screened, split.outside)
+        found[..., split.outside_rows] = said_outside
+        answers, is_open = found
         return Decisions(*answers), Decisions(*is_open)
 
     def settle(self, positions: Positions, decision: int) -> Bools:
-        held = holds_in_play(self.condition, positions, positions.stakes.cube)
+        held = self.condition.holds(positions)
         answers = np.empty(len(positions), bool)
         for strategy, rows in ((self.inside, held), (self.outside, ~held)):
             answers[rows] = _settled(strategy, positions[rows], decision)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.positions import Positions
 from ..errors import InputError
-from .user import CodeFile, call_users_code, describe_failure
+from .user import CodeFile, PythonObject, Speller, call_users_code, describe_failure
 
 #: How a config names code that was given as a Python object, and so cannot be run again.
 FROM_PYTHON = "python-object"
@@ -31,9 +31,9 @@ class UsersFunction:
     def __str__(self) -> str:
         return f"{self.file.name}:{self.name}" if self.file else self.name
 
-    def spelt(self, folder: Any) -> str:
-        """Its name, as a config in `folder` would write it."""
-        return f"{self.file.spelt(folder) if self.file else FROM_PYTHON}:{self.name}"
+    def spelt(self, spell: Speller) -> str:
+        """Return its name, as a config writes it."""
+        return f"{spell(self.file or PythonObject(self.name))}:{self.name}"
 
     def __call__(self, positions: Positions) -> Any:
         """Its answer, as an array. Raises InputError unless that has a value for each position."""

@@ -13,7 +13,7 @@ from ..core.strategy import BUILT_IN
 from ..errors import InputError
 from ..formulas.janowski import interpolated_equities
 from ..formulas.jump import JumpModel
-from .ready import as_played
+from .ready import as_played, equities_by_cube
 
 _PAPERS_MODELS = ("jump-linear", "jump-linear-2012", "jump-nonlinear", "jump-exact")
 
@@ -36,7 +36,12 @@ def _one_each(name: str, values: Any, positions: Positions) -> Floats:
 def janowski_equities(positions: Positions, x: Any) -> Equities:
     """x·live + (1 − x)·dead, for one cube life index or an array with one for each position."""
     x = _one_each("x", x, checked(positions))
-    return interpolated_equities(positions, x, x)
+
+    def find(rows: Ints, group: Positions) -> Equities:
+        life = x[rows]
+        return interpolated_equities(group, life, life)
+
+    return equities_by_cube(find, positions)
 
 
 def _volatility(name: str, values: Any, positions: Positions) -> Any:
@@ -63,7 +68,13 @@ def jump_equities(
     name = f"jump-{model}" if f"jump-{model}" in _PAPERS_MODELS else model
     # The volatilities that are given take the place of its own.
     chosen: JumpModel = BUILT_IN[choose(name, _PAPERS_MODELS, "model")](alpha=0.0)
-    return chosen.with_volatilities(positions, remote, local)
+
+    def find(rows: Ints, group: Positions) -> Equities:
+        return chosen.with_volatilities(
+            group, *(x[rows] if np.ndim(x) else x for x in (remote, local))
+        )
+
+    return equities_by_cube(find, positions)
 
 
 def decisions(positions: Positions, equities: Sequence[Any]) -> Decisions:

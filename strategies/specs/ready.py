@@ -6,7 +6,18 @@ from typing import cast
 import numpy as np
 
 from ..arrays import Ints
-from ..core.positions import Decisions, Equities, Positions, by_cube, checked, stakes_of
+from ..core.positions import (
+    CubeWatch,
+    Decisions,
+    Equities,
+    Positions,
+    at_cube,
+    by_cube,
+    checked,
+    cube_of,
+    note_limit,
+    stakes_of,
+)
 from ..core.stakes import Cube
 from ..core.strategy import Model, shown_to
 from .spec import Spec
@@ -18,8 +29,13 @@ def as_played(decide: Callable[[Ints, Positions], Decisions], positions: Positio
     `decide` is given some rows of the batch, and those positions at one value of the cube.
     """
     played = Decisions(*np.zeros((len(Decisions._fields), len(positions)), bool))
-    for rows, group, owned in by_cube(positions):
+    for rows, group in by_cube(positions):
+        note_limit(group)
+        watch = CubeWatch(group)
         stakes, said = stakes_of(group), decide(rows, group)
+        # Nobody owns a cube of 1, so there a redouble is decided for a cube of 2.
+        cube_matters = watch.was_read or stakes.doubled() != stakes
+        owned = at_cube(group, 2) if cube_matters and cube_of(group) == 1 else group
         redouble = said.redouble if owned is group else decide(rows, owned).redouble
         played.double[rows] = np.logical_and(said.double, stakes.may_double(Cube.CENTERED))
         played.redouble[rows] = np.logical_and(redouble, stakes_of(owned).may_double(Cube.OWNED))
@@ -27,6 +43,14 @@ def as_played(decide: Callable[[Ints, Positions], Decisions], positions: Positio
         could_beaver = not (stakes.doubled().is_dead or positions.score)
         np.asarray(played.beaver)[rows] = np.logical_and(said.beaver, could_beaver)
     return played
+
+
+def equities_by_cube(find: Callable[[Ints, Positions], Equities], positions: Positions) -> Equities:
+    """Return a batch's equities. `find` is given some rows, and those positions at one cube."""
+    found = np.empty((len(Equities._fields), len(positions)))
+    for rows, group in by_cube(positions):
+        found[:, rows] = find(rows, group)
+    return Equities(*found)
 
 
 class Ready:
@@ -53,7 +77,7 @@ class ReadyModel(Ready):
     def equities(self, positions: Positions) -> Equities:
         """The roller's equity without doubling, for a centered, owned and unavailable cube."""
         model = cast(Model, self.spec.build())
-        found = np.empty((3, len(checked(positions))))
-        for rows, group, _ in by_cube(positions):
-            found[:, rows] = model.allowed_equities(shown_to(model, group))
-        return Equities(*found)
+        note_limit(checked(positions))
+        return equities_by_cube(
+            lambda _, group: model.allowed_equities(shown_to(model, group)), positions
+        )

@@ -51,7 +51,7 @@ def read_value(cls: Any, key: str, text: object) -> float | str | UsersFunction:
         number = parse_within(text, allowed.least, allowed.most)
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
-    return int(number) if key == "plies" and number.is_integer() else number
+    return int(number) if key in ("plies", "seed") and number.is_integer() else number
 
 
 def build(name: str, values: Mapping[str, object]) -> Strategy:

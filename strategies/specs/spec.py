@@ -12,14 +12,16 @@ from typing import Any
 from ..core.spelling import choose, parse_number, shown
 from ..core.strategy import Model, Strategy
 from ..errors import InputError
+from ..searching.fallible import Fallible
 from ..searching.search import Searching
 from ..searching.staged import Staged
 from . import registry
 from .functions import FROM_PYTHON as FROM_PYTHON
 from .functions import UsersFunction, names_function
-from .user import CodeFile, adopt, takes_whole_numbers
+from .user import CodeFile, PythonObject, Speller, UsersStrategy, adopt, takes_whole_numbers
 
-_SEARCH = registry.parameters_of(Searching)
+#: The parameters that any strategy takes, each with the class that wraps the strategy for it.
+_WRAPPERS = {key: cls for cls in (Searching, Fallible) for key in registry.parameters_of(cls)}
 
 
 @dataclass(frozen=True)
@@ -41,12 +43,11 @@ class Spec:
         listed = ",".join(f"{key}={value}" for key, value in values.items())
         return ":".join(part for part in (origin, self.name, listed) if part)
 
-    def spelt(self, folder: Any) -> str:
-        """The spec as a config in `folder` would write it."""
-        values = dict(self.values) | {key: x.spelt(folder) for key, x in self.functions.items()}
-        if self.file:
-            return self._spelt(self.file.spelt(folder), values)
-        return self._spelt(FROM_PYTHON if self.factory else "", values)
+    def spelt(self, spell: Speller) -> str:
+        """Return the spec as a config writes it."""
+        values = dict(self.values) | {key: x.spelt(spell) for key, x in self.functions.items()}
+        origin = spell(self.file or PythonObject(self.name)) if self.file or self.factory else ""
+        return self._spelt(origin, values)
 
     @property
     def functions(self) -> dict[str, UsersFunction]:
@@ -58,6 +59,11 @@ class Spec:
         """The user's files that it runs: that of its class, and those of its functions."""
         files = self.file, *(function.file for function in self.functions.values())
         return [file for file in files if file]
+
+    @property
+    def has_python_objects(self) -> bool:
+        """Whether it runs code that was given from Python, of which we have no text."""
+        return bool(self.factory) or any(not each.file for each in self.functions.values())
 
     def _once(self, name: str, make: Any) -> Any:
         """A value that is made when it is first needed. `cached_property` would hold a lock
@@ -89,24 +95,27 @@ class Spec:
         parameters = self._own_parameters.values() if self.users_class else ()
         return any(each.kind is each.VAR_KEYWORD for each in parameters)
 
-    def _is_for_search(self, key: str) -> bool:
-        """Whether a parameter is the search's. One that the strategy itself names comes first."""
-        if key not in _SEARCH or key in self._own_parameters:
-            return False
+    def _wrapper_for(self, key: str) -> Any:
+        """Return the class that a parameter goes to, or None if it is the strategy's own. One that
+        the strategy itself names comes first."""
+        if key not in _WRAPPERS or key in self._own_parameters:
+            return None
+        if _WRAPPERS[key] is Fallible:
+            return None if self._takes_any_name else Fallible
         if self.users_class is None:
-            return not issubclass(registry.BUILT_IN[self.name], Staged)
-        if not self._takes_any_name:
-            return True
-        searches = key == "plies" or "plies" in dict(self.values)
-        return searches and hasattr(self.users_class, "equities")
+            return None if issubclass(registry.BUILT_IN[self.name], Staged) else Searching
+        asks_for_search = key == "plies" or "plies" in dict(self.values)
+        if self._takes_any_name and not (asks_for_search and hasattr(self.users_class, "equities")):
+            return None
+        return Searching
 
     def parameter_name(self, key: str) -> str:
         """A parameter's name as the strategy spells it."""
         if key in self._own_parameters:
             return key
         if self._takes_any_name:
-            return "plies" if key.lower() == "plies" and self._is_for_search("plies") else key
-        known = [*filter(self._is_for_search, _SEARCH), *self._own_parameters]
+            return "plies" if key.lower() == "plies" and self._wrapper_for("plies") else key
+        known = [*filter(self._wrapper_for, _WRAPPERS), *self._own_parameters]
         return choose(key, known, f"parameter of {self.name}")
 
     def defaults(self) -> dict[str, Any]:
@@ -117,15 +126,16 @@ class Spec:
 
     def range_of(self, key: str) -> tuple[float, float]:
         """The numbers that a parameter may be, as far as that is declared."""
-        declared = (_SEARCH if self._is_for_search(key) else self._own_parameters).get(key)
+        wrapper = self._wrapper_for(key)
+        declared = (registry.parameters_of(wrapper) if wrapper else self._own_parameters).get(key)
         if isinstance(declared, tuple) and declared[0].most is not None:
             return declared[0].least, declared[0].most
         return -math.inf, math.inf
 
     def _read(self, key: str, text: object) -> tuple[str, Any]:
         key = self.parameter_name(key)
-        if self._is_for_search(key):
-            return key, registry.read_value(Searching, key, text)
+        if wrapper := self._wrapper_for(key):
+            return key, registry.read_value(wrapper, key, text)
         if self.users_class is None:
             return key, registry.read_value(registry.BUILT_IN[self.name], key, text)
         value, declared = _user_value(str(text).strip()), self._own_parameters.get(key)
@@ -138,13 +148,20 @@ class Spec:
         read = dict(self._read(key, text) for key, text in values.items())
         return replace(self, values=tuple({**dict(self.values), **read}.items()))
 
+    def _values_for(self, wrapper: Any) -> dict[str, Any]:
+        given = {key: value for key, value in self.values if self._wrapper_for(key) is wrapper}
+        return {x: registry.read_value(wrapper, x, given[x]) for x in given} if wrapper else given
+
     def _construct(self) -> Strategy:
-        search = {
-            key: registry.read_value(Searching, key, value)
-            for key, value in self.values
-            if self._is_for_search(key)
-        }
-        own = {key: value for key, value in self.values if key not in search}
+        strategy, errors = self._exact_strategy(), self._values_for(Fallible)
+        if "seed" in errors and "noise" not in errors:
+            raise InputError("seed picks the errors that noise makes: add noise=2%")
+        return (
+            Fallible(strategy, **errors) if errors.get("noise") or errors.get("bias") else strategy
+        )
+
+    def _exact_strategy(self) -> Strategy:
+        search, own = self._values_for(Searching), self._values_for(None)
         searches = bool(search.get("plies"))
         if self.users_class is None:
             strategy = registry.build(self.name, own)
@@ -166,7 +183,15 @@ class Spec:
             )
         # What a user's code depends on cannot be known, so its values are not stored.
         key = None if self.users_class or self.functions else repr(strategy)
-        return Searching(strategy, key, **search)  # type: ignore[arg-type]
+        return Searching(strategy, key, **search)
+
+    @property
+    def users_strategy(self) -> UsersStrategy | None:
+        """The user's own class as it was built, without any search or errors around it."""
+        strategy = self.build()
+        strategy = strategy.strategy if isinstance(strategy, Fallible) else strategy
+        inner = strategy.model if isinstance(strategy, Searching) else strategy
+        return inner if isinstance(inner, UsersStrategy) else None
 
     def build(self) -> Strategy:
         """The strategy itself. Raises InputError if a parameter is missing or does not suit it."""
@@ -190,7 +215,10 @@ def _user_value(text: str) -> Any:
 def split_values(text: str) -> dict[str, str]:
     """The parameters in `key=value,...`, each as its text."""
     if comma := re.search(r"(\w+)\s*=\s*([+-]?\d+),(\d+\s*%?)\s*(,|$)", text):
-        raise InputError(f"{comma[1]} has a decimal comma: write {comma[1]}={comma[2]}.{comma[3]}")
+        name, before, after = comma[1], comma[2], comma[3]
+        if re.fullmatch(r"\d{3}", after) and int(before):
+            raise InputError(f"{name} has a comma: if it marks thousands, write {before}{after}")
+        raise InputError(f"{name} has a decimal comma: write {name}={before}.{after}")
     values: dict[str, str] = {}
     # A comma within the path of a function's file separates nothing.
     for part in filter(str.strip, re.split(r",(?![^=]*\.py\s*:)", text)):

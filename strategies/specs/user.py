@@ -5,10 +5,11 @@ import re
 import sys
 import threading
 import traceback
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -39,11 +40,19 @@ class CodeFile(Protocol):
     def digests(self) -> Mapping[Any, str]:
         """The SHA-256 of its text and of each helper's, by path."""
 
-    def spelt(self, folder: Any) -> str:
-        """Its path, as a config in `folder` would write it."""
-
     def running(self) -> AbstractContextManager[dict[str, Any]]:
         """Its code may be called only within this, which gives the names that it defines."""
+
+
+class PythonObject(NamedTuple):
+    """A class or a function that was given from Python, and so has no file."""
+
+    name: str
+
+
+#: Gives the text by which a config is to name a `CodeFile`, a `PythonObject` or the path of a file
+#: of data. Writing a config out with one is also the way to find all the files that it names.
+Speller = Callable[[Any], str]
 
 
 def call_users_code(file: CodeFile | None, function: Any, /, *arguments: Any, **named: Any) -> Any:
@@ -80,7 +89,9 @@ def _with_cause(error: BaseException, file: CodeFile | None, values: Mapping[str
 
 
 @dataclass(frozen=True)
-class _Checked:
+class UsersStrategy(ABC):
+    """The method of a user's class, with every answer checked."""
+
     label: str
     file: CodeFile | None
     method: Callable[[Positions], Any]
@@ -90,6 +101,10 @@ class _Checked:
     @property
     def plays_matches(self) -> bool:
         return self.heeds_score
+
+    @abstractmethod
+    def raw_answers(self, positions: Positions) -> list[Any]:
+        """Return what the method gives, as an array of numbers for each of its results."""
 
     def _call(self, positions: Positions) -> Any:
         return call_users_code(self.file, self.method, positions)
@@ -145,16 +160,22 @@ class _Checked:
         return array
 
 
-class UserModel(_Checked, Model):
+class UserModel(UsersStrategy, Model):
     is_bounded = False  # A user's model plays just as it was written.
 
+    def raw_answers(self, positions: Positions) -> list[Any]:
+        return self.answer(positions, Equities._fields)
+
     def equities(self, positions: Positions) -> Equities:
-        return Equities(*self.answer(positions, Equities._fields))
+        return Equities(*self.raw_answers(positions))
 
 
-class UserRule(_Checked, Strategy):
+class UserRule(UsersStrategy, Strategy):
+    def raw_answers(self, positions: Positions) -> list[Any]:
+        return self.answer(positions, Decisions._fields, 1)
+
     def decide(self, positions: Positions) -> Decisions:
-        return Decisions(*(part != 0 for part in self.answer(positions, Decisions._fields, 1)))
+        return Decisions(*(part != 0 for part in self.raw_answers(positions)))
 
 
 def takes_whole_numbers(parameter: inspect.Parameter) -> bool:

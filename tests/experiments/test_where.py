@@ -30,7 +30,7 @@ def played_by_hand(inside, outside, holds, rules):
             for turn, row in list(enumerate(game.index))[1:]:
                 if owner not in (None, turn % 2):
                     continue
-                held.append(holds(rows[row] | {"turn": turn, "cube": min(cube, 64)}))
+                held.append(holds(rows[row] | {"turn": turn, "cube": cube}))
                 roller, other = (said[held[-1] and side % 2 == seat] for side in (turn, turn + 1))
                 if not (roller.double if cube == 1 else roller.redouble)[row]:
                     continue
@@ -175,3 +175,25 @@ def test_bad_conditions_are_refused(cli):
         ("paper", "--set", "linear.where=race"): "linear.where",
     }.items():
         assert message in cli(*words, code=2).err
+
+
+@pytest.mark.parametrize(
+    ("where", "fix"),
+    [
+        ("max(p, 0,7) > 0.7", "write 0.7"),
+        ("p > 0,7", "write 0.7"),
+        ("pips > 1,000", "write 1000"),
+        ("pips in (1,000, 5)", "write 1000"),
+    ],
+)
+def test_a_comma_within_a_number_is_refused_as_ambiguous(cli, where, fix):
+    said = cli("duel", EARLY, LATE, "--where", where, code=2).err
+    assert "ambiguous" in said and fix in said
+
+
+def test_a_comma_that_can_only_separate_is_read_so():
+    def share(where):
+        return cubelab.duel(EARLY, LATE, where=where, **PLAIN).where_share
+
+    tight = share("cube in (1,4) and bar in [0,1] and min(p,0.7,0.8) > 0.6 and max(off,2) < 9")
+    assert tight == share("(cube == 1 or cube == 4) and bar < 2 and p > 0.6 and off < 9") > 0

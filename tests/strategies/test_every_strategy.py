@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from cubelab._experiments.running.loading import load_config
 from cubelab._harness.search.source import positions_of
 from cubelab._strategies.core.limits import equity_bounds, live_equities
-from cubelab._strategies.core.positions import Positions, positions_at
+from cubelab._strategies.core.positions import Positions, at_cube, positions_at
 from cubelab._strategies.core.rules import Rules
 from support import MODELS, STRATEGIES, strategy
 
@@ -27,7 +27,7 @@ stakes = st.floats(1, 3)
 @pytest.mark.parametrize("spec", STRATEGIES)
 def test_screening_and_batching_change_no_decision(spec, rules, games):
     positions, player = positions_of(games.boards, games.probabilities, rules), strategy(spec)
-    for batch in (positions, replace(positions, last_double=True)):
+    for batch in (positions, replace(positions, rules=replace(rules, cube_limit=2))):
         whole = np.broadcast_arrays(*player.decide(batch))
         screened, undecided = player.screen(batch)
         assert undecided is None
@@ -120,7 +120,7 @@ def test_a_model_knows_the_rules(spec):
     close = Positions(np.array([[0.77, 0, 0, 0, 0]]), Rules(cube_limit=4))
     assert model.decide(close).take[0]
     assert not model.decide(replace(close, rules=Rules(cube_limit=2))).take[0]
-    assert not model.decide(replace(close, last_double=True)).take[0]
+    assert not model.decide(at_cube(close, 2)).take[0]
     even = np.array([[0.5, 0, 0, 0, 0]])
     plain, beavered = (
         model.choices(Positions(even, Rules(beavers=b))).double_take[0] for b in (False, True)

@@ -42,11 +42,11 @@ from ...config.fields import (
     Players,
     Switch,
     Text,
+    parse_path,
     parsed_by,
     whole,
 )
 from ...config.schema import Config, Pass, RuleTable
-from ...grading.sources import parse_path
 from ...reading.higgins import Benchmark, read_benchmark
 from ...reading.rollouts import read_rollouts
 from ...reporting.findings import Findings, interval_columns
@@ -111,8 +111,8 @@ def _entrants(config: Outside, findings: Findings) -> dict[str, Spec]:
             find_program()
         except InputError as error:
             findings.warn(f"left out: {error}")
-        else:  # With so wide a margin, the program makes every decision itself.
-            return config.strategies | {PROGRAM: complete_spec("gnubg-program:plies=2,margin=1000")}
+        else:
+            return config.strategies | {PROGRAM: complete_spec("gnubg-program:plies=2")}
     return config.strategies
 
 

@@ -173,11 +173,11 @@ def _row(label: str, spec: Spec, standing: Standing) -> dict[str, Any]:
 def _margins(
     entrants: dict[str, Spec], standings: dict[str, Standing], grader: OnGames
 ) -> list[dict[str, Any]]:
-    """In a duel, `learned` makes more of GNU Backgammon's decisions. This is what that gains it."""
+    """Return what GNU Backgammon gains when `learned` makes more of its decisions, by margin=1."""
     rows = []
     for label, standing in standings.items():
-        if isinstance(program := entrants[label].build(), GnubgProgram):
-            helped = grader.grade(complete_spec(f"gnubg-program:plies={program.plies:g}")).grade
+        if isinstance(entrants[label].build(), GnubgProgram):
+            helped = grader.grade(entrants[label].given({"margin": 1})).grade
             gain = standing.bots.less(helped).interval()
             rows.append({"strategy": label, **interval_columns(gain)})
     return rows

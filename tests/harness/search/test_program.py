@@ -12,10 +12,14 @@ import cubelab
 import support
 from cubelab._harness.game.board import START
 from cubelab._harness.game.ids import Situation, parse_position, xgid
+from cubelab._harness.replay.flags import decided
 from cubelab._harness.search import program
+from cubelab._harness.search.source import positions_of
 from cubelab._strategies.core.boards import is_race
+from cubelab._strategies.core.positions import DOUBLES, TAKES
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.formulas import races
-from support import DATA
+from support import DATA, strategy
 
 
 @pytest.fixture
@@ -44,7 +48,7 @@ def test_it_gives_the_programs_answers_whatever_the_users_settings(gnubg, monkey
 
 def test_it_plays_a_duel_and_its_answers_are_stored(gnubg, monkeypatch):
     def duel():
-        return cubelab.duel("gnubg-program:plies=2", games=25, store="s", jobs=1).ppg
+        return cubelab.duel("gnubg-program:plies=2,margin=1", games=25, store="s", jobs=1).ppg
 
     first = duel()
     monkeypatch.setattr("cubelab._harness.search.source.program_choices", None)
@@ -105,3 +109,18 @@ def test_a_position_that_it_refuses_is_not_answered_with_the_one_before(gnubg):
     program.program_choices(START[None], 0, 1, cubelab.Rules())
     with pytest.raises(cubelab.CubelabError, match="did not take the position"):
         program.program_choices(support.board(closed, closed)[None], 0, 1, cubelab.Rules())
+
+
+def test_it_makes_every_decision_unless_it_is_given_a_margin(gnubg, games, monkeypatch):
+    asked = []
+
+    def always_a_pass(boards, plies, value, rules):
+        asked.append(len(boards))
+        return np.full((len(boards), 2), [1.5, 2.0])
+
+    monkeypatch.setattr("cubelab._harness.search.source.program_choices", always_a_pass)
+    positions = positions_of(games.boards[:300], games.probabilities[:300], Rules())
+    own = decided(strategy("gnubg-program"), positions, (DOUBLES, TAKES))
+    assert asked == [300] and not own[:, 1].any()
+    helped = decided(strategy("gnubg-program:margin=1"), positions, (DOUBLES, TAKES))
+    assert helped[:, 1].mean() > 0.5

@@ -96,12 +96,24 @@ def test_a_pickled_object_finds_its_class_in_the_helper():
     assert score(write_rule("s.py", "pickle.loads(SAVED).x", head), jobs=2) == score(alone(0.7))
 
 
-def test_a_neighbour_that_an_installed_module_hides_is_named(caplog):
-    write("statistics.py", "def mean(_): return 0.5")
-    assert score(write_rule("s.py", "mean([0.7])", "from statistics import mean")) == score(
-        alone(0.7)
-    )
-    assert "statistics.py is not used" in caplog.text
+@pytest.mark.parametrize("name", ["statistics", "tqdm"])
+@pytest.mark.parametrize("lazily", [False, True])
+def test_a_neighbour_comes_before_an_installed_module(name, lazily):
+    installed, line = importlib.import_module(name), f"from {name} import POINT"
+    write(f"{name}.py", "POINT = 0.5")
+    mine = write_rule("s.py", "POINT", *(("", line) if lazily else (line,)))
+    assert score(mine) == score(mine, jobs=2) == score(alone(0.5))
+    assert sys.modules[name] is installed
+
+
+def test_a_neighbour_that_the_file_does_not_import_hides_nothing():
+    write("decimal.py", "raise SystemExit('this is not the module that fractions wants')")
+    head = "import sys\nfor name in ('decimal', 'fractions'): sys.modules.pop(name, None)\n"
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("decimal", "fractions"):
+            patch.setitem(sys.modules, name, importlib.import_module(name))
+        mine = write_rule("s.py", "Fraction(1, 2) + 0.0", f"{head}from fractions import Fraction")
+        assert score(mine) == score(alone(0.5))
 
 
 def test_what_an_installer_put_in_any_folder_is_not_the_users_own(monkeypatch):
@@ -157,6 +169,20 @@ def test_a_resumed_rollout_mixes_in_no_trials_from_before_an_edit(monkeypatch, e
     interrupted(monkeypatch, lambda: rollout(mine), after=1)
     write(edited, "X = 0.5")
     assert rollout(mine).no_double[0] == rollout(alone(0.5)).no_double[0]
+
+
+def test_a_rollout_of_a_users_strategy_goes_on_only_when_asked(monkeypatch, caplog):
+    def rollout(**options):
+        return cubelab.rollout(START, 432, strategy=alone(0.7), jobs=1, store="store", **options)
+
+    whole, played, add = rollout(), [], SavedBlocks.add
+    monkeypatch.setattr(SavedBlocks, "add", lambda *args: (played.append(args[1]), add(*args)))
+    for resume, firsts in ((True, [216]), (False, [0, 216])):
+        interrupted(monkeypatch, rollout, after=1)
+        played.clear()
+        assert rollout(resume=resume).equals(whole)
+        assert [block.first for block in played] == firsts
+        assert ("--resume" in caplog.text) != resume
 
 
 @pytest.mark.parametrize("short", [100, 216])

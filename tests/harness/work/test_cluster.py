@@ -123,7 +123,10 @@ def test_a_task_that_kills_each_worker_ends_the_run(cluster, cli, monkeypatch, n
     add_workers(1, nanny)
     if nanny == "--no-nanny":
         monkeypatch.setattr("cubelab._harness.work.cluster._DESERTED_SECONDS", 1)
-    Path("mine.py").write_text("import os\nclass Mine:\n  def decide(self, s): os._exit(1)")
+    Path("mine.py").write_text(
+        "import os\nclass Mine:\n  def decide(self, s):\n"
+        f"    return (False, False, True) if os.getpid() == {os.getpid()} else os._exit(1)"
+    )
     duel = "duel", "mine.py:Mine", "gnubg", "--games", 9, "--evaluator", "fast"
     error = cli(*duel, "--scheduler", address, code=1).err
     assert words in error and error.count("\n") == 1

@@ -1,0 +1,68 @@
+"""Any strategy, played by somebody who misjudges their chance of winning."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from ..arrays import Bools
+from ..core.positions import REDOUBLES, Decisions, Positions, misjudged
+from ..core.strategy import Screened, Strategy, parameter
+from ..errors import InputError
+
+#: The normal distribution's quantiles, at the middles of this many equal steps of probability.
+_STEPS = 4096
+_QUANTILES = np.array([NormalDist().inv_cdf((step + 0.5) / _STEPS) for step in range(_STEPS)])
+
+
+def _joined(as_doubler: Decisions, as_taker: Decisions) -> Decisions:
+    return Decisions(as_doubler.double, as_doubler.redouble, as_taker.take, as_taker.beaver)
+
+
+@dataclass(frozen=True)
+class Fallible(Strategy):
+    """The strategy is shown the real boards and stakes, but a chance of winning that is off. The
+    error depends only on the board and the seed, so the same position gets the same decision."""
+
+    strategy: Strategy
+    noise: float = parameter("the standard deviation of the player's error in P", 0.0, most=1)
+    bias: float = parameter("how far they overrate their own chance", 0.0, least=-1, most=1)
+    seed: float = parameter("picks the errors of one player among many", 0, most=2**32)
+
+    def __post_init__(self) -> None:
+        if self.seed % 1:
+            raise InputError("seed must be a whole number, such as 2")
+
+    @property
+    def plays_matches(self) -> bool:
+        return self.strategy.plays_matches
+
+    @property
+    def heeds_automatic_doubles(self) -> bool:
+        return self.strategy.heeds_automatic_doubles
+
+    def _as_judged(self, positions: Positions, is_doubler: bool) -> Positions:
+        """P is the doubler's chance, so a taker who overrates their own chance sees a lower P."""
+        errors = np.full(len(positions), self.bias if is_doubler else -self.bias)
+        if self.noise:
+            steps = (positions.uniform(int(self.seed)) * _STEPS).astype(int)
+            errors = errors + self.noise * _QUANTILES[steps]
+        return misjudged(positions, errors)
+
+    def decide(self, positions: Positions) -> Decisions:
+        as_doubler = self.strategy.decide(self._as_judged(positions, True))
+        if not self.bias:
+            return as_doubler
+        return _joined(as_doubler, self.strategy.decide(self._as_judged(positions, False)))
+
+    def screen(self, positions: Positions) -> Screened:
+        cheap, is_open = self.strategy.screen(self._as_judged(positions, True))
+        if not self.bias:
+            return cheap, is_open
+        takers, is_open_to_taker = self.strategy.screen(self._as_judged(positions, False))
+        if is_open is None or is_open_to_taker is None:
+            return _joined(cheap, takers), None
+        return _joined(cheap, takers), _joined(is_open, is_open_to_taker)
+
+    def settle(self, positions: Positions, decision: int) -> Bools:
+        return self.strategy.settle(self._as_judged(positions, decision <= REDOUBLES), decision)
