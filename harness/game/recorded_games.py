@@ -56,7 +56,8 @@ class PlayedGame:
     endings: set[Result] = field(default_factory=set)
     is_cube_stated: bool = False
     #: Whether it shows the Jacoby rule: a gammon with the cube in the middle paid a single game.
-    shows_jacoby: bool = False
+    #: It is False if such a gammon paid in full, and None if the game shows neither.
+    shows_jacoby: bool | None = None
     #: Why none of it is judged, if that is so.
     left_out: str = ""
     #: What could not be read in it, if anything.
@@ -64,6 +65,8 @@ class PlayedGame:
     warnings: list[str] = field(default_factory=list)
     #: Those of player 0. They are set with the rest of its match in view.
     rules: Rules = field(default_factory=Rules)
+    #: The other rules that it may have been played under, where its file does not state them.
+    other_rules: list[Rules] = field(default_factory=list)
     #: In a match, whose rules can hold no limit.
     cube_limit: int | None = None
 
@@ -151,7 +154,8 @@ def _endings(game: PlayedGame, cube: CubeTrack, rows: Ints | None) -> set[Result
         endings = {Result(ending * cube.value, winner)}
         if not game.record.terms.length and cube.owner is None and ending > 1:
             endings.add(Result(cube.value, winner))
-            game.shows_jacoby = bool(game.record.result and game.record.result.points == cube.value)
+            if game.record.result:
+                game.shows_jacoby = game.record.result.points == cube.value
         return endings
     # Somebody resigned the game or the match, or ran out of time.
     values = [cube.value] if cube.offered_by is None else [cube.value, 2 * cube.value]

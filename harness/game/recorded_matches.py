@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
+from itertools import product, zip_longest
 from typing import Any
 
 import numpy as np
@@ -123,20 +123,25 @@ def money_rules(terms: Terms, given: Mapping[str, Any]) -> Rules:
 
 def _set_money_rules(match: PlayedMatch, given: Mapping[str, Any]) -> None:
     terms, turns = match.terms, [turn for game in match.games for turn in game.turns]
-    if terms.jacoby is None and any(game.shows_jacoby for game in match.games):
-        terms = replace(terms, jacoby=True)
+    shown = [game.shows_jacoby for game in match.games if game.shows_jacoby is not None]
+    if terms.jacoby is None and shown:
+        terms = replace(terms, jacoby=any(shown))
     if any(turn.answer == Answer.BEAVER for turn in turns):  # Whatever is said, they were played.
         terms, given = replace(terms, beavers=True), {**given, "beavers": True}
-    for game in match.games:
-        game.rules = money_rules(terms, given)
-    rules = replace(match.games[0].rules, met=None)
     names = {"jacoby": "the Jacoby rule", "beavers": "beavers"}
-    unstated = [
-        name for key, name in names.items() if getattr(terms, key) is None and key not in given
+    unstated = [key for key in names if getattr(terms, key) is None and key not in given]
+    possible = [
+        money_rules(terms, {**given, **dict(zip(unstated, switches, strict=True))})
+        for switches in product((False, True), repeat=len(unstated))
     ]
-    match.rules = f"money, with {rules}"
+    for game in match.games:
+        game.rules, *game.other_rules = possible
+    match.rules = f"money, with {replace(possible[0], met=None)}"
     if unstated:
-        match.rules += f" (the file says nothing of {' or '.join(unstated)})"
+        match.rules += (
+            f" (the file says nothing of {' or '.join(names[key] for key in unstated)}, so a "
+            "decision is charged only if it is wrong either way)"
+        )
 
 
 def rules_at_score(record: GameRecord, is_crawford_next: bool, met: Any = None) -> Rules | str:

@@ -25,6 +25,9 @@ class PlayVerdict(NamedTuple):
     #: Whether a PR counts it. As in eXtreme Gammon, it does if the choice of a move matters at all.
     counted: bool
     plies: int
+    #: These two are as in `cube_reviews.Verdict`.
+    rules: int = 0
+    depends_on_rules: bool = False
 
 
 def _verdict(play: Play, ranking: Ranking, after: Ints) -> PlayVerdict:

@@ -41,6 +41,10 @@ class Verdict(NamedTuple):
     no_double: float
     double_take: float
     trials: int  # Those of the rollout that gave the equities, or 0 if a search did.
+    #: Which of its game's possible rules it is by: 0 for the usual ones, or else 1, 2 and so on.
+    rules: int = 0
+    #: Whether it would cost more under another of those.
+    depends_on_rules: bool = False
 
 
 class Scope(NamedTuple):

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from cubelab._strategies.core.rules import table_of
+from cubelab._strategies.core.rules import Rules, table_of
 
 from ..bots.registry import DEFAULT, load_evaluator
 from ..game.ids import position_id, xgid
 from ..game.recorded_games import CheckerTurn, CubeTurn
 from ..machine.progress import Progress
-from ..store.journal import Journal
 from ..work.lab import Lab
 from ..work.pool import Pool
 from ..work.task import installation
 from .checker_reviews import PlayVerdict, play_verdicts
 from .cube_reviews import Scope, Verdict, verdicts
+from .possible_rules import kindest_verdicts
 
 #: Fewer games than this are not worth starting workers for.
 _WORTH_WORKERS = 8
@@ -29,6 +29,8 @@ class ToJudge(NamedTuple):
     cube_turns: Sequence[CubeTurn]
     checker_turns: Sequence[CheckerTurn]
     scope: Scope
+    #: The other rules that it may have been played under.
+    other_rules: Sequence[Rules] = ()
 
 
 class Judged(NamedTuple):
@@ -43,8 +45,15 @@ class Judged(NamedTuple):
 
 
 def _judge(bots: Sequence[str], game: ToJudge) -> Judged:
-    plays = [play_verdicts(game.checker_turns, bot) for bot in (None, *bots)]
-    return Judged(verdicts(game.cube_turns, game.scope), plays)
+    def of_plays(turns: Sequence[CheckerTurn]) -> list[list[PlayVerdict]]:
+        return [[verdict] for verdict in play_verdicts(turns)]
+
+    cube = kindest_verdicts(partial(verdicts, scope=game.scope), game.cube_turns, game.other_rules)
+    own = [
+        verdict for (verdict,) in kindest_verdicts(of_plays, game.checker_turns, game.other_rules)
+    ]
+    # A bot is told the usual rules, so it is judged by those.
+    return Judged(cube, [own, *(play_verdicts(game.checker_turns, bot) for bot in bots)])
 
 
 def _key(game: ToJudge) -> str:
@@ -54,7 +63,7 @@ def _key(game: ToJudge) -> str:
         (xgid(x.situation, x.dice), position_id(x.after), x.is_cube_dead)
         for x in game.checker_turns
     ]
-    facts: list[object] = [cube, plays, game.scope]
+    facts: list[object] = [cube, plays, game.scope, game.other_rules]
     firsts: list[CubeTurn | CheckerTurn] = [*game.cube_turns[:1], *game.checker_turns[:1]]
     for turn in firsts:
         rules = turn.situation.rules
@@ -67,7 +76,7 @@ def judge_games(games: Sequence[ToJudge], bots: Sequence[str], lab: Lab, run: st
     """The verdicts are kept in the store until all are done, so a review of the same `run` goes on
     from there, even if some of its files have changed."""
     weights = [load_evaluator(bot).weights for bot in bots]
-    journal = Journal(lab.store.root, repr(("review", run, installation(DEFAULT), weights)))
+    journal = lab.journal(repr(("review", run, installation(DEFAULT), weights)))
     keys, found = list(map(_key, games)), journal.read()
     left = {key: game for key, game in zip(keys, games, strict=True) if key not in found}
     if kept := sum(key in found for key in keys):

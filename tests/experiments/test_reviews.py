@@ -4,6 +4,7 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from played_forms import gnubg
 
@@ -149,3 +150,24 @@ def test_a_reviews_config_keeps_the_files_own_rules_when_it_runs_again(cli):
     first, second = (cubelab.load_results(x).tables["decisions"] for x in ("first", "second"))
     assert first.xgid.equals(second.xgid)
     assert all(parse_position(each).rules.jacoby for each in second.xgid)
+
+
+def test_a_file_without_rules_is_charged_only_what_is_wrong_under_all_that_fit(cli):
+    cli("play", "janowski:x=0.3", "gnubg", "--jacoby", "--games", 6, "--out", "stated.mat")
+    lines = Path("stated.mat").read_text().splitlines(keepends=True)
+    Path("bare.mat").write_text(
+        "".join(x for x in lines if "Jacoby" not in x and "Beaver" not in x)
+    )
+    for review in (cubelab.review, cubelab.review_moves):
+        bare = review("bare.mat", trials=0, jobs=1)
+        costs = [
+            review("bare.mat", rules=cubelab.Rules(jacoby), trials=0, jobs=1).cost
+            for jacoby in (False, True)
+        ]
+        assert bare.cost.tolist() == pytest.approx(np.minimum(*costs).tolist(), abs=1e-6)
+        differs = (costs[0] - costs[1]).abs() >= 0.001
+        assert differs.any() and bare.depends_on_rules[differs].all()
+    count = bare.attrs["counts"]["depend_on_rules"]
+    printed = " ".join(cli("review", "bare.mat", "--trials", 0, "--jobs", 1).out.split())
+    assert f"does not state: {count}." in printed
+    assert "depend_on_rules" not in cubelab.review("stated.mat", trials=0, jobs=1).attrs["counts"]

@@ -13,8 +13,9 @@ from cubelab._harness.game.records import RecordError
 from cubelab._harness.machine.progress import Progress
 from cubelab._harness.machine.text import read_bytes
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.user import Speller
 
-from ...grading.sources import DataFile, parse_path
+from ...config.fields import DataFile, parse_path
 from ...reading.entries import complain
 from ...reading.played.files import read_games
 from ...reading.played.positions import is_only_a_position
@@ -26,8 +27,8 @@ def _as_text(name: object) -> str:
 
 
 class _MatchPath(DataFile):
-    def spelt(self, folder: Path) -> str:
-        return _as_text(super().spelt(folder))
+    def spelt(self, spell: Speller) -> str:
+        return _as_text(super().spelt(spell))
 
 
 def parse_match_path(given: object, folder: Path) -> DataFile:

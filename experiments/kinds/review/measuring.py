@@ -116,7 +116,7 @@ def _to_judge(found: FoundGame, config: Review, player: str | None) -> ToJudge:
     seats = tuple(seat for seat, name in enumerate(game.record.names) if player in (None, name))
     cube = [turn for turn in game.cube_turns() if turn.player in seats or turn.answer]
     plays = [turn for turn in game.checker_turns() if turn.player in seats] if config.moves else []
-    return ToJudge(cube, plays, Scope(seats, config.trials))
+    return ToJudge(cube, plays, Scope(seats, config.trials), game.other_rules)
 
 
 def _rows(
@@ -193,6 +193,8 @@ def measure(config: Review, lab: Lab, findings: Findings) -> None:
         "decisions": len(decisions),
         "decisions_not_judged": sum(row["decisions"] for row in not_judged),
     }
+    if any(found.game.other_rules for found in judged):
+        counts["depend_on_rules"] = sum(row["depends_on_rules"] for row in (*decisions, *moves))
     if config.moves:
         counts |= {"moves": len(moves), "moves_not_judged": _unjudged_rolls(games, player)}
     findings.about |= {"games": counts["games"], "files": counts["files"], "counts": counts}

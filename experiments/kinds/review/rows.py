@@ -1,11 +1,12 @@
 """A review's verdicts as rows: one for each cube decision, and one for each checker play."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cubelab._harness.game.ids import xgid
+from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.game.recorded_games import CheckerTurn, CubeTurn
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.truth.checker_reviews import PlayVerdict
@@ -32,9 +33,12 @@ _BOTH = "file", "game", "move", "player", "xgid", "played", "best", "cost"
 COLUMNS = (
     *_BOTH,
     *("mistake", "counted", "no_double", "double_take", "standing", "score", "phase"),
-    *("match", "date", "trials"),
+    *("match", "date", "trials", "depends_on_rules"),
 )
-MOVE_COLUMNS = (*_BOTH, "counted", "plies", "standing", "score", "kind", "match", "date")
+MOVE_COLUMNS = (
+    *_BOTH,
+    *("counted", "plies", "standing", "score", "kind", "match", "date", "depends_on_rules"),
+)
 
 
 def _mistake(turn: CubeTurn, verdict: Verdict) -> str:
@@ -66,6 +70,14 @@ def _date(found: FoundGame) -> str:
     return date.isoformat() if date else ""
 
 
+def _as_judged(
+    found: FoundGame, turn: CubeTurn | CheckerTurn, verdict: Verdict | PlayVerdict
+) -> Situation:
+    """Return a turn's situation, under the rules that its verdict is by."""
+    possible = [turn.situation.rules, *found.game.other_rules]
+    return replace(turn.situation, rules=possible[verdict.rules])
+
+
 def cube_row(found: FoundGame, turn: CubeTurn, verdict: Verdict) -> dict[str, Any]:
     standing, score = _standing(turn, verdict.player)
     return {
@@ -73,7 +85,7 @@ def cube_row(found: FoundGame, turn: CubeTurn, verdict: Verdict) -> dict[str, An
         "game": found.game.record.number,
         "move": turn.move,
         "player": found.game.record.names[verdict.player],
-        "xgid": xgid(turn.situation),
+        "xgid": xgid(_as_judged(found, turn, verdict)),
         "played": verdict.played,
         "best": verdict.best,
         "cost": verdict.cost,
@@ -87,6 +99,7 @@ def cube_row(found: FoundGame, turn: CubeTurn, verdict: Verdict) -> dict[str, An
         "match": found.match,
         "date": _date(found),
         "trials": verdict.trials,
+        "depends_on_rules": verdict.depends_on_rules,
     }
 
 
@@ -106,7 +119,8 @@ def move_rows(
         standing, score = _standing(turn, turn.player)
         row = {"file": found.file, "game": found.game.record.number, "move": turn.move}
         row |= {"player": found.game.record.names[turn.player]}
-        row |= {"xgid": xgid(turn.situation, turn.dice), **verdict._asdict()}
+        row |= {"xgid": xgid(_as_judged(found, turn, verdict), turn.dice), **verdict._asdict()}
         row |= {"standing": standing, "score": score, "kind": kind}
-        rows.append(row | {"match": found.match, "date": _date(found)})
+        row |= {"match": found.match, "date": _date(found)}
+        rows.append({name: row[name] for name in MOVE_COLUMNS})
     return rows

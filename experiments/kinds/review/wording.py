@@ -115,7 +115,13 @@ def what_was_judged(counts: Facts) -> str:
         lost.append(f"part of {_counted(counts['games_in_part'], 'game')}")
     if counts["files_skipped"]:
         lost.append(_counted(counts["files_skipped"], "file"))
-    return f"{judged} Not judged: {', '.join(lost[:-1])} and {lost[-1]}.{plays}"
+    by_rules = ""
+    if "depend_on_rules" in counts:
+        by_rules = (
+            " Decisions whose costs depend on the rules, which a file does not state: "
+            f"{counts['depend_on_rules']:,}. Each is charged the least, unless you give the rules."
+        )
+    return f"{judged} Not judged: {', '.join(lost[:-1])} and {lost[-1]}.{plays}{by_rules}"
 
 
 def reasons(not_judged: Rows, skipped: Rows) -> list[str]:
