@@ -1,6 +1,5 @@
 """Grading strategies and other bots' answers, on whole games or on a fixed set of decisions."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,10 +14,10 @@ from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.specs.conditions import Condition
 from cubelab._strategies.specs.spec import Spec
 
+from ..config.fields import DataFile
 from ..reading.answers import read_answers
 from ..reading.sheets import Sheet
 from . import sources
-from .sources import DataFile
 
 
 class Graded(NamedTuple):
@@ -62,8 +61,8 @@ class OnGames:
     def grade(self, spec: Spec) -> Graded:
         return self._graded(spec, self._five)
 
-    def grade_answers(self, sheet: Sheet, warn: Callable[[str], None]) -> Graded:
-        said = read_answers(sheet, shipped_reference(self._rules), warn)
+    def grade_answers(self, sheet: Sheet) -> Graded:
+        said = read_answers(sheet, shipped_reference(self._rules))
         return self._graded(self._judged.answered_flags(said, self._rules), self._five_of_answers)
 
     @cached_property
@@ -112,8 +111,8 @@ class OnDecisions:
         said, seconds = ask(self._pool, spec, self._graded, self._five)
         return Graded(Grade(self._graded, said), self._five, seconds / self.decisions, self._share)
 
-    def grade_answers(self, sheet: Sheet, warn: Callable[[str], None]) -> Graded:
-        said = read_answers(sheet, self.reference, warn)[self._inside]
+    def grade_answers(self, sheet: Sheet) -> Graded:
+        said = read_answers(sheet, self.reference)[self._inside]
         return Graded(Grade(self._graded, said), self._five, 0, self._share)
 
     @property
@@ -123,7 +122,7 @@ class OnDecisions:
             even = np.ptp(self.reference.weights) == 0
             weighted = "each counted once" if even else "by its own weights"
             return f"Graded on the {count} positions of {self.against}, {weighted}."
-        drawn = f"Graded on {count} decisions, drawn from {self.games:,} games"
-        if self.against == sources.BEAROFFS:
-            return f"{drawn}. They are the short bearoffs, whose answers are exact."
-        return f"{drawn}. They are release 0.1.0's, with fixed weights, and fast rolled them out."
+        return (
+            f"Graded on {count} decisions, drawn from {self.games:,} games. They are the short "
+            "bearoffs, whose answers are exact."
+        )

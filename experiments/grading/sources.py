@@ -1,7 +1,6 @@
 """What a grade is made against, and who is graded."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +8,7 @@ import numpy as np
 
 from cubelab._harness.game.ids import xgid
 from cubelab._harness.truth.judged_games import shipped_reference
-from cubelab._harness.truth.reference import EXACT, METHODS, Reference, first_reference
-from cubelab._harness.users.files import relative_path
+from cubelab._harness.truth.reference import METHODS, Reference, bearoff_reference
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.positions import PROBABILITIES
@@ -19,28 +17,11 @@ from cubelab._strategies.core.spelling import choose
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
 
+from ..config.fields import DataFile
 from ..reading.rollouts import read_rollouts
 
-#: The last is the set of release 0.1.0.
-GAMES, BEAROFFS, FIRST_GAMES = SHIPPED_SETS = ("games", "bearoffs", "games-0.1.0")
+GAMES, BEAROFFS = SHIPPED_SETS = ("games", "bearoffs")
 _TABLES = (".csv", ".tsv", ".txt")
-
-
-@dataclass(frozen=True)
-class DataFile:
-    path: Path
-
-    def __str__(self) -> str:
-        return self.path.name
-
-    def spelt(self, folder: Path) -> str:
-        return relative_path(self.path.resolve(), folder)
-
-
-def parse_path(given: object, folder: Path) -> DataFile:
-    if not isinstance(given, str | os.PathLike):
-        raise InputError("this must be the path of a file, in quotes")
-    return DataFile(folder / os.path.expanduser(given))  # noqa: PTH111 (never raises)
 
 
 def parse_entrant(given: object, folder: Path | None = None) -> Spec | DataFile:
@@ -57,7 +38,8 @@ def parse_against(given: object, folder: Path | None = None) -> str | DataFile:
     if isinstance(given, DataFile):
         return given
     path = (folder or Path()) / (text := str(given).strip())
-    if text.lower() not in SHIPPED_SETS and (path.suffix or "/" in text or os.path.isfile(path)):  # noqa: PTH113 (never raises)
+    is_a_path = path.suffix[1:].isalpha() or "/" in text or os.path.isfile(path)  # noqa: PTH113
+    if is_a_path and text.lower() not in SHIPPED_SETS:
         return DataFile(path)
     return choose(text, SHIPPED_SETS, "set of decisions")
 
@@ -66,10 +48,7 @@ def reference_of(against: str | DataFile, as_money: bool, rules: Rules) -> Refer
     """A set of decisions with fixed weights."""
     if isinstance(against, DataFile):
         return read_rollouts(against.path, as_money, rules.met)
-    if against == GAMES:
-        return shipped_reference(rules)
-    every = first_reference()
-    return every[every.method == EXACT] if against == BEAROFFS else every
+    return shipped_reference(rules) if against == GAMES else bearoff_reference()
 
 
 def check_rules(against: str | DataFile, rules: Rules) -> None:

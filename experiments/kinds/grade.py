@@ -1,25 +1,21 @@
 """How much equity some strategies give up, on decisions whose answers are known."""
 
-from collections.abc import Iterable
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from cubelab._harness.truth.judged_games import OBVIOUS
-from cubelab._harness.truth.reference import first_reference
 from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.lab import Lab
 
-from ..config.fields import LABELLED, SPELT, Switch, Text, default, parsed_by
+from ..config.fields import LABELLED, SPELT, DataFile, Switch, Text, default, parsed_by
 from ..config.schema import Config, Pass
 from ..grading import facts, sources
 from ..grading.boards import worst_boards
 from ..grading.cells import error_cells
 from ..grading.figures import error_map
 from ..grading.graders import Graded, OnDecisions, OnGames
-from ..grading.sources import DataFile
-from ..reading.answers import share_answered
 from ..reading.sheets import Sheet
 from ..reporting.findings import Findings
 from ..reporting.report import Report
@@ -72,32 +68,16 @@ def unit_of(document: dict[str, Any]) -> str:
     return "mppg" if document["per"] == "game" else "thousandths a position"
 
 
-def _set_that_was_answered(config: Grading, sheets: Iterable[Sheet], findings: Findings) -> Any:
-    """The config's set, unless some answers are to the one that release 0.1.0 exported."""
-    if config.against != sources.GAMES:
-        return config.against
-    for sheet in sheets:
-        if share_answered(sheet, first_reference()) > 0.5:
-            sources.check_rules(sources.FIRST_GAMES, config.plan.rules)
-            findings.warn(
-                f"{sheet.path} answers the set of release 0.1.0, so all are graded on that one. "
-                "Its truth is a weaker bot's: for today's, export the set again, and answer that"
-            )
-            return sources.FIRST_GAMES
-    return config.against
-
-
 def grade_all(
     config: Grading, lab: Lab, findings: Findings
 ) -> tuple[OnGames | OnDecisions, dict[str, Graded]]:
     """Each entrant's grade, by its label, and what graded them."""
-    entrants, rules = config.strategies, config.plan.rules
+    entrants, against, rules = config.strategies, config.against, config.plan.rules
     sheets = {
         label: Sheet(entrant.path, "file of answers", config.money)
         for label, entrant in entrants.items()
         if isinstance(entrant, DataFile)
     }
-    against = _set_that_was_answered(config, sheets.values(), findings)
     evaluator = None if config.true_probabilities else config.evaluator
     grader: OnGames | OnDecisions
     if against == sources.GAMES:
@@ -110,7 +90,7 @@ def grade_all(
             for warning in filter(None, map(ignores_score, specs)):
                 findings.warn(warning)
     # The files come first, so that a fault in one shows before any long work.
-    answered = {label: grader.grade_answers(x, findings.warn) for label, x in sheets.items()}
+    answered = {label: grader.grade_answers(x) for label, x in sheets.items()}
     graded = {label: answered.get(label) or grader.grade(x) for label, x in entrants.items()}
     if config.where:
         shares = [each.share for each in graded.values()]

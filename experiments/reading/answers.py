@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cubelab._harness.game.ids import Situation, xgid
-from cubelab._harness.truth.reference import Reference
+from cubelab._harness.truth.reference import EXACT, Reference
 from cubelab._strategies.arrays import Bools
 from cubelab._strategies.core.positions import TIE
 from cubelab._strategies.core.rules import score_of
@@ -22,6 +22,12 @@ from .sheets import PER_UNIT, Sheet, number
 
 #: A column that is this near to the set's own equities is a copy of them, perhaps rounded.
 _COPIED = 6e-4
+#: So is a single row that is this near, unless no more than this share of the rollouts are.
+_LEFT_AS_IT_WAS, _BY_CHANCE = 1e-5, 0.02
+_ANSWER_IT = (
+    "put the bot's in the place of both no_double and double_take in every row, or add a column "
+    "headed action"
+)
 
 
 def _rules_that_bear(situation: Situation) -> dict[str, Any]:
@@ -67,7 +73,7 @@ def _rows_for_each(sheet: Sheet, reference: Reference) -> list[list[int]]:
         raise InputError(
             f"{sheet.path} has no answer for {len(missing):,} of the {len(found):,} positions, "
             f"such as {xgid(missing[0])}: answer every row that `cubelab grade --export FILE` "
-            "writes"
+            "writes today, since the set may have changed after an older export"
         )
     return found
 
@@ -99,7 +105,8 @@ class _Columns:
 
     def __init__(self, sheet: Sheet, asked: list[Entry], reference: Reference) -> None:
         """`asked` has a row of the sheet for each decision of the set."""
-        self._asked, self._truth = asked, reference.equities.tolist()
+        self._asked, self._reference = asked, reference
+        self._truth = reference.equities.tolist()
         found = {name: sheet.headed(name) for name in ("no_double", "double_take", "action")}
         own = {
             "no_double": [h for h in found["no_double"] if not self._copies(h, 0)],
@@ -111,20 +118,41 @@ class _Columns:
             for name in ("double", "redouble", "take", "pass")
             if (heading := sheet.choose(name))
         }
-        holds_truth = all(own[name] != found[name] for name in ("no_double", "double_take"))
-        #: Whether the sheet holds the set's own equities, and no answers besides.
-        self.only_truth = holds_truth and not (self.singles or any(own.values()))
-        if holds_truth and not self.only_truth:
+        holds_truth = any(own[name] != found[name] for name in ("no_double", "double_take"))
+        # Where the answers are exact, a good bot's equities are the set's own.
+        may_be_its_own = (reference.method == EXACT).all() and "method" not in sheet.headings
+        if holds_truth and not may_be_its_own:
+            if reference.by_game and not own["action"]:  # An export comes without any actions.
+                own["action"] = found["action"]
             found = own
+            if not (self.singles or own["action"] or (own["no_double"] and own["double_take"])):
+                raise InputError(f"{sheet.path} still holds the set's own equities: {_ANSWER_IT}")
         self.action = sheet.choose("action", found["action"])
         self.held = sheet.choose("no_double", found["no_double"])
         self.taken = sheet.choose("double_take", found["double_take"])
         if self.held and self.taken:
             sheet.require_unit_cube()
+            if not (self.action or self.singles):
+                self._refuse_unanswered_rows(sheet, self.held, self.taken)
         elif not (self.action or self.singles):
             headings = {"no_double": self.held, "double_take": self.taken}
             missing = [name for name, heading in headings.items() if not heading]
             raise sheet.lacks(missing, ", or like xgid,action, or like xgid,double,take")
+
+    def _refuse_unanswered_rows(self, sheet: Sheet, held: str, taken: str) -> None:
+        """No bot hits both equities of a rollout, with their noise, more than now and then."""
+        rolled_out = np.flatnonzero(self._reference.errors[:, 0] > 0).tolist()
+        copied = []
+        with suppress(InputError):  # Reading the answers will report a cell that is no number.
+            for row in rolled_out:
+                given = [_equity(self._asked[row], heading, "") for heading in (held, taken)]
+                if np.allclose(given, self._truth[row], rtol=0, atol=_LEFT_AS_IT_WAS):
+                    copied.append(self._asked[row].line)
+        if len(copied) > _BY_CHANCE * len(rolled_out):
+            raise InputError(
+                f"{sheet.path} still holds the set's own equities in at least {len(copied):,} "
+                f"rows, such as line {copied[0]}: {_ANSWER_IT}"
+            )
 
     def _holds_everywhere(self, test: Callable[[Entry, list[float]], bool]) -> bool:
         with suppress(InputError):
@@ -157,22 +185,11 @@ class _Columns:
         return said
 
 
-def share_answered(sheet: Sheet, reference: Reference) -> float:
-    """The share of the set's boards that the sheet has a row for."""
-    boards = {entry.situation.board.tobytes() for entry in sheet.entries}
-    return float(np.mean([board.tobytes() in boards for board in reference.boards]))
-
-
-def read_answers(sheet: Sheet, reference: Reference, warn: Callable[[str], None]) -> Bools:
+def read_answers(sheet: Sheet, reference: Reference) -> Bools:
     """Row × (whether it doubles, whether it takes), for each of the reference's rows."""
     path, rows_for_each = sheet.path, _rows_for_each(sheet, reference)
     asked = [sheet.entries[rows[0]] for rows in rows_for_each]
     columns = _Columns(sheet, asked, reference)
-    if columns.only_truth:
-        warn(
-            f"{path} still holds the set's own equities, so it makes no mistake at all: put the "
-            "bot's in their place, or add a column headed action"
-        )
     said = sheet.each(columns.read)
     conflicts = {
         f"{path}, lines {sheet.entries[first].line} and {sheet.entries[other].line}: they answer "

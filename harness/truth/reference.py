@@ -10,22 +10,21 @@ from typing import Any
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
-from cubelab._strategies.core.positions import Positions, at_turns, equity_range
+from cubelab._strategies.core.positions import Positions, at_turns
 from cubelab._strategies.core.rules import Rules
-from cubelab._strategies.core.stakes import Cube, after_take, gains
+from cubelab._strategies.core.stakes import Cube, gains
 from cubelab._strategies.specs.conditions import Condition
 
 from ..game.board import boards_of
 from ..game.ids import Situation
 from ..search.batches import batches_of
-from ..search.source import positions_of
 from ..stats.samples import BLOCKS, Sample
 
-_FIRST_FILE = Path(__file__).with_name("first_reference.npz")
+_BEAROFFS_FILE = Path(__file__).with_name("bearoffs.npz")
 #: How a row's equities were found.
 METHODS = ("rollout", "search", "exact")
 ROLLOUT, SEARCH, EXACT = range(3)
-_FIRST_SCALE = 10_000  # Of the equities and probabilities in that file.
+_SCALE = 10_000  # That file holds whole multiples of one over this.
 
 
 @dataclass(frozen=True)
@@ -115,20 +114,18 @@ def situations_of(boards: Ints, cubes: Ints, rules: Rules) -> Any:
 
 
 @cache
-def first_reference() -> Reference:
-    """The set of release 0.1.0, which `fast` rolled out. Its bearoffs are exact, and so are still
-    graded on. The rest is kept for the answers that users' bots have given to it."""
-    with np.load(_FIRST_FILE) as file:
-        arrays = dict(file)
-    del arrays["searched"]
-    arrays |= {
-        name: arrays[name] / _FIRST_SCALE for name in ("equities", "probabilities", "errors")
-    }
-    arrays |= {"games": int(arrays["games"]), "weights": arrays["weights"].astype(float)}
-    boards = boards_of(arrays.pop("keys"))
-    # The noise of a rollout can carry it past what the rules allow.
-    least, most = equity_range(positions_of(boards, arrays["probabilities"], Rules()), Cube.OWNED)
-    no_double, double_take = arrays["equities"].T
-    no_double[:] = no_double.clip(least, most)
-    double_take[:] = double_take.clip(after_take(least), after_take(most))
-    return Reference(situations_of(boards, arrays.pop("cubes"), Rules()), **arrays)
+def bearoff_reference() -> Reference:
+    """Return the short bearoffs with exact answers, weighted by how often play reaches them."""
+    with np.load(_BEAROFFS_FILE) as file:
+        count = len(file["keys"])
+        return Reference(
+            situations=situations_of(boards_of(file["keys"]), file["cubes"], Rules()),
+            equities=file["equities"] / _SCALE,
+            probabilities=file["probabilities"] / _SCALE,
+            weights=file["weights"].astype(float),
+            game=file["game"],
+            games=int(file["games"]),
+            method=np.full(count, EXACT),
+            trials=np.zeros(count, int),
+            errors=np.zeros((count, 3)),
+        )

@@ -168,14 +168,11 @@ def test_a_bots_answers_to_the_exported_games_are_graded_as_it_would_be(cli):
     assert answered["error"] == pytest.approx(own["error"], rel=0.03) and own["se"] < 0.0015
 
 
-def test_answers_to_the_set_of_the_first_release_are_still_graded(cli):
-    cli("grade", "--export", "old.csv", "--against", "games-0.1.0")
-    table = pd.read_csv("old.csv")
-    assert len(table) == 15_100
-    table[["xgid"]].assign(action="no double, take").to_csv("bot.csv")
-    found = json.loads(cli("grade", "bot.csv", "no-cube", "--json").out)
-    answered, own = (each["error"] for each in found["strategies"])
-    assert answered == own > 0.1 and "release 0.1.0" in found["warnings"][0]
+def test_answers_to_another_set_are_refused_with_the_way_on(cli):
+    cli("grade", "--export", "other.csv", "--against", "bearoffs")
+    pd.read_csv("other.csv")[["xgid"]].assign(action="no double, take").to_csv("bot.csv")
+    assert "after an older export" in cli("grade", "bot.csv", code=2).err
+    assert "unknown set" in cli("grade", "no-cube", "--against", "games-0.1.0", code=2).err
 
 
 def test_the_table_of_bearoffs_grades_search_as_perfect():
@@ -242,3 +239,25 @@ def test_the_scoreboard_answers_in_words(cli):
     assert results["formula"]["high"] < 0 < results["volatility_fit"]["low"]
     assert results["formula_fit"]["value"] < results["volatility_fit"]["value"]
     assert "The strongest of all, learned," in Path("runs/board/README.md").read_text()
+
+
+@pytest.mark.parametrize("against", ["games", "bearoffs"])
+def test_an_export_without_answers_is_never_graded(cli, against):
+    cli("grade", "--export", "set.csv", "--against", against)
+    table = pd.read_csv("set.csv")
+    unanswered = {"as it was": table, "one column": table.assign(no_double=table.no_double + 0.05)}
+    if against == "games":
+        equities = ["no_double", "double_take"]
+        unanswered["bare"] = table[["xgid", *equities]]
+        unanswered["half done"] = half = table.copy()
+        half.loc[::2, equities] += 0.01
+    for rows in unanswered.values():
+        rows.to_csv("answers.csv", index=False)
+        said = cli("grade", "answers.csv", "--against", against, code=2).err
+        assert "answers.csv still holds the set's own equities" in said
+
+
+def test_a_bot_that_knows_the_exact_bearoffs_is_graded_as_perfect(cli):
+    cli("grade", "--export", "set.csv", "--against", "bearoffs")
+    pd.read_csv("set.csv")[["xgid", "no_double", "double_take"]].to_csv("exact.csv", index=False)
+    assert cubelab.grade("exact.csv", "bearoffs", jobs=1).error[0] == 0

@@ -172,7 +172,7 @@ def test_answers_that_cannot_be_graded_say_why(cli):
         ("gnubg", "--against", "points.csv"): "a pass is 1",
     }.items():
         assert message in cli("grade", *words, code=2).err
-    assert "set's own equities" in cli("grade", "truth.csv", "--against", "truth.csv").err
+    assert "set's own equities" in cli("grade", "truth.csv", "--against", "truth.csv", code=2).err
 
 
 def test_weights_are_relative(cli):
