@@ -18,10 +18,21 @@ from ..kinds.tune import Tune
 from ..reporting.findings import Findings
 from ..reporting.saved import interval_in
 from ..running.loading import load_config
-from ..running.runs import findings_of, run_config
+from ..running.runs import run_config
 from ..running.varying import Variation, settings_to_vary
 from .data import listed
-from .keywords import Folder, Place, Played, Where, argument, config_of, lab_of, spelt_out
+from .keywords import (
+    Configured,
+    Folder,
+    Played,
+    Where,
+    argument,
+    config_of,
+    findings_for,
+    lab_of,
+    spelt_out,
+    switch,
+)
 from .results import (
     Comparison,
     DuelResult,
@@ -56,8 +67,7 @@ def duel(
     With `live`, in all three, the games are played afresh, with moves for the cube and the score.
     """
     config = config_of("duel", options, strategy=strategy, opponent=opponent, classes=classes)
-    with lab_of(options) as lab:
-        findings = findings_of(config, lab, out)
+    findings = findings_for(config, out, options)
     facts, share = findings.document, _share(findings)
     if config.rules.match:
         figures = "mwc", "se", "games", "plain_mwc", "plain_se", "warnings"
@@ -99,8 +109,7 @@ def sweep(
     }
     swept["fit_range"] = None if fit_range is None else listed(fit_range, "fit_range")
     config = config_of("sweep", options, strategy=strategy, opponent=opponent, **swept)
-    with lab_of(options) as lab:
-        findings = findings_of(config, lab, out)
+    findings = findings_for(config, out, options)
     curve: Curve = findings.document
     points = pd.DataFrame(curve.points()).drop(columns=["curve", "parameter"])
     return SweepResult(
@@ -129,8 +138,7 @@ def tune(
     config = config_of(
         "tune", options, strategy=strategy, parameters=parameters, opponent=opponent, **settings
     )
-    with lab_of(options) as lab:
-        findings = findings_of(config, lab, out)
+    findings = findings_for(config, out, options)
     optima = [interval_in(findings.results[f"best_{name}"]) for name in config.parameters]
     sums = {row["combination"]: interval_in(row) for row in findings.tables.get("combinations", ())}
     test = findings.tables["test"][0]
@@ -163,7 +171,7 @@ def run(
     where: Where = None,
     live: bool | None = None,
     vary: Mapping[str, Iterable[Any]] | None = None,
-    **options: Unpack[Place],
+    **options: Unpack[Configured],
 ) -> Results | Comparison:
     """Run a config: a path, a shipped name, or a dict with the keys of such a file.
 
@@ -184,16 +192,18 @@ def run(
         "match": match,
         "where": where,
         "live": live,
+        "data": options["data"] and argument("data", options["data"]),
     }
     given = {name: value for name, value in fields.items() if value is not None}
     changes, folder = {**(overrides or {}), **given}, Path(out) if out else None
+    force = switch("force", options["force"])
     if varied := settings_to_vary(config, changes, vary):
-        variation = Variation(config, changes, varied, folder)
+        variation = Variation(config, changes, varied, folder, force)
         with lab_of(options) as lab:
             return comparison_from(*variation.run(lab))
     checked = load_config(config, changes)
     with lab_of(options) as lab:
-        return load_results(run_config(checked, lab, folder).folder)
+        return load_results(run_config(checked, lab, folder, force).folder)
 
 
 def solve_exact(

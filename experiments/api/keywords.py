@@ -1,7 +1,7 @@
 """The keywords that several functions share. Their defaults are those of a config's fields."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, closing
 from dataclasses import replace
 from functools import wraps
@@ -18,9 +18,12 @@ from cubelab._strategies.errors import InputError
 from ..config.fields import parse_match_equities, parse_switch
 from ..config.schema import Config, RuleTable, read_field
 from ..kinds.duel.config import QUICK_GAMES
+from ..reporting.findings import Findings
 from ..running.loading import validate
+from ..running.runs import findings_of
 
 Folder = str | Path | None
+Files = str | Path | Sequence[str | Path] | None
 Where = str | Callable[[Positions], Any] | None
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -29,6 +32,19 @@ class Place(TypedDict, total=False):
     store: Folder
     jobs: int | None
     scheduler: str | None
+
+
+class Resumed(Place, total=False):
+    resume: bool
+
+
+class Written(Place, total=False):
+    data: Files
+    force: bool
+
+
+class Configured(Resumed, Written, total=False):
+    pass
 
 
 class Recorded(Place, total=False):
@@ -44,7 +60,7 @@ class Replayed(Ruled, total=False):
     luck: bool
 
 
-class Played(Replayed, total=False):
+class Played(Replayed, Configured, total=False):
     games: int
     target_se: float | None
     match: int | None
@@ -53,7 +69,7 @@ class Played(Replayed, total=False):
 
 
 _DEFAULTS = {name: getattr(Plan, name) for name in ("seed", "evaluator", "luck", "live")}
-_DEFAULTS["games"] = QUICK_GAMES
+_DEFAULTS |= {"games": QUICK_GAMES, "resume": False, "force": False}
 
 
 def spelt_out(function: F) -> F:
@@ -80,7 +96,7 @@ def lab_of(options: Mapping[str, Any]) -> AbstractContextManager[Lab]:
     place = {name: options[name] for name in Place.__annotations__}
     if not isinstance(place["jobs"], int | None):
         place["jobs"] = argument("jobs", place["jobs"], lambda x: parse_count(x, 1, MAX_JOBS))
-    return closing(Lab(**place))
+    return closing(Lab(**place, resume=switch("resume", options.get("resume"))))
 
 
 def checked_rules(rules: object) -> Rules:
@@ -139,3 +155,9 @@ def plan_of(games: int, options: Mapping[str, Any]) -> Plan:
     if (rules := checked_rules(options.get("rules"))).match:
         raise InputError("rules: this gives games for money: for a match, use `cubelab.duel`")
     return Plan(**checked, rules=rules)
+
+
+def findings_for(config: Config, out: Folder, options: Mapping[str, Any]) -> Findings:
+    """Run an experiment for one of the functions, and write its report if there is a folder."""
+    with lab_of(options) as lab:
+        return findings_of(config, lab, out, switch("force", options["force"]))

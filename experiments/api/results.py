@@ -24,6 +24,7 @@ from ..reporting.comparison import (
     setting_tables,
 )
 from ..reporting.drawing import render, style
+from ..reporting.folders import Destination
 from ..reporting.look import Labels, Look, parse_width
 from ..reporting.page import html_table
 from ..reporting.report import Report
@@ -206,7 +207,7 @@ class Results:
             and the `paper`'s value if it has one. An end that the games cannot fix is infinite.
         tables: Each CSV of the folder, by its name without `.csv`.
         summary: All of summary.json.
-        id: Its short ID, which is made from everything that fixes its numbers.
+        id: Its short ID, which is made from its settings and its numbers.
     """
 
     folder: Path
@@ -352,7 +353,9 @@ def comparison_from(report: Report, folder: Path | None) -> Comparison:
 
 
 def compare(
-    *results: str | Path | Results | Iterable[str | Path | Results], out: str | Path | None = None
+    *results: str | Path | Results | Iterable[str | Path | Results],
+    out: str | Path | None = None,
+    force: bool = False,
 ) -> Comparison:
     """Compare saved results, each a folder or what `run` returned, with the baseline first.
 
@@ -370,5 +373,5 @@ def compare(
             folders.append(each.folder if isinstance(each, Results) else Path(each))
     report = comparison_of(folders)
     return comparison_from(
-        report, write_comparison(report, Path(out), replace=True) if out else None
+        report, write_comparison(report, Destination(Path(out), True, force)) if out else None
     )

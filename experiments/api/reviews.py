@@ -10,9 +10,8 @@ from cubelab._strategies.core.rules import Rules
 
 from ..kinds.review import COLUMNS, MOVE_COLUMNS
 from ..running.loading import validate
-from ..running.runs import findings_of
 from .data import listed
-from .keywords import Folder, Place, lab_of, rule_fields, spelt_out
+from .keywords import Folder, Written, findings_for, rule_fields, spelt_out
 
 _ATTRS = "skipped", "not_judged", "counts", "rules", "players", "bots"
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -23,15 +22,15 @@ def _reviewed(
     paths: Paths,
     rules: Rules | None,
     out: Folder,
-    place: Mapping[str, Any],
+    options: Mapping[str, Any],
     **fields: object,
 ) -> pd.DataFrame:
     fields |= {"kind": "review", "name": "review", "files": listed(paths, "paths")}
+    fields["data"] = options["data"]
     if rules is not None:
         fields["rules"] = rule_fields(rules)
     given = {name: value for name, value in fields.items() if value is not None}
-    with lab_of(place) as lab:
-        document = findings_of(validate(given, "arguments"), lab, out).document
+    document = findings_for(validate(given, "arguments"), out, options).document
     frame = pd.DataFrame(
         document[table], columns=list(MOVE_COLUMNS if table == "moves" else COLUMNS)
     )
@@ -48,7 +47,7 @@ def review(
     encoding: str | None = None,
     player: str | None = None,
     trials: int | None = None,
-    **options: Unpack[Place],
+    **options: Unpack[Written],
 ) -> pd.DataFrame:
     """A row for each cube decision in some files of played games, or in folders of them.
 
@@ -76,7 +75,7 @@ def review_moves(
     player: str | None = None,
     trials: int | None = None,
     bots: object = None,
-    **options: Unpack[Place],
+    **options: Unpack[Written],
 ) -> pd.DataFrame:
     """A row for each checker play, with the arguments and the `attrs` of `review`.
 

@@ -26,15 +26,17 @@ from ..analysis.moves import Candidates, move_rows, parse_candidates
 from ..grading.decisions import decision_frame
 from ..kinds.grade import grade_all
 from ..reporting.findings import Findings
-from ..running.runs import findings_of
 from .data import entries_of, listed
 from .keywords import (
     Folder,
     Place,
+    Resumed,
     Ruled,
     Where,
+    Written,
     argument,
     config_of,
+    findings_for,
     lab_of,
     plan_of,
     rules_for,
@@ -66,7 +68,7 @@ def rollout(
     luck: bool = True,
     table: bool = True,
     money: bool = False,
-    **options: Unpack[Place],
+    **options: Unpack[Resumed],
 ) -> pd.DataFrame:
     """A row for each position: its equities and probabilities, their errors, and its action.
 
@@ -105,7 +107,7 @@ def grade(
     money: bool = False,
     where: Where = None,
     out: Folder = None,
-    **options: Unpack[Place],
+    **options: Unpack[Written],
 ) -> pd.DataFrame:
     """A row for each strategy, with the equity that it gives up: in all, and by kind of mistake.
 
@@ -115,7 +117,7 @@ def grade(
     """
     config = config_of(
         "grade",
-        {"evaluator": evaluator, "rules": rules, "where": where},
+        {"evaluator": evaluator, "rules": rules, "where": where, "data": options["data"]},
         strategies=dict(strategies)
         if isinstance(strategies, Mapping)
         else listed(strategies, "strategies"),
@@ -123,8 +125,7 @@ def grade(
         true_probabilities=true_probabilities,
         money=money,
     )
-    with lab_of(options) as lab:
-        document = findings_of(config, lab, out).document
+    document = findings_for(config, out, options).document
     share = {"where_share": document["where"]["share"]} if config.where else {}
     return pd.DataFrame(
         {

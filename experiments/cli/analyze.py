@@ -110,7 +110,7 @@ def _by_score(
 
     from ..analysis import by_score
     from ..reporting.drawing import style
-    from ..reporting.output import write_figure, write_file
+    from ..reporting.output import write_data_file, write_figure
     from ..reporting.tables import csv_text
 
     length = read("scores", parse_count, scores, 1, MOST_AWAY)
@@ -120,7 +120,7 @@ def _by_score(
     rows = by_score.at_every_score(question, judge, length)
     asked = question.asked(question.cubes[0])
     if out:
-        write_file(out, csv_text(rows).encode())
+        write_data_file(out, csv_text(rows).encode())
     if plot:
         with style():
             write_figure(plot, by_score.action_map(rows, document["position_id"]))
@@ -187,6 +187,7 @@ def analyze(
             help="Search for the answer and the volatility, which takes most of a file's time.",
         ),
     ] = True,
+    force: o.Force = False,
     *,
     bot: o.Bot,
     house: o.Scored,
@@ -204,14 +205,14 @@ def analyze(
     from ..analysis.display import as_csv, paragraphs
     from ..analysis.moves import parse_plies
     from ..analysis.rolled import parse_most_trials
-    from ..reporting.output import write_file
+    from ..reporting.output import write_data_file
 
     text = " ".join(position or ())
     if not text and (probs is None or out):
         raise InputError(
             "give a position, like `cubelab analyze 4HPwATDgc/ABMA`, or --probs without --out"
         )
-    entries, from_file = given_entries(text, money, out) if text else ([], False)
+    entries, from_file = given_entries(text, money, out, force) if text else ([], False)
     if plot and (len(entries) != 1 or not look_ahead):
         raise InputError("--plot draws one position and its answer: give one, and allow look-ahead")
     if scores is not None and (len(entries) != 1 or len(strategy or ()) > 1):
@@ -242,7 +243,7 @@ def analyze(
     for row, found in ranked().items():
         documents[row].update(found)
     if out:
-        write_file(out, as_csv(documents).encode())
+        write_data_file(out, as_csv(documents).encode())
     if plot:
         _plot(plot, questions[0], documents[0])
     whole = {"positions": documents} if from_file or len(entries) > 1 else documents[0]

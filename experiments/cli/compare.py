@@ -43,13 +43,14 @@ def compare(
         Path | None,
         Option("--out", metavar="DIR", help="Folder for the report; runs/comparison by default."),
     ] = None,
+    force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """What differs between some results, with intervals. It plays no game, and runs no code."""
-    from ..reporting.output import default_folder
+    from ..reporting.folders import Destination
     from ..reporting.saved import COMPARISON
     from ..running.comparing import comparison_of, write_comparison
 
     report = comparison_of(folders)
-    folder = write_comparison(report, out or default_folder(COMPARISON), replace=bool(out))
+    folder = write_comparison(report, Destination.of(out, COMPARISON, force))
     show_comparison(report, folder, as_json)

@@ -31,13 +31,15 @@ def _run_varied(
     from ..running.varying import Variation
     from .compare import show_comparison
 
-    variation = Variation(config, overrides, vary, options.out)
-    with closing(options.place.lab()) as lab:
+    variation = Variation(config, overrides, vary, options.out, options.force)
+    with closing(options.place.lab(options.resume)) as lab:
         if isinstance(options, o.Configured) and options.check:
             cost = variation.cost(lab)
-            runs = [{"id": x.prepared.id, "settings": x.settings} for x in variation.variants]
+            runs = [{"settings": x.settings} for x in variation.variants]
             document = {**vars(cost), "runs": runs}
-            return answer(options.as_json, document, f"It is valid. {variation.foretold(cost)}")
+            return answer(
+                options.as_json, document, f"It is valid. {variation.foretold(cost, lab)}"
+            )
         report, folder = variation.run(lab)
     show_comparison(report, folder, options.as_json)
 
@@ -55,31 +57,33 @@ def run(
     vary: Vary = None,
 ) -> None:
     """Run one config. A config that names a Python file runs that file."""
-    from ..reporting.output import default_folder
+    from cubelab._harness.users.files import spelt_in
+
+    from ..reporting.folders import Destination
     from ..reporting.report import scope
     from ..reporting.tables import terminal_table
     from ..running.estimate import estimate
     from ..running.loading import load_config, parse_setting, resolved
-    from ..running.runs import Prepared, check_prepared, run_config
+    from ..running.runs import Prepared, check_destination, run_config
     from ..running.varying import parse_vary, settings_to_vary
 
     overrides = dict(map(parse_setting, options.settings or ())) | _overrides(options)
     if varied := settings_to_vary(config, overrides, parse_vary(vary or ())):
         return _run_varied(config, overrides, varied, options)
     checked = load_config(config, overrides)
-    with closing(options.place.lab()) as lab:
+    with closing(options.place.lab(options.resume)) as lab:
         if options.check:
-            folder = options.out or default_folder(checked.name)
-            check_prepared(Prepared.of(checked), folder, replace=bool(options.out))
+            destination = Destination.of(options.out, checked.name, options.force)
+            check_destination(destination, Prepared.of(checked).inputs.copies)
             cost = estimate([checked], lab)
             note = f"That is for {checked.games:,} games: target_se decides the real number."
             return answer(
                 options.as_json,
-                {**vars(cost), "config": resolved(checked, Path())},
+                {**vars(cost), "config": resolved(checked, spelt_in(Path()))},
                 f"{checked.name} is valid. It needs {cost}.",
                 note if checked.target_se else "",
             )
-        _, report, folder = run_config(checked, lab, options.out)
+        _, report, folder = run_config(checked, lab, options.out, options.force)
     table = terminal_table(report.main_table)
     ending = f"Result {report.saved.id}. Report: {folder / 'README.md'}"
     summary = report.summary
@@ -168,8 +172,8 @@ def duel(
     if varied := settings_to_vary(fields, overrides := _overrides(options), parse_vary(vary or ())):
         return _run_varied(fields, overrides, varied, options)
     config = validate({**fields, **options.games.given(), "rules": options.house.given()}, "duel")
-    with closing(options.place.lab()) as lab:
-        findings = findings_of(config, lab, options.out)
+    with closing(options.place.lab(options.resume)) as lab:
+        findings = findings_of(config, lab, options.out, options.force)
     facts = findings.document
     paragraphs = _match_paragraphs(facts) if config.rules.match else _duel_paragraphs(findings)
     report = f"Report: {options.out / 'README.md'}" if options.out else ""

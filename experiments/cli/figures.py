@@ -44,6 +44,7 @@ def figures(
     out: Annotated[
         Path | None, Option("--out", metavar="DIR", help="Where to write; DIR/figures by default.")
     ] = None,
+    force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """Draw a result's figures again, with captions, and its tables as LaTeX. It needs no games."""
@@ -51,7 +52,8 @@ def figures(
 
     from ..reporting.drawing import FORMATS
     from ..reporting.look import Labels, Look, parse_width
-    from ..reporting.output import check_folder, write_folder
+    from ..reporting.manifest import write_folder
+    from ..reporting.output import require_writable
     from ..running.printing import CAPTIONS, printed_files
 
     readings = {label: read("label", _readings, label) for label in labels or ()}
@@ -59,8 +61,9 @@ def figures(
     look = Look(read("width", parse_width, width), titles, residuals, Labels(names))
     kind = read("format", choose, kind.lstrip("."), FORMATS, "format")
     out = out or folder / "figures"
-    check_folder(out, ())
-    write_folder(out, files := printed_files(folder, look, kind, readings))
+    require_writable(out)
+    files = printed_files(folder, look, kind, readings)
+    write_folder(out, files, force=force, keep_others=True)
     document = {
         "figures": [str(out / name) for name in files if name.endswith(f".{kind}")],
         "tables": [str(out / name) for name in files if name.endswith(".tex")],

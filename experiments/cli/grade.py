@@ -34,6 +34,8 @@ def grade(
     ] = None,
     money: Money = False,
     where: o.Where = None,
+    data: o.Data = None,
+    force: o.Force = False,
     *,
     bot: o.Bot,
     house: o.Scored,
@@ -43,11 +45,12 @@ def grade(
     """The equity that each strategy gives up, on decisions whose answers are known."""
     from textwrap import fill
 
+    from ..config.fields import DataFile
     from ..grading import facts, sources
     from ..grading.figures import error_map
     from ..kinds.grade import MEASURE, Grading, unit_of
     from ..reporting.drawing import style
-    from ..reporting.output import write_figure, write_file
+    from ..reporting.output import check_file, write_data_file, write_figure
     from ..reporting.report import scope
     from ..reporting.tables import csv_text, terminal_table
     from ..running.loading import validate
@@ -61,11 +64,12 @@ def grade(
         if confined:
             raise InputError("--export writes the whole set: take --where out")
         if export.resolve() in [
-            x.path.resolve() for x in (truth, *entrants) if isinstance(x, sources.DataFile)
+            x.path.resolve() for x in (truth, *entrants) if isinstance(x, DataFile)
         ]:
             raise InputError(f"--export would replace {export}, which is read: give another name")
+        check_file(export, force=force)
         rows = sources.exported(sources.reference_of(truth, money, rules))
-        write_file(export, csv_text(rows).encode())
+        write_data_file(export, csv_text(rows).encode())
         if not specs:
             return answer(
                 as_json, {"decisions": len(rows)}, f"Wrote {len(rows):,} decisions to {export}."
@@ -82,9 +86,11 @@ def grade(
     }
     fields |= {"against": truth, "true_probabilities": true_probabilities, "money": money}
     fields["rules"] = house.given()
-    config = cast(Grading, validate(fields | confined | bot.given(), "grade"))
+    config = cast(
+        Grading, validate(fields | confined | bot.given() | read_fields({"data": data}), "grade")
+    )
     with closing(place.lab()) as lab:
-        findings = findings_of(config, lab, out)
+        findings = findings_of(config, lab, out, force)
     document = findings.document
     every, unit, details = document["strategies"], unit_of(document), []
     if plot:

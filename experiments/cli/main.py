@@ -64,6 +64,10 @@ app.add_typer(store.app, name="store")
 #: Seconds that an orderly stop may take before the process simply ends.
 _GRACE = 1.2
 _INTERRUPTED = 130
+_HOW_TO_GO_ON = (
+    b"\nInterrupted. Finished work is kept: run the same command again to go on. If it plays a "
+    b"strategy of your own live, in a rollout or with --vary, add --resume.\n"
+)
 
 
 def _show_version(asked: bool) -> None:
@@ -91,7 +95,7 @@ def _stop(*_: object) -> NoReturn:
     deadline.daemon = True
     deadline.start()
     with suppress(OSError):
-        os.write(2, b"\nInterrupted. Finished work is kept: run the same command again to go on.\n")
+        os.write(2, _HOW_TO_GO_ON)
     raise KeyboardInterrupt
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from cubelab._strategies.errors import InputError
 
 from ..reporting.jellyfish import SITE_TAG
-from ..reporting.output import check_file, write_file
+from ..reporting.output import check_file, write_data_file, write_file
 
 _log = logging.getLogger("cubelab")
 #: No match of ours is as long as this, so a larger file need not be read to its end.
@@ -48,15 +48,15 @@ def _later_files(first: Path) -> dict[int, Path]:
 
 
 class MatchFiles:
-    def __init__(self, first: Path, count: int) -> None:
+    def __init__(self, first: Path, count: int, force: bool) -> None:
         """Raises InputError if so many files cannot be written without harm to another."""
-        check_file(first)
+        check_file(first, force=force or _is_ours(first))
         self.first, self.count = first, count
         for number, path in _later_files(first).items():
-            if number <= count and not _is_ours(path):
+            if number <= count and not (force or _is_ours(path)):
                 raise InputError(
                     f"match {number} would replace {path}, which is not as `play --out "
-                    f"{first.name}` wrote it: move it, or give --out another name"
+                    f"{first.name}` wrote it: give --out another name, or add --force"
                 )
 
     def _clear_earlier_run(self) -> None:
@@ -66,13 +66,13 @@ class MatchFiles:
                 path.unlink()
                 if number > self.count:
                     _log.info("Removed %s, which an earlier run wrote.", path)
-            elif SITE_TAG.encode() in _content(path):
+            elif number > self.count and SITE_TAG.encode() in _content(path):
                 _log.warning("%s is of another run, and is left as it is", path)
 
     def write(self, number: int, text: str) -> Path:
         """Write a match, counted from 1."""
         if number == 1:
-            write_file(self.first, text.encode())
+            write_data_file(self.first, text.encode())
             self._clear_earlier_run()
             return self.first
         path = self.first.with_stem(f"{self.first.stem}-{number}")

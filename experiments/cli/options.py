@@ -54,6 +54,21 @@ Live = Annotated[
     bool | None,
     Option("--live/--no-live", help="Play the checkers for the cube and the score, not cubeless."),
 ]
+Force = Annotated[
+    bool,
+    Option("--force", help="Replace a file even if cubelab did not write it, or it was changed."),
+]
+Resume = Annotated[
+    bool, Option("--resume", help="Go on from saved work that a strategy of your own took part in.")
+]
+Data = Annotated[
+    list[Path] | None,
+    Option(
+        "--data",
+        metavar="FILE",
+        help="Keep a copy of this file, which your code reads, with the result; may be repeated.",
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 
 
@@ -103,6 +118,7 @@ class Games(SeededBot):
     ] = None
     where: Where = None
     live: Live = None
+    data: Data = None
 
 
 @dataclass(frozen=True)
@@ -147,10 +163,10 @@ class Place:
         str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
     ] = None
 
-    def lab(self) -> "Lab":
+    def lab(self, resume: bool = False) -> "Lab":
         from cubelab._harness.work.lab import Lab
 
-        return Lab(**vars(self))
+        return Lab(**vars(self), resume=resume)
 
 
 @dataclass(frozen=True)
@@ -164,6 +180,8 @@ class Experiment:
         Path | None,
         Option("--out", metavar="DIR", help="Folder for the report; for a config, runs/NAME."),
     ] = None
+    force: Force = False
+    resume: Resume = False
     as_json: Json = False
 
 

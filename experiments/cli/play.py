@@ -95,6 +95,7 @@ def play(
         ),
     ] = None,
     live: o.Live = None,
+    force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """Play games or matches one by one, and print them or write them to a file."""
@@ -115,7 +116,7 @@ def play(
     if plan.rules.match:
         for warning in filter(None, map(ignores_score, specs)):
             logging.getLogger("cubelab").warning("%s", warning)
-    files = MatchFiles(out, count if plan.rules.match else 1) if out else None
+    files = MatchFiles(out, count if plan.rules.match else 1, force) if out else None
     names = [player_name("A", a), player_name("B", b)]
     document: dict[str, Any] = {"a": str(specs[0]), "b": str(specs[1])}
     document |= {"live": plan.live, "sessions": []}

@@ -28,7 +28,9 @@ Rolled = Annotated[
 ]
 
 
-def given_entries(text: str, as_money: bool, out: Path | None) -> "tuple[list[Entry], bool]":
+def given_entries(
+    text: str, as_money: bool, out: Path | None, force: bool
+) -> "tuple[list[Entry], bool]":
     """The positions that an argument holds or names, and whether they come from a file."""
     from cubelab._harness.machine.text import read_bytes, read_limited
 
@@ -36,14 +38,14 @@ def given_entries(text: str, as_money: bool, out: Path | None) -> "tuple[list[En
     from ..reading.ids import find_ids
     from ..reporting.output import check_file
 
+    if out and os.path.exists(text) and out.resolve() == Path(text).resolve():  # noqa: PTH110
+        raise InputError(f"--out would replace {text}, the file of positions: give another name")
     if out:
-        check_file(out)
+        check_file(out, force=force)
     if text == "-":
         name = "standard input"
         return read_saved(read_limited(sys.stdin.buffer, name, "text"), name, as_money), True
     named = re.fullmatch(r".*\.\w{1,4}", text) and not find_ids(text)[0]
     if not (named or os.path.exists(text)):  # noqa: PTH110 (never raises)
         return read_entries(text, "the argument" if "\n" in text else "", as_money), False
-    if out and out.resolve() == Path(text).resolve():
-        raise InputError(f"--out would replace {text}, the file of positions: give another name")
     return read_saved(read_bytes(Path(text), "file of positions"), text, as_money), True

@@ -73,7 +73,7 @@ def publish(names: Collection[str]) -> None:
         estimate(chosen, lab, started=True),
     )
     for config in chosen:
-        run_config(config, lab, FOLDER / config.name)
+        run_config(config, lab, FOLDER / config.name, force=True)
     lines = [
         "# Results\n",
         "`make results` writes this folder. Each report has its figures, its method and its "

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from . import options as o
-from .common import answer, read
+from .common import answer, read, read_fields
 
 _PLAYERS, _BOARDS, _REASONS = 12, 3, 10
 
@@ -95,6 +95,8 @@ def review(
             help="Rate this bot, or your own file.py:Class, on the same rolls; may be repeated.",
         ),
     ] = None,
+    data: o.Data = None,
+    force: o.Force = False,
     *,
     house: o.Scored,
     place: o.Place,
@@ -112,8 +114,8 @@ def review(
         fields["encoding"] = read("encoding", parse_encoding, encoding)
     if trials is not None:
         fields["trials"] = read("trials", parse_most_trials, trials)
-    fields |= {"player": player, "moves": moves, "bots": bots or []}
+    fields |= {"player": player, "moves": moves, "bots": bots or []} | read_fields({"data": data})
     with closing(place.lab()) as lab:
-        document = findings_of(validate(fields, "review"), lab, out).document
+        document = findings_of(validate(fields, "review"), lab, out, force).document
     paragraphs = () if as_json else _paragraphs(document)
     answer(as_json, document, *paragraphs, f"Report: {out / 'README.md'}" if out else "")

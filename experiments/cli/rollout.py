@@ -50,6 +50,8 @@ def rollout(
     ] = True,
     money: Money = False,
     out: Annotated[Path | None, Option("--out", metavar="FILE", help="Write a CSV here.")] = None,
+    force: o.Force = False,
+    resume: o.Resume = False,
     *,
     house: o.Scored,
     place: o.Place,
@@ -62,7 +64,7 @@ def rollout(
 
     from ..analysis import rolled
     from ..analysis.moves import Candidates, move_rows, parse_candidates, rolled_paragraphs
-    from ..reporting.output import write_file
+    from ..reporting.output import write_data_file
     from ..reporting.tables import csv_text
 
     if not (text := " ".join(position or ())):
@@ -78,10 +80,10 @@ def rollout(
     wanted = Candidates(best, move or [], None if dice is None else read("dice", parse_dice, dice))
     if wanted.dice and not (best or move):
         raise InputError("--dice goes with a rollout of moves: add --moves 3, say, or take it out")
-    entries, from_file = given_entries(text, money, out)
+    entries, from_file = given_entries(text, money, out, force)
     rules = cache(house.rules)
     entries = [entry.under(rules(entry.situation.rules)) for entry in entries]
-    with closing(place.lab()) as lab:
+    with closing(place.lab(resume)) as lab:
         if best or move:
             documents = rolled.roll_their_moves(lab, how, entries, wanted, count, target)
             rows, paragraphs = (
@@ -92,7 +94,7 @@ def rollout(
             documents = rolled.roll_entries(lab, how, entries, count, target)
             rows, paragraphs = csv_text(list(map(rolled.as_row, documents))), rolled.paragraphs
     if out:
-        write_file(out, rows.encode())
+        write_data_file(out, rows.encode())
     whole = {"positions": documents} if from_file or len(entries) > 1 else documents[0]
     if len(entries) > 1 or (from_file and text != "-"):
         answer(as_json, whole, f"Wrote {out}." if out else rows.rstrip("\n"))
@@ -113,6 +115,7 @@ def reference(
     trials: Annotated[
         str | None, Option("--trials", metavar="N", help="For each close decision.")
     ] = None,
+    force: o.Force = False,
     *,
     place: o.Place,
 ) -> None:
@@ -124,12 +127,12 @@ def reference(
     from cubelab._strategies.core.spelling import parse_within
 
     from ..analysis.rolled import parse_trials
-    from ..reporting.output import check_file, write_file
+    from ..reporting.output import check_file, write_data_file
 
     design = Design().scaled(read("effort", parse_within, effort, 1e-3, 100))
     if trials is not None:
         design = replace(design, trials=read("trials", parse_trials, trials))
-    check_file(out)
+    check_file(out, force=force)
     with closing(place.lab()) as lab:
-        write_file(out, to_bytes(make_reference(lab, design).arrays()))
+        write_data_file(out, to_bytes(make_reference(lab, design).arrays()))
     print(f"Wrote {out}. To use it, copy it over harness/truth/reference.npz.")

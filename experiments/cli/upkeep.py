@@ -56,6 +56,7 @@ def train(
         Path | None,
         Option("--from", metavar="FILE", help="For strong: weights to give a further course."),
     ] = None,
+    force: o.Force = False,
     jobs: o.Jobs = None,
 ) -> None:
     """Retrain one of the shipped nets. Needs the extra `train`."""
@@ -66,16 +67,15 @@ def train(
     from cubelab._strategies.core.spelling import choose, parse_within
     from cubelab._strategies.errors import InputError
 
-    from ..reporting.output import check_file, write_file
+    from ..reporting.output import check_file, write_data_file
     from .common import read, read_fields
 
-    net = choose(net, ("fast", "volatility", "scout", "scores", "learned", "strong"), "net")
+    net = choose(net, ("fast", "volatility", "scout", "scores", "strong"), "net")
     out, cores = out or Path("runs") / f"{net}.npz", Pool(jobs).cores
-    net = "strong" if net == "learned" else net  # That strategy's net is the bot's.
     settings = read_fields({"seed": seed})["seed"], read("effort", parse_within, effort, 1e-6, 100)
     if start and net != "strong":
         raise InputError(f"--from: only strong can be given a further course: drop it for {net}")
-    check_file(out)
+    check_file(out, force=force)
     if find_spec("torch") is None:
         raise InputError(
             'training needs PyTorch: run `pip install ".[train]"` in cubelab\'s folder'
@@ -93,7 +93,7 @@ def train(
         "scores": lambda: scores.train_scores(*settings, cores),
         "scout": lambda: scout.train_scout(*settings),
     }
-    write_file(out, to_bytes(trainers[net]()))
+    write_data_file(out, to_bytes(trainers[net]()))
     clear_away(unfinished)
     name = STRONG if net == "strong" else net
     print(f"Wrote {out}. To use it, copy it over harness/nets/shipped/{name}.npz.")

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -22,7 +23,6 @@ from cubelab._harness.game.match_equities import read_match_equities
 from cubelab._harness.stats.samples import MAX_GAMES
 from cubelab._harness.users.bots import parse_evaluator
 from cubelab._harness.users.conditions import parse_condition
-from cubelab._harness.users.files import relative_path
 from cubelab._harness.users.specs import complete_spec, parse_spec
 from cubelab._harness.work.plan import MAX_SEED
 from cubelab._strategies.core.scores import MatchEquities
@@ -37,6 +37,7 @@ from cubelab._strategies.core.spelling import (
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.conditions import Condition
 from cubelab._strategies.specs.spec import Spec
+from cubelab._strategies.specs.user import Speller
 
 MAX_POINTS = 1000
 
@@ -154,10 +155,41 @@ def _labelled(value: object) -> object:
 
 
 def _spelt(value: Any, info: Any) -> Any:
-    folder = info.context["folder"]
+    spell: Speller = info.context["spell"]
     if isinstance(value, MatchEquities):
-        return relative_path(Path(value.path), folder)
-    return value.spelt(folder) if hasattr(value, "spelt") else value
+        return spell(Path(value.path))
+    return value.spelt(spell) if hasattr(value, "spelt") else value
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """A file that a config names, and that holds no code."""
+
+    path: Path
+
+    def __str__(self) -> str:
+        return self.path.name
+
+    def spelt(self, spell: Speller) -> str:
+        return spell(self.path.resolve())
+
+
+def parse_path(given: object, folder: Path) -> DataFile:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError("this must be the path of a file, in quotes")
+    return DataFile(folder / os.path.expanduser(given))  # noqa: PTH111 (never raises)
+
+
+def _file_to_keep(given: object, folder: Path) -> DataFile:
+    path = (given if isinstance(given, DataFile) else parse_path(given, folder)).path
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):  # noqa: PTH113 (never raises)
+        raise InputError(f"{path} is not a file that can be read: name each file of data by itself")
+    return DataFile(path.resolve())
+
+
+def as_list(value: object) -> list[object]:
+    """Let one value stand for a list of one."""
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def parse_match_equities(given: object, folder: Path = Path()) -> MatchEquities:
@@ -188,3 +220,6 @@ Family = Annotated[Spec, parsed_by(parse_spec), SPELT]
 UserClasses = Annotated[Classes, parsed_by(parse_classes), SPELT]
 Where = Annotated[Condition, parsed_by(parse_condition), SPELT]
 Players = Annotated[dict[Text, Player], LABELLED]
+FilesToKeep = Annotated[
+    list[Annotated[DataFile, parsed_by(_file_to_keep), SPELT]], BeforeValidator(as_list)
+]

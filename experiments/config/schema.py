@@ -8,6 +8,7 @@ from pydantic import ValidationError, ValidationInfo, field_validator, model_val
 
 from cubelab._harness.stats.samples import RESAMPLES
 from cubelab._harness.users.conditions import parse_condition
+from cubelab._harness.users.consistency import require_consistent
 from cubelab._harness.work.plan import MAX_SEED, Plan
 from cubelab._harness.work.task import Job
 from cubelab._strategies.core.rules import MAX_CUBE, Rules
@@ -20,6 +21,7 @@ from cubelab._strategies.specs.spec import Spec
 
 from .fields import (
     EvaluatorName,
+    FilesToKeep,
     Games,
     Player,
     Seed,
@@ -44,11 +46,11 @@ Pass = tuple[Plan, Job]
 
 
 def try_out(strategy: Spec | None, settings: Iterable[Mapping[str, object]]) -> None:
-    """Build the strategy with each setting, unless an earlier error has left it unknown."""
+    """Build and try the strategy with each setting, unless an earlier error has left it unknown."""
     if strategy is None:
         return
     for values in settings:
-        strategy.given(values).build()
+        require_consistent(strategy.given(values))
 
 
 def enough_for(degree: int | None, points: list[float] | None, what: str) -> None:
@@ -109,6 +111,8 @@ class Config(Table):
     rules: RuleTable = RuleTable()
     where: Where | None = None
     live: Switch = Plan.live
+    #: The files that the user's code reads, and that the result is to keep a copy of.
+    data: FilesToKeep | None = None
 
     @field_validator("live")
     @classmethod

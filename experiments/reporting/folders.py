@@ -1,11 +1,14 @@
-"""Choosing the folder of a result for which none was given, so that no other result is lost."""
+"""Choosing the folder of a result, so that no other result is lost."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from cubelab._strategies.errors import InputError
 
+from .manifest import changed_files
+from .output import file_name
 from .saved import read_summary
 
 #: While a folder is first written, this holds the ID of the result that it is for.
@@ -13,10 +16,11 @@ _RESERVED = ".cubelab-reserved"
 
 
 def id_in(folder: Path) -> str | None:
-    """That of the result that a folder holds, or is reserved for. "" if it cannot be told."""
+    """That of the result that a folder holds, or is reserved for. It is "" if that cannot be
+    told, or if the user has changed any of the result's files."""
     if (folder / "summary.json").exists():
         with suppress(InputError):
-            return str(read_summary(folder).get("id", ""))
+            return "" if changed_files(folder) else str(read_summary(folder).get("id", ""))
         return ""
     with suppress(OSError, ValueError):
         return (folder / _RESERVED).read_text() or None
@@ -33,7 +37,7 @@ def folder_for(wanted: Path, result_id: str) -> Path:
 
 
 @contextmanager
-def reserving(wanted: Path, result_id: str) -> Iterator[Path]:
+def _reserving(wanted: Path, result_id: str) -> Iterator[Path]:
     """`folder_for`, kept from any other run that ends at the same moment."""
     folder = folder_for(wanted, result_id)
     with suppress(OSError):  # Another run has been quicker, or else the writing will say why.
@@ -47,3 +51,24 @@ def reserving(wanted: Path, result_id: str) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             (folder / _RESERVED).unlink()
+
+
+class Destination(NamedTuple):
+    """Where a result is to go."""
+
+    folder: Path
+    #: Whether the user named the folder. Only then is another result in it replaced.
+    is_named: bool = True
+    #: Whether even a file that may be the user's own work is replaced.
+    force: bool = False
+
+    @classmethod
+    def of(cls, out: str | Path | None, name: str, force: bool = False) -> "Destination":
+        """Return the folder `out` if one was given, and otherwise runs/NAME."""
+        if out:
+            return cls(Path(out), True, force)
+        return cls(Path("runs") / (file_name(name) or "experiment"), False, force)
+
+    def chosen_for(self, result_id: str) -> AbstractContextManager[Path]:
+        """Give the folder to write a result to, within this context."""
+        return nullcontext(self.folder) if self.is_named else _reserving(self.folder, result_id)

@@ -1,17 +1,16 @@
-"""Putting a run's files in its folder without harming what is there."""
+"""Writing the one file that an option names, without harming a file of the user's."""
 
+import hashlib
 import os
 import re
-from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from cubelab._harness.machine.atomic import abandoned, stage, write_atomically
-from cubelab._strategies.errors import CubelabError, InputError
+from platformdirs import user_cache_path
 
-#: The names that runs have written in a folder, one a line. Only those are ever replaced.
-MANIFEST = ".cubelab-files"
+from cubelab._harness.machine.atomic import write_atomically
+from cubelab._strategies.errors import InputError
 
 
 def file_name(text: str, longest: int = 60) -> str:
@@ -19,60 +18,50 @@ def file_name(text: str, longest: int = 60) -> str:
     return re.sub(r"[^\w-]+", "-", text).strip("-")[:longest]
 
 
-def default_folder(name: str) -> Path:
-    return Path("runs") / (file_name(name) or "experiment")
-
-
-def _ours(folder: Path) -> set[str]:
-    with suppress(OSError):
-        return set((folder / MANIFEST).read_text("utf-8", "surrogateescape").splitlines())
-    return set()
-
-
-def check_folder(folder: Path, names: Iterable[str]) -> None:
-    """Refuse a folder that cannot be written, or in which these names are somebody else's."""
+def require_writable(folder: Path) -> None:
+    """Raise InputError unless a folder can be written, or else can be made."""
     whole = folder.absolute()
     existing = next(path for path in (whole, *whole.parents) if os.path.lexists(path))
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(f"{existing} is not a folder that can be written: give another with --out")
-    for name in sorted(set(names) - _ours(folder)):
-        if os.path.lexists(folder / name):
-            raise InputError(
-                f"{folder / name} was not written by cubelab, and this run would replace it: "
-                "move it, or give another folder with --out"
-            )
 
 
-def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write every file under a hidden name first, so that a failure changes nothing."""
-    check_folder(folder, files)
-    staged: dict[str, Path] = {}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for path in abandoned(folder):
-            path.unlink(missing_ok=True)
-        for name, data in files.items():
-            staged[name] = stage(folder, data)
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        names = "\n".join([*sorted({*_ours(folder), *files}), ""])
-        write_atomically(folder / MANIFEST, names.encode("utf-8", "surrogateescape"))
-        for name, path in staged.items():
-            path.replace(folder / name)
-    except OSError as error:
-        raise CubelabError(
-            f"cannot write to {folder} ({error.strerror}). The games are stored: make room, or "
-            "give another folder with --out, and run the same command"
-        ) from None
-    finally:
-        for path in staged.values():
-            path.unlink(missing_ok=True)
+def content_digest(data: bytes) -> str:
+    """Return a digest of a file. Git may change its line ends, which is no edit of the user's."""
+    return hashlib.sha256(data.replace(b"\r\n", b"\n")).hexdigest()
 
 
-def check_file(path: Path) -> None:
-    """Refuse, before a long run, a file that it could not write."""
+def _receipt(path: Path) -> Path:
+    """Return where the digest is kept of what cubelab last wrote to a path."""
+    name = hashlib.sha256(os.fsencode(path.resolve())).hexdigest()[:24]
+    return user_cache_path("cubelab") / "written" / name
+
+
+def _is_safe_to_replace(path: Path) -> bool:
+    with suppress(OSError):
+        if path.is_file():
+            data = path.read_bytes()
+            return not data or _receipt(path).read_text() == content_digest(data)
+    return not os.path.lexists(path)
+
+
+def check_file(path: Path, *, force: bool) -> None:
+    """Refuse, before a long run, a file that it could not write or that may be the user's work."""
     if path.is_dir():
-        raise InputError(f"{path} is a folder: give --out the name of a file")
-    check_folder(path.parent, ())
+        raise InputError(f"{path} is a folder: give the name of a file")
+    require_writable(path.parent)
+    if not (force or _is_safe_to_replace(path)):
+        raise InputError(
+            f"{path} exists, and is not as cubelab wrote it, so it may be your own work: give "
+            "another name, or add --force to replace it"
+        )
+
+
+def write_data_file(path: Path, data: bytes) -> None:
+    """Write a table, a match or a net, which `check_file` then lets a later run replace."""
+    write_file(path, data)
+    with suppress(OSError):  # Then that run will need --force.
+        write_atomically(_receipt(path), content_digest(data).encode())
 
 
 def write_file(path: Path, data: bytes) -> None:

@@ -5,7 +5,6 @@ import json
 import logging
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import nullcontext
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,8 +22,8 @@ from cubelab._harness.stats.trust import ENOUGH_DIFFERING
 from cubelab._strategies.errors import InputError
 
 from ..reporting.comparison import METHOD
-from ..reporting.folders import reserving
-from ..reporting.output import write_folder
+from ..reporting.folders import Destination
+from ..reporting.manifest import write_folder
 from ..reporting.report import Report
 from ..reporting.saved import COMPARISON, RESULT_FORMAT, Saved, described, short_id
 from ..reporting.tables import Rows, csv_text, shown_columns, stored_columns
@@ -230,13 +229,15 @@ def comparison_of(folders: Sequence[Path]) -> Report:
     return report_of(Saved(json.loads(json.dumps(summary)), texts))
 
 
-def write_comparison(report: Report, wanted: Path, *, replace: bool) -> Path:
-    """Returns its folder. Unless it may `replace` what is in the wanted one, it goes beside it."""
+def write_comparison(report: Report, destination: Destination) -> Path:
+    """Write a comparison, and return its folder."""
     compared = [Path(run["path"]).resolve() for run in report.summary["runs"]]
-    if replace and wanted.resolve() in compared:
-        raise InputError(f"{wanted} is one of the runs that are compared: give another --out")
+    if destination.is_named and destination.folder.resolve() in compared:
+        raise InputError(
+            f"{destination.folder} is one of the runs that are compared: give another --out"
+        )
     # A comparison is to be quick, so its PDF is left to the command `figures`.
     files = report_files(report, repeatable=False, formats=("svg", "png")) | report.data_files()
-    with nullcontext(wanted) if replace else reserving(wanted, report.saved.id) as folder:
-        write_folder(folder, files)
+    with destination.chosen_for(report.saved.id) as folder:
+        write_folder(folder, files, force=destination.force)
     return folder

@@ -7,6 +7,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from cubelab._harness.users.files import spelt_in
+
 from ..config.schema import Config
 from ..reporting.saved import setting_text, short_spec
 from ..reporting.tables import listing
@@ -32,7 +34,7 @@ def _same(value: object, default: object) -> bool:
 
 @cache
 def _shipped(kind: str) -> dict[str, Any]:
-    return resolved(load_config(SHIPPED / f"{kind}.toml"), Path())
+    return resolved(load_config(SHIPPED / f"{kind}.toml"), spelt_in(Path()))
 
 
 def _departures_of_parts(settings: Mapping[str, Any], parts: list[str]) -> Iterator[str]:

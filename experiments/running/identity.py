@@ -1,4 +1,4 @@
-"""A result's ID, which is made from all that fixes its numbers."""
+"""A result's ID, which is made from its settings and its numbers."""
 
 import hashlib
 import logging
@@ -11,16 +11,19 @@ import cubelab._harness
 import cubelab._strategies
 from cubelab._harness.bots.registry import OwnName, load_evaluator
 from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
-from cubelab._harness.users.files import spelling_files
 from cubelab._strategies.errors import InputError
 
 from ..config.schema import Config
+from ..reporting.findings import Findings
 from ..reporting.saved import read_summary, short_id
+from ..reporting.tables import csv_text
 from .inputs import Inputs
 from .registry import module_of
 
 #: The fields of a config that change no number.
 WORDING = ("name", "title")
+#: A column of this name says how long something took, which differs from run to run.
+_TIMING = "seconds"
 
 
 @cache
@@ -41,15 +44,30 @@ def without_wording(settings: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def result_id(config: Config, inputs: Inputs) -> str:
-    """It is the same in any folder and on any machine, and is known before the run."""
-    with spelling_files(inputs.fingerprint):
-        settings = config.model_dump(exclude_none=True, context={"folder": Path()})
-    bots = {config.evaluator, *(x.evaluator for x, _ in module_of(config.kind).passes(config))}
+def bots_of(config: Config) -> list[str]:
+    """Return the bots that play a config's games. A user's own may be listed more than once."""
+    return [config.evaluator, *(x.evaluator for x, _ in module_of(config.kind).passes(config))]
+
+
+def settings_id(config: Config, inputs: Inputs) -> str:
+    """Return a digest of all that is known, before the run, to fix its numbers. It is the same in
+    any folder and on any machine."""
+    settings = config.model_dump(exclude_none=True, context={"spell": inputs.fingerprint})
     # A user's bot is known by its files. Its answers may be rounded otherwise on another machine.
-    weights = sorted(load_evaluator(bot).weights for bot in bots if not isinstance(bot, OwnName))
+    shipped = {bot for bot in bots_of(config) if not isinstance(bot, OwnName)}
+    weights = sorted(load_evaluator(bot).weights for bot in shipped)
     nets = [shipped_hash(name) for name in SHIPPED_NETS]
     return short_id(without_wording(settings), weights, nets, code_digest())
+
+
+def result_id(settings: str, findings: Findings) -> str:
+    """Return the ID of a result, from its `settings_id` and its numbers. Nothing can see every
+    file that a user's code reads, so only the numbers can tell two of its results apart."""
+    tables = [
+        csv_text([{name: x for name, x in row.items() if name != _TIMING} for row in rows])
+        for rows in findings.tables.values()
+    ]
+    return short_id(settings, csv_text(list(findings.results.values())), tables)
 
 
 def warn_of_edits(config: Config, path: Path) -> None:
@@ -68,7 +86,7 @@ def warn_of_edits(config: Config, path: Path) -> None:
             for each in inputs.read
             if each.path.name in names and each.digest not in before.values()
         }
-        if edited and result_id(config, inputs) != summary.get("id"):
+        if edited and settings_id(config, inputs) != summary.get("settings_id"):
             logging.getLogger("cubelab").warning(
                 "%s changed since the result in %s was made, so this run does not repeat it",
                 f"{', '.join(edited)} {'have' if len(edited) > 1 else 'has'}",

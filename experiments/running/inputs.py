@@ -1,9 +1,11 @@
 """The user's own files that a run reads, and the copies of them that its result holds.
 
-Code goes into `files/` with its helpers, and with the data that it opened near itself. Data that it
-opened by a path from the working folder goes to the same path from the result's folder.
+Code goes into `files/` with its helpers, with the code that it loads by path, and with the data
+that the config names. We cannot know by which path the code opens such a file. So one that lies in
+the working folder also goes to the same path from the result's folder.
 """
 
+import filecmp
 import hashlib
 import os
 from collections.abc import Iterator
@@ -13,25 +15,27 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-import cubelab._strategies
 from cubelab._harness.machine.text import decode
-from cubelab._harness.users.files import UserFile, path_from, spelling_files
+from cubelab._harness.users.files import UserFile, path_from, spelt_in
 from cubelab._harness.users.reads import digest_of_file
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.functions import FROM_PYTHON
+from cubelab._strategies.specs.user import PythonObject
 
 from ..config.schema import Config
 from ..reading.played.files import files_in
 
 FOLDER = "files"
-#: Data is held up to so many bytes in all. Code is always held.
+#: Tables and match files are held up to so many bytes in all. Code and `data` are always held.
 MOST_DATA_BYTES = 50_000_000
 #: The kinds whose data is other people's, and so is not for a result to pass on.
 _WITH_OTHERS_DATA = ("outside",)
-_A_RESULTS_OWN = ("config.toml", "summary.json", "headlines.csv")
-_OURS = (Path(cubelab._strategies.__file__).parent, Path(__file__).parents[1])
+_A_RESULTS_OWN = ("config.toml", "summary.json", "headlines.csv", "README.md", "report.html")
 
 #: Files by their paths from some folder.
 Layout = dict[str, bytes]
+#: What a config may name.
+Named = UserFile | PythonObject | Path
 
 
 class Input(NamedTuple):
@@ -48,17 +52,6 @@ def _sha256(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def _is_ours_or_a_cache(path: Path) -> bool:
-    return "__pycache__" in path.parts or any(path.is_relative_to(x.resolve()) for x in _OURS)
-
-
-def _is_open_to_view(path: Path, root: Path) -> bool:
-    """Whether a file is within a folder, and not hidden there, as keys and settings are."""
-    if not path.is_relative_to(root):
-        return False
-    return not any(part.startswith(".") for part in path.relative_to(root).parts)
-
-
 def _import_path(name: str, is_package: bool) -> str:
     """Where Python looks for a module, from a folder on its path."""
     return name.replace(".", "/") + ("/__init__.py" if is_package else ".py")
@@ -71,16 +64,24 @@ class Inputs:
     #: The copies, by their paths from the result's folder.
     copies: Layout = field(default_factory=dict)
     read: list[Input] = field(default_factory=list)
+    #: The files of the user's code, and the names of what was given from Python in place of one.
+    code: list[UserFile] = field(default_factory=list)
+    from_python: list[str] = field(default_factory=list)
     _held_as: dict[UserFile | Path, str] = field(default_factory=dict)
     _fingerprints: dict[UserFile | Path, str] = field(default_factory=dict)
     _room: int = MOST_DATA_BYTES
     _is_others_data: bool = False
+    #: The contents of the files that the config's field `data` names.
+    _data: dict[Path, bytes] = field(default_factory=dict)
 
     @classmethod
     def of(cls, config: Config) -> "Inputs":
-        inputs = cls(_is_others_data=config.kind in _WITH_OTHERS_DATA)
-        with spelling_files(inputs._add):
-            config.model_dump(context={"folder": Path()})
+        data = {each.path: each.path.read_bytes() for each in config.data or ()}
+        inputs = cls(_is_others_data=config.kind in _WITH_OTHERS_DATA, _data=data)
+        config.model_dump(exclude={"data"}, context={"spell": inputs._add})
+        for path, content in data.items():
+            inputs._add_loose(path, content, is_code=False)
+            inputs._fingerprints[path] = _sha256(os.fsencode(path.name) + content)
         return inputs
 
     @property
@@ -88,20 +89,25 @@ class Inputs:
         """The user's own files of which there is no copy."""
         return [] if self._is_others_data else [each for each in self.read if not each.held_as]
 
-    def spelt(self, file: UserFile | Path, folder: Path) -> str:
-        """A file as the config of the result in `folder` writes it."""
-        path = file.path if isinstance(file, UserFile) else file
-        return self._held_as.get(file) or path_from(folder, path)
+    def spelt(self, file: Named, folder: Path) -> str:
+        """Return a file's name as the config of the result in `folder` writes it."""
+        held_as = None if isinstance(file, PythonObject) else self._held_as.get(file)
+        return held_as or spelt_in(folder)(file)
 
-    def fingerprint(self, file: UserFile | Path) -> str:
-        """A digest of all that a file brings to the run, wherever it stands."""
-        return self._fingerprints[file]
+    def fingerprint(self, file: Named) -> str:
+        """Return a digest of all that a file brings to the run, wherever it stands."""
+        return FROM_PYTHON if isinstance(file, PythonObject) else self._fingerprints[file]
 
     def digests(self, folder: Path, *, code: bool) -> dict[str, str]:
         """The SHA-256 of each file of code, or else of data, by its path from `folder`."""
         return {path_from(folder, x.path): x.digest for x in self.read if x.is_code == code}
 
-    def _add(self, file: UserFile | Path) -> str:
+    def _add(self, file: Named) -> str:
+        if isinstance(file, PythonObject):
+            self.from_python = list(dict.fromkeys([*self.from_python, file.name]))
+            return ""
+        if isinstance(file, UserFile):
+            self.code.append(file)
         if file not in self._fingerprints:
             digests = self._add_code(file) if isinstance(file, UserFile) else self._add_table(file)
             self._fingerprints[file] = _sha256(" ".join(sorted(set(digests))).encode())
@@ -147,44 +153,36 @@ class Inputs:
 
     def _add_code(self, file: UserFile) -> list[str]:
         home = file.path.parent
-        opened = {Path(text).resolve(): Path(text) for text in file.data}
-        opened = {path: given for path, given in opened.items() if not _is_ours_or_a_cache(path)}
-        near = [
-            path
-            for path, given in opened.items()
-            if given.is_absolute() and _is_open_to_view(path, home.parent)
-        ]
-        root = home if all(path.is_relative_to(home) for path in near) else home.parent
+        by_path = {path: path.read_bytes() for path in file.loaded_by_path}
+        # These keep their places around the file, so that it finds them from its own path.
+        near = {x: held for x, held in (by_path | self._data).items() if home.parent in x.parents}
+        root = home if all(home in path.parents for path in near) else home.parent
         code = list(_laid_out(file, root))
-        data = {path: held[0] for path in near if (held := self._if_room([path]))}
         layout = {name: text for _, name, text in code}
-        layout |= {path.relative_to(root).as_posix(): content for path, content in data.items()}
+        layout |= {path.relative_to(root).as_posix(): content for path, content in near.items()}
         folder = self._place(layout)
 
         self._held_as[file] = f"{folder}/{file.path.relative_to(root).as_posix()}"
+        for path in near:
+            self._held_as.setdefault(path, f"{folder}/{path.relative_to(root).as_posix()}")
         self.read += [Input(x, _sha256(text), True, f"{folder}/{name}") for x, name, text in code]
-        found = []
-        for path, given in opened.items():
-            if path in data:
-                held_as: str | None = f"{folder}/{path.relative_to(root).as_posix()}"
-            else:
-                held_as = self._hold_at_its_own_path(given)
-            found.append(Input(path, digest_of_file(path), False, held_as))
-        self.read += found
+        for path, text in by_path.items():
+            self._add_loose(path, text, is_code=True)
         # How an editor ended its lines changes nothing that the code does.
-        texts = [decode(text).encode("utf-8", "surrogateescape") for _, _, text in code]
-        return [*map(_sha256, texts), *(each.digest for each in found)]
+        texts = map(decode, [*(text for _, _, text in code), *by_path.values()])
+        return [_sha256(text.encode("utf-8", "surrogateescape")) for text in texts]
 
-    def _hold_at_its_own_path(self, given: Path) -> str | None:
-        """Data that was opened by a path from the working folder."""
-        if given.is_absolute() or not _is_open_to_view(given, Path()):
-            return None
-        if given.name in _A_RESULTS_OWN:
-            return None
-        if not (contents := self._if_room([given])):
-            return None
-        self.copies[given.as_posix()] = contents[0]
-        return given.as_posix()
+    def _add_loose(self, path: Path, content: bytes, *, is_code: bool) -> None:
+        """Hold a file that the user's code opens by a path of its own choosing."""
+        if path not in self._held_as:
+            self._held_as[path] = f"{self._place({path.name: content})}/{path.name}"
+        self.read.append(Input(path, _sha256(content), is_code, self._held_as[path]))
+        # In a result that is being repeated, the working folder holds a second copy of it.
+        for start in range(1, len(path.parts)):
+            here = Path(*path.parts[start:])
+            with suppress(OSError):
+                if here.name not in _A_RESULTS_OWN and filecmp.cmp(here, path, shallow=False):
+                    self.copies.setdefault(here.as_posix(), content)
 
 
 def _laid_out(file: UserFile, root: Path) -> Iterator[tuple[Path, str, bytes]]:

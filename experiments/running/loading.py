@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tomli_w
 from pydantic import ValidationError
 
 import cubelab._configs
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import choose, plain, shown
 from cubelab._strategies.errors import InputError
+from cubelab._strategies.specs.user import Speller
 
+from ..config.fields import as_list
 from ..config.schema import Config, RuleTable
 from ..config.toml import MAX_NESTING, parse_toml, read_toml
 from .identity import warn_of_edits
@@ -185,6 +186,8 @@ def load_config(config: object, overrides: Mapping[str, Any] | None = None) -> C
     given = {full_key(key): value for key, value in (overrides or {}).items() if value is not None}
     if "games" in given:
         data.pop(_key(data, "target_se"), None)
+    if "data" in given and (own := data.get(_key(data, "data"))):  # These add to the config's own.
+        given["data"] = [*as_list(own), *as_list(given["data"])]
     parts = module_of(_kind(data, origin)).SCHEMA.parts()
     _inline_parts(data, parts, folder)
     for key, value in given.items():
@@ -197,13 +200,9 @@ def load_config(config: object, overrides: Mapping[str, Any] | None = None) -> C
     return checked
 
 
-def resolved(config: Config, folder: Path) -> dict[str, Any]:
-    """Every field spelt out, with strategy files named relative to `folder`."""
-    data = config.model_dump(exclude_none=True, context={"folder": folder})
+def resolved(config: Config, spell: Speller) -> dict[str, Any]:
+    """Return a config as plain data, with every field spelt out and each file named by `spell`."""
+    data = config.model_dump(exclude_none=True, context={"spell": spell})
     for name in config.parts():
         data[name] = {key: value for key, value in data[name].items() if key not in _SHARED}
     return data
-
-
-def resolved_toml(config: Config, folder: Path) -> str:
-    return tomli_w.dumps(resolved(config, folder))

@@ -3,35 +3,39 @@
 import json
 import logging
 import platform
-import re
-from contextlib import nullcontext, suppress
+from collections.abc import Mapping
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import tomli_w
+
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.duels.driving import series_name
 from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
 from cubelab._harness.stats.differences import Trace
-from cubelab._harness.users.files import spelling_files
+from cubelab._harness.store.journal import Journal
+from cubelab._harness.users.bots import UsersBot
+from cubelab._harness.users.files import spelt_in
 from cubelab._harness.work.lab import Lab
-from cubelab._strategies.specs.spec import FROM_PYTHON
 
+from ..config.fields import DataFile
 from ..config.schema import Config
-from ..grading.sources import GAMES, DataFile
+from ..grading.sources import GAMES
 from ..reporting import traces
 from ..reporting.findings import Findings
-from ..reporting.folders import folder_for, reserving
-from ..reporting.output import check_folder, default_folder, write_folder
+from ..reporting.folders import Destination, id_in
+from ..reporting.manifest import check_folder, write_folder
+from ..reporting.output import require_writable
 from ..reporting.report import Report
 from ..reporting.saved import RESULT_FORMAT, Saved, described, short_id
 from ..reporting.tables import STORED_IN, Rows, csv_text, listing
 from .conditions import conditions
 from .estimate import announce
-from .identity import code_digest, result_id, without_wording
-from .inputs import Inputs
-from .loading import resolved, resolved_toml
+from .identity import bots_of, code_digest, result_id, settings_id
+from .inputs import MOST_DATA_BYTES, Inputs
+from .loading import resolved
 from .registry import module_of
 from .telling import report_files, report_of
 
@@ -51,22 +55,30 @@ class Prepared(NamedTuple):
 
     config: Config
     inputs: Inputs
-    id: str
-    #: The names of the classes and functions that were given from Python, whose code is not kept.
-    from_python: list[str]
+    settings_id: str
 
     @classmethod
     def of(cls, config: Config) -> "Prepared":
         inputs = Inputs.of(config)
-        settings = json.dumps(without_wording(resolved(config, Path())), ensure_ascii=False)
-        names = re.findall(rf'{FROM_PYTHON}:([^:,"]+)', settings)
-        return cls(config, inputs, result_id(config, inputs), list(dict.fromkeys(names)))
+        return cls(config, inputs, settings_id(config, inputs))
 
-    def id_given(self, findings: Findings) -> str:
-        """Code from Python cannot go into the ID, so the numbers that it gave stand in for it."""
-        if not self.from_python:
-            return self.id
-        return short_id(self.id, findings.results, list(map(csv_text, findings.tables.values())))
+    @property
+    def _own_bots(self) -> list[UsersBot]:
+        return [bot for bot in bots_of(self.config) if isinstance(bot, UsersBot)]
+
+    @property
+    def has_users_strategy(self) -> bool:
+        """Whether it runs any code of the user's other than a bot, which is known by its play."""
+        of_bots = {id(bot.spec.file) for bot in self._own_bots}
+        return any(id(file) not in of_bots for file in self.inputs.code)
+
+    @property
+    def work_id(self) -> str | None:
+        """The name by which a later run finds this one's saved work. Two versions of some code
+        from Python cannot be told apart, so then there is none."""
+        if self.inputs.from_python:
+            return None
+        return short_id(self.settings_id, sorted({bot.identity for bot in self._own_bots}))
 
 
 def _why_not_repeatable(from_python: list[str]) -> str:
@@ -80,9 +92,8 @@ def _warn_of_files_not_held(inputs: Inputs, findings: Findings) -> None:
     if names := sorted({each.path.name for each in inputs.left_out}):
         some = names if len(names) < 5 else [*names[:3], f"{len(names) - 3:,} more files"]
         findings.warn(
-            f"the result holds no copy of {listing(some)}, since data is copied only if it is "
-            "small, not hidden, and near the code or in the working folder: keep that yourself, "
-            "to repeat the run"
+            f"the result holds no copy of {listing(some)}, since tables and matches are copied "
+            f"only up to {MOST_DATA_BYTES // 10**6} MB: keep that yourself, to repeat the run"
         )
 
 
@@ -97,7 +108,7 @@ def _circumstances(config: Config, findings: Findings, folder: Path) -> dict[str
         },
         **findings.about,
         "method": config.method(findings.about.get("games", config.games)),
-        "config": resolved(config, folder),
+        "config": resolved(config, spelt_in(folder)),
     }
 
 
@@ -144,7 +155,9 @@ def _saved_form(prepared: Prepared, findings: Findings, folder: Path) -> Saved:
     tables = _tables(config, findings)
     summary = {
         "format": RESULT_FORMAT,
-        "id": prepared.id_given(findings),
+        "id": result_id(prepared.settings_id, findings),
+        "settings_id": prepared.settings_id,
+        "work_id": prepared.work_id,
         "results": findings.results,
         "warnings": findings.warnings,
         **_circumstances(config, findings, folder),
@@ -165,37 +178,26 @@ def _saved_form(prepared: Prepared, findings: Findings, folder: Path) -> Saved:
     return Saved(json.loads(json.dumps(summary)), texts)
 
 
-def _copies_to_write(inputs: Inputs, folder: Path) -> dict[str, bytes]:
-    """A file that is there already, as in a result that repeats itself in place, is left alone."""
-    copies = dict(inputs.copies)
-    for name, data in inputs.copies.items():
-        with suppress(OSError):
-            if (folder / name).read_bytes() == data:
-                del copies[name]
-    return copies
-
-
-def _write(prepared: Prepared, findings: Findings, folder: Path) -> Report:
-    saved = _saved_form(prepared, findings, folder)
+def _write(prepared: Prepared, findings: Findings, folder: Path, force: bool) -> Report:
+    inputs, saved = prepared.inputs, _saved_form(prepared, findings, folder)
     report = report_of(saved)
-    with spelling_files(partial(prepared.inputs.spelt, folder=folder)):
-        toml = resolved_toml(prepared.config, folder)
-    if prepared.from_python:
-        toml = f"# {_why_not_repeatable(prepared.from_python)}\n{toml}"
-    files = _copies_to_write(prepared.inputs, folder)
-    files["config.toml"] = toml.encode()
+    toml = tomli_w.dumps(resolved(prepared.config, partial(inputs.spelt, folder=folder)))
+    if inputs.from_python:
+        toml = f"# {_why_not_repeatable(inputs.from_python)}\n{toml}"
+    files = inputs.copies | {"config.toml": toml.encode()}
     if kept := _traces(prepared, findings):
         files[traces.FILE] = traces.packed(kept, saved.id)
-    files |= report_files(report, repeatable=not prepared.from_python)
-    write_folder(folder, files | report.data_files())
+    files |= report_files(report, repeatable=not inputs.from_python)
+    write_folder(folder, files | report.data_files(), force=force)
     return report
 
 
-def check_prepared(prepared: Prepared, folder: Path, *, replace: bool) -> None:
-    """Refuse, before the games are played, a folder that the result could not be written to."""
-    if not replace:
-        folder = folder_for(folder, prepared.id)
-    check_folder(folder, [*OWN_FILES, *_copies_to_write(prepared.inputs, folder)])
+def check_destination(destination: Destination, copies: Mapping[str, bytes]) -> None:
+    """Refuse, before the games are played, a folder that a result could not be written to."""
+    folder, is_named, force = destination
+    if not is_named and id_in(folder) is not None:  # It may have to go beside that result.
+        return require_writable(folder.parent)
+    check_folder(folder, dict.fromkeys(OWN_FILES, b"") | dict(copies), force=force)
     if folder.suffix.lower() in _NOT_FOLDERS and not folder.is_dir():
         logging.getLogger("cubelab").warning(
             "a result is a folder, so %s will be one: the page to send is %s",
@@ -204,45 +206,42 @@ def check_prepared(prepared: Prepared, folder: Path, *, replace: bool) -> None:
         )
 
 
-def _name_for_journals(config: Config) -> str | None:
-    """Live games are not stored, so their tallies are kept until the run ends, under its ID. That
-    cannot tell two versions of some code from Python apart."""
+def _journal_of(config: Config, lab: Lab) -> Journal:
+    """Live games are not stored, so their tallies are kept in a journal until the run ends."""
     if not any(plan.live for plan, _ in module_of(config.kind).passes(config)):
-        return None
+        return lab.journal(None)
     prepared = Prepared.of(config)
-    return None if prepared.from_python else prepared.id
+    return lab.journal(prepared.work_id, has_users_strategy=prepared.has_users_strategy)
 
 
 def measure_config(config: Config, lab: Lab) -> Findings:
     findings = Findings()
-    with lab.resuming(_name_for_journals(config)):
+    with lab.keeping(_journal_of(config, lab)):
         module_of(config.kind).measure(config, lab, findings)
     findings.note_builds(lab)
     return findings
 
 
-def run_prepared(prepared: Prepared, lab: Lab, wanted: Path, *, replace: bool) -> Run:
-    """Unless it may `replace` another result in the folder that is wanted, it goes beside that."""
+def run_prepared(prepared: Prepared, lab: Lab, destination: Destination) -> Run:
     findings = measure_config(prepared.config, lab)
-    if prepared.from_python:
-        findings.warn(_why_not_repeatable(prepared.from_python))
+    if prepared.inputs.from_python:
+        findings.warn(_why_not_repeatable(prepared.inputs.from_python))
     _warn_of_files_not_held(prepared.inputs, findings)
-    chosen = nullcontext(wanted) if replace else reserving(wanted, prepared.id_given(findings))
-    with chosen as folder:
-        return Run(findings, _write(prepared, findings, folder), folder)
+    with destination.chosen_for(result_id(prepared.settings_id, findings)) as folder:
+        return Run(findings, _write(prepared, findings, folder, destination.force), folder)
 
 
-def run_config(config: Config, lab: Lab, out: Path | None) -> Run:
+def run_config(config: Config, lab: Lab, out: str | Path | None, force: bool = False) -> Run:
     """Run an experiment, and write it to `out`, or else to a folder of its own under runs/."""
-    prepared, wanted = Prepared.of(config), out or default_folder(config.name)
-    check_prepared(prepared, wanted, replace=bool(out))
+    prepared, destination = Prepared.of(config), Destination.of(out, config.name, force)
+    check_destination(destination, prepared.inputs.copies)
     announce(config, lab)
-    return run_prepared(prepared, lab, wanted, replace=bool(out))
+    return run_prepared(prepared, lab, destination)
 
 
-def findings_of(config: Config, lab: Lab, folder: str | Path | None) -> Findings:
+def findings_of(config: Config, lab: Lab, out: str | Path | None, force: bool = False) -> Findings:
     """Run an experiment, and write its report only if there is a folder for it."""
-    if folder:
-        return run_config(config, lab, Path(folder)).findings
+    if out:
+        return run_config(config, lab, out, force).findings
     announce(config, lab)
     return measure_config(config, lab)

@@ -1,5 +1,6 @@
 """Running a config with every combination of some settings, and comparing the results."""
 
+import glob
 import itertools
 import logging
 import math
@@ -9,19 +10,20 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cubelab._harness.store.journal import STARTING_AFRESH
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.core.spelling import plain, shown
 from cubelab._strategies.errors import InputError
 
-from ..reporting.folders import folder_for, id_in
-from ..reporting.output import check_folder, default_folder, file_name
+from ..reporting.folders import Destination, id_in
+from ..reporting.output import file_name
 from ..reporting.report import Report
-from ..reporting.saved import Saved, setting_text
+from ..reporting.saved import Saved, read_summary, setting_text
 from ..reporting.traces import read_traces
 from .comparing import MOST_RUNS, comparison_of, write_comparison
 from .estimate import Estimate, estimate
 from .loading import UNSET, full_key, load_config, parse_setting, plain_data, vary_table
-from .runs import OWN_FILES, Prepared, check_prepared, run_prepared
+from .runs import Prepared, check_destination, run_prepared
 
 #: Each setting's dotted key, and the values that it is to take.
 Vary = dict[str, list[Any]]
@@ -111,7 +113,7 @@ class Variant(NamedTuple):
 
     settings: dict[str, str]  # Those that are varied, as text.
     prepared: Prepared
-    wanted: Path
+    destination: Destination
 
 
 def _text(settings: Mapping[str, str]) -> str:
@@ -129,22 +131,32 @@ def _value_text(value: object) -> str:
     return setting_text(value)
 
 
+def _is_whole(folder: Path) -> bool:
+    """Whether a result is as it was written. Raises InputError if it cannot even be read."""
+    return bool(id_in(folder)) and read_traces(folder, Saved.load(folder).summary) is not None
+
+
 class Variation:
     """Every combination of some settings. All are checked before any is run."""
 
     def __init__(
-        self, config: object, overrides: Mapping[str, Any], vary: Vary, out: Path | None
+        self,
+        config: object,
+        overrides: Mapping[str, Any],
+        vary: Vary,
+        out: Path | None,
+        force: bool,
     ) -> None:
-        self._keys, self._out = [key.removeprefix("rules.") for key in vary], out
+        self._keys, self._out, self._force = [x.removeprefix("rules.") for x in vary], out, force
         self.variants: list[Variant] = []
         for values in itertools.product(*vary.values()):
             chosen = {key: UNSET if _is_none(x) else x for key, x in zip(vary, values, strict=True)}
             settings = dict(zip(vary, map(_value_text, values), strict=True))
             self._add(config, {**overrides, **chosen}, settings)
         for variant in self.variants:
-            check_prepared(variant.prepared, variant.wanted, replace=bool(out))
+            check_destination(variant.destination, variant.prepared.inputs.copies)
         if out:
-            check_folder(out, OWN_FILES)
+            check_destination(Destination(out, True, force), {})
 
     def _add(self, config: object, overrides: Mapping[str, Any], settings: dict[str, str]) -> None:
         text = _text(settings)
@@ -153,40 +165,48 @@ class Variation:
         except InputError as error:
             raise InputError(f"with {text}: {error}") from None
         for other in self.variants:
-            if other.prepared.id == prepared.id and not prepared.from_python:
+            if prepared.work_id and other.prepared.work_id == prepared.work_id:
                 raise InputError(
                     f"{_text(other.settings)} and {text} give the same run: vary something else"
                 )
         name = file_name(text, 80)
-        if any(other.wanted.name.lower().endswith(name.lower()) for other in self.variants):
+        if any(x.destination.folder.name.lower().endswith(name.lower()) for x in self.variants):
             name += f"-{len(self.variants) + 1}"
-        own = default_folder(prepared.config.name)
-        wanted = self._out / name if self._out else own.with_name(f"{own.name}-{name}")
-        self.variants.append(Variant(settings, prepared, wanted))
+        self.variants.append(Variant(settings, prepared, self._destination(prepared, name)))
 
-    def _finished_in(self, variant: Variant) -> Path | None:
-        """The folder that holds its whole result already, if one does."""
-        prepared, folders = variant.prepared, [variant.wanted]
-        if not self._out:  # A run with the same settings may have been made by itself.
-            folders.append(default_folder(prepared.config.name))
-            folders = [folder_for(folder, prepared.id) for folder in folders]
-        for folder in folders:
+    def _destination(self, prepared: Prepared, name: str) -> Destination:
+        if self._out:
+            return Destination(self._out / name, True, self._force)
+        usual = Destination.of(None, prepared.config.name, self._force)
+        return usual._replace(folder=usual.folder.with_name(f"{usual.folder.name}-{name}"))
+
+    def _saved_in(self, variant: Variant) -> Path | None:
+        """Return the folder of the latest whole result with a variant's settings, if any."""
+        prepared, folders = variant.prepared, [variant.destination.folder]
+        if not self._out:  # A run with the same settings may also have been made by itself.
+            usual = Destination.of(None, prepared.config.name).folder
+            folders = list(usual.parent.glob(f"{glob.escape(usual.name)}*"))
+        found = []
+        for folder in folders if prepared.work_id else ():
             with suppress(InputError):
-                summary = Saved.load(folder).summary if id_in(folder) == prepared.id else None
-                if summary and read_traces(folder, summary) is not None:
-                    return folder
-        return None
+                if read_summary(folder).get("work_id") == prepared.work_id and _is_whole(folder):
+                    found.append(folder)
+        return max(found, key=lambda x: (x / "summary.json").stat().st_mtime_ns, default=None)
 
-    @property
-    def left(self) -> list[Variant]:
-        return [variant for variant in self.variants if not self._finished_in(variant)]
+    def _finished_in(self, variant: Variant, lab: Lab) -> Path | None:
+        """Return the folder of a result that can stand for a variant's run, if there is one."""
+        may_reuse = lab.resume or not variant.prepared.has_users_strategy
+        return self._saved_in(variant) if may_reuse else None
+
+    def _left(self, lab: Lab) -> list[Variant]:
+        return [variant for variant in self.variants if not self._finished_in(variant, lab)]
 
     def cost(self, lab: Lab, *, started: bool = False) -> Estimate:
-        """That of the runs that are left."""
-        return estimate([variant.prepared.config for variant in self.left], lab, started=started)
+        """Estimate the cost of the runs that are left."""
+        return estimate([each.prepared.config for each in self._left(lab)], lab, started=started)
 
-    def foretold(self, cost: Estimate) -> str:
-        count, left = len(self.variants), self.left
+    def foretold(self, cost: Estimate, lab: Lab) -> str:
+        count, left = len(self.variants), self._left(lab)
         if not left:
             return f"All {count} runs are finished already."
         runs = f"The {count} runs need" if len(left) == count else "What is left needs"
@@ -201,16 +221,20 @@ class Variation:
 
     def run(self, lab: Lab) -> tuple[Report, Path]:
         """Run what is not finished yet. Returns the comparison, and its folder."""
+        if saved := sum(bool(self._saved_in(variant)) for variant in self._left(lab)):
+            count = len(self.variants)
+            _log.warning("%d of the %d runs have saved results. %s", saved, count, STARTING_AFRESH)
         if _log.isEnabledFor(logging.INFO):
-            _log.info("%s", self.foretold(self.cost(lab, started=True)))
+            _log.info("%s", self.foretold(self.cost(lab, started=True), lab))
         folders = []
         for number, variant in enumerate(self.variants, 1):
-            if not (folder := self._finished_in(variant)):
+            if not (folder := self._finished_in(variant, lab)):
                 _log.info("Run %d of %d: %s", number, len(self.variants), _text(variant.settings))
-                replace = bool(self._out)
-                folder = run_prepared(variant.prepared, lab, variant.wanted, replace=replace).folder
+                folder = run_prepared(variant.prepared, lab, variant.destination).folder
             folders.append(folder)
         report = comparison_of(folders)
-        own = default_folder(self.variants[0].prepared.config.name)
-        wanted = self._out or own.with_name(f"{own.name}-by-{file_name(' '.join(self._keys))}")
-        return report, write_comparison(report, wanted, replace=bool(self._out))
+        name = f"by-{file_name(' '.join(self._keys))}"
+        destination = self._destination(self.variants[0].prepared, name)
+        return report, write_comparison(
+            report, destination._replace(folder=self._out or destination.folder)
+        )

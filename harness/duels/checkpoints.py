@@ -29,12 +29,12 @@ def _from_text(saved: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class Checkpoint:
-    def __init__(self, journal: Journal) -> None:
-        self._journal, self._kept_at = journal, time.monotonic()
+    def __init__(self, journal: Journal, key: str) -> None:
+        self._journal, self._key, self._kept_at = journal, key, time.monotonic()
 
     def restore(self, counts: Counts) -> int | None:
         """Fill some empty counts, and return the games that they were on their way to, if any."""
-        if not (saved := self._journal.read()):
+        if not (saved := self._journal.read().get(self._key)):
             return None
         counts.tally.games, counts.tally.sums = saved["games"], _from_text(saved["sums"])
         counts.totals, counts.finds = _from_text(saved["totals"]), list(map(tuple, saved["finds"]))
@@ -46,5 +46,5 @@ class Checkpoint:
         if is_due and self._journal.is_kept:
             saved = {"aim": aim, "games": counts.tally.games, "finds": counts.finds}
             arrays = {"sums": _as_text(counts.tally.sums), "totals": _as_text(counts.totals)}
-            self._journal.replace(saved | arrays)
+            self._journal.replace(self._key, saved | arrays)
             self._kept_at = time.monotonic()

@@ -4,12 +4,9 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from cubelab._strategies.core.rules import with_cubes_apart
-
 from ..replay.flags import is_costly
 from ..stats.samples import Tally
 from ..stats.stopping import FIRST_LOOK, next_look
-from ..store.journal import Journal
 from ..store.series import Series
 from ..work.lab import Lab
 from ..work.plan import Plan
@@ -44,12 +41,10 @@ def _by_shard(lab: Lab, plan: Plan, job: Scoring, label: str, start: int) -> Ite
 
 
 def score(lab: Lab, plan: Plan, job: Scoring, label: str) -> Scores:
-    if job.condition and job.condition.may_read_cube:
-        plan = replace(plan, rules=with_cubes_apart(plan.rules))
     if plan.rules.match:
         check_size(plan.rules, len(job.pairs))
     # A replay needs no journal, since it goes on from the stored games.
-    checkpoint = Checkpoint(lab.next_journal() if plan.live else Journal(lab.store.root, None))
+    checkpoint = Checkpoint(*lab.next_step()) if plan.live else Checkpoint(lab.journal(None), "")
     counts = Counts(Tally(series_name(plan)))
     games: int | None = checkpoint.restore(counts) or (FIRST_LOOK if plan.target_se else plan.games)
     play = play_batches if plan.live else _by_shard

@@ -33,8 +33,8 @@ class Blocks:
     def __init__(
         self, lab: Lab, trials: Trials, situations: Sequence[Situation], summary: Summary
     ) -> None:
-        self._pool, self._situations, self._summary = lab.pool, situations, summary
-        self._saved = SavedBlocks(lab.store.root, trials, situations)
+        self._pool, self._situations = lab.pool, situations
+        self._saved = SavedBlocks(lab, trials, situations)
         self._work = partial(
             _in_worker, summary, trials.evaluator, lab.pool.admit(trials.evaluator)
         )
@@ -61,7 +61,7 @@ class Blocks:
             for position, count in wanted.items()
             for first in range(self._done[position], count, BLOCK)
         ]
-        results = self._saved.take(blocks, lambda block: self._summary(*self._task(block)))
+        results = self._saved.take(blocks)
         missing = [block for block in blocks if block not in results]
 
         def keep(index: int, summary: Floats) -> None:

@@ -1,9 +1,7 @@
 """The blocks of trials that a rollout has finished, kept so that it can go on after a stop."""
 
 import json
-import logging
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +10,7 @@ from cubelab._strategies.arrays import Floats
 
 from ..bots.registry import load_evaluator
 from ..game.ids import Situation, position_id
-from ..store.journal import Journal
+from ..work.lab import Lab
 from ..work.task import installation
 from .trials import Trials, starts_of
 
@@ -33,7 +31,7 @@ class Block(NamedTuple):
 def _run_name(trials: Trials, situations: Sequence[Situation]) -> str | None:
     """All that is known to decide a block. None for a class from Python, whose code is not."""
     spec = trials.strategy
-    if spec.factory:
+    if spec.has_python_objects:
         return None
     code = [digest for file in spec.files for digest in file.digests.values()]
     settings = {**vars(trials), "strategy": str(spec), **installation(trials.evaluator)}
@@ -45,37 +43,23 @@ def _run_name(trials: Trials, situations: Sequence[Situation]) -> str | None:
 class SavedBlocks:
     """Runs of the same positions and settings share their blocks, however long each one is."""
 
-    def __init__(self, root: Path, trials: Trials, situations: Sequence[Situation]) -> None:
-        self._journal = Journal(root, _run_name(trials, situations))
+    def __init__(self, lab: Lab, trials: Trials, situations: Sequence[Situation]) -> None:
+        name = _run_name(trials, situations)
+        self._journal = lab.journal(name, has_users_strategy=bool(trials.strategy.files))
         self._found = self._journal.read()
-        self._aim = [0] * len(situations)
-        # A user's file may read files of data, and no hash of its code covers those.
-        self._trusted = not trials.strategy.files
+        #: For each position, the trials that this run has set out to play.
+        self._aim, self._is_aim_saved = [0] * len(situations), False
 
-    def take(self, blocks: Sequence[Block], play: Callable[[Block], Floats]) -> dict[Block, Floats]:
-        """Those of the blocks that are saved. The rest are noted as wanted.
-
-        For a user's file, one is played again first. If it differs, all of them are dropped.
-        """
-        saved = {
-            each: np.array(self._found[each.key]) for each in blocks if each.key in self._found
-        }
-        if saved and not self._trusted:
-            block = next(iter(saved))
-            if not np.allclose(play(block), saved[block], rtol=1e-9):
-                logging.getLogger("cubelab").warning(
-                    "the strategy now plays otherwise than in the saved trials: starting afresh"
-                )
-                self._journal.delete()
-                self._found, saved = {}, {}
-            self._trusted = True
+    def take(self, blocks: Sequence[Block]) -> dict[Block, Floats]:
+        """Return the saved blocks among `blocks`, and note that this run wants them all."""
         for block in blocks:
-            self._aim[block.position] = block.first + block.trials
-        if blocks:
-            self._journal.add(_AIM + json.dumps(self._aim), None)
-        return saved
+            self._aim[block.position], self._is_aim_saved = block.first + block.trials, False
+        return {each: np.array(self._found[each.key]) for each in blocks if each.key in self._found}
 
     def add(self, block: Block, moments: Floats) -> None:
+        if not self._is_aim_saved:
+            self._journal.add(_AIM + json.dumps(self._aim), None)
+            self._is_aim_saved = True
         self._journal.add(block.key, moments.tolist())
 
     def finish(self) -> None:

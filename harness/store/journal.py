@@ -12,6 +12,10 @@ from typing import Any
 from ..machine.atomic import write_atomically
 
 FOLDER, SUFFIX = "unfinished", ".journal"
+STARTING_AFRESH = (
+    "Your own code may have read other data then, so this run starts afresh. To go on from that "
+    "work, add --resume (in Python, resume=True)"
+)
 
 
 def _line(pieces: Mapping[str, object]) -> bytes:
@@ -22,19 +26,29 @@ def _line(pieces: Mapping[str, object]) -> bytes:
 class Journal:
     """A file with a line for each piece. A line that is torn or altered is passed over."""
 
-    def __init__(self, root: Path, run: str | None) -> None:
-        """`run` spells all that the pieces depend on. If that is not known, nothing is kept."""
+    def __init__(self, root: Path, run: str | None, *, resume: bool = True) -> None:
+        """`run` spells all that the pieces depend on. If that is not known, nothing is kept.
+
+        Unless the run is to `resume`, it reads none of the pieces that an earlier one has left.
+        Those stay on disk until it has a piece of its own to save.
+        """
         name = run and hashlib.sha256(run.encode()).hexdigest()[:24]
         self._path = root / FOLDER / f"{name}{SUFFIX}" if name else None
+        self._is_outdated = False
+        if not resume and self.read():
+            self._is_outdated = True
+            logging.getLogger("cubelab").warning(
+                "an earlier run with these settings left saved work. %s", STARTING_AFRESH
+            )
 
     @property
     def is_kept(self) -> bool:
         return self._path is not None
 
     def read(self) -> dict[str, Any]:
-        """The pieces that it holds now, by key. Other runs may be adding theirs."""
+        """Return the pieces that it holds now, by key. Other runs may be adding theirs."""
         found: dict[str, Any] = {}
-        if not self._path:
+        if not self._path or self._is_outdated:
             return found
         with suppress(OSError):
             for line in self._path.read_bytes().splitlines():
@@ -44,15 +58,17 @@ class Journal:
         return found
 
     def add(self, key: str, value: object) -> None:
+        """Save a new piece."""
+
         def append(path: Path) -> None:
-            with path.open("ab") as file:
+            with path.open("wb" if self._is_outdated else "ab") as file:
                 file.write(_line({key: value}))
 
         self._write(append)
 
-    def replace(self, pieces: Mapping[str, object]) -> None:
-        """Keep these in the place of all that it holds."""
-        self._write(lambda path: write_atomically(path, _line(pieces)))
+    def replace(self, key: str, value: object) -> None:
+        """Save a piece in the place of the one with the same key, so the file does not grow."""
+        self._write(lambda path: write_atomically(path, _line(self.read() | {key: value})))
 
     def _write(self, write: Callable[[Path], object]) -> None:
         if not self._path:
@@ -60,6 +76,7 @@ class Journal:
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             write(self._path)
+            self._is_outdated = False
         except OSError as error:
             logging.getLogger("cubelab").warning(
                 "cannot write to %s (%s), so this run could not go on after an interruption",

@@ -128,31 +128,38 @@ class Lab:
     """A store and the workers that fill it."""
 
     def __init__(
-        self, store: str | Path | None = None, jobs: int | None = None, scheduler: str | None = None
+        self,
+        store: str | Path | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        resume: bool = False,
     ) -> None:
+        """Saved work that a user's strategy took part in is used again only with `resume`."""
         self.store = Store(store)
         self.pool = Cluster(scheduler) if scheduler else Pool(jobs)
         self.builds = Builds(self.store)
-        self._run: str | None = None
-        self._journals: list[Journal] = []
+        self.resume = resume
+        self._journal, self._steps = self.journal(None), 0
+
+    def journal(self, run: str | None, *, has_users_strategy: bool = False) -> Journal:
+        """Open the journal of a run. `run` stands for all that its numbers are known to depend on.
+        If it is None, nothing is kept."""
+        return Journal(self.store.root, run, resume=self.resume or not has_users_strategy)
 
     @contextmanager
-    def resuming(self, run: str | None) -> Iterator[None]:
-        """Keep the journals of a run until all of it has ended well. `run` stands for all that its
-        numbers depend on. If that is not known, nothing is kept."""
-        self._run, self._journals = run, []
+    def keeping(self, journal: Journal) -> Iterator[None]:
+        """Keep the steps of a run in this journal, until all of the run has ended well."""
+        self._journal, self._steps = journal, 0
         try:
             yield
         finally:
-            self._run = None
-        for journal in self._journals:
-            journal.delete()
+            self._journal = self.journal(None)
+        journal.delete()
 
-    def next_journal(self) -> Journal:
-        """The journal of the next step of the run in hand."""
-        name = self._run and f"{self._run}, step {len(self._journals)}"
-        self._journals.append(Journal(self.store.root, name))
-        return self._journals[-1]
+    def next_step(self) -> tuple[Journal, str]:
+        """Return the journal of the run in hand, and the key of its next step there."""
+        self._steps += 1
+        return self._journal, f"step {self._steps}"
 
     def close(self) -> None:
         self.pool.close()

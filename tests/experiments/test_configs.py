@@ -12,10 +12,10 @@ from cubelab._experiments.running.loading import (
     SHIPPED,
     load_config,
     resolved,
-    resolved_toml,
     shipped_names,
 )
 from cubelab._experiments.running.registry import KINDS
+from cubelab._harness.users.files import spelt_in
 from cubelab._strategies.errors import InputError
 from support import EXAMPLE
 
@@ -103,7 +103,7 @@ SELF_CONTAINED = [name for name in shipped_names() if name != "against-gnubg"]
 @pytest.mark.parametrize("name", SELF_CONTAINED)
 def test_a_shipped_config_resolves_to_one_that_reads_back_the_same(name):
     config = load_config(name)
-    assert load(resolved_toml(config, Path())) == config
+    assert load(tomli_w.dumps(resolved(config, spelt_in(Path())))) == config
 
 
 def test_the_papers_parts_share_its_games_and_can_be_overridden():
@@ -118,7 +118,7 @@ def test_a_strategy_file_is_relative_to_its_config():
     Path("deep/own.py").write_text(EXAMPLE.read_text())
     Path("deep/c.toml").write_text('kind = "duel"\nstrategy = "own.py:Thresholds"')
     assert (
-        resolved(load_config("deep/c.toml"), Path("runs/c"))["strategy"]
+        resolved(load_config("deep/c.toml"), spelt_in(Path("runs/c")))["strategy"]
         == "../../deep/own.py:Thresholds"
     )
 
@@ -159,7 +159,7 @@ values = st.recursive(
 @settings(max_examples=400)
 @given(st.sampled_from(SELF_CONTAINED), st.data())
 def test_any_value_in_any_field_gives_a_config_or_our_own_error(name, data):
-    fields = resolved(config := load_config(name), Path())
+    fields = resolved(config := load_config(name), spelt_in(Path()))
     fields[data.draw(st.sampled_from(sorted(type(config).model_fields)))] = data.draw(values)
     with suppress(InputError):
         assert load(tomli_w.dumps(fields)).plan.games >= 2

@@ -46,7 +46,8 @@ def project(monkeypatch, tmp_path):
     write("project/code/unrelated.py", "raise SystemExit")
     write("library/tools/__init__.py", "")
     write("library/tools/index.py", "OFFSET = 0.1")
-    write("project/mine.toml", DUEL.format("code/mine.py:Mine:extra=extra.txt"))
+    data = 'data = ["data/near.json", "extra.txt"]'
+    write("project/mine.toml", DUEL.format("code/mine.py:Mine:extra=extra.txt") + data)
     monkeypatch.syspath_prepend(tmp_path / "library")
     monkeypatch.chdir("project")
 
@@ -164,11 +165,53 @@ def test_a_users_functions_are_held_too():
     assert first.results.value["ppg"] != 0
 
 
-def test_hidden_data_is_not_copied_and_the_result_says_so(project):
-    write(".secret", "0.05")
-    found = run("mine.toml", overrides={"strategy": "code/mine.py:Mine:extra=.secret"})
-    assert not list(found.folder.rglob(".secret"))
-    assert any("no copy of .secret" in text for text in found.summary["warnings"])
+def test_only_the_data_that_is_named_is_copied(project, cli):
+    write("code/settings.json", '{"token": "secret"}')
+    write("code/notes.txt", "Kept.")
+    write("code/mine.py", MINE + "TOKEN = Path(__file__).with_name('settings.json').read_text()")
+    cli("run", "mine.toml", "--out", "out", "--data", "code/notes.txt", "--jobs", 1)
+    names = {path.name for path in Path("out/files").rglob("*.*")}
+    assert names == {"mine.py", "lazy.py", "__init__.py", "index.py"} | {
+        *("near.json", "extra.txt", "notes.txt")
+    }
+    assert not any(b"secret" in x.read_bytes() for x in Path("out").rglob("*") if x.is_file())
+    assert "none.txt is not a file" in cli("run", "mine.toml", "--data", "none.txt", code=2).err
+
+
+LOADERS = {
+    "runpy": "X = runpy.run_path(HERE)['X']",
+    "exec": "X = eval(open(HERE).read().partition('=')[2])",
+    "importlib": (
+        "spec = util.spec_from_file_location('x', HERE); module = util.module_from_spec(spec); "
+        "spec.loader.exec_module(module); X = module.X"
+    ),
+}
+BY_PATH = """
+import runpy
+from importlib import util
+from pathlib import Path
+import cubelab
+
+HERE = {}
+
+class Mine:
+    def equities(self, positions):
+        {}
+        return cubelab.janowski_equities(positions, X)
+"""
+
+
+@pytest.mark.parametrize("loader", LOADERS)
+@pytest.mark.parametrize("path", ["str(Path(__file__).parent / 'parts/x.py')", "'parts/x.py'"])
+def test_code_that_is_loaded_by_its_path_is_copied(loader, path, monkeypatch, tmp_path):
+    write("project/parts/x.py", "X = 0.3")
+    write("project/mine.py", BY_PATH.format(path, LOADERS[loader]))
+    write("project/mine.toml", DUEL.format("mine.py:Mine"))
+    monkeypatch.chdir("project")
+    first = run("mine.toml", out=tmp_path / "out")
+    monkeypatch.chdir(tmp_path / "out")
+    shutil.rmtree(tmp_path / "project")
+    assert run("config.toml").id == first.id and first.results.value["ppg"] != 0
 
 
 def test_opening_a_result_runs_none_of_its_code(project, cli):

@@ -12,7 +12,7 @@ from cubelab._harness.machine.text import decode, has_legacy_bytes
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 
-from ...reporting.output import MANIFEST
+from ...reporting.manifest import MANIFEST
 from ..ids import find_ids
 from . import xg
 from .bgf import read_bgf

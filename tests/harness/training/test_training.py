@@ -91,6 +91,6 @@ def test_a_seed_fixes_the_volatility_net(cli):
     assert np.array_equal(a, b) and not np.array_equal(a, c)
 
 
-@pytest.mark.parametrize("command", [("train", "learned"), ("analyze", "4HPwATDgc/ABMA")])
+@pytest.mark.parametrize("command", [("train", "strong"), ("analyze", "4HPwATDgc/ABMA")])
 def test_a_folder_for_out_is_refused_before_the_work(cli, command):
     assert "is a folder" in cli(*command, "--out", ".", code=2).err
