@@ -67,7 +67,7 @@ def train(
     from cubelab._strategies.core.spelling import choose, parse_within
     from cubelab._strategies.errors import InputError
 
-    from ..reporting.output import check_file, write_data_file
+    from ..reporting.output import check_file, content_digest, write_data_file
     from .common import read, read_fields
 
     net = choose(net, ("fast", "volatility", "scout", "scores", "strong"), "net")
@@ -80,20 +80,21 @@ def train(
         raise InputError(
             'training needs PyTorch: run `pip install ".[train]"` in cubelab\'s folder'
         )
-    from cubelab._harness.training import player, scores, scout, volatility
-    from cubelab._harness.training.strong.checkpoints import clear_away
+    from cubelab._harness.store.journal import Journal
+    from cubelab._harness.training import fast, scores, unit_order, volatility
     from cubelab._harness.training.strong.course import read_course, train_strong
 
     earlier = read("from", read_course, start) if start else None
-    unfinished = out.with_name(f"{out.name}.unfinished")
+    run = repr((settings, start and content_digest(start.read_bytes())))
+    journal = Journal(out.with_name(f"{out.name}.unfinished"), run)
     trainers: dict[str, Callable[[], dict[str, Any]]] = {
-        "fast": lambda: player.train_player(*settings)._asdict(),
+        "fast": lambda: fast.train_fast(*settings)._asdict(),
         "volatility": lambda: volatility.train_volatility(*settings, cores)._asdict(),
-        "strong": lambda: train_strong(*settings, earlier, unfinished, cores),
+        "strong": lambda: train_strong(*settings, earlier, journal, cores),
         "scores": lambda: scores.train_scores(*settings, cores),
-        "scout": lambda: scout.train_scout(*settings),
+        "scout": lambda: unit_order.find_unit_order(*settings),
     }
     write_data_file(out, to_bytes(trainers[net]()))
-    clear_away(unfinished)
+    journal.delete()
     name = STRONG if net == "strong" else net
     print(f"Wrote {out}. To use it, copy it over harness/nets/shipped/{name}.npz.")

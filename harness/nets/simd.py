@@ -118,23 +118,6 @@ def _dense(outputs: int, *, sparse: bool = False, last: bool = False) -> Any:
 
 
 wide_layer = _dense(NARROW, sparse=True)
-wide_sums = _dense(NARROW, sparse=True, last=True)
 narrow_layer = _dense(NARROW)
 last_layer_of_8 = _dense(8, last=True)
 last_layer_of_16 = _dense(16, last=True)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def back_through_unit(typing: Any, gradient: Any, weights: Any, slopes: Any, unit: Any) -> Any:
-    """For training, on `NARROW` floats: gradient += unit · slopes, and return weights · slopes."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        gradient, weights, slopes, unit = v.addresses(context, builder, signature, args)
-        row = ir.VectorType(ir.FloatType(), NARROW)
-        slope = v.load(builder, slopes, row)
-        spread = v.lanes(builder, builder.insert_element(row(None), unit, I32(0)), [0] * NARROW)
-        added = builder.fadd(v.load(builder, gradient, row), builder.fmul(spread, slope))
-        v.store(builder, added, gradient)
-        return v.total(builder, builder.fmul(v.load(builder, weights, row), slope), builder.fadd)
-
-    return types.float32(gradient, weights, slopes, types.float32), generate

@@ -37,9 +37,6 @@ FOLDER = Path(__file__).parent / "shipped"
 STRONG = "strong1"
 SHIPPED_NETS = ("fast", "volatility", "scout", "scores", STRONG)
 
-#: A layer's weights (outputs × inputs) and biases, as trained.
-Layer = tuple[Floats, Floats]
-
 
 class Net(NamedTuple):
     """Integer weights. The first index is 0 for contact and 1 for races."""
@@ -90,35 +87,35 @@ def fixed(values: Floats, bits: int) -> Ints:
     return np.asarray(np.clip(np.rint(values * 2**bits), -32767, 32767), np.int16)
 
 
-def quantize(phases: Sequence[Sequence[Layer]]) -> Net:
-    """Round each phase's trained layers to integers."""
-    wide, inputs = phases[0][0][0].shape
+def quantize(phases: Sequence[Sequence[Floats]]) -> Net:
+    """Round each phase's layers to integers. A layer is inputs × outputs, with the biases last."""
+    rows, wide = phases[0][0].shape
     net = Net(
-        aligned((len(phases), inputs + 2, wide), np.int16),
+        aligned((len(phases), rows + 1, wide), np.int16),
         aligned((len(phases), wide // 2 + NARROW, NARROW, 2), np.int16),
         aligned((len(phases), 3, NARROW), np.int32),
     )
-    for phase, ((weights, bias), *later) in enumerate(phases):
-        net.first[phase, :inputs] = fixed(weights.T, UNIT_BITS)
-        net.first[phase, -1] = fixed(bias, UNIT_BITS)
-        row = 0
-        for index, (weights, bias) in enumerate(later):
-            pairs = fixed(weights, WEIGHT_BITS).reshape(len(bias), -1, 2).transpose(1, 0, 2)
-            net.later[phase, row : row + len(pairs), : len(bias)] = pairs
-            net.biases[phase, index, : len(bias)] = np.rint(bias * 2 ** (UNIT_BITS + WEIGHT_BITS))
-            row += len(pairs)
+    for phase, (first, *later) in enumerate(phases):
+        net.first[phase] = np.insert(fixed(first, UNIT_BITS), -1, 0, axis=0)
+        padded = [np.pad(matrix, ((0, 0), (0, NARROW - matrix.shape[1]))) for matrix in later]
+        weights = fixed(np.vstack([matrix[:-1] for matrix in padded]), WEIGHT_BITS)
+        net.later[phase] = weights.reshape(-1, 2, NARROW).transpose(0, 2, 1)
+        net.biases[phase] = [np.rint(x[-1] * 2 ** (UNIT_BITS + WEIGHT_BITS)) for x in padded]
     return net
 
 
-def layers_of(net: Net, phase: int, outputs: int = OUTPUTS) -> list[Layer]:
-    """The inverse of `quantize`, for training one net onwards from another."""
-    first = net.first[phase] / 2**UNIT_BITS
-    layers = [(first[:-2].T, first[-1])]
-    blocks = np.split(net.later[phase], [-NARROW, -NARROW // 2])
-    for pairs, bias, size in zip(blocks, net.biases[phase], (NARROW, NARROW, outputs), strict=True):
-        weights = pairs.transpose(1, 0, 2).reshape(NARROW, -1)[:size] / 2**WEIGHT_BITS
-        layers.append((weights, bias[:size] / 2 ** (UNIT_BITS + WEIGHT_BITS)))
-    return layers
+def matrices_of(net: Net, phase: int, outputs: int = OUTPUTS) -> list[Floats]:
+    """Undo `quantize`, so that one net can be trained onwards from another."""
+    weights = net.later[phase].transpose(0, 2, 1).reshape(-1, NARROW) / 2**WEIGHT_BITS
+    biases = net.biases[phase] / 2 ** (UNIT_BITS + WEIGHT_BITS)
+    blocks = np.split(weights, [-2 * NARROW, -NARROW])
+    second, third, last = map(np.vstack, zip(blocks, biases, strict=True))
+    return [
+        np.delete(net.first[phase], -2, axis=0) / 2**UNIT_BITS,
+        second,
+        third,
+        last[:, :outputs],
+    ]
 
 
 def reordered(net: Net, orders: Ints) -> Net:
@@ -129,8 +126,8 @@ def reordered(net: Net, orders: Ints) -> Net:
     """
     phases = []
     for phase, order in enumerate(orders):
-        (first, bias), (second, second_bias), *rest = layers_of(net, phase, NARROW)
-        phases.append([(first[order], bias[order]), (second[:, order], second_bias), *rest])
+        first, second, *rest = matrices_of(net, phase, NARROW)
+        phases.append([first[:, order], second[[*order, -1]], *rest])
     return quantize(phases)
 
 

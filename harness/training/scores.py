@@ -7,12 +7,12 @@ stakes, but the net sees only what they are worth, so it serves for any table.
 import logging
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 
-from cubelab._strategies.arrays import Floats
+from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.positions import Positions, at_stakes
 from cubelab._strategies.core.scores import Score
 from cubelab._strategies.core.stakes import Cube, MatchStakes, Stakes
@@ -26,6 +26,7 @@ from ..search.source import judged_positions
 from ..search.states import EQUITIES, net_outputs
 from ..search.valuer import Valuer
 from ..work.pool import Pool
+from .learner import Learner, random_matrices
 
 ROUNDS = 3
 #: A round's scores, the games at each, and its steps of training.
@@ -105,51 +106,40 @@ def _label(layers: score_net.Layers, seed: int, number: int, count: int) -> list
     return found
 
 
-def _fit(net: torch.nn.Sequential, examples: list[_Examples], steps: int) -> float:
-    """Returns the share of the labels' mean square that the net accounts for."""
+def _fit(
+    learner: Learner, examples: list[_Examples], steps: int, rng: np.random.Generator
+) -> float:
+    """Train the net onwards, and return the share of the labels' mean square that it explains."""
     inputs, scales, wanted, weights = (
         torch.from_numpy(np.concatenate(column, dtype=np.float32))
         for column in zip(*examples, strict=True)
     )
 
-    def loss(rows: torch.Tensor) -> torch.Tensor:
-        misses = scales[rows, None] * net(inputs[rows]) - wanted[rows]
+    def loss(batch: Ints, part: slice) -> Any:
+        rows = batch[part]
+        misses = scales[rows, None] * learner.outputs(inputs[rows]) - wanted[rows]
         return (weights[rows] * misses.square()).mean()
 
-    optimiser = torch.optim.AdamW(net.parameters(), _RATE, weight_decay=0.05)
     for step in range(steps):
-        optimiser.param_groups[0]["lr"] = _RATE * (1 - step / steps)
-        optimiser.zero_grad()
-        (100 * loss(torch.randint(len(inputs), (_BATCH,)))).backward()
-        optimiser.step()
+        batch = rng.integers(len(inputs), size=_BATCH)
+        learner.step(partial(loss, batch), _BATCH, _RATE * (1 - step / steps))
     with torch.no_grad():
-        return float(1 - loss(torch.arange(len(inputs))) / (weights * wanted.square()).mean())
-
-
-def _layers_of(net: torch.nn.Sequential) -> list[Floats]:
-    return [torch.vstack([layer.weight.T, layer.bias]).detach().numpy() for layer in net[::2]]
+        left = loss(np.arange(len(inputs)), slice(None))
+        return float(1 - left / (weights * wanted.square()).mean())
 
 
 def train_scores(seed: int, effort: float, jobs: int) -> dict[str, Floats]:
-    torch.set_num_threads(1)  # So that a seed fixes the result.
-    torch.manual_seed(seed)
-    first, second = _WIDTHS
-    net = torch.nn.Sequential(
-        torch.nn.Linear(score_net.INPUTS, first),
-        torch.nn.ReLU(),
-        torch.nn.Linear(first, second),
-        torch.nn.ReLU(),
-        torch.nn.Linear(second, len(Cube)),
-    )
-    for start in net[-1].parameters():  # So it starts by changing nothing.
-        torch.nn.init.zeros_(start)
+    rng = np.random.default_rng(seed)
+    matrices = random_matrices((score_net.INPUTS, *_WIDTHS, len(Cube)), rng)
+    matrices[-1][:] = 0  # So it starts by changing nothing.
+    learner = Learner(matrices, decay=0.05)
     scores = max(2, round(_SCORES * effort))
     steps = max(2, round(_STEPS * effort))
     examples: list[_Examples] = []
     for done in range(ROUNDS):
-        label = partial(_label, _layers_of(net), seed, count=_GAMES)
+        label = partial(_label, learner.weights(), seed, count=_GAMES)
         labelled = Pool(jobs).map(label, range(done * scores, (done + 1) * scores))
         examples += [each for part in labelled for each in part]
-        explained = _fit(net, examples, steps * (done + 1))
+        explained = _fit(learner, examples, steps * (done + 1), rng)
         _log.info("round %d of %d: it explains %.0f%%", done + 1, ROUNDS, 100 * explained)
-    return {f"layer{number}": matrix for number, matrix in enumerate(_layers_of(net))}
+    return {f"layer{number}": matrix for number, matrix in enumerate(learner.weights())}

@@ -11,15 +11,15 @@ from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.rules import Rules
 
 from ..bots.fast import Fast
-from ..nets.weights import FOLDER, Net, layers_of, load, quantize
+from ..nets.weights import FOLDER, Net, load, matrices_of, quantize
 from ..search.source import positions_of
 from ..search.volatility import lookahead
 from ..work.pool import Pool
-from .fit import BATCH, Learner
+from .learner import IntegerLearner, checker_inputs
 
 BATCHES, GAMES_A_BATCH = 100, 1000
 STEPS = (1500, 500)  # Contact, race.
-RATE = 3e-3
+BATCH, RATE = 4096, 3e-3
 
 _log = logging.getLogger("cubelab")
 
@@ -35,8 +35,9 @@ def _label(seed: int, first: int, count: int) -> tuple[Ints, Floats, Ints]:
     return np.array(chosen.boards), lookahead(chosen.boards), chosen.race.astype(int)
 
 
-def _loss(outputs: Any, boards: Any, labels: Any) -> Any:
-    return torch.nn.functional.smooth_l1_loss(outputs[:, :2].sigmoid() / 2, labels, beta=0.02) * 10
+def _loss(learner: IntegerLearner, boards: Ints, labels: Floats, part: slice) -> Any:
+    found = learner.outputs(checker_inputs(boards[part]))[:, :2].sigmoid() / 2
+    return 10 * torch.nn.functional.smooth_l1_loss(found, torch.from_numpy(labels[part]), beta=0.02)
 
 
 def label_positions(seed: int, effort: float, jobs: int | None) -> list[Any]:
@@ -49,18 +50,18 @@ def label_positions(seed: int, effort: float, jobs: int | None) -> list[Any]:
 def fit_volatility(boards: Ints, labels: Floats, phases: Ints, seed: int, effort: float) -> Net:
     rng, learners = np.random.default_rng(seed), []
     for phase, steps in enumerate(STEPS):
-        layers = layers_of(load(FOLDER / "fast.npz"), phase)
-        weights, bias = layers[-1]
-        layers[-1] = np.zeros_like(weights), np.full_like(bias, -1.5)  # It starts at about 9%.
-        learner = Learner(layers, _loss, decay=0.1)
+        matrices = matrices_of(load(FOLDER / "fast.npz"), phase)
+        matrices[-1][:-1], matrices[-1][-1] = 0, -1.5  # It starts at about 9%.
+        learner = IntegerLearner(matrices, decay=0.1)
         rows = np.flatnonzero(phases == phase)
         steps = max(2, round(steps * effort))
         for step in range(steps):
             pick = rng.choice(rows, BATCH)
-            loss = learner.step(boards[pick], labels[pick], RATE * (1 - step / steps))
+            of_part = partial(_loss, learner, boards[pick], labels[pick])
+            loss = learner.step(of_part, BATCH, RATE * (1 - step / steps))
         _log.info("%s: %d positions, loss %.5f", ("contact", "races")[phase], len(rows), loss)
         learners.append(learner)
-    return quantize([learner.layers() for learner in learners])
+    return quantize([learner.weights() for learner in learners])
 
 
 def train_volatility(seed: int, effort: float = 1.0, jobs: int | None = None) -> Net:

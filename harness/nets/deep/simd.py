@@ -15,8 +15,6 @@ from .. import vectors as v
 from ..vectors import I16, I32, I64
 from .weights import GROUP, LAST_GROUP
 
-_FLOATS = ir.VectorType(ir.FloatType(), 32)
-
 
 def _layer(outputs: int, rectified: bool) -> Any:
     sums = ir.VectorType(I32, outputs)
@@ -48,31 +46,4 @@ def _layer(outputs: int, rectified: bool) -> Any:
 #: out = bias + weights · source, rectified and rescaled to 16 bits.
 hidden_layer = _layer(GROUP, rectified=True)
 #: The same, but the 32-bit sums are left as they are.
-hidden_sums = _layer(GROUP, rectified=False)
 last_layer = _layer(LAST_GROUP, rectified=False)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def back_through(typing: Any, gradient: Any, weights: Any, slopes: Any, unit: Any) -> Any:
-    """For training, on rows of floats: gradient += unit · slopes, and return weights · slopes."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        gradient, weights, slopes, unit = v.addresses(context, builder, signature, args)
-        size = context.make_array(signature.args[0])(context, builder, args[0]).nitems
-        first_lane = builder.insert_element(_FLOATS(None), unit, I32(0))
-        spread = v.lanes(builder, first_lane, [0] * _FLOATS.count)
-        total = cgutils.alloca_once_value(builder, _FLOATS(None))
-
-        def multiply_add(start: Any, a: Any, b: Any) -> Any:
-            fused = ("contract",)
-            return builder.fadd(start, builder.fmul(a, b, flags=fused), flags=fused)
-
-        with cgutils.for_range(builder, builder.udiv(size, I64(_FLOATS.count))) as loop:
-            slope, weight, so_far = (
-                v.load(builder, row, _FLOATS, loop.index) for row in (slopes, weights, gradient)
-            )
-            v.store(builder, multiply_add(so_far, spread, slope), gradient, loop.index)
-            builder.store(multiply_add(builder.load(total), weight, slope), total)
-        return v.total(builder, builder.load(total), builder.fadd)
-
-    return types.float32(gradient, weights, slopes, types.float32), generate

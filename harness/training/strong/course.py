@@ -4,30 +4,27 @@ The first course starts from random weights, with the shipped net as its first t
 one needs only the weights that the last one left, so a long training can move between machines.
 """
 
-import hashlib
 import io
 import logging
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-import torch
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.errors import InputError
 
-from ...machine.atomic import write_atomically
 from ...machine.text import read_bytes
 from ...nets.deep.weights import Player, arrays_of, matrices_of, player_of, quantize
-from ...nets.weights import UNIT_BITS, WEIGHT_BITS, Scout, aligned_copy, fixed, to_bytes
-from .checkpoints import Checkpoints
-from .learner import DeepLearner, random_matrices
+from ...nets.weights import UNIT_BITS, WEIGHT_BITS, Scout, aligned_copy, fixed
+from ...store.journal import Journal
+from .evaluation import evaluation_learner, learn_pairs, random_evaluation_net
+from .pruning import learn_rankings, pruning_learner, random_pruning_net
 from .residuals import residuals
-from .scouting import ScoutLearner, random_scout
 from .self_play import Lesson, Pairs, Rankings, lesson
 
 #: The widths of the hidden layers, for contact and for races.
@@ -95,36 +92,54 @@ def _draw(pool: Sequence[Examples], rows: int, rng: np.random.Generator) -> Exam
 
 
 def _starting_weights(start: Player | None, rng: np.random.Generator) -> tuple[list[Any], ...]:
-    """Each phase's net, and each phase's scout."""
+    """Return each phase's evaluation net, and each phase's pruning net."""
     if start is None:
-        return [random_matrices(widths, rng) for widths in WIDTHS], [
-            random_scout(rng) for _ in WIDTHS
-        ]
+        nets = [random_evaluation_net(widths, rng) for widths in WIDTHS]
+        return nets, [random_pruning_net(rng) for _ in WIDTHS]
     scouts = zip(start.scout.first / 2**UNIT_BITS, start.scout.last / 2**WEIGHT_BITS, strict=True)
     return [matrices_of(net) for net in start.nets], list(scouts)
 
 
-class _Course:
-    """A course's state, which is kept at the end of each round."""
+def _flattened(parts: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    return {f"{prefix}/{name}": x for prefix, part in parts.items() for name, x in part.items()}
 
-    def __init__(self, schedule: Schedule, start: Player | None, kept: Checkpoints) -> None:
-        self.schedule, self.kept, self.done = schedule, kept, 0
+
+def _part(piece: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    """Undo `_flattened` for one part."""
+    return {name.partition("/")[2]: x for name, x in piece.items() if name.startswith(f"{prefix}/")}
+
+
+class _Course:
+    """A course's state, which is saved at the end of each round."""
+
+    def __init__(self, schedule: Schedule, start: Player | None, journal: Journal) -> None:
+        self.schedule, self._journal, self.done = schedule, journal, 0
         nets, scouts = _starting_weights(start, np.random.default_rng(schedule.seed))
-        self.nets = [DeepLearner(matrices) for matrices in nets]
-        self.scouts = [ScoutLearner(*weights) for weights in scouts]
+        self.nets = list(map(evaluation_learner, nets))
+        self.scouts = [pruning_learner(*weights) for weights in scouts]
         self.smooth: list[list[Floats]] = [[m.copy() for m in net.weights()] for net in self.nets]
         self.lessons: dict[int, Lesson] = {}
-        if kept.has("state"):
-            self._restore()
+        if state := journal.read("state"):
+            self._restore(state)
 
-    def _restore(self) -> None:
-        self.done, self.smooth, self.nets, self.scouts = self.kept.read("state")
+    def _restore(self, state: Mapping[str, Any]) -> None:
+        self.done = int(state["done"])
+        for number, learner in enumerate((*self.nets, *self.scouts)):
+            learner.restore(_part(state, f"learner{number}"))
+        self.smooth = [list(_part(state, f"mean{phase}").values()) for phase in (0, 1)]
         for number in self.schedule.remembered(self.done):
-            self.lessons[number] = self.kept.read(f"round-{number}")
+            if not (piece := self._journal.read(f"round-{number}")):
+                raise InputError(
+                    "the unfinished run is damaged: delete its folder, NAME.unfinished"
+                )
+            pairs = [Pairs(**_part(piece, f"pairs{phase}")) for phase in (0, 1)]
+            rankings = [Rankings(**_part(piece, f"rankings{phase}")) for phase in (0, 1)]
+            self.lessons[number] = Lesson(pairs, rankings, float(piece["residual"]))
         _log.info("going on after round %d", self.done)
 
     def player(self) -> Player:
         first, last = map(np.array, zip(*(scout.weights() for scout in self.scouts), strict=True))
+        last = last[:, :-1, 0]
         scout = Scout(aligned_copy(fixed(first, UNIT_BITS)), aligned_copy(fixed(last, WEIGHT_BITS)))
         nets = quantize(self.smooth[0]), quantize(self.smooth[1])
         return player_of(arrays_of(Player(nets, scout)))  # That packs them, for speed.
@@ -140,14 +155,19 @@ class _Course:
 
     def take_in(self, number: int, new: Lesson) -> None:
         self.lessons[number] = new
-        self.kept.write(f"round-{number}", new)
+        parts = {f"pairs{phase}": x._asdict() for phase, x in enumerate(new.pairs)}
+        parts |= {f"rankings{phase}": x._asdict() for phase, x in enumerate(new.rankings)}
+        self._journal.write(f"round-{number}", _flattened(parts) | {"residual": new.residual})
 
     def save(self) -> None:
-        self.kept.write("state", (self.done, self.smooth, self.nets, self.scouts))
-        write_atomically(self.kept.folder / "weights.checkpoint", to_bytes(self.arrays()))
+        parts = {f"learner{i}": x.state() for i, x in enumerate((*self.nets, *self.scouts))}
+        for phase, matrices in enumerate(self.smooth):
+            parts[f"mean{phase}"] = {str(layer): matrix for layer, matrix in enumerate(matrices)}
+        self._journal.write("state", _flattened(parts) | {"done": self.done})
+        self._journal.write("weights", self.arrays())  # `--from` can read this piece's file.
         for number in set(self.lessons) - set(self.schedule.remembered(self.done)):
             del self.lessons[number]
-            self.kept.drop(f"round-{number}")
+            self._journal.drop(f"round-{number}")
 
     def learn(self, phase: int) -> None:
         schedule, net = self.schedule, self.nets[phase]
@@ -159,7 +179,7 @@ class _Course:
         rows = schedule.scaled(round(growth * _NET_ROWS[phase]), _SLICES)
         share = _SMOOTHING / schedule.maturity(self.done)
         for step in range(steps):
-            net.step(_draw(pairs, rows, rng), schedule.rate(self.done + step / steps))
+            learn_pairs(net, _draw(pairs, rows, rng), schedule.rate(self.done + step / steps))
             for mean, weights in zip(self.smooth[phase], net.weights(), strict=True):
                 mean += min(share, 0.2) * (weights - mean)
 
@@ -168,7 +188,7 @@ class _Course:
         rows = schedule.scaled(_SCOUT_ROWS[phase], _SLICES)
         for step in range(steps):
             rate = schedule.rate(self.done + step / steps)
-            self.scouts[phase].step(_draw(rankings, rows, rng), rate)
+            learn_rankings(self.scouts[phase], _draw(rankings, rows, rng), rate)
 
 
 def read_course(path: Path) -> dict[str, Ints]:
@@ -187,17 +207,15 @@ def read_course(path: Path) -> dict[str, Ints]:
 
 
 def train_strong(
-    seed: int, effort: float, start: dict[str, Ints] | None, folder: Path, cores: int
+    seed: int, effort: float, start: dict[str, Ints] | None, journal: Journal, cores: int
 ) -> dict[str, Ints]:
     """Give one course to the weights in `start`, or to random ones, and return the new weights.
 
-    An interrupted course goes on from its state in `folder`, to the same result.
+    An interrupted course goes on from its state in the journal, to the same result.
     """
-    torch.set_num_threads(1)  # So that a seed fixes the result.
     schedule = Schedule.of(seed, 1 if start is None else int(start["courses"]) + 1, effort)
     player = None if start is None else player_of(start)
-    origin = hashlib.sha256(b"".join(array.tobytes() for array in (start or {}).values()))
-    course = _Course(schedule, player, Checkpoints(folder, (schedule, origin.hexdigest())))
+    course = _Course(schedule, player, journal)
     if not course.lessons:
         course.take_in(0, course.label(course.player(), 0))
     with ThreadPoolExecutor(1) as thread:

@@ -79,12 +79,12 @@ def test_the_incremental_search_picks_the_best_fully_evaluated_move(games):
 
 def test_the_vector_code_matches_plain_matrix_arithmetic(games):
     net, stored = weights.shipped("fast"), weights.load(weights.FOLDER / "fast.npz")
-    layers = [weights.layers_of(stored, phase) for phase in (0, 1)]
+    layers = [weights.matrices_of(stored, phase) for phase in (0, 1)]
     for position in games.boards[::37]:
         (inputs,), (phase,) = inputs_of(position[None])
         x = np.bincount(inputs, minlength=weights.INPUTS)
-        for matrix, bias in layers[phase]:
-            logits = matrix @ x + bias
+        for matrix in layers[phase]:
+            logits = x @ matrix[:-1] + matrix[-1]
             x = np.clip(np.floor(logits * 1024), 0, 32767) / 1024  # A unit has 16 bits.
         assert evaluate(net, position[None], conditional=False)[0] == pytest.approx(
             1 / (1 + np.exp(-logits)), abs=1e-5

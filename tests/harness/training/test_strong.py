@@ -3,51 +3,48 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cubelab._harness.game.board import boards_of, keys_of
+from cubelab._harness.game.board import keys_of
 from cubelab._harness.game.ids import check_board
 from cubelab._harness.nets import weights
 from cubelab._harness.nets.deep.forward import outputs_of
-from cubelab._harness.nets.deep.tactics import TACTICS, list_tactics
-from cubelab._harness.nets.deep.weights import load_player, matrices_of, quantize
+from cubelab._harness.nets.deep.weights import load_player, matrices_of, shipped_player
 from cubelab._harness.nets.inputs import inputs_of
+from cubelab._harness.store.journal import Journal
 from cubelab._harness.training.strong import starts
-from cubelab._harness.training.strong.checkpoints import Checkpoints
 from cubelab._harness.training.strong.self_play import LABEL_UNIT, Pairs
 
 torch = pytest.importorskip("torch")
 
 
-def test_the_kernels_give_the_gradient_that_pytorch_does(games):
-    from cubelab._harness.training.strong import learner
+@pytest.mark.parametrize("features", ["", "+avx512bf16"])
+def test_the_learner_computes_what_the_compiled_net_does(games, monkeypatch, features):
+    from cubelab._harness.training.learner import roller_chances
+    from cubelab._harness.training.strong import evaluation
 
-    rng, some = np.random.default_rng(0), games.boards[:300]
-    matrices = matrices_of(quantize(learner.random_matrices((128, 64, 64), rng)))
-    labels = np.hstack([games.probabilities[:300], np.zeros((300, 4))]) / LABEL_UNIT
-    keys, labels = keys_of(some).reshape(150, 2, -1), labels.astype(np.int16).reshape(150, 2, -1)
-    batch = Pairs(keys, labels, rng.random(150) < 0.5)
-    ours = learner.DeepLearner(matrices)
-    ours.gradient(batch)
+    monkeypatch.setattr("cubelab._harness.training.learner.target", lambda: ("", features))
+    boards = games.boards[inputs_of(games.boards)[1] == 0][:200]
+    learner = evaluation.evaluation_learner(matrices_of(shipped_player().nets[0]))
+    ours = roller_chances(evaluation.outputs_for(learner, boards), boards).detach().numpy()
+    assert np.abs(ours - outputs_of(shipped_player(), boards)[:, :5]).max() < 0.005
 
-    first, *later = theirs = [torch.tensor(each, requires_grad=True) for each in matrices]
-    tactics = np.zeros((300, TACTICS), np.int16)
-    for position, row in zip(some, tactics, strict=True):
-        list_tactics(position, row)
-    sums = first[inputs_of(some)[0].astype(int)].sum(dim=1) + first[-1]
-    squares = sums.relu() ** 2
-    rounded = squares + ((squares * 1024).floor() / 1024 - squares).detach()
-    x = torch.hstack([rounded, torch.tensor(tactics / 1024)])
-    for matrix in later:
-        outputs = x @ matrix[:-1] + matrix[-1]
-        x = outputs.relu()
-    wanted = torch.tensor(labels.reshape(300, -1)) * LABEL_UNIT
-    some = torch.tensor(boards_of(keys.reshape(300, -1)))
-    learner.loss(outputs.float(), some, wanted, torch.tensor(batch.rivals)).backward()
-    for a, b in zip(ours.matrices, theirs, strict=True):
-        assert (a.grad - b.grad).norm() < 0.04 * b.grad.norm()
+
+def test_a_net_of_any_depth_learns(games):
+    from cubelab._harness.training.strong import evaluation
+
+    labels = np.hstack([games.probabilities[:600], np.zeros((600, 4))]) / LABEL_UNIT
+    keys = keys_of(games.boards[:600]).reshape(300, 2, -1)
+    batch = Pairs(keys, labels.astype(np.int16).reshape(300, 2, -1), np.zeros(300, bool))
+    for widths in ((128, 64), (128, 64, 64, 64, 64)):
+        matrices = evaluation.random_evaluation_net(widths, np.random.default_rng(0))
+        learner = evaluation.evaluation_learner(matrices)
+        for _ in range(40):
+            evaluation.learn_pairs(learner, batch, 3e-3)
+        wins = evaluation.outputs_for(learner, games.boards[:600])[:, 0].sigmoid().detach()
+        assert np.corrcoef(wins, games.probabilities[:600, 0])[0, 1] > 0.95
 
 
 def test_soap_solves_a_badly_scaled_regression_that_adam_does_not():
-    from cubelab._harness.training.strong.soap import Soap
+    from cubelab._harness.training.soap import Soap
 
     generator = torch.Generator().manual_seed(0)
     mixing = torch.linalg.qr(torch.randn(20, 20, generator=generator))[0]
@@ -78,16 +75,16 @@ def test_a_course_goes_on_after_a_stop_and_a_further_one_needs_only_its_weights(
     cli, monkeypatch, games
 ):
     monkeypatch.setattr("cubelab._harness.training.strong.course.WIDTHS", [(128, 64, 64)] * 2)
-    train, write = ("train", "strong", "--effort", 0.002), Checkpoints.write
+    train, write = ("train", "strong", "--effort", 0.002), Journal.write
     cli(*train, "--out", "whole.npz", "--jobs", 1)
 
     def write_and_stop(kept, name, value):
         write(kept, name, value)
-        if name == "state" and value[0] == 2:
+        if name == "state" and value["done"] == 2:
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(Checkpoints, "write", write_and_stop)
+        patch.setattr(Journal, "write", write_and_stop)
         cli(*train, "--out", "parts.npz", code=130)
     assert "going on after round 2" in cli(*train, "--out", "parts.npz").err
     whole, parts = (weights.read_arrays(Path(name)) for name in ("whole.npz", "parts.npz"))

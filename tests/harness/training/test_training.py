@@ -11,53 +11,6 @@ from cubelab._harness.nets.forward import evaluate
 pytest.importorskip("torch")
 
 
-def test_the_hand_written_gradient_matches_autograd(games):
-    import torch
-
-    from cubelab._harness.nets.inputs import inputs_of
-    from cubelab._harness.training import fit
-
-    boards, labels = games.boards[:8192], games.probabilities[:8192]
-    layers = weights.layers_of(weights.quantize([fit.random_layers(np.random.default_rng(0))]), 0)
-
-    def loss(outputs, _, wanted):
-        return ((outputs - wanted) ** 2).mean()
-
-    learner = fit.Learner(layers, loss, decay=0)
-    learner.gradient(boards, labels)
-    plain = [[torch.tensor(part.T, requires_grad=True) for part in layer] for layer in layers]
-    on = [np.bincount(inputs, minlength=weights.INPUTS) for inputs in inputs_of(boards)[0]]
-    x = wide = (torch.tensor(np.array(on, float)) @ plain[0][0] + plain[0][1]).relu()
-    for matrix, bias in plain[1:]:
-        x = x.relu() @ matrix + bias
-    (loss(x, None, torch.tensor(labels)) + fit.ACTIVITY_PRICE * wide.mean()).backward()
-    for ours, (matrix, _) in zip(learner.weights, plain, strict=True):
-        assert matrix.grad.abs().max() > 1e-3
-        assert np.allclose(ours.grad, matrix.grad, atol=2e-5)
-    for ours, (_, bias) in zip(learner.biases, plain, strict=True):
-        assert np.allclose(ours.grad, bias.grad, atol=2e-5)
-
-
-def test_our_muon_takes_pytorchs_steps_in_either_format():
-    import torch
-
-    from cubelab._harness.training.muon import Muon
-
-    start, *gradients = torch.randn(4, 60, 24, generator=torch.Generator().manual_seed(0))
-    for number_format in (torch.float32, torch.bfloat16):
-        a, b = start.clone().requires_grad_(), start.clone().requires_grad_()
-        ours, theirs = (
-            Muon([a], 0.1),
-            torch.optim.Muon([b], 0.1, 0.1, adjust_lr_fn="match_rms_adamw"),
-        )
-        ours.number_format = number_format
-        for gradient in gradients:
-            a.grad, b.grad = gradient.clone(), gradient.clone()
-            ours.step(0.1)
-            theirs.step()
-        assert (a - b).norm() < 0.03 * (b - start).norm()
-
-
 def test_the_scouts_file_has_an_order_for_each_phase(cli):
     cli("train", "scout", "--effort", 0.001, "--out", "scout.npz")
     ours, shipped = (

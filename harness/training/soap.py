@@ -1,5 +1,6 @@
 """The SOAP optimiser (Nikhil Vyas and others): Adam, along the principal axes of the gradient."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import torch
@@ -12,7 +13,7 @@ _EARLY_TURNS = 4, 10, 20
 
 
 class Soap:
-    """The optimiser of one matrix. Its state is all that `vars` gives."""
+    """The optimiser of one matrix."""
 
     def __init__(self, matrix: Any, decay: float) -> None:
         self.matrix, self.decay, self.steps = matrix, decay, 0
@@ -21,6 +22,25 @@ class Soap:
         self.squares = torch.zeros_like(matrix)
         self.spreads = [torch.zeros(size, size) for size in matrix.shape]
         self.axes = [torch.eye(size) for size in matrix.shape]
+
+    def _tensors(self) -> dict[str, Any]:
+        sides = {
+            f"{name}{i}": getattr(self, name)[i] for name in ("spreads", "axes") for i in (0, 1)
+        }
+        return {
+            "matrix": self.matrix.data,
+            "momentum": self.momentum,
+            "squares": self.squares,
+        } | sides
+
+    def state(self) -> dict[str, Any]:
+        """Return the matrix and all else that the next steps depend on, as arrays."""
+        return {name: x.numpy() for name, x in self._tensors().items()} | {"steps": self.steps}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self.steps = int(state["steps"])
+        for name, tensor in self._tensors().items():
+            tensor.copy_(torch.from_numpy(state[name]))
 
     def _along_axes(self, values: Any) -> Any:
         return self.axes[0].T @ values @ self.axes[1]
@@ -33,13 +53,13 @@ class Soap:
         for side, spread in enumerate(self.spreads):
             spread = spread / spread.trace().clamp(min=1e-30) + 1e-9 * torch.eye(len(spread))
             if not self.steps:
-                self.axes[side] = torch.linalg.eigh(spread.double())[1].flip(1).float()
+                self.axes[side] = torch.linalg.eigh(spread.double())[1].flip(1).float().contiguous()
                 continue
             # One step of power iteration, with the axes kept in order of their spread.
             stretched = spread @ self.axes[side]
             order = (stretched * self.axes[side]).sum(dim=0).argsort(descending=True)
             self.squares = self.squares.index_select(side, order)
-            self.axes[side] = torch.linalg.qr(stretched[:, order])[0]
+            self.axes[side] = torch.linalg.qr(stretched[:, order])[0].contiguous()
         self.momentum = self._along_axes(momentum)
 
     def step(self, rate: float) -> None:

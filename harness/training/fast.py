@@ -1,6 +1,7 @@
 """Teaching the `fast` net: it plays, and gnubg-nn labels the moves that it weighs."""
 
 import logging
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,13 @@ from ..game.moves import apply_move, legal_moves
 from ..machine.compiled import int64, kernel
 from ..nets.choosing import Scratch, best_move, scratch
 from ..nets.inputs import list_inputs
-from ..nets.weights import Net, quantize
-from .fit import BATCH, Learner, random_layers, roller_chances
+from ..nets.weights import INPUTS, NARROW, OUTPUTS, WIDE, Net, quantize
+from .learner import IntegerLearner, checker_inputs, random_matrices, roller_chances
 
 ROUNDS = 40
 GAMES_A_ROUND = 6000
 STEPS_A_ROUND = (800, 150)  # Contact, race.
-RATE = 1e-2
+BATCH, RATE = 4096, 6e-3
 
 _log = logging.getLogger("cubelab")
 
@@ -72,8 +73,10 @@ def _examples(net: Net, games: Games, rng: np.random.Generator) -> list[tuple[In
     return examples
 
 
-def _loss(outputs: Any, boards: Any, labels: Any) -> Any:
-    """Errors in the probabilities and the equity, and above all in the gap between two moves."""
+def _loss(learner: IntegerLearner, all_boards: Ints, all_labels: Floats, part: slice) -> Any:
+    """Weigh the errors in the probabilities and the equity, and above all in two moves' gap."""
+    boards, labels = all_boards[part], torch.from_numpy(all_labels[part])
+    outputs = learner.outputs(checker_inputs(boards))
     error = roller_chances(outputs, boards) - labels
     equity = (error * torch.tensor([2.0, 1, 1, -1, -1])).sum(dim=1)
     gap = equity[::2] - equity[1::2]
@@ -86,15 +89,16 @@ def _loss(outputs: Any, boards: Any, labels: Any) -> Any:
     return 2 * size(error) + size(equity) + 2 * size(gap) + 0.2 * surprise
 
 
-def train_player(seed: int, effort: float = 1.0) -> Net:
+def train_fast(seed: int, effort: float = 1.0) -> Net:
     """Train from random weights. `effort` scales the number of rounds and their size."""
     rng = np.random.default_rng(seed)
-    learners = [Learner(random_layers(rng), _loss, decay=0.01) for _ in range(2)]
+    sizes = INPUTS, WIDE, NARROW, NARROW, OUTPUTS
+    learners = [IntegerLearner(random_matrices(sizes, rng), decay=0.01) for _ in range(2)]
     rounds, size = max(2, round(ROUNDS * effort**0.5)), effort**0.5
     count = max(4, round(GAMES_A_ROUND * size))
     pools: list[list[tuple[Ints, Floats]]] = [[], []]
     for done in range(rounds):
-        net = quantize([learner.layers() for learner in learners])
+        net = quantize([learner.weights() for learner in learners])
         # An untrained net wanders into nonsense, so the teacher plays the first round.
         games = (
             Fast(net).record(seed, done * count, count)
@@ -112,7 +116,7 @@ def train_player(seed: int, effort: float = 1.0) -> Net:
                 pick = rng.integers(len(boards), size=BATCH // 2)
                 rate = RATE * (1 - (done + step / steps) / rounds)
                 batch = boards[pick].reshape(-1, 2, 25), labels[pick].reshape(-1, 5)
-                total += learner.step(*batch, rate)
+                total += learner.step(partial(_loss, learner, *batch), BATCH, rate)
             losses.append(total / steps)
         _log.info("round %d of %d: loss %.5f in contact, %.5f in races", done + 1, rounds, *losses)
-    return quantize([learner.layers() for learner in learners])
+    return quantize([learner.weights() for learner in learners])
