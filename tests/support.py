@@ -10,6 +10,7 @@ import pytest
 from hypothesis import strategies as st
 
 from cubelab._harness.search.program import find_program
+from cubelab._harness.store.journal import Journal
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.registry import BUILT_IN
@@ -98,6 +99,28 @@ def wait_until(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.01)
+
+
+def saved_pieces(monkeypatch, prefix, stop_after=None):
+    """Return a list that gathers the keys with a prefix, as a journal saves their pieces."""
+    keys, write = [], Journal.write
+
+    def write_and_note(journal, key, piece):
+        write(journal, key, piece)
+        if key.startswith(prefix):
+            keys.append(key)
+            if len(keys) == stop_after:
+                raise KeyboardInterrupt
+
+    monkeypatch.setattr(Journal, "write", write_and_note)
+    return keys
+
+
+def interrupted(monkeypatch, run, prefix, after):
+    """Stop a run, as by Ctrl-C, once it has saved so many pieces."""
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        saved_pieces(patch, prefix, after)
+        run()
 
 
 def shard_files(store):

@@ -1,8 +1,7 @@
-"""The figures for single steps: a backup, a searched decision, a rollout, a step of training."""
+"""The figures for single steps: a backup, a searched decision and a rollout."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from importlib.util import find_spec
 
 import numpy as np
 
@@ -92,25 +91,3 @@ def _rollout_row() -> Row:
     return Row(
         what, their_cost / ours_cost, "{:.1f}×", 8, detail=detail.format(*1 / seconds, *spread**0.5)
     )
-
-
-def training_rows() -> Iterator[Row]:
-    if not find_spec("torch"):
-        return
-    from cubelab._harness.training import fit, muon
-
-    games = load_evaluator("fast").record(3, 0, 100)
-    learner = fit.Learner(
-        fit.random_layers(np.random.default_rng(0)), lambda out, _, y: (out - y).square().mean(), 0
-    )
-
-    def step(number_format: object, _: int) -> None:
-        learner.muon.number_format = number_format
-        learner.step(games.boards[: fit.BATCH], games.probabilities[: fit.BATCH], 1e-4)
-
-    ours, *both = _turn_about(*(partial(step, f) for f in (muon.quickest_format(), *muon.FORMATS)))
-    detail = "{:.0f} ms in float32 and {:.0f} ms in bfloat16".format(
-        *np.divide(both, _ROUNDS / 1e3)
-    )
-    what = "A training step, over the quicker of its two number formats"
-    yield Row(what, ours / min(both), "{:.2f}×", most=1.2, detail=detail)

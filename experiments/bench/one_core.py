@@ -30,7 +30,7 @@ from cubelab._strategies.formulas.exact import solve
 from cubelab._strategies.specs.registry import OPPONENT
 
 from ..running.loading import SHIPPED
-from .kernels import search_rows, training_rows
+from .kernels import search_rows
 from .row import Row, timed
 
 _ALPHAS = np.arange(4, 19) / 100
@@ -211,5 +211,4 @@ def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
     )
     yield from _matches(lab, games, recording / games)
     yield from search_rows(games)
-    yield from training_rows()
     yield from _nets(games, recording / games)

@@ -1,6 +1,7 @@
 """Having the workers play a scoring's games, replayed or live, until there are enough."""
 
 import math
+import time
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -10,10 +11,12 @@ from ..stats.stopping import FIRST_LOOK, next_look
 from ..store.series import Series
 from ..work.lab import Lab
 from ..work.plan import Plan
-from .checkpoints import Checkpoint
 from .live import play_batches
 from .matches import check_size, scores_in
 from .scoring import Counted, Counts, Scores, Scoring, can_differ
+
+#: A stop loses about this many seconds of a live run, and the batches that were under way.
+SECONDS_BETWEEN_SAVES = 10.0
 
 
 def series_name(plan: Plan) -> str:
@@ -44,14 +47,19 @@ def score(lab: Lab, plan: Plan, job: Scoring, label: str) -> Scores:
     if plan.rules.match:
         check_size(plan.rules, len(job.pairs))
     # A replay needs no journal, since it goes on from the stored games.
-    checkpoint = Checkpoint(*lab.next_step()) if plan.live else Checkpoint(lab.journal(None), "")
-    counts = Counts(Tally(series_name(plan)))
-    games: int | None = checkpoint.restore(counts) or (FIRST_LOOK if plan.target_se else plan.games)
+    journal, step = lab.next_step() if plan.live else (lab.journal(None), "")
+    counts, saved_at = Counts(Tally(series_name(plan))), time.monotonic()
+    games: int | None = FIRST_LOOK if plan.target_se else plan.games
+    if saved := journal.read(step):
+        counts.restore(saved)
+        games = int(saved["aim"])
     play = play_batches if plan.live else _by_shard
     while games:
         for counted in play(lab, replace(plan, games=games), job, label, counts.tally.games):
             counts.add(counted)
-            checkpoint.keep(counts, games)
+            if counts.tally.games == games or time.monotonic() - saved_at >= SECONDS_BETWEEN_SAVES:
+                journal.write(step, counts.as_piece() | {"aim": games})
+                saved_at = time.monotonic()
         scores = Scores(counts, rules=plan.rules)
         if not plan.target_se or not can_differ(job.pairs, plan.rules).any():
             break

@@ -1,5 +1,6 @@
 """The scores of many pairs of strategies on the same games."""
 
+import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -145,6 +146,19 @@ class Counts:
         self.tally.add(counted.by_game)
         self.totals = _added(self.totals, counted.totals)
         self.finds = sorted({*self.finds, *counted.finds}, reverse=True)[:KEPT_FINDS]
+
+    def as_piece(self) -> dict[str, Any]:
+        """Return them as a journal saves them."""
+        sums = {f"sums {name}": values for name, values in self.tally.sums.items()}
+        totals = {f"totals {name}": values for name, values in self.totals.items()}
+        return {"games": self.tally.games, "finds": json.dumps(self.finds), **sums, **totals}
+
+    def restore(self, piece: Mapping[str, Any]) -> None:
+        """Fill empty counts from what `as_piece` gave."""
+        self.tally.games = int(piece["games"])
+        self.finds = list(map(tuple, json.loads(str(piece["finds"]))))
+        for prefix, arrays in (("sums ", self.tally.sums), ("totals ", self.totals)):
+            arrays |= {x.removeprefix(prefix): piece[x] for x in piece if x.startswith(prefix)}
 
 
 @dataclass(frozen=True)

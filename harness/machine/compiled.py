@@ -16,6 +16,7 @@ from numba.core import caching, codegen, config, serialize
 from platformdirs import user_cache_path
 
 from .cached import read_sealed, write_sealed
+from .source import source_digest
 
 #: Widens a literal or a small integer, so that a kernel is compiled once for all its callers.
 int64 = cast(Callable[[Any], int], np.int64)
@@ -49,12 +50,9 @@ def instruction_set() -> str:
 def _cache_folder() -> Path:
     # A kernel holds the code of those that it calls, and the constants that it imports. Naming the
     # folder after all of that, and after the processor, keeps wrong machine code from being loaded.
-    harness = Path(__file__).parents[1]
-    sources = (path.read_bytes() for path in sorted(harness.rglob("*.py")))
-    marks = b"@kernel", b"@inline", b"@intrinsic", b"(NamedTuple)"
-    digest = hashlib.sha256(b"".join(s for s in sources if any(mark in s for mark in marks)))
+    source = source_digest("@kernel", "@inline", "@intrinsic", "(NamedTuple)")
     versions = numba.__version__, np.__version__, platform.python_version(), platform.system()
-    digest.update(repr((target(), versions)).encode())
+    digest = hashlib.sha256(repr((source, target(), versions)).encode())
     return user_cache_path("cubelab") / "kernels" / digest.hexdigest()[:16]
 
 

@@ -19,11 +19,13 @@ _log = logging.getLogger("cubelab")
 class Progress:
     """A bar on a terminal. Where standard error goes to a file, it is a plain line now and then."""
 
-    def __init__(self, label: str, total: int, unit: str) -> None:
+    def __init__(self, label: str, total: int, unit: str, *, always: bool = False) -> None:
+        """With `always`, there is a bar even in a notebook or a file."""
         self._label, self._total, self._unit, self._done = label, total, unit, 0
         self._began = self._told = time.monotonic()
         # With disable=None there is no bar unless standard error is a terminal.
-        self._bar = tqdm(desc=label, total=total, unit=f" {unit}", disable=None, leave=False)
+        disable = False if always else None
+        self._bar = tqdm(desc=label, total=total, unit=f" {unit}", disable=disable, leave=False)
         self._ended = threading.Event()
 
     def __enter__(self) -> "Progress":

@@ -1,13 +1,19 @@
-"""The finished pieces of a long run, kept until it ends so that it can go on after a stop."""
+"""The finished pieces of a long run, kept until it ends so that it can go on after a stop.
+
+Live duels, rollouts, reviews and training all save their work in this way.
+"""
 
 import hashlib
-import json
+import io
 import logging
+import zipfile
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ..machine.atomic import write_atomically
 
@@ -16,81 +22,75 @@ STARTING_AFRESH = (
     "Your own code may have read other data then, so this run starts afresh. To go on from that "
     "work, add --resume (in Python, resume=True)"
 )
+#: A piece of work is some arrays, by name.
+Piece = Mapping[str, Any]
 
-
-def _line(pieces: Mapping[str, object]) -> bytes:
-    text = json.dumps(pieces).encode()
-    return b"\n%x %s" % (zlib.crc32(text), text)
+_log = logging.getLogger("cubelab")
 
 
 class Journal:
-    """A file with a line for each piece. A line that is torn or altered is passed over."""
+    """Each piece is a file in NumPy's format .npz. One that is damaged counts as missing."""
 
-    def __init__(self, root: Path, run: str | None, *, resume: bool = True) -> None:
+    def __init__(self, folder: Path, run: str | None, *, resume: bool = True) -> None:
         """`run` spells all that the pieces depend on. If that is not known, nothing is kept.
 
         Unless the run is to `resume`, it reads none of the pieces that an earlier one has left.
         Those stay on disk until it has a piece of its own to save.
         """
-        name = run and hashlib.sha256(run.encode()).hexdigest()[:24]
-        self._path = root / FOLDER / f"{name}{SUFFIX}" if name else None
-        self._is_outdated = False
-        if not resume and self.read():
-            self._is_outdated = True
-            logging.getLogger("cubelab").warning(
-                "an earlier run with these settings left saved work. %s", STARTING_AFRESH
-            )
+        self._folder = folder
+        self._name = run and hashlib.sha256(run.encode()).hexdigest()[:24]
+        self._is_outdated = not resume and bool(self._files())
+        if self._is_outdated:
+            _log.warning("an earlier run with these settings left saved work. %s", STARTING_AFRESH)
 
-    @property
-    def is_kept(self) -> bool:
-        return self._path is not None
+    def _path(self, key: str) -> Path:
+        return self._folder / f"{self._name}-{key}{SUFFIX}"
 
-    def read(self) -> dict[str, Any]:
-        """Return the pieces that it holds now, by key. Other runs may be adding theirs."""
-        found: dict[str, Any] = {}
-        if not self._path or self._is_outdated:
-            return found
-        with suppress(OSError):
-            for line in self._path.read_bytes().splitlines():
-                checksum, _, text = line.partition(b" ")
-                if text and checksum == b"%x" % zlib.crc32(text):
-                    found |= json.loads(text)
-        return found
+    def _files(self, prefix: str = "") -> list[Path]:
+        return list(self._folder.glob(self._path(f"{prefix}*").name)) if self._name else []
 
-    def add(self, key: str, value: object) -> None:
-        """Save a new piece."""
+    def keys(self, prefix: str = "") -> list[str]:
+        """Return the keys of the saved pieces that start with a prefix. Other runs may add more."""
+        paths = [] if self._is_outdated else self._files(prefix)
+        return [path.stem.partition("-")[2] for path in paths]
 
-        def append(path: Path) -> None:
-            with path.open("wb" if self._is_outdated else "ab") as file:
-                file.write(_line({key: value}))
+    def read(self, key: str) -> Piece | None:
+        """Return a saved piece, or None if there is no sound one."""
+        if self._name and not self._is_outdated:
+            damaged = OSError, EOFError, ValueError, zipfile.BadZipFile, zlib.error
+            with suppress(*damaged), np.load(self._path(key)) as file:
+                return dict(file)
+        return None
 
-        self._write(append)
-
-    def replace(self, key: str, value: object) -> None:
-        """Save a piece in the place of the one with the same key, so the file does not grow."""
-        self._write(lambda path: write_atomically(path, _line(self.read() | {key: value})))
-
-    def _write(self, write: Callable[[Path], object]) -> None:
-        if not self._path:
+    def write(self, key: str, piece: Piece) -> None:
+        """Save a piece, in the place of any with the same key. A key is part of a file's name."""
+        if not self._name:
             return
-        try:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            write(self._path)
+        if self._is_outdated:
+            self.delete()
             self._is_outdated = False
+        np.savez(data := io.BytesIO(), **piece)
+        try:
+            write_atomically(self._path(key), data.getvalue())
         except OSError as error:
-            logging.getLogger("cubelab").warning(
-                "cannot write to %s (%s), so this run could not go on after an interruption",
-                self._path.parent,
-                error.strerror,
-            )
-            self._path = None
+            problem = "cannot write to %s (%s), so this run could not go on after an interruption"
+            _log.warning(problem, self._folder, error.strerror)
+            self._name = None
+
+    def drop(self, key: str) -> None:
+        """Delete one piece."""
+        with suppress(OSError):
+            self._path(key).unlink()
 
     def delete(self) -> None:
-        if self._path:
-            with suppress(OSError):
-                self._path.unlink()
-                self._path.parent.rmdir()
+        """Delete all the pieces, and their folder if nothing else is in it."""
+        with suppress(OSError):
+            for path in self._files():
+                path.unlink(missing_ok=True)
+            if self._name:
+                self._folder.rmdir()
 
 
 def journals(root: Path) -> list[Path]:
-    return sorted(root.glob(f"{FOLDER}/{'[0-9a-f]' * 24}{SUFFIX}"))
+    """Return the files of all the unfinished work in a store."""
+    return sorted(root.glob(f"{FOLDER}/{'[0-9a-f]' * 24}*{SUFFIX}"))

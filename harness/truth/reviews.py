@@ -1,10 +1,13 @@
 """Having the workers judge played games, so that a stopped review can go on."""
 
 import hashlib
+import json
 import logging
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from cubelab._strategies.core.rules import Rules, table_of
 
@@ -77,7 +80,10 @@ def judge_games(games: Sequence[ToJudge], bots: Sequence[str], lab: Lab, run: st
     from there, even if some of its files have changed."""
     weights = [load_evaluator(bot).weights for bot in bots]
     journal = lab.journal(repr(("review", run, installation(DEFAULT), weights)))
-    keys, found = list(map(_key, games)), journal.read()
+    keys = list(map(_key, games))
+    found = {
+        key: json.loads(piece["verdicts"].item()) for key in keys if (piece := journal.read(key))
+    }
     left = {key: game for key, game in zip(keys, games, strict=True) if key not in found}
     if kept := sum(key in found for key in keys):
         logging.getLogger("cubelab").info("going on with %s games already judged", f"{kept:,}")
@@ -88,7 +94,7 @@ def judge_games(games: Sequence[ToJudge], bots: Sequence[str], lab: Lab, run: st
 
         def keep(index: int, judged: Judged) -> None:
             found[left_keys[index]] = judged
-            journal.add(left_keys[index], judged)
+            journal.write(left_keys[index], {"verdicts": np.bytes_(json.dumps(judged))})
             progress.add(1)
 
         pool.map(partial(_judge, bots), list(left.values()), keep)

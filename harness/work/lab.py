@@ -12,7 +12,7 @@ from typing import Any
 from ..machine.progress import Progress
 from ..store.files import DamageError
 from ..store.folder import Store
-from ..store.journal import Journal
+from ..store.journal import FOLDER, Journal
 from ..store.series import GAMES, Series
 from .builds import Builds
 from .cluster import Cluster
@@ -144,7 +144,7 @@ class Lab:
     def journal(self, run: str | None, *, has_users_strategy: bool = False) -> Journal:
         """Open the journal of a run. `run` stands for all that its numbers are known to depend on.
         If it is None, nothing is kept."""
-        return Journal(self.store.root, run, resume=self.resume or not has_users_strategy)
+        return Journal(self.store.root / FOLDER, run, resume=self.resume or not has_users_strategy)
 
     @contextmanager
     def keeping(self, journal: Journal) -> Iterator[None]:
@@ -159,13 +159,16 @@ class Lab:
     def next_step(self) -> tuple[Journal, str]:
         """Return the journal of the run in hand, and the key of its next step there."""
         self._steps += 1
-        return self._journal, f"step {self._steps}"
+        return self._journal, f"step-{self._steps}"
 
     def close(self) -> None:
         self.pool.close()
 
-    def map(self, plan: Plan, job: Job | None, label: str, start: int = 0) -> Iterator[Any]:
-        """The job's result on each shard from game `start` on, in order, whoever computes it."""
+    def map(
+        self, plan: Plan, job: Job | None, label: str, start: int = 0, *, always_shown: bool = False
+    ) -> Iterator[Any]:
+        """Yield the job's result on each shard from game `start` on, in order. With `always_shown`,
+        its progress has a bar even where there is no terminal."""
         self.store.check_room(
             self.store.to_record(Series.of(plan.evaluator, plan.seed), plan.games)
         )
@@ -175,7 +178,7 @@ class Lab:
         finished: dict[int, Any] = {}
         following = min(work.unfinished)
         with (
-            Progress(label, plan.games - start, "games") as progress,
+            Progress(label, plan.games - start, "games", always=always_shown) as progress,
             closing(self._outcomes(work, job)) as outcomes,
         ):
             for outcome in outcomes:

@@ -1,20 +1,18 @@
 """The unit of parallel work: bytes in, bytes out, so that a worker needs no disk."""
 
-import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
-import cubelab._strategies
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import InputError
 
 from ..bots.builds import play_digest
 from ..bots.registry import load_evaluator, shipped_stand_in
 from ..game.games import join
+from ..machine.source import source_digest
 from ..nets.weights import SHIPPED_NETS, shipped_hash
 from ..replay.shard import Shard
 from ..store.files import decode_games, encode_games
@@ -31,11 +29,9 @@ def installation(evaluator: str) -> dict[str, str]:
 
 @cache
 def _installation(evaluator: str) -> dict[str, str]:
-    folders = Path(__file__).parents[1], Path(cubelab._strategies.__file__).parent
-    texts = sorted(path.read_text("utf-8") for folder in folders for path in folder.rglob("*.py"))
     return {
         "cubelab version": version("cubelab"),
-        "cubelab source": hashlib.sha256("".join(texts).encode()).hexdigest()[:12],
+        "cubelab source": source_digest(),
         **{f"{name} net weights": shipped_hash(name)[:12] for name in SHIPPED_NETS},
         f"{evaluator} weights": load_evaluator(evaluator).weights[:12],
         f"a build of {evaluator} whose play is": play_digest(evaluator)[:12],

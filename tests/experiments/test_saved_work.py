@@ -4,11 +4,10 @@ import json
 from pathlib import Path
 
 import pandas as pd
-import pytest
 
 import cubelab
-from cubelab._harness.duels.checkpoints import Checkpoint
 from cubelab._harness.store.journal import journals
+from support import interrupted
 
 CONFIG = 'kind = "duel"\ngames = 100\nevaluator = "fast"\nluck = false\nstrategy = "{}"\n'
 #: Arrow opens this file by itself, where Python cannot see it.
@@ -61,19 +60,9 @@ def test_a_live_duel_of_a_users_strategy_goes_on_only_when_asked(monkeypatch, ca
         settings = {"games": 1100, "evaluator": "fast", "luck": False, "live": True, "jobs": 1}
         return cubelab.duel(strategy, store="store", **settings, **options).ppg
 
-    def stop_after_one_batch():
-        def keep_and_stop(*arguments):
-            keep(*arguments)
-            raise KeyboardInterrupt
-
-        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-            patch.setattr("cubelab._harness.duels.checkpoints.SECONDS_APART", 0)
-            patch.setattr(Checkpoint, "keep", keep_and_stop)
-            duel()
-
-    keep = Checkpoint.keep
+    monkeypatch.setattr("cubelab._harness.duels.driving.SECONDS_BETWEEN_SAVES", 0)
     fit(0.1)
-    stop_after_one_batch()
+    interrupted(monkeypatch, duel, "step", after=1)
     fit(0.5)
     (journal,) = journals(Path("store"))
     saved = journal.read_bytes()

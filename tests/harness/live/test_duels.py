@@ -8,7 +8,7 @@ import pytest
 
 import cubelab
 from cubelab._harness.bots.registry import load_evaluator
-from cubelab._harness.duels import checkpoints, live, tallies
+from cubelab._harness.duels import live, tallies
 from cubelab._harness.duels.driving import score
 from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.duels.sources import by_phase
@@ -165,7 +165,7 @@ def test_the_checkers_are_played_for_the_score():
 
 def test_a_stopped_run_goes_on_and_gives_the_same_numbers(monkeypatch, tmp_path):
     monkeypatch.setattr(live, "_batch_games", lambda plan: 20)
-    monkeypatch.setattr(checkpoints, "SECONDS_APART", 0)
+    monkeypatch.setattr("cubelab._harness.duels.driving.SECONDS_BETWEEN_SAVES", 0)
     options = {"games": 80, "store": tmp_path / "store", **LIVE}
     whole, count, firsts = cubelab.duel("janowski:x=0.1", **options), live._count, []
 

@@ -14,7 +14,6 @@ from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.board import START, points_won
 from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS, trial_dice
 from cubelab._harness.game.ids import Situation, parse_position, xgid
-from cubelab._harness.rollouts.resuming import SavedBlocks
 from cubelab._harness.rollouts.rolling import Rollout
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.bearoffs import exact_equities, is_solved
@@ -25,7 +24,7 @@ from cubelab._harness.search.valuer import Valuer
 from cubelab._harness.store.journal import journals
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.stakes import Cube, Stakes
-from support import DATA, board, boards
+from support import DATA, board, boards, saved_pieces
 
 CONTACT = "XGID=--ABaCBCB-B-a-------bdbbc-:0:0:1:00:0:0:0:0:10"
 RACE = xgid(Situation(board({6: 3, 5: 3, 4: 2}, {6: 4, 5: 2, 3: 2})))
@@ -214,17 +213,9 @@ def test_an_interrupted_file_goes_on_to_the_same_result(cli, monkeypatch):
     Path("in.csv").write_text(f"id,note\n{RACE},=first\n{CONTACT},second\n")
     command = "rollout", "in.csv", "--trials", 432, "--jobs", 1, "--store", "store", "--out"
     cli(*command, "whole.csv")
-    add, calls = SavedBlocks.add, []
-
-    def add_and_stop(journal, *piece):
-        add(journal, *piece)
-        calls.append(piece)
-        if len(calls) == 3:
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr(SavedBlocks, "add", add_and_stop)
+    calls = saved_pieces(monkeypatch, "block", stop_after=3)
     cli(*command, "parts.csv", code=130)
-    (journal,) = journals(Path("store"))
+    journal = journals(Path("store"))[-1]
     journal.write_bytes(journal.read_bytes()[:-20])
     cli(*command, "parts.csv")
     assert len(calls) == 5  # The torn piece, and the one that was never begun.
