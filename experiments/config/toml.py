@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from cubelab._harness.machine.text import decode, has_legacy_bytes, read_bytes
+from cubelab._harness.machine.text import decode, read_bytes
 from cubelab._strategies.errors import InputError
 
 MAX_CONFIG_BYTES = 2**20
@@ -47,9 +47,6 @@ def _tidy(text: str) -> str:
 
 def parse_toml(text: str) -> dict[str, Any]:
     tidy = _tidy(text)
-    for number, line in enumerate(tidy.split("\n"), 1):
-        if has_legacy_bytes(line):
-            raise InputError(f"line {number} is in an unknown code page: save the file as UTF-8")
     try:
         return tomllib.loads(tidy)
     except (ValueError, RecursionError) as error:
@@ -64,7 +61,7 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path, "config", MAX_CONFIG_BYTES))
+    text = decode(read_bytes(path, "config", MAX_CONFIG_BYTES)).text
     try:
         return parse_toml(text)
     except InputError as error:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.ids import Dice, Situation, dice_in, parse_position, xgid
 from cubelab._harness.game.records import RecordError
-from cubelab._harness.machine.text import decode, has_legacy_bytes
+from cubelab._harness.machine.text import decode
 from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.core.rules import Rules, score_of
 from cubelab._strategies.core.spelling import shown
@@ -201,9 +201,8 @@ def read_saved(data: bytes, origin: str, as_money: bool) -> list[Entry]:
     """`read_entries`, for a file in any encoding. IDs are plain ASCII in all of them."""
     if is_packed_or_sgf(data):
         return read_entries(_saved_id(data, origin, as_money), origin, as_money)
-    if legacy := has_legacy_bytes(text := decode(data)):
-        text = text.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+    text, used_code_page = decode(data)
     entries = read_entries(text, origin, as_money)
-    if legacy and not "".join(f"{dict(entry.columns)}" for entry in entries).isascii():
+    if used_code_page and not "".join(f"{dict(entry.columns)}" for entry in entries).isascii():
         _log.warning("%s is not in UTF-8, so its text is read as Windows-1252: check it", origin)
     return entries

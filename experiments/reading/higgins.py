@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat, ValidationError
 
 from cubelab._harness.game.ids import Situation
-from cubelab._harness.machine.text import decode, read_limited
+from cubelab._harness.machine.text import read_limited
 from cubelab._harness.search.ranking import Play
 from cubelab._harness.truth.outside import CheckerPlays
 from cubelab._harness.truth.reference import ROLLOUT, SEARCH, Reference
@@ -155,7 +155,7 @@ class Benchmark(NamedTuple):
 
 def _by_kind(data: bytes | None) -> tuple[list[Any], list[Any]]:
     """The checker plays, and the cube decisions."""
-    every = json.loads(decode(data))["decisions"] if data is not None else []
+    every = json.loads(data)["decisions"] if data is not None else []
     return [x for x in every if x["kind"] == "checker"], [x for x in every if x["kind"] == "cube"]
 
 

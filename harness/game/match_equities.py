@@ -10,7 +10,7 @@ from cubelab._strategies.core.scores import MOST_AWAY, MatchEquities, scores_of_
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 
-from ..machine.text import decode, read_bytes
+from ..machine.text import read_bytes
 
 #: By how much rounding may keep two players' chances from adding up to 1.
 _ROUNDING = 0.0101
@@ -48,8 +48,7 @@ def _check_order(table: MatchEquities) -> None:
             )
 
 
-def _table(text: str, path: Path) -> MatchEquities:
-    root = ElementTree.fromstring(text.lstrip())
+def _table(root: ElementTree.Element, path: Path) -> MatchEquities:
     rows = _rows(root, "pre-crawford-table")
     after = _rows(root, "post-crawford-table")
     length = min(len(rows), MOST_AWAY)
@@ -74,10 +73,10 @@ def _table(text: str, path: Path) -> MatchEquities:
 
 def read_match_equities(path: Path) -> MatchEquities:
     """Raises InputError unless the file holds a sound table."""
-    text = decode(read_bytes(path, "table of match equities"))
+    data = read_bytes(path, "table of match equities")
     try:
-        return _table(text.encode("utf-8", "replace").decode(), path)
-    except ElementTree.ParseError as error:
+        return _table(ElementTree.fromstring(data.lstrip()), path)
+    except (ElementTree.ParseError, LookupError) as error:
         raise InputError(
             f"{path} is not a table of match equities in GNU Backgammon's XML ({error}): give a "
             "file like its Kazaross-XG2.xml"

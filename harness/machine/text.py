@@ -1,9 +1,10 @@
 """Reading the files that users write, however their editor saved them."""
 
-import codecs
 import re
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
+
+from bs4 import UnicodeDammit
 
 from cubelab._strategies.errors import InputError
 
@@ -29,21 +30,17 @@ def read_bytes(path: Path, what: str, limit: int = MAX_FILE_BYTES) -> bytes:
         raise InputError(f"cannot read the {what} {path} ({reason}): check the path") from None
 
 
-def decode(data: bytes) -> str:
-    """UTF-8, or UTF-16 or 32 with or without a byte-order mark, with any line ending.
-
-    Bytes of a legacy code page are kept for `has_legacy_bytes`, since in a comment they do no harm.
-    """
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        text = data.decode("utf-32", "replace")
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", "replace")
-    elif b"\0" in data[:2]:
-        text = data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
-    else:
-        text = data.decode("utf-8", "surrogateescape")
-    return re.sub(r"\r+\n|\r", "\n", re.sub("[\ufeff\u200b]", "", text)).rstrip("\x1a\0")
+class Decoded(NamedTuple):
+    text: str
+    #: Whether it was in no form of Unicode, and so was read in a code page.
+    used_code_page: bool
 
 
-def has_legacy_bytes(text: str) -> bool:
-    return re.search("[\udc80-\udcff]", text) is not None
+def decode(data: bytes, code_page: str | None = None) -> Decoded:
+    """Read a file as its byte-order mark says, or else as UTF-8, or else in a code page, which is
+    Windows-1252 by default. Every line of the text ends in a line feed."""
+    # Latin-1 gives a letter to each of the five bytes that Windows-1252 lacks.
+    found = UnicodeDammit(data, user_encodings=["utf-8", code_page or "cp1252", "latin-1"])
+    text = re.sub("[\ufeff\u200b]", "", found.unicode_markup or "").rstrip("\x1a\0")
+    is_unicode = (found.original_encoding or "utf").startswith("utf")
+    return Decoded(re.sub(r"\r+\n|\r", "\n", text), not is_unicode)

@@ -29,7 +29,7 @@ class ModuleText(NamedTuple):
     def compiled(self) -> types.CodeType:
         text = self.text
         if b"\0" in text:  # Python itself does not read UTF-16.
-            text = decode(text).encode("utf-8", "surrogateescape")
+            text = decode(text).text.encode()
         return compile(text, self.path, "exec", dont_inherit=True)
 
 

@@ -14,8 +14,9 @@ from importlib.abc import Loader
 from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec
 from pathlib import Path
 
+from ..machine.source import source_folders
+
 _NEVER_OWN = {"cubelab", "__main__", "__mp_main__", *sys.builtin_module_names}
-_LAYERS = ("cubelab._strategies", "cubelab._harness", "cubelab._experiments")
 
 
 @cache
@@ -35,10 +36,7 @@ def is_installed(path: Path) -> bool:
     """Whether a file belongs to Python, to a package that an installer put there, or to cubelab."""
     if {"site-packages", "dist-packages"} & set(path.parts):
         return True
-    ours = (
-        Path(sys.modules[name].__path__[0]).resolve() for name in _LAYERS if name in sys.modules
-    )
-    if any(map(path.is_relative_to, (*_installation_folders(), *ours))):
+    if any(map(path.is_relative_to, (*_installation_folders(), *source_folders()))):
         return True
     return any(part.name in _installed_in(part.parent) for part in (path, *path.parents))
 

@@ -4,11 +4,12 @@ import codecs
 import re
 import zlib
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from cubelab._harness.game.records import GameRecord, RecordError
-from cubelab._harness.machine.text import decode, has_legacy_bytes
+from cubelab._harness.machine.text import decode
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 
@@ -78,39 +79,13 @@ def parse_encoding(name: object) -> str:
     )
 
 
-class _CodePage:
-    """Reads the text that is not UTF-8: as the user says, or as the file says, or by a guess."""
-
-    def __init__(self, encoding: str | None) -> None:
-        self.encoding = encoding
-        self.guessed: list[str] = []
-
-    def decoded(self, text: str) -> str:
-        if not has_legacy_bytes(text):
-            return text
-        stated = re.search(r"CA\[([-\w]{1,20})\]", text) if _SGF.search(text) else None
-        if encoding := self.encoding or (stated and _known_code_page(stated[1])):
-            return text.encode("utf-8", "surrogateescape").decode(encoding, "replace")
-        return "\n".join(map(self._guess, text.split("\n")))
-
-    def _guess(self, line: str) -> str:
-        """Windows-1252, with the five bytes that it lacks kept apart, so that names stay apart."""
-        if not has_legacy_bytes(line):
-            return line
-        data = line.encode("utf-8", "surrogateescape")
-        self.guessed.append(data.decode("cp1252", "backslashreplace"))
-        return self.guessed[-1]
-
-    def has_guessed(self, name: str) -> bool:
-        letters = {letter for letter in name if not letter.isascii()}
-        return bool(letters) and any(letters <= set(line) for line in self.guessed)
-
-
-def _known_code_page(name: str) -> str | None:
-    try:
-        return None if (encoding := parse_encoding(name)) == "utf-8" else encoding
-    except InputError:
-        return None
+def _stated_code_page(data: bytes) -> str | None:
+    """Return the code page that an SGF file names in its property CA, if we know it."""
+    if stated := re.search(rb"CA\[([-\w]{1,20})\]", data):
+        with suppress(InputError):
+            code_page = parse_encoding(stated[1].decode())
+            return None if code_page == "utf-8" else code_page
+    return None
 
 
 def _what_it_is(text: str) -> str:
@@ -124,7 +99,9 @@ def _what_it_is(text: str) -> str:
 
 def is_packed_or_sgf(data: bytes) -> bool:
     """Whether it is in one of the formats in which programs save positions too."""
-    return data.startswith(xg.MAGIC) or bool(_BGF.match(data) or _SGF.match(decode(data[:400])))
+    return data.startswith(xg.MAGIC) or bool(
+        _BGF.match(data) or _SGF.match(decode(data[:400]).text)
+    )
 
 
 def read_games(data: bytes, encoding: str | None = None) -> MatchFile:
@@ -134,17 +111,24 @@ def read_games(data: bytes, encoding: str | None = None) -> MatchFile:
             data = unpacked(data)[0]
         except zlib.error as error:
             raise RecordError(f"it cannot be unpacked ({error})") from None
-    code_page = _CodePage(encoding)
+    code_page, texts = encoding or _stated_code_page(data), []
+
+    def read(raw: bytes) -> str:
+        texts.append(decode(raw, code_page))
+        return texts[-1].text
+
     if data.startswith(xg.MAGIC):
-        games = xg.read_xg(data, code_page.decoded)
+        games = xg.read_xg(data, read)
     elif _BGF.match(data):
         games = read_bgf(data)
     else:
-        text = code_page.decoded(decode(data))
+        text = read(data)
         games = read_sgf(text) if _SGF.search(text) else read_jellyfish(text)
         if not games:
             raise RecordError(f"it is {_what_it_is(text)}")
     if not games:
         raise RecordError("it holds no game")
-    names = {name for game in games for name in game.names}
-    return MatchFile(games, any(map(code_page.has_guessed, names)))
+    is_guessed = not code_page and any(each.used_code_page for each in texts)
+    return MatchFile(
+        games, is_guessed and not all(x.isascii() for game in games for x in game.names)
+    )

@@ -65,11 +65,11 @@ class _Record:
         rows = rows_of(struct.unpack_from("26b", self.data, offset))
         return rows if rows.any() else None
 
-    def name(self, offset: int, old_offset: int) -> str:
+    def name(self, offset: int, old_offset: int, decode: Callable[[bytes], str]) -> str:
         """Old versions wrote a name only in the second place, after its length."""
         name = self.data[offset : offset + 258].decode("utf-16-le", "replace").partition("\0")[0]
         old_name = self.data[old_offset + 1 :][: min(self.data[old_offset], 40)]
-        return name or old_name.decode("utf-8", "surrogateescape")
+        return name or decode(old_name)
 
 
 def _records(data: bytes) -> list[_Record]:
@@ -164,11 +164,11 @@ def _fill(game: GameRecord, header: _Record, records: list[_Record]) -> None:
             game.result = Result(record["points"], int(record["winner"] < 0))
 
 
-def read_xg(data: bytes, decoded: Callable[[str], str]) -> list[GameRecord]:
-    """`decoded` mends a name that is in a legacy code page."""
+def read_xg(data: bytes, decode: Callable[[bytes], str]) -> list[GameRecord]:
+    """`decode` reads a name that an old version wrote, whose encoding is not known."""
     header, *records = _records(data)
     terms, games = _terms(header), list[GameRecord]()
-    names = player_names(decoded(header.name(880, 9)), decoded(header.name(1138, 50)))
+    names = player_names(header.name(880, 9, decode), header.name(1138, 50, decode))
     starts = [index for index, record in enumerate(records) if record.kind == _GAME]
     for start, end in zip(starts, [*starts[1:], len(records)], strict=True):
         first = records[start]

@@ -8,10 +8,9 @@ from pathlib import Path
 import pytest
 
 import cubelab
-from cubelab._harness.rollouts.resuming import SavedBlocks
 from cubelab._harness.store.journal import journals
 from cubelab._harness.users.origins import own_modules
-from support import EXAMPLE
+from support import EXAMPLE, interrupted, saved_pieces
 
 RULE = """
 class Mine:
@@ -142,20 +141,6 @@ def test_plies_searches_with_a_class_that_takes_any_keywords(caplog):
     assert "does not search" in caplog.text
 
 
-def interrupted(monkeypatch, rollout, after):
-    add, calls = SavedBlocks.add, []
-
-    def add_and_stop(*arguments):
-        add(*arguments)
-        calls.append(arguments)
-        if len(calls) == after:
-            raise KeyboardInterrupt
-
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(SavedBlocks, "add", add_and_stop)
-        rollout()
-
-
 @pytest.mark.parametrize(
     ("edited", "lazily"),
     [("helper.py", "from helper import X"), ("x.txt", "X = float(open('x.txt').read()[4:])")],
@@ -166,7 +151,7 @@ def test_a_resumed_rollout_mixes_in_no_trials_from_before_an_edit(monkeypatch, e
 
     write(edited, "X = 0.7")
     mine = write_rule("s.py", "X", lazily=lazily)
-    interrupted(monkeypatch, lambda: rollout(mine), after=1)
+    interrupted(monkeypatch, lambda: rollout(mine), "block", after=1)
     write(edited, "X = 0.5")
     assert rollout(mine).no_double[0] == rollout(alone(0.5)).no_double[0]
 
@@ -175,13 +160,12 @@ def test_a_rollout_of_a_users_strategy_goes_on_only_when_asked(monkeypatch, capl
     def rollout(**options):
         return cubelab.rollout(START, 432, strategy=alone(0.7), jobs=1, store="store", **options)
 
-    whole, played, add = rollout(), [], SavedBlocks.add
-    monkeypatch.setattr(SavedBlocks, "add", lambda *args: (played.append(args[1]), add(*args)))
+    whole, played = rollout(), saved_pieces(monkeypatch, "block")
     for resume, firsts in ((True, [216]), (False, [0, 216])):
-        interrupted(monkeypatch, rollout, after=1)
+        interrupted(monkeypatch, rollout, "block", after=1)
         played.clear()
         assert rollout(resume=resume).equals(whole)
-        assert [block.first for block in played] == firsts
+        assert [int(key.split("-")[2]) for key in played] == firsts
         assert ("--resume" in caplog.text) != resume
 
 
@@ -191,9 +175,8 @@ def test_a_short_rollout_leaves_the_saved_trials_of_a_long_one(monkeypatch, shor
         return cubelab.rollout(START, trials, luck=False, jobs=1, store="store")
 
     whole = rollout(648)
-    interrupted(monkeypatch, lambda: rollout(648), after=2)
+    interrupted(monkeypatch, lambda: rollout(648), "block", after=2)
     rollout(short)
-    played, add = [], SavedBlocks.add
-    monkeypatch.setattr(SavedBlocks, "add", lambda *args: (played.append(args[1]), add(*args)))
+    played = saved_pieces(monkeypatch, "block")
     assert rollout(648).equals(whole)
-    assert [block.first for block in played] == [432] and not journals(Path("store"))
+    assert played == ["block-0-432-216"] and not journals(Path("store"))
