@@ -1,6 +1,6 @@
-"""Fitting a model's constants to what a search says of the decisions in recorded games."""
+"""Fitting a model's parameters to what a search says of the decisions in recorded games."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, cast
@@ -17,6 +17,8 @@ from cubelab._strategies.specs.spec import Spec
 
 from ..replay.shard import Shard
 from ..search.source import positions_of
+from ..stats.minimum import errors_of_minimum
+from ..stats.samples import Interval, Sample, Tally
 from ..users.specs import complete_spec
 from .encounters import encounters
 from .free_form import TEACHER
@@ -27,11 +29,14 @@ _CLOSE, _CLEAR = 0.12, 0.25
 #: For a smooth loss, a model's choice is blurred over about this much of its own equity.
 _BLUR = 0.005
 _MOST_STEPS = 40
+#: The slopes of the loss are measured over this share of a parameter's size.
+_STEP = 0.02
 
 
-class Judged(NamedTuple):
-    """Some decisions. The last two arrays are decision × (doubling, taking)."""
+class Decided(NamedTuple):
+    """Some cube decisions. The last two arrays are decision × (doubling, taking)."""
 
+    games: Ints  # The number of each one's game.
     boards: Ints
     probabilities: Floats
     cubes: Ints
@@ -51,54 +56,95 @@ def _gains(spec: Spec, positions: Positions, cubes: Ints) -> Floats:
     return np.column_stack(gains(held, choices.double_take))
 
 
-def judged_decisions(shard: Shard) -> Judged:
-    """The job that finds a shard's real decisions, and has the teacher judge them."""
+def searched_decisions(shard: Shard) -> tuple[int, Decided]:
+    """Return the number of a shard's games, and its real decisions with the teacher's gains."""
     rows, cubes, weights = encounters(shard)
     positions = shard.positions[rows]
     found = _gains(complete_spec("learned"), positions, cubes)
     distance = np.where(weights > 0, np.abs(found), np.inf).min(axis=1)
     close, real = distance < _CLOSE, distance < _CLEAR
     found[close] = _gains(complete_spec(TEACHER), positions[close], cubes[close])
-    every = positions.boards, positions.probabilities, cubes, weights, found
-    return Judged(*(column[real] for column in every))
+    games = np.cumsum(shard.games.turn == 0)[rows] - 1
+    every = games, positions.boards, positions.probabilities, cubes, weights, found
+    return len(shard.games), Decided(*(column[real] for column in every))
 
 
 @dataclass(frozen=True)
-class Lessons:
-    """The judged decisions of so many games."""
+class SearchedGames:
+    """The cube decisions of some games, on which a model is fitted or measured."""
 
-    judged: Judged
+    decisions: Decided
     games: int
     rules: Rules
 
     @classmethod
-    def joined(cls, parts: Sequence[Judged], games: int, rules: Rules) -> "Lessons":
-        return cls(Judged(*map(np.concatenate, zip(*parts, strict=True))), games, rules)
+    def joined(cls, shards: Iterable[tuple[int, Decided]], rules: Rules) -> "SearchedGames":
+        parts, games = [], 0
+        for count, part in shards:
+            parts.append(part._replace(games=part.games + games))
+            games += count
+        return cls(Decided(*map(np.concatenate, zip(*parts, strict=True))), games, rules)
 
     @cached_property
     def _positions(self) -> Positions:
-        return positions_of(self.judged.boards, self.judged.probabilities, self.rules)
+        return positions_of(self.decisions.boards, self.decisions.probabilities, self.rules)
 
-    def loss(self, spec: Spec, smooth: bool = False) -> float:
-        """What a model gives up by the teacher's equities, in points a game."""
-        own, true = _gains(spec, self._positions, self.judged.cubes), self.judged.gains
+    def losses(self, spec: Spec, smooth: bool = False) -> Floats:
+        """Return the points that a model gives up in each game, by the teacher's equities."""
+        own, true = _gains(spec, self._positions, self.decisions.cubes), self.decisions.gains
         acts = (1 + np.tanh(own / (2 * _BLUR))) / 2 if smooth else own > (-TIE, TIE)
-        return float(np.sum(self.judged.weights * (np.maximum(true, 0) - acts * true)) / self.games)
+        lost = self.decisions.weights * (np.maximum(true, 0) - acts * true)
+        return np.bincount(self.decisions.games, lost.sum(axis=1), self.games).astype(float)
+
+    def sample(self, *specs: Spec, series: str) -> Sample:
+        """Return the losses of some models, with a column for each."""
+        tally = Tally(series)
+        tally.add({"loss": np.column_stack([self.losses(spec) for spec in specs])})
+        return tally["loss"]
 
     def fitted(self, model: Spec, start: Mapping[str, float]) -> dict[str, float]:
-        """The positive constants with the least smooth loss, to three figures."""
+        """Return the values with the least smooth loss, to three figures."""
         from scipy.optimize import minimize  # It is slow to import, and seldom needed.
 
-        most = np.array([model.range_of(name)[1] for name in start])
+        first = np.array(list(start.values()), float)
+        least, most = np.transpose([model.range_of(name) for name in start])
+        # A parameter that cannot be negative may be of any size, so its logarithm is searched.
+        is_positive = (least >= 0) & (first > 0)
+        size = np.where(first == 0, 1, np.abs(first))
 
-        def constants(logarithms: Floats) -> dict[str, float]:
-            return dict(zip(start, np.minimum(np.exp(logarithms), most).tolist(), strict=True))
+        def searched(values: Floats) -> Floats:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                return np.where(is_positive, np.log(values), values / size)
+
+        def setting(point: Floats) -> dict[str, float]:
+            values = np.where(is_positive, np.exp(point * is_positive), point * size)
+            return dict(zip(start, np.clip(values, least, most).tolist(), strict=True))
 
         found = minimize(
-            lambda x: 1000 * self.loss(model.given(constants(x)), smooth=True),
-            np.log(list(start.values())),
+            lambda point: 1000 * self.losses(model.given(setting(point)), smooth=True).mean(),
+            searched(first),
             method="SLSQP",
-            bounds=[(None, np.log(limit)) for limit in most],
+            bounds=list(zip(searched(least), searched(most), strict=True)),
             options={"eps": 1e-4, "ftol": 1e-4, "maxiter": _MOST_STEPS},
         )
-        return {name: float(f"{value:.3g}") for name, value in constants(found.x).items()}
+        return {name: float(f"{value:.3g}") for name, value in setting(found.x).items()}
+
+    def intervals(self, model: Spec, best: Mapping[str, float]) -> dict[str, Interval]:
+        """Return the 95% interval of each fitted value. An end beyond its range is open."""
+        values = np.array(list(best.values()))
+        least, most = np.transpose([model.range_of(name) for name in best])
+        steps = _STEP * np.maximum(np.abs(values), np.where(least < 0, 0.5, 0.05))
+        centre = np.clip(values, least + 2.001 * steps, most - 2.001 * steps)
+
+        def losses(point: Floats) -> Floats:
+            return self.losses(model.given(dict(zip(best, point.tolist(), strict=True))), True)
+
+        found = {}
+        for i, (name, error) in enumerate(
+            zip(best, errors_of_minimum(losses, centre, steps), strict=True)
+        ):
+            value, low, high = Interval.from_se(values[i], error)
+            found[name] = Interval(
+                value, low if low > least[i] else -np.inf, high if high < most[i] else np.inf
+            )
+        return found
