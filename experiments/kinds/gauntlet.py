@@ -6,12 +6,10 @@ from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
-from matplotlib.figure import Figure
 from pydantic import Field
 
-from cubelab._harness.duels.scoring import Scores, Scoring
+from cubelab._harness.duels.scoring import Scores
 from cubelab._harness.duels.sources import DECISIONS, by_phase
-from cubelab._harness.stats.samples import Z95
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.boards import PHASES
@@ -20,22 +18,19 @@ from ..config.fields import Players, Text, Where
 from ..config.schema import Config, Pass
 from ..reporting import tables
 from ..reporting.drawing import (
-    ERROR_BARS,
     MARKERS,
-    blank_figure,
+    Points,
     colours_of,
-    current_look,
-    new_figure,
-    row_labels,
-    short,
+    mark_level,
+    points_with_intervals,
 )
 from ..reporting.findings import Findings, interval_columns
 from ..reporting.fitting import legend_below
+from ..reporting.look import Drawing, Look
 from ..reporting.report import Report
 from ..reporting.saved import Saved, column, grouped, interval_in, score_in, spec_table
 from ..reporting.tables import Rows
-from .shared.curves import score_columns
-from .shared.playing import play
+from .shared.pairings import Pairings
 
 _SOURCES = [f"{phase} {decision}" for phase in PHASES for decision in DECISIONS]
 #: If one score is more than so many times another, a linear scale would hide the small ones.
@@ -57,9 +52,9 @@ class Gauntlet(Config):
 SCHEMA = Gauntlet
 
 
-def _job(config: Gauntlet) -> Scoring:
-    pairs = itertools.product(config.strategies.values(), config.opponents.values())
-    return Scoring([config.pair(*pair) for pair in pairs], config.luck, [by_phase])
+def _pairings(config: Gauntlet) -> Pairings:
+    pairs = itertools.product(config.strategies.items(), config.opponents.items())
+    return Pairings.of(config, pairs, [by_phase])
 
 
 def _by_condition(config: Gauntlet) -> dict[str, Gauntlet]:
@@ -68,7 +63,7 @@ def _by_condition(config: Gauntlet) -> dict[str, Gauntlet]:
 
 
 def passes(config: Gauntlet) -> list[Pass]:
-    return [(config.plan, _job(each)) for each in (config, *_by_condition(config).values())]
+    return [x for each in (config, *_by_condition(config).values()) for x in _pairings(each).passes]
 
 
 def _source_rows(config: Gauntlet, scores: Scores) -> Iterator[dict[str, Any]]:
@@ -82,8 +77,7 @@ def _source_rows(config: Gauntlet, scores: Scores) -> Iterator[dict[str, Any]]:
 
 def _pair_rows(config: Gauntlet, scores: Scores) -> Iterator[dict[str, Any]]:
     sample, opponents = scores.best, len(config.opponents)
-    for i, (a, b) in enumerate(itertools.product(config.strategies, config.opponents)):
-        row = {"strategy": a, "opponent": b, **score_columns(scores, i)}
+    for i, row in enumerate(_pairings(config).rows(scores, "strategy", "opponent")):
         # Paired differences from other strategies' scores against the same opponent.
         alike = list(range(i % opponents, len(config.strategies) * opponents, opponents))
         rivals = {
@@ -111,7 +105,7 @@ def _measure_conditions(config: Gauntlet, lab: Lab, findings: Findings) -> None:
     rows = []
     for label, confined in _by_condition(config).items():
         own = _UnderLabel(label, findings)
-        scores = play(lab, config.plan, _job(confined), label, own)
+        scores = _pairings(confined).play(lab, own, label)
         for i, row in enumerate(_pair_rows(config, scores)):
             name = f"{row['strategy']} vs {row['opponent']}: {label}"
             findings.result(name, scores.best.interval(i), "mppg")
@@ -120,9 +114,9 @@ def _measure_conditions(config: Gauntlet, lab: Lab, findings: Findings) -> None:
 
 
 def measure(config: Gauntlet, lab: Lab, findings: Findings) -> None:
-    scores = play(lab, config.plan, _job(config), config.name, findings)
-    findings.about["games"] = scores.best.games
-    for i, (a, b) in enumerate(itertools.product(config.strategies, config.opponents)):
+    pairings = _pairings(config)
+    scores = pairings.play(lab, findings, config.name)
+    for i, (a, b) in enumerate(pairings.labels):
         findings.result(f"{a} vs {b}", scores.best.interval(i), "mppg", f"{a}, against {b}")
     findings.table(config.kind, list(_pair_rows(config, scores)))
     findings.table("sources", list(_source_rows(config, scores)))
@@ -130,7 +124,7 @@ def measure(config: Gauntlet, lab: Lab, findings: Findings) -> None:
 
 
 def _choose_scale(axis: Any, rows: Rows) -> str:
-    """Returns its label."""
+    """Make the axis logarithmic if the scores differ widely in size, and return its label."""
     sizes = np.abs(1e3 * column(rows, "ppg"))
     if sizes.max() <= _WIDEST_SPREAD * max(sizes.min(), 1):
         return "Score (mppg)"
@@ -140,42 +134,38 @@ def _choose_scale(axis: Any, rows: Rows) -> str:
 
 
 def _draw_scores(axis: Any, config: dict[str, Any], rows: Rows) -> None:
-    count, opponents = len(config["strategies"]), len(config["opponents"])
-    looks = zip(colours_of(config["opponents"].values()), MARKERS, strict=False)
-    for j, (opponent, own) in enumerate(grouped(rows, "opponent").items()):
-        colour, marker = next(looks)
-        axis.errorbar(
-            1e3 * column(own, "ppg"),
-            np.arange(count) + 0.4 * (j - (opponents - 1) / 2) / opponents,
-            xerr=1e3 * Z95 * column(own, "se"),
-            fmt=marker,
-            color=colour,
-            label=f"Against {short(opponent, 30)}",
+    colours = colours_of(config["opponents"].values())
+    series = [
+        Points(
+            f"Against {axis.figure.look.short(opponent, 30)}",
+            list(map(score_in, own)),
+            {"color": colours[number], "marker": MARKERS[number]},
         )
-    axis.axvline(0, color="#777777", linewidth=0.8)
-    axis.set_yticks(range(count), row_labels(config["strategies"]))
-    axis.set_ylim(count - 0.5, -0.5)
+        for number, (opponent, own) in enumerate(grouped(rows, "opponent").items())
+    ]
+    points_with_intervals(axis, config["strategies"], *series, name=_choose_scale(axis, rows))
+    mark_level(axis)
 
 
-def _figure(config: dict[str, Any], rows: Rows) -> Figure:
+def _figure(look: Look, config: dict[str, Any], rows: Rows) -> Drawing:
     height = 2.2 + 0.5 * len(config["strategies"])
-    figure, (axis,) = new_figure(config["title"] or "Head to head", height=height)
-    axis.set_xlabel(f"{_choose_scale(axis, rows)}. {ERROR_BARS}.")
+    figure = Drawing(look, config["title"] or "Head to head", height=height)
+    (axis,) = figure.panels()
     _draw_scores(axis, config, rows)
     legend_below(figure, 2)
     return figure
 
 
-def _conditions_figure(config: dict[str, Any], rows: Rows) -> Figure:
+def _conditions_figure(look: Look, config: dict[str, Any], rows: Rows) -> Drawing:
     """A panel for each condition, with a scale of its own."""
     by_label = grouped(rows, "label")
-    across = 1 if current_look().is_narrow else min(2, len(by_label))
+    across = 1 if look.is_narrow else min(2, len(by_label))
     down = math.ceil(len(by_label) / across)
-    height = 1.2 + down * (1.0 + 0.25 * len(config["strategies"]))
-    figure = blank_figure(f"Each part of the game on its own scale. {ERROR_BARS}", height)
+    height = 1.2 + down * (1.2 + 0.25 * len(config["strategies"]))
+    figure = Drawing(look, "Each part of the game on its own scale", height)
     for place, (label, own) in enumerate(by_label.items(), 1):
         axis = figure.add_subplot(down, across, place)
-        axis.set(title=short(label, 30), xlabel=_choose_scale(axis, own))
+        axis.set_title(look.short(label, 30))
         _draw_scores(axis, config, own)
     legend_below(figure, 2, *axis.get_legend_handles_labels())
     return figure
@@ -268,7 +258,8 @@ def tell(saved: Saved, report: Report) -> None:
     report.heading("Head to head")
     report.figure(config["kind"], _figure, config, rows)
     report.table(spec_table(config["strategies"]))
-    report.table(_gain_table(rows))
+    report.second_table = _gain_table(rows)
+    report.table(report.second_table)
     report.data(config["kind"])
     if saved.rows("conditions"):
         _tell_conditions(saved, report)

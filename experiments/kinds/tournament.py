@@ -4,10 +4,8 @@ import itertools
 from typing import Annotated, Any
 
 import numpy as np
-from matplotlib.figure import Figure
 from pydantic import Field
 
-from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.stats.samples import Z95, Interval, Sample
 from cubelab._harness.work.lab import Lab
 from cubelab._strategies.arrays import Floats
@@ -15,13 +13,13 @@ from cubelab._strategies.arrays import Floats
 from ..config.fields import Players
 from ..config.schema import Config, Pass
 from ..reporting import tables
-from ..reporting.drawing import heat_map, row_labels
+from ..reporting.drawing import WHITE_CELLS, heat_map
 from ..reporting.findings import Findings
+from ..reporting.look import Drawing, Look
 from ..reporting.report import Report
 from ..reporting.saved import Saved, score_in, spec_table
 from ..reporting.tables import Rows
-from .shared.curves import score_columns
-from .shared.playing import play
+from .shared.pairings import Pairings
 
 MAX_PLAYERS = 45  # 990 pairs.
 
@@ -41,13 +39,13 @@ def _pairs(config: Tournament) -> list[tuple[int, int]]:
     return [(i, j) for i, j in pairs(range(len(config.strategies)), 2)]
 
 
-def _job(config: Tournament) -> Scoring:
-    specs = list(config.strategies.values())
-    return Scoring([config.pair(specs[i], specs[j]) for i, j in _pairs(config)], config.luck)
+def _pairings(config: Tournament) -> Pairings:
+    players = list(config.strategies.items())
+    return Pairings.of(config, [(players[i], players[j]) for i, j in _pairs(config)])
 
 
 def passes(config: Tournament) -> list[Pass]:
-    return [(config.plan, _job(config))]
+    return _pairings(config).passes
 
 
 def ranking(grid: Floats) -> list[int]:
@@ -95,8 +93,8 @@ def _ranking_rows(labels: list[str], sample: Sample, signs: Floats) -> list[dict
 
 def measure(config: Tournament, lab: Lab, findings: Findings) -> None:
     labels, pairs = list(config.strategies), _pairs(config)
-    scores = play(lab, config.plan, _job(config), "tournament", findings)
-    findings.about["games"] = scores.best.games
+    pairings = _pairings(config)
+    scores = pairings.play(lab, findings, "tournament")
     signs = np.zeros((len(labels), len(labels), len(pairs)))
     weight = 0.5 if config.where else 1  # The mean of a pair's two ways.
     for pair, (i, j) in enumerate(pairs):
@@ -106,13 +104,7 @@ def measure(config: Tournament, lab: Lab, findings: Findings) -> None:
     for label in (row["strategy"] for row in ranked):
         findings.result(label, field.interval(labels.index(label)), config.unit)
     findings.table("ranking", ranked)
-    findings.table(
-        "pairs",
-        [
-            {"a": labels[i], "b": labels[j], **score_columns(scores, pair)}
-            for pair, (i, j) in enumerate(pairs)
-        ],
-    )
+    findings.table("pairs", list(pairings.rows(scores)))
 
 
 def _standings(ranked: Rows, unit: str) -> Rows:
@@ -129,7 +121,7 @@ def _standings(ranked: Rows, unit: str) -> Rows:
     return rows
 
 
-def _figure(title: str, labels: list[str], pairs: Rows, unit: str) -> Figure:
+def _figure(look: Look, title: str, labels: list[str], pairs: Rows, unit: str) -> Drawing:
     scores, errors = np.full((2, len(labels), len(labels)), np.nan)
     for pair in pairs:
         i, j = labels.index(pair["a"]), labels.index(pair["b"])
@@ -138,11 +130,13 @@ def _figure(title: str, labels: list[str], pairs: Rows, unit: str) -> Figure:
             scores[j, i], errors[j, i] = -scores[i, j], errors[i, j]
     # The columns have the rows' numbers alone, so that they stay narrow.
     numbers = [str(rank) for rank in range(1, len(labels) + 1)]
-    names = [f"{name}  {number}" for name, number in zip(row_labels(labels), numbers, strict=True)]
+    names = [
+        f"{name}  {number}" for name, number in zip(look.row_labels(labels), numbers, strict=True)
+    ]
     figure, axis = heat_map(
-        title, scores, names, numbers, f"Row's score against column ({unit})", errors
+        look, title, scores, names, numbers, f"Row's score against column ({unit})", errors
     )
-    axis.set_xlabel("Opponent, by its number. A cell is white if its 95% interval (±) reaches 0.")
+    axis.set_xlabel(figure.explained("Opponent, by its number", WHITE_CELLS))
     return figure
 
 

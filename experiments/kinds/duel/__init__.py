@@ -1,31 +1,52 @@
 """One strategy against another, for money or in matches."""
 
+from dataclasses import replace
+
+from cubelab._harness.duels import tallies
+from cubelab._harness.duels.scoring import Counter, with_self_play
+from cubelab._harness.duels.sources import by_phase
 from cubelab._harness.work.lab import Lab
 
 from ...config.schema import Pass
 from ...reporting.findings import Findings
 from ...reporting.report import Report
 from ...reporting.saved import Saved
+from ..shared.pairings import Pairings
 from . import matches, money
 from .config import Duel
 
 SCHEMA = Duel
 
 
-def _as_played(config: Duel) -> Duel:
-    strategy, _ = config.pair(config.strategy, config.opponent)
-    return config.model_copy(update={"strategy": strategy})
+def _pairings(config: Duel) -> Pairings:
+    a, b = config.pair(config.strategy, config.opponent)
+    pair = [(str(a), config.strategy), (str(b), b)]
+    if config.rules.match:
+        alone = Pairings.of(config, [pair])
+        return replace(alone, job=replace(alone.job, pairs=with_self_play(a, b)))
+    counters: list[Counter] = [tallies.events, tallies.final_cubes, by_phase]
+    if config.classes:
+        counters.append(config.classes)
+    return Pairings.of(config, [pair], counters, tallies.disagreements)
 
 
 def passes(config: Duel) -> list[Pass]:
-    return [(config.plan, (matches if config.rules.match else money).job(_as_played(config)))]
+    return _pairings(config).passes
 
 
 def measure(config: Duel, lab: Lab, findings: Findings) -> None:
-    (matches if config.rules.match else money).measure(_as_played(config), lab, findings)
+    pairings = _pairings(config)
+    scores = pairings.play(lab, findings, "duel")
+    (duel,) = pairings.rows(scores)
+    facts = (matches if config.rules.match else money).note(duel, scores, findings)
+    settings = {name: getattr(config, name) for name in ("luck", "live", "seed", "evaluator")}
+    findings.document = facts | settings | {"warnings": findings.warnings}
     if config.where:
         findings.document["where"] = findings.about["where"]
 
 
 def tell(saved: Saved, report: Report) -> None:
-    (matches if saved.config["rules"].get("match") else money).tell(saved, report)
+    (duel,) = saved.rows("duel")
+    report.title = saved.config["title"] or f"{duel['a']} against {duel['b']}"
+    report.data("duel")
+    (matches if saved.config["rules"].get("match") else money).tell(duel, saved, report)

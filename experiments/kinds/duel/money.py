@@ -4,19 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from cubelab._harness.duels import tallies
-from cubelab._harness.duels.scoring import Counter, Scores, Scoring
-from cubelab._harness.duels.sources import CLASS, DECISIONS, by_phase
+from cubelab._harness.duels.scoring import Scores
+from cubelab._harness.duels.sources import CLASS, DECISIONS
 from cubelab._harness.stats.samples import Sample
-from cubelab._harness.work.lab import Lab
 from cubelab._strategies.core.boards import PHASES
 
 from ...reporting.findings import Findings
 from ...reporting.report import Report
 from ...reporting.saved import Saved, grouped
 from ...reporting.tables import Rows, interval, with_error
-from ..shared.curves import score_columns
-from ..shared.playing import play
-from .config import Duel
 
 SOURCES = (
     "Each game's score is put down to the first decision on which the two differed, so these add "
@@ -28,14 +24,6 @@ GAP = (
 )
 
 
-def job(config: Duel) -> Scoring:
-    counters: list[Counter] = [tallies.events, tallies.final_cubes, by_phase]
-    if config.classes:
-        counters.append(config.classes)
-    pairs = [(config.strategy, config.opponent)]
-    return Scoring(pairs, config.luck, counters, tallies.disagreements)
-
-
 def _sources(key: str, parts: Mapping[str, Sample]) -> list[dict[str, Any]]:
     """A row for each class of position and each decision. Their scores add up to the duel's."""
     return [
@@ -45,7 +33,7 @@ def _sources(key: str, parts: Mapping[str, Sample]) -> list[dict[str, Any]]:
     ]
 
 
-def _facts(config: Duel, scores: Scores, findings: Findings) -> dict[str, Any]:
+def _facts(row: Mapping[str, Any], scores: Scores) -> dict[str, Any]:
     """Everything about a duel as plain data. Tallies are per money game."""
     tally, size = scores.counts.tally, len(DECISIONS)
     events = tally["events"].mean.reshape(2, -1).tolist()
@@ -56,15 +44,9 @@ def _facts(config: Duel, scores: Scores, findings: Findings) -> dict[str, Any]:
     classes = {n.removeprefix(CLASS): tally[n] for n in sorted(tally) if n.startswith(CLASS)}
     best = scores.best.interval()
     return {
-        "a": str(config.strategy),
-        "b": str(config.opponent),
-        **score_columns(scores, 0),
+        **row,
         "low": best.low,
         "high": best.high,
-        "luck": config.luck,
-        "live": config.live,
-        "seed": config.seed,
-        "evaluator": config.evaluator,
         "tallies": {
             side: dict(zip(tallies.EVENTS, row, strict=True))
             for side, row in zip("ab", events, strict=True)
@@ -76,16 +58,14 @@ def _facts(config: Duel, scores: Scores, findings: Findings) -> dict[str, Any]:
         "differing_games": int(scores.tails.differing[0]),
         "sources": _sources("phase", phases),
         "classes": _sources("class", classes),
-        "warnings": findings.warnings,
     }
 
 
-def measure(config: Duel, lab: Lab, findings: Findings) -> None:
-    scores = play(lab, config.plan, job(config), "duel", findings)
-    facts = findings.document = _facts(config, scores, findings)
-    findings.about["games"] = facts["games"]
+def note(row: Mapping[str, Any], scores: Scores, findings: Findings) -> dict[str, Any]:
+    """Keep the results and the tables of the pair in `row`, and return them as plain data."""
+    facts = _facts(row, scores)
     findings.result("ppg", scores.best.interval(), "mppg", f"{facts['a']} against {facts['b']}")
-    if config.luck:
+    if scores.adjusted:
         plain = scores.plain.interval()
         findings.result("plain_ppg", plain, "mppg", "The same, without luck adjustment")
     keys = "a", "b", "ppg", "se", "plain_ppg", "plain_se", "games"
@@ -97,6 +77,7 @@ def measure(config: Duel, lab: Lab, findings: Findings) -> None:
     shares = facts["final_cube"].items()
     findings.table("final-cubes", [{"cube": value, "share": share} for value, share in shares])
     findings.table("disagreements", facts["disagreements"])
+    return facts
 
 
 def source_table(rows: Rows, key: str) -> Rows:
@@ -126,12 +107,10 @@ def disagreement_table(rows: Rows) -> Rows:
     ]
 
 
-def tell(saved: Saved, report: Report) -> None:
-    (duel,), score = saved.rows("duel"), saved.result("ppg")
-    report.title = saved.config["title"] or f"{duel['a']} against {duel['b']}"
+def tell(duel: Mapping[str, Any], saved: Saved, report: Report) -> None:
+    score = saved.result("ppg")
     verdict = "ahead of" if score.low > 0 else "behind" if score.high < 0 else "within noise of"
     report.finding = f"{duel['a']} is {verdict} {duel['b']}: it scores {interval(score, 'mppg')}."
-    report.data("duel")
     report.heading("Where the points went")
     report.text(SOURCES)
     for name, key in (("sources", "phase"), ("classes", "class")):
