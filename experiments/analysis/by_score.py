@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import ListedColormap
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from cubelab._harness.machine.progress import Progress
@@ -17,8 +16,8 @@ from cubelab._strategies.core.scores import Score
 from cubelab._strategies.core.stakes import gains
 from cubelab._strategies.specs.spec import Spec
 
-from ..reporting.drawing import new_figure
 from ..reporting.fitting import legend_below
+from ..reporting.look import Drawing, Look
 from ..reporting.tables import Rows, terminal_table
 from .verdicts import Question, verdicts_of
 
@@ -97,10 +96,11 @@ def _label(row: Mapping[str, Any], with_margins: bool) -> str:
     return "\n".join([_short(row["action"]), *margins])
 
 
-def action_map(rows: Rows, position: str) -> Figure:
+def action_map(look: Look, rows: Rows, position: str) -> Drawing:
     size, names = rows[-1]["away"], list(_ACTIONS)
     actions = np.reshape([names.index(_short(row["action"])) for row in rows], (size, size))
-    figure, (axis,) = new_figure(f"The cube action of {position} at each score", height=7)
+    figure = Drawing(look, f"The cube action of {position} at each score", height=7)
+    (axis,) = figure.panels()
     colours = ListedColormap([colour for _, colour in _ACTIONS.values()])
     edges = np.arange(size + 1) + 0.5
     axis.pcolormesh(edges, edges, actions, cmap=colours, vmin=-0.5, vmax=len(names) - 0.5, ec="w")
@@ -112,7 +112,8 @@ def action_map(rows: Rows, position: str) -> Figure:
     axis.grid(False)
     axis.set(xticks=range(1, size + 1), yticks=range(1, size + 1), ylim=(size + 0.5, 0.5))
     key = "\nUnder an action: what doubling gains, and what taking does." if with_margins else ""
-    axis.set(xlabel=f"The opponent's points away\n{NOTE}{key}", ylabel="The roller's points away")
+    axis.set_xlabel(figure.explained("The opponent's points away", f"{NOTE}{key}"))
+    axis.set_ylabel("The roller's points away")
     used = [names[action] for action in np.unique(actions)]
     patches = [Patch(fc=_ACTIONS[name][1], ec="#777777") for name in used]
     legend_below(figure, 3, patches, [f"{name}: {_ACTIONS[name][0]}" for name in used])

@@ -6,7 +6,6 @@ from textwrap import fill
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch, Polygon, Rectangle
 
 from cubelab._harness.game.board import BAR, CHECKERS
@@ -17,6 +16,7 @@ from cubelab._strategies.core.boards import pips
 from cubelab._strategies.core.stakes import Cube
 
 from ..reporting.drawing import COLOURS, LEAST_FONT_SIZE
+from ..reporting.look import Drawing, Look
 from ..reporting.tables import Rows
 from .answer import answer_rows, trust
 from .moves import move_table, verdict
@@ -119,11 +119,10 @@ def draw_situation(axis: Any, situation: Situation, size: float = 9.5) -> None:
 
 
 def _page(
-    title: str, situation: Situation, rows: Rows, places: Sequence[float], notes: Sequence[str]
-) -> Figure:
-    """The board, and under it a table whose columns start at the `places`, and some notes."""
-    figure = Figure(figsize=(6.6, 6.4 + 0.2 * len(rows)), dpi=130, layout="constrained")
-    figure.suptitle(title, weight="bold")
+    figure: Drawing, situation: Situation, rows: Rows, places: Sequence[float], notes: Sequence[str]
+) -> Drawing:
+    """Draw the board, and under it a table whose columns start at the `places`, and some notes."""
+    figure.set_size_inches(6.6, 6.4 + 0.2 * len(rows))
     top, bottom = figure.subplots(2, height_ratios=(24, len(rows) + 4))
     draw_situation(top, situation)
     for line, row in enumerate(rows):
@@ -142,14 +141,15 @@ def _page(
     return figure
 
 
-def diagram(situation: Situation, answer: dict[str, Any]) -> Figure:
+def diagram(look: Look, situation: Situation, answer: dict[str, Any]) -> Drawing:
     rows = answer_rows(answer)
     places = (0.06, 0.3, 0.56) if len(rows[0]) == 3 else (0.06, 0.26, 0.49, 0.62)
     notes = trust(answer), xgid(situation)
-    return _page(f"Black on roll: {answer['action']}", situation, rows, places, notes)
+    figure = Drawing(look, f"Black on roll: {answer['action']}", height=7)
+    return _page(figure, situation, rows, places, notes)
 
 
-def move_diagram(situation: Situation, document: dict[str, Any]) -> Figure:
+def move_diagram(look: Look, situation: Situation, document: dict[str, Any]) -> Drawing:
     """The best move on the board, and the next few under it."""
     moves, dice = document["moves"], document["dice"]
     notes = (
@@ -157,7 +157,8 @@ def move_diagram(situation: Situation, document: dict[str, Any]) -> Figure:
         f"{moves[0]['plies']}-ply search.",
         xgid(situation, dice),
     )
-    figure = _page(verdict(document), situation, move_table(moves, 4), (0.06, 0.56, 0.7), notes)
+    figure = Drawing(look, verdict(document), height=7)
+    _page(figure, situation, move_table(moves, 4), (0.06, 0.56, 0.7), notes)
     draw_dice(figure.axes[0], dice)
     draw_move(figure.axes[0], situation, moves[0]["move"], BEST)
     return figure

@@ -12,17 +12,19 @@ from cubelab._strategies.core.spelling import choose, parse_count, parse_number,
 from cubelab._strategies.formulas.exact import DISTRIBUTIONS, MAX_BUCKETS, MIN_BUCKETS, solve
 from cubelab._strategies.specs.registry import OPPONENT
 
+from ..config.schema import Config
 from ..kinds.shared.curves import Curve
 from ..kinds.sweep import Sweep
 from ..kinds.tune import Tune
 from ..reporting.findings import Findings
 from ..reporting.saved import interval_in
 from ..running.loading import load_config
-from ..running.runs import run_config
+from ..running.runs import in_memory, run_config
 from ..running.varying import Variation, settings_to_vary
 from .data import listed
 from .keywords import (
     Configured,
+    Fitted,
     Folder,
     Played,
     Where,
@@ -37,6 +39,7 @@ from .results import (
     Comparison,
     DuelResult,
     ExactSolution,
+    FitResult,
     MatchResult,
     Results,
     SweepResult,
@@ -46,8 +49,10 @@ from .results import (
 )
 
 
-def _share(findings: Findings) -> float | None:
-    return float(findings.about["where"]["share"]) if "where" in findings.about else None
+def _shared(config: Config, findings: Findings) -> dict[str, Any]:
+    """Return the fields that the results of duels, sweeps and tunings all have."""
+    share = float(findings.about["where"]["share"]) if config.where else None
+    return {"where_share": share, "_stored": in_memory(config, findings)}
 
 
 @spelt_out
@@ -68,20 +73,18 @@ def duel(
     """
     config = config_of("duel", options, strategy=strategy, opponent=opponent, classes=classes)
     findings = findings_for(config, out, options)
-    facts, share = findings.document, _share(findings)
+    facts, shared = findings.document, _shared(config, findings)
     if config.rules.match:
         figures = "mwc", "se", "games", "plain_mwc", "plain_se", "warnings"
         by_score = pd.DataFrame(facts["by_score"])
-        return MatchResult(
-            **{key: facts[key] for key in figures}, by_score=by_score, where_share=share
-        )
+        return MatchResult(**{key: facts[key] for key in figures}, by_score=by_score, **shared)
     return DuelResult(
         **{key: facts[key] for key in ("ppg", "se", "games", "plain_ppg", "plain_se", "warnings")},
         tallies=pd.DataFrame(facts["tallies"]),
         disagreements=pd.DataFrame(facts["disagreements"], columns=["gap", "xgid", "a", "b"]),
         sources=pd.DataFrame(facts["sources"]),
         classes=pd.DataFrame(facts["classes"], columns=["class", "decision", "ppg", "se"]),
-        where_share=share,
+        **shared,
     )
 
 
@@ -113,7 +116,7 @@ def sweep(
     curve: Curve = findings.document
     points = pd.DataFrame(curve.points()).drop(columns=["curve", "parameter"])
     return SweepResult(
-        *curve.peak.optimum, findings.warnings, points, config.unit, _share(findings)
+        *curve.peak.optimum, findings.warnings, points, config.unit, **_shared(config, findings)
     )
 
 
@@ -150,8 +153,32 @@ def tune(
         warnings=findings.warnings,
         optima=pd.DataFrame(optima, index=list(config.parameters)),
         settings=pd.DataFrame(findings.tables["settings"]),
-        where_share=_share(findings),
         combinations=pd.DataFrame(sums.values(), list(sums), ["value", "low", "high"]),
+        **_shared(config, findings),
+    )
+
+
+@spelt_out
+def fit(
+    strategy: object,
+    start: Mapping[str, float],
+    *,
+    test_seed: int | None = None,
+    out: Folder = None,
+    **options: Unpack[Fitted],
+) -> FitResult:
+    """Fit a model's parameters to the equities of a search, and measure its loss on other games.
+
+    `start` has the value of each parameter to start from, like {"x": 0.7}. The loss is on the games
+    of `test_seed`, which is `seed` + 1 by default. With `out`, a report is written there.
+    """
+    config = config_of("fit", options, strategy=strategy, start=start, test_seed=test_seed)
+    findings = findings_for(config, out, options)
+    loss, optima = interval_in(findings.results["loss"]), findings.tables["optima"]
+    frame = pd.DataFrame(map(interval_in, optima), index=[row["parameter"] for row in optima])
+    stored = in_memory(config, findings)
+    return FitResult(
+        findings.about["best"], loss.value, loss.se, findings.warnings, frame, _stored=stored
     )
 
 

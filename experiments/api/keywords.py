@@ -60,6 +60,10 @@ class Replayed(Ruled, total=False):
     luck: bool
 
 
+class Fitted(Ruled, Written, total=False):
+    games: int
+
+
 class Played(Replayed, Configured, total=False):
     games: int
     target_se: float | None

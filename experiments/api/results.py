@@ -1,7 +1,6 @@
 """What the Python functions return, and how a notebook shows it."""
 
 import base64
-import io
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -23,15 +22,15 @@ from ..reporting.comparison import (
     pairing_notes,
     setting_tables,
 )
-from ..reporting.drawing import render, style
+from ..reporting.drawing import render
 from ..reporting.folders import Destination
 from ..reporting.look import Labels, Look, parse_width
-from ..reporting.page import html_table
+from ..reporting.opening import open_result
 from ..reporting.report import Report
 from ..reporting.saved import Saved, interval_in
-from ..reporting.tables import interval, unguarded, with_error
-from ..running.comparing import comparison_of, write_comparison
-from ..running.printing import figures_of, report_for_print
+from ..reporting.tables import html_table, interval, plus_minus, with_error
+from ..running.comparing import Stored, comparison_of, write_comparison
+from ..running.printing import figures_of
 from ..running.telling import read_report, refusing_edits
 
 
@@ -49,12 +48,28 @@ def _look(width: object, titles: bool, labels: object, residuals: bool) -> Look:
     return Look(parse_width(str(width)), titles, residuals, Labels(names))
 
 
+def _optima_table(*frames: pd.DataFrame) -> str:
+    rows = [
+        {"Parameter": name, "Best (95% interval)": interval(Interval(*row), "plain")}
+        for frame in frames
+        for name, *row in frame.itertuples()
+    ]
+    return html_table(rows)
+
+
 def _image(png: bytes) -> str:
     return f'<img width="720" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
 
 
 @dataclass(frozen=True)
-class DuelResult:
+class Comparable:
+    """A result that `compare` accepts, although it may have no folder."""
+
+    _stored: Stored | None = field(default=None, repr=False, compare=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class DuelResult(Comparable):
     """What `duel` returns. Scores are the first strategy's, in points a game: 0.001 is 1 mppg.
 
     Attributes:
@@ -93,7 +108,7 @@ class DuelResult:
 
 
 @dataclass(frozen=True)
-class MatchResult:
+class MatchResult(Comparable):
     """What `duel` returns for a match. Chances are the first strategy's, as fractions.
 
     Attributes:
@@ -126,7 +141,7 @@ class MatchResult:
 
 
 @dataclass(frozen=True)
-class SweepResult:
+class SweepResult(Comparable):
     """What `sweep` returns. The optimum is in the parameter's own unit, so an α is a fraction.
 
     Attributes:
@@ -159,7 +174,7 @@ class SweepResult:
 
 
 @dataclass(frozen=True)
-class TuneResult:
+class TuneResult(Comparable):
     """What `tune` returns. Scores are in points a game, or for a match in its chance less a half.
 
     Attributes:
@@ -190,11 +205,34 @@ class TuneResult:
             f"The best setting is {self.best}. On games that the tuning never saw, it scores "
             f"{with_error(self.ppg, self.se)} {self._unit} (one standard error)."
         )
-        rows = [
-            {"Parameter": name, "Best (95% interval)": interval(Interval(*row), "plain")}
-            for name, *row in (*self.optima.itertuples(), *self.combinations.itertuples())
-        ]
-        return _shown(sentence, self.warnings, html_table(rows))
+        return _shown(sentence, self.warnings, _optima_table(self.optima, self.combinations))
+
+
+@dataclass(frozen=True)
+class FitResult(Comparable):
+    """What `fit` returns. A loss is in points a game, by the equities of a search.
+
+    Attributes:
+        best: The spec with the fitted values.
+        loss: What it gives up in the games of another seed than the fit's.
+        se: The standard error of that.
+        warnings: Reasons to doubt the values.
+        optima: A row for each parameter, in its own unit: the best `value`, and the `low` and
+            `high` ends of its 95% interval. An end that the games cannot fix is infinite.
+    """
+
+    best: str
+    loss: float
+    se: float
+    warnings: list[str]
+    optima: pd.DataFrame = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        sentence = (
+            f"The best setting is {self.best}. On games that the fit never saw, it loses "
+            f"{plus_minus(1000 * self.loss, 1000 * self.se)} mppg (one standard error)."
+        )
+        return _shown(sentence, self.warnings, _optima_table(self.optima))
 
 
 @dataclass(frozen=True)
@@ -219,7 +257,7 @@ class Results:
     @property
     def citation(self) -> str:
         """A sentence to cite it by."""
-        return self.summary.get("citation") or report_for_print(Saved.load(self.folder)).citation
+        return self.summary.get("citation") or read_report(self.folder).citation
 
     def figures(
         self,
@@ -234,11 +272,11 @@ class Results:
         `width` is in inches, or is a length like "8.6cm". `labels` has new names by the old ones.
         """
         with refusing_edits(self.folder):
-            return figures_of(Saved.load(self.folder), _look(width, titles, labels, residuals))
+            return figures_of(open_result(self.folder), _look(width, titles, labels, residuals))
 
     def _repr_html_(self) -> str:
         warnings = self.summary["warnings"]
-        # The folder may have gone since, or be from a release whose report cannot be told again.
+        # The folder may have gone since.
         with suppress(InputError, OSError, LookupError):
             report = read_report(self.folder)
             files = [self.folder / f"{picture.name}.png" for picture in report.pictures()]
@@ -281,8 +319,9 @@ class Comparison:
         tables = [*setting_tables(saved), *estimate_tables(saved), difference_table(saved)]
         parts = [html_table(rows) for rows in tables if rows]
         parts += [f"<p>{escape(note)}</p>" for note in pairing_notes(saved)]
-        with style():
-            parts += [_image(render(draw(), ["png"])["png"]) for _, draw in self._report.pictures()]
+        with (look := Look()).style():
+            for _, draw in self._report.pictures():
+                parts.append(_image(render(draw(look), ["png"])["png"]))
         return _shown(self._report.headline, saved.summary["warnings"], *parts)
 
 
@@ -307,22 +346,11 @@ class ExactSolution:
         return _shown("The decision points of the exact solution:", (), html_table(rows))
 
 
-def _frame(saved: Saved, table: str) -> pd.DataFrame:
-    """A table in which text stays text, even if it reads NA or looks like a number."""
-    text = dict.fromkeys(saved.text_columns(table), str)
-    file = io.StringIO(saved.texts[table])
-    frame = pd.read_csv(file, dtype=text, keep_default_na=False, na_values=[""])
-    for name in frame:
-        if not pd.api.types.is_numeric_dtype(frame[name]):
-            frame[name] = frame[name].map(lambda x: unguarded(x) if isinstance(x, str) else x)
-    return frame
-
-
 def load_results(folder: str | Path) -> Results:
     """Read what a run wrote."""
-    saved = Saved.load(Path(folder))
+    saved = open_result(Path(folder))
     try:
-        tables = {name: _frame(saved, name) for name in saved.texts}
+        tables = {name: saved.frame(name) for name in saved.texts}
         # JSON has no infinity, so it gives an open end as null.
         rows = {
             name: row | interval_in(row)._asdict() for name, row in saved.summary["results"].items()
@@ -352,26 +380,32 @@ def comparison_from(report: Report, folder: Path | None) -> Comparison:
     )
 
 
+def _compared(result: object) -> Path | Stored:
+    if isinstance(result, Comparable) and result._stored:
+        return result._stored
+    if isinstance(result, str | Path | Results):
+        return result.folder if isinstance(result, Results) else Path(result)
+    raise InputError(
+        f"a {type(result).__name__} cannot be compared: give its function `out`, and compare that "
+        "folder"
+    )
+
+
 def compare(
-    *results: str | Path | Results | Iterable[str | Path | Results],
+    *results: str | Path | Results | Comparable | Iterable[str | Path | Results | Comparable],
     out: str | Path | None = None,
     force: bool = False,
 ) -> Comparison:
-    """Compare saved results, each a folder or what `run` returned, with the baseline first.
+    """Compare results, with the baseline first. Each is a folder, or what `run`, `duel`, `sweep`,
+    `tune` or `fit` returned.
 
     It plays no game, and runs none of their code. With `out`, a report is written there.
     """
-    folders = []
+    every: list[object] = []
     for given in results:
-        is_several = isinstance(given, Iterable) and not isinstance(given, str)
-        for each in cast(Iterable[object], given) if is_several else [given]:
-            if not isinstance(each, str | Path | Results):
-                raise InputError(
-                    f"a {type(each).__name__} cannot be compared: give its function `out`, and "
-                    "compare that folder"
-                )
-            folders.append(each.folder if isinstance(each, Results) else Path(each))
-    report = comparison_of(folders)
+        is_several = isinstance(given, Iterable) and not isinstance(given, str | pd.DataFrame)
+        every += cast(Iterable[object], given) if is_several else [given]
+    report = comparison_of(list(map(_compared, every)))
     return comparison_from(
         report, write_comparison(report, Destination(Path(out), True, force)) if out else None
     )

@@ -181,7 +181,7 @@ def load_truth(games: int, plies: int = 1, **options: Unpack[Ruled]) -> pd.DataF
     depth = argument("plies", plies, partial(parse_count, low=1, high=MAX_PLIES))
     job = partial(_searched, complete_spec("best").given({"plies": depth}))
     with lab_of(options) as lab:
-        shards = list(lab.map(plan_of(games, options), job, "searching"))
+        shards = list(lab.map(plan_of(games, options), job, "searching", always_shown=True))
     return pd.DataFrame(np.concatenate(shards), columns=Equities._fields)
 
 

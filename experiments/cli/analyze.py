@@ -58,14 +58,12 @@ def _by(bot: o.Bot) -> str:
 
 def _plot(path: Path, question: "Question", document: dict[str, Any]) -> None:
     from ..analysis.diagram import diagram, move_diagram
-    from ..reporting.drawing import style
     from ..reporting.output import write_figure
 
-    with style():
-        if "moves" in document:
-            write_figure(path, move_diagram(question.leading, document))
-        else:
-            write_figure(path, diagram(question.leading, document["answer"]))
+    if "moves" in document:
+        write_figure(path, move_diagram, question.leading, document)
+    else:
+        write_figure(path, diagram, question.leading, document["answer"])
 
 
 def _start_ranking(
@@ -109,7 +107,6 @@ def _by_score(
     from cubelab._strategies.core.spelling import parse_count
 
     from ..analysis import by_score
-    from ..reporting.drawing import style
     from ..reporting.output import write_data_file, write_figure
     from ..reporting.tables import csv_text
 
@@ -122,8 +119,7 @@ def _by_score(
     if out:
         write_data_file(out, csv_text(rows).encode())
     if plot:
-        with style():
-            write_figure(plot, by_score.action_map(rows, document["position_id"]))
+        write_figure(plot, by_score.action_map, rows, document["position_id"])
     answer(
         as_json,
         document | {"scores": rows},

@@ -76,18 +76,16 @@ def run(
             destination = Destination.of(options.out, checked.name, options.force)
             check_destination(destination, Prepared.of(checked).inputs.copies)
             cost = estimate([checked], lab)
-            note = f"That is for {checked.games:,} games: target_se decides the real number."
             return answer(
                 options.as_json,
                 {**vars(cost), "config": resolved(checked, spelt_in(Path()))},
                 f"{checked.name} is valid. It needs {cost}.",
-                note if checked.target_se else "",
             )
         _, report, folder = run_config(checked, lab, options.out, options.force)
-    table = terminal_table(report.main_table)
+    tables = [terminal_table(rows) for rows in (report.main_table, report.second_table) if rows]
     ending = f"Result {report.saved.id}. Report: {folder / 'README.md'}"
     summary = report.summary
-    answer(options.as_json, summary, report.conditions, table, scope(summary), ending)
+    answer(options.as_json, summary, report.conditions, *tables, scope(summary), ending)
 
 
 def paper(options: o.Configured, vary: Vary = None) -> None:

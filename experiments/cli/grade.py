@@ -49,7 +49,6 @@ def grade(
     from ..grading import facts, sources
     from ..grading.figures import error_map
     from ..kinds.grade import MEASURE, Grading, unit_of
-    from ..reporting.drawing import style
     from ..reporting.output import check_file, write_data_file, write_figure
     from ..reporting.report import scope
     from ..reporting.tables import csv_text, terminal_table
@@ -94,8 +93,7 @@ def grade(
     document = findings.document
     every, unit, details = document["strategies"], unit_of(document), []
     if plot:
-        with style():
-            write_figure(plot, error_map(findings.tables["errors"], unit))
+        write_figure(plot, error_map, findings.tables["errors"], unit)
     for each in every:
         details += [f"{each['label']}, in {unit}:", terminal_table(facts.split_rows(each))]
         if each["worst"]:

@@ -69,29 +69,6 @@ def strategies(as_json: o.Json = False) -> None:
     )
 
 
-def _plot(path: Path, title: str, p: Any, equities: Any, points: dict[str, float]) -> None:
-    from ..reporting.drawing import equity_figure, style
-    from ..reporting.fitting import legend_below
-    from ..reporting.output import write_figure
-
-    with style():
-        figure, axis = equity_figure(title, p, equities)
-        for (name, at), marker in zip(points.items(), "v^Ds<>", strict=False):
-            axis.axvline(100 * at, color="#999999", linewidth=0.7)
-            label = f"{name.replace('_', ' ').capitalize()} {at:.1%}"
-            axis.plot(
-                100 * at,
-                0,
-                marker,
-                color="k",
-                transform=axis.get_xaxis_transform(),
-                clip_on=False,
-                label=label,
-            )
-        legend_below(figure, 3)
-        write_figure(path, figure)
-
-
 def _by_score(
     specs: "list[Spec]",
     documents: list[dict[str, Any]],
@@ -178,9 +155,12 @@ def model(
     if plot:
         if len(parsed) > 1:
             raise InputError("--plot draws one model: give one, or compare them with --html")
-        grid = np.linspace(0, 1, 1001)
+        from ..analysis.model_figure import model_figure
+        from ..reporting.output import write_figure
+
+        grid, title = np.linspace(0, 1, 1001), models.model_title(documents[0])
         curves = models.without_a_board(parsed[0]).curves(grid, win, loss, rules)
-        _plot(plot, models.model_title(documents[0]), grid, curves, documents[0]["points"])
+        write_figure(plot, model_figure, title, grid, curves, documents[0]["points"])
     if html:
         if html.is_file() and html.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"--html would replace {html}: give a name that ends in .html")

@@ -99,6 +99,8 @@ class Config(Table):
     takes_where: ClassVar[bool] = False
     #: Whether its duels may be played live.
     plays_live: ClassVar[bool] = False
+    #: The shared fields that its numbers depend on. A report names only these among its settings.
+    depends_on: ClassVar[tuple[str, ...]] = "evaluator", "rules", "games", "seed"
 
     kind: str
     name: Text = "experiment"

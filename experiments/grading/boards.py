@@ -2,24 +2,25 @@
 
 import math
 
-from matplotlib.figure import Figure
-
 from cubelab._harness.game.ids import parse_position
 
 from ..analysis.diagram import draw_situation
-from ..reporting.drawing import LEAST_FONT_SIZE, blank_figure, current_look, short
+from ..reporting.drawing import (
+    LEAST_FONT_SIZE,
+)
+from ..reporting.look import Drawing, Look
 from ..reporting.tables import Rows
 
 MOST_BOARDS = 4
 
 
-def worst_boards(label: str, worst: Rows) -> Figure:
+def worst_boards(look: Look, label: str, worst: Rows) -> Drawing:
     worst = worst[:MOST_BOARDS]
-    is_narrow = current_look().is_narrow
+    is_narrow = look.is_narrow
     columns = 1 if is_narrow else min(len(worst), 2)
     rows = math.ceil(len(worst) / columns)
-    title = f"The worst errors of {short(label)}. Black is on roll."
-    figure = blank_figure(title, 0.4 + (4.6 if is_narrow else 3.3) * rows)
+    title = f"The worst errors of {look.short(label)}. Black is on roll."
+    figure = Drawing(look, title, 0.4 + (4.6 if is_narrow else 3.3) * rows)
     axes = figure.subplots(rows, columns, squeeze=False).ravel()
     for axis in axes:
         axis.set_axis_off()

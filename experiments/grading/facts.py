@@ -13,7 +13,7 @@ from cubelab._harness.truth.grades import MISTAKES, Grade
 from cubelab._strategies.core.actions import Action
 
 from ..analysis.answer import match_chances
-from ..reporting.tables import Rows
+from ..reporting.tables import Rows, formatted, plus_minus
 from .classes import KINDS, PHASES
 from .graders import Graded
 
@@ -84,8 +84,9 @@ def facts_of(label: str, spec: str, graded: Graded, first: Grade) -> dict[str, A
 
 
 def thousandths(estimate: Facts, sign: str = "") -> str:
-    se = "" if estimate["se"] is None else f" ± {1000 * estimate['se']:.2f}"
-    return f"{1000 * estimate['error']:{sign}z.2f}{se}"
+    if estimate["se"] is None:
+        return formatted(1000 * estimate["error"], f"{sign}.2f")
+    return plus_minus(1000 * estimate["error"], 1000 * estimate["se"], f"{sign}.2f")
 
 
 def summary_rows(every: Sequence[Facts], unit: str) -> Rows:
@@ -101,18 +102,16 @@ def summary_rows(every: Sequence[Facts], unit: str) -> Rows:
 
 
 def split_rows(facts: Facts) -> Rows:
-    """The loss by kind of position and kind of mistake. An earlier release saved only phases."""
+    """The loss by kind of position and kind of mistake."""
     rows: dict[str, dict[str, str]] = {}
 
     def add(position: str, mistake: str, estimate: Facts) -> None:
         row = rows.setdefault(position, {"Position": position})
         row[mistake.capitalize()] = thousandths(estimate)
 
-    for part in facts.get("kinds") or facts["split"]:
-        add(part.get("kind") or part["phase"], part["mistake"], part)
-    if "kinds" in facts:
-        for total in (*facts["by_kind"], *facts["by_mistake"], facts):
-            add(total.get("kind", "all"), total.get("mistake", "all"), total)
+    totals = [*facts["by_kind"], *facts["by_mistake"]]
+    for part in (*facts["kinds"], *totals, *([facts] if totals else [])):
+        add(part.get("kind", "all"), part.get("mistake", "all"), part)
     return list(rows.values())
 
 

@@ -32,6 +32,7 @@ _FEW_MISTAKES = 30
 
 
 class Grading(Config):
+    depends_on = "evaluator", "rules"
     untimed = "the grading"
     reads_scores = takes_where = True
 

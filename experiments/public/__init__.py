@@ -17,11 +17,12 @@ if _TYPE_CHECKING:
         positions,
         record,
     )
-    from cubelab._experiments.api.experiments import duel, run, solve_exact, sweep, tune
+    from cubelab._experiments.api.experiments import duel, fit, run, solve_exact, sweep, tune
     from cubelab._experiments.api.results import (
         Comparison,
         DuelResult,
         ExactSolution,
+        FitResult,
         MatchResult,
         Results,
         SweepResult,
@@ -37,6 +38,8 @@ if _TYPE_CHECKING:
     from cubelab._strategies.errors import CubelabError, InputError
     from cubelab._strategies.specs.parts import decisions, janowski_equities, jump_equities
 
+    __version__: str
+
 __all__ = [
     "Comparison",
     "CubelabError",
@@ -44,6 +47,7 @@ __all__ = [
     "DuelResult",
     "Equities",
     "ExactSolution",
+    "FitResult",
     "InputError",
     "MatchResult",
     "Positions",
@@ -56,6 +60,7 @@ __all__ = [
     "decisions",
     "duel",
     "evaluator",
+    "fit",
     "grade",
     "janowski_equities",
     "jump_equities",
@@ -95,6 +100,8 @@ _HOMES = (
 
 
 def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return _import_module("importlib.metadata").version(__name__)
     # Each name loads on first use, lightest module first, so that `cubelab --help` is quick.
     if name in __all__:
         for module in _HOMES:

@@ -168,22 +168,11 @@ def _finding(differences: Rows) -> str:
     return f"Of {len(differences)} differences, {beyond or 'none'} {verb} beyond noise."
 
 
-def _conditions(saved: Saved) -> str:
-    """What all the runs have in common, and then what each has of its own."""
-    each = [
-        text.removeprefix("Settings: ").removesuffix(".").split("; ")
-        for text in saved.summary["conditions"]
-    ]
-    common = [part for part in each[0] if part and all(part in parts for parts in each)]
-    sentences = [f"Settings: {'; '.join(common)}."] if common else []
-    for number, parts in enumerate(each, 1):
-        if own := [part for part in parts if part and part not in common]:
-            sentences.append(f"Run {number}: {'; '.join(own)}.")
-    return " ".join(sentences)
-
-
 def comparison_report(saved: Saved) -> Report:
-    report = Report(saved, _conditions(saved))
+    each = saved.summary["clauses"]
+    common = [clause for clause in each[0] if all(clause in clauses for clauses in each)]
+    own = ["; ".join(x for x in clauses if x not in common) for clauses in each]
+    report = Report(saved, common, [f"Run {n}: {text}" for n, text in enumerate(own, 1) if text])
     differences, estimates = difference_table(saved), estimate_tables(saved)
     report.finding = _finding(differences)
     report.main_table = differences or estimates[0]

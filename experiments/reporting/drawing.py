@@ -1,11 +1,11 @@
-"""The look that every figure shares."""
+"""The colours, marks and plots that figures share."""
 
 import io
 import itertools
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -14,12 +14,8 @@ from cubelab._harness.stats.samples import Interval
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.positions import Equities
 
-from .captions import ERROR_BARS as ERROR_BARS
-from .fitting import fit, wrapped
-from .look import Drawing
-from .look import Look as Look
-from .look import current_look as current_look
-from .look import style as style
+from .fitting import fit
+from .look import Drawing, Look
 from .tables import formatted
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -33,6 +29,8 @@ FORMATS = ("pdf", "svg", "png")
 LEAST_FONT_SIZE = 6.0
 #: The ID of each arrowhead that marks an open end of an interval.
 OPEN_END = "open-end"
+ERROR_BARS = "Bars are 95% intervals."
+WHITE_CELLS = "A cell is white if its 95% interval (±) reaches 0."
 WIN_AXIS = "Cubeless win probability P (%)"
 EQUITY_AXIS = "Equity (points per unit cube)"
 
@@ -50,7 +48,7 @@ _OWN_COLOURS = {
 
 
 def colours_of(strategies: Iterable[object]) -> list[str]:
-    """A colour for each spec: its own if it has one, and otherwise one that the others leave."""
+    """Return a colour for each spec: its own if it has one, or else one that the others leave."""
     names = [str(each).partition(":")[0] for each in strategies]
     own = [
         _OWN_COLOURS.get(name) if names.index(name) == i else None for i, name in enumerate(names)
@@ -59,48 +57,9 @@ def colours_of(strategies: Iterable[object]) -> list[str]:
     return [COLOURS[next(spare) if index is None else index] for index in own]
 
 
-def blank_figure(title: str, height: float, key: str = "") -> Figure:
-    """`height` is in inches, for the full width. The title is kept as the figure's label too, and
-    the `key` to its marks goes into its caption."""
-    look = current_look()
-    size = look.width, height * max(look.scale, look.width / Look().width)
-    figure = Drawing(figsize=size, dpi=max(130, 1040 / look.width), layout="constrained")
-    figure.set_label(title)
-    figure.notes += [key] if key else []
-    if look.titles:
-        figure.suptitle(title)
-    return figure
-
-
-def new_figure(
-    title: str, heights: Sequence[float] = (1,), height: float = 4.8
-) -> tuple[Figure, Any]:
-    """A figure of stacked panels that share their x axis."""
-    figure = blank_figure(title, height)
-    axes = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)
-    return figure, axes[:, 0]
-
-
-def row_labels(labels: Iterable[object]) -> list[str]:
-    """Users' labels for the rows of a figure. In a narrow one, a long label takes two lines."""
-    if not current_look().is_narrow:
-        return [short(label, 32) for label in labels]
-    # A spec has no spaces to break at, so it may break after its name.
-    texts = (short(label, 36) for label in labels)
-    renamed = current_look().labels
-    return [text if len(text) <= 18 or text in renamed else wrapped(text, 18, 2) for text in texts]
-
-
-def short(label: object, width: int = 44) -> str:
-    """A user's label at a length that fits. Matplotlib would hide one that starts with _."""
-    text = str(label)
-    if len(text) > width and text not in current_look().labels:  # Cut off, it would not be found.
-        text = f"{text[: width - 1]}…"
-    return f" {text}" if text.startswith("_") else text
-
-
-def equity_figure(title: str, p: Floats, equities: Equities) -> tuple[Figure, Any]:
-    figure, (axis,) = new_figure(title)
+def equity_figure(look: Look, title: str, p: Floats, equities: Equities) -> tuple[Drawing, Any]:
+    figure = Drawing(look, title, height=4.8)
+    (axis,) = figure.panels()
     for name, equity, colour, dashes in zip(
         Equities._fields, equities, STATE_COLOURS, DASHES, strict=False
     ):
@@ -110,7 +69,7 @@ def equity_figure(title: str, p: Floats, equities: Equities) -> tuple[Figure, An
 
 
 def _open_ends(estimate: Interval, limits: tuple[float, float]) -> Iterator[tuple[float, str]]:
-    """Where each open end of an interval meets the limits, and the arrowhead that marks it."""
+    """Yield where each open end of an interval meets the limits, and its arrowhead."""
     if math.isinf(estimate.low):
         yield limits[0], "<"
     if math.isinf(estimate.high):
@@ -118,8 +77,8 @@ def _open_ends(estimate: Interval, limits: tuple[float, float]) -> Iterator[tupl
 
 
 def interval_band(axis: Any, estimate: Interval, limits: tuple[float, float], colour: str) -> Any:
-    """An interval as an upright band. Where it is open, it runs to the limit, and an arrow there
-    points outwards. Returns the band."""
+    """Draw an interval as an upright band, and return that. Where it is open, it runs to the
+    limit, and an arrow there points outwards."""
     ends = np.clip([estimate.low, estimate.high], *limits)
     band = axis.axvspan(*ends, color=colour, alpha=0.12, linewidth=0)
     # Several bands in one panel have their arrows one above the other.
@@ -140,16 +99,16 @@ def interval_bar(
     limits: tuple[float, float],
     *,
     upright: bool = False,
-    **look: Any,
+    **marks: Any,
 ) -> Any:
-    """An estimate and its interval, at `place` on the other axis. A closed end has a cap, and an
-    open one an arrowhead at the limit. Returns the handle of its dot."""
+    """Draw an estimate and its interval at `place` on the other axis, and return its dot. A closed
+    end has a cap, and an open one an arrowhead at the limit."""
 
     def draw(along: Sequence[float], **how: Any) -> Any:
         across = [place] * len(along)
         return axis.plot(*((across, along) if upright else (along, across)), **how)[0]
 
-    colour, size = look["color"], 5 * current_look().scale
+    colour, size = marks["color"], 5 * axis.figure.look.scale
     ends = np.nan_to_num(
         [estimate.low, estimate.high], neginf=limits[0], posinf=limits[1], nan=np.nan
     )
@@ -169,11 +128,50 @@ def interval_bar(
             clip_on=False,
             gid=OPEN_END,
         )
-    return draw([estimate.value], **{"marker": "o", "markersize": size, "linestyle": ""} | look)
+    return draw([estimate.value], **{"marker": "o", "markersize": size, "linestyle": ""} | marks)
+
+
+class Points(NamedTuple):
+    """One series of a plot of points with intervals."""
+
+    label: str
+    estimates: Sequence[Interval | None]  # There is one for each row, or None for a gap.
+    marks: dict[str, Any]  # These are Matplotlib's keywords, and include `color`.
+
+
+def points_with_intervals(
+    axis: Any, rows: Iterable[object], *series: Points, name: str, factor: float = 1000
+) -> None:
+    """Draw a labelled row for each thing, with each series' estimate of it, times `factor`.
+
+    `name` labels the axis. Each series leaves its label for a legend.
+    """
+    figure: Drawing = axis.figure
+    labels = figure.look.row_labels(rows)
+    ends = [factor * end for points in series for x in points.estimates if x for end in x]
+    known = list(filter(math.isfinite, ends)) or [0]
+    margin = 0.1 * (float(np.ptp(known)) or 1)
+    limits = min(known) - margin, max(known) + margin
+    for number, (label, estimates, marks) in enumerate(series):
+        shift = 0.6 * (number - (len(series) - 1) / 2) / len(series)
+        dots = [
+            interval_bar(axis, Interval(*np.multiply(factor, x)), row + shift, limits, **marks)
+            for row, x in enumerate(estimates)
+            if x
+        ]
+        if dots:
+            dots[0].set_label(label)
+    axis.set_yticks(range(len(labels)), labels)
+    axis.set(xlabel=figure.explained(name, ERROR_BARS), ylim=(len(labels) - 0.5, -0.5))
+
+
+def mark_level(axis: Any, level: float = 0) -> None:
+    """Draw an upright line at the score of equal players."""
+    axis.axvline(level, color=COLOURS[-1], linewidth=0.8)
 
 
 def _cell_text(value: float, error: float | None, room: int) -> str:
-    """A cell's number, with as much as `room` characters allow."""
+    """Return as much of a cell's number as `room` characters allow."""
     places = 0 if abs(value) >= 100 or room < 5 else 1
     text = formatted(value, f"+.{places}f")
     if len(text) > room:
@@ -184,6 +182,7 @@ def _cell_text(value: float, error: float | None, room: int) -> str:
 
 
 def heat_map(
+    look: Look,
     title: str,
     values: Floats,
     rows: Sequence[str],
@@ -191,12 +190,12 @@ def heat_map(
     scale: str,
     errors: Floats | None = None,
     least: float | None = None,
-) -> tuple[Figure, Any]:
-    """Cells with their numbers in them. With `errors`, the colours go by the sign, and ignore
+) -> tuple[Drawing, Any]:
+    """Draw cells with their numbers in them. With `errors`, the colours go by the sign, and ignore
     outliers, which would wash them out; a cell that is within its error of 0 is left white.
     Without them, all cells below `least` have one colour."""
-    look = current_look()
-    figure, (axis,) = new_figure(title, height=max(5, min(12, 2.6 + 0.5 * len(rows))))
+    figure = Drawing(look, title, height=max(5, min(12, 2.6 + 0.5 * len(rows))))
+    (axis,) = figure.panels()
     if errors is None:
         image = axis.imshow(values, aspect="auto", cmap="cividis", vmin=least)
     else:
@@ -220,16 +219,16 @@ def heat_map(
     extend = "both"
     if errors is None:
         extend = "neither" if least is None else "min"
-    figure.colorbar(image, label=scale, extend=extend, location=colour_scale_location())
+    figure.colorbar(image, label=scale, extend=extend, location=colour_scale_location(look))
     return figure, axis
 
 
-def colour_scale_location() -> str:
-    return "bottom" if current_look().is_narrow else "right"
+def colour_scale_location(look: Look) -> str:
+    return "bottom" if look.is_narrow else "right"
 
 
 def render(figure: Figure, kinds: Sequence[str]) -> dict[str, bytes]:
-    """The figure's file in each format. None is dated, so the same numbers give the same bytes."""
+    """Return the figure's file in each format. None is dated, so equal numbers give equal bytes."""
     files = {}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

@@ -1,34 +1,22 @@
 """Fitting a figure's text to its size, so that nothing overlaps or is cut off at any width."""
 
 import itertools
-import re
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import AutoLocator
 
-from .captions import legend_entries
+from .look import Drawing, wrapped
 
 _MARGIN = 0.06  # Inches that text keeps from the figure's edge.
-_MAY_BREAK = "\u200b"
-
-
-def wrapped(text: str, width: int, most_lines: int | None = None) -> str:
-    """Text in lines of at most so many characters. A spec may break after a colon or a comma."""
-    words = re.sub(r"(?<=[:,])(?=[A-Za-z])", f"{_MAY_BREAK} ", text)
-    lines = textwrap.wrap(words, width + words.count(_MAY_BREAK))
-    lines = [line.replace(f"{_MAY_BREAK} ", "").rstrip(_MAY_BREAK) for line in lines]
-    if most_lines and len(lines) > most_lines:
-        lines[most_lines - 1 :] = [f"{lines[most_lines - 1][: width - 1]}…"]
-    return "\n".join(lines)
 
 
 def _length(text: Text) -> float:
-    """In inches, along its own direction."""
+    """Return its length in inches, along its own direction."""
     box = text.get_window_extent()
     return float(box.height if text.get_rotation() == 90 else box.width) / text.figure.dpi
 
@@ -44,11 +32,16 @@ def _wrap(text: Text, room: float) -> None:
 
 
 def legend_below(
-    figure: Figure, columns: int, handles: Sequence[Any] = (), labels: Sequence[str] = ()
+    figure: Drawing,
+    columns: int,
+    handles: Sequence[Any] = (),
+    labels: Sequence[str] = (),
+    notes: Sequence[str] = (),
 ) -> None:
-    """A legend in up to so many columns. By default it has all that the panels have labelled.
+    """Add a legend in up to so many columns. By default it has all that the panels have labelled.
 
-    If the figure is too narrow for them it gets fewer, and grows by the further rows.
+    If the figure is too narrow for them it gets fewer, and grows by the further rows. `notes` are
+    sentences without a mark, which go to the caption instead if the figure has no titles.
     """
     FigureCanvasAgg(figure)
     if not handles:
@@ -58,12 +51,14 @@ def legend_below(
             for pair in zip(*panel.get_legend_handles_labels(), strict=True)
         ]
         handles, labels = [handle for handle, _ in labelled], [label for _, label in labelled]
-    entries = legend_entries(figure, handles, labels)
-    if not entries[0]:
+    notes = list(filter(None, (figure.explained("", note) for note in notes)))
+    handles = [*handles, *(Line2D([], [], linestyle="") for _ in notes)]
+    labels = [figure.look.labels.renamed(text) for text in (*labels, *notes)]
+    if not handles:
         return
     room, heights = figure.get_figwidth() - 2 * _MARGIN, []
     for count in range(columns, 0, -1):
-        legend = figure.legend(*entries, loc="outside lower center", ncols=count)
+        legend = figure.legend(handles, labels, loc="outside lower center", ncols=count)
         box = legend.get_window_extent()
         width = box.width / figure.dpi
         heights.append(box.height / figure.dpi)
@@ -100,7 +95,7 @@ def _thin_ticks(axis: Any) -> None:
 
 
 def _fit_panel(panel: Any, width: float) -> None:
-    """`width` is the figure's."""
+    """Wrap a panel's texts, and thin its ticks. `width` is the figure's."""
     left, bottom, right, top = panel.get_window_extent().extents / panel.figure.dpi
     # A label is centred on its panel, and may pass the panel's sides if no other stands there.
     middle, alone = (left + right) / 2, right - left > 0.45 * width

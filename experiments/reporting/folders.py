@@ -8,8 +8,8 @@ from typing import NamedTuple
 from cubelab._strategies.errors import InputError
 
 from .manifest import changed_files
+from .opening import read_summary
 from .output import file_name
-from .saved import read_summary
 
 #: While a folder is first written, this holds the ID of the result that it is for.
 _RESERVED = ".cubelab-reserved"

@@ -2,9 +2,9 @@
 
 import io
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
 import matplotlib.style
@@ -17,10 +17,11 @@ from cubelab._strategies.errors import InputError
 _FULL_FONT_SIZE = 10.5
 _INCHES = {"in": 1, "inch": 1, "inches": 1, '"': 1, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}
 _NARROWEST, _WIDEST = 2.9, 20
+_MAY_BREAK = "\u200b"
 
 
 def parse_width(text: str) -> float:
-    """In inches, from a length like 3.4in, 8.6cm, 86mm or TeX's 246pt. A bare number is inches."""
+    """Return the inches in a length like 3.4in, 8.6cm or TeX's 246pt. A bare number is inches."""
     parts = re.fullmatch(r'\s*([\d.,]+)\s*([a-z"]*)\s*', text.lower())
     if not parts or (parts[2] or "in") not in _INCHES:
         raise InputError(f"{shown(text)} is not a width: write it like 3.4in, 8.6cm or 246pt")
@@ -31,6 +32,16 @@ def parse_width(text: str) -> float:
             f"do not fit, to {_WIDEST}in"
         )
     return inches
+
+
+def wrapped(text: str, width: int, most_lines: int | None = None) -> str:
+    """Break a text into lines of so many characters. A spec may break after a colon or a comma."""
+    words = re.sub(r"(?<=[:,])(?=[A-Za-z])", f"{_MAY_BREAK} ", text)
+    lines = textwrap.wrap(words, width + words.count(_MAY_BREAK))
+    lines = [line.replace(f"{_MAY_BREAK} ", "").rstrip(_MAY_BREAK) for line in lines]
+    if most_lines and len(lines) > most_lines:
+        lines[most_lines - 1 :] = [f"{lines[most_lines - 1][: width - 1]}…"]
+    return "\n".join(lines)
 
 
 class Labels:
@@ -54,7 +65,7 @@ class Labels:
         return self._pattern.search(text) is not None
 
     def of(self, name: str, otherwise: str) -> str:
-        """The name itself if it is to be renamed, which happens later, and else another text."""
+        """Return the name if it is to be renamed, which happens later, and else another text."""
         return name if name in self.names else otherwise
 
     def renamed(self, text: str) -> str:
@@ -85,63 +96,77 @@ class Look(NamedTuple):
         """Whether panels that would stand side by side must be stacked."""
         return self.width < 5.5
 
+    def short(self, label: object, width: int = 44) -> str:
+        """Cut a user's label to a length that fits, unless it has yet to be found and renamed."""
+        text = str(label)
+        if len(text) > width and text not in self.labels:
+            text = f"{text[: width - 1]}…"
+        return f" {text}" if text.startswith("_") else text  # Matplotlib would hide that label.
 
-_LOOK = ContextVar("look", default=Look())  # noqa: B039 (it cannot be changed)
+    def row_labels(self, labels: Iterable[object]) -> list[str]:
+        """Fit users' labels to the rows of a figure. In a narrow one, they may take two lines."""
+        if not self.is_narrow:
+            return [self.short(label, 32) for label in labels]
+        texts = (self.short(label, 36) for label in labels)
+        return [x if len(x) <= 18 or x in self.labels else wrapped(x, 18, 2) for x in texts]
 
-
-def current_look() -> Look:
-    return _LOOK.get()
-
-
-@contextmanager
-def style(look: Look | None = None) -> Iterator[None]:
-    """Figures are made and saved within this. It starts from Matplotlib's own defaults, whatever
-    a user's matplotlibrc or style says, and changes nothing for a notebook's own plots."""
-    look = look or Look()
-    settings: Any = {
-        "text.parse_math": False,  # A user's $ is a dollar sign.
-        "text.hinting": "none",  # So that text is as wide as it was measured, in every format.
-        "font.size": look.font_size,
-        "figure.labelsize": "medium",
-        "axes.titlesize": 1.1 * look.font_size,
-        "legend.fontsize": 0.9 * look.font_size,
-        "lines.linewidth": 1.5 * look.scale,
-        "lines.markersize": 6 * look.scale,
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "grid.color": "#e6e6e6",
-        "legend.frameon": False,
-        "pdf.fonttype": 42,  # Embedded TrueType. Journals refuse the default, Type 3.
-        "svg.fonttype": "path",
-        "svg.hashsalt": "cubelab",  # So that the same numbers give the same bytes.
-    }
-    token = _LOOK.set(look)
-    try:
-        with matplotlib.style.context(["default", settings]):
-            yield
-    finally:
-        _LOOK.reset(token)
+    def style(self) -> AbstractContextManager[None]:
+        """Return the context to make and save figures in. It starts from Matplotlib's defaults,
+        whatever a user's matplotlibrc says, and changes nothing for a notebook's own plots."""
+        settings: Any = {
+            "text.parse_math": False,  # A user's $ is a dollar sign.
+            "text.hinting": "none",  # Text is then as wide as it was measured, in every format.
+            "font.size": self.font_size,
+            "figure.labelsize": "medium",
+            "axes.titlesize": 1.1 * self.font_size,
+            "legend.fontsize": 0.9 * self.font_size,
+            "lines.linewidth": 1.5 * self.scale,
+            "lines.markersize": 6 * self.scale,
+            "axes.grid": True,
+            "axes.axisbelow": True,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "grid.color": "#e6e6e6",
+            "legend.frameon": False,
+            "pdf.fonttype": 42,  # This embeds TrueType. Journals refuse the default, Type 3.
+            "svg.fonttype": "path",
+            "svg.hashsalt": "cubelab",  # The same numbers then give the same bytes.
+        }
+        return matplotlib.style.context(["default", settings])
 
 
 class Drawing(Figure):
-    """A figure that keeps the words for its caption, and is saved in our style wherever it is."""
+    """A figure that keeps the sentences of its caption, and is always saved in our style.
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__(**settings)
-        self.look = current_look()
-        self.notes: list[str] = []  # What its caption says after the title.
-        self.caption = ""  # The whole of that, once the figure is finished.
+    `height` is in inches, for the full width. The title is kept as the figure's label too.
+    """
+
+    def __init__(self, look: Look, title: str, height: float) -> None:
+        size = look.width, height * max(look.scale, look.width / Look().width)
+        super().__init__(figsize=size, dpi=max(130, 1040 / look.width), layout="constrained")
+        self.look = look
+        self.notes: list[str] = []  # The caption has these after the title.
+        self.caption = ""  # This is the whole caption, once the figure is finished.
+        self.set_label(title)
+        if look.titles:
+            self.suptitle(title)
+
+    def explained(self, name: str, explanation: str) -> str:
+        """Return a label with its explanation. Without titles, that goes to the caption instead."""
+        if self.look.titles:
+            return f"{name}\n{explanation}".strip()
+        self.notes.append(explanation)
+        return name
+
+    def panels(self, heights: Sequence[float] = (1,)) -> list[Any]:
+        """Add stacked panels that share their x axis."""
+        grid = self.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)
+        return list(grid[:, 0])
 
     def savefig(self, *arguments: Any, **keywords: Any) -> None:
-        with style(self.look):
+        with self.look.style():
             super().savefig(*arguments, **keywords)
 
     def _repr_png_(self) -> bytes:
         self.savefig(data := io.BytesIO(), format="png")
         return data.getvalue()
-
-
-def notes_of(figure: Figure) -> list[str]:
-    return figure.notes if isinstance(figure, Drawing) else []

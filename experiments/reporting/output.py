@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -72,10 +73,12 @@ def write_file(path: Path, data: bytes) -> None:
         raise InputError(f"cannot write {path} ({error.strerror}): give another path") from None
 
 
-def write_figure(path: Path, figure: Any) -> None:
-    """The figure that `--plot` asked for, in the format that its name ends in."""
+def write_figure(path: Path, draw: Callable[..., Any], *arguments: object) -> None:
+    """Write `draw(look, *arguments)` for `--plot`, in the format that the name ends in."""
     from .drawing import FORMATS, render  # Not every command that writes a file needs Matplotlib.
+    from .look import Look
 
     if (kind := path.suffix.lower()[1:]) not in FORMATS:
         raise InputError(f"--plot {path}: the name must end in .png, .pdf or .svg")
-    write_file(path, render(figure, [kind])[kind])
+    with (look := Look()).style():
+        write_file(path, render(draw(look, *arguments), [kind])[kind])

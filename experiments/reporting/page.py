@@ -1,11 +1,11 @@
 """A report as one HTML file, with its figures inside, which needs no network and no script."""
 
 import base64
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from html import escape
 
 from .report import Block, Bullets, Data, Heading, Paragraph, Report, Table
-from .tables import Rows
+from .tables import html_table
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; max-width: 56rem; margin: 2rem auto;
@@ -31,15 +31,6 @@ tr { break-inside: avoid; }
   img { max-height: 10.5cm; }
 }
 """
-
-
-def _row(tag: str, cells: Iterable[object]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
-
-
-def html_table(rows: Rows) -> str:
-    body = "\n".join(_row("td", row.values()) for row in rows)
-    return f"<table><thead>{_row('th', rows[0])}</thead><tbody>\n{body}\n</tbody></table>"
 
 
 def _block(block: Block, captions: Mapping[str, str], drawings: Mapping[str, bytes]) -> str:

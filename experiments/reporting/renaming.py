@@ -11,6 +11,7 @@ from typing import Any
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 
+from .look import Drawing
 from .saved import Saved
 from .tables import csv_text
 
@@ -57,7 +58,7 @@ def renamed(saved: Saved, names: Mapping[str, str]) -> Saved:
         return whole_label.sub(lambda found: names[found[0]], text)
 
     summary = _in_data(saved.summary, names)
-    for key in {"results", "shown_as"} & summary.keys():
+    for key in ("results", "shown_as"):
         summary[key] = saved.summary[key] | {in_name(x): y for x, y in saved.summary[key].items()}
     texts = {}
     for table in saved.texts:
@@ -65,4 +66,21 @@ def renamed(saved: Saved, names: Mapping[str, str]) -> Saved:
         if table == "headlines":
             rows = [{**row, "label": in_name(row["label"])} for row in saved.rows(table)]
         texts[table] = csv_text(rows)
-    return Saved(summary | {"id": saved.id}, texts)
+    return Saved(summary, texts)
+
+
+def rename_in_figure(figure: Drawing) -> None:
+    """Give the specs and axes in a figure their new names. Its legend has them already."""
+    labels, texts = figure.look.labels, list(figure.texts)
+    for panel in figure.axes:
+        texts += [panel.xaxis.label, panel.yaxis.label, panel.title, *panel.texts]
+        if legend := panel.get_legend():
+            texts += legend.get_texts()
+        for axis in (panel.xaxis, panel.yaxis):
+            ticks = [text.get_text() for text in axis.get_ticklabels()]
+            if any(tick in labels for tick in ticks):
+                axis.set_ticks(axis.get_ticklocs(), list(map(labels.renamed, ticks)))
+    for text in texts:
+        text.set_text(labels.renamed(text.get_text()))
+    figure.set_label(labels.renamed(str(figure.get_label())))
+    figure.notes = list(map(labels.renamed, figure.notes))

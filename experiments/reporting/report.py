@@ -2,15 +2,13 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain
 from typing import Any, NamedTuple
 
-from matplotlib.figure import Figure
-
 from . import tables
-from .look import notes_of
+from .look import Drawing, Look
 from .saved import Saved, interval_in
 from .tables import Rows
 
@@ -39,7 +37,7 @@ class Data(NamedTuple):
 
 class Picture(NamedTuple):
     name: str
-    draw: Callable[[], Figure]
+    draw: Callable[[Look], Drawing]
 
 
 Block = Heading | Paragraph | Bullets | Table | Data | Picture
@@ -78,16 +76,27 @@ def scope(summary: Mapping[str, Any]) -> str:
     )
 
 
+def settings_sentence(clauses: Sequence[str]) -> str:
+    return f"Settings: {'; '.join(clauses)}." if clauses else ""
+
+
 class Report:
     """All its text is plain. Writing it out is what escapes it."""
 
-    def __init__(self, saved: Saved, conditions: str) -> None:
+    def __init__(self, saved: Saved, settings: Sequence[str], by_run: Sequence[str] = ()) -> None:
+        """`settings` has a clause each for the bot, the rules and so on. In a comparison, `by_run`
+        says what each run has of its own."""
         self.saved = saved
-        self.conditions = conditions  # The sentence that names its bot, rules and settings.
+        self._cited_settings = ". ".join(filter(None, ["; ".join(settings), *by_run]))
+        self.conditions = " ".join(
+            [settings_sentence(settings), *(f"{x}." for x in by_run)]
+        ).strip()
         self.title: str = saved.config["title"] or saved.config["name"]
         self.finding = ""  # The sentence that it opens with.
         #: The table that follows that sentence, and that a command closes with.
         self.main_table = _headlines(saved)
+        #: A command prints this table of the report too, if the kind has one.
+        self.second_table: Rows = []
         self._opening: list[Block] = []
         self._body: list[Block] = []
         self._appendices: dict[str, list[Block]] = {}
@@ -99,18 +108,17 @@ class Report:
     @property
     def citation(self) -> str:
         version = self.saved.summary["versions"]["cubelab"]
-        conditions = self.conditions.removeprefix("Settings: ").removesuffix(".")
         cited = f'"{self.title}", result {self.saved.id} of cubelab {version}'
-        return f"{cited} ({conditions})." if conditions else f"{cited}."
+        return f"{cited} ({self._cited_settings})." if self._cited_settings else f"{cited}."
 
     @property
     def summary(self) -> dict[str, Any]:
         """All of summary.json."""
         return self.saved.summary | {"citation": self.citation}
 
-    def caption(self, figure: Figure) -> str:
-        """What a figure shows, and under what conditions."""
-        sentences = (str(figure.get_label()), *notes_of(figure), self.conditions)
+    def caption(self, figure: Drawing) -> str:
+        """Say what a figure shows, and under what conditions."""
+        sentences = (str(figure.get_label()), *figure.notes, self.conditions)
         return " ".join(f"{text.removesuffix('.')}." for text in dict.fromkeys(sentences) if text)
 
     @contextmanager
@@ -149,20 +157,20 @@ class Report:
         if found := [name for name in names if name in self.saved.texts]:
             self._body.append(Data(found))
 
-    def figure(self, name: str, draw: Callable[..., Figure], *arguments: object) -> None:
-        """A figure, which is drawn only when it is written out, in the style that holds then."""
-        self._body.append(Picture(name, lambda: draw(*arguments)))
+    def figure(self, name: str, draw: Callable[..., Drawing], *arguments: object) -> None:
+        """Add a figure. It is drawn only when it is written out, by `draw(look, *arguments)`."""
+        self._body.append(Picture(name, lambda look: draw(look, *arguments)))
 
     def blocks(self) -> list[Block]:
         """All that stands between the title and the way to repeat the run."""
         summary = self.saved.summary
         blocks: list[Block] = [Paragraph(text) for text in (self.headline, scope(summary)) if text]
-        blocks += self._opening or [Table(self.main_table)]
+        blocks += self._opening or ([Table(self.main_table)] if self.main_table else [])
         if summary["warnings"]:
             blocks += [Heading("Warnings"), Bullets(summary["warnings"])]
         blocks += chain(self._body, *self._appendices.values())
         linked = {name for block in blocks if isinstance(block, Data) for name in block.names}
-        if "method" in summary:  # Release 0.1.0 saved none.
+        if summary["method"]:
             blocks += [Heading("Method"), Paragraph(summary["method"])]
         if others := [name for name in self.saved.texts if name not in linked]:
             blocks.append(Data(others))

@@ -1,33 +1,28 @@
 """A result as its folder holds it: summary.json and the tables. Reports need nothing else."""
 
-import csv
 import hashlib
 import io
 import json
 import math
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cubelab._harness.machine.text import decode, read_bytes
 from cubelab._harness.stats.samples import Interval
 from cubelab._strategies.arrays import Floats
-from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import FROM_PYTHON
 
 from .tables import Rows, unguarded
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 RESULT_FORMAT = 1
 #: The `kind` of a saved comparison. It is told like a result, but no config can run it.
 COMPARISON = "comparison"
-#: Where a summary does not list the columns that hold text, these are the ones with users' own.
-_USERS_TEXT = ("a", "b", "class", "curve", "label", "model", "opponent", "spec", "strategy")
-_MOST_TABLE_BYTES = 2**30
 
 
 def text_columns(rows: Rows) -> list[str]:
@@ -41,16 +36,6 @@ def described(tables: Mapping[str, Rows]) -> dict[str, Any]:
         "table_rows": {name: len(rows) for name, rows in tables.items()},
         "text_columns": {name: text_columns(rows) for name, rows in tables.items()},
     }
-
-
-def _value(cell: str) -> Any:
-    """A cell of a column that is not one of text. An empty one is NaN."""
-    if cell in ("", "True", "False"):
-        return cell == "True" if cell else math.nan
-    for kind in (int, float):
-        with suppress(ValueError):
-            return kind(cell)
-    return unguarded(cell)
 
 
 def interval_in(row: Mapping[str, Any], prefix: str = "") -> Interval:
@@ -118,80 +103,10 @@ def spec_table(specs: Mapping[str, str]) -> Rows:
     return [{"Strategy": label, "Spec": short_spec(spec)} for label, spec in specs.items()]
 
 
-def _damage(text: str, rows_written: int) -> str | None:
-    """What shows that a table is not whole, if anything does."""
-    if not text.endswith("\n"):
-        return "it was cut short, and ends within a line" if text else "it is empty"
-    if "\0" in text:
-        return "it is not text"
-    try:
-        lines = [cells for cells in csv.reader(io.StringIO(text), strict=True) if cells]
-    except csv.Error as error:
-        return f"it is no longer a CSV file: {error}"
-    for number, cells in enumerate(lines[1:], 1):
-        if len(cells) != len(lines[0]):
-            return f"row {number} has {len(cells)} cells, and the header has {len(lines[0])}"
-    if len(lines) - 1 < rows_written:
-        return "it was cut short, and lacks some of its rows"
-    return None
-
-
-def _not_whole(path: Path, damage: object) -> InputError:
-    return InputError(
-        f"the files in {path.parent} are not as they were written ({path.name}: {damage}): "
-        f"restore that one, or run `cubelab run {path.with_name('config.toml')}` again, which "
-        "reuses the stored games"
-    )
-
-
-def _table(path: Path, rows_written: int) -> str:
-    if not path.exists():
-        raise _not_whole(path, "it is missing")
-    text = decode(read_bytes(path, "table", _MOST_TABLE_BYTES))
-    if damage := _damage(text, rows_written):
-        raise _not_whole(path, damage)
-    return text
-
-
-def read_summary(folder: Path) -> dict[str, Any]:
-    """Raises InputError unless the folder has a summary.json that this release can read."""
-    path = folder / "summary.json"
-    text = decode(read_bytes(path, "summary"))
-    try:
-        summary: dict[str, Any] = json.loads(text)
-        newer = summary["format"] > RESULT_FORMAT
-    except KeyError as error:
-        raise _not_whole(path, f"it lacks the key {error}") from None
-    except (ValueError, TypeError) as error:
-        raise _not_whole(path, error) from None
-    if newer:
-        raise InputError(
-            f"{path} is in format {summary['format']}, from a newer release: upgrade cubelab"
-        )
-    return summary
-
-
 @dataclass(frozen=True)
 class Saved:
     summary: dict[str, Any]
     texts: dict[str, str]  # Each table's CSV, by its name.
-
-    @classmethod
-    def load(cls, folder: Path) -> "Saved":
-        """Raises InputError unless the folder holds a whole result that this release can read."""
-        path, summary = folder / "summary.json", read_summary(folder)
-        try:
-            files = [folder / Path(name).name for name in summary["tables"]]
-            # Earlier releases did not count the rows, but none saved a table without any.
-            rows = summary.get("table_rows", {})
-            texts = {file.stem: _table(file, rows.get(file.stem, 1)) for file in files}
-        except InputError:
-            raise
-        except KeyError as error:
-            raise _not_whole(path, f"it lacks the key {error}") from None
-        except (ValueError, TypeError, AttributeError) as error:
-            raise _not_whole(path, error) from None
-        return cls(summary, texts)
 
     @property
     def config(self) -> dict[str, Any]:
@@ -201,49 +116,38 @@ class Saved:
 
     @property
     def id(self) -> str:
-        """An earlier release gave none, so that of its result is made from its whole summary."""
-        return str(self.summary.get("id") or short_id(self.summary))
+        return str(self.summary["id"])
 
     @property
     def unit(self) -> str:
         """That of its scores: mppg for money, and mmwc for matches."""
         return "mmwc" if self.config.get("rules", {}).get("match") else "mppg"
 
-    def text_columns(self, table: str) -> list[str]:
-        return list(self.summary.get("text_columns", {}).get(table, _USERS_TEXT))
+    def frame(self, table: str, **options: Any) -> "pd.DataFrame":
+        """Return a table, in which text stays text even if it reads NA or looks like a number."""
+        import pandas as pd  # It is slow to import, and a command with no report needs none.
+
+        text = dict.fromkeys(self.summary["text_columns"][table], object)
+        file = io.StringIO(self.texts[table])
+        frame = pd.read_csv(file, dtype=text, keep_default_na=False, na_values=[""], **options)
+        for name in frame:
+            if not pd.api.types.is_numeric_dtype(frame[name]):
+                frame[name] = frame[name].map(lambda x: unguarded(x) if isinstance(x, str) else x)
+        return frame.rename(columns=unguarded)
 
     def rows(self, table: str) -> Rows:
-        """A table's rows. One that had none was not saved, and gives none."""
-        text = set(self.text_columns(table))
-        return [
-            {
-                unguarded(name): unguarded(cell) if name in text else _value(cell)
-                for name, cell in row.items()
-            }
-            for row in csv.DictReader(io.StringIO(self.texts.get(table, "")))
-        ]
+        """Return a table's rows. An empty number is NaN. A table with no rows was not saved."""
+        if table not in self.texts:
+            return []
+        # With these options, a column of whole numbers stays one even if it has empty cells.
+        frame = self.frame(table, dtype_backend="numpy_nullable", float_precision="round_trip")
+        text = self.summary["text_columns"][table]
+        empty = {name: "" if name in text else math.nan for name in frame}
+        return list(frame.astype(object).fillna(empty).to_dict("records"))
 
     def shown_as(self, result: str) -> str:
-        """A result's unit, as `tables.interval` knows it."""
-        if "shown_as" in self.summary:
-            return str(self.summary["shown_as"][result])
-        # Earlier releases kept the units of the headlines alone.
-        units = {row["result"]: row["unit"] for row in self.rows("headlines")}
-        return str(units.get(result) or self._unit_in_earlier_releases(result))
-
-    def _unit_in_earlier_releases(self, result: str) -> str:
-        kind = self.config["kind"]
-        if self.summary.get("grades", {}).get("per") == "position":
-            return "thousandths"
-        if kind == "match-scoreboard":
-            return {"best_x": "ratio", "best_alpha": "percent"}.get(result, "chance")
-        if kind in ("duel", "gauntlet", "grade", "local-volatility", "scoreboard", "tournament"):
-            return self.unit
-        if result.startswith(("test_", "gain_")):
-            return self.unit
-        if result.startswith(("alpha_", "remote_")):
-            return "percent"
-        return "ratio" if result.startswith(("scale_", "best_scale_", "janowski_x")) else "plain"
+        """Return a result's unit, as `tables.interval` knows it."""
+        return str(self.summary["shown_as"][result])
 
     def result(self, name: str) -> Interval:
         return interval_in(self.summary["results"][name])

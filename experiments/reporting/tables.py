@@ -4,10 +4,11 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
+
+from tabulate import tabulate
 
 from cubelab._harness.stats.samples import Interval
 
@@ -26,7 +27,6 @@ _UNITS = {
     "ratio": (1, ".3f", ""),
     "plain": (1, ".4g", ""),
 }
-_ROUNDING = ContextVar("rounding", default=False)
 #: What the stored value of each is in.
 STORED_IN = {
     "percent": "fraction",
@@ -46,20 +46,26 @@ def scale_of(unit: str) -> tuple[int, str]:
     return factor, sign.strip()
 
 
-@contextmanager
-def rounding_to_errors() -> Iterator[None]:
-    """Within this, each estimate has the decimals that its error warrants, not its unit's."""
-    token = _ROUNDING.set(True)
-    try:
-        yield
-    finally:
-        _ROUNDING.reset(token)
-
-
 def decimals_for(error: float) -> int:
-    """Those that show an error to two digits if it begins with less than 35, and else to one."""
+    """Return the decimals that show an error to two digits, or to one if it begins with 35–99."""
     first_digit = math.floor(math.log10(error))
     return max(0, -first_digit + (error < 3.5 * 10.0**first_digit))
+
+
+class EstimateText(str):
+    """An estimate as a report shows it, with the same decimals as the others of its unit."""
+
+    #: This is the form for a paper, with only the decimals that its error warrants.
+    rounded: str
+
+    @classmethod
+    def of(cls, write: Callable[[str], str], style: str, error: float) -> "EstimateText":
+        """`write` makes the text from the format of a number, such as `style`."""
+        text = cls(write(style))
+        if 0 < error < math.inf:
+            style = f"{'+' * style.startswith('+')}.{decimals_for(error)}f"
+        text.rounded = write(style)
+        return text
 
 
 def formatted(value: float, style: str) -> str:
@@ -68,12 +74,9 @@ def formatted(value: float, style: str) -> str:
     return text.lstrip("+-") if float(text) == 0 else text
 
 
-def _style(usual: str, error: float, *, signed: bool = False) -> str:
-    """The format of a number that has this error, as it is shown."""
-    sign = "+" if signed or usual.startswith("+") else ""
-    if _ROUNDING.get() and 0 < error < math.inf:
-        return f"{sign}.{decimals_for(error)}f"
-    return sign + usual.removeprefix("+")
+def _style(unit: str, signed: bool) -> str:
+    usual = _UNITS[unit][1]
+    return f"+{usual.removeprefix('+')}" if signed else usual
 
 
 def _reach(estimate: Interval) -> float:
@@ -89,8 +92,7 @@ def stored_columns(estimate: Interval, unit: str) -> dict[str, Any]:
 
 def shown_columns(estimate: Interval, unit: str, *, signed: bool = False) -> dict[str, str]:
     """The same, as a report shows it."""
-    factor, usual, sign = _UNITS[unit]
-    style = _style(usual, factor * _reach(estimate), signed=signed)
+    (factor, _, sign), style = _UNITS[unit], _style(unit, signed)
     value, low, high = (formatted(x * factor, style) if math.isfinite(x) else "" for x in estimate)
     return {"shown": value, "shown_low": low, "shown_high": high, "shown_unit": sign.strip()}
 
@@ -107,8 +109,12 @@ def interval(estimate: Interval, unit: str, *, signed: bool = False) -> str:
     """
     if not math.isfinite(estimate.value):
         return "n/a"
-    factor, usual, sign = _UNITS[unit]
-    style = _style(usual, factor * _reach(estimate), signed=signed)
+    error = _UNITS[unit][0] * _reach(estimate)
+    return EstimateText.of(partial(_interval, estimate, unit), _style(unit, signed), error)
+
+
+def _interval(estimate: Interval, unit: str, style: str) -> str:
+    factor, _, sign = _UNITS[unit]
     value, low, high = (formatted(x * factor, style) for x in estimate)
     open_below, open_above = math.isinf(estimate.low), math.isinf(estimate.high)
     if unit == "plain" and estimate.low == estimate.high:
@@ -133,10 +139,16 @@ def roughly(count: float) -> str:
     return f"{float(f'{count:.2g}'):,.0f}"
 
 
+def plus_minus(value: float, error: float, style: str = ".2f") -> str:
+    """Write a number and its standard error."""
+    return EstimateText.of(
+        lambda x: f"{formatted(value, x)} ± {error:{x.lstrip('+')}}", style, error
+    )
+
+
 def with_error(mean: float, se: float) -> str:
-    """A score and its standard error, in thousandths."""
-    error = 1000 * se
-    return f"{formatted(1000 * mean, _style('+.2f', error))} ± {error:{_style('.2f', error)}}"
+    """Write a score and its standard error, in thousandths."""
+    return plus_minus(1000 * mean, 1000 * se, "+.2f")
 
 
 def escape(text: object) -> str:
@@ -146,20 +158,22 @@ def escape(text: object) -> str:
     return re.sub(special, r"\\\g<0>", " ".join(entities.split()))
 
 
+def laid_out(rows: Rows, form: str, text: Callable[[Any], str] = str, **options: Any) -> str:
+    """Write a table in one of tabulate's formats. `text` turns a cell or a heading into text."""
+    cells = [list(map(text, row.values())) for row in rows]
+    return tabulate(cells, list(map(text, rows[0])), form, disable_numparse=True, **options)
+
+
 def markdown_table(rows: Rows) -> str:
-    lines = [
-        map(escape, rows[0]),
-        ["---"] * len(rows[0]),
-        *(map(escape, row.values()) for row in rows),
-    ]
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+    return laid_out(rows, "github", escape)
 
 
 def terminal_table(rows: Rows) -> str:
-    lines = [list(rows[0]), *([str(cell) for cell in row.values()] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    return "\n".join("  ".join(map(str.ljust, cells, widths)).rstrip() for cells in lines)
+    return laid_out(rows, "simple")
+
+
+def html_table(rows: Rows) -> str:
+    return str(laid_out(rows, "html"))
 
 
 def _cell(value: Any) -> Any:

@@ -35,7 +35,7 @@ def packed(traces: Mapping[str, Trace], result_id: str) -> bytes:
 def read_traces(folder: Path, summary: Mapping[str, Any]) -> dict[str, Trace] | None:
     """By the results' names. None if the file is lost, damaged, or that of another result."""
     traces: dict[str, Trace] = {}
-    if not summary.get("pairing"):
+    if not summary["pairing"]:
         return traces
     with suppress(*_DAMAGE), (folder / FILE).open("rb") as file:
         arrays = np.load(file, allow_pickle=False)

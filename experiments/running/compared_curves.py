@@ -1,4 +1,4 @@
-"""The curves of a saved result, of any kind and release, in the form that a comparison draws."""
+"""The curves of a saved result, of any kind, in the form that a comparison draws."""
 
 import math
 from collections.abc import Iterator
@@ -24,10 +24,9 @@ class _Curve(NamedTuple):
 
 
 def _swept(saved: Saved, table: str, is_alone: bool) -> Iterator[_Curve]:
-    """Release 0.1.0 saved the fit at the points alone."""
     bands, fits = (grouped(saved.rows(table + end), "curve") for end in ("-bands", "-fits"))
     for label, points in grouped(saved.rows(table), "curve").items():
-        fit = [{"value": row["value"], "ppg": row["fit"]} for row in bands.get(label, points)]
+        fit = [{"value": row["value"], "ppg": row["fit"]} for row in bands.get(label, ())]
         unknown = Interval(math.nan, math.nan, math.nan)
         optimum = interval_in(fits[label][0]) if label in fits else unknown
         yield _Curve("" if is_alone else label, points[0]["parameter"], points, fit, optimum)
@@ -41,7 +40,8 @@ def _tuned(saved: Saved) -> Iterator[_Curve]:
 
 def _curves(saved: Saved) -> Iterator[_Curve]:
     for table, text in saved.texts.items():
-        if set(text.partition("\n")[0].split(",")) >= _COLUMNS:
+        is_band = table.endswith("-bands")
+        if not is_band and set(text.partition("\n")[0].split(",")) >= _COLUMNS:
             yield from _swept(saved, table, is_alone=saved.config["kind"] == "sweep")
     yield from _tuned(saved)
 

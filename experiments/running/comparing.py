@@ -24,7 +24,8 @@ from cubelab._strategies.errors import InputError
 from ..reporting.comparison import METHOD
 from ..reporting.folders import Destination
 from ..reporting.manifest import write_folder
-from ..reporting.report import Report
+from ..reporting.opening import open_result
+from ..reporting.report import Report, settings_sentence
 from ..reporting.saved import COMPARISON, RESULT_FORMAT, Saved, described, short_id
 from ..reporting.tables import Rows, csv_text, shown_columns, stored_columns
 from ..reporting.traces import FILE, read_traces
@@ -49,9 +50,12 @@ class Stored(NamedTuple):
 
     path: Path
     saved: Saved
-    conditions: str
     quantities: dict[str, Quantity]
     traces: dict[str, Trace] | None  # None if their file is lost.
+
+    @classmethod
+    def of(cls, path: Path, saved: Saved, traces: dict[str, Trace] | None) -> "Stored":
+        return cls(path, saved, {each.name: each for each in _quantities(saved)}, traces)
 
 
 def _quantities(saved: Saved) -> Iterator[Quantity]:
@@ -69,16 +73,15 @@ def _stored(path: Path) -> Stored | None:
     """None for a folder that holds a comparison itself, as `runs/*` may take in."""
     if not (path / "summary.json").is_file():
         raise InputError(f"{path} holds no summary.json: give a result's folder, like runs/paper")
-    saved = Saved.load(path)
+    saved = open_result(path)
     with refusing_edits(path):
         if saved.config["kind"] == COMPARISON:
             logging.getLogger("cubelab").warning("%s is a comparison, so it is left out", path)
             return None
         for read in (differing_settings, differing_software):  # A fault is to name this folder.
             read([saved.summary])
-        quantities = {each.name: each for each in _quantities(saved)}
-        traces = read_traces(path, saved.summary)
-        return Stored(path, saved, conditions(saved.summary), quantities, traces)
+        conditions(saved.summary)
+        return Stored.of(path, saved, read_traces(path, saved.summary))
 
 
 def _under_one_name(runs: list[Stored]) -> list[Stored]:
@@ -110,7 +113,7 @@ def _why_unpaired(a: Stored, b: Stored, traces: Sequence[Trace | None]) -> str:
     games = [(run.saved.summary["evaluator"], run.saved.summary["seed"]) for run in (a, b)]
     if (first and second) or games[0] != games[1]:
         return "they are on different games"
-    if any("pairing" not in run.saved.summary for run in (a, b)):
+    if any(run.saved.summary["pairing"] is None for run in (a, b)):
         return (
             "an earlier release kept nothing to pair by. If they share games, the interval may be "
             "far wider than it need be: run the old config.toml again"
@@ -190,9 +193,10 @@ def _tables(runs: list[Stored]) -> dict[str, Rows]:
     return {name: rows for name, rows in tables.items() if rows}
 
 
-def comparison_of(folders: Sequence[Path]) -> Report:
+def comparison_of(results: Sequence[Path | Stored]) -> Report:
     """Raises InputError unless there are at least two whole results."""
-    runs = [run for run in map(_stored, folders) if run]
+    opened = (_stored(each) if isinstance(each, Path) else each for each in results)
+    runs = [run for run in opened if run]
     if not 2 <= len(runs) <= MOST_RUNS:
         raise InputError(
             f"give the folders of 2 to {MOST_RUNS} results, like runs/one runs/other, not "
@@ -201,7 +205,7 @@ def comparison_of(folders: Sequence[Path]) -> Report:
     runs = _under_one_name(runs)
     summaries = [run.saved.summary for run in runs]
     settings, software = differing_settings(summaries), differing_software(summaries)
-    tables = _tables(runs)
+    tables, clauses = _tables(runs), list(map(conditions, summaries))
     titles = {run.saved.config["title"] or run.saved.config["name"] for run in runs}
     title = f"{len(runs)} runs compared" + (f": {titles.pop()}" if len(titles) == 1 else "")
     summary = {
@@ -218,7 +222,8 @@ def comparison_of(folders: Sequence[Path]) -> Report:
             for number, each in enumerate(summaries, 1)
             for text in each["warnings"]
         ],
-        "conditions": [run.conditions for run in runs],
+        "conditions": list(map(settings_sentence, clauses)),
+        "clauses": clauses,
         "shown_as": [{name: x.shown_as for name, x in run.quantities.items()} for run in runs],
         "versions": {"cubelab": version("cubelab")},
         **described(tables),

@@ -1,6 +1,6 @@
 """Under what conditions a result holds, and how those of some results differ."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,6 @@ from .registry import module_of
 _LABELS = ("result", "paper")
 #: The fields that the sentence leaves out, or names in its own words.
 _TOLD_APART = (*WORDING, *_LABELS, "kind", "games", "seed", "evaluator", "rules", "live")
-_WITHOUT_BOT_OR_RULES = ("model-figures", "outside")
 _LONGEST_VALUE = 120
 
 
@@ -84,38 +83,25 @@ def _files_own_rules(rules: Mapping[str, Any]) -> str:
     return "the files' own rules" + (f", but {setting_text(given)}" if given else "")
 
 
-def _sentence(parts: Iterable[str]) -> str:
-    text = "; ".join(parts)
-    return f"Settings: {text}." if text else ""
-
-
-def conditions(summary: Mapping[str, Any]) -> str:
-    """The bot, the rules, the games, and every setting that is not its default.
-
-    It reads a result's summary alone, so it runs none of the result's code.
-    """
+def conditions(summary: Mapping[str, Any]) -> list[str]:
+    """Return a clause each for the bot, the rules, the games, and every setting that is not its
+    default. It reads a result's summary alone, so it runs none of the result's code."""
     config = summary["config"]
-    schema = module_of(config["kind"]).SCHEMA
-    # The method names the bot and the seed if, and only if, the kind makes use of them.
-    method = summary.get("method")
-    parts = []
-    if config["kind"] in _WITHOUT_BOT_OR_RULES:
-        return _sentence(_departures(config, schema))
-    if config["kind"] == "bots":
-        parts.append(f"bots {listing([short_spec(bot) for bot in config['bots']])}")
-    elif method is None or summary["evaluator"]["name"] in method:
-        parts.append(f"bot {summary['evaluator']['name']}")
-    if config["kind"] == "review":
-        parts.append(_files_own_rules(config["rules"]))
-    else:
-        parts.append(_rules(config["rules"]))
-    if method is None or f"games with seed {config['seed']}" in method:
+    schema, kind = module_of(config["kind"]).SCHEMA, config["kind"]
+    used, clauses = schema.depends_on, []
+    if kind == "bots":
+        clauses.append(f"bots {listing([short_spec(bot) for bot in config['bots']])}")
+    elif "evaluator" in used and not config.get("true_probabilities"):
+        clauses.append(f"bot {summary['evaluator']['name']}")
+    if "rules" in used:
+        clauses.append((_files_own_rules if kind == "review" else _rules)(config["rules"]))
+    if "games" in used:
         live = "live " if config.get("live") else ""
-        up_to = "up to " if config["kind"] == "bots" else ""  # Each bot plays its own share.
-        parts.append(f"{up_to}{summary['games']:,} {live}games of seed {config['seed']}")
-    elif f"seed {config['seed']}" in method:
-        parts.append(f"seed {config['seed']}")
-    return _sentence([*parts, *_departures(config, schema)])
+        up_to = "up to " if kind == "bots" else ""  # Each bot plays its own share.
+        clauses.append(f"{up_to}{summary['games']:,} {live}games of seed {config['seed']}")
+    elif "seed" in used:
+        clauses.append(f"seed {config['seed']}")
+    return [*clauses, *_departures(config, schema)]
 
 
 def _flattened(value: object, key: str = "") -> Iterator[tuple[str, Any]]:
@@ -143,7 +129,7 @@ def _differing(each: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
 
 def _file_digests(summary: Mapping[str, Any]) -> dict[str, str]:
     digests: dict[str, list[str]] = {}
-    for path, digest in (summary["strategy_files"] | summary.get("data_files", {})).items():
+    for path, digest in (summary["strategy_files"] | summary["data_files"]).items():
         digests.setdefault(f"file {Path(path).name}", []).append(digest[:8])
     return {name: " ".join(sorted(set(own))) for name, own in digests.items()}
 

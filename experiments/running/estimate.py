@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cubelab._harness.duels.driving import shares_of
+from cubelab._harness.duels.driving import score, shares_of
 from cubelab._harness.duels.live import tasks_of, time_live
-from cubelab._harness.duels.scoring import Scoring
+from cubelab._harness.duels.scoring import Scoring, can_differ
+from cubelab._harness.stats.stopping import FIRST_LOOK, likely_games
 from cubelab._harness.store.folder import BYTES_A_GAME
 from cubelab._harness.store.series import Series
 from cubelab._harness.work.lab import Lab
@@ -19,8 +20,9 @@ from cubelab._strategies.core.positions import Equities
 from cubelab._strategies.core.spelling import duration
 
 from ..config.schema import Config
-from ..reporting.drawing import FORMATS, equity_figure, render, style
+from ..reporting.drawing import FORMATS, equity_figure, render
 from ..reporting.fitting import legend_below
+from ..reporting.look import Look
 from ..reporting.tables import listing
 from .registry import module_of
 
@@ -35,6 +37,8 @@ class Estimate:
     seconds: float
     cores: int
     untimed: str = ""
+    #: With `target_se`, this is about how many games the longest run will take.
+    games: int | None = None
 
     def __str__(self) -> str:
         cores = f"{self.cores} cores" if self.cores > 1 else "1 core"
@@ -46,13 +50,15 @@ class Estimate:
         )
         length = f"about {duration(self.seconds)}" if self.seconds >= 10 else "a few seconds"
         text = f"{length} on {cores}, with {games}"
+        if self.games:
+            text = f"about {self.games:,} games to reach target_se, and {text}"
         return f"{text}, not counting {self.untimed}" if self.untimed else text
 
 
 def _seconds_a_figure() -> float:
     begun, p = time.perf_counter(), np.linspace(0, 1, 100)
-    with style():
-        figure, _ = equity_figure("A trial", p, Equities(p, p, p))
+    with (look := Look()).style():
+        figure, _ = equity_figure(look, "A trial", p, Equities(p, p, p))
         legend_below(figure, 3)
         render(figure, FORMATS)
     return time.perf_counter() - begun
@@ -67,11 +73,23 @@ def _jobs_by_games(configs: Iterable[Config]) -> dict[Plan, list[Job]]:
     return jobs
 
 
+def _with_likely_games(config: Config, lab: Lab) -> Config:
+    """Play the games of a run's first look, and set its length from their spread."""
+    passes = module_of(config.kind).passes(config)
+    needed = []
+    for plan, job in passes:
+        if plan.target_se and isinstance(job, Scoring) and can_differ(job.pairs, plan.rules).any():
+            first = score(lab, replace(plan, games=FIRST_LOOK, target_se=None), job, "first look")
+            needed.append(likely_games(first.best, first.tails.differing, plan.target_se))
+    return config.model_copy(update={"games": max(needed, default=FIRST_LOOK)})
+
+
 def estimate(configs: list[Config], lab: Lab, *, started: bool = False) -> Estimate:
     """The cost of running all the configs. Raises if the store's disk cannot hold their games.
 
     If the run has `started` on these workers, the trial has paid for their start already.
     """
+    configs = [_with_likely_games(each, lab) if each.target_se else each for each in configs]
     jobs, wanted = _jobs_by_games(configs), dict[Series, int]()
     new = {}  # The games that each reading will have to record.
     live = {plan: jobs.pop(plan) for plan in list(jobs) if plan.live}
@@ -99,7 +117,8 @@ def estimate(configs: list[Config], lab: Lab, *, started: bool = False) -> Estim
             timing, cores = time_live(lab, plan, job), min(lab.pool.cores, tasks_of(plan))
             seconds += plan.games * timing.a_game / cores + (0 if started else timing.start)
     untimed = listing(sorted({config.untimed for config in configs} - {""}))
-    return Estimate(games, games * BYTES_A_GAME, seconds, lab.pool.cores, untimed)
+    likely = max((config.games for config in configs if config.target_se), default=None)
+    return Estimate(games, games * BYTES_A_GAME, seconds, lab.pool.cores, untimed, likely)
 
 
 def announce(config: Config, lab: Lab) -> None:

@@ -1,21 +1,19 @@
 """A result's ID, which is made from its settings and its numbers."""
 
-import hashlib
 import logging
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-import cubelab._harness
-import cubelab._strategies
 from cubelab._harness.bots.registry import OwnName, load_evaluator
+from cubelab._harness.machine.source import source_digest
 from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
 from cubelab._strategies.errors import InputError
 
 from ..config.schema import Config
 from ..reporting.findings import Findings
-from ..reporting.saved import read_summary, short_id
+from ..reporting.opening import open_result
+from ..reporting.saved import short_id
 from ..reporting.tables import csv_text
 from .inputs import Inputs
 from .registry import module_of
@@ -24,15 +22,6 @@ from .registry import module_of
 WORDING = ("name", "title")
 #: A column of this name says how long something took, which differs from run to run.
 _TIMING = "seconds"
-
-
-@cache
-def code_digest() -> str:
-    """Of cubelab's own source, since a version number does not tell two checkouts apart."""
-    layers = (cubelab._strategies.__file__, cubelab._harness.__file__, Path(__file__).parent)
-    paths = [path for layer in layers for path in Path(layer).parent.rglob("*.py")]
-    texts = sorted(path.read_text("utf-8") for path in paths)
-    return hashlib.sha256("".join(texts).encode()).hexdigest()[:12]
 
 
 def without_wording(settings: dict[str, Any]) -> dict[str, Any]:
@@ -57,7 +46,7 @@ def settings_id(config: Config, inputs: Inputs) -> str:
     shipped = {bot for bot in bots_of(config) if not isinstance(bot, OwnName)}
     weights = sorted(load_evaluator(bot).weights for bot in shipped)
     nets = [shipped_hash(name) for name in SHIPPED_NETS]
-    return short_id(without_wording(settings), weights, nets, code_digest())
+    return short_id(without_wording(settings), weights, nets, source_digest())
 
 
 def result_id(settings: str, findings: Findings) -> str:
@@ -75,8 +64,8 @@ def warn_of_edits(config: Config, path: Path) -> None:
     if path.name != "config.toml":
         return
     with suppress(InputError, KeyError, TypeError, AttributeError):
-        summary = read_summary(path.parent)
-        before = {**summary["strategy_files"], **summary.get("data_files", {})}
+        summary = open_result(path.parent).summary
+        before = {**summary["strategy_files"], **summary["data_files"]}
         if not before:
             return
         inputs = Inputs.of(config)

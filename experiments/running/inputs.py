@@ -170,7 +170,7 @@ class Inputs:
             self._add_loose(path, text, is_code=True)
         # How an editor ended its lines changes nothing that the code does.
         texts = map(decode, [*(text for _, _, text in code), *by_path.values()])
-        return [_sha256(text.encode("utf-8", "surrogateescape")) for text in texts]
+        return [_sha256(each.text.encode()) for each in texts]
 
     def _add_loose(self, path: Path, content: bytes, *, is_code: bool) -> None:
         """Hold a file that the user's code opens by a path of its own choosing."""

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -13,20 +12,17 @@ from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 
 from ..reporting import tables
-from ..reporting.captions import reword
-from ..reporting.comparison_figures import curves_figure
 from ..reporting.drawing import render
 from ..reporting.fitting import fit
 from ..reporting.latex import latex_table
-from ..reporting.look import Drawing, Labels, Look, style
+from ..reporting.look import Drawing, Labels, Look
+from ..reporting.opening import open_result
 from ..reporting.output import file_name
-from ..reporting.renaming import renamed, strategy_labels
+from ..reporting.renaming import rename_in_figure, renamed, strategy_labels
 from ..reporting.report import Heading, Paragraph, Report, Table
-from ..reporting.saved import Saved, described
-from ..reporting.tables import Rows, csv_text, rounding_to_errors
-from .compared_curves import curve_tables
-from .conditions import conditions
-from .telling import FROM_EDITED_VALUES, refusing_edits, report_of
+from ..reporting.saved import Saved
+from ..reporting.tables import EstimateText, Rows
+from .telling import refusing_edits, report_of
 
 CAPTIONS = "captions.md"
 
@@ -36,40 +32,11 @@ class _Captioned(NamedTuple):
     caption: str
 
 
-def _first_releases_report(saved: Saved) -> Report:
-    """Release 0.1.0 saved too little to tell most kinds again, but it has results and curves."""
-    report = Report(saved, conditions(saved.summary))
-    with suppress(*FROM_EDITED_VALUES), style():
-        whole = report_of(saved)
-        for picture in whole.pictures():
-            picture.draw()
-        report = whole
-    report.main_table = report.main_table or [
-        {
-            "Quantity": name,
-            "Estimate (95% interval)": tables.interval(saved.result(name), saved.shown_as(name)),
-        }
-        for name in saved.summary["results"]
-    ]
-    curves = {
-        name: [{"run": 1, **row} for row in rows] for name, rows in curve_tables(saved).items()
-    }
-    if curves["curves"] and not report.pictures():
-        drawn = Saved(described(curves), {name: csv_text(rows) for name, rows in curves.items()})
-        report.figure("curves", curves_figure, report.title, drawn, [report.title])
-    return report
-
-
-def report_for_print(saved: Saved) -> Report:
-    return report_of(saved) if "method" in saved.summary else _first_releases_report(saved)
-
-
-def _figures(report: Report) -> Iterator[tuple[str, Figure]]:
-    """They must be drawn, and fitted, within the style."""
+def _figures(report: Report, look: Look) -> Iterator[tuple[str, Drawing]]:
+    """Yield each figure with its caption. The caller must be within the look's style."""
     for name, draw in report.pictures():
-        reword(figure := draw())
-        if isinstance(figure, Drawing):
-            figure.caption = report.caption(figure)
+        rename_in_figure(figure := draw(look))
+        figure.caption = report.caption(figure)
         yield name, figure
 
 
@@ -94,8 +61,8 @@ def _with_new_labels(saved: Saved, look: Look) -> tuple[Saved, Look]:
 
 def figures_of(saved: Saved, look: Look) -> dict[str, Figure]:
     saved, look = _with_new_labels(saved, look)
-    with style(look):
-        figures = dict(_figures(report_for_print(saved)))
+    with look.style():
+        figures: dict[str, Figure] = dict(_figures(report_of(saved), look))
         for figure in figures.values():
             fit(figure)
     _refuse_unused(look.labels, {name: [name] for name in look.labels.names})
@@ -120,45 +87,40 @@ def _tables(report: Report) -> dict[str, _Captioned]:
     return found
 
 
-def _renamed(rows: Rows, labels: Labels) -> Rows:
-    return [
-        {labels.renamed(str(key)): labels.renamed(str(cell)) for key, cell in row.items()}
-        for row in rows
-    ]
+def _for_print(rows: Rows, labels: Labels) -> Rows:
+    """Round each estimate to its error, and give the specs their new names."""
 
+    def text(cell: object) -> str:
+        return cell.rounded if isinstance(cell, EstimateText) else labels.renamed(str(cell))
 
-def _warn_of_lost_figures(folder: Path, report: Report) -> None:
-    drawn = {picture.name for picture in report.pictures()}
-    if "method" not in report.saved.summary and {x.stem for x in folder.glob("*.png")} - drawn:
-        logging.getLogger("cubelab").warning(
-            "%s is from release 0.1.0, which saved too little to draw its figures as they were: "
-            "for those, run `cubelab run %s` again, which reuses the stored games",
-            folder,
-            folder / "config.toml",
-        )
+    return [{text(heading): text(cell) for heading, cell in row.items()} for row in rows]
 
 
 def printed_files(
     folder: Path, look: Look, kind: str, spellings: Mapping[str, Collection[str]]
 ) -> dict[str, bytes]:
     """A result's figures in one format, its tables as LaTeX, and their captions, by file name."""
-    saved, files, captions = Saved.load(folder), {}, {}
+    saved, files, captions = open_result(folder), {}, {}
     with refusing_edits(folder):
         saved, look = _with_new_labels(saved, look)
-        with style(look):
-            report = report_for_print(saved)
-            for name, figure in _figures(report):
-                captions[f"{name}.{kind}"] = report.caption(figure)
+        report = report_of(saved)
+        with look.style():
+            for name, figure in _figures(report, look):
+                captions[f"{name}.{kind}"] = figure.caption
                 files[f"{name}.{kind}"] = render(figure, [kind])[kind]
-        with rounding_to_errors():
-            rounded = _tables(report_for_print(saved))
-        for name, (rows, words) in rounded.items():
+        for name, (rows, words) in _tables(report).items():
             caption = f"{look.labels.renamed(words).removesuffix('.')}. {report.conditions}".strip()
             captions[f"{name}.tex"] = caption
-            files[f"{name}.tex"] = latex_table(_renamed(rows, look.labels), caption).encode()
+            files[f"{name}.tex"] = latex_table(_for_print(rows, look.labels), caption).encode()
         paragraphs = ["# Captions", f"Cite it as: {tables.escape(report.citation)}"]
     for name, caption in captions.items():
         paragraphs += [f"## {name}", tables.escape(caption)]
     _refuse_unused(look.labels, spellings)
-    _warn_of_lost_figures(folder, report)
+    if saved.summary.get("outline_only"):
+        logging.getLogger("cubelab").warning(
+            "%s is from release 0.1.0, which saved too little to draw its figures as they were: "
+            "for those, run `cubelab run %s` again, which reuses the stored games",
+            folder,
+            folder / "config.toml",
+        )
     return files | {CAPTIONS: ("\n\n".join(paragraphs) + "\n").encode()}

@@ -13,6 +13,7 @@ import tomli_w
 
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.duels.driving import series_name
+from cubelab._harness.machine.source import source_digest
 from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
 from cubelab._harness.stats.differences import Trace
 from cubelab._harness.store.journal import Journal
@@ -28,12 +29,13 @@ from ..reporting.findings import Findings
 from ..reporting.folders import Destination, id_in
 from ..reporting.manifest import check_folder, write_folder
 from ..reporting.output import require_writable
-from ..reporting.report import Report
+from ..reporting.report import Report, settings_sentence
 from ..reporting.saved import RESULT_FORMAT, Saved, described, short_id
 from ..reporting.tables import STORED_IN, Rows, csv_text, listing
+from .comparing import Stored
 from .conditions import conditions
 from .estimate import announce
-from .identity import bots_of, code_digest, result_id, settings_id
+from .identity import bots_of, result_id, settings_id
 from .inputs import MOST_DATA_BYTES, Inputs
 from .loading import resolved
 from .registry import module_of
@@ -114,7 +116,7 @@ def _circumstances(config: Config, findings: Findings, folder: Path) -> dict[str
 
 def conditions_of(config: Config, findings: Findings) -> str:
     """The sentence that names the bot, the rules and the settings, for a run with no report."""
-    return conditions(_circumstances(config, findings, Path()))
+    return settings_sentence(conditions(_circumstances(config, findings, Path())))
 
 
 def _own_series(prepared: Prepared, findings: Findings) -> str:
@@ -170,12 +172,19 @@ def _saved_form(prepared: Prepared, findings: Findings, folder: Path) -> Saved:
         "versions": {
             "python": platform.python_version(),
             **{name: version(name) for name in _LIBRARIES},
-            "cubelab source": code_digest(),
+            "cubelab source": source_digest(),
         },
         **described(tables),
     }
     texts = {name: csv_text(rows) for name, rows in tables.items()}
     return Saved(json.loads(json.dumps(summary)), texts)
+
+
+def in_memory(config: Config, findings: Findings) -> Stored:
+    """Return a run in the form that a comparison takes, without writing it anywhere."""
+    prepared = Prepared.of(config)
+    saved = _saved_form(prepared, findings, Path())
+    return Stored.of(Path(f"{config.name}-{saved.id}"), saved, _traces(prepared, findings))
 
 
 def _write(prepared: Prepared, findings: Findings, folder: Path, force: bool) -> Report:

@@ -7,16 +7,21 @@ from pathlib import Path
 from cubelab._strategies.errors import InputError
 
 from ..reporting.comparison import comparison_report
-from ..reporting.drawing import FORMATS, render, style
+from ..reporting.comparison_figures import curves_figure
+from ..reporting.drawing import FORMATS, render
+from ..reporting.look import Look
 from ..reporting.markdown import markdown
+from ..reporting.opening import open_result
 from ..reporting.page import page
 from ..reporting.report import Report
-from ..reporting.saved import COMPARISON, Saved
+from ..reporting.saved import COMPARISON, Saved, described
+from ..reporting.tables import csv_text
+from .compared_curves import curve_tables
 from .conditions import conditions
 from .registry import module_of
 
 #: What telling a result may raise if a value in its files is of the wrong kind, or is missing.
-FROM_EDITED_VALUES = (
+_FROM_EDITED_VALUES = (
     LookupError,
     ValueError,
     TypeError,
@@ -33,23 +38,34 @@ def refusing_edits(folder: Path) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except FROM_EDITED_VALUES as error:
+    except _FROM_EDITED_VALUES as error:
         raise InputError(
             f"the files in {folder} are not as they were written ({type(error).__name__}: "
             f"{error}): run `cubelab run {folder / 'config.toml'}` again"
         ) from None
 
 
+def _add_curves(saved: Saved, report: Report) -> None:
+    """Draw the curves of a result that holds too little for the whole report of its kind."""
+    tables = {name: [{"run": 1, **x} for x in rows] for name, rows in curve_tables(saved).items()}
+    if tables["curves"]:
+        drawn = Saved(described(tables), {name: csv_text(x) for name, x in tables.items() if x})
+        report.figure("curves", curves_figure, report.title, drawn, [report.title])
+
+
 def report_of(saved: Saved) -> Report:
     if saved.config["kind"] == COMPARISON:
         return comparison_report(saved)
     report = Report(saved, conditions(saved.summary))
-    module_of(saved.config["kind"]).tell(saved, report)
+    if saved.summary.get("outline_only"):
+        _add_curves(saved, report)
+    else:
+        module_of(saved.config["kind"]).tell(saved, report)
     return report
 
 
 def read_report(folder: Path) -> Report:
-    return report_of(Saved.load(folder))
+    return report_of(open_result(folder))
 
 
 def report_files(
@@ -60,9 +76,9 @@ def report_files(
     The `formats` include SVG, which goes into the page, and PNG, which the Markdown shows.
     """
     files, captions, drawings = {}, {}, {}
-    with style():
+    with (look := Look()).style():
         for name, draw in report.pictures():
-            figure = draw()
+            figure = draw(look)
             rendered = render(figure, formats)
             captions[name] = report.caption(figure)
             drawings[name] = rendered.pop("svg")

@@ -16,9 +16,10 @@ from cubelab._strategies.core.spelling import plain, shown
 from cubelab._strategies.errors import InputError
 
 from ..reporting.folders import Destination, id_in
+from ..reporting.opening import open_result, read_summary
 from ..reporting.output import file_name
 from ..reporting.report import Report
-from ..reporting.saved import Saved, read_summary, setting_text
+from ..reporting.saved import setting_text
 from ..reporting.traces import read_traces
 from .comparing import MOST_RUNS, comparison_of, write_comparison
 from .estimate import Estimate, estimate
@@ -133,7 +134,7 @@ def _value_text(value: object) -> str:
 
 def _is_whole(folder: Path) -> bool:
     """Whether a result is as it was written. Raises InputError if it cannot even be read."""
-    return bool(id_in(folder)) and read_traces(folder, Saved.load(folder).summary) is not None
+    return bool(id_in(folder)) and read_traces(folder, open_result(folder).summary) is not None
 
 
 class Variation:
@@ -213,11 +214,7 @@ class Variation:
         done = (
             f"Finished already: {count - len(left)} of {count} runs. " if len(left) < count else ""
         )
-        aimed = any(variant.prepared.config.target_se for variant in left)
-        note = (
-            " That is for the config's games: target_se decides the real number." if aimed else ""
-        )
-        return f"{done}{runs} {cost}.{note}"
+        return f"{done}{runs} {cost}."
 
     def run(self, lab: Lab) -> tuple[Report, Path]:
         """Run what is not finished yet. Returns the comparison, and its folder."""

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Any, NamedTuple
 
-import numpy as np
-from matplotlib.figure import Figure
 from pydantic import Field, model_validator
 
 from cubelab._harness.duels.scoring import Scores, Scoring
@@ -19,11 +17,18 @@ from ..kinds.shared.curve_reports import tell_curves
 from ..kinds.shared.curves import Curve, save_curves
 from ..kinds.shared.playing import play
 from ..kinds.sweep import Sweep, curve_of, sweep_job
-from ..reporting.drawing import ERROR_BARS, MARKERS, colours_of, new_figure, row_labels
+from ..reporting.drawing import (
+    MARKERS,
+    Points,
+    colours_of,
+    mark_level,
+    points_with_intervals,
+)
 from ..reporting.findings import Findings, interval_columns
 from ..reporting.fitting import legend_below
+from ..reporting.look import Drawing, Look
 from ..reporting.report import Report
-from ..reporting.saved import Saved, column, interval_in, spec_table
+from ..reporting.saved import Saved, interval_in, spec_table
 from ..reporting.tables import Rows, interval, listing
 
 _WAYS = ("replayed", "live")
@@ -187,17 +192,16 @@ def _ranking(rows: Rows) -> str:
     return f"The strategies rank the same both ways, except for {listing(changed)}."
 
 
-def _gaps_figure(rows: Rows, opponent: str) -> Figure:
+def _gaps_figure(look: Look, rows: Rows, opponent: str) -> Drawing:
     title = f"Scores against {opponent}, replayed and live"
-    figure, (axis,) = new_figure(title, height=2.2 + 0.45 * len(rows))
-    for place, (way, colour) in enumerate(zip(_WAYS, colours_of(_WAYS), strict=True)):
-        score, low = 1e3 * column(rows, way), 1e3 * column(rows, f"{way}_low")
-        heights = np.arange(len(rows)) + 0.24 * (place - 0.5)
-        look = {"fmt": MARKERS[place], "color": colour, "label": way}
-        axis.errorbar(score, heights, xerr=score - low, **look)
-    axis.axvline(0, color="#777777", linewidth=0.8)
-    axis.set_yticks(range(len(rows)), row_labels([row["label"] for row in rows]))
-    axis.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"Score (mppg). {ERROR_BARS}.")
+    figure = Drawing(look, title, height=2.2 + 0.45 * len(rows))
+    (axis,) = figure.panels()
+    series = [
+        Points(way, [interval_in(row, way) for row in rows], {"color": colour, "marker": marker})
+        for way, colour, marker in zip(_WAYS, colours_of(_WAYS), MARKERS, strict=False)
+    ]
+    points_with_intervals(axis, [row["label"] for row in rows], *series, name="Score (mppg)")
+    mark_level(axis)
     legend_below(figure, 2)
     return figure
 

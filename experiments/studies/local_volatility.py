@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from cubelab._harness.duels.net_check import both_volatilities, check_net
 from cubelab._harness.truth.last_roll import last_roll_errors, last_roll_positions
@@ -14,9 +13,10 @@ from cubelab._strategies.arrays import Floats
 from ..config.fields import Games, Players, default
 from ..config.schema import Pass
 from ..kinds import gauntlet
-from ..reporting.drawing import COLOURS, new_figure
+from ..reporting.drawing import COLOURS
 from ..reporting.findings import Findings
 from ..reporting.fitting import legend_below
+from ..reporting.look import Drawing, Look
 from ..reporting.report import Report
 from ..reporting.saved import Saved, column, grouped
 from ..reporting.tables import Rows
@@ -60,8 +60,9 @@ def measure(config: LocalVolatility, lab: Lab, findings: Findings) -> None:
     findings.table("last-roll", rows)
 
 
-def _scatter(rows: Rows) -> Figure:
-    figure, (axis,) = new_figure("Local volatility in the doubling window", height=5.6)
+def _scatter(look: Look, rows: Rows) -> Drawing:
+    figure = Drawing(look, "Local volatility in the doubling window", height=5.6)
+    (axis,) = figure.panels()
     axis.scatter(
         100 * column(rows, "lookahead"),
         100 * column(rows, "net"),

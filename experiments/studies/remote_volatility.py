@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 from pydantic import field_validator
 
 from cubelab._harness.duels.remote_volatility import (
@@ -25,9 +24,13 @@ from cubelab._strategies.formulas.exact import DISTRIBUTIONS
 from ..config.fields import Span, default
 from ..config.schema import INTERVALS, Config, Pass
 from ..reporting import tables
-from ..reporting.drawing import COLOURS, DASHES, new_figure
+from ..reporting.drawing import (
+    COLOURS,
+    DASHES,
+)
 from ..reporting.findings import Findings
 from ..reporting.fitting import legend_below
+from ..reporting.look import Drawing, Look
 from ..reporting.report import Report
 from ..reporting.saved import Saved, column, grouped, interval_in
 from ..reporting.tables import Rows
@@ -111,12 +114,15 @@ def _panel(axis: Any, bins: Rows, counts: Floats, mean: float, named: bool) -> N
         axis.plot((edges[1:] + edges[:-1]) / 2, 100 * share, dashes, color=colour, label=label)
 
 
-def _histograms(bins: Rows, mean: float) -> Figure:
-    """The two windows mirror each other, so that pooled they would hide the skew. A result of an
-    earlier release has them only pooled."""
-    panels = _WINDOWS if _WINDOWS.keys() <= bins[0].keys() else {"states": "Both windows"}
+def _histograms(look: Look, bins: Rows, mean: float) -> Drawing:
+    """Draw each window that has counts of its own. They mirror each other, so that pooled they
+    hide the skew."""
+    panels = {name: x for name, x in _WINDOWS.items() if name in bins[0]} or {
+        "states": "Both windows"
+    }
     title = "Jumps over two rolls, after the game has turned round"
-    figure, axes = new_figure(title, [1] * len(panels), height=3.2 + 1.6 * len(panels))
+    figure = Drawing(look, title, height=3.2 + 1.6 * len(panels))
+    axes = figure.panels([1] * len(panels))
     for axis, (name, window) in zip(axes, panels.items(), strict=True):
         _panel(axis, bins, column(bins, name), mean, named=axis is axes[0])
         axis.set(title=window, ylabel="States, per 2 points (%)")

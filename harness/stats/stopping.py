@@ -21,19 +21,33 @@ _ENOUGH_DIFFERING = 400
 _GIVE_UP_ON_DIFFERING = 50_000
 
 
+def _games_needed(sample: Sample, target_se: float) -> float:
+    needed = float(sample.games * (sample.se.max() / target_se) ** 2)
+    if needed > MAX_GAMES:
+        raise InputError(
+            f"a standard error of {target_se:g} would take about {needed:.1e} games, and the limit "
+            f"is {MAX_GAMES:,}: ask for a larger one"
+        )
+    return needed
+
+
+def likely_games(sample: Sample, differing: Floats, target_se: float) -> int:
+    """Estimate, from the first look, after how many games a run will stop."""
+    games = max(sample.games, _games_needed(sample, target_se))
+    share = differing[np.argmax(sample.se)] / sample.games
+    while games * share < _ENOUGH_DIFFERING and games < _GIVE_UP_ON_DIFFERING:
+        games *= 2
+    return _STEP * math.ceil(games / _STEP)
+
+
 def next_look(sample: Sample, differing: Floats, target_se: float) -> int | None:
     """The game count at which to look again, or None if every column is precise enough.
 
     `differing` has, for each column, the games in which the two players scored differently.
     """
     games, worst = sample.games, int(np.argmax(sample.se))
-    needed = games * (sample.se[worst] / target_se) ** 2
+    needed = _games_needed(sample, target_se)
     trusted = differing[worst] >= _ENOUGH_DIFFERING
     if needed <= games:
         return None if trusted or games >= _GIVE_UP_ON_DIFFERING else 2 * games
-    if needed > MAX_GAMES:
-        raise InputError(
-            f"a standard error of {target_se:g} would take about {needed:.1e} games, and the limit "
-            f"is {MAX_GAMES:,}: ask for a larger one"
-        )
     return min(_STEP * math.ceil(min(1.05 * needed, 8 * games) / _STEP), MAX_GAMES)

@@ -149,3 +149,17 @@ def test_a_fault_in_any_combination_shows_before_a_game_is_played(cli):
     }.items():
         assert message in cli("run", "duel", "--store", "s", *words, code=2).err
     assert not Path("s").exists() and not Path("runs").exists()
+
+
+def test_what_duel_and_sweep_return_is_compared_as_their_folders_are():
+    games = {"games": 300, "evaluator": "fast", "jobs": 1}
+    duels = [cubelab.duel(f"janowski:x={x}", out=f"duel-{x}", **games) for x in (0.3, 0.5)]
+    in_memory, saved = cubelab.compare(duels), cubelab.compare("duel-0.3", "duel-0.5")
+    ends = ["value", "low", "high"]
+    assert in_memory.differences[ends].values == pytest.approx(saved.differences[ends].values, 1e-4)
+    assert in_memory.differences.paired.all()
+    sweeps = [
+        cubelab.sweep("janowski", "x", [0.4, 0.6, 0.8, 1], x, **games) for x in ("gnubg", "keith")
+    ]
+    (difference,) = cubelab.compare(*sweeps).differences.value
+    assert difference == pytest.approx(sweeps[1].optimum - sweeps[0].optimum)

@@ -13,7 +13,8 @@ from playwright.sync_api import sync_playwright
 
 import cubelab
 from cubelab._experiments.kinds.shared.curve_reports import curve_figure, saved_curves
-from cubelab._experiments.reporting.saved import Saved
+from cubelab._experiments.reporting.look import Look
+from cubelab._experiments.reporting.opening import open_result
 from support import EXAMPLE
 
 HOSTILE = "<script>window.ran=1</script> & $x$ <b>"
@@ -80,7 +81,7 @@ def test_by_default_they_are_the_reports_own_and_titles_can_go(cli, result):
 
 
 def test_two_curves_differ_in_more_than_colour(result):
-    panel = curve_figure("", saved_curves(Saved.load(result), "bots")).axes[0]
+    panel = curve_figure(Look(), "", saved_curves(open_result(result), "bots")).axes[0]
     fits = [line for line in panel.lines if len(line.get_xdata()) == 101]
     assert len({line.get_linestyle() for line in fits}) == 2
     assert len({bars.lines[0].get_marker() for bars in panel.containers}) == 2

@@ -47,3 +47,12 @@ def test_the_race_lengths_split_the_ranked_races_and_the_last_rolls_are_the_rest
     assert np.array_equal(np.sum(lengths, axis=0), config.where.holds(positions))
     assert np.array_equal(np.sum([*lengths, last_rolls], axis=0), positions.race)
     assert all(each.any() for each in parts.values())
+
+
+def test_a_gauntlet_prints_its_paired_differences(cli):
+    Path("g.toml").write_text(
+        'kind = "gauntlet"\nstrategies = ["no-cube", "gnubg"]\nopponents = ["keith"]'
+    )
+    printed = cli("run", "g.toml", "--games", 50, "--evaluator", "fast", "--out", "out").out
+    first, second = cubelab.load_results("out").results.value
+    assert "Gain over no-cube" in printed and f"{1000 * (second - first):+.2f} mppg" in printed

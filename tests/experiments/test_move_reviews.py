@@ -8,7 +8,8 @@ import pytest
 from played_forms import gnubg
 
 import cubelab
-from cubelab._experiments.reporting.saved import Saved
+from cubelab._experiments.reporting.look import Look
+from cubelab._experiments.reporting.opening import open_result
 from cubelab._experiments.running.telling import report_of
 from cubelab._harness.game.ids import parse_position
 from cubelab._harness.rollouts.second_look import second_look
@@ -86,7 +87,9 @@ def test_one_players_study_follows_them_by_date_and_marks_their_side(cli):
     assert (january["date"], march["date"]) == ("2026-01-15", "2026-03-01")
     assert january["checker_rating"] > 100 > 20 > march["checker_rating"]
     assert sum(row["error"] for row in found["kinds"]) == found["players"][0]["checker_error"]
-    figures = {each.name: each.draw() for each in report_of(Saved.load(Path("out"))).pictures()}
+    figures = {
+        each.name: each.draw(Look()) for each in report_of(open_result(Path("out"))).pictures()
+    }
     assert "Bob" in [text.get_text() for text in figures["worst-moves"].axes[0].texts]
     assert (
         "dates" in figures and "X, on roll (Bob)" in cli("review", "games", "--player", "Bob").out

@@ -11,7 +11,7 @@ from matplotlib.text import Text
 import cubelab
 from cubelab._experiments.reporting.drawing import OPEN_END
 from cubelab._experiments.reporting.latex import latex_table
-from cubelab._experiments.reporting.tables import interval, rounding_to_errors, with_error
+from cubelab._experiments.reporting.tables import interval, plus_minus, with_error
 from cubelab._harness.stats.samples import Interval
 from support import DATA, ROOT
 
@@ -50,14 +50,11 @@ def test_a_matchs_scores_say_that_they_are_not_points():
 
 
 def test_an_estimate_is_rounded_to_its_error():
-    with rounding_to_errors():
-        assert interval(Interval(1.12634, 1.0712, 1.1818), "ratio") == "1.13 (1.07 to 1.18)"
-        assert interval(Interval(0.1, 0.099988, 0.100012), "percent") == (
-            "10.0000% (9.9988 to 10.0012)"
-        )
-        assert with_error(-0.22914, 0.03006) == "-229 ± 30"
-    saved_as_text = latex_table([{"PR": "12.34 ± 4.56", "Name": "v1.25"}], "")
-    assert r"12 $\pm$ 5 & v1.25 \\" in saved_as_text
+    assert interval(Interval(1.12634, 1.0712, 1.1818), "ratio").rounded == "1.13 (1.07 to 1.18)"
+    fine = interval(Interval(0.1, 0.099988, 0.100012), "percent")
+    assert fine.rounded == "10.0000% (9.9988 to 10.0012)"
+    assert with_error(-0.22914, 0.03006).rounded == "-229 ± 30"
+    assert plus_minus(12.34, 4.56).rounded == "12 ± 5"
 
 
 def test_users_text_is_escaped_and_the_table_compiles():
@@ -126,11 +123,10 @@ def test_a_label_that_looks_like_a_number_or_a_word_renames_only_its_strategy(cl
 
 
 def test_a_rounded_zero_has_no_sign():
-    with rounding_to_errors():
-        assert interval(Interval(-0.00002, -0.00049, 0.00046), "mppg") == "0.0 mppg (-0.5 to +0.5)"
+    nearly_level = interval(Interval(-0.00002, -0.00049, 0.00046), "mppg")
+    assert nearly_level.rounded == "0.0 mppg (-0.5 to +0.5)"
     assert with_error(-0.000002, 0.0005) == "0.00 ± 0.50"
-    assert r"0.0 $\pm$ 0.5" in (table := latex_table([{"Gain": "-0.02 ± 0.48"}], ""))
-    assert "+0.0" not in table
+    assert with_error(-0.00002, 0.00048).rounded == "0.0 ± 0.5"
 
 
 def test_the_tables_of_a_study_hold_no_sign_that_latex_does_not_know(cli):

@@ -12,7 +12,7 @@ import cubelab
 from cubelab._harness.replay.outcomes import Outcomes
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.users.specs import complete_spec
-from support import QUICK
+from support import QUICK, ROOT
 
 FAST = {"evaluator": "fast", "jobs": 1}
 OPENING = "4HPwATDgc/ABMA"
@@ -150,3 +150,12 @@ def test_the_shared_keywords_show_in_a_signature_and_others_are_refused():
     assert inspect.signature(cubelab.duel).parameters["games"].default == 10_000
     with pytest.raises(TypeError, match="luck"):
         cubelab.record(10, luck=False)
+
+
+def test_the_version_is_that_of_the_project():
+    assert f'version = "{cubelab.__version__}"' in (ROOT / "pyproject.toml").read_text()
+
+
+def test_load_truth_shows_its_progress_without_a_terminal(capsys):
+    cubelab.load_truth(2, evaluator="fast", jobs=1)
+    assert "searching" in capsys.readouterr().err

@@ -9,7 +9,8 @@ import pytest
 from played_forms import gnubg
 
 import cubelab
-from cubelab._experiments.reporting.saved import Saved
+from cubelab._experiments.reporting.look import Look
+from cubelab._experiments.reporting.opening import open_result
 from cubelab._experiments.running.telling import report_of
 from cubelab._harness.game.ids import parse_position, position_id
 from cubelab._harness.store.journal import journals
@@ -139,8 +140,8 @@ def test_names_stay_text(cli):
     assert "<b>x" not in Path("out/report.html").read_text("utf-8") + report
     assert "\n'=1+" in Path("out/players.csv").read_text("utf-8")
     assert "In the figure, Player 1 is 北の人." in report
-    picture, _ = report_of(Saved.load(Path("out"))).pictures()
-    assert picture.draw().axes[0].get_title().startswith("1. Player 1, ")
+    picture, _ = report_of(open_result(Path("out"))).pictures()
+    assert picture.draw(Look()).axes[0].get_title().startswith("1. Player 1, ")
 
 
 def test_a_reviews_config_keeps_the_files_own_rules_when_it_runs_again(cli):

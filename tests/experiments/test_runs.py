@@ -210,3 +210,10 @@ def test_the_result_of_format_1_opens_and_its_config_still_runs():
         kept = [column for column in table if column not in ("ppg", "se")]
         assert set(table) <= set(new.tables[name])
         pd.testing.assert_frame_equal(new.tables[name][kept], table[kept])
+
+
+def test_a_check_estimates_the_games_that_a_target_needs(cli):
+    options = "--set", "strategy=janowski:x=0.3", "--evaluator", "fast", "--target-se", "2.5mppg"
+    foretold = json.loads(cli("run", "duel", *options, "--check", "--json").out)["games"]
+    played = json.loads(cli("run", "duel", *options, "--json").out)["games"]
+    assert foretold > 2000 and foretold == pytest.approx(played, rel=0.3)

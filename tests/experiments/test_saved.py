@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import cubelab
-from cubelab._experiments.reporting.drawing import Look, style
 from cubelab._experiments.reporting.fitting import fit
-from cubelab._experiments.reporting.saved import Saved
+from cubelab._experiments.reporting.look import Look
+from cubelab._experiments.reporting.opening import open_result
 from cubelab._experiments.running.loading import load_config
 from cubelab._experiments.running.registry import KINDS
 from cubelab._experiments.running.telling import report_files, report_of
@@ -23,7 +23,7 @@ ALPHAS = [0.06, 0.08, 0.1, 0.12]
 SMALL = {
     "assumptions": ("assumptions", {"alphas": ALPHAS, "firsts": ALPHAS[:3], "luck": False}),
     "bots": ("bots", {"bots": {"fast": 1, "strong": 0.5}, "values": ALPHAS}),
-    "clock-fit": ("clock-fit", {"games": 4, "fits": [{"strategy": MINE, "start": {"x": 0.6}}]}),
+    "fit": ("clock-fit", {"games": 4, "fits": [{"strategy": MINE, "start": {"x": 0.6}}]}),
     "coverage": ("coverage", {"sizes": [20], "opponent": MINE}),
     "duel": ("duel", {"strategy": MINE + ":x=0.5"}),
     "gauntlet": ("race-rules", {"opponents": [MINE]}),
@@ -107,15 +107,15 @@ def test_a_report_is_told_again_from_its_folder_alone_and_fits_a_column(kind):
     cubelab.run(name, overrides={"games": 60, "evaluator": "fast", **settings}, out="out", jobs=1)
     Path("own/mine.py").unlink()
     Path("out/config.toml").unlink()
-    saved = Saved.load(Path("out"))
+    saved = open_result(Path("out"))
     assert saved.config["kind"] == kind
     files = report_files(report_of(saved), repeatable=True)
     assert files == {name: Path("out", name).read_bytes() for name in files}
     assert {path.name for path in Path("out").glob("*.png")} <= set(files)
     assert b"../own/" not in files["README.md"]
-    with style(Look(3.4)):
+    with (look := Look(3.4)).style():
         for name, draw in report_of(saved).pictures():
-            fit(figure := draw())
+            fit(figure := draw(look))
             assert_readable(figure, name)
 
 

@@ -7,15 +7,18 @@ from collections.abc import Mapping
 from itertools import count
 
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, get_font
 from matplotlib.lines import Line2D
 
 from cubelab._harness.game.ids import dice_in, parse_position
 
 from ...analysis.diagram import BEST, PLAYED, draw_dice, draw_move, draw_situation, mark_side
-from ...reporting.drawing import COLOURS, MARKERS, blank_figure, current_look, new_figure, short
+from ...reporting.drawing import (
+    COLOURS,
+    MARKERS,
+)
 from ...reporting.fitting import legend_below
+from ...reporting.look import Drawing, Look
 from ...reporting.saved import column
 from ...reporting.tables import Rows
 from .wording import has_moves, side_of, what_happened
@@ -37,16 +40,16 @@ def stand_ins_for(players: Rows) -> dict[str, str]:
     return {name: next(unused) for name in names if not _can_be_drawn(name)}
 
 
-def boards(what: str, rows: Rows, stand_ins: Mapping[str, str]) -> Figure:
+def boards(look: Look, what: str, rows: Rows, stand_ins: Mapping[str, str]) -> Drawing:
     """Some cube decisions, or some checker plays."""
-    columns = 1 if current_look().is_narrow else min(len(rows), 2)
-    lines, size = math.ceil(len(rows) / columns), 0.75 * current_look().font_size
+    columns = 1 if look.is_narrow else min(len(rows), 2)
+    lines, size = math.ceil(len(rows) / columns), 0.75 * look.font_size
     title = f"The worst {what}. The dark checkers are on roll."
-    figure = blank_figure(title, 0.9 + (3.9 if columns > 1 else 5) * lines)
+    figure = Drawing(look, title, 0.9 + (3.9 if columns > 1 else 5) * lines)
     axes = figure.subplots(lines, columns, squeeze=False).ravel()
     for number, (axis, row) in enumerate(zip(axes, rows, strict=False), 1):
         draw_situation(axis, situation := parse_position(row["xgid"]), size)
-        name = short(stand_ins.get(row["player"], row["player"]), 18)
+        name = look.short(stand_ins.get(row["player"], row["player"]), 18)
         mark_side(axis, side_of(row), name, size)
         if dice := dice_in(row["xgid"]):
             draw_dice(axis, dice)
@@ -62,9 +65,10 @@ def boards(what: str, rows: Rows, stand_ins: Mapping[str, str]) -> Figure:
     return figure
 
 
-def by_date(name: str, rows: Rows) -> Figure:
+def by_date(look: Look, name: str, rows: Rows) -> Drawing:
     """`rows` all have a date."""
-    figure, (axis,) = new_figure(f"The ratings of {short(name, 30)}, by date")
+    figure = Drawing(look, f"The ratings of {look.short(name, 30)}, by date", height=4.8)
+    (axis,) = figure.panels()
     days = [datetime.date.fromisoformat(row["date"]) for row in rows]
     ratings = {"Total": "total_rating", "Checker": "checker_rating"} if has_moves(rows[0]) else {}
     for (label, key), colour, marker in zip(

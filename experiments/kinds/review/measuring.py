@@ -37,6 +37,7 @@ class GivenRules(RuleTable):
 
 
 class Review(Config):
+    depends_on = ("rules",)
     untimed, reads_scores = "the reviewing", True
 
     rules: GivenRules = GivenRules()

@@ -48,9 +48,7 @@ def _tell_dates(report: Report, dates: Rows, stand_ins: Mapping[str, str]) -> No
 
 def _finding(saved: Saved) -> str:
     summary, first = saved.summary, saved.rows("players")[0]
-    finding = f"Files reviewed: {summary['files']:,}, with {summary['games']:,} games."
-    if "counts" in summary:  # Older results lack them.
-        finding = wording.what_was_judged(summary["counts"])
+    finding = wording.what_was_judged(summary["counts"])
     if wording.has_moves(first) and first["total_decisions"]:
         return f"{finding} {first['name']} has a total PR of {wording.pr_text(first, 'total_')}."
     if first["decisions"]:

@@ -9,7 +9,7 @@ from cubelab._harness.stats.samples import Z95
 from cubelab._strategies.core.actions import Answer
 
 from ...reporting.saved import grouped
-from ...reporting.tables import Rows
+from ...reporting.tables import EstimateText, Rows
 
 _SCORES = 4
 #: With fewer decisions than this, an interval would mislead, since most of the cost is in a few.
@@ -28,11 +28,12 @@ def pr_text(row: Facts, prefix: str = "") -> str:
         return ""
     if row[f"{prefix}decisions"] < _ENOUGH or not is_known(se):
         return f"{pr:.1f}"
-    return f"{pr:.1f} ({max(pr - Z95 * se, 0):.1f} to {pr + Z95 * se:.1f})"
+    low, high = max(pr - Z95 * se, 0), pr + Z95 * se
+    return EstimateText.of(lambda x: f"{pr:{x}} ({low:{x}} to {high:{x}})", ".1f", Z95 * se)
 
 
 def has_moves(row: Facts) -> bool:
-    """Whether a player's checker plays were judged. Earlier releases judged none."""
+    """Whether a player's checker plays were judged."""
     return is_known(row.get("checker_decisions"))
 
 
@@ -101,6 +102,8 @@ def what_was_judged(counts: Facts) -> str:
         f"Judged: {_counted(counts['decisions'], 'cube decision')} in "
         f"{_counted(counts['games'], 'game')}, from {_counted(counts['files'], 'file')}."
     )
+    if "decisions_not_judged" not in counts:
+        return judged
     plays = ""
     if "moves" in counts:
         plays = f" Checker plays: {counts['moves']:,} judged"
@@ -173,7 +176,7 @@ def what_happened(row: Facts, joint: str = ", ") -> str:
 def how_found(row: Facts) -> str:
     if "plies" in row:
         return f"{row['plies']}-ply search"
-    return f"rollout of {row['trials']:,} trials" if row.get("trials") else "search"
+    return f"rollout of {row['trials']:,} trials" if row["trials"] else "search"
 
 
 def side_of(row: Facts) -> int:
@@ -182,5 +185,5 @@ def side_of(row: Facts) -> int:
 
 
 def where(row: Facts) -> str:
-    match = f"match {row['match']}, " if row.get("match", 1) > 1 else ""
+    match = f"match {row['match']}, " if row["match"] > 1 else ""
     return f"{row['file']}, {match}game {row['game']}, move {row['move']}"

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -20,13 +19,10 @@ from ...reporting.drawing import (
     DASHES,
     MARKERS,
     colours_of,
-    current_look,
     interval_band,
-    new_figure,
-    short,
 )
 from ...reporting.fitting import legend_below
-from ...reporting.look import notes_of
+from ...reporting.look import Drawing, Look
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, grouped, interval_in
 from ...reporting.tables import Rows
@@ -104,15 +100,15 @@ def saved_curves(saved: Saved, name: str) -> list[SavedCurve]:
 def _draw(curve: SavedCurve, top: Any, bottom: Any, scale: int, colour: str, number: int) -> Any:
     """`scale` is the factor from the parameter to the axis, and the curve's `number` gives it its
     marker and dashes. Its residuals go in `bottom`, if there is one. Returns its handle."""
-    size, marker = current_look().scale, MARKERS[number % len(MARKERS)]
+    size, marker = top.figure.look.scale, MARKERS[number % len(MARKERS)]
     dashes = DASHES[number % len(DASHES)]
-    look = {"fmt": marker, "color": colour, "markersize": 3.5 * size, "elinewidth": 0.9 * size}
+    marks = {"fmt": marker, "color": colour, "markersize": 3.5 * size, "elinewidth": 0.9 * size}
     x, fitted = scale * column(curve.points, "value"), curve.fitted
     score, se, off, off_se = (
         1e3 * column(curve.points, name) for name in ("ppg", "se", "residual", "residual_se")
     )
-    top.errorbar(x[fitted], score[fitted], Z95 * se[fitted], **look)
-    top.errorbar(x[~fitted], score[~fitted], Z95 * se[~fitted], markerfacecolor="white", **look)
+    top.errorbar(x[fitted], score[fitted], Z95 * se[fitted], **marks)
+    top.errorbar(x[~fitted], score[~fitted], Z95 * se[~fitted], markerfacecolor="white", **marks)
     grid = scale * column(curve.band, "value")
     fit, low, high = (1e3 * column(curve.band, name) for name in ("fit", "low", "high"))
     top.plot(grid, fit, color=colour, linewidth=1.3 * size, linestyle=dashes)
@@ -121,7 +117,7 @@ def _draw(curve: SavedCurve, top: Any, bottom: Any, scale: int, colour: str, num
     interval_band(top, best, (grid[0], grid[-1]), colour)
     top.axvline(best.value, color=colour, linewidth=0.8 * size, linestyle=dashes)
     if bottom:
-        bottom.errorbar(x[fitted], off[fitted], Z95 * off_se[fitted], **look)
+        bottom.errorbar(x[fitted], off[fitted], Z95 * off_se[fitted], **marks)
     return Line2D([], [], color=colour, marker=marker, markersize=4, linestyle=dashes)
 
 
@@ -148,7 +144,7 @@ def _any_is_open(curves: Sequence[SavedCurve]) -> bool:
     return any(math.isinf(curve.optimum.high - curve.optimum.low) for curve in curves)
 
 
-def _key_in_words(curves: Sequence[SavedCurve]) -> list[str]:
+def _key_in_words(look: Look, curves: Sequence[SavedCurve]) -> list[str]:
     """The same, for a caption."""
     words = ["Points are scores, with their 95% intervals."]
     if not all(curve.fitted.all() for curve in curves):
@@ -156,22 +152,21 @@ def _key_in_words(curves: Sequence[SavedCurve]) -> list[str]:
     words.append("The shaded bands are the 95% intervals of the fit and of its best value.")
     if _any_is_open(curves):
         words.append("An arrow marks an open end.")
-    if current_look().residuals:
+    if look.residuals:
         words.append("The lowest panel has each score less the fit.")
     return words
 
 
-def _panels(title: str, curves: int) -> tuple[Figure, list[Any], Any]:
-    """The figure, the panel of each curve, and that of the residuals, or None."""
-    is_apart, with_residuals = curves > _MOST_TOGETHER, current_look().residuals
+def _panels(look: Look, title: str, curves: int) -> tuple[Drawing, list[Any], Any]:
+    """Return the figure, the panel of each curve, and that of the residuals, or None."""
+    is_apart = curves > _MOST_TOGETHER
     heights, height = ([1.5] * curves, 3.3 + 1.8 * curves) if is_apart else ([3.2], 6.6)
-    if with_residuals:
-        figure, (*tops, bottom) = new_figure(title, [*heights, 1], height)
-    else:
-        (figure, tops), bottom = new_figure(title, heights, height - 1.5), None
+    figure = Drawing(look, title, height if look.residuals else height - 1.5)
+    tops = figure.panels([*heights, 1] if look.residuals else heights)
+    bottom = tops.pop() if look.residuals else None
     for top in tops[1:]:
         top.sharey(tops[0])
-    return figure, list(tops), bottom
+    return figure, tops, bottom
 
 
 def _papers_marks(curves: Sequence[SavedCurve]) -> Marks:
@@ -182,27 +177,31 @@ def _papers_marks(curves: Sequence[SavedCurve]) -> Marks:
 
 
 def curve_figure(
-    title: str, curves: Sequence[SavedCurve], marks: Marks = (), remarks: Sequence[str] = ()
-) -> Figure:
+    look: Look,
+    title: str,
+    curves: Sequence[SavedCurve],
+    marks: Marks = (),
+    remarks: Sequence[str] = (),
+) -> Drawing:
     """`remarks` has a further line for each curve's label, if it is given."""
     strategies = [curve.strategy for curve in curves]
     apart = len(curves) > _MOST_TOGETHER
     colours = colours_of(strategies)
     if apart and len(set(strategies)) == 1:  # The panels and the markers tell them apart.
         colours = colours[:1] * len(curves)
-    look, (figure, tops, bottom) = current_look(), _panels(title, len(curves))
+    figure, tops, bottom = _panels(look, title, len(curves))
     panels = [*tops, bottom] if bottom else tops
     axis_label, unit = axis_of(curves[0].parameter)
     scale, legend = 100 if unit == "percent" else 1, {}
     for i, (curve, colour) in enumerate(zip(curves, colours, strict=True)):
         top = tops[i] if apart else tops[0]
         handle = _draw(curve, top, bottom, scale, colour, i)
-        text = f"{short(curve.label, 30)}: best at {tables.interval(curve.optimum, unit)}"
+        text = f"{look.short(curve.label, 30)}: best at {tables.interval(curve.optimum, unit)}"
         if remarks and remarks[i]:
             text += f".\n{remarks[i]}"
         if not look.titles:
-            notes_of(figure).append(text.replace("\n", " "))
-            text = short(curve.label, 30)
+            figure.notes.append(text.replace("\n", " "))
+            text = look.short(curve.label, 30)
         if apart:
             top.set_title(text, size="medium")
         else:
@@ -212,19 +211,19 @@ def curve_figure(
             legend[text] = top.axvline(scale * x, color="k", linewidth=1.2, linestyle=dashes)
     for axis in panels:
         axis.axhline(0, color=_GREY, linewidth=0.8)
-    score = f"Score against {short(curves[0].opponent, 22)} ({curves[0].score_unit})"
+    score = f"Score against {look.short(curves[0].opponent, 22)} ({curves[0].score_unit})"
     if apart:
         figure.supylabel(score)
     else:
         tops[0].set_ylabel(score)
-    panels[-1].set_xlabel(short(look.labels.of(curves[0].parameter, axis_label)))
+    panels[-1].set_xlabel(look.short(look.labels.of(curves[0].parameter, axis_label)))
     if bottom:
         bottom.set_ylabel("Score less fit")
-        bottom.set_title(_RESIDUALS, size="small")
+        bottom.set_title(figure.explained("", _RESIDUALS), size="small")
     if look.titles:
         legend |= _key(curves)
     else:
-        notes_of(figure).extend(_key_in_words(curves))
+        figure.notes.extend(_key_in_words(look, curves))
     legend_below(figure, 2, list(legend.values()), list(legend))
     return figure
 

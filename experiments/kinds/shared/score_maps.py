@@ -1,13 +1,13 @@
 """A number for each score of a match, as rows and as a figure."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from cubelab._harness.duels.matches import scores_in
 from cubelab._harness.stats.samples import Z95, Sample
 from cubelab._strategies.core.rules import Rules
 
-from ...reporting.drawing import heat_map
+from ...reporting.drawing import WHITE_CELLS, heat_map
+from ...reporting.look import Drawing, Look
 from ...reporting.tables import Rows, with_error
 
 GAINS = (
@@ -37,7 +37,7 @@ def largest_gains(rows: Rows, count: int) -> Rows:
     ]
 
 
-def score_map(title: str, rows: Rows, name: str, scale: str, factor: float) -> Figure:
+def score_map(look: Look, title: str, rows: Rows, name: str, scale: str, factor: float) -> Drawing:
     """The column `name` of some rows, times `factor`, with the intervals that `se` gives."""
     size = max(row["away"] for row in rows)
     values, errors = np.full((2, size, size), np.nan)
@@ -45,9 +45,7 @@ def score_map(title: str, rows: Rows, name: str, scale: str, factor: float) -> F
         place = row["away"] - 1, row["opponent_away"] - 1
         values[place], errors[place] = factor * row[name], factor * Z95 * row["se"]
     labels = [str(away) for away in range(1, size + 1)]
-    figure, axis = heat_map(title, values, labels, labels, scale, errors)
+    figure, axis = heat_map(look, title, values, labels, labels, scale, errors)
     axis.set_ylabel("The player's points away")
-    axis.set_xlabel(
-        "The opponent's points away\nA cell is white if its 95% interval (±) reaches 0."
-    )
+    axis.set_xlabel(figure.explained("The opponent's points away", WHITE_CELLS))
     return figure

@@ -1,20 +1,22 @@
 """The report of a tuning."""
 
-from matplotlib.figure import Figure
-
 from ...reporting import tables
-from ...reporting.drawing import blank_figure, colours_of, interval_band, short
+from ...reporting.drawing import (
+    colours_of,
+    interval_band,
+)
 from ...reporting.fitting import legend_below
+from ...reporting.look import Drawing, Look
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, grouped, short_spec
 from ..shared.combinations import combinations_in_words
 
 
-def _figure(saved: Saved) -> Figure:
+def _figure(look: Look, saved: Saved) -> Drawing:
     """Each parameter's settings, scored as if the others had stood at their best."""
     strategy = short_spec(saved.config["strategy"])
     settings, fits = (grouped(saved.rows(x), "parameter") for x in ("profiles", "profile-fits"))
-    figure = blank_figure(f"Tuning {short(strategy)}", 1.3 + 2.4 * len(fits))
+    figure = Drawing(look, f"Tuning {look.short(strategy)}", 1.3 + 2.4 * len(fits))
     (colour,) = colours_of([strategy])
     ends = []
     for name, axis in zip(fits, figure.subplots(len(fits), squeeze=False)[:, 0], strict=True):
@@ -28,10 +30,11 @@ def _figure(saved: Saved) -> Figure:
         for end in saved.config["parameters"][name]:
             if grid[0] < end < grid[-1]:
                 ends = [axis.axvline(end, color="#777777", linestyle=":")]
-        axis.set_xlabel(f"{short(name)}: best {tables.interval(best, 'plain')}")
+        axis.set_xlabel(f"{look.short(name)}: best {tables.interval(best, 'plain')}")
         axis.set_ylabel(f"Score ({saved.unit})")
-    labels = ["A setting, with the others moved to their best", "The fit", "Best, 95% interval"]
-    labels += ["An end of the range that was given"] * len(ends)
+    setting = figure.explained("A setting", "The other parameters are moved to their best.")
+    labels = [setting, "The fit", "Best, 95% interval"]
+    labels += ["An end of the given range"] * len(ends)
     legend_below(figure, 2 if ends else 3, [*dots, *fit, (band, line), *ends], labels)
     return figure
 
@@ -42,7 +45,7 @@ def _method(saved: Saved) -> str:
         f"Each of {len(rounds)} rounds played {len(rounds[1])} settings of a Sobol sequence on the "
         f"games of seed {saved.summary['seed']}."
     )
-    if "fitted_settings" not in saved.summary:  # As the first release tuned.
+    if not saved.summary["fitted_settings"]:
         return f"{played} The intervals are those of a quadratic, fitted to the last round."
     return (
         f"{played} A polynomial was fitted to the {saved.summary['fitted_settings']} of them that "

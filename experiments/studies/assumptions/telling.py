@@ -3,15 +3,23 @@
 import math
 from typing import NamedTuple
 
-from matplotlib.figure import Figure
+import numpy as np
 
 from cubelab._harness.duels.assumptions import EARLY, LATE
 from cubelab._harness.stats.samples import Interval
 
 from ...kinds.shared.curve_reports import tell_curves
 from ...reporting import tables
-from ...reporting.drawing import COLOURS, ERROR_BARS, WIN_AXIS, new_figure
+from ...reporting.drawing import (
+    COLOURS,
+    ERROR_BARS,
+    WIN_AXIS,
+    Points,
+    mark_level,
+    points_with_intervals,
+)
 from ...reporting.fitting import legend_below
+from ...reporting.look import Drawing, Look
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, interval_in, score_in
 from ...reporting.tables import Rows
@@ -74,14 +82,9 @@ def _verdicts(saved: Saved) -> Rows:
     return rows
 
 
-def _error_bars(rows: Rows, value: str, low: str, high: str, factor: float) -> list[object]:
-    values = column(rows, value)
-    reaches = values - column(rows, low), column(rows, high) - values
-    return [factor * reach.clip(0) for reach in reaches]
-
-
-def _by_p(rows: Rows) -> Figure:
-    figure, axes = new_figure("Jumps in contact, by the chance of winning", (1, 1, 1), height=7.5)
+def _by_p(look: Look, rows: Rows) -> Drawing:
+    figure = Drawing(look, "Jumps in contact, by the chance of winning", height=7.5)
+    axes = figure.panels((1, 1, 1))
     middles = 50 * (column(rows, "from") + column(rows, "to"))
     panels = (
         ("size", "Mean size (%)", 100, None),
@@ -89,26 +92,26 @@ def _by_p(rows: Rows) -> Figure:
         ("skew", "Skew", 1, 0),
     )
     for axis, (name, label, factor, assumed) in zip(axes, panels, strict=True):
-        bars = _error_bars(rows, name, f"{name}_low", f"{name}_high", factor)
-        measured, model = factor * column(rows, name), factor * column(rows, f"clock_{name}")
+        columns = name, f"{name}_low", f"{name}_high", f"clock_{name}"
+        measured, low, high, model = (factor * column(rows, each) for each in columns)
+        bars = np.clip([measured - low, high - measured], 0, None)
         named = name == "skew"  # One panel's labels serve the legend.
         axis.errorbar(middles, measured, bars, fmt="o", color=COLOURS[0], label="Measured" * named)
         axis.plot(middles, model, color=COLOURS[1], label="jump-clock" * named)
         if assumed is not None:
             axis.axhline(assumed, color="k", linestyle="--", label="The paper" * named)
         axis.set(ylabel=label)
-    axes[-1].set(xlabel=f"{WIN_AXIS}. {ERROR_BARS}.", xlim=(0, 100))
+    axes[-1].set(xlabel=figure.explained(WIN_AXIS, ERROR_BARS), xlim=(0, 100))
     legend_below(figure, 3)
     return figure
 
 
-def _gains(rows: Rows) -> Figure:
-    figure, (axis,) = new_figure("What mending one assumption gains", height=3.6)
-    bars = _error_bars(rows, "value", "low", "high", 1000)
-    axis.errorbar(1000 * column(rows, "value"), range(len(rows)), xerr=bars, fmt="o")
-    axis.axvline(0, color=COLOURS[-1], linewidth=0.8)
-    axis.set_yticks(range(len(rows)), _SHORT_NAMES)
-    axis.set(xlabel=f"Gain (mppg). {ERROR_BARS}.", ylim=(len(rows) - 0.5, -0.5))
+def _gains(look: Look, rows: Rows) -> Drawing:
+    figure = Drawing(look, "What mending one assumption gains", height=3.6)
+    (axis,) = figure.panels()
+    gains = Points("", list(map(interval_in, rows)), {"color": COLOURS[0]})
+    points_with_intervals(axis, _SHORT_NAMES, gains, name="Gain (mppg)")
+    mark_level(axis)
     return figure
 
 

@@ -1,27 +1,21 @@
 """The match scoreboard's report."""
 
-from matplotlib.figure import Figure
-
-from cubelab._harness.stats.samples import Z95
-
 from ...kinds.shared.curve_reports import tell_curves
 from ...kinds.shared.score_maps import GAINS, score_map
-from ...reporting.drawing import COLOURS, ERROR_BARS, new_figure, row_labels, short
+from ...reporting.drawing import COLOURS, Points, mark_level, points_with_intervals
+from ...reporting.look import Drawing, Look
 from ...reporting.report import Report
-from ...reporting.saved import Saved, chance_in, column, grouped, interval_in, short_spec
+from ...reporting.saved import Saved, chance_in, grouped, interval_in, short_spec
 from ...reporting.tables import Rows, interval
 
 
-def _figure(title: str, rows: Rows, opponent: str) -> Figure:
-    figure, (axis,) = new_figure(title, height=1.8 + 0.36 * len(rows))
-    reach = 100 * Z95 * column(rows, "se")
-    axis.errorbar(
-        100 * column(rows, "mwc"), range(len(rows)), xerr=reach, fmt="o", color=COLOURS[0]
-    )
-    axis.axvline(50, color=COLOURS[-1], linewidth=0.8)
-    axis.set_yticks(range(len(rows)), row_labels(row["strategy"] for row in rows))
-    axis.set_ylim(len(rows) - 0.5, -0.5)
-    axis.set_xlabel(f"Matches won against {short(opponent, 22)} (%)\n{ERROR_BARS}")
+def _figure(look: Look, title: str, rows: Rows, opponent: str) -> Drawing:
+    figure = Drawing(look, title, height=1.8 + 0.36 * len(rows))
+    (axis,) = figure.panels()
+    chances = Points("", list(map(chance_in, rows)), {"color": COLOURS[0]})
+    name = f"Matches won against {look.short(opponent, 22)} (%)"
+    points_with_intervals(axis, [row["strategy"] for row in rows], chances, name=name, factor=100)
+    mark_level(axis, 50)
     return figure
 
 
@@ -52,7 +46,7 @@ def tell(saved: Saved, report: Report) -> None:
     report.data("scoreboard", "controls")
     report.heading("At which scores")
     report.text(f"A is {first}, and B is {opponent}. {GAINS}")
-    title = f"What {short(first, 20)} gains at each score"
+    title = f"What {first} gains at each score"
     gains = grouped(saved.rows("by-score"), "strategy")
     report.figure(
         "by-score", score_map, title, gains[first], "gain", "Gain in one game (mmwc)", 1000

@@ -39,6 +39,7 @@ class Game(Table):
 
 
 class ModelFigures(Config):
+    depends_on = ()
     figures = 5
 
     example: Game = Game(w=1.2, l=1.1, alpha=0.08)

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.positions import Equities
@@ -16,9 +15,9 @@ from ...reporting.drawing import (
     WIN_AXIS,
     colours_of,
     equity_figure,
-    new_figure,
 )
 from ...reporting.fitting import legend_below
+from ...reporting.look import Drawing, Look
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, grouped
 from ...reporting.tables import Rows
@@ -38,15 +37,16 @@ def _curves(rows: Rows) -> tuple[Floats, dict[str, Equities]]:
     return column(next(iter(methods.values())), "p"), equities
 
 
-def _exact_figure(title: str, p: Floats, equities: Equities) -> Figure:
-    figure, _ = equity_figure(title, p, equities)
+def _exact_figure(look: Look, title: str, p: Floats, equities: Equities) -> Drawing:
+    figure, _ = equity_figure(look, title, p, equities)
     legend_below(figure, 3)
     return figure
 
 
-def _comparison(title: str, p: Floats, curves: dict[str, Floats]) -> Figure:
+def _comparison(look: Look, title: str, p: Floats, curves: dict[str, Floats]) -> Drawing:
     """Some models' equities, over a panel of each one less the first."""
-    figure, (top, bottom) = new_figure(title, (2.2, 1), 5.8)
+    figure = Drawing(look, title, 5.8)
+    (top, bottom) = figure.panels((2.2, 1))
     first = next(iter(curves.values()))
     colours = colours_of(f"jump-{name}" for name in curves)
     for (name, equity), colour, dashes in zip(curves.items(), colours, DASHES, strict=False):
@@ -58,9 +58,10 @@ def _comparison(title: str, p: Floats, curves: dict[str, Floats]) -> Figure:
     return figure
 
 
-def _by_distribution(title: str, p: Floats, solutions: dict[str, Equities]) -> Figure:
+def _by_distribution(look: Look, title: str, p: Floats, solutions: dict[str, Equities]) -> Drawing:
     """The centered equities, as in the paper, over their difference in every state of the cube."""
-    figure, (top, bottom) = new_figure(title, (1.8, 1), 6.2)
+    figure = Drawing(look, title, 6.2)
+    (top, bottom) = figure.panels((1.8, 1))
     for (name, each), dashes in zip(solutions.items(), DASHES, strict=False):
         top.plot(100 * p, each.centered, dashes, color="k", label=name.capitalize())
     (name, first), (other, second) = solutions.items()
@@ -88,14 +89,16 @@ def _tell_cube_life(saved: Saved, report: Report) -> None:
     report.text("x1/x2 by W and L, for α = 10%:")
     report.table(
         [
-            {"": f"L = {l}"} | {f"W = {x['W']}": cube_life_text(x["x1"], x["x2"]) for x in cells}
+            {"": f"L = {l:g}"}
+            | {f"W = {x['W']:g}": cube_life_text(x["x1"], x["x2"]) for x in cells}
             for l, cells in grouped(saved.rows("table1"), "L").items()
         ]
     )
     report.text("x by α, for W = L:")
     report.table(
         [
-            {"": f"α = {alpha:.0%}"} | {f"W = L = {x['W']}": cube_life_text(x["x1"]) for x in cells}
+            {"": f"α = {alpha:.0%}"}
+            | {f"W = L = {x['W']:g}": cube_life_text(x["x1"]) for x in cells}
             for alpha, cells in grouped(saved.rows("table2"), "alpha").items()
         ]
     )

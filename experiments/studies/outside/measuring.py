@@ -57,6 +57,7 @@ Path = Annotated[Any, parsed_by(parse_path), SPELT]
 
 
 class Outside(Config):
+    depends_on = ()
     figures, untimed = 6, "the benchmarks' decisions"
 
     file: Path

@@ -4,12 +4,16 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from matplotlib.figure import Figure
-
-from ...reporting.drawing import COLOURS, ERROR_BARS, new_figure, row_labels
+from ...reporting.drawing import (
+    COLOURS,
+    Points,
+    points_with_intervals,
+)
+from ...reporting.fitting import legend_below
+from ...reporting.look import Drawing, Look
 from ...reporting.report import Report
-from ...reporting.saved import Saved, column, interval_in, score_in
-from ...reporting.tables import Rows, interval
+from ...reporting.saved import Saved, interval_in, score_in
+from ...reporting.tables import Rows, interval, plus_minus
 
 #: Each table, and what it measures.
 _PARTS = {
@@ -41,24 +45,22 @@ _NOTES = {
 }
 
 
-def _figure(title: str, ours: Rows, published: dict[str, float]) -> Figure:
+def _figure(look: Look, title: str, ours: Rows, published: dict[str, float]) -> Drawing:
     labels = [*(row["label"] for row in ours), *published]
-    figure, (axis,) = new_figure(title, height=1.8 + 0.4 * len(labels))
-    prs = column(ours, "pr")
-    margins = [score_in(row, "pr").high - row["pr"] for row in ours]
-    axis.errorbar(prs, range(len(ours)), xerr=margins, fmt="o", color=COLOURS[0], label="Measured")
+    figure = Drawing(look, title, height=1.8 + 0.4 * len(labels))
+    (axis,) = figure.panels()
+    measured = Points("Measured", [score_in(row, "pr") for row in ours], {"color": COLOURS[0]})
+    points_with_intervals(axis, labels, measured, name="PR, where less is better", factor=1)
     if published:
         rows = range(len(ours), len(labels))
         axis.plot(list(published.values()), rows, "s", color=COLOURS[1], mfc="w", label="Published")
-        figure.legend(loc="outside lower center", ncols=2)
-    axis.set_yticks(range(len(labels)), row_labels(labels))
-    axis.set(xlabel=f"PR, where less is better\n{ERROR_BARS}", ylim=(len(labels) - 0.5, -0.5))
+        legend_below(figure, 2)
     axis.set_xlim(left=0)
     return figure
 
 
 def _with_error(row: Mapping[str, Any]) -> str:
-    return f"{row['pr']:.2f} ± {row['se']:.2f}"
+    return plus_minus(row["pr"], row["se"])
 
 
 def _ratio_table(rows: Rows) -> Rows:

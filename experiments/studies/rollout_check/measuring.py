@@ -43,6 +43,7 @@ class Size(Table):
 
 
 class RolloutCheck(Config):
+    depends_on = "rules", "seed"
     figures, untimed = 0, "the rollouts"
 
     program: Size

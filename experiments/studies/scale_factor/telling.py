@@ -4,17 +4,21 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from cubelab._harness.stats.samples import Interval
-from cubelab._strategies.arrays import Floats
 
 from ...kinds.shared.combinations import combinations_in_words
 from ...kinds.shared.curve_reports import SavedCurve, saved_curves, tell_curves
 from ...kinds.shared.curves import PAPER_SCALE
 from ...reporting import tables
-from ...reporting.drawing import COLOURS, heat_map, interval_bar
+from ...reporting.drawing import (
+    COLOURS,
+    ERROR_BARS,
+    heat_map,
+    interval_bar,
+)
 from ...reporting.fitting import legend_below
+from ...reporting.look import Drawing, Look
 from ...reporting.report import Report
 from ...reporting.saved import Saved, column, interval_in, short_spec
 from .config import NEARLY_FREE, result_key
@@ -64,25 +68,13 @@ def _tell_costs(saved: Saved, curves: list[SavedCurve], report: Report) -> None:
     report.data("test")
 
 
-def _ridge_of_cells(scores: Floats) -> tuple[list[int], list[float]]:
-    """The columns whose best cell is inside the map, and the row of the top in each. That is the
-    top of a parabola through the best cell and its two neighbours. It stands in for the fit's
-    ridge in the results of the first release, which did not save that."""
-    columns, tops = [], []
-    for number, cells in enumerate(scores.T):
-        if 0 < (best := int(np.argmax(cells))) < len(cells) - 1:
-            before, top, after = cells[best - 1 : best + 2]
-            columns.append(number)
-            tops.append(best + (before - after) / (2 * (before - 2 * top + after)))
-    return columns, tops
-
-
-def _map(saved: Saved) -> Figure:
+def _map(look: Look, saved: Saved) -> Drawing:
     """The scores by the two factors, with the highest local factor at the top."""
     apart = saved.config["apart"]
     down, across = apart["local_factors"], apart["remote_factors"]
     scores = 1000 * column(saved.rows("apart"), "ppg").reshape(len(down), len(across))
     figure, axis = heat_map(
+        look,
         f"{short_spec(apart['strategy'])}: the remote and the local factor",
         scores[::-1],
         [f"{factor:g}" for factor in reversed(down)],
@@ -96,21 +88,20 @@ def _map(saved: Saved) -> Figure:
         columns, rows = range(len(across)), range(len(down))[::-1]
         return np.interp(remote, across, columns), np.interp(local, down, rows)
 
-    ridge: tuple[Any, Any] = _ridge_of_cells(scores[::-1])
-    if fitted := saved.rows("apart-ridge"):
-        ridge = in_cells(column(fitted, "remote_factor"), column(fitted, "local_factor"))
-    label = "The ridge: the best local factor for each remote one"
+    fitted = saved.rows("apart-ridge")
+    ridge = in_cells(column(fitted, "remote_factor"), column(fitted, "local_factor"))
+    label = figure.explained("The ridge", "It has the best local factor for each remote one.")
     axis.plot(*ridge, "--", color=COLOURS[1], label=label)
     axis.set(xlabel="Factor on the remote volatility", ylabel="Factor on the local volatility")
     best = saved.result("best_remote_factor"), saved.result("best_local_factor")
     # An open end stays infinite. The rows count downwards, so the local factor's ends swap.
     x, left, right = np.where(np.isinf(best[0]), best[0], in_cells(*best)[0])
     y, bottom, top = np.where(np.isinf(best[1]), np.negative(best[1]), in_cells(*best)[1])
-    look: dict[str, Any] = {"color": COLOURS[1], "markeredgecolor": "k"}
-    interval_bar(axis, Interval(x, left, right), y, (0, len(across) - 1), **look)
-    dot = interval_bar(axis, Interval(y, top, bottom), x, (0, len(down) - 1), upright=True, **look)
-    arrows = "" if np.isfinite(best).all() else ", which are open at the arrowheads"
-    dot.set_label(f"The best pair, with its 95% intervals{arrows}")
+    marks: dict[str, Any] = {"color": COLOURS[1], "markeredgecolor": "k"}
+    interval_bar(axis, Interval(x, left, right), y, (0, len(across) - 1), **marks)
+    dot = interval_bar(axis, Interval(y, top, bottom), x, (0, len(down) - 1), upright=True, **marks)
+    arrows = "" if np.isfinite(best).all() else " They are open at the arrowheads."
+    dot.set_label(figure.explained("The best pair", f"{ERROR_BARS}{arrows}"))
     legend_below(figure, 1)
     return figure
 
