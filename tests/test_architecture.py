@@ -42,8 +42,9 @@ def test_imports_point_one_way(layer, forbidden):
     ]
 
 
-#: Each layer's rooms. A room imports only from those before it, and from the layer's loose modules.
-ROOMS = {
+#: Each layer's packages. A package imports only from those before it, and from the layer's loose
+#: modules.
+PACKAGES = {
     "strategies": "core formulas searching specs",
     "harness": (
         "machine stats game nets search bots users store replay live work duels rollouts truth "
@@ -59,36 +60,37 @@ def entries(folder):
     return {path.name for path in folder.iterdir() if not path.name.startswith("__")}
 
 
-@pytest.mark.parametrize("layer", ROOMS)
+@pytest.mark.parametrize("layer", PACKAGES)
 def test_all_but_three_modules_of_a_layer_are_in_a_room_that_the_manual_names(layer):
-    rooms = ROOMS[layer].split()
-    loose = entries(ROOT / layer) - set(rooms)
-    assert entries(ROOT / layer) >= set(rooms)
+    packages = PACKAGES[layer].split()
+    loose = entries(ROOT / layer) - set(packages)
+    assert entries(ROOT / layer) >= set(packages)
     assert len(loose) <= 3 and all(name.endswith(".py") for name in loose)
-    assert {name for name in entries(ROOT / "tests" / layer) if "." not in name} <= set(rooms)
+    assert {name for name in entries(ROOT / "tests" / layer) if "." not in name} <= set(packages)
     manual = (ROOT / "docs" / "architecture.md").read_text()
     section = manual.partition(f"| `{layer}/` |")[2].partition("\n\n")[0]
-    assert re.findall(r"^\| `(\w+)/`", section, re.M) == rooms
+    assert re.findall(r"^\| `(\w+)/`", section, re.M) == packages
 
 
 @pytest.mark.parametrize(
-    ("layer", "room"), [(layer, room) for layer in ROOMS for room in ROOMS[layer].split()]
+    ("layer", "room"),
+    [(layer, package) for layer in PACKAGES for package in PACKAGES[layer].split()],
 )
-def test_a_room_imports_only_from_those_before_it(layer, room):
-    rooms, used = ROOMS[layer].split(), set()
-    for path in (ROOT / layer / room).rglob("*.py"):
+def test_a_room_imports_only_from_those_before_it(layer, package):
+    packages, used = PACKAGES[layer].split(), set()
+    for path in (ROOT / layer / package).rglob("*.py"):
         depth = len(path.relative_to(ROOT / layer).parts)
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom):
-                assert room == "public" or f"cubelab._{layer}" not in (node.module or ""), path
+                assert package == "public" or f"cubelab._{layer}" not in (node.module or ""), path
                 if node.level == depth:
                     names = [node.module] if node.module else [each.name for each in node.names]
                     used |= {name.partition(".")[0] for name in names}
-    assert used & set(rooms) <= set(rooms[: rooms.index(room)])
+    assert used & set(packages) <= set(packages[: packages.index(package)])
 
 
 def test_the_loose_modules_import_no_room():
-    for path in (path for layer in ROOMS for path in (ROOT / layer).glob("*.py")):
+    for path in (path for layer in PACKAGES for path in (ROOT / layer).glob("*.py")):
         nodes = ast.walk(ast.parse(path.read_text()))
         assert not [node for node in nodes if isinstance(node, ast.ImportFrom) and node.level], path
 
@@ -98,7 +100,9 @@ def test_only_the_stakes_say_what_the_cube_limit_and_the_jacoby_rule_do_to_a_gam
     harness = ROOT / "harness"
     for path in (*harness.glob("replay/*.py"), *harness.glob("rollouts/*.py")):
         assert not re.search(r"\.(jacoby|beavers|cube_limit|last_double)\b", path.read_text()), path
-    assert not re.search(r"jacoby|beavers|limit", (ROOT / "harness/search/valuer.py").read_text())
+    assert not re.search(
+        r"jacoby|beavers|limit", (ROOT / "harness/search/expectimax.py").read_text()
+    )
 
 
 def test_the_harness_tells_neither_stakes_nor_bots_apart_by_their_class():

@@ -49,12 +49,12 @@ def _margins(row: dict[str, Any]) -> tuple[float | None, float | None]:
 def at_every_score(question: Question, spec: Spec, length: int) -> Rows:
     """The question's board and cube, with each player from 1 to `length` away."""
     situation, rows = question.asked(question.cubes[0]), []
-    five = np.array([question.probabilities])
+    probabilities = np.array([question.probabilities])
     with Progress("analysing", length**2, "scores") as progress:
         for away, opponent_away in np.ndindex(length, length):
             score = Score(away + 1, opponent_away + 1)
             rules = at_score(Rules(met=question.rules.met), score)
-            positions = positions_of(situation.board[None], five, rules)
+            positions = positions_of(situation.board[None], probabilities, rules)
             (row,) = verdicts_of(spec, positions, replace(situation, rules=rules))
             facts = {name: row[name] for name in ("no_double", "double_take", "action", "mwc")}
             facts |= dict(zip(MARGINS, _margins(row), strict=True))

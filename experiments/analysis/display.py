@@ -21,8 +21,8 @@ def _play_alike(row: dict[str, Any], other: dict[str, Any]) -> bool:
     return Action.named(row["action"]).plays_as(Action.named(other["action"]))
 
 
-def chances_text(five: Sequence[float]) -> str:
-    win, *gammons = five
+def chances_text(probabilities: Sequence[float]) -> str:
+    win, *gammons = probabilities
     side = "{:.1%} (gammon {:.1%}, backgammon {:.1%})"
     return f"Win {side}; lose {side}".format(win, *gammons[:2], 1 - win, *gammons[2:])
 

@@ -14,7 +14,7 @@ from cubelab._harness.rollouts.candidates import roll_moves
 from cubelab._harness.rollouts.rolling import DEFAULT_TRIALS
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.ranking import FILTERS, Effort, Play, Ranking, rank_moves
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.arrays import Ints
 from cubelab._strategies.core.positions import PROBABILITIES
 from cubelab._strategies.core.spelling import parse_count, shown
@@ -63,8 +63,10 @@ def _searched(play: Play, ranking: Ranking) -> dict[str, Any]:
     columns = ranking.costs.tolist(), ranking.plies.tolist(), ranking.chances.clip(0, 1).tolist()
     moves = [
         {"move": text, "equity": equity, "cost": cost, "plies": plies}
-        | {"probabilities": five, **_match_chance(play.situation, equity)}
-        for text, equity, cost, plies, five in zip(texts, equities.tolist(), *columns, strict=True)
+        | {"probabilities": probabilities, **_match_chance(play.situation, equity)}
+        for text, equity, cost, plies, probabilities in zip(
+            texts, equities.tolist(), *columns, strict=True
+        )
     ]
     return {"dice": list(play.dice), "forced": len(moves) == 1, "moves": moves}
 
@@ -80,7 +82,7 @@ def ranked_moves(plays: Sequence[Play], plies: int | None) -> Iterator[dict[str,
             progress.add(len(part))
 
 
-class Candidates(NamedTuple):
+class MovesWanted(NamedTuple):
     """The moves to roll out: the best few by search, and any that are named."""
 
     best: int | None
@@ -102,7 +104,7 @@ class Candidates(NamedTuple):
 
 
 def rolled_moves(
-    lab: Lab,
+    runner: Runner,
     how: Trials,
     entry: Entry,
     afters: Ints,
@@ -111,7 +113,7 @@ def rolled_moves(
 ) -> dict[str, Any]:
     """The document of a rollout of some moves. The entry has the dice and the rules."""
     situation, dice = entry.situation, roll_of(entry, None)
-    rolled = roll_moves(lab, how, situation, afters, trials or DEFAULT_TRIALS, target_se)
+    rolled = roll_moves(runner, how, situation, afters, trials or DEFAULT_TRIALS, target_se)
     moves = [
         {"move": text, **each._asdict(), **_match_chance(situation, each.equity)}
         for text, each in zip(describe_moves(situation.board, dice, afters), rolled, strict=True)

@@ -22,7 +22,7 @@ from cubelab._harness.rollouts.rolling import (
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.familiarity import is_unfamiliar
 from cubelab._harness.users.specs import ignores_score
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.positions import PROBABILITIES, TIE
 from cubelab._strategies.core.spelling import parse_count, parse_standard_error
@@ -41,7 +41,7 @@ from .answer import (
     with_input,
 )
 from .display import chances_text
-from .moves import Candidates, roll_of, rolled_moves
+from .moves import MovesWanted, roll_of, rolled_moves
 
 #: With fewer trials, the standard error is itself too uncertain to be trusted.
 _FEW_TRIALS = 100
@@ -111,7 +111,7 @@ def _warn_of_players(how: Trials, situations: Sequence[Situation]) -> None:
     if any(each.rules.match for each in situations):
         if warning := ignores_score(how.strategy):
             log.warning("%s", warning)
-        if not load_evaluator(how.evaluator).weigher:
+        if not load_evaluator(how.evaluator).move_filter:
             when = f", in the first {how.first_moves:,} moves" if how.first_moves else ""
             log.warning(
                 "%s moves the checkers for money, whatever the score%s", how.evaluator, when
@@ -142,10 +142,10 @@ def _checked(
 
 
 def roll_their_moves(
-    lab: Lab,
+    runner: Runner,
     how: Trials,
     entries: Sequence[Entry],
-    wanted: Candidates,
+    wanted: MovesWanted,
     trials: int | None,
     target_se: float | None,
 ) -> list[dict[str, Any]]:
@@ -154,7 +154,7 @@ def roll_their_moves(
     afters = wanted.of(entries)
     _checked(how, entries, trials, target_se)
     documents = [
-        rolled_moves(lab, how, entry, its_afters, trials, target_se)
+        rolled_moves(runner, how, entry, its_afters, trials, target_se)
         for entry, its_afters in zip(entries, afters, strict=True)
     ]
     _warn_of_few_trials([document["trials"] for document in documents], target_se)
@@ -162,7 +162,11 @@ def roll_their_moves(
 
 
 def roll_entries(
-    lab: Lab, how: Trials, entries: Sequence[Entry], trials: int | None, target_se: float | None
+    runner: Runner,
+    how: Trials,
+    entries: Sequence[Entry],
+    trials: int | None,
+    target_se: float | None,
 ) -> list[dict[str, Any]]:
     """A document for each entry's cube decision."""
     unfamiliar, situations = (
@@ -171,7 +175,7 @@ def roll_entries(
     )
     rule = until_se(target_se) if target_se else lambda *_: trials or DEFAULT_TRIALS
     log = logging.getLogger("cubelab")
-    rollouts = roll_out(lab, how, situations, rule)
+    rollouts = roll_out(runner, how, situations, rule)
     if doubtful := [each for each in rollouts if each.doubts]:
         others = f" (and {len(doubtful) - 1:,} more, as `doubts` says)" if doubtful[1:] else ""
         name = position_id(doubtful[0].situation.board)

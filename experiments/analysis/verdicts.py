@@ -22,10 +22,10 @@ from cubelab._harness.work.pool import Pool
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.actions import CANNOT_DOUBLE, Action
 from cubelab._strategies.core.choices import decisions_from
+from cubelab._strategies.core.cube_levels import CubeLevel
 from cubelab._strategies.core.limits import dead_equity
 from cubelab._strategies.core.positions import Positions, at_cube, equity_range, from_source
 from cubelab._strategies.core.rules import Rules, score_of
-from cubelab._strategies.core.rungs import Rung
 from cubelab._strategies.core.source import AssumedContact
 from cubelab._strategies.core.spelling import choose
 from cubelab._strategies.core.stakes import PASSED, Cube
@@ -166,23 +166,23 @@ def _documents(
 ) -> Iterator[dict[str, Any]]:
     """For questions that differ only in their boards and probabilities. Without a judge, there is
     neither an answer nor a look-ahead."""
-    first, five = alike[0], np.array([each.probabilities for each in alike])
+    first, probabilities = alike[0], np.array([each.probabilities for each in alike])
     nothing: Sequence[Any] = [None] * len(alike)
     ids = volatilities = answers = nothing
     if first.situation:
         boards = np.array([each.situation.board for each in alike if each.situation])
-        positions = positions_of(boards, five, first.rules)
+        positions = positions_of(boards, probabilities, first.rules)
         ids = position_ids(boards)
         volatilities = _volatilities(positions, bool(judge))
         if judge:
             answers = list(_answers(alike, positions, judge))
     else:
-        positions = from_source(five, first.rules, AssumedContact())
+        positions = from_source(probabilities, first.rules, AssumedContact())
     columns = [
         verdicts_of(spec, positions, first.asked(cube)) for cube in first.cubes for spec in specs
     ]
-    rung = Rung.of(at_cube(positions, first.asked(first.cubes[0]).cube_value))
-    cubeless = rung.dead if rung else dead_equity(positions.p, positions.w, positions.l)
+    level = CubeLevel.of(at_cube(positions, first.asked(first.cubes[0]).cube_value))
+    cubeless = level.dead if level else dead_equity(positions.p, positions.w, positions.l)
     for i, rows in enumerate(zip(*columns, strict=True)):
         yield {
             "position_id": ids[i],
@@ -190,7 +190,7 @@ def _documents(
             "cube_value": first.situation.cube_value if first.situation else 1,
             **rule_facts(first.rules),
             "mwc": (answers[i] or {}).get("mwc"),
-            "probabilities": five[i].tolist(),
+            "probabilities": probabilities[i].tolist(),
             "W": float(positions.w[i]),
             "L": float(positions.l[i]),
             "volatility": volatilities[i],

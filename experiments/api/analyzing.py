@@ -21,7 +21,7 @@ from ..analysis import verdicts
 from ..analysis.answer import input_facts, rule_facts, with_input
 from ..analysis.models import without_a_board
 from ..analysis.moves import move_rows, parse_plies, ranked_moves, roll_of
-from ..reading.probabilities import checked_five, parse_probabilities
+from ..reading.probabilities import checked_probabilities, parse_probabilities
 from .data import entries_of, listed
 from .keywords import argument, checked_rules, rules_for
 
@@ -36,7 +36,7 @@ def _given_chances(given: Any, situations: list[Situation]) -> list[list[float]]
     if situations and len(rows) != len(situations):
         raise InputError(f"there are {len(rows)} rows for {len(situations)} IDs: give one for each")
     for row, situation in zip(rows, situations, strict=False):
-        checked_five([repr(min(max(x, 0.0), 1.0)) for x in row], False, situation)
+        checked_probabilities([repr(min(max(x, 0.0), 1.0)) for x in row], False, situation)
     return rows
 
 
@@ -79,11 +79,11 @@ def analyze(
     else:
         chances = argument("probabilities", probabilities, lambda x: _given_chances(x, situations))
     questions = [
-        verdicts.Question(each, five, rules_for(each.rules, rules), cubes or (each.cube,))
-        for each, five in zip(situations, chances, strict=False)
+        verdicts.Question(each, chances, rules_for(each.rules, rules), cubes or (each.cube,))
+        for each, chances in zip(situations, chances, strict=False)
     ] or [
-        verdicts.Question(None, five, checked_rules(rules), cubes or (Cube.CENTERED,))
-        for five in chances
+        verdicts.Question(None, chances, checked_rules(rules), cubes or (Cube.CENTERED,))
+        for chances in chances
     ]
     inputs = [entry._asdict() for entry in entries] or [{"given": None, "columns": {}}] * len(
         chances

@@ -60,11 +60,11 @@ class Bot:
         For a game that the other player has just won, they are its result.
         """
         boards = _checked_boards(boards, may_be_over=True)
-        five, over = np.zeros((len(boards), 5)), is_over(boards)
-        five[over] = results_of(boards[over])
+        probabilities, over = np.zeros((len(boards), 5)), is_over(boards)
+        probabilities[over] = results_of(boards[over])
         if not over.all():
-            five[~over] = load_evaluator(self._evaluator_name).evaluate_all(boards[~over])
-        return five
+            probabilities[~over] = load_evaluator(self._evaluator_name).evaluate_all(boards[~over])
+        return probabilities
 
     def play(self, boards: Any, dice: Any) -> Ints:
         """The boards after its moves, turned round for the next player. `dice` is n × 2."""

@@ -29,9 +29,9 @@ from .keywords import (
     Replayed,
     Ruled,
     argument,
-    lab_of,
     plan_of,
     rules_for,
+    runner_of,
     spelt_out,
     switch,
 )
@@ -41,8 +41,8 @@ from .keywords import (
 def record(games: int, **options: Unpack[Recorded]) -> int:
     """Make sure that the store holds a seed's first `games` games, and return that count."""
     plan = plan_of(games, options)
-    with lab_of(options) as lab:
-        lab.record(plan)
+    with runner_of(options) as runner:
+        runner.record(plan)
     return plan.games
 
 
@@ -54,8 +54,8 @@ def load_games(games: int, **options: Unpack[Recorded]) -> pd.DataFrame:
         ids = position_ids(shard.games.boards)
         return pd.DataFrame({**turn_columns(shard.games), "position_id": ids})
 
-    with lab_of(options) as lab:
-        return pd.concat(lab.map(plan_of(games, options), turns, "loading"), ignore_index=True)
+    with runner_of(options) as runner:
+        return pd.concat(runner.map(plan_of(games, options), turns, "loading"), ignore_index=True)
 
 
 @spelt_out
@@ -66,10 +66,10 @@ def load_positions(games: int, **options: Unpack[Ruled]) -> Positions:
         return shard.games.boards, shard.games.probabilities, shard.games.turn
 
     plan = plan_of(games, options)
-    with lab_of(options) as lab:
-        shards = list(lab.map(plan, arrays, "loading"))
-    boards, five, turns = map(np.concatenate, zip(*shards, strict=True))
-    return at_turns(positions_of(boards, five, plan.rules), turns)
+    with runner_of(options) as runner:
+        shards = list(runner.map(plan, arrays, "loading"))
+    boards, probabilities, turns = map(np.concatenate, zip(*shards, strict=True))
+    return at_turns(positions_of(boards, probabilities, plan.rules), turns)
 
 
 @spelt_out
@@ -83,8 +83,8 @@ def load_outcomes(
     """
     plan = plan_of(games, options)
     job = Outcomes(complete_spec(strategy), plan.luck)
-    with lab_of(options) as lab:
-        return pd.DataFrame(np.concatenate(list(lab.map(plan, job, "outcomes"))), columns=STATES)
+    with runner_of(options) as runner:
+        return pd.DataFrame(np.concatenate(list(runner.map(plan, job, "outcomes"))), columns=STATES)
 
 
 @spelt_out
@@ -96,8 +96,8 @@ def load_scores(a: object, b: object, games: int, **options: Unpack[Replayed]) -
     """
     plan = plan_of(games, options)
     job = Scoring([(complete_spec(a), complete_spec(b))], plan.luck)
-    with lab_of(options) as lab:
-        shards = [counted.by_game for counted in lab.map(plan, job, "scores")]
+    with runner_of(options) as runner:
+        shards = [counted.by_game for counted in runner.map(plan, job, "scores")]
     scores = {name: np.vstack([x[name] for x in shards], dtype=float)[:, 0] for name in shards[0]}
     return pd.DataFrame({"game": np.arange(plan.games), **scores})
 
@@ -163,8 +163,8 @@ def positions(
     treats a position from match play as a money game.
     """
     entries, bot = entries_of(ids, money), argument("evaluator", evaluator)
-    five = np.array([entry.chances(bot) for entry in entries])
+    probabilities = np.array([entry.chances(bot) for entry in entries])
     situations = [entry.situation for entry in entries]
     boards = np.array([situation.board for situation in situations])
-    batch = positions_of(boards, five, _common_rules(situations, rules))
+    batch = positions_of(boards, probabilities, _common_rules(situations, rules))
     return at_cube(batch, np.array([situation.cube_value for situation in situations]))

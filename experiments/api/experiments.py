@@ -24,14 +24,14 @@ from ..running.varying import Variation, settings_to_vary
 from .data import listed
 from .keywords import (
     Configured,
+    DuelOptions,
     Fitted,
     Folder,
-    Played,
     Where,
     argument,
     config_of,
     findings_for,
-    lab_of,
+    runner_of,
     spelt_out,
     switch,
 )
@@ -62,7 +62,7 @@ def duel(
     *,
     classes: Callable[[Positions], Any] | str | None = None,
     out: Folder = None,
-    **options: Unpack[Played],
+    **options: Unpack[DuelOptions],
 ) -> DuelResult | MatchResult:
     """Play two strategies, each a spec, a class or an instance. `target_se` replaces `games`.
 
@@ -98,7 +98,7 @@ def sweep(
     degree: int = Sweep.model_fields["degree"].default,
     fit_range: tuple[float, float] | None = None,
     out: Folder = None,
-    **options: Unpack[Played],
+    **options: Unpack[DuelOptions],
 ) -> SweepResult:
     """Find the best value of one parameter of a strategy, given as a spec or a class.
 
@@ -130,7 +130,7 @@ def tune(
     leave_ranges: bool = True,
     test_seed: int | None = None,
     out: Folder = None,
-    **options: Unpack[Played],
+    **options: Unpack[DuelOptions],
 ) -> TuneResult:
     """Find the best values of several parameters at once, and score them on other games.
 
@@ -226,11 +226,11 @@ def run(
     force = switch("force", options["force"])
     if varied := settings_to_vary(config, changes, vary):
         variation = Variation(config, changes, varied, folder, force)
-        with lab_of(options) as lab:
-            return comparison_from(*variation.run(lab))
+        with runner_of(options) as runner:
+            return comparison_from(*variation.run(runner))
     checked = load_config(config, changes)
-    with lab_of(options) as lab:
-        return load_results(run_config(checked, lab, folder, force).folder)
+    with runner_of(options) as runner:
+        return load_results(run_config(checked, runner, folder, force).folder)
 
 
 def solve_exact(

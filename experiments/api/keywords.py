@@ -8,15 +8,15 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, TypedDict, TypeVar, cast, get_args
 
-from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import MAX_JOBS, Plan
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.positions import Positions
 from cubelab._strategies.core.rules import Rules, at_score, score_of
 from cubelab._strategies.core.spelling import parse_count
 from cubelab._strategies.errors import InputError
 
 from ..config.fields import parse_match_equities, parse_switch
-from ..config.schema import Config, RuleTable, read_field
+from ..config.schema import Config, RulesSection, read_field
 from ..kinds.duel.config import QUICK_GAMES
 from ..reporting.findings import Findings
 from ..running.loading import validate
@@ -64,7 +64,7 @@ class Fitted(Ruled, Written, total=False):
     games: int
 
 
-class Played(Replayed, Configured, total=False):
+class DuelOptions(Replayed, Configured, total=False):
     games: int
     target_se: float | None
     match: int | None
@@ -96,11 +96,11 @@ def spelt_out(function: F) -> F:
     return cast(F, call)
 
 
-def lab_of(options: Mapping[str, Any]) -> AbstractContextManager[Lab]:
+def runner_of(options: Mapping[str, Any]) -> AbstractContextManager[Runner]:
     place = {name: options[name] for name in Place.__annotations__}
     if not isinstance(place["jobs"], int | None):
         place["jobs"] = argument("jobs", place["jobs"], lambda x: parse_count(x, 1, MAX_JOBS))
-    return closing(Lab(**place, resume=switch("resume", options.get("resume"))))
+    return closing(Runner(**place, resume=switch("resume", options.get("resume"))))
 
 
 def checked_rules(rules: object) -> Rules:
@@ -128,7 +128,7 @@ def _fields(options: Mapping[str, Any]) -> dict[str, Any]:
 def rule_fields(rules: object) -> dict[str, Any]:
     """Some rules as a config's table of them."""
     checked = checked_rules(rules)
-    return {name: getattr(checked, name) for name in RuleTable.model_fields}
+    return {name: getattr(checked, name) for name in RulesSection.model_fields}
 
 
 def config_of(kind: str, options: Mapping[str, Any], **fields: Any) -> Any:
@@ -163,5 +163,5 @@ def plan_of(games: int, options: Mapping[str, Any]) -> Plan:
 
 def findings_for(config: Config, out: Folder, options: Mapping[str, Any]) -> Findings:
     """Run an experiment for one of the functions, and write its report if there is a folder."""
-    with lab_of(options) as lab:
-        return findings_of(config, lab, out, switch("force", options["force"]))
+    with runner_of(options) as runner:
+        return findings_of(config, runner, out, switch("force", options["force"]))

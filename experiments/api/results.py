@@ -22,7 +22,7 @@ from ..reporting.comparison import (
     pairing_notes,
     setting_tables,
 )
-from ..reporting.drawing import render
+from ..reporting.drawing import figure_files
 from ..reporting.folders import Destination
 from ..reporting.look import Labels, Look, parse_width
 from ..reporting.opening import open_result
@@ -31,7 +31,7 @@ from ..reporting.saved import Saved, interval_in
 from ..reporting.tables import html_table, interval, plus_minus, with_error
 from ..running.comparing import Stored, comparison_of, write_comparison
 from ..running.printing import figures_of
-from ..running.telling import read_report, refusing_edits
+from ..running.rendering import read_report, refusing_edits
 
 
 def _shown(sentence: str, warnings: Sequence[str], *parts: str) -> str:
@@ -321,7 +321,7 @@ class Comparison:
         parts += [f"<p>{escape(note)}</p>" for note in pairing_notes(saved)]
         with (look := Look()).style():
             for _, draw in self._report.pictures():
-                parts.append(_image(render(draw(look), ["png"])["png"]))
+                parts.append(_image(figure_files(draw(look), ["png"])["png"]))
         return _shown(self._report.headline, saved.summary["warnings"], *parts)
 
 

@@ -22,7 +22,7 @@ from cubelab._strategies.searching.staged import MAX_PLIES
 from cubelab._strategies.specs.spec import Spec
 
 from ..analysis import rolled
-from ..analysis.moves import Candidates, move_rows, parse_candidates
+from ..analysis.moves import MovesWanted, move_rows, parse_candidates
 from ..grading.decisions import decision_frame
 from ..kinds.grade import grade_all
 from ..reporting.findings import Findings
@@ -37,19 +37,19 @@ from .keywords import (
     argument,
     config_of,
     findings_for,
-    lab_of,
     plan_of,
     rules_for,
+    runner_of,
     spelt_out,
     switch,
 )
 
 
-def _candidates(moves: object, dice: object) -> Candidates:
+def _candidates(moves: object, dice: object) -> MovesWanted:
     roll = None if dice is None else argument("dice", dice, parse_dice)
     if isinstance(moves, Iterable):
-        return Candidates(None, list(map(str, listed(moves, "moves"))), roll)
-    return Candidates(argument("moves", moves, parse_candidates), [], roll)
+        return MovesWanted(None, list(map(str, listed(moves, "moves"))), roll)
+    return MovesWanted(argument("moves", moves, parse_candidates), [], roll)
 
 
 @spelt_out
@@ -86,12 +86,12 @@ def rollout(
     entries = [x.under(rules_for(x.situation.rules, rules)) for x in entries_of(ids, money)]
     count = None if trials is None else argument("trials", trials, rolled.parse_trials)
     target = None if target_se is None else argument("target_se", target_se, rolled.parse_target)
-    with lab_of(options) as lab:
+    with runner_of(options) as runner:
         if moves is not None:
             wanted = _candidates(moves, dice)
-            documents = rolled.roll_their_moves(lab, how, entries, wanted, count, target)
+            documents = rolled.roll_their_moves(runner, how, entries, wanted, count, target)
             return pd.DataFrame(row for document in documents for row in move_rows(document))
-        documents = rolled.roll_entries(lab, how, entries, count, target)
+        documents = rolled.roll_entries(runner, how, entries, count, target)
     missing = ("double_take", "double_pass", "double_take_se")
     return pd.DataFrame(map(rolled.as_row, documents)).astype(dict.fromkeys(missing, float))
 
@@ -166,8 +166,8 @@ def load_errors(
         true_probabilities=true_probabilities,
         money=money,
     )
-    with lab_of(options) as lab:
-        _, graded = grade_all(config, lab, Findings())
+    with runner_of(options) as runner:
+        _, graded = grade_all(config, runner, Findings())
     return decision_frame(graded["strategy"])
 
 
@@ -180,8 +180,8 @@ def load_truth(games: int, plies: int = 1, **options: Unpack[Ruled]) -> pd.DataF
     """
     depth = argument("plies", plies, partial(parse_count, low=1, high=MAX_PLIES))
     job = partial(_searched, complete_spec("best").given({"plies": depth}))
-    with lab_of(options) as lab:
-        shards = list(lab.map(plan_of(games, options), job, "searching", always_shown=True))
+    with runner_of(options) as runner:
+        shards = list(runner.map(plan_of(games, options), job, "searching", always_shown=True))
     return pd.DataFrame(np.concatenate(shards), columns=Equities._fields)
 
 

@@ -16,14 +16,14 @@ from typing import Any
 
 from cubelab._harness.duels.driving import score
 from cubelab._harness.work.cluster import Cluster
-from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._harness.work.pool import Work
+from cubelab._harness.work.runner import Runner
 from cubelab._harness.work.task import Task
 
 from ..running.loading import load_config
 from ..running.registry import module_of
-from .row import Row, timed
+from .row import BenchmarkRow, timed
 
 _REPEATS = 5
 
@@ -67,21 +67,21 @@ class _Remembering(Cluster):
         return super().run(partial(_remembered, self._folder, work), items, count)
 
 
-def _measure(folder: Path, games: int) -> Row:
+def _measure(folder: Path, games: int) -> BenchmarkRow:
     config = load_config("paper", {"games": games, "evaluator": "fast"})
     ((plan, job),) = module_of("paper").passes(config)
     folder.mkdir(parents=True, exist_ok=True)
     with _scheduler() as address, closing(_Remembering(address, folder)) as pool:
 
         def micros(store: str, plan: Plan) -> float:
-            lab = Lab(folder / store)
-            lab.pool = pool
-            return 1e6 * timed(partial(score, lab, plan, job, "paper"))[0] / plan.games
+            runner = Runner(folder / store)
+            runner.pool = pool
+            return 1e6 * timed(partial(score, runner, plan, job, "paper"))[0] / plan.games
 
         micros("start", replace(plan, games=2000, seed=2))
         waiting = micros("first", plan)
         busy = fmean(micros(f"again{i}", plan) for i in range(_REPEATS))
-    return Row(
+    return BenchmarkRow(
         "Dask, time a game of a busy driver and scheduler, for all of the paper",
         busy,
         "{:.0f} µs",
@@ -90,7 +90,7 @@ def _measure(folder: Path, games: int) -> Row:
     )
 
 
-def dask_row(folder: Path, games: int) -> Row:
+def dask_row(folder: Path, games: int) -> BenchmarkRow:
     """Measured in a new process, so that nothing left by the other rows is charged to Dask."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
         return process.submit(_measure, folder, games).result()

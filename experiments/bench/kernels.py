@@ -17,7 +17,7 @@ from cubelab._harness.users.specs import complete_spec, strategy
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import InputError
 
-from .row import Row, timed
+from .row import BenchmarkRow, timed
 
 _ROUNDS = 10
 
@@ -32,7 +32,7 @@ def _turn_about(*actions: Callable[[int], object]) -> Sequence[float]:
     return [sum(column) for column in zip(*seconds[1:], strict=True)]
 
 
-def search_rows(games: int) -> Iterator[Row]:
+def search_rows(games: int) -> Iterator[BenchmarkRow]:
     bot = load_evaluator("gnubg-nn")
     count = max(2, games // 100)
     played = {}
@@ -44,7 +44,7 @@ def search_rows(games: int) -> Iterator[Row]:
     size = sum(len(played[number].keys) for number in range(1, _ROUNDS + 1))
     detail = f"{1e6 * backups / size:.0f} µs against {1e6 * turns / size:.0f} µs"
     what = "The 21-roll backup for a roll's luck, in turns of gnubg-nn's recording"
-    yield Row(what, backups / turns, "{:.2f}", most=1.2, detail=detail)
+    yield BenchmarkRow(what, backups / turns, "{:.2f}", most=1.2, detail=detail)
 
     try:
         version = program().version
@@ -63,13 +63,13 @@ def search_rows(games: int) -> Iterator[Row]:
     )
     size = sum(len(rows[number]) for number in range(1, _ROUNDS + 1))
     detail = f"{1e3 * quick / size:.1f} ms against {1e3 * slow / size:.1f} ms; {version}"
-    yield Row(
+    yield BenchmarkRow(
         "A 2-ply decision, speed over the program's", slow / quick, "{:.1f}×", 8, detail=detail
     )
     yield _rollout_row()
 
 
-def _rollout_row() -> Row:
+def _rollout_row() -> BenchmarkRow:
     every = shipped_reference()
     situations = every.situations[every.method == ROLLOUT][: _ROUNDS + 1]
     trials = Trials(complete_spec("learned"))
@@ -88,6 +88,6 @@ def _rollout_row() -> Row:
     detail = "{:.0f} against {:.0f} trials a second, with standard deviations of {:.2f} and {:.2f}"
     ours_cost, their_cost = seconds * spread
     what = "A rollout's precision per CPU-second on double/take, over the program's at 0-ply"
-    return Row(
+    return BenchmarkRow(
         what, their_cost / ours_cost, "{:.1f}×", 8, detail=detail.format(*1 / seconds, *spread**0.5)
     )

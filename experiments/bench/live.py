@@ -8,26 +8,26 @@ from pathlib import Path
 from cubelab._harness.duels.driving import score
 from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.users.specs import complete_spec
-from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.specs.registry import OPPONENT
 
-from .row import Row, timed
+from .row import BenchmarkRow, timed
 
 _STRATEGY = "jump-linear:alpha=0.096"
 _FEW_GAMES = 20
 
 
-def live_rows(folder: Path, games: int) -> Iterator[Row]:
-    lab, plan = Lab(folder / "live", 1), Plan(games, evaluator="strong", live=True)
+def live_rows(folder: Path, games: int) -> Iterator[BenchmarkRow]:
+    runner, plan = Runner(folder / "live", 1), Plan(games, evaluator="strong", live=True)
     pairs = [(complete_spec(_STRATEGY), complete_spec(OPPONENT))]
-    score(lab, replace(plan, games=_FEW_GAMES), Scoring(pairs, True), "compiling")
-    lab.record(Plan(_FEW_GAMES, seed=2))
+    score(runner, replace(plan, games=_FEW_GAMES), Scoring(pairs, True), "compiling")
+    runner.record(Plan(_FEW_GAMES, seed=2))
 
-    recording, _ = timed(partial(lab.record, Plan(games)))
-    plain, _ = timed(partial(score, lab, plan, Scoring(pairs, False), "live, plain"))
-    adjusted, scores = timed(partial(score, lab, plan, Scoring(pairs, True), "live"))
-    yield Row(
+    recording, _ = timed(partial(runner.record, Plan(games)))
+    plain, _ = timed(partial(score, runner, plan, Scoring(pairs, False), "live, plain"))
+    adjusted, scores = timed(partial(score, runner, plan, Scoring(pairs, True), "live"))
+    yield BenchmarkRow(
         "Games a second, a live duel with strong and luck, over recording with gnubg-nn",
         recording / adjusted,
         "{:.1f}×",
@@ -35,7 +35,7 @@ def live_rows(folder: Path, games: int) -> Iterator[Row]:
         detail=f"{games / adjusted:,.0f} games a second, or {games / plain:,.0f} without luck",
     )
     gain = float(scores.plain.se[0] / scores.best.se[0]) ** 2
-    yield Row(
+    yield BenchmarkRow(
         "Precision per CPU-second with luck, a live duel",
         gain * plain / adjusted,
         "{:.1f}×",

@@ -22,16 +22,16 @@ from cubelab._harness.stats.peak import fit_peak
 from cubelab._harness.stats.samples import Sample
 from cubelab._harness.store.upkeep import holdings, prunable, remove
 from cubelab._harness.users.specs import complete_spec
-from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._harness.work.pool import Pool
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.formulas.exact import solve
 from cubelab._strategies.specs.registry import OPPONENT
 
 from ..running.loading import SHIPPED
 from .kernels import search_rows
-from .row import Row, timed
+from .row import BenchmarkRow, timed
 
 _ALPHAS = np.arange(4, 19) / 100
 #: How many times as quick as gnubg-nn our own bots are meant to be.
@@ -71,7 +71,7 @@ def _slope_variance(sample: Sample, at: float) -> float:
     )
 
 
-def _replay(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
+def _replay(runner: Runner, plan: Plan, recording: float) -> Iterator[BenchmarkRow]:
     own = f"{SHIPPED / 'example_strategy.py'}:Interpolating:x=0.65"
     for what, pairs, most in (
         (
@@ -89,35 +89,41 @@ def _replay(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
         ("best", _against(["best"]), 2),
     ):
         seconds, _ = timed(
-            partial(score, lab, replace(plan, luck=False), Scoring(pairs, False), "replay")
+            partial(score, runner, replace(plan, luck=False), Scoring(pairs, False), "replay")
         )
-        yield Row(f"Replaying {what}, over recording", seconds / recording, "{:.1%}", most=most)
+        yield BenchmarkRow(
+            f"Replaying {what}, over recording", seconds / recording, "{:.1%}", most=most
+        )
 
 
-def _matches(lab: Lab, games: int, a_game: float) -> Iterator[Row]:
+def _matches(runner: Runner, games: int, a_game: float) -> Iterator[BenchmarkRow]:
     plan = Plan(min(games, 2000), rules=Rules(match=7))
     for spec in ("janowski:x=0.65", "jump-nonlinear:alpha=0.09"):
         duel = partial(
-            score, lab, plan, Scoring(with_self_play(*_against([spec])[0]), True), "match"
+            score, runner, plan, Scoring(with_self_play(*_against([spec])[0]), True), "match"
         )
         duel()  # That stores the luck.
         what = f"A 7-point duel of {spec} with Janowski, luck stored, over recording"
-        yield Row(what, timed(duel)[0] / plan.games / a_game, "{:.1%}", most=0.25)
+        yield BenchmarkRow(what, timed(duel)[0] / plan.games / a_game, "{:.1%}", most=0.25)
 
 
-def _luck(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
+def _luck(runner: Runner, plan: Plan, recording: float) -> Iterator[BenchmarkRow]:
     for what, pairs, least in (
         ("a duel", _against(["jump-linear:alpha=0.096"]), 12),
         ("the optimum of a 15-point sweep", _sweep("linear"), 30),
     ):
         remove(
-            lab.store,
-            [p for held in holdings(lab.store) for p in prunable(held, columns=True, games=False)],
+            runner.store,
+            [
+                p
+                for held in holdings(runner.store)
+                for p in prunable(held, columns=True, games=False)
+            ],
         )
         plain_seconds, _ = timed(
-            partial(score, lab, replace(plan, luck=False), Scoring(pairs, False), "plain")
+            partial(score, runner, replace(plan, luck=False), Scoring(pairs, False), "plain")
         )
-        seconds, scores = timed(partial(score, lab, plan, Scoring(pairs, True), "luck"))
+        seconds, scores = timed(partial(score, runner, plan, Scoring(pairs, True), "luck"))
         if len(pairs) == 1:
             gain = (scores.plain.se[0] / scores.best.se[0]) ** 2
         else:
@@ -125,7 +131,7 @@ def _luck(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
             gain = _slope_variance(scores.plain, at) / _slope_variance(scores.best, at)
         cost = (recording + seconds) / (recording + plain_seconds)
         detail = f"{gain:.1f}× less variance in {cost:.2f}× the time, recording included"
-        yield Row(
+        yield BenchmarkRow(
             f"Precision per CPU-second with luck, {what}",
             float(gain / cost),
             "{:.1f}×",
@@ -134,12 +140,12 @@ def _luck(lab: Lab, plan: Plan, recording: float) -> Iterator[Row]:
         )
 
 
-def _nets(games: int, a_game: float) -> Iterator[Row]:
+def _nets(games: int, a_game: float) -> Iterator[BenchmarkRow]:
     for bot, least in (("fast", -0.05), ("strong", 0.0)):
         match = cubeless_match(Pool(1), bot, "gnubg-nn", games // 2)
         detail = f"standard error {match.se[0]:.4f}, {2 * match.games:,} luck-adjusted games"
         what = f"Cubeless points a game, {bot} playing gnubg-nn"
-        yield Row(what, float(match.mean[0]), "{:+.3f}", least, detail=detail)
+        yield BenchmarkRow(what, float(match.mean[0]), "{:+.3f}", least, detail=detail)
     sample = load_evaluator("fast").record(1, 0, 100)
     boards = sample.boards[in_window(sample.probabilities[:, 0])]
     slow, quick = (
@@ -148,7 +154,7 @@ def _nets(games: int, a_game: float) -> Iterator[Row]:
     detail = (
         f"{1e6 * quick / len(boards):.1f} µs against {1e3 * slow / len(boards):.1f} ms a position"
     )
-    yield Row(
+    yield BenchmarkRow(
         "Volatility by net, speed over the look-ahead",
         slow / max(quick, 1e-9),
         "{:,.0f}×",
@@ -156,7 +162,7 @@ def _nets(games: int, a_game: float) -> Iterator[Row]:
         detail=detail,
     )
     seconds, _ = timed(lambda: [solve(1.2, 1.1, 0.08 + i / 1000) for i in range(20)])
-    yield Row(
+    yield BenchmarkRow(
         "One exact solution on 100 buckets, in recorded games",
         seconds / 20 / a_game,
         "{:.1f}",
@@ -164,8 +170,8 @@ def _nets(games: int, a_game: float) -> Iterator[Row]:
     )
 
 
-def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
-    warm = Lab(folder / "warm", 1)  # Compile before anything is timed.
+def one_core_rows(folder: Path, games: int) -> Iterator[BenchmarkRow]:
+    warm = Runner(folder / "warm", 1)  # Compile before anything is timed.
     score(
         warm,
         Plan(20, evaluator="fast"),
@@ -175,8 +181,8 @@ def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
     for bot in ("gnubg-nn", "strong"):
         warm.record(Plan(2, evaluator=bot))
 
-    lab = Lab(folder / "one", 1)
-    other = Lab(folder / "fast", 1)
+    runner = Runner(folder / "one", 1)
+    other = Runner(folder / "fast", 1)
     plan = Plan(games)
     bare = recording = 0.0
     ours = dict.fromkeys(_SPEEDS, 0.0)
@@ -185,30 +191,30 @@ def one_core_rows(folder: Path, games: int) -> Iterator[Row]:
         bare += (
             timed(partial(_bare_loop, count // 2 + 1, done))[0] * count / (count // 2 + 1) / games
         )
-        recording += timed(partial(lab.record, Plan(done + count), done))[0]
+        recording += timed(partial(runner.record, Plan(done + count), done))[0]
         for bot in ours:
             ours[bot] += timed(partial(other.record, Plan(done + count, evaluator=bot), done))[0]
     detail = f"{games / recording:.0f} against {1 / bare:.0f} games a second"
-    yield Row(
+    yield BenchmarkRow(
         "Recording, speed over a bare loop", bare * games / recording, "{:.2f}×", 0.9, detail=detail
     )
     for bot, seconds in ours.items():
         what = f"Games a second, {bot} over gnubg-nn"
         detail = f"{games / seconds:,.0f} games a second, storing them included"
-        yield Row(what, recording / seconds, "{:.1f}×", _SPEEDS[bot], detail=detail)
-    yield from _replay(lab, plan, recording)
-    yield from _luck(lab, plan, recording)
-    (held,) = holdings(lab.store)
+        yield BenchmarkRow(what, recording / seconds, "{:.1f}×", _SPEEDS[bot], detail=detail)
+    yield from _replay(runner, plan, recording)
+    yield from _luck(runner, plan, recording)
+    (held,) = holdings(runner.store)
     size, alone = (
         sum(path.stat().st_size for path in held.files(content)) / games
         for content in ("*", "games")
     )
-    yield Row(
+    yield BenchmarkRow(
         "Store, bytes a game",
         size,
         "{:,.0f}",
         detail=f"with a sweep's luck; {alone:,.0f} without",
     )
-    yield from _matches(lab, games, recording / games)
+    yield from _matches(runner, games, recording / games)
     yield from search_rows(games)
     yield from _nets(games, recording / games)

@@ -8,14 +8,14 @@ from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.live.sessions import session
 from cubelab._harness.search.program import cpu_seconds, program
 from cubelab._harness.users.specs import complete_spec
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import InputError
 
 from ..reporting.jellyfish import mat_text
 from ..running.loading import validate
 from ..running.runs import measure_config
-from .row import Row, timed
+from .row import BenchmarkRow, timed
 
 _RULES = Rules(match=5)
 _NO_QUESTIONS = "set confirm new off"
@@ -29,16 +29,16 @@ def _write_match(path: Path, seed: int) -> None:
     path.write_text(mat_text(games, ["A", "B"], _RULES))
 
 
-def review_rows(folder: Path, games: int) -> Iterator[Row]:
+def review_rows(folder: Path, games: int) -> Iterator[BenchmarkRow]:
     try:
         version = program().version
     except InputError:
         return
-    lab, seconds, turns = Lab(folder / "reviews", 1), [], 0
+    runner, seconds, turns = Runner(folder / "reviews", 1), [], 0
     for seed in range(games // _GAMES_A_MATCH + 2):  # The first only warms both up.
         _write_match(path := folder / f"match-{seed}.mat", seed)
         config = validate({"kind": "review", "files": [path]}, "bench")
-        ours, findings = timed(partial(measure_config, config, lab), cpu_seconds)
+        ours, findings = timed(partial(measure_config, config, runner), cpu_seconds)
         analyse = partial(program().ask, _NO_QUESTIONS, f'import mat "{path}"', "analyse match")
         seconds.append((ours, timed(analyse, cpu_seconds)[0]))
         turns += findings.about["counts"]["moves"] if seed else 0
@@ -46,4 +46,4 @@ def review_rows(folder: Path, games: int) -> Iterator[Row]:
     ours, theirs = map(sum, zip(*seconds[1:], strict=True))
     detail = f"{1e3 * ours / turns:.0f} ms against {1e3 * theirs / turns:.0f} ms a turn; {version}"
     what = "A whole review's CPU time, over the program's at 2 plies"
-    yield Row(what, ours / theirs, "{:.2f}×", most=0.33, detail=detail)
+    yield BenchmarkRow(what, ours / theirs, "{:.2f}×", most=0.33, detail=detail)

@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Row:
+class BenchmarkRow:
     what: str
     value: float
     style: str  # A format for the value and the target, like "{:.2f}×".

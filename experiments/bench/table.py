@@ -15,7 +15,7 @@ from cubelab._harness.machine.compiled import instruction_set, target
 from .live import live_rows
 from .one_core import one_core_rows
 from .reviews import review_rows
-from .row import Row
+from .row import BenchmarkRow
 from .scaling import scaling_rows
 
 
@@ -28,7 +28,7 @@ def processor() -> str:
     return f"{name}, {build}, {cores} cores, Python {python}"
 
 
-def run_bench(games: int, full: bool) -> list[Row]:
+def run_bench(games: int, full: bool) -> list[BenchmarkRow]:
     rows = []
     with tempfile.TemporaryDirectory(prefix="cubelab-bench-") as name:
         for row in itertools.chain(

@@ -33,19 +33,21 @@ def _questions(
     cubes = read("cube", parse_cubes, cube)
     evaluator = bot.given().get("evaluator", DEFAULT)
     rules = cache(house.rules)
-    five = None
+    probabilities = None
     if probs is not None:
         if len(entries) > 1:
             raise InputError(
                 "--probs are those of one position, so they cannot go with several: put them in "
                 "columns of a table"
             )
-        five = read("probs", parse_probabilities, probs, entries[0].situation if entries else None)
+        probabilities = read(
+            "probs", parse_probabilities, probs, entries[0].situation if entries else None
+        )
         if not entries:
-            yield Question(None, five, rules(None), cubes or (Cube.CENTERED,))
+            yield Question(None, probabilities, rules(None), cubes or (Cube.CENTERED,))
     for entry in entries:
         situation = entry.situation
-        chances = five or entry.chances(evaluator)
+        chances = probabilities or entry.chances(evaluator)
         yield Question(situation, chances, rules(situation.rules), cubes or (situation.cube,))
 
 

@@ -32,15 +32,15 @@ def _run_varied(
     from .compare import show_comparison
 
     variation = Variation(config, overrides, vary, options.out, options.force)
-    with closing(options.place.lab(options.resume)) as lab:
+    with closing(options.place.runner(options.resume)) as runner:
         if isinstance(options, o.Configured) and options.check:
-            cost = variation.cost(lab)
+            cost = variation.cost(runner)
             runs = [{"settings": x.settings} for x in variation.variants]
             document = {**vars(cost), "runs": runs}
             return answer(
-                options.as_json, document, f"It is valid. {variation.foretold(cost, lab)}"
+                options.as_json, document, f"It is valid. {variation.foretold(cost, runner)}"
             )
-        report, folder = variation.run(lab)
+        report, folder = variation.run(runner)
     show_comparison(report, folder, options.as_json)
 
 
@@ -71,17 +71,17 @@ def run(
     if varied := settings_to_vary(config, overrides, parse_vary(vary or ())):
         return _run_varied(config, overrides, varied, options)
     checked = load_config(config, overrides)
-    with closing(options.place.lab(options.resume)) as lab:
+    with closing(options.place.runner(options.resume)) as runner:
         if options.check:
             destination = Destination.of(options.out, checked.name, options.force)
             check_destination(destination, Prepared.of(checked).inputs.copies)
-            cost = estimate([checked], lab)
+            cost = estimate([checked], runner)
             return answer(
                 options.as_json,
                 {**vars(cost), "config": resolved(checked, spelt_in(Path()))},
                 f"{checked.name} is valid. It needs {cost}.",
             )
-        _, report, folder = run_config(checked, lab, options.out, options.force)
+        _, report, folder = run_config(checked, runner, options.out, options.force)
     tables = [terminal_table(rows) for rows in (report.main_table, report.second_table) if rows]
     ending = f"Result {report.saved.id}. Report: {folder / 'README.md'}"
     summary = report.summary
@@ -170,8 +170,8 @@ def duel(
     if varied := settings_to_vary(fields, overrides := _overrides(options), parse_vary(vary or ())):
         return _run_varied(fields, overrides, varied, options)
     config = validate({**fields, **options.games.given(), "rules": options.house.given()}, "duel")
-    with closing(options.place.lab(options.resume)) as lab:
-        findings = findings_of(config, lab, options.out, options.force)
+    with closing(options.place.runner(options.resume)) as runner:
+        findings = findings_of(config, runner, options.out, options.force)
     facts = findings.document
     paragraphs = _match_paragraphs(facts) if config.rules.match else _duel_paragraphs(findings)
     report = f"Report: {options.out / 'README.md'}" if options.out else ""
@@ -189,13 +189,14 @@ def record(
     from cubelab._harness.work.plan import Plan
 
     plan = Plan(**read_fields({"games": games}), **series.given())
-    with closing(place.lab()) as lab:
-        lab.record(plan)
+    with closing(place.runner()) as runner:
+        runner.record(plan)
     document = {"games": plan.games, "seed": plan.seed, "evaluator": plan.evaluator}
     answer(
         as_json,
         document,
-        f"{lab.store.root} holds {plan.games:,} games of {plan.evaluator} with seed {plan.seed}.",
+        f"{runner.store.root} holds {plan.games:,} games of {plan.evaluator} with seed "
+        f"{plan.seed}.",
     )
 
 

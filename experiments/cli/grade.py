@@ -88,8 +88,8 @@ def grade(
     config = cast(
         Grading, validate(fields | confined | bot.given() | read_fields({"data": data}), "grade")
     )
-    with closing(place.lab()) as lab:
-        findings = findings_of(config, lab, out, force)
+    with closing(place.runner()) as runner:
+        findings = findings_of(config, runner, out, force)
     document = findings.document
     every, unit, details = document["strategies"], unit_of(document), []
     if plot:

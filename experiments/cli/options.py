@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from cubelab._harness.work.lab import Lab
+    from cubelab._harness.work.runner import Runner
     from cubelab._strategies.core.rules import Rules
 
 A = Annotated[str, Argument(metavar="A", help="A strategy, like jump-linear:alpha=0.096.")]
@@ -163,10 +163,10 @@ class Place:
         str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
     ] = None
 
-    def lab(self, resume: bool = False) -> "Lab":
-        from cubelab._harness.work.lab import Lab
+    def runner(self, resume: bool = False) -> "Runner":
+        from cubelab._harness.work.runner import Runner
 
-        return Lab(**vars(self), resume=resume)
+        return Runner(**vars(self), resume=resume)
 
 
 @dataclass(frozen=True)

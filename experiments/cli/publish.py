@@ -6,7 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.spelling import choose
 
 from ..reporting.output import write_file
@@ -65,15 +65,15 @@ def publish(names: Collection[str]) -> None:
         for name, (_, changes) in PUBLISHED.items()
     }
     chosen = [configs[choose(name, configs, "result")] for name in names or configs]
-    lab = Lab()
+    runner = Runner()
     log = logging.getLogger("cubelab")
     log.info("Timing a short trial of each config, to foretell how long they will take.")
     log.info(
         "In all: %s. If it is stopped, the same command goes on from the stored games.",
-        estimate(chosen, lab, started=True),
+        estimate(chosen, runner, started=True),
     )
     for config in chosen:
-        run_config(config, lab, FOLDER / config.name, force=True)
+        run_config(config, runner, FOLDER / config.name, force=True)
     lines = [
         "# Results\n",
         "`make results` writes this folder. Each report has its figures, its method and its "

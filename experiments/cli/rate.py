@@ -25,8 +25,8 @@ def rate(
     fields = read_fields({"games": games, "seed": seed})
     ours = parse_evaluator(bot)
     theirs = read("against", parse_evaluator, against)
-    with closing(place.lab()) as lab:
-        pairs = cubeless_match(lab.pool, ours, theirs, **fields)
+    with closing(place.runner()) as runner:
+        pairs = cubeless_match(runner.pool, ours, theirs, **fields)
     score, played = pairs.interval(), 2 * pairs.games
     document = {"bot": ours, "against": theirs, "ppg": score.value, "se": score.se}
     document |= {"low": score.low, "high": score.high, "games": played, "seed": fields["seed"]}

@@ -115,7 +115,7 @@ def review(
     if trials is not None:
         fields["trials"] = read("trials", parse_most_trials, trials)
     fields |= {"player": player, "moves": moves, "bots": bots or []} | read_fields({"data": data})
-    with closing(place.lab()) as lab:
-        document = findings_of(validate(fields, "review"), lab, out, force).document
+    with closing(place.runner()) as runner:
+        document = findings_of(validate(fields, "review"), runner, out, force).document
     paragraphs = () if as_json else _paragraphs(document)
     answer(as_json, document, *paragraphs, f"Report: {out / 'README.md'}" if out else "")

@@ -63,7 +63,7 @@ def rollout(
     from cubelab._harness.users.specs import complete_spec
 
     from ..analysis import rolled
-    from ..analysis.moves import Candidates, move_rows, parse_candidates, rolled_paragraphs
+    from ..analysis.moves import MovesWanted, move_rows, parse_candidates, rolled_paragraphs
     from ..reporting.output import write_data_file
     from ..reporting.tables import csv_text
 
@@ -77,21 +77,21 @@ def rollout(
     fields = read_fields({"evaluator": evaluator, "seed": seed})
     how = Trials(complete_spec(strategy), **fields, luck=luck, table=table, first_moves=early)
     best = None if moves is None else read("moves", parse_candidates, moves)
-    wanted = Candidates(best, move or [], None if dice is None else read("dice", parse_dice, dice))
+    wanted = MovesWanted(best, move or [], None if dice is None else read("dice", parse_dice, dice))
     if wanted.dice and not (best or move):
         raise InputError("--dice goes with a rollout of moves: add --moves 3, say, or take it out")
     entries, from_file = given_entries(text, money, out, force)
     rules = cache(house.rules)
     entries = [entry.under(rules(entry.situation.rules)) for entry in entries]
-    with closing(place.lab(resume)) as lab:
+    with closing(place.runner(resume)) as runner:
         if best or move:
-            documents = rolled.roll_their_moves(lab, how, entries, wanted, count, target)
+            documents = rolled.roll_their_moves(runner, how, entries, wanted, count, target)
             rows, paragraphs = (
                 csv_text([x for each in documents for x in move_rows(each)]),
                 rolled_paragraphs,
             )
         else:
-            documents = rolled.roll_entries(lab, how, entries, count, target)
+            documents = rolled.roll_entries(runner, how, entries, count, target)
             rows, paragraphs = csv_text(list(map(rolled.as_row, documents))), rolled.paragraphs
     if out:
         write_data_file(out, rows.encode())
@@ -133,6 +133,6 @@ def reference(
     if trials is not None:
         design = replace(design, trials=read("trials", parse_trials, trials))
     check_file(out, force=force)
-    with closing(place.lab()) as lab:
-        write_data_file(out, to_bytes(make_reference(lab, design).arrays()))
+    with closing(place.runner()) as runner:
+        write_data_file(out, to_bytes(make_reference(runner, design).arrays()))
     print(f"Wrote {out}. To use it, copy it over harness/truth/reference.npz.")

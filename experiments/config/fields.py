@@ -42,7 +42,7 @@ from cubelab._strategies.specs.user import Speller
 MAX_POINTS = 1000
 
 
-class Table(BaseModel):
+class Section(BaseModel):
     """A TOML table whose keys may come in any letter case, with - or _."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -215,11 +215,11 @@ TableOfEquities = Annotated[Any, parsed_by(parse_match_equities), SPELT]
 Grid = Annotated[list[float], BeforeValidator(_grid)]
 Span = Annotated[list[float], BeforeValidator(_span)]
 #: A strategy that is ready to play, and one whose parameters an experiment completes.
-Player = Annotated[Spec, parsed_by(complete_spec), SPELT]
+StrategySpec = Annotated[Spec, parsed_by(complete_spec), SPELT]
 Family = Annotated[Spec, parsed_by(parse_spec), SPELT]
 UserClasses = Annotated[Classes, parsed_by(parse_classes), SPELT]
 Where = Annotated[Condition, parsed_by(parse_condition), SPELT]
-Players = Annotated[dict[Text, Player], LABELLED]
+StrategySpecs = Annotated[dict[Text, StrategySpec], LABELLED]
 FilesToKeep = Annotated[
     list[Annotated[DataFile, parsed_by(_file_to_keep), SPELT]], BeforeValidator(as_list)
 ]

@@ -23,11 +23,11 @@ from .fields import (
     EvaluatorName,
     FilesToKeep,
     Games,
-    Player,
+    Section,
     Seed,
     StandardError,
+    StrategySpec,
     Switch,
-    Table,
     TableOfEquities,
     Text,
     Where,
@@ -36,7 +36,7 @@ from .fields import (
     whole,
 )
 
-Opponent = Annotated[Player, default(OPPONENT)]
+Opponent = Annotated[StrategySpec, default(OPPONENT)]
 INTERVALS = (
     f"Intervals are 95%. Those of fits and ratios come from {RESAMPLES:,} resamples of the games, "
     "the same ones for every point."
@@ -61,7 +61,7 @@ def enough_for(degree: int | None, points: list[float] | None, what: str) -> Non
         )
 
 
-class RuleTable(Table):
+class RulesSection(Section):
     jacoby: Switch = False
     beavers: Switch = False
     cube_limit: Annotated[int, whole(1, MAX_CUBE)] | None = None
@@ -74,7 +74,7 @@ class RuleTable(Table):
         return Rules(cube_limit=limit).cube_limit
 
     @model_validator(mode="after")
-    def _go_together(self) -> "RuleTable":
+    def _go_together(self) -> "RulesSection":
         Rules(**self.given)
         return self
 
@@ -83,7 +83,7 @@ class RuleTable(Table):
         return {name: value for name, value in self if value is not None}
 
 
-class Config(Table):
+class Config(Section):
     """The fields that every kind has."""
 
     #: The shipped config that `cubelab init` writes, if that is not named after the kind.
@@ -110,7 +110,7 @@ class Config(Table):
     seed: Seed = Plan.seed
     evaluator: EvaluatorName = Plan.evaluator
     luck: Switch = Plan.luck
-    rules: RuleTable = RuleTable()
+    rules: RulesSection = RulesSection()
     where: Where | None = None
     live: Switch = Plan.live
     #: The files that the user's code reads, and that the result is to keep a copy of.
@@ -153,7 +153,7 @@ class Config(Table):
 
     @field_validator("rules")
     @classmethod
-    def _can_be_played(cls, rules: RuleTable) -> RuleTable:
+    def _can_be_played(cls, rules: RulesSection) -> RulesSection:
         if rules.match and not cls.plays_matches:
             raise InputError(
                 "this kind of experiment is for money: take match out, or run a duel, a sweep, a "
@@ -242,8 +242,8 @@ def read_field(name: str, value: object) -> Any:
     if name in ("where", "live"):  # Whether these are allowed depends on the kind.
         return parse_condition(value) if name == "where" else parse_switch(value)
     try:
-        if name in RuleTable.model_fields:
-            return getattr(RuleTable.model_validate({name: value}, context=context), name)
+        if name in RulesSection.model_fields:
+            return getattr(RulesSection.model_validate({name: value}, context=context), name)
         return getattr(Config.model_validate({"kind": "", name: value}, context=context), name)
     except ValidationError as error:
         raise InputError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None

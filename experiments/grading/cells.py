@@ -19,8 +19,8 @@ _VOLATILITIES = np.arange(0, 30.1, 2.5)
 def error_cells(grades: Mapping[str, Graded]) -> Rows:
     """A row for each cell of the first few grades."""
     rows = []
-    for label, (grade, five, *_) in list(grades.items())[:MOST_GRADES]:
-        positions = positions_of(grade.reference.boards, five, Rules())
+    for label, (grade, probabilities, *_) in list(grades.items())[:MOST_GRADES]:
+        positions = positions_of(grade.reference.boards, probabilities, Rules())
         wins = np.clip(100 * positions.p, _WINS[0], _WINS[-1])
         volatilities = np.clip(100 * positions.volatility(), _VOLATILITIES[0], _VOLATILITIES[-1])
         cells = np.histogram2d(volatilities, wins, (_VOLATILITIES, _WINS), weights=grade.by_row)[0]

@@ -19,12 +19,12 @@ from .classes import KINDS
 from .graders import Graded
 
 
-def _position_columns(reference: Reference, five: Floats) -> pd.DataFrame:
-    frames = [batch.to_frame().set_axis(rows) for rows, batch in reference.batches(five)]
+def _position_columns(reference: Reference, probabilities: Floats) -> pd.DataFrame:
+    frames = [batch.to_frame().set_axis(rows) for rows, batch in reference.batches(probabilities)]
     if frames:
         return pd.concat(frames).sort_index()
     # Without any row, the columns are there all the same.
-    opening = positions_of(START[None], np.zeros((1, five.shape[1])), Rules())
+    opening = positions_of(START[None], np.zeros((1, probabilities.shape[1])), Rules())
     return at_turns(opening, np.zeros(1, int)).to_frame().iloc[:0]
 
 
@@ -53,9 +53,11 @@ def _answering(grade: Grade) -> dict[str, Any]:
 def decision_frame(graded: Graded) -> pd.DataFrame:
     """The rows of `load_errors`."""
     grade, reference = graded.grade, graded.grade.reference
-    shared = _position_columns(reference, graded.five)
+    shared = _position_columns(reference, graded.probabilities)
     shared.insert(0, "xgid", list(map(xgid, reference.situations)))
-    shared["kind"] = np.array(list(KINDS))[reference.holding(KINDS.values(), graded.five).argmax(1)]
+    shared["kind"] = np.array(list(KINDS))[
+        reference.holding(KINDS.values(), graded.probabilities).argmax(1)
+    ]
     shared["game"] = reference.game
     shared["no_double"], shared["double_take"] = reference.equities.T
     sides = []

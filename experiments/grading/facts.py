@@ -64,7 +64,7 @@ def _totals(key: str, names: Iterable[str], totals: Sample) -> list[dict[str, An
 def facts_of(label: str, spec: str, graded: Graded, first: Grade) -> dict[str, Any]:
     grade = graded.grade
     phases, kinds = (
-        grade.split(grade.reference.holding(classes.values(), graded.five))
+        grade.split(grade.reference.holding(classes.values(), graded.probabilities))
         for classes in (PHASES, KINDS)
     )
     over_mistakes = np.repeat(np.eye(len(KINDS)), len(MISTAKES), axis=0)

@@ -11,7 +11,7 @@ from cubelab._strategies.arrays import Floats
 
 from ..reporting.drawing import (
     COLOURS,
-    Points,
+    PointSeries,
     colour_scale_location,
     points_with_intervals,
 )
@@ -81,8 +81,8 @@ def scoreboard(look: Look, title: str, rows: Rows, notes: Sequence[str] = ()) ->
     points_with_intervals(
         axis,
         [row["strategy"] for row in rows],
-        Points("With the bot's probabilities", shown, _SOLID),
-        Points("With our best estimates of the true ones", true, _HOLLOW),
+        PointSeries("With the bot's probabilities", shown, _SOLID),
+        PointSeries("With our best estimates of the true ones", true, _HOLLOW),
         name="Equity lost against perfect cube play (mppg)",
     )
     lost = 1000 * column(rows, "error")
@@ -99,8 +99,8 @@ def _draw_duels(axis: Any, rows: Rows, name: str, factor: int) -> None:
     points_with_intervals(
         axis,
         [row["strategy"] for row in rows],
-        Points("Score in the duel", [score_in(x, "duel", "duel_se") for x in rows], _SOLID),
-        Points(
+        PointSeries("Score in the duel", [score_in(x, "duel", "duel_se") for x in rows], _SOLID),
+        PointSeries(
             "Difference of the grades", [score_in(x, "grades", "grades_se") for x in rows], _HOLLOW
         ),
         name=name,

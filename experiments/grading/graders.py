@@ -22,7 +22,7 @@ from . import sources
 
 class Graded(NamedTuple):
     grade: Grade
-    five: Floats  # The probabilities that it was shown, at each of its decisions.
+    probabilities: Floats  # The probabilities that it was shown, at each of its decisions.
     seconds: float  # Of one core, for each decision.
     share: float  # How often the condition held.
 
@@ -41,33 +41,37 @@ class OnGames:
         self.games, self.decisions = len(self._judged.games), len(self._judged.method)
 
     @cached_property
-    def _five(self) -> Floats:
+    def _probabilities(self) -> Floats:
         games = self._judged.games
         if self._evaluator is None:
             return games.probabilities
         return bots_probabilities(self._pool, self._evaluator, games.boards)
 
     @property
-    def _five_of_answers(self) -> Floats:
+    def _probabilities_of_answers(self) -> Floats:
         """Answers are shown no probabilities, but a condition is."""
-        return self._five if self._where else self._judged.games.probabilities
+        return self._probabilities if self._where else self._judged.games.probabilities
 
-    def _graded(self, player: Spec | Ints, five: Floats) -> Graded:
+    def _graded(self, player: Spec | Ints, probabilities: Floats) -> Graded:
         grade, rows, seconds, share = grade_in_games(
-            self._pool, player, self._judged, five, self._rules, self._where
+            self._pool, player, self._judged, probabilities, self._rules, self._where
         )
-        return Graded(grade, five[rows], seconds, share)
+        return Graded(grade, probabilities[rows], seconds, share)
 
     def grade(self, spec: Spec) -> Graded:
-        return self._graded(spec, self._five)
+        return self._graded(spec, self._probabilities)
 
     def grade_answers(self, sheet: Sheet) -> Graded:
         said = read_answers(sheet, shipped_reference(self._rules))
-        return self._graded(self._judged.answered_flags(said, self._rules), self._five_of_answers)
+        return self._graded(
+            self._judged.answered_flags(said, self._rules), self._probabilities_of_answers
+        )
 
     @cached_property
     def noise_bias(self) -> float:
-        perfect = self._graded(self._judged.perfect_flags(self._rules), self._five_of_answers)
+        perfect = self._graded(
+            self._judged.perfect_flags(self._rules), self._probabilities_of_answers
+        )
         return perfect.grade.reference.noise_bias()
 
     @property
@@ -97,23 +101,29 @@ class OnDecisions:
         self.games = reference.games
         self.decisions = len(reference)
         self.by_game = reference.by_game
-        five = (
+        probabilities = (
             bots_probabilities(pool, evaluator, reference.boards)
             if evaluator
             else sources.true_probabilities(reference, against)
         )
-        self._inside = reference.holding([where], five)[:, 0] if where else np.full(len(five), True)
-        self._graded, self._five = reference[self._inside], five[self._inside]
+        self._inside = (
+            reference.holding([where], probabilities)[:, 0]
+            if where
+            else np.full(len(probabilities), True)
+        )
+        self._graded, self._probabilities = reference[self._inside], probabilities[self._inside]
         self._share = float(np.average(self._inside, weights=reference.often[:, 0]))
         self.noise_bias = self._graded.noise_bias()
 
     def grade(self, spec: Spec) -> Graded:
-        said, seconds = ask(self._pool, spec, self._graded, self._five)
-        return Graded(Grade(self._graded, said), self._five, seconds / self.decisions, self._share)
+        said, seconds = ask(self._pool, spec, self._graded, self._probabilities)
+        return Graded(
+            Grade(self._graded, said), self._probabilities, seconds / self.decisions, self._share
+        )
 
     def grade_answers(self, sheet: Sheet) -> Graded:
         said = read_answers(sheet, self.reference)[self._inside]
-        return Graded(Grade(self._graded, said), self._five, 0, self._share)
+        return Graded(Grade(self._graded, said), self._probabilities, 0, self._share)
 
     @property
     def description(self) -> str:

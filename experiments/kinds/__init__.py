@@ -2,6 +2,6 @@
 
 - `SCHEMA`, its subclass of `Config`;
 - `passes(config)`, the readings of games that it will make, from which its time is foretold;
-- `measure(config, lab, findings)`, which plays the games, and leaves results and tables;
-- `tell(saved, report)`, which makes the prose and the figures from what was saved alone.
+- `measure(config, runner, findings)`, which plays the games, and leaves results and tables;
+- `render(saved, report)`, which makes the prose and the figures from what was saved alone.
 """

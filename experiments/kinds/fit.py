@@ -8,13 +8,13 @@ from pydantic import Field, model_validator
 from cubelab._harness.duels.driving import series_name
 from cubelab._harness.truth.fitting import SearchedGames, searched_decisions
 from cubelab._harness.truth.free_form import TEACHER
-from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.strategy import Model
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
 
-from ..config.fields import Family, Games, Table, Text, within
+from ..config.fields import Family, Games, Section, Text, within
 from ..config.schema import Pass, Tuned, try_out
 from ..reporting import tables
 from ..reporting.findings import Findings
@@ -22,7 +22,7 @@ from ..reporting.report import Report
 from ..reporting.saved import Saved, interval_in
 
 #: The parameters to fit, each with the value that the search for it starts from.
-Start = Annotated[
+StartingValues = Annotated[
     dict[Text, Annotated[float, within(-1e6, 1e6)]], Field(min_length=1, max_length=8)
 ]
 
@@ -33,9 +33,9 @@ def _check(strategy: Spec, start: dict[str, float]) -> None:
     try_out(strategy, [start])
 
 
-class OneFit(Table):
+class OneFit(Section):
     strategy: Family
-    start: Start
+    start: StartingValues
 
     @model_validator(mode="after")
     def _is_a_model(self) -> Self:
@@ -48,7 +48,7 @@ class Fit(Tuned):
 
     games: Games = 20_000
     strategy: Family | None = None
-    start: Start | None = None
+    start: StartingValues | None = None
     #: Several models to fit on the same games, in place of `strategy` and `start`.
     fits: Annotated[list[OneFit], Field(min_length=1, max_length=8)] | None = None
 
@@ -86,12 +86,12 @@ def passes(config: Fit) -> list[Pass]:
     return [(plan, searched_decisions) for plan in (config.plan, config.test_plan)]
 
 
-def _searched(lab: Lab, plan: Plan) -> SearchedGames:
-    return SearchedGames.joined(lab.map(plan, searched_decisions, "searching"), plan.rules)
+def _searched(runner: Runner, plan: Plan) -> SearchedGames:
+    return SearchedGames.joined(runner.map(plan, searched_decisions, "searching"), plan.rules)
 
 
-def measure(config: Fit, lab: Lab, findings: Findings) -> None:
-    training, held_out = _searched(lab, config.plan), _searched(lab, config.test_plan)
+def measure(config: Fit, runner: Runner, findings: Findings) -> None:
+    training, held_out = _searched(runner, config.plan), _searched(runner, config.test_plan)
     rows: list[dict[str, Any]] = []
     optima = []
     found: dict[str, dict[str, float]] = {}  # A later fit of a model keeps what an earlier found.
@@ -137,7 +137,7 @@ def _ends(row: dict[str, Any]) -> dict[str, float | None]:
     return {name: x if math.isfinite(x) else None for name, x in estimate.items()}
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     summary = saved.summary
     report.finding = f"{summary['best']} loses least on {summary['decisions']:,} decisions."
     optima = [

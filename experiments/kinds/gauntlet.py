@@ -10,16 +10,16 @@ from pydantic import Field
 
 from cubelab._harness.duels.scoring import Scores
 from cubelab._harness.duels.sources import DECISIONS, by_phase
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.boards import PHASES
 
-from ..config.fields import Players, Text, Where
+from ..config.fields import StrategySpecs, Text, Where
 from ..config.schema import Config, Pass
 from ..reporting import tables
 from ..reporting.drawing import (
     MARKERS,
-    Points,
+    PointSeries,
     colours_of,
     mark_level,
     points_with_intervals,
@@ -43,8 +43,8 @@ class Gauntlet(Config):
     #: The parts that a score is split into, each as weights on a duel's sources.
     sources: ClassVar[dict[str, Floats]] = dict(zip(_SOURCES, np.eye(len(_SOURCES)), strict=True))
 
-    strategies: Annotated[Players, Field(min_length=1, max_length=20)]
-    opponents: Annotated[Players, Field(min_length=1, max_length=8)]
+    strategies: Annotated[StrategySpecs, Field(min_length=1, max_length=20)]
+    opponents: Annotated[StrategySpecs, Field(min_length=1, max_length=8)]
     #: Further parts of the game, by their labels. Each is played in place of `where`.
     conditions: Annotated[dict[Text, Where], Field(max_length=12)] | None = None
 
@@ -101,11 +101,11 @@ class _UnderLabel(Findings):
         self._whole.warn(f"{self._label}: {message}")
 
 
-def _measure_conditions(config: Gauntlet, lab: Lab, findings: Findings) -> None:
+def _measure_conditions(config: Gauntlet, runner: Runner, findings: Findings) -> None:
     rows = []
     for label, confined in _by_condition(config).items():
         own = _UnderLabel(label, findings)
-        scores = _pairings(confined).play(lab, own, label)
+        scores = _pairings(confined).play(runner, own, label)
         for i, row in enumerate(_pair_rows(config, scores)):
             name = f"{row['strategy']} vs {row['opponent']}: {label}"
             findings.result(name, scores.best.interval(i), "mppg")
@@ -113,14 +113,14 @@ def _measure_conditions(config: Gauntlet, lab: Lab, findings: Findings) -> None:
     findings.table("conditions", rows)
 
 
-def measure(config: Gauntlet, lab: Lab, findings: Findings) -> None:
+def measure(config: Gauntlet, runner: Runner, findings: Findings) -> None:
     pairings = _pairings(config)
-    scores = pairings.play(lab, findings, config.name)
+    scores = pairings.play(runner, findings, config.name)
     for i, (a, b) in enumerate(pairings.labels):
         findings.result(f"{a} vs {b}", scores.best.interval(i), "mppg", f"{a}, against {b}")
     findings.table(config.kind, list(_pair_rows(config, scores)))
     findings.table("sources", list(_source_rows(config, scores)))
-    _measure_conditions(config, lab, findings)
+    _measure_conditions(config, runner, findings)
 
 
 def _choose_scale(axis: Any, rows: Rows) -> str:
@@ -136,7 +136,7 @@ def _choose_scale(axis: Any, rows: Rows) -> str:
 def _draw_scores(axis: Any, config: dict[str, Any], rows: Rows) -> None:
     colours = colours_of(config["opponents"].values())
     series = [
-        Points(
+        PointSeries(
             f"Against {axis.figure.look.short(opponent, 30)}",
             list(map(score_in, own)),
             {"color": colours[number], "marker": MARKERS[number]},
@@ -234,7 +234,7 @@ def _scores_by_condition(rows: Rows) -> Rows:
     return list(table.values())
 
 
-def _tell_conditions(saved: Saved, report: Report) -> None:
+def _render_conditions(saved: Saved, report: Report) -> None:
     rows = saved.rows("conditions")
     report.heading("By part of the game")
     report.text(
@@ -251,7 +251,7 @@ def _tell_conditions(saved: Saved, report: Report) -> None:
     report.data("conditions")
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     config = saved.config
     rows = saved.rows(config["kind"])
     report.finding = _finding(next(iter(grouped(rows, "opponent").values())))
@@ -262,7 +262,7 @@ def tell(saved: Saved, report: Report) -> None:
     report.table(report.second_table)
     report.data(config["kind"])
     if saved.rows("conditions"):
-        _tell_conditions(saved, report)
+        _render_conditions(saved, report)
     report.heading("Where the points come from")
     report.text(
         "Each game's score is put down to the first decision on which the two differed, so a row "

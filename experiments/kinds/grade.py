@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from cubelab._harness.truth.judged_games import OBVIOUS
 from cubelab._harness.users.specs import ignores_score
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 
 from ..config.fields import LABELLED, SPELT, DataFile, Switch, Text, default, parsed_by
 from ..config.schema import Config, Pass
@@ -70,7 +70,7 @@ def unit_of(document: dict[str, Any]) -> str:
 
 
 def grade_all(
-    config: Grading, lab: Lab, findings: Findings
+    config: Grading, runner: Runner, findings: Findings
 ) -> tuple[OnGames | OnDecisions, dict[str, Graded]]:
     """Each entrant's grade, by its label, and what graded them."""
     entrants, against, rules = config.strategies, config.against, config.plan.rules
@@ -82,10 +82,10 @@ def grade_all(
     evaluator = None if config.true_probabilities else config.evaluator
     grader: OnGames | OnDecisions
     if against == sources.GAMES:
-        grader = OnGames(lab.pool, evaluator, rules, config.where)
+        grader = OnGames(runner.pool, evaluator, rules, config.where)
     else:
         reference = sources.reference_of(against, config.money, rules)
-        grader = OnDecisions(lab.pool, evaluator, reference, against, config.where)
+        grader = OnDecisions(runner.pool, evaluator, reference, against, config.where)
         if any(situation.rules.match for situation in reference.situations):
             specs = (entrant for label, entrant in entrants.items() if label not in sheets)
             for warning in filter(None, map(ignores_score, specs)):
@@ -99,8 +99,8 @@ def grade_all(
     return grader, graded
 
 
-def measure(config: Grading, lab: Lab, findings: Findings) -> None:
-    grader, graded = grade_all(config, lab, findings)
+def measure(config: Grading, runner: Runner, findings: Findings) -> None:
+    grader, graded = grade_all(config, runner, findings)
     grades = {label: each.grade for label, each in graded.items()}
     for label, grade in grades.items():
         if 0 < (mistakes := np.count_nonzero(grade.by_row)) < _FEW_MISTAKES:
@@ -136,7 +136,7 @@ def measure(config: Grading, lab: Lab, findings: Findings) -> None:
         findings.table(name, rows)
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     document = saved.summary["grades"]
     every, unit = document["strategies"], unit_of(document)
     least = min(every, key=lambda each: each["error"])

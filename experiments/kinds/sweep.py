@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from cubelab._harness.duels.scoring import Scores, Scoring
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
 
@@ -14,7 +14,7 @@ from ..reporting import tables
 from ..reporting.findings import Findings
 from ..reporting.report import Report
 from ..reporting.saved import Saved
-from .shared.curve_reports import saved_curves, tell_curves
+from .shared.curve_reports import render_curves, saved_curves
 from .shared.curves import Curve, save_curves
 from .shared.playing import play
 
@@ -121,8 +121,8 @@ def curve_of(config: Sweep, scores: Scores, label: str = "") -> Curve:
     )
 
 
-def play_sweep(config: Sweep, lab: Lab, findings: Findings, label: str = "") -> Curve:
-    scores = play(lab, config.plan, sweep_job(config), label or str(config.strategy), findings)
+def play_sweep(config: Sweep, runner: Runner, findings: Findings, label: str = "") -> Curve:
+    scores = play(runner, config.plan, sweep_job(config), label or str(config.strategy), findings)
     return curve_of(config, scores, label)
 
 
@@ -139,13 +139,13 @@ def note_optimum(config: Sweep, curve: Curve, findings: Findings, name: str = ""
     findings.about["games"] = max(curve.scores.best.games, findings.about.get("games", 0))
 
 
-def measure(config: Sweep, lab: Lab, findings: Findings) -> None:
-    curve = findings.document = play_sweep(config, lab, findings)
+def measure(config: Sweep, runner: Runner, findings: Findings) -> None:
+    curve = findings.document = play_sweep(config, runner, findings)
     note_optimum(config, curve, findings)
     save_curves(findings, "sweep", [curve], config.opponent)
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     (curve,) = saved_curves(saved, "sweep")
     title = saved.config["title"] or f"{curve.strategy}: {curve.parameter}"
     if _borrowed_from(saved.config["result"], curve.strategy, curve.parameter):
@@ -154,4 +154,4 @@ def tell(saved: Saved, report: Report) -> None:
         f"Against {curve.opponent}, {curve.strategy} plays best when {curve.parameter} is "
         f"{tables.interval(curve.optimum, curve.unit)}."
     )
-    tell_curves(report, "sweep", title)
+    render_curves(report, "sweep", title)

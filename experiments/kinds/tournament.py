@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import Field
 
 from cubelab._harness.stats.samples import Z95, Interval, Sample
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.arrays import Floats
 
-from ..config.fields import Players
+from ..config.fields import StrategySpecs
 from ..config.schema import Config, Pass
 from ..reporting import tables
 from ..reporting.drawing import WHITE_CELLS, heat_map
@@ -27,7 +27,7 @@ MAX_PLAYERS = 45  # 990 pairs.
 class Tournament(Config):
     plays_matches = takes_where = plays_live = True
 
-    strategies: Annotated[Players, Field(min_length=2, max_length=MAX_PLAYERS)]
+    strategies: Annotated[StrategySpecs, Field(min_length=2, max_length=MAX_PLAYERS)]
 
 
 SCHEMA = Tournament
@@ -91,10 +91,10 @@ def _ranking_rows(labels: list[str], sample: Sample, signs: Floats) -> list[dict
     return rows
 
 
-def measure(config: Tournament, lab: Lab, findings: Findings) -> None:
+def measure(config: Tournament, runner: Runner, findings: Findings) -> None:
     labels, pairs = list(config.strategies), _pairs(config)
     pairings = _pairings(config)
-    scores = pairings.play(lab, findings, "tournament")
+    scores = pairings.play(runner, findings, "tournament")
     signs = np.zeros((len(labels), len(labels), len(pairs)))
     weight = 0.5 if config.where else 1  # The mean of a pair's two ways.
     for pair, (i, j) in enumerate(pairs):
@@ -140,7 +140,7 @@ def _figure(look: Look, title: str, labels: list[str], pairs: Rows, unit: str) -
     return figure
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     rows = report.main_table = _standings(saved.rows("ranking"), saved.unit)
     labels = [row["Strategy"] for row in rows]
     report.finding = (

@@ -18,9 +18,9 @@ from cubelab._strategies.errors import InputError
 from .ids import Sighting, find_ids, with_stray_match_ids
 from .played.files import is_packed_or_sgf, read_games
 from .played.positions import saved_dice, saved_position
-from .probabilities import checked_five, is_percent
+from .probabilities import checked_probabilities, is_percent
 from .settings import SettingColumns, stated_by
-from .tables import Row, Table, find_table
+from .tables import Row, UsersTable, find_table
 
 _MOST_ERRORS = 20
 _MATCH_FILE = re.compile(r"^ *\d+ point match *$|^\(;FF\[\d\]GM\[6\]", re.M)
@@ -63,11 +63,11 @@ def _situation(sighting: Sighting, as_money: bool) -> Situation:
     return parse_position(sighting.text, as_money)
 
 
-def _numbers(table: Table, row: Row) -> list[str]:
+def _numbers(table: UsersTable, row: Row) -> list[str]:
     return [row.cells[table.probabilities[name]].replace(",", ".") for name in PROBABILITIES]
 
 
-def _in_percent(table: Table) -> bool:
+def _in_percent(table: UsersTable) -> bool:
     """One scale holds for the whole table, so that a row of small percentages is read rightly."""
     if any(re.search("%|pct|percent", name, re.I) for name in table.probabilities.values()):
         return True
@@ -114,7 +114,9 @@ class _Reader:
             else:
                 self.entries.append(alone := entry)
 
-    def _row(self, table: Table, row: Row, percent: bool | None, columns: SettingColumns) -> Entry:
+    def _row(
+        self, table: UsersTable, row: Row, percent: bool | None, columns: SettingColumns
+    ) -> Entry:
         cell = row.cells[table.id_column]
         if cell.startswith("#"):
             raise InputError(
@@ -122,16 +124,16 @@ class _Reader:
                 "column as text, and paste it again"
             )
         sighting = row.sighting or Sighting(row.line, cell)
-        situation, five = _situation(sighting, self.as_money), None
+        situation, probabilities = _situation(sighting, self.as_money), None
         stated, settings = stated_by(sighting.text), columns.read(row.cells)
         if settings:
             situation = columns.apply(settings, situation, stated, row.line, self.as_money)
         if percent is not None and any(numbers := _numbers(table, row)):
-            five = checked_five(numbers, percent, situation)
+            probabilities = checked_probabilities(numbers, percent, situation)
         stated, dice = stated.union(settings), dice_in(sighting.text)
-        return Entry(situation, sighting.text, row.cells, five, row.line, stated, dice)
+        return Entry(situation, sighting.text, row.cells, probabilities, row.line, stated, dice)
 
-    def read_table(self, table: Table) -> None:
+    def read_table(self, table: UsersTable) -> None:
         missing = [name for name in PROBABILITIES if name not in table.probabilities]
         if table.probabilities and missing:
             _log.warning(

@@ -20,23 +20,25 @@ def is_percent(numbers: Sequence[str]) -> bool:
     return max(bare, default=0) > 1 or (len(bare) < len(numbers) and "%" in numbers[0])
 
 
-def checked_five(numbers: Sequence[str], percent: bool, situation: Situation | None) -> list[float]:
+def checked_probabilities(
+    numbers: Sequence[str], percent: bool, situation: Situation | None
+) -> list[float]:
     """Five cumulative probabilities, which must be possible on the board if there is one."""
-    five = []
+    probabilities = []
     for name, number in zip(PROBABILITIES, numbers, strict=True):
         text = f"{number}%" if percent and "%" not in number else number
         try:
-            five.append(parse_within(text, 0, 1))
+            probabilities.append(parse_within(text, 0, 1))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    win, win_gammon, _, lose_gammon, _ = five
+    win, win_gammon, _, lose_gammon, _ = probabilities
     ceilings = (
         (win, "win"),
         (win_gammon, "win_gammon"),
         (1 - win, "1 − win"),
         (lose_gammon, "lose_gammon"),
     )
-    for name, value, (most, of) in zip(PROBABILITIES[1:], five[1:], ceilings, strict=True):
+    for name, value, (most, of) in zip(PROBABILITIES[1:], probabilities[1:], ceilings, strict=True):
         if value > most + _ROUNDING:
             raise InputError(
                 f"they are impossible: {name} is {value:g}, but it is a part of {of}, which is "
@@ -47,7 +49,7 @@ def checked_five(numbers: Sequence[str], percent: bool, situation: Situation | N
             raise InputError(
                 f"they are impossible: {name} must be 0, since the loser has borne off a checker"
             )
-    return five
+    return probabilities
 
 
 def _numbers(text: str) -> list[str]:
@@ -82,4 +84,4 @@ def parse_probabilities(text: str, situation: Situation | None) -> list[float]:
             "the fourth probability is 1 − win, so either these are the first five of six, or "
             "every loss is a gammon: give all six, with the chance of losing in fourth place"
         )
-    return checked_five(numbers, percent, situation)
+    return checked_probabilities(numbers, percent, situation)

@@ -12,7 +12,7 @@ from cubelab._strategies.core.spelling import parse_count, shown
 from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.errors import InputError
 
-from .tables import Table, heading_key
+from .tables import UsersTable, heading_key
 
 _OWNERS = {
     Cube.CENTERED: "cent(?:ered|red|er|re)|middle|none|nobody",
@@ -90,7 +90,7 @@ def _is_readable(read: Callable[[str], object], cell: str) -> bool:
 class SettingColumns:
     """A column takes the place of what the ID says, as an option does."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: UsersTable) -> None:
         self._readers: dict[str, Callable[[str], dict[str, Any]]] = {}
         #: Each only once, however many rows it is true of.
         self.warnings: dict[str, str] = {}

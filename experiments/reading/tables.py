@@ -30,7 +30,7 @@ class Row(NamedTuple):
     sighting: Sighting | None
 
 
-class Table(NamedTuple):
+class UsersTable(NamedTuple):
     rows: list[Row]
     id_column: str
     #: For each of the five probabilities that it has, the column's name.
@@ -107,13 +107,15 @@ def _match_column(header: list[str], body: list[tuple[int, list[str]]]) -> int |
 
 def _probability_columns(names: list[str], warnings: list[str]) -> dict[str, str]:
     found = {}
-    for five, pattern in zip(PROBABILITIES, _HEADINGS, strict=True):
+    for probabilities, pattern in zip(PROBABILITIES, _HEADINGS, strict=True):
         whole = f"(?:{pattern})(?:pct|percent)?"
         if headed := [name for name in names if re.fullmatch(whole, heading_key(name))]:
-            found[five] = headed[0]
+            found[probabilities] = headed[0]
             again = [name for name in names if re.fullmatch(rf"{whole}\d+", heading_key(name))]
             if others := headed[1:] + again:
-                warnings.append(f"{five} is read from the column {headed[0]}, not from {others[0]}")
+                warnings.append(
+                    f"{probabilities} is read from the column {headed[0]}, not from {others[0]}"
+                )
     return found
 
 
@@ -136,7 +138,7 @@ def _other_positions(rows: list[Row], id_column: str, others: list[str]) -> Iter
                 break
 
 
-def _as_table(rows: list[tuple[int, list[str]]], lines: set[int]) -> Table | None:
+def _as_table(rows: list[tuple[int, list[str]]], lines: set[int]) -> UsersTable | None:
     """`lines` are those that hold an ID. In a table, one column has all of theirs."""
     ends = [line for line, _ in rows[1:]] + [max(lines) + 1]
     holding = [i for i, (line, _) in enumerate(rows) if not lines.isdisjoint(range(line, ends[i]))]
@@ -178,10 +180,10 @@ def _as_table(rows: list[tuple[int, list[str]]], lines: set[int]) -> Table | Non
             f"line {line} has more cells than the heading, perhaps from decimal commas: put those "
             "numbers in quotes, or write them with points"
         )
-    return Table(table, names[column], probabilities, named, warnings)
+    return UsersTable(table, names[column], probabilities, named, warnings)
 
 
-def find_table(text: str, sightings: list[Sighting]) -> Table | None:
+def find_table(text: str, sightings: list[Sighting]) -> UsersTable | None:
     """The text as a table with a position in each row, if it is one."""
     declared = re.match(r'"?sep=(.)', text, re.I)
     lines, tables = {each.line for each in sightings}, []

@@ -13,7 +13,7 @@ from .drawing import (
     COLOURS,
     DASHES,
     MARKERS,
-    Points,
+    PointSeries,
     interval_bar,
     points_with_intervals,
 )
@@ -104,7 +104,9 @@ def curves_figure(look: Look, title: str, saved: Saved, names: Sequence[str]) ->
 def _draw_estimates(axis: Any, unit: str, headlines: Mapping[str, Rows], runs: int) -> None:
     factor, sign = tables.scale_of(unit)
     by_run = [{row["run"]: interval_in(row) for row in rows} for rows in headlines.values()]
-    series = [Points("", [x.get(run) for x in by_run], _marks(run)) for run in range(1, runs + 1)]
+    series = [
+        PointSeries("", [x.get(run) for x in by_run], _marks(run)) for run in range(1, runs + 1)
+    ]
     labels = [rows[0]["label"] for rows in headlines.values()]
     name = f"Estimate ({sign})" if sign else "Estimate"
     points_with_intervals(axis, labels, *series, name=name, factor=factor)

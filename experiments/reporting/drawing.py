@@ -131,7 +131,7 @@ def interval_bar(
     return draw([estimate.value], **{"marker": "o", "markersize": size, "linestyle": ""} | marks)
 
 
-class Points(NamedTuple):
+class PointSeries(NamedTuple):
     """One series of a plot of points with intervals."""
 
     label: str
@@ -140,7 +140,7 @@ class Points(NamedTuple):
 
 
 def points_with_intervals(
-    axis: Any, rows: Iterable[object], *series: Points, name: str, factor: float = 1000
+    axis: Any, rows: Iterable[object], *series: PointSeries, name: str, factor: float = 1000
 ) -> None:
     """Draw a labelled row for each thing, with each series' estimate of it, times `factor`.
 
@@ -227,7 +227,7 @@ def colour_scale_location(look: Look) -> str:
     return "bottom" if look.is_narrow else "right"
 
 
-def render(figure: Figure, kinds: Sequence[str]) -> dict[str, bytes]:
+def figure_files(figure: Figure, kinds: Sequence[str]) -> dict[str, bytes]:
     """Return the figure's file in each format. None is dated, so equal numbers give equal bytes."""
     files = {}
     with warnings.catch_warnings():

@@ -6,7 +6,7 @@ from typing import Any
 
 from cubelab._harness.stats.differences import Shares, Trace
 from cubelab._harness.stats.samples import Interval, Sample, Traced
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 
 from .tables import Rows, shown_columns, stored_columns
 
@@ -58,6 +58,6 @@ class Findings:
             self.warnings.append(message)
             _log.warning("%s", message)
 
-    def note_builds(self, lab: Lab) -> None:
-        """Take in the lab's warnings about another build's games, which it has logged itself."""
-        self.warnings += [text for text in lab.builds.warnings if text not in self.warnings]
+    def note_builds(self, runner: Runner) -> None:
+        """Take in the runner's warnings about another build's games, which it has logged itself."""
+        self.warnings += [text for text in runner.builds.warnings if text not in self.warnings]

@@ -75,10 +75,13 @@ def write_file(path: Path, data: bytes) -> None:
 
 def write_figure(path: Path, draw: Callable[..., Any], *arguments: object) -> None:
     """Write `draw(look, *arguments)` for `--plot`, in the format that the name ends in."""
-    from .drawing import FORMATS, render  # Not every command that writes a file needs Matplotlib.
+    from .drawing import (  # Not every command that writes a file needs Matplotlib.
+        FORMATS,
+        figure_files,
+    )
     from .look import Look
 
     if (kind := path.suffix.lower()[1:]) not in FORMATS:
         raise InputError(f"--plot {path}: the name must end in .png, .pdf or .svg")
     with (look := Look()).style():
-        write_file(path, render(draw(look, *arguments), [kind])[kind])
+        write_file(path, figure_files(draw(look, *arguments), [kind])[kind])

@@ -1,4 +1,4 @@
-"""A report: what a kind of experiment tells of a saved result, as a list of blocks."""
+"""A report: what a kind of experiment says of a saved result, as a list of blocks."""
 
 import json
 import math
@@ -177,7 +177,8 @@ class Report:
         return [*blocks, Paragraph(f"Cite it as: {self.citation}")]
 
     def data_files(self) -> dict[str, bytes]:
-        """What it is told from, by the files' names. summary.json is last: it marks a whole run."""
+        """What it is rendered from, by the files' names. summary.json is last: it marks a whole
+        run."""
         files = {f"{name}.csv": text.encode() for name, text in self.saved.texts.items()}
         text = json.dumps(self.summary, indent=2, ensure_ascii=False)
         # A byte of a file's name that is not UTF-8 becomes an escape, which JSON reads back.

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 RESULT_FORMAT = 1
-#: The `kind` of a saved comparison. It is told like a result, but no config can run it.
+#: The `kind` of a saved comparison. It is rendered like a result, but no config can run it.
 COMPARISON = "comparison"
 
 

@@ -31,7 +31,7 @@ from ..reporting.tables import Rows, csv_text, shown_columns, stored_columns
 from ..reporting.traces import FILE, read_traces
 from .compared_curves import curve_tables
 from .conditions import conditions, differing_settings, differing_software
-from .telling import refusing_edits, report_files, report_of
+from .rendering import refusing_edits, report_files, report_of
 
 MOST_RUNS = 64
 

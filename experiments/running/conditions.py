@@ -19,7 +19,7 @@ from .registry import module_of
 #: The fields of a sweep that only label its result.
 _LABELS = ("result", "paper")
 #: The fields that the sentence leaves out, or names in its own words.
-_TOLD_APART = (*WORDING, *_LABELS, "kind", "games", "seed", "evaluator", "rules", "live")
+_NAMED_APART = (*WORDING, *_LABELS, "kind", "games", "seed", "evaluator", "rules", "live")
 _LONGEST_VALUE = 120
 
 
@@ -42,7 +42,7 @@ def _departures_of_parts(settings: Mapping[str, Any], parts: list[str]) -> Itera
     for part in parts:
         usual = _shipped(settings["kind"])[part]
         for name, value in settings[part].items():
-            if name not in _TOLD_APART and not _same(value, usual.get(name)):
+            if name not in _NAMED_APART and not _same(value, usual.get(name)):
                 found.setdefault(f"{name} = {setting_text(value)}", []).append(part)
     return (f"{text} in {listing(names)}" for text, names in found.items())
 
@@ -50,7 +50,7 @@ def _departures_of_parts(settings: Mapping[str, Any], parts: list[str]) -> Itera
 def _departures(settings: Mapping[str, Any], schema: type[Config]) -> Iterator[str]:
     """Each setting that has a default, and is not that."""
     for name, field in schema.model_fields.items():
-        if name in _TOLD_APART or name not in settings:
+        if name in _NAMED_APART or name not in settings:
             continue
         value, default = settings[name], field.get_default(call_default_factory=True)
         if isinstance(default, BaseModel):

@@ -13,14 +13,14 @@ from cubelab._harness.duels.scoring import Scoring, can_differ
 from cubelab._harness.stats.stopping import FIRST_LOOK, likely_games
 from cubelab._harness.store.folder import BYTES_A_GAME
 from cubelab._harness.store.series import Series
-from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
+from cubelab._harness.work.runner import Runner
 from cubelab._harness.work.task import Job
 from cubelab._strategies.core.positions import Equities
 from cubelab._strategies.core.spelling import duration
 
 from ..config.schema import Config
-from ..reporting.drawing import FORMATS, equity_figure, render
+from ..reporting.drawing import FORMATS, equity_figure, figure_files
 from ..reporting.fitting import legend_below
 from ..reporting.look import Look
 from ..reporting.tables import listing
@@ -60,7 +60,7 @@ def _seconds_a_figure() -> float:
     with (look := Look()).style():
         figure, _ = equity_figure(look, "A trial", p, Equities(p, p, p))
         legend_below(figure, 3)
-        render(figure, FORMATS)
+        figure_files(figure, FORMATS)
     return time.perf_counter() - begun
 
 
@@ -73,23 +73,25 @@ def _jobs_by_games(configs: Iterable[Config]) -> dict[Plan, list[Job]]:
     return jobs
 
 
-def _with_likely_games(config: Config, lab: Lab) -> Config:
+def _with_likely_games(config: Config, runner: Runner) -> Config:
     """Play the games of a run's first look, and set its length from their spread."""
     passes = module_of(config.kind).passes(config)
     needed = []
     for plan, job in passes:
         if plan.target_se and isinstance(job, Scoring) and can_differ(job.pairs, plan.rules).any():
-            first = score(lab, replace(plan, games=FIRST_LOOK, target_se=None), job, "first look")
+            first = score(
+                runner, replace(plan, games=FIRST_LOOK, target_se=None), job, "first look"
+            )
             needed.append(likely_games(first.best, first.tails.differing, plan.target_se))
     return config.model_copy(update={"games": max(needed, default=FIRST_LOOK)})
 
 
-def estimate(configs: list[Config], lab: Lab, *, started: bool = False) -> Estimate:
+def estimate(configs: list[Config], runner: Runner, *, started: bool = False) -> Estimate:
     """The cost of running all the configs. Raises if the store's disk cannot hold their games.
 
     If the run has `started` on these workers, the trial has paid for their start already.
     """
-    configs = [_with_likely_games(each, lab) if each.target_se else each for each in configs]
+    configs = [_with_likely_games(each, runner) if each.target_se else each for each in configs]
     jobs, wanted = _jobs_by_games(configs), dict[Series, int]()
     new = {}  # The games that each reading will have to record.
     live = {plan: jobs.pop(plan) for plan in list(jobs) if plan.live}
@@ -97,31 +99,31 @@ def estimate(configs: list[Config], lab: Lab, *, started: bool = False) -> Estim
         series = Series.of(plan.evaluator, plan.seed)
         before = wanted.get(series, 0)
         wanted[series] = max(plan.games, before)
-        new[plan] = lab.store.to_record(series, wanted[series]) - lab.store.to_record(
+        new[plan] = runner.store.to_record(series, wanted[series]) - runner.store.to_record(
             series, before
         )
-    lab.store.check_room(games := sum(new.values()))
+    runner.store.check_room(games := sum(new.values()))
     seconds = sum(config.figures for config in configs) * _seconds_a_figure()
     for plan, count in new.items():
         replays = [job for job in jobs[plan] if isinstance(job, Scoring)]
-        shares = max((shares_of(job, plan, lab.pool.cores) for job in replays), default=1)
+        shares = max((shares_of(job, plan, runner.pool.cores) for job in replays), default=1)
         tasks = shares * Series.of(plan.evaluator, plan.seed).shards(plan.games)
-        cores = min(lab.pool.cores, tasks)
+        cores = min(runner.pool.cores, tasks)
         for stored, share in ((False, count), (True, plan.games - count)):
             if share:
-                timing = lab.time(plan, jobs[plan], stored)
+                timing = runner.time(plan, jobs[plan], stored)
                 seconds += share * timing.a_game / cores + (0 if started else timing.start)
     for plan, scorings in live.items():
         for job in scorings:
             assert isinstance(job, Scoring)
-            timing, cores = time_live(lab, plan, job), min(lab.pool.cores, tasks_of(plan))
+            timing, cores = time_live(runner, plan, job), min(runner.pool.cores, tasks_of(plan))
             seconds += plan.games * timing.a_game / cores + (0 if started else timing.start)
     untimed = listing(sorted({config.untimed for config in configs} - {""}))
     likely = max((config.games for config in configs if config.target_se), default=None)
-    return Estimate(games, games * BYTES_A_GAME, seconds, lab.pool.cores, untimed, likely)
+    return Estimate(games, games * BYTES_A_GAME, seconds, runner.pool.cores, untimed, likely)
 
 
-def announce(config: Config, lab: Lab) -> None:
+def announce(config: Config, runner: Runner) -> None:
     """Log what a run will cost, if anybody is listening and it is long enough to matter."""
     log, plans = logging.getLogger("cubelab"), _jobs_by_games([config])
     tasks = sum(
@@ -129,4 +131,4 @@ def announce(config: Config, lab: Lab) -> None:
         for plan in plans
     )
     if log.isEnabledFor(logging.INFO) and not config.target_se and tasks >= _WORTH_A_TRIAL:
-        log.info("%s: %s", config.name, estimate([config], lab, started=True))
+        log.info("%s: %s", config.name, estimate([config], runner, started=True))

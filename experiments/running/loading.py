@@ -16,7 +16,7 @@ from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.user import Speller
 
 from ..config.fields import as_list
-from ..config.schema import Config, RuleTable
+from ..config.schema import Config, RulesSection
 from ..config.toml import MAX_NESTING, parse_toml, read_toml
 from .identity import warn_of_edits
 from .registry import KINDS, module_of
@@ -59,7 +59,7 @@ def parse_setting(text: str, option: str = "--set") -> tuple[str, Any]:
 def full_key(key: str) -> str:
     """A rule may be named alone, as its option is, and the evaluator may be called the bot."""
     key = key.strip()
-    for rule in RuleTable.model_fields:
+    for rule in RulesSection.model_fields:
         if plain(key) in (plain(rule), plain(f"rules.{rule}")):
             return f"rules.{rule}"
     return "evaluator" if plain(key) in ("bot", "evaluator") else key

@@ -12,7 +12,7 @@ from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 
 from ..reporting import tables
-from ..reporting.drawing import render
+from ..reporting.drawing import figure_files
 from ..reporting.fitting import fit
 from ..reporting.latex import latex_table
 from ..reporting.look import Drawing, Labels, Look
@@ -22,7 +22,7 @@ from ..reporting.renaming import rename_in_figure, renamed, strategy_labels
 from ..reporting.report import Heading, Paragraph, Report, Table
 from ..reporting.saved import Saved
 from ..reporting.tables import EstimateText, Rows
-from .telling import refusing_edits, report_of
+from .rendering import refusing_edits, report_of
 
 CAPTIONS = "captions.md"
 
@@ -107,7 +107,7 @@ def printed_files(
         with look.style():
             for name, figure in _figures(report, look):
                 captions[f"{name}.{kind}"] = figure.caption
-                files[f"{name}.{kind}"] = render(figure, [kind])[kind]
+                files[f"{name}.{kind}"] = figure_files(figure, [kind])[kind]
         for name, (rows, words) in _tables(report).items():
             caption = f"{look.labels.renamed(words).removesuffix('.')}. {report.conditions}".strip()
             captions[f"{name}.tex"] = caption

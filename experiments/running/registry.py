@@ -7,9 +7,9 @@ from typing import Any
 from .. import kinds, studies
 
 _MODULES = {
-    module.name.replace("_", "-"): f"{room.__name__}.{module.name}"
-    for room in (kinds, studies)
-    for module in pkgutil.iter_modules(room.__path__)
+    module.name.replace("_", "-"): f"{package.__name__}.{module.name}"
+    for package in (kinds, studies)
+    for module in pkgutil.iter_modules(package.__path__)
     if module.name != "shared"
 }
 KINDS = sorted(_MODULES)

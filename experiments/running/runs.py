@@ -19,7 +19,7 @@ from cubelab._harness.stats.differences import Trace
 from cubelab._harness.store.journal import Journal
 from cubelab._harness.users.bots import UsersBot
 from cubelab._harness.users.files import spelt_in
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 
 from ..config.fields import DataFile
 from ..config.schema import Config
@@ -39,7 +39,7 @@ from .identity import bots_of, result_id, settings_id
 from .inputs import MOST_DATA_BYTES, Inputs
 from .loading import resolved
 from .registry import module_of
-from .telling import report_files, report_of
+from .rendering import report_files, report_of
 
 OWN_FILES = ("config.toml", "README.md", "report.html", "summary.json")
 _NOT_FOLDERS = (".html", ".htm", ".md", ".pdf", ".csv", ".json", ".png")
@@ -215,24 +215,24 @@ def check_destination(destination: Destination, copies: Mapping[str, bytes]) -> 
         )
 
 
-def _journal_of(config: Config, lab: Lab) -> Journal:
+def _journal_of(config: Config, runner: Runner) -> Journal:
     """Live games are not stored, so their tallies are kept in a journal until the run ends."""
     if not any(plan.live for plan, _ in module_of(config.kind).passes(config)):
-        return lab.journal(None)
+        return runner.journal(None)
     prepared = Prepared.of(config)
-    return lab.journal(prepared.work_id, has_users_strategy=prepared.has_users_strategy)
+    return runner.journal(prepared.work_id, has_users_strategy=prepared.has_users_strategy)
 
 
-def measure_config(config: Config, lab: Lab) -> Findings:
+def measure_config(config: Config, runner: Runner) -> Findings:
     findings = Findings()
-    with lab.keeping(_journal_of(config, lab)):
-        module_of(config.kind).measure(config, lab, findings)
-    findings.note_builds(lab)
+    with runner.keeping(_journal_of(config, runner)):
+        module_of(config.kind).measure(config, runner, findings)
+    findings.note_builds(runner)
     return findings
 
 
-def run_prepared(prepared: Prepared, lab: Lab, destination: Destination) -> Run:
-    findings = measure_config(prepared.config, lab)
+def run_prepared(prepared: Prepared, runner: Runner, destination: Destination) -> Run:
+    findings = measure_config(prepared.config, runner)
     if prepared.inputs.from_python:
         findings.warn(_why_not_repeatable(prepared.inputs.from_python))
     _warn_of_files_not_held(prepared.inputs, findings)
@@ -240,17 +240,19 @@ def run_prepared(prepared: Prepared, lab: Lab, destination: Destination) -> Run:
         return Run(findings, _write(prepared, findings, folder, destination.force), folder)
 
 
-def run_config(config: Config, lab: Lab, out: str | Path | None, force: bool = False) -> Run:
+def run_config(config: Config, runner: Runner, out: str | Path | None, force: bool = False) -> Run:
     """Run an experiment, and write it to `out`, or else to a folder of its own under runs/."""
     prepared, destination = Prepared.of(config), Destination.of(out, config.name, force)
     check_destination(destination, prepared.inputs.copies)
-    announce(config, lab)
-    return run_prepared(prepared, lab, destination)
+    announce(config, runner)
+    return run_prepared(prepared, runner, destination)
 
 
-def findings_of(config: Config, lab: Lab, out: str | Path | None, force: bool = False) -> Findings:
+def findings_of(
+    config: Config, runner: Runner, out: str | Path | None, force: bool = False
+) -> Findings:
     """Run an experiment, and write its report only if there is a folder for it."""
     if out:
-        return run_config(config, lab, out, force).findings
-    announce(config, lab)
-    return measure_config(config, lab)
+        return run_config(config, runner, out, force).findings
+    announce(config, runner)
+    return measure_config(config, runner)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cubelab._harness.store.journal import STARTING_AFRESH
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.spelling import plain, shown
 from cubelab._strategies.errors import InputError
 
@@ -194,20 +194,22 @@ class Variation:
                     found.append(folder)
         return max(found, key=lambda x: (x / "summary.json").stat().st_mtime_ns, default=None)
 
-    def _finished_in(self, variant: Variant, lab: Lab) -> Path | None:
+    def _finished_in(self, variant: Variant, runner: Runner) -> Path | None:
         """Return the folder of a result that can stand for a variant's run, if there is one."""
-        may_reuse = lab.resume or not variant.prepared.has_users_strategy
+        may_reuse = runner.resume or not variant.prepared.has_users_strategy
         return self._saved_in(variant) if may_reuse else None
 
-    def _left(self, lab: Lab) -> list[Variant]:
-        return [variant for variant in self.variants if not self._finished_in(variant, lab)]
+    def _left(self, runner: Runner) -> list[Variant]:
+        return [variant for variant in self.variants if not self._finished_in(variant, runner)]
 
-    def cost(self, lab: Lab, *, started: bool = False) -> Estimate:
+    def cost(self, runner: Runner, *, started: bool = False) -> Estimate:
         """Estimate the cost of the runs that are left."""
-        return estimate([each.prepared.config for each in self._left(lab)], lab, started=started)
+        return estimate(
+            [each.prepared.config for each in self._left(runner)], runner, started=started
+        )
 
-    def foretold(self, cost: Estimate, lab: Lab) -> str:
-        count, left = len(self.variants), self._left(lab)
+    def foretold(self, cost: Estimate, runner: Runner) -> str:
+        count, left = len(self.variants), self._left(runner)
         if not left:
             return f"All {count} runs are finished already."
         runs = f"The {count} runs need" if len(left) == count else "What is left needs"
@@ -216,18 +218,18 @@ class Variation:
         )
         return f"{done}{runs} {cost}."
 
-    def run(self, lab: Lab) -> tuple[Report, Path]:
+    def run(self, runner: Runner) -> tuple[Report, Path]:
         """Run what is not finished yet. Returns the comparison, and its folder."""
-        if saved := sum(bool(self._saved_in(variant)) for variant in self._left(lab)):
+        if saved := sum(bool(self._saved_in(variant)) for variant in self._left(runner)):
             count = len(self.variants)
             _log.warning("%d of the %d runs have saved results. %s", saved, count, STARTING_AFRESH)
         if _log.isEnabledFor(logging.INFO):
-            _log.info("%s", self.foretold(self.cost(lab, started=True), lab))
+            _log.info("%s", self.foretold(self.cost(runner, started=True), runner))
         folders = []
         for number, variant in enumerate(self.variants, 1):
-            if not (folder := self._finished_in(variant, lab)):
+            if not (folder := self._finished_in(variant, runner)):
                 _log.info("Run %d of %d: %s", number, len(self.variants), _text(variant.settings))
-                folder = run_prepared(variant.prepared, lab, variant.destination).folder
+                folder = run_prepared(variant.prepared, runner, variant.destination).folder
             folders.append(folder)
         report = comparison_of(folders)
         name = f"by-{file_name(' '.join(self._keys))}"

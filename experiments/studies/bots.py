@@ -5,12 +5,12 @@ from typing import Annotated
 from pydantic import Field
 
 from cubelab._harness.bots.registry import load_evaluator
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.errors import InputError
 
 from ..config.fields import EvaluatorName, within
 from ..config.schema import Pass
-from ..kinds.shared.curve_reports import saved_curves, tell_curves
+from ..kinds.shared.curve_reports import render_curves, saved_curves
 from ..kinds.shared.curves import save_curves
 from ..kinds.sweep import Sweep, note_optimum, play_sweep
 from ..kinds.sweep import passes as sweep_passes
@@ -52,11 +52,11 @@ def passes(config: Bots) -> list[Pass]:
     return [each for sweep in bot_sweeps(config)[0] for each in sweep_passes(sweep)]
 
 
-def measure(config: Bots, lab: Lab, findings: Findings) -> None:
+def measure(config: Bots, runner: Runner, findings: Findings) -> None:
     sweeps, absent = bot_sweeps(config)
     for reason in absent:
         findings.warn(f"left out: {reason}")
-    curves = [play_sweep(sweep, lab, findings, sweep.evaluator) for sweep in sweeps]
+    curves = [play_sweep(sweep, runner, findings, sweep.evaluator) for sweep in sweeps]
     gaps = []
     for sweep, curve in zip(sweeps, curves, strict=True):
         note_optimum(sweep, curve, findings, f"{config.result}_{sweep.evaluator.replace('-', '_')}")
@@ -68,7 +68,7 @@ def measure(config: Bots, lab: Lab, findings: Findings) -> None:
     save_curves(findings, "bots", curves, config.opponent)
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     first = saved_curves(saved, "bots")[0]
     rows: list[dict[str, str]] = []
     for row in saved.rows("gaps"):
@@ -91,4 +91,4 @@ def tell(saved: Saved, report: Report) -> None:
         "within noise may still differ, by as much as that interval allows."
     )
     report.table(rows)
-    tell_curves(report, "bots", f"{first.strategy} in each bot's games")
+    render_curves(report, "bots", f"{first.strategy} in each bot's games")

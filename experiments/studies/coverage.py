@@ -13,10 +13,10 @@ from cubelab._harness.duels.live import play_batches
 from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.stats.samples import Z95
 from cubelab._harness.stats.trust import Tails
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.arrays import Floats
 
-from ..config.fields import Players, default, whole
+from ..config.fields import StrategySpecs, default, whole
 from ..config.schema import Config, Opponent, Pass
 from ..reporting.findings import Findings
 from ..reporting.report import Report
@@ -30,7 +30,7 @@ class Coverage(Config):
     figures, plays_live = 0, True
 
     games: Annotated[int, whole(2, 1_000_000)] = 100_000  # Every game's score is kept.
-    strategies: Annotated[Players, Field(min_length=1, max_length=20)]
+    strategies: Annotated[StrategySpecs, Field(min_length=1, max_length=20)]
     opponent: Opponent
     sizes: Annotated[
         list[Annotated[int, whole(2, 100_000)]], Field(min_length=1, max_length=20)
@@ -62,9 +62,9 @@ def coverage(scores: Floats, size: int, duels: int = _DUELS) -> tuple[float, flo
     return covered / duels, warned / duels
 
 
-def measure(config: Coverage, lab: Lab, findings: Findings) -> None:
-    play = play_batches if config.live else Lab.map
-    shards = [each.by_game for each in play(lab, config.plan, _job(config), "coverage", 0)]
+def measure(config: Coverage, runner: Runner, findings: Findings) -> None:
+    play = play_batches if config.live else Runner.map
+    shards = [each.by_game for each in play(runner, config.plan, _job(config), "coverage", 0)]
     scores = {name: np.vstack([shard[name] for shard in shards]) for name in shards[0]}
     rows = []
     for (i, label), name in itertools.product(enumerate(config.strategies), scores):
@@ -76,7 +76,7 @@ def measure(config: Coverage, lab: Lab, findings: Findings) -> None:
     findings.table("coverage", rows)
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     cases = saved.rows("coverage")
     table = dict[tuple[str, str], dict[str, str]]()
     for case in cases:

@@ -8,18 +8,18 @@ from pydantic import Field, model_validator
 
 from cubelab._harness.duels.scoring import Scores, Scoring
 from cubelab._harness.stats.samples import Draws, Interval, Sample
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.errors import InputError
 
-from ..config.fields import Players
+from ..config.fields import StrategySpecs
 from ..config.schema import INTERVALS, Config, Opponent, Pass
-from ..kinds.shared.curve_reports import tell_curves
+from ..kinds.shared.curve_reports import render_curves
 from ..kinds.shared.curves import Curve, save_curves
 from ..kinds.shared.playing import play
 from ..kinds.sweep import Sweep, curve_of, sweep_job
 from ..reporting.drawing import (
     MARKERS,
-    Points,
+    PointSeries,
     colours_of,
     mark_level,
     points_with_intervals,
@@ -52,7 +52,7 @@ class Live(Config):
     linear: Sweep
     linear_2012: Sweep
     janowski: Sweep
-    strategies: Annotated[Players, Field(min_length=1, max_length=20)]
+    strategies: Annotated[StrategySpecs, Field(min_length=1, max_length=20)]
     opponent: Opponent
 
     @model_validator(mode="after")
@@ -148,9 +148,9 @@ def _note(findings: Findings, quantity: _Quantity) -> dict[str, Any]:
     return row
 
 
-def measure(config: Live, lab: Lab, findings: Findings) -> None:
+def measure(config: Live, runner: Runner, findings: Findings) -> None:
     replayed, live = (
-        _Way.of(config, play(lab, plan, _job(config), way, findings), way)
+        _Way.of(config, play(runner, plan, _job(config), way, findings), way)
         for way, (plan, _) in zip(_WAYS, passes(config), strict=True)
     )
     for name in _SWEEPS:
@@ -197,7 +197,9 @@ def _gaps_figure(look: Look, rows: Rows, opponent: str) -> Drawing:
     figure = Drawing(look, title, height=2.2 + 0.45 * len(rows))
     (axis,) = figure.panels()
     series = [
-        Points(way, [interval_in(row, way) for row in rows], {"color": colour, "marker": marker})
+        PointSeries(
+            way, [interval_in(row, way) for row in rows], {"color": colour, "marker": marker}
+        )
         for way, colour, marker in zip(_WAYS, colours_of(_WAYS), MARKERS, strict=False)
     ]
     points_with_intervals(axis, [row["label"] for row in rows], *series, name="Score (mppg)")
@@ -206,7 +208,7 @@ def _gaps_figure(look: Look, rows: Rows, opponent: str) -> Drawing:
     return figure
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     optima, gaps, opponent = saved.rows("optima"), saved.rows("gaps"), saved.config["opponent"]
     alpha, x, factor = (
         saved.result(f"{x}_live") for x in ("nonlinear", "janowski", "scale_linear_2012")
@@ -227,4 +229,4 @@ def tell(saved: Saved, report: Report) -> None:
     report.table(spec_table(saved.config["strategies"]))
     report.data("gaps")
     for name, title in _SWEEPS.items():
-        tell_curves(report, f"sweep-{name}", title)
+        render_curves(report, f"sweep-{name}", title)

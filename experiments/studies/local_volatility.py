@@ -7,10 +7,10 @@ import numpy as np
 
 from cubelab._harness.duels.net_check import both_volatilities, check_net
 from cubelab._harness.truth.last_roll import last_roll_errors, last_roll_positions
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.arrays import Floats
 
-from ..config.fields import Games, Players, default
+from ..config.fields import Games, StrategySpecs, default
 from ..config.schema import Pass
 from ..kinds import gauntlet
 from ..reporting.drawing import COLOURS
@@ -31,7 +31,7 @@ class LocalVolatility(gauntlet.Gauntlet):
         for i, decision in enumerate(("first double", "redouble", "take"))
     }
 
-    last_roll: Players = default([])
+    last_roll: StrategySpecs = default([])
     check_games: Games = 500
 
 
@@ -43,10 +43,10 @@ def passes(config: LocalVolatility) -> list[Pass]:
     return [*gauntlet.passes(config), (check, both_volatilities)]
 
 
-def measure(config: LocalVolatility, lab: Lab, findings: Findings) -> None:
-    gauntlet.measure(config, lab, findings)
+def measure(config: LocalVolatility, runner: Runner, findings: Findings) -> None:
+    gauntlet.measure(config, runner, findings)
     plan = replace(config.plan, games=min(config.check_games, findings.about["games"]))
-    by_lookahead, by_net, correlation = check_net(lab, plan)
+    by_lookahead, by_net, correlation = check_net(runner, plan)
     label = "Correlation of the net with the look-ahead"
     findings.result("net_correlation", correlation, "ratio", label)
     findings.about["check_games"] = plan.games
@@ -84,7 +84,7 @@ def _scatter(look: Look, rows: Rows) -> Drawing:
     return figure
 
 
-def _tell_last_rolls(rows: Rows, report: Report) -> None:
+def _render_last_rolls(rows: Rows, report: Report) -> None:
     report.heading("Last-roll positions")
     sentences = [
         f"In these {rows[0]['positions']} positions the roller has one or two checkers left and "
@@ -104,8 +104,8 @@ def _tell_last_rolls(rows: Rows, report: Report) -> None:
     report.data("last-roll")
 
 
-def tell(saved: Saved, report: Report) -> None:
-    gauntlet.tell(saved, report)
+def render(saved: Saved, report: Report) -> None:
+    gauntlet.render(saved, report)
     both = saved.rows("net-against-lookahead")
     report.heading("The net against the look-ahead")
     report.text(
@@ -115,4 +115,4 @@ def tell(saved: Saved, report: Report) -> None:
     )
     report.figure("net-against-lookahead", _scatter, both)
     if last_rolls := saved.rows("last-roll"):
-        _tell_last_rolls(last_rolls, report)
+        _render_last_rolls(last_rolls, report)

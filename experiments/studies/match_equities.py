@@ -11,12 +11,12 @@ from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.duels.strength import cost_of_money_play
 from cubelab._harness.stats.samples import MAX_GAMES, Interval
 from cubelab._harness.users.specs import ignores_score
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.rules import table_of
 from cubelab._strategies.core.scores import Score
 from cubelab._strategies.errors import InputError
 
-from ..config.fields import Player, default, whole
+from ..config.fields import StrategySpec, default, whole
 from ..config.schema import Config, Pass
 from ..kinds.shared.score_maps import score_map
 from ..reporting.findings import Findings
@@ -32,16 +32,16 @@ _PRICED = {
 }
 
 
-class MatchEquities(Config):
+class MatchEquityStudy(Config):
     plays_matches = plays_live = True
     untimed = "the games that price the checker play"
 
-    strategy: Annotated[Player, default("learned")]
+    strategy: Annotated[StrategySpec, default("learned")]
     #: Games for each score at which the checker play is priced. With 0 that is left out.
     checker_games: Annotated[int, whole(0, MAX_GAMES)] = 0
 
     @model_validator(mode="after")
-    def _is_a_match(self) -> "MatchEquities":
+    def _is_a_match(self) -> "MatchEquityStudy":
         if (self.rules.match or 0) < 2:
             raise InputError("rules: give the size of the table, from 2 up, like match = 7")
         return self
@@ -57,32 +57,32 @@ class MatchEquities(Config):
         )
 
 
-SCHEMA = MatchEquities
+SCHEMA = MatchEquityStudy
 
 
-def _job(config: MatchEquities) -> Scoring:
+def _job(config: MatchEquityStudy) -> Scoring:
     return Scoring([(config.strategy, config.strategy)], config.luck)
 
 
-def passes(config: MatchEquities) -> list[Pass]:
+def passes(config: MatchEquityStudy) -> list[Pass]:
     return [(config.plan, _job(config))]
 
 
-def _checker_play_costs(config: MatchEquities, lab: Lab) -> Rows:
+def _checker_play_costs(config: MatchEquityStudy, runner: Runner) -> Rows:
     rows = []
     for name, its_score in _PRICED.items():
-        cost = cost_of_money_play(lab.pool, its_score, config.checker_games, config.seed)
+        cost = cost_of_money_play(runner.pool, its_score, config.checker_games, config.seed)
         rows.append({"score": name, "cost": cost.mean[0], "se": cost.se[0]})
     return rows
 
 
-def measure(config: MatchEquities, lab: Lab, findings: Findings) -> None:
+def measure(config: MatchEquityStudy, runner: Runner, findings: Findings) -> None:
     if warning := ignores_score(config.strategy):
         findings.warn(warning)
     plan = config.plan
     if plan.target_se:
         raise InputError("target_se: a table has no one standard error: give games instead")
-    scores = score(lab, plan, _job(config), "self-play")
+    scores = score(runner, plan, _job(config), "self-play")
     table = table_of(plan.rules)
     surpluses = scores.by_score("adjusted" if config.luck else "plain", 0)
     gaps = surpluses.combine(scores.reaching(0).T)
@@ -102,7 +102,7 @@ def measure(config: MatchEquities, lab: Lab, findings: Findings) -> None:
     findings.table("match-equities", rows)
     findings.table("after-crawford", after_crawford)
     if config.checker_games:
-        findings.table("checker-play", _checker_play_costs(config, lab))
+        findings.table("checker-play", _checker_play_costs(config, runner))
 
 
 def _square(rows: Rows) -> Rows:
@@ -113,7 +113,7 @@ def _square(rows: Rows) -> Rows:
     ]
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     rows, summary = saved.rows("match-equities"), saved.summary
     gaps = [{**row, "gap": row["mwc"] - row["published"]} for row in rows]
     inner = [abs(row["gap"]) for row in gaps if min(row["away"], row["opponent_away"]) > 1]

@@ -16,7 +16,7 @@ from cubelab._harness.duels.remote_volatility import (
     readings_in,
 )
 from cubelab._harness.duels.scoring import Counts
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.formulas.exact import DISTRIBUTIONS
@@ -64,8 +64,8 @@ def passes(config: RemoteVolatility) -> list[Pass]:
     return [(config.plan, config.job)]
 
 
-def measure(config: RemoteVolatility, lab: Lab, findings: Findings) -> None:
-    note_jumps(count_jumps(lab, config.plan, config.job.window), findings)
+def measure(config: RemoteVolatility, runner: Runner, findings: Findings) -> None:
+    note_jumps(count_jumps(runner, config.plan, config.job.window), findings)
 
 
 def note_jumps(found: Counts, findings: Findings) -> dict[str, Reading]:
@@ -131,16 +131,16 @@ def _histograms(look: Look, bins: Rows, mean: float) -> Drawing:
     return figure
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     report.finding = (
         "Once a game has turned round, the win probability moves by "
         f"{tables.interval(saved.result('remote_all'), 'percent')} on average from one turn to "
         "the next."
     )
-    tell_jumps(saved, saved.config["window"], report)
+    render_jumps(saved, saved.config["window"], report)
 
 
-def tell_jumps(saved: Saved, window: list[float], report: Report) -> None:
+def render_jumps(saved: Saved, window: list[float], report: Report) -> None:
     low, high = window
     report.heading("Remote volatility")
     report.text(

@@ -16,13 +16,13 @@ from ..game.board import START, is_over, keys_of
 from ..game.dice import roll_each
 from ..game.games import Games
 from ..game.playing import InPlay, Logged
-from ..nets.deep.choosing import Shortlist, Weighed
-from ..search.valuer import NetWeigher, Weigher
+from ..nets.deep.choosing import Candidates, Shortlist
+from ..search.expectimax import MoveFilter, NetMoveFilter
 
-#: The moves that the strong net weighs for a roll in a game.
+#: The moves that the strong net evaluates for a roll in a game.
 TO_PLAY = Shortlist(8, 0.12)
 #: A board as two plain rows, which is what the bots' own bindings take and return.
-Rows = Sequence[Sequence[int]]
+BoardRows = Sequence[Sequence[int]]
 
 
 class Evaluator(ABC):
@@ -30,7 +30,7 @@ class Evaluator(ABC):
 
     #: If it can rank moves, this lists them with their chances, and it can then play for the cube
     #: and the score. If not, it makes its own move for money, except in live duels.
-    weigher: Weigher | None = None
+    move_filter: MoveFilter | None = None
     #: The bot whose errors in rollouts were measured, and stand for this one's.
     errs_like = "fast"
 
@@ -40,14 +40,14 @@ class Evaluator(ABC):
         """A SHA-256 of all that decides its answers."""
 
     @abstractmethod
-    def probabilities(self, board: Rows) -> Sequence[float]:
+    def probabilities(self, board: BoardRows) -> Sequence[float]:
         """Before the roll: win, win gammon, win backgammon, lose gammon, lose backgammon.
 
         They are the roller's, and cumulative: a backgammon is also a gammon and a win.
         """
 
     @abstractmethod
-    def play(self, board: Rows, die1: int, die2: int) -> Rows:
+    def play(self, board: BoardRows, die1: int, die2: int) -> BoardRows:
         """The board after the best cubeless move, turned round for the next player."""
 
     def evaluate_all(self, boards: Ints) -> Floats:
@@ -56,40 +56,42 @@ class Evaluator(ABC):
 
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
         """`play` for many boards, and the probabilities that follow wherever the game goes on."""
-        checkers, five = bytearray(), list[float]()  # NumPy is slow to read nested lists.
+        checkers, probabilities = bytearray(), list[float]()  # NumPy is slow to read nested lists.
         for board, (die1, die2) in zip(boards.tolist(), dice.tolist(), strict=True):
             mover, other = after = self.play(board, die1, die2)
             checkers.extend(mover)
             checkers.extend(other)
-            five += self.probabilities(after) if any(mover) else [0.0] * 5
+            probabilities += self.probabilities(after) if any(mover) else [0.0] * 5
         moved = np.frombuffer(checkers, np.int8).reshape(-1, 2, 25)
-        return moved, np.array(five, np.float32).reshape(-1, 5)
+        return moved, np.array(probabilities, np.float32).reshape(-1, 5)
 
-    def weigh_shortlist(self, boards: Ints, dice: Ints, stakes: Stakes) -> Weighed:
-        """A stand-in for a `weigher`: the moves that `strong` lists, with this bot's chances."""
-        weighed = NetWeigher(TO_PLAY)(boards, dice, stakes)
-        used = weighed.used
+    def filter_by_strong(self, boards: Ints, dice: Ints, stakes: Stakes) -> Candidates:
+        """Stand in for a `move_filter`: the moves that `strong` lists, with this bot's chances."""
+        candidates = NetMoveFilter(TO_PLAY)(boards, dice, stakes)
+        used = candidates.used
         unfinished = used.copy()
-        unfinished[used] = ~is_over(weighed.after[used])
+        unfinished[used] = ~is_over(candidates.after[used])
         if unfinished.any():
-            weighed.outputs[unfinished, :5] = self.evaluate_all(weighed.after[unfinished])
-        weighed.equities[used] = -Stakes().cubeless_equity(weighed.outputs[used])
-        return weighed
+            candidates.outputs[unfinished, :5] = self.evaluate_all(candidates.after[unfinished])
+        candidates.equities[used] = -Stakes().cubeless_equity(candidates.outputs[used])
+        return candidates
 
     def move(self, games: InPlay) -> tuple[Ints, Floats]:
         """`play_all`, as the loop of a game asks for it."""
         if len(games.starts) == 1:  # Then no two games are alike.
             return self.play_all(games.boards, games.dice)
         rows, places = games.distinct()
-        after, five = self.play_all(games.boards[rows], games.dice[rows])
-        return after[places], five[places]
+        after, probabilities = self.play_all(games.boards[rows], games.dice[rows])
+        return after[places], probabilities[places]
 
     def record(self, seed: int, first: int, count: int) -> Games:
         """Play games `first` to `first + count` of a seed to the end, without the cube."""
         games = Logged(START, self.evaluate_all(START[None])[0], first + np.arange(count), Rules())
         played = games.played(partial(roll_each, seed), self.move)
         points, dice = played.points.astype(np.int8), played.dice.astype(np.int8)
-        return Games(first, played.offsets, points, keys_of(played.boards), dice, played.five)
+        return Games(
+            first, played.offsets, points, keys_of(played.boards), dice, played.probabilities
+        )
 
 
 class BatchEvaluator(Evaluator):
@@ -101,13 +103,13 @@ class BatchEvaluator(Evaluator):
     @abstractmethod
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]: ...
 
-    def probabilities(self, board: Rows) -> Sequence[float]:
-        five: list[float] = self.evaluate_all(np.array([board], np.int8))[0].tolist()
-        return five
+    def probabilities(self, board: BoardRows) -> Sequence[float]:
+        probabilities: list[float] = self.evaluate_all(np.array([board], np.int8))[0].tolist()
+        return probabilities
 
-    def play(self, board: Rows, die1: int, die2: int) -> Rows:
+    def play(self, board: BoardRows, die1: int, die2: int) -> BoardRows:
         after, _ = self.play_all(np.array([board], np.int8), np.array([[die1, die2]]))
-        rows: Rows = after[0].tolist()
+        rows: BoardRows = after[0].tolist()
         return rows
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..game.board import START, keys_of
 from ..game.dice import roll
 from ..game.games import Games
-from .base import Rows
+from .base import BoardRows
 from .own import ROUNDING, is_other_move
 from .registry import EVALUATORS, OwnName, load_evaluator
 
@@ -19,13 +19,13 @@ def first_difference(name: str, games: Games) -> str | None:
     """Where this machine's bot first departs from the start of some games, if it does."""
     bot, is_users = load_evaluator(name), isinstance(name, OwnName)
     count = _OWN_TURNS if is_users else EVALUATORS[name].checked_turns
-    boards, five = games.boards[: count + 1], games.probabilities[: count + 1]
-    misjudged = np.abs(bot.evaluate_all(boards) - five).max(axis=1) > ROUNDING
+    boards, probabilities = games.boards[: count + 1], games.probabilities[: count + 1]
+    misjudged = np.abs(bot.evaluate_all(boards) - probabilities).max(axis=1) > ROUNDING
     rows = np.flatnonzero(games.turns_left[: len(boards) - 1] > 1)
     after, following = bot.play_all(boards[rows], games.dice[rows].astype(np.int64))
     misplayed = np.zeros_like(misjudged)
     if is_users:  # Its rounding may depend on the batch, and so may break ties.
-        misplayed[rows] = is_other_move(following, five[rows + 1])
+        misplayed[rows] = is_other_move(following, probabilities[rows + 1])
     else:
         misplayed[rows] = (after != boards[rows + 1]).any(axis=(1, 2))
     if not (differs := misjudged | misplayed)[row := int(differs.argmax())]:
@@ -37,7 +37,7 @@ def first_difference(name: str, games: Games) -> str | None:
 def play_digest(name: str) -> str:
     """A hash of some turns of this machine's play, to compare with another machine's."""
     bot, boards = load_evaluator(name), []
-    board: Rows = START.tolist()
+    board: BoardRows = START.tolist()
     for turn in range(EVALUATORS[name].checked_turns):
         boards.append(
             board := bot.play(board if any(board[0]) else START.tolist(), *roll(0, 0, turn))

@@ -69,10 +69,12 @@ class Fast(BatchEvaluator):
             points = np.zeros(count, np.int8)
             boards = np.empty((rows, 2, 25), np.int8)
             dice = np.empty((rows, 2), np.int8)
-            five = np.empty((rows, 5), np.float32)
-            arrays = offsets, points, boards, dice, five
+            probabilities = np.empty((rows, 5), np.float32)
+            arrays = offsets, points, boards, dice, probabilities
             if _play_games(self._net, seed, first, scratch(), opening, *arrays):
                 end = offsets[-1]
-                return Games(first, offsets, points, keys_of(boards[:end]), dice[:end], five[:end])
+                return Games(
+                    first, offsets, points, keys_of(boards[:end]), dice[:end], probabilities[:end]
+                )
             check_length(rows // count)
             rows *= 2

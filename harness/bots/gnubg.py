@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from .base import Evaluator, Rows, hash_files
+from .base import BoardRows, Evaluator, hash_files
 
 
 def _import() -> Any:
@@ -23,7 +23,7 @@ def _import() -> Any:
 engine = _import()
 
 
-class Gnubg(Evaluator):
+class GnubgNet(Evaluator):
     def __init__(self, plies: int = 0) -> None:
         self._plies = plies
 
@@ -32,11 +32,11 @@ class Gnubg(Evaluator):
         data = Path(engine.__file__).parent / "data"
         return hash_files(sorted(data.glob("gnubg*"), key=lambda path: path.name))
 
-    def probabilities(self, board: Rows) -> Sequence[float]:
-        five: Sequence[float] = engine.probabilities(board, self._plies)
-        return five
+    def probabilities(self, board: BoardRows) -> Sequence[float]:
+        probabilities: Sequence[float] = engine.probabilities(board, self._plies)
+        return probabilities
 
-    def play(self, board: Rows, die1: int, die2: int) -> Rows:
+    def play(self, board: BoardRows, die1: int, die2: int) -> BoardRows:
         key = engine.best_move(board, die1, die2, n=self._plies, b=1)[1]
-        after: Rows = engine.board_from_position_key(key)
+        after: BoardRows = engine.board_from_position_key(key)
         return after

@@ -15,7 +15,7 @@ from ..game.board import is_over, results_of
 from ..game.games import Games
 from ..game.ids import position_id
 from ..game.moves import all_successors
-from ..nets.deep.choosing import Weighed, in_places, room_for
+from ..nets.deep.choosing import Candidates, in_places, room_for
 from .base import BatchEvaluator
 from .fast import Fast
 
@@ -34,21 +34,21 @@ def probe() -> Games:
     return Fast().record(0, 0, _PROBE_GAMES)
 
 
-def equities_of(five: Floats) -> Floats:
-    return np.asarray((five.astype(float) * _EQUITY_WEIGHTS).sum(axis=1) - 1)
+def equities_of(probabilities: Floats) -> Floats:
+    return np.asarray((probabilities.astype(float) * _EQUITY_WEIGHTS).sum(axis=1) - 1)
 
 
-def is_other_move(five: Floats, others: Floats) -> Bools:
+def is_other_move(probabilities: Floats, others: Floats) -> Bools:
     """Whether two moves' probabilities are too far apart for a tie that rounding broke."""
-    return np.asarray(np.abs(equities_of(five) - equities_of(others)) > 6 * ROUNDING)
+    return np.asarray(np.abs(equities_of(probabilities) - equities_of(others)) > 6 * ROUNDING)
 
 
-class Own(BatchEvaluator):
+class OwnBot(BatchEvaluator):
     def __init__(self, label: str, file: CodeFile | None, instance: Any) -> None:
         self._label, self._file, self._instance = f"evaluator {label}", file, instance
         self.identity = ""  # It is known once the bot has been tried.
         if not hasattr(instance, "play"):
-            self.weigher = self._weigh
+            self.move_filter = self._filter_roll
 
     @property
     def weights(self) -> str:
@@ -86,40 +86,52 @@ class Own(BatchEvaluator):
         except (TypeError, ValueError):
             self._refuse(f"{method} must return an array of numbers", batches[0][0])
 
-    def _check(self, faults: dict[str, Bools], boards: Ints, five: Floats) -> None:
+    def _check(self, faults: dict[str, Bools], boards: Ints, probabilities: Floats) -> None:
         for problem, rows in faults.items():
             if rows.any():
-                given = ", ".join(f"{x:.3g}".replace("nan", "NaN") for x in five[rows.argmax()])
+                given = ", ".join(
+                    f"{x:.3g}".replace("nan", "NaN") for x in probabilities[rows.argmax()]
+                )
                 self._refuse(f"evaluate gave [{given}]: {problem}", boards[rows.argmax()])
 
     def evaluate_all(self, boards: Ints) -> Floats:
         if not len(boards):
             return np.zeros((0, 5), np.float32)
-        five = self._call("evaluate", boards)
-        if five.shape != (len(boards), 5):
+        probabilities = self._call("evaluate", boards)
+        if probabilities.shape != (len(boards), 5):
             self._refuse(
-                f"evaluate returned shape {five.shape}: it must be ({len(boards)}, 5), with win, "
-                "win gammon, win backgammon, lose gammon and lose backgammon for each board",
+                f"evaluate returned shape {probabilities.shape}: it must be ({len(boards)}, 5), "
+                "with win, win gammon, win backgammon, lose gammon and lose backgammon for each "
+                "board",
                 boards[0],
             )
-        self._check({"each must be a finite number": ~np.isfinite(five).all(axis=1)}, boards, five)
-        win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = five.T
+        self._check(
+            {"each must be a finite number": ~np.isfinite(probabilities).all(axis=1)},
+            boards,
+            probabilities,
+        )
+        win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = probabilities.T
         faults = {
-            "each must be a probability, from 0 to 1": (np.abs(five - 0.5) > 0.5 + _STRAY).any(1),
+            "each must be a probability, from 0 to 1": (
+                np.abs(probabilities - 0.5) > 0.5 + _STRAY
+            ).any(1),
             "gammons are above wins, though a gammon is also a win": win_gammon > win + _STRAY,
             "lost gammons are above losses, though each is a loss": lose_gammon > 1 - win + _STRAY,
             "backgammons are above gammons, though a backgammon is also a gammon": (
                 np.maximum(win_backgammon - win_gammon, lose_backgammon - lose_gammon) > _STRAY
             ),
         }
-        self._check(faults, boards, five)
-        return np.asarray(five, np.float32)
+        self._check(faults, boards, probabilities)
+        return np.asarray(probabilities, np.float32)
 
     def _judged(self, after: Ints) -> Floats:
         """The probabilities of boards that may be finished, which the bot is never shown."""
-        five, over = np.empty((len(after), 5), np.float32), is_over(after)
-        five[over], five[~over] = results_of(after[over]), self.evaluate_all(after[~over])
-        return five
+        probabilities, over = np.empty((len(after), 5), np.float32), is_over(after)
+        probabilities[over], probabilities[~over] = (
+            results_of(after[over]),
+            self.evaluate_all(after[~over]),
+        )
+        return probabilities
 
     def _its_own_moves(self, boards: Ints, dice: Ints, legal: Ints, counts: Ints) -> Ints:
         after = self._call("play", boards, dice)
@@ -141,25 +153,27 @@ class Own(BatchEvaluator):
             self._refuse(problem, boards[row])
         return np.asarray(after, np.int8)
 
-    def _weigh(self, boards: Ints, dice: Ints, stakes: Stakes) -> Weighed:
+    def _filter_roll(self, boards: Ints, dice: Ints, stakes: Stakes) -> Candidates:
         """Every legal move. A move that ends the game is the only one, whatever the bot would make
         of the others."""
         legal, counts = all_successors(boards, dice)
-        five, ends_game = self._judged(legal), is_over(legal)
+        probabilities, ends_game = self._judged(legal), is_over(legal)
         owner = np.repeat(np.arange(len(boards)), counts)
         can_end_game = np.bincount(owner, ends_game, len(boards))[owner] > 0
         moves = room_for(len(legal))
-        moves.after[:], moves.outputs[:, :5] = legal, five
-        moves.equities[:] = np.where(can_end_game & ~ends_game, -np.inf, -equities_of(five))
+        moves.after[:], moves.outputs[:, :5] = legal, probabilities
+        moves.equities[:] = np.where(
+            can_end_game & ~ends_game, -np.inf, -equities_of(probabilities)
+        )
         return in_places(moves, counts)
 
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
-        if self.weigher:
-            return self.weigher(boards, dice, Stakes()).best()
+        if self.move_filter:
+            return self.move_filter(boards, dice, Stakes()).best()
         after = self._its_own_moves(boards, dice, *all_successors(boards, dice))
         return after, self._judged(after)
 
-    def _check_other_batches(self, boards: Ints, five: Floats) -> None:
+    def _check_other_batches(self, boards: Ints, probabilities: Floats) -> None:
         """A board must get the same answer in a batch of the roller's worst, and by itself."""
         by_chance = np.argsort(probe().probabilities[:, 0], kind="stable")
         for rows in (by_chance[: len(boards) // 8], by_chance[-1:]):
@@ -168,7 +182,7 @@ class Own(BatchEvaluator):
                 "among other boards it gave other numbers, so its answers depend on the batch: "
                 f"{_BATCH_ADVICE}"
             )
-            differs = np.abs(again - five[rows]).max(axis=1) > ROUNDING
+            differs = np.abs(again - probabilities[rows]).max(axis=1) > ROUNDING
             self._check({problem: differs}, boards[rows], again)
 
     def _check_moves_again(self, boards: Ints, dice: Ints, following: Floats) -> None:
@@ -188,16 +202,16 @@ class Own(BatchEvaluator):
         """Its probabilities and its moves at the `probe`'s turns. Raises InputError if those show
         that it cannot be right."""
         boards, ours = probe().boards, probe().probabilities[:, 0]
-        five = self.evaluate_all(boards)
-        varying = np.abs(self.evaluate_all(boards) - five).max(axis=1) > ROUNDING
+        probabilities = self.evaluate_all(boards)
+        varying = np.abs(self.evaluate_all(boards) - probabilities).max(axis=1) > ROUNDING
         problem = "it gave others a moment later: take out whatever is random, such as dropout"
-        self._check({problem: varying}, boards, five)
-        self._check_other_batches(boards, five)
-        agreement = (five[:, 0] - five[:, 0].mean()) * (ours - ours.mean())
-        if agreement.mean() < -0.3 * five[:, 0].std() * ours.std() - 1e-6:
+        self._check({problem: varying}, boards, probabilities)
+        self._check_other_batches(boards, probabilities)
+        agreement = (probabilities[:, 0] - probabilities[:, 0].mean()) * (ours - ours.mean())
+        if agreement.mean() < -0.3 * probabilities[:, 0].std() * ours.std() - 1e-6:
             row = int(agreement.argmin())
             self._refuse(
-                f"it gives the roller {five[row, 0]:.0%} of the wins, where they have "
+                f"it gives the roller {probabilities[row, 0]:.0%} of the wins, where they have "
                 f"{ours[row]:.0%}, and errs so throughout, so it reads the board from the wrong "
                 "side: boards[:, 1] is the player on roll, and index 0 is each side's ace point",
                 boards[row],
@@ -206,4 +220,4 @@ class Own(BatchEvaluator):
         after, following = self.play_all(some, dice)
         if hasattr(self._instance, "play"):
             self._check_moves_again(some, dice, following)
-        return five, after
+        return probabilities, after

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Entry:
+class BotEntry:
     module: str
     cls: str
     arguments: tuple[object, ...]
@@ -28,16 +28,16 @@ class Entry:
 
 DEFAULT = "gnubg-nn"
 EVALUATORS = {
-    "gnubg-nn": Entry("gnubg", "Gnubg", (0,), 500, 1000),
-    "gnubg-nn-1ply": Entry("gnubg", "Gnubg", (1,), 20, 60),
-    "gnubg-nn-2ply": Entry("gnubg", "Gnubg", (2,), 2, 20),
-    "fast": Entry("fast", "Fast", (), 500, 200),
+    "gnubg-nn": BotEntry("gnubg", "Gnubg", (0,), 500, 1000),
+    "gnubg-nn-1ply": BotEntry("gnubg", "Gnubg", (1,), 20, 60),
+    "gnubg-nn-2ply": BotEntry("gnubg", "Gnubg", (2,), 2, 20),
+    "fast": BotEntry("fast", "Fast", (), 500, 200),
     # The store knows them by their weights' name, so that `strong` can pass to a later net.
-    "strong": Entry("strong", "Strong", ("strong1", 0), 500, 200, "strong1"),
-    "strong-1ply": Entry("strong", "Strong", ("strong1", 1), 50, 60, "strong1-1ply"),
+    "strong": BotEntry("strong", "Strong", ("strong1", 0), 500, 200, "strong1"),
+    "strong-1ply": BotEntry("strong", "Strong", ("strong1", 1), 50, 60, "strong1-1ply"),
     # Stores already hold games without the database under the name `bgsage`, and keep them there.
-    "bgsage": Entry("sage", "Sage", (True,), 250, 400, "bgsage-bearoffs"),
-    "bgsage-no-bearoffs": Entry("sage", "Sage", (False,), 250, 400, "bgsage"),
+    "bgsage": BotEntry("sage", "Sage", (True,), 250, 400, "bgsage-bearoffs"),
+    "bgsage-no-bearoffs": BotEntry("sage", "Sage", (False,), 250, 400, "bgsage"),
 }
 
 

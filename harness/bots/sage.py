@@ -7,10 +7,10 @@ from pathlib import Path
 import bgbot_cpp
 import bgsage
 
-from .base import Evaluator, Rows, hash_files
+from .base import BoardRows, Evaluator, hash_files
 
 
-def to_sage(board: Rows, side: int) -> list[int]:
+def to_sage(board: BoardRows, side: int) -> list[int]:
     """One side's view: the other's bar, points 1 to 24 with the other's negative, its own bar."""
     own, other = board[side], board[1 - side]
     return [other[24], *(own[i] - other[23 - i] for i in range(24)), own[24]]
@@ -36,13 +36,15 @@ class Sage(Evaluator):
     def weights(self) -> str:
         return hash_files(map(Path, self._files))
 
-    def probabilities(self, board: Rows) -> Sequence[float]:
+    def probabilities(self, board: BoardRows) -> Sequence[float]:
         # Its nets judge a board for the player who has just moved.
         moved = to_sage(board, 0)
-        five: Sequence[float] = bgsage.invert_probs(self._net.evaluate_board(moved, moved)["probs"])
-        return five
+        probabilities: Sequence[float] = bgsage.invert_probs(
+            self._net.evaluate_board(moved, moved)["probs"]
+        )
+        return probabilities
 
-    def play(self, board: Rows, die1: int, die2: int) -> Rows:
+    def play(self, board: BoardRows, die1: int, die2: int) -> BoardRows:
         before = to_sage(board, 1)
         candidates = bgbot_cpp.possible_moves(before, die1, die2) or [before]
         best = max(candidates, key=lambda after: self._net.evaluate_board(after, before)["equity"])

@@ -7,32 +7,32 @@ import numpy as np
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.stakes import Stakes
 
-from ..nets.deep.choosing import Shortlist, Weighed
+from ..nets.deep.choosing import Candidates, Shortlist
 from ..nets.deep.forward import outputs_of
-from ..nets.deep.weights import Player, shipped_player
+from ..nets.deep.weights import NetSet, shipped_net_set
 from ..nets.weights import shipped_hash
-from ..search.judges import Cubeless
+from ..search.expectimax import NetMoveFilter, Search, widened
+from ..search.leaf_evaluators import Cubeless
 from ..search.states import CHANCES
-from ..search.valuer import NetWeigher, Valuer, widened
 from .base import TO_PLAY, BatchEvaluator
 
-#: The moves that the net weighs for each of the 21 rolls of a search.
+#: The moves that the net evaluates for each of the 21 rolls of a search.
 _IN_SEARCH = Shortlist(5, 0.08)
-#: With a ply of search, the net weighs the first of these, and its best are then searched.
+#: With a ply of search, the net evaluates the first of these, and its best are then searched.
 _BEFORE_SEARCH, _TO_SEARCH = Shortlist(10, 0.2), Shortlist(5, 0.08)
-_JUDGE = Cubeless(Stakes(), use_table=False)
+_LEAF_EVALUATOR = Cubeless(Stakes(), use_table=False)
 
 
 class Strong(BatchEvaluator):
     errs_like = "strong"
 
-    def __init__(self, name: str, plies: int, player: Player | None = None) -> None:
-        """`name` is that of its weights, unless those are given as `player`."""
+    def __init__(self, name: str, plies: int, net_set: NetSet | None = None) -> None:
+        """`name` is that of its weights, unless those are given as `net_set`."""
         self._name = name
         self._plies = plies
-        self._player = player or shipped_player(name)
-        self._replies = NetWeigher(_IN_SEARCH, self._player)
-        self.weigher = self._weigh
+        self._net_set = net_set or shipped_net_set(name)
+        self._replies = NetMoveFilter(_IN_SEARCH, self._net_set)
+        self.move_filter = self._filter_roll
 
     @property
     def weights(self) -> str:
@@ -42,17 +42,23 @@ class Strong(BatchEvaluator):
 
     def evaluate_all(self, boards: Ints) -> Floats:
         if not self._plies:
-            return outputs_of(self._player, boards)[:, CHANCES]
-        return Valuer(_JUDGE, weigh=self._replies).backed_up(boards)[CHANCES].T.astype(np.float32)
+            return outputs_of(self._net_set, boards)[:, CHANCES]
+        return (
+            Search(_LEAF_EVALUATOR, move_filter=self._replies)
+            .backed_up(boards)[CHANCES]
+            .T.astype(np.float32)
+        )
 
-    def _weigh(self, boards: Ints, dice: Ints, stakes: Stakes) -> Weighed:
+    def _filter_roll(self, boards: Ints, dice: Ints, stakes: Stakes) -> Candidates:
         """Its own search is for money. For other stakes it only looks at more moves."""
         if not self._plies:
-            return NetWeigher(TO_PLAY, self._player)(boards, dice, stakes)
-        listed = NetWeigher(widened(_BEFORE_SEARCH, stakes), self._player)
+            return NetMoveFilter(TO_PLAY, self._net_set)(boards, dice, stakes)
+        listed = NetMoveFilter(widened(_BEFORE_SEARCH, stakes), self._net_set)
         searched = widened(_TO_SEARCH, stakes)
-        valuer = Valuer(_JUDGE, weigh=listed, searched=searched, weigh_replies=self._replies)
-        return valuer.value_moves(boards, dice, plies=1).weighed
+        search = Search(
+            _LEAF_EVALUATOR, move_filter=listed, searched=searched, reply_filter=self._replies
+        )
+        return search.value_moves(boards, dice, plies=1).candidates
 
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
-        return self._weigh(boards, dice, Stakes()).best()
+        return self._filter_roll(boards, dice, Stakes()).best()

@@ -12,8 +12,8 @@ from cubelab._strategies.formulas.clock import JumpClock
 from ..game.games import Games
 from ..replay.shard import Shard
 from ..stats.samples import Sample, Tally
-from ..work.lab import Lab
 from ..work.plan import Plan
+from ..work.runner import Runner
 from .driving import series_name
 from .remote_volatility import WINDOW, jumps_in
 
@@ -116,8 +116,8 @@ def behaviour(shard: Shard) -> dict[str, Floats]:
     }
 
 
-def count_behaviour(lab: Lab, plan: Plan) -> Tally:
+def count_behaviour(runner: Runner, plan: Plan) -> Tally:
     tally = Tally(series_name(plan))
-    for columns in lab.map(plan, behaviour, "jumps"):
+    for columns in runner.map(plan, behaviour, "jumps"):
         tally.add(columns)
     return tally

@@ -9,8 +9,8 @@ from ..replay.flags import is_costly
 from ..stats.samples import Tally
 from ..stats.stopping import FIRST_LOOK, next_look
 from ..store.series import Series
-from ..work.lab import Lab
 from ..work.plan import Plan
+from ..work.runner import Runner
 from .live import play_batches
 from .matches import check_size, scores_in
 from .scoring import Counted, Counts, Scores, Scoring, can_differ
@@ -36,18 +36,20 @@ def shares_of(job: Scoring, plan: Plan, cores: int, start: int = 0) -> int:
     return min(cores // math.gcd(cores, shards), len(scores_in(plan.rules)) // 2 + 1)
 
 
-def _by_shard(lab: Lab, plan: Plan, job: Scoring, label: str, start: int) -> Iterable[Counted]:
-    if (count := shares_of(job, plan, lab.pool.cores, start)) == 1:
-        return lab.map(plan, job, label, start)
+def _by_shard(
+    runner: Runner, plan: Plan, job: Scoring, label: str, start: int
+) -> Iterable[Counted]:
+    if (count := shares_of(job, plan, runner.pool.cores, start)) == 1:
+        return runner.map(plan, job, label, start)
     jobs = [replace(job, share=slice(first, None, count)) for first in range(count)]
-    return map(job.joined, lab.map_apart(plan, jobs, label, start))
+    return map(job.joined, runner.map_apart(plan, jobs, label, start))
 
 
-def score(lab: Lab, plan: Plan, job: Scoring, label: str) -> Scores:
+def score(runner: Runner, plan: Plan, job: Scoring, label: str) -> Scores:
     if plan.rules.match:
         check_size(plan.rules, len(job.pairs))
     # A replay needs no journal, since it goes on from the stored games.
-    journal, step = lab.next_step() if plan.live else (lab.journal(None), "")
+    journal, step = runner.next_step() if plan.live else (runner.journal(None), "")
     counts, saved_at = Counts(Tally(series_name(plan))), time.monotonic()
     games: int | None = FIRST_LOOK if plan.target_se else plan.games
     if saved := journal.read(step):
@@ -55,7 +57,7 @@ def score(lab: Lab, plan: Plan, job: Scoring, label: str) -> Scores:
         games = int(saved["aim"])
     play = play_batches if plan.live else _by_shard
     while games:
-        for counted in play(lab, replace(plan, games=games), job, label, counts.tally.games):
+        for counted in play(runner, replace(plan, games=games), job, label, counts.tally.games):
             counts.add(counted)
             if counts.tally.games == games or time.monotonic() - saved_at >= SECONDS_BETWEEN_SAVES:
                 journal.write(step, counts.as_piece() | {"aim": games})

@@ -19,8 +19,8 @@ from ..game.walk import NO_DOUBLE
 from ..live.branching import Branching, Turns
 from ..machine.progress import Progress
 from ..search.source import positions_of
-from ..work.lab import Lab
 from ..work.plan import Plan
+from ..work.runner import Runner
 from ..work.task import installation, require_same, with_bot
 from ..work.timing import Timing, unused_game
 from .matches import not_behind
@@ -38,7 +38,9 @@ class _Batch(NamedTuple):
 
 
 def _positions(turns: Turns, rows: Ints, rules: Rules) -> Positions:
-    return at_turns(positions_of(turns.boards[rows], turns.five[rows], rules), turns.turn[rows])
+    return at_turns(
+        positions_of(turns.boards[rows], turns.probabilities[rows], rules), turns.turn[rows]
+    )
 
 
 def _doubles(turns: Turns, seatings: list[int], rules: Rules) -> Doubles:
@@ -107,7 +109,9 @@ def tasks_of(plan: Plan) -> int:
     return _shares(plan) * -(-plan.games // _batch_games(plan))
 
 
-def play_batches(lab: Lab, plan: Plan, job: Scoring, label: str, start: int) -> Iterator[Counted]:
+def play_batches(
+    runner: Runner, plan: Plan, job: Scoring, label: str, start: int
+) -> Iterator[Counted]:
     """What each batch gives from game `start` on, in order."""
     size, shares = _batch_games(plan), _shares(plan)
     firsts = range(start, plan.games, size)
@@ -116,11 +120,11 @@ def play_batches(lab: Lab, plan: Plan, job: Scoring, label: str, start: int) -> 
         for first in firsts
         for share in range(shares)
     ]
-    count = partial(_count, plan, job, lab.pool.admit(plan.evaluator))
+    count = partial(_count, plan, job, runner.pool.admit(plan.evaluator))
     unit = "games at a score" if plan.rules.match else "games"
     with Progress(label, shares * (plan.games - start), unit) as progress:
         work = partial(with_bot, plan.evaluator, count)
-        running = lab.pool.in_order(work, batches, lambda i, _: progress.add(batches[i].games))
+        running = runner.pool.in_order(work, batches, lambda i, _: progress.add(batches[i].games))
         with closing(running) as results:
             if plan.rules.match:
                 yield from (job.joined(islice(results, shares)) for _ in firsts)
@@ -139,11 +143,11 @@ def _time_a_task(plan: Plan, job: Scoring, share: int) -> Timing:
     return Timing(start, _shares(plan) * seconds(games) / games)
 
 
-def time_live(lab: Lab, plan: Plan, job: Scoring) -> Timing:
+def time_live(runner: Runner, plan: Plan, job: Scoring) -> Timing:
     """What a scoring costs, from a trial of one task. Two workers make it at once, as in
-    `Lab.time`, and in a match they take different scores."""
-    lab.pool.admit(plan.evaluator)
-    count = min(2, lab.pool.cores, tasks_of(plan))
+    `Runner.time`, and in a match they take different scores."""
+    runner.pool.admit(plan.evaluator)
+    count = min(2, runner.pool.cores, tasks_of(plan))
     shares = [_shares(plan) * (worker + 1) // (count + 1) for worker in range(count)]
     trial = partial(with_bot, plan.evaluator, partial(_time_a_task, plan, job))
-    return Timing(*np.mean(lab.pool.map(trial, shares), axis=0).tolist())
+    return Timing(*np.mean(runner.pool.map(trial, shares), axis=0).tolist())

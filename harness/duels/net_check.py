@@ -6,8 +6,8 @@ from cubelab._strategies.arrays import Bools, Floats
 
 from ..replay.shard import Shard
 from ..stats.samples import Interval, Tally
-from ..work.lab import Lab
 from ..work.plan import Plan
+from ..work.runner import Runner
 
 
 def in_window(p: Floats) -> Bools:
@@ -20,10 +20,10 @@ def both_volatilities(shard: Shard) -> tuple[Floats, Floats]:
     return shard.games.totals(rows, np.ones_like(x), x, y, x * x, y * y, x * y), np.array([x, y])
 
 
-def check_net(lab: Lab, plan: Plan) -> tuple[Floats, Floats, Interval]:
+def check_net(runner: Runner, plan: Plan) -> tuple[Floats, Floats, Interval]:
     """The look-ahead's values, the net's, and their correlation with an interval by game."""
     tally, parts = Tally(), []
-    for moments, values in lab.map(plan, both_volatilities, "net against look-ahead"):
+    for moments, values in runner.map(plan, both_volatilities, "net against look-ahead"):
         tally.add({"moments": moments})
         parts.append(values)
     n, x, y, xx, yy, xy = tally["moments"].resampled().T

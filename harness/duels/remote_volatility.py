@@ -8,8 +8,8 @@ from cubelab._strategies.arrays import Floats, Ints
 
 from ..replay.shard import Shard
 from ..stats.samples import Interval, Sample
-from ..work.lab import Lab
 from ..work.plan import Plan
+from ..work.runner import Runner
 from .scoring import Counted, Counts
 
 #: The ways to read the paper's filter. The first, split by phase, is the one that we report.
@@ -89,8 +89,8 @@ def readings_in(counts: Counts) -> tuple[dict[str, Reading], Ints]:
     return {name: _reading(counts.tally[name]) for name in READINGS}, counts.totals["jumps"]
 
 
-def count_jumps(lab: Lab, plan: Plan, window: tuple[float, float] = WINDOW) -> Counts:
+def count_jumps(runner: Runner, plan: Plan, window: tuple[float, float] = WINDOW) -> Counts:
     counts = Counts()
-    for counted in lab.map(plan, Jumps(window), "remote volatility"):
+    for counted in runner.map(plan, Jumps(window), "remote volatility"):
         counts.add(counted)
     return counts

@@ -11,7 +11,7 @@ from cubelab._strategies.core.scores import Score
 from cubelab._strategies.core.stakes import Stakes
 
 from ..game.games import Games
-from ..game.walk import BY_A_PASS, NO_DOUBLE, Trace
+from ..game.walk import BY_A_PASS, NO_DOUBLE, WalkLog
 from ..machine.compiled import kernel
 from ..replay.luck import LUCK_COLUMNS, in_doubt, luck_by_game, luck_weights, lucky_turns
 from ..replay.seatings import Replay
@@ -69,24 +69,26 @@ def for_money(
 
 @lru_cache(maxsize=1024)
 def _luck_table(rules: Rules) -> Floats:
-    """Rung × side × `luck_weights`, for the player whose score the rules hold."""
+    """Level × side × `luck_weights`, for the player whose score the rules hold."""
     table = []
-    for stakes, value in zip(Stakes.of(rules).ladder(), CUBE_VALUES, strict=False):
+    for stakes, value in zip(Stakes.of(rules).cube_levels(), CUBE_VALUES, strict=False):
         table.append([luck_weights(stakes, value), -luck_weights(stakes.turned(), value)])
     return np.array(table)
 
 
 @kernel
-def _openers_luck(luck: Floats, weights: Floats, offsets: Ints, trace: Trace, out: Floats) -> None:
+def _openers_luck(
+    luck: Floats, weights: Floats, offsets: Ints, trace: WalkLog, out: Floats
+) -> None:
     for game in range(len(out)):
-        total, rung = 0.0, 0
+        total, level = 0.0, 0
         # The opening roll is never a double, so its luck would have a mean.
         for row in range(offsets[game] + 1, offsets[game + 1]):
             if not trace.values[row]:
                 break
-            while trace.values[row] >> rung > 1:
-                rung += 1
-            own = weights[rung, (row - offsets[game]) % 2, trace.states[row]]
+            while trace.values[row] >> level > 1:
+                level += 1
+            own = weights[level, (row - offsets[game]) % 2, trace.states[row]]
             for k in range(LUCK_COLUMNS):
                 total += own[k] * luck[row, k]
         out[game] = total
@@ -94,7 +96,7 @@ def _openers_luck(luck: Floats, weights: Floats, offsets: Ints, trace: Trace, ou
 
 def _luck_of(games: Games, luck: Floats, rules: Rules, played: Replay, seating: int) -> Floats:
     """The opener's luck in each game. The rules hold the opener's score."""
-    trace = Trace(played.actions[seating], played.stakes[seating], played.states[seating])
+    trace = WalkLog(played.actions[seating], played.stakes[seating], played.states[seating])
     _openers_luck(luck, _luck_table(rules), games.offsets, trace, found := np.empty(len(games)))
     return found
 

@@ -54,8 +54,8 @@ def _first_bots_gain(
 def _gain_at_score(stakes: MatchStakes, seed: int, numbers: Ints) -> Floats:
     """What playing for the score gains over playing for money, in the chance of the match."""
     bot = load_evaluator("strong")
-    assert bot.weigher
-    for_score = ForStakes(bot.weigher)
+    assert bot.move_filter
+    for_score = ForStakes(bot.move_filter)
     heeding, heedless = (
         _openers_results((mover, for_score), stakes, seed, numbers)
         - _openers_results((for_score, mover), stakes.turned(), seed, numbers)

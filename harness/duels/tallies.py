@@ -45,10 +45,10 @@ def events(duelled: Duelled, score: Floats) -> dict[str, Floats]:
 
 def final_cubes(duelled: Duelled, score: Floats) -> dict[str, Floats]:
     """Game × each of `CUBE_VALUES`: the share of its seatings that ended on that cube."""
-    doubles, rungs = duelled.doubles(), np.zeros((2, len(score)), int)
+    doubles, levels = duelled.doubles(), np.zeros((2, len(score)), int)
     steps = (doubles.action == TAKE) + 2 * (doubles.action == BEAVER)
-    np.add.at(rungs, (doubles.seating, doubles.game), steps)
-    shown = np.minimum(rungs, len(CUBE_VALUES) - 1)
+    np.add.at(levels, (doubles.seating, doubles.game), steps)
+    shown = np.minimum(levels, len(CUBE_VALUES) - 1)
     return {"cubes": np.eye(len(CUBE_VALUES))[shown].mean(axis=0)}
 
 

@@ -95,7 +95,7 @@ def is_over(boards: Ints) -> Bools:
 
 def results_of(boards: Ints) -> Floats:
     """The five probabilities of finished boards, for the player on roll, who has lost."""
-    five = np.zeros((len(boards), 5), np.float32)
+    probabilities = np.zeros((len(boards), 5), np.float32)
     points = np.array([points_won(board) for board in boards])
-    five[:, 3], five[:, 4] = points > 1, points > 2
-    return five
+    probabilities[:, 3], probabilities[:, 4] = points > 1, points > 2
+    return probabilities

@@ -34,7 +34,7 @@ class Start(NamedTuple):
     just_taken: bool = False
 
     @property
-    def rung(self) -> int:
+    def level(self) -> int:
         return self.value.bit_length() - 1
 
 
@@ -68,23 +68,36 @@ class InPlay:
     """Games from one board: one for each start and each number. Each array has an item for each
     game that is still going, as the player on roll sees it."""
 
-    _ARRAYS: Sequence[str] = ("start", "index", "boards", "five", "dice", "cube", "rung", "cubeful")
+    _ARRAYS: Sequence[str] = (
+        "start",
+        "index",
+        "boards",
+        "probabilities",
+        "dice",
+        "cube",
+        "rung",
+        "cubeful",
+    )
     #: Whether the first player may double before the first roll, as after a move that was given.
     doubles_at_once = False
     #: Whether the games start at the opening roll, so that a strategy can be told the turn.
     counts_turns = True
 
     def __init__(
-        self, board: Ints, five: Floats, numbers: Ints, starts: Sequence[Start] = (Start(),)
+        self,
+        board: Ints,
+        probabilities: Floats,
+        numbers: Ints,
+        starts: Sequence[Start] = (Start(),),
     ) -> None:
         self.starts, self.numbers, self.turn = starts, numbers, 0
         #: Each game's place among the starts, and among the numbers.
         self.start, self.index = np.indices((len(starts), len(numbers))).reshape(2, -1)
         self.boards: Ints = np.repeat(np.array([board], np.int8), len(self), axis=0)
-        self.five: Floats = np.repeat(np.array([five]), len(self), axis=0)
+        self.probabilities: Floats = np.repeat(np.array([probabilities]), len(self), axis=0)
         self.dice: Ints = np.zeros((len(self), 2), np.int64)
         self.cube: Ints = np.array([start.cube for start in starts])[self.start]
-        self.rung: Ints = np.array([start.rung for start in starts])[self.start]
+        self.level: Ints = np.array([start.level for start in starts])[self.start]
         #: False once a game is decided, if it is played on without the cube.
         self.cubeful: Bools = np.ones(len(self), bool)
         self._seen: dict[tuple[int, int, int], tuple[int, Rules, Stakes]] = {}
@@ -102,10 +115,10 @@ class InPlay:
             if act_on_cube and may_double and (actions := act_on_cube(self)).any():
                 taken, beavered = actions == TAKE, actions == BEAVER
                 self.cube[taken | beavered] = UNAVAILABLE
-                self.rung = self.rung + taken + 2 * beavered
+                self.level = self.level + taken + 2 * beavered
             self.after_cube(actions)
             if len(self):
-                self.boards, self.five = move(self)
+                self.boards, self.probabilities = move(self)
                 self.cube = _TURNED[self.cube]
                 self.turn += 1
                 self.after_move()
@@ -128,24 +141,24 @@ class InPlay:
         for name in self._ARRAYS:
             setattr(self, name, getattr(self, name).take(rows, axis=0))
 
-    def at_stake(self, start: int, rung: int) -> tuple[int, Rules, Stakes]:
+    def at_stake(self, start: int, level: int) -> tuple[int, Rules, Stakes]:
         """The cube's value, and the rules and the stakes of the player on roll."""
-        key = start, rung, self.turn % 2
+        key = start, level, self.turn % 2
         if key not in self._seen:
             rules = self.starts[start].rules
             rules = turned_rules(rules) if self.turn % 2 else rules
-            self._seen[key] = 2**rung, rules, Stakes.of(rules, 2**rung)
+            self._seen[key] = 2**level, rules, Stakes.of(rules, 2**level)
         return self._seen[key]
 
     def alike(self, among: Bools) -> Iterator[Alike]:
         """Some of the games, in groups."""
         if not len(rows := among.nonzero()[0]):
             return
-        codes = ((self.rung * len(self.starts) + self.start) * len(Cube) + self.cube)[rows]
+        codes = ((self.level * len(self.starts) + self.start) * len(Cube) + self.cube)[rows]
         for code in np.bincount(codes).nonzero()[0].tolist():
-            rung_and_start, cube = divmod(code, len(Cube))
-            rung, start = divmod(rung_and_start, len(self.starts))
-            yield Alike(rows[codes == code], Cube(cube), *self.at_stake(start, rung))
+            level_and_start, cube = divmod(code, len(Cube))
+            level, start = divmod(level_and_start, len(self.starts))
+            yield Alike(rows[codes == code], Cube(cube), *self.at_stake(start, level))
 
     def distinct(self) -> tuple[Ints, Ints]:
         """Games with one number have the same dice, so they can share the work while they have the
@@ -161,9 +174,9 @@ class Played(NamedTuple):
     offsets: Ints  # Game i's turns are the rows offsets[i] to offsets[i + 1].
     boards: Ints
     dice: Ints
-    five: Floats
+    probabilities: Floats
     actions: Ints  # What happened to the cube before the roll,
-    rungs: Ints  # and where it stood after that.
+    levels: Ints  # and where it stood after that.
     ends: Ints  # By game: its last board.
 
     @property
@@ -175,13 +188,15 @@ class Played(NamedTuple):
 class Logged(InPlay):
     """Games from one start, of which every turn is kept."""
 
-    def __init__(self, board: Ints, five: Floats, numbers: Ints, rules: Rules) -> None:
-        super().__init__(board, five, numbers, [Start(rules=rules)])
+    def __init__(self, board: Ints, probabilities: Floats, numbers: Ints, rules: Rules) -> None:
+        super().__init__(board, probabilities, numbers, [Start(rules=rules)])
         self._turns: list[tuple[Ints | Floats, ...]] = []
         self._ends = self.boards.copy()
 
     def after_cube(self, actions: Ints) -> None:
-        self._turns.append((self.index, self.boards, self.dice, self.five, actions, self.rung))
+        self._turns.append(
+            (self.index, self.boards, self.dice, self.probabilities, actions, self.level)
+        )
         super().after_cube(actions)
 
     def after_move(self) -> None:

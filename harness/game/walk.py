@@ -1,7 +1,7 @@
 """The one walk of the cube along a game's turns, for duels, matches and outcomes.
 
-It knows no rule. It reads them all from a `Ladder`, which is the stakes in the form of tables.
-A rung is the number of doubles so far, so the cube's value is two to that power.
+It knows no rule. It reads them all from a `CubeLevels`, which is the stakes in the form of tables.
+A cube level is the number of doubles so far, so the cube's value is two to that power.
 """
 
 from dataclasses import replace
@@ -33,8 +33,9 @@ OPEN = 4
 BY_A_PASS = 0
 
 
-class Ladder(NamedTuple):
-    """A table's first index is the rung. A side is 0 for the first player, and 1 for the other."""
+class CubeLevels(NamedTuple):
+    """A table's first index is the cube level. A side is 0 for the first player, and 1 for the
+    other."""
 
     may_double: Bools  # By side and cube.
     may_beaver: Bools
@@ -56,23 +57,23 @@ def state_of(stakes: Stakes, cube: Cube) -> int:
 
 
 @lru_cache(maxsize=1024)
-def ladder_of(rules: Rules) -> Ladder:
+def cube_levels_of(rules: Rules) -> CubeLevels:
     """The rules are those of the first player."""
     # Even without a limit the cube stops somewhere, though no strategy is told of that.
     capped = rules if rules.match else replace(rules, cube_limit=rules.cube_limit or MAX_CUBE)
-    rungs = [Stakes.of(capped, value) for value in CUBE_VALUES]
-    sides = [(stakes, stakes.turned()) for stakes in rungs]
+    levels = [Stakes.of(capped, value) for value in CUBE_VALUES]
+    sides = [(stakes, stakes.turned()) for stakes in levels]
     for_points = Stakes(rules.jacoby)  # A score changes what points are worth, not how many.
     points = [[PASSED, *(for_points.worth(cube, each) for each in ENDINGS)] for cube in Cube]
-    return Ladder(
+    return CubeLevels(
         may_double=np.array([[list(map(x.may_double, Cube)) for x in both] for both in sides]),
-        may_beaver=np.array([stakes.may_beaver for stakes in rungs]),
+        may_beaver=np.array([stakes.may_beaver for stakes in levels]),
         payouts=np.array(points, np.int64) * np.array(CUBE_VALUES)[:, None, None],
         states=np.array([[[state_of(x, cube) for cube in Cube] for x in both] for both in sides]),
     )
 
 
-class Trace(NamedTuple):
+class WalkLog(NamedTuple):
     """What a walk notes at each turn that it reaches. The other turns are left as they are."""
 
     actions: Ints  # What happened to the cube before the roll.
@@ -80,8 +81,8 @@ class Trace(NamedTuple):
     states: Ints  # Its state during the roll, for the roller.
 
 
-def empty_trace(*shape: int) -> Trace:
-    return Trace(np.zeros(shape, np.int8), np.zeros(shape, np.int32), np.zeros(shape, np.int8))
+def empty_trace(*shape: int) -> WalkLog:
+    return WalkLog(np.zeros(shape, np.int8), np.zeros(shape, np.int32), np.zeros(shape, np.int8))
 
 
 class Stop(NamedTuple):
@@ -90,7 +91,7 @@ class Stop(NamedTuple):
     action: int  # PASS, UNDECIDED, or else NO_DOUBLE.
     row: int
     cube: int  # As the player on roll there sees it.
-    rung: int
+    level: int
     decision: int  # The one that is open, if any.
 
 
@@ -133,63 +134,70 @@ class _Turn(NamedTuple):
 
 
 @inline
-def _turn_of(ladder: Ladder, rung: int, side: int, cube: int) -> _Turn:
+def _turn_of(cube_levels: CubeLevels, level: int, side: int, cube: int) -> _Turn:
     doubling = DOUBLES if cube == CENTERED else REDOUBLES
-    flags = (1 << doubling) | (1 << (OPEN + doubling)) if ladder.may_double[rung, side, cube] else 0
-    return _Turn(int64(cube), int64(ladder.states[rung, side, cube]), flags)
+    flags = (
+        (1 << doubling) | (1 << (OPEN + doubling))
+        if cube_levels.may_double[level, side, cube]
+        else 0
+    )
+    return _Turn(int64(cube), int64(cube_levels.states[level, side, cube]), flags)
 
 
 @kernel
 def walk(
-    ladder: Ladder,
+    cube_levels: CubeLevels,
     first: Ints,
     second: Ints,
     start: int,
     end: int,
     cube: int,
-    rung: int,
-    trace: Trace,
+    level: int,
+    trace: WalkLog,
 ) -> Stop:
-    """Play the cube over the rows `start` to `end` of two players' flags, which are rung × row.
-    A player's last rung of flags also serves for all the higher ones.
+    """Play the cube over the rows `start` to `end` of two players' flags, which are cube level ×
+    row. A player's last cube level of flags also serves for all the higher ones.
 
     The first player rolls at `start`, with the cube as given, and does not double there.
     """
-    now, next_turn = _turn_of(ladder, rung, 0, cube), _turn_of(ladder, rung, 1, TURNED[cube])
-    rollers, others = first[min(rung, len(first) - 1)], second[min(rung, len(second) - 1)]
+    now, next_turn = (
+        _turn_of(cube_levels, level, 0, cube),
+        _turn_of(cube_levels, level, 1, TURNED[cube]),
+    )
+    rollers, others = first[min(level, len(first) - 1)], second[min(level, len(second) - 1)]
     for row in range(start, end):
         action = NO_DOUBLE
         if rollers[row] & now.stopping_flags and row > start:
             roller, other = int64(rollers[row]), int64(others[row])
-            action, decision = cube_action(roller, other, now.cube, ladder.may_beaver[rung])
+            action, decision = cube_action(roller, other, now.cube, cube_levels.may_beaver[level])
             if action == UNDECIDED:
-                return Stop(action, row, now.cube, rung, decision)
+                return Stop(action, row, now.cube, level, decision)
             if action == PASS:
                 trace.actions[row] = PASS
-                return Stop(action, row, now.cube, rung, -1)
-            rung, side = rung + (2 if action == BEAVER else 1), (row - start) % 2
-            now = _turn_of(ladder, rung, side, UNAVAILABLE)
-            next_turn = _turn_of(ladder, rung, 1 - side, OWNED)
-            rollers, others = first[min(rung, len(first) - 1)], second[min(rung, len(second) - 1)]
+                return Stop(action, row, now.cube, level, -1)
+            level, side = level + (2 if action == BEAVER else 1), (row - start) % 2
+            now = _turn_of(cube_levels, level, side, UNAVAILABLE)
+            next_turn = _turn_of(cube_levels, level, 1 - side, OWNED)
+            rollers, others = first[min(level, len(first) - 1)], second[min(level, len(second) - 1)]
             if side:
                 rollers, others = others, rollers
-        trace.actions[row], trace.values[row], trace.states[row] = action, 1 << rung, now.state
+        trace.actions[row], trace.values[row], trace.states[row] = action, 1 << level, now.state
         now, next_turn, rollers, others = next_turn, now, others, rollers
-    return Stop(NO_DOUBLE, end, now.cube, rung, -1)
+    return Stop(NO_DOUBLE, end, now.cube, level, -1)
 
 
 @kernel
-def first_players_points(ladder: Ladder, start: int, stop: Stop, points: int) -> int:
+def first_players_points(cube_levels: CubeLevels, start: int, stop: Stop, points: int) -> int:
     """The score of a walk that has ended in a pass, or in a game that was won by `points`."""
     if stop.action == PASS:
-        won, winners_turn = ladder.payouts[stop.rung, stop.cube, BY_A_PASS], stop.row
+        won, winners_turn = cube_levels.payouts[stop.level, stop.cube, BY_A_PASS], stop.row
     else:
-        won, winners_turn = ladder.payouts[stop.rung, TURNED[stop.cube], points], stop.row - 1
+        won, winners_turn = cube_levels.payouts[stop.level, TURNED[stop.cube], points], stop.row - 1
     return int(-won if (winners_turn - start) % 2 else won)
 
 
 @kernel
-def first_players_luck(luck: Floats, start: int, stop: Stop, trace: Trace) -> float:
+def first_players_luck(luck: Floats, start: int, stop: Stop, trace: WalkLog) -> float:
     """The luck of a walk's rolls, in points. `luck` is the roller's, as row × state."""
     total = 0.0
     for row in range(start, stop.row):

@@ -19,7 +19,7 @@ from ..bots.base import Evaluator
 from ..game.board import START, is_over, points_won
 from ..game.dice import roll_each
 from ..game.playing import InPlay, Start
-from ..game.walk import BY_A_PASS, NO_DOUBLE, PASS, TURNED, ladder_of, state_of
+from ..game.walk import BY_A_PASS, NO_DOUBLE, PASS, TURNED, cube_levels_of, state_of
 from ..replay.flags import Questions, cube_actions
 from ..replay.luck import LUCK_COLUMNS, in_doubt, luck_weights, roll_luck
 from .players import cube_batches, cubeful_mover
@@ -37,7 +37,7 @@ class Turns(NamedTuple):
     value: Ints  # The cube's, before the action.
     action: Ints
     boards: Ints
-    five: Floats
+    probabilities: Floats
 
 
 class Branching(InPlay):
@@ -59,7 +59,7 @@ class Branching(InPlay):
         """Each of the `seatings` has the places of two strategies: the opener's, and the other's.
         The rules are the opener's."""
         super().__init__(START, bot.evaluate_all(START[None])[0], numbers, [Start(rules=rules)])
-        self._move, self._payouts = cubeful_mover(bot), ladder_of(rules).payouts
+        self._move, self._payouts = cubeful_mover(bot), cube_levels_of(rules).payouts
         self._strategies, self._seatings = strategies, seatings
         #: Seating × game: the row that it follows.
         self._lines: Ints = np.tile(np.arange(len(numbers)), (len(seatings), 1))
@@ -94,7 +94,7 @@ class Branching(InPlay):
 
     def _note(self, seating: Ints, game: Ints, actions: Ints) -> None:
         rows, turn = self._lines[seating, game], np.full(len(game), self.turn)
-        at_stake = 2 ** self.rung[rows], actions, self.boards[rows], self.five[rows]
+        at_stake = 2 ** self.level[rows], actions, self.boards[rows], self.probabilities[rows]
         self._turns.append(Turns(seating, game, turn, *at_stake))
 
     def _decide(self) -> Ints:
@@ -137,7 +137,7 @@ class Branching(InPlay):
         """Score some lines. For every line, `cubes` is as its winner would see it."""
         seating, game = self._followers(ended)
         rows = self._lines[seating, game]
-        won = self._payouts[self.rung[rows], cubes[rows], endings[rows]]
+        won = self._payouts[self.level[rows], cubes[rows], endings[rows]]
         self.points[seating, game] = -won if winners_turn % 2 else won
         self.endings[seating, game], self.lucks[seating, game] = endings[rows], self.luck[rows]
         self._has_ended[game] = True
@@ -164,7 +164,7 @@ class Branching(InPlay):
         """By line: whether some seatings of its game differ now, in the board or in the cube.
         `places` is the same for the lines of a game that have the same board."""
         shape = len(self), len(Cube), len(CUBE_VALUES)
-        states = np.ravel_multi_index((places, self.cube, self.rung), shape)
+        states = np.ravel_multi_index((places, self.cube, self.level), shape)
         one_state = np.empty(len(self.numbers), np.int64)
         one_state[self.index] = states
         parted = self._has_ended.copy()
@@ -173,7 +173,7 @@ class Branching(InPlay):
 
     def _add_luck(self) -> None:
         rows, places = self.distinct()
-        counts = in_doubt(self.five) & (self._all_luck or self._have_parted(places))
+        counts = in_doubt(self.probabilities) & (self._all_luck or self._have_parted(places))
         if not counts.any():
             return
         needed = np.unique(places[counts])

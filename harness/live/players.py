@@ -16,10 +16,10 @@ from ..bots.base import Evaluator
 from ..game.playing import Alike, InPlay
 from ..game.walk import NO_DOUBLE
 from ..replay.flags import CubeBatch, Questions, cube_actions
-from ..search.judges import Cubeless, Judge
-from ..search.ranking import cubeful_judge
+from ..search.expectimax import Criterion, MoveFilter, Search
+from ..search.leaf_evaluators import Cubeless, LeafEvaluator
+from ..search.ranking import cubeful_evaluator
 from ..search.source import positions_of
-from ..search.valuer import Rule, Valuer, Weigher
 
 
 def cube_batches(games: InPlay, heeded_doubles: int = len(CUBE_VALUES)) -> Iterator[CubeBatch]:
@@ -30,12 +30,12 @@ def cube_batches(games: InPlay, heeded_doubles: int = len(CUBE_VALUES)) -> Itera
             by_stakes.setdefault(group.stakes.near(heeded_doubles), []).append(group)
     for stakes, groups in by_stakes.items():
         rows, some = np.concatenate([group.rows for group in groups]), groups[0]
-        positions = positions_of(games.boards[rows], games.five[rows], some.rules)
+        positions = positions_of(games.boards[rows], games.probabilities[rows], some.rules)
         positions = at_stakes(at_cube(positions, some.value), stakes)
         if games.counts_turns:
             positions = at_turns(positions, np.full(len(rows), games.turn))
         may_beaver = stakes.may_beaver and 4 * some.value <= MAX_CUBE
-        yield CubeBatch(rows, positions, 2 ** games.rung[rows], may_beaver)
+        yield CubeBatch(rows, positions, 2 ** games.level[rows], may_beaver)
 
 
 @dataclass(frozen=True)
@@ -60,27 +60,31 @@ class CubePlayers:
 
 @dataclass(frozen=True)
 class ForStakes:
-    """Moves that heed what is at stake in each game, among those that a bot has weighed."""
+    """Moves that heed what is at stake in each game, among those that a bot has evaluated."""
 
-    weigh: Weigher
-    rule: Rule = Rule.CUBELESS
-    #: Gives the judge for the mover's stakes at the first start.
-    judge_of: Callable[[Stakes], Judge] = lru_cache(maxsize=64)(Cubeless)  # noqa: RUF009
+    move_filter: MoveFilter
+    criterion: Criterion = Criterion.CUBELESS
+    #: Gives the leaf evaluator for the mover's stakes at the first start.
+    evaluator_for: Callable[[Stakes], LeafEvaluator] = lru_cache(maxsize=64)(Cubeless)  # noqa: RUF009
 
     def __call__(self, games: InPlay) -> tuple[Ints, Floats]:
-        judge = self.judge_of(games.at_stake(0, games.starts[0].rung)[2])
+        leaf_evaluator = self.evaluator_for(games.at_stake(0, games.starts[0].level)[2])
         states = np.empty(len(games), int)
         for group in games.alike(np.ones(len(games), bool)):
-            live, decided = (judge.place(group.stakes, cube) for cube in (group.cube, None))
+            live, decided = (
+                leaf_evaluator.place(group.stakes, cube) for cube in (group.cube, None)
+            )
             states[group.rows] = np.where(games.cubeful[group.rows], live, decided)
         needed = np.bincount(states).nonzero()[0]
         rows, places = games.distinct()
-        valuer = Valuer(judge, self.rule, self.weigh)
-        moves = valuer.value_moves(games.boards[rows], games.dice[rows], needed.tolist())
-        after, outputs = moves.weighed.at(places, moves.best[needed.searchsorted(states), places])
+        search = Search(leaf_evaluator, self.criterion, self.move_filter)
+        moves = search.value_moves(games.boards[rows], games.dice[rows], needed.tolist())
+        after, outputs = moves.candidates.at(
+            places, moves.best[needed.searchsorted(states), places]
+        )
         return after, outputs[:, :5]
 
 
 def cubeful_mover(bot: Evaluator) -> ForStakes:
     """A bot's moves by their cubeful equity."""
-    return ForStakes(bot.weigher or bot.weigh_shortlist, Rule.CUBEFUL, cubeful_judge)
+    return ForStakes(bot.move_filter or bot.filter_by_strong, Criterion.CUBEFUL, cubeful_evaluator)

@@ -16,7 +16,7 @@ from ..bots.base import Evaluator
 from ..game.board import START
 from ..game.dice import roll
 from ..game.playing import Logged
-from ..game.walk import CENTERED, OWNED, PASS, ladder_of
+from ..game.walk import CENTERED, OWNED, PASS, cube_levels_of
 from .players import CubePlayers, cubeful_mover
 
 
@@ -49,11 +49,11 @@ def play_live(
     game = Logged(board, bot.evaluate_all(board[None])[0], np.arange(1), rules)
     played = game.played(lambda _, turn: np.array([dice(turn)]), move, CubePlayers(*players))
     turns, following = [], [*played.boards[1:], played.ends[0]]
-    for row, (action, rung) in enumerate(zip(played.actions, played.rungs, strict=True)):
+    for row, (action, level) in enumerate(zip(played.actions, played.levels, strict=True)):
         rolled, after = (None, None) if action == PASS else (dice(row), following[row])
-        turns.append(Turn(played.boards[row], int(action), 2 ** int(rung), rolled, after))
-    kind, rung = int(played.points[0]), played.rungs[-1]
-    won = int(ladder_of(rules).payouts[rung, OWNED if rung else CENTERED, kind])
+        turns.append(Turn(played.boards[row], int(action), 2 ** int(level), rolled, after))
+    kind, level = int(played.points[0]), played.levels[-1]
+    won = int(cube_levels_of(rules).payouts[level, OWNED if level else CENTERED, kind])
     # Whoever has the last turn wins, by bearing off or by a pass.
     return LiveGame(turns, won if len(turns) % 2 else -won, kind)
 

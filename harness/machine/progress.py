@@ -22,7 +22,7 @@ class Progress:
     def __init__(self, label: str, total: int, unit: str, *, always: bool = False) -> None:
         """With `always`, there is a bar even in a notebook or a file."""
         self._label, self._total, self._unit, self._done = label, total, unit, 0
-        self._began = self._told = time.monotonic()
+        self._began = self._logged_at = time.monotonic()
         # With disable=None there is no bar unless standard error is a terminal.
         disable = False if always else None
         self._bar = tqdm(desc=label, total=total, unit=f" {unit}", disable=disable, leave=False)
@@ -30,7 +30,7 @@ class Progress:
 
     def __enter__(self) -> "Progress":
         if self._bar.disable:
-            threading.Thread(target=self._tell_of_long_steps, daemon=True).start()
+            threading.Thread(target=self._log_long_steps, daemon=True).start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -41,10 +41,10 @@ class Progress:
     def _counts(self) -> str:
         return f"{self._done:,} of {self._total:,} {self._unit}"
 
-    def _tell_of_long_steps(self) -> None:
+    def _log_long_steps(self) -> None:
         while not self._ended.wait(LONG_STEP_SECONDS):
             now = time.monotonic()
-            if now - self._told >= LONG_STEP_SECONDS:
+            if now - self._logged_at >= LONG_STEP_SECONDS:
                 spent = duration(now - self._began)
                 _log.info("%s: %s, still working after %s", self._label, self._counts, spent)
 
@@ -56,7 +56,11 @@ class Progress:
         self._done += done
         self._bar.update(done)
         now = time.monotonic()
-        if self._bar.disable and now - self._told >= QUIET_SECONDS and self._done < self._total:
-            self._told = now
+        if (
+            self._bar.disable
+            and now - self._logged_at >= QUIET_SECONDS
+            and self._done < self._total
+        ):
+            self._logged_at = now
             left = (now - self._began) * (self._total - self._done) / self._done
             _log.info("%s: %s, about %s left", self._label, self._counts, duration(left))

@@ -204,14 +204,23 @@ def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
     for i in range(count):
         facts = work.facts[work.chosen[i]]
         if facts[POINTS]:
-            five = 0.0, 0.0, 0.0, 1.0 * (facts[POINTS] > 1), 1.0 * (facts[POINTS] > 2)
+            probabilities = 0.0, 0.0, 0.0, 1.0 * (facts[POINTS] > 1), 1.0 * (facts[POINTS] > 2)
         else:
-            five = chances(work.squashed[OUTPUTS * i :], work.sides[BORNE_OFF + 1], facts[OFF])
-        equity = work.equities[i] = 1 - 2 * five[0] - five[1] - five[2] + five[3] + five[4]
+            probabilities = chances(
+                work.squashed[OUTPUTS * i :], work.sides[BORNE_OFF + 1], facts[OFF]
+            )
+        equity = work.equities[i] = (
+            1
+            - 2 * probabilities[0]
+            - probabilities[1]
+            - probabilities[2]
+            + probabilities[3]
+            + probabilities[4]
+        )
         if equity > best_equity:
             best, best_equity = work.moves[0, work.chosen[i]], equity
             for k in range(OUTPUTS):
-                out[k] = five[k]
+                out[k] = probabilities[k]
     return best
 
 
@@ -223,17 +232,19 @@ def best_move(net: Net, board: Ints, die1: int, die2: int, work: Scratch, out: F
 
 
 @kernel
-def _play_all(net: Net, work: Scratch, boards: Ints, dice: Ints, after: Ints, five: Floats) -> None:
+def _play_all(
+    net: Net, work: Scratch, boards: Ints, dice: Ints, after: Ints, probabilities: Floats
+) -> None:
     for i in range(len(boards)):
         if i == 0 or differ(boards[i], boards[i - 1]):
             prepare(net, boards[i], work)
         count = list_candidates(boards[i], dice[i, 0], dice[i, 1], work)
-        apply_move(boards[i], best_chosen(net, count, work, five[i]), after[i])
+        apply_move(boards[i], best_chosen(net, count, work, probabilities[i]), after[i])
 
 
 def best_moves(net: Net, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
     """Each board after its `best_move`, and its probabilities, both for the next player."""
     boards, dice = np.require(boards, np.int8, ["C", "W"]), np.require(dice, np.int64, ["C", "W"])
-    after, five = np.empty_like(boards), np.empty((len(boards), OUTPUTS), np.float32)
-    _play_all(net, scratch(), boards, dice, after, five)
-    return after, five
+    after, probabilities = np.empty_like(boards), np.empty((len(boards), OUTPUTS), np.float32)
+    _play_all(net, scratch(), boards, dice, after, probabilities)
+    return after, probabilities

@@ -65,8 +65,9 @@ swap_squares = _first_layer("-+", v.squared)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def scout_layers(typing: Any, start: Any, table: Any, swaps: Any, count: Any, last: Any) -> Any:
-    """`swap_rows` for a scout of `LANES` units, whose one output is their product with `last`."""
+def pruning_layers(typing: Any, start: Any, table: Any, swaps: Any, count: Any, last: Any) -> Any:
+    """`swap_rows` for a pruning net of `LANES` units, whose one output is their product with
+    `last`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         start, table, swaps, count, last = v.addresses(context, builder, signature, args)

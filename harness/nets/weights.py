@@ -46,7 +46,7 @@ class Net(NamedTuple):
     biases: Ints  # Those layers' biases.
 
 
-class Scout(NamedTuple):
+class PruningNet(NamedTuple):
     """A net of one small layer, which ranks moves well enough to rule most of them out."""
 
     first: Ints  # As in `Net`.

@@ -69,26 +69,28 @@ def screened(strategy: Strategy, positions: Positions) -> Ints:
 
 def _live_cubes(rules: Rules) -> list[int]:
     """Return the values of the cube that have stakes of their own and may still be doubled."""
-    live_rungs = sum(not stakes.is_dead for stakes in Stakes.of(rules).ladder())
-    return CUBE_VALUES[: max(live_rungs, 1)]
+    live_levels = sum(not stakes.is_dead for stakes in Stakes.of(rules).cube_levels())
+    return CUBE_VALUES[: max(live_levels, 1)]
 
 
 class View:
-    """Some positions under one player's rules, and what strategies make of them on each rung."""
+    """Some positions under one player's rules, and what strategies make of them at each cube
+    level."""
 
     def __init__(self, positions: Positions) -> None:
         self.positions, self._flags = positions, dict[Spec, Ints]()
         values = _live_cubes(positions.rules)
-        # Most rungs share their cheap decisions. The open ones are settled rung by rung.
+        # Most cube levels share their cheap decisions. The open ones are settled cube level by cube
+        # level.
         stakes = [Stakes.of(positions.rules, value).as_formulas_see_them() for value in values]
         batches = {each: at_cube(positions, values[stakes.index(each)]) for each in stakes}
-        self.by_rung = [batches[each] for each in stakes]
+        self.by_level = [batches[each] for each in stakes]
 
     def flags(self, spec: Spec) -> Ints:
-        """Rung × position: a strategy's decisions as bits, with the costly ones left open.
+        """Level × position: a strategy's decisions as bits, with the costly ones left open.
 
         For money, a strategy that reads the cube's value has been asked only at a cube of 1. Every
-        decision on its second rung is open, and `Table` asks for those that a game reaches.
+        decision on its second cube level is open, and `Table` asks for those that a game reaches.
         """
         if spec not in self._flags:
             self._flags[spec] = self._ask(spec.build())
@@ -96,15 +98,15 @@ class View:
 
     def _ask(self, strategy: Strategy) -> Ints:
         watch, found = CubeWatch(self.positions), dict[Positions, Ints]()
-        for batch in dict.fromkeys(self.by_rung):
+        for batch in dict.fromkeys(self.by_level):
             found[batch] = screened(strategy, batch)
             if watch.was_read and not batch.score:
-                return with_open_rung(found[self.by_rung[0]][None])
-        return np.array([found[batch] for batch in self.by_rung])
+                return with_open_level(found[self.by_level[0]][None])
+        return np.array([found[batch] for batch in self.by_level])
 
 
-def with_open_rung(flags: Ints) -> Ints:
-    """Return some flags with one more rung, on which every decision is open."""
+def with_open_level(flags: Ints) -> Ints:
+    """Return some flags with one more cube level, on which every decision is open."""
     return np.vstack([flags, np.full(flags.shape[1], ALL_OPEN)])
 
 
@@ -116,7 +118,8 @@ def is_costly(strategy: Strategy, rules: Rules) -> bool:
 
 
 def settle(strategy: Strategy, asked: Positions, flags: Ints, rows: Ints, decision: int) -> None:
-    """Work out one open decision in the flags of one rung. `asked` are the positions of `rows`."""
+    """Work out one open decision in the flags of one cube level. `asked` are the positions of
+    `rows`."""
     with naming_positions():
         answers = strategy.settle(shown_to(strategy, asked), decision)
     its_bit = np.uint8(1 << decision)
@@ -148,7 +151,7 @@ def _settled_at(strategy: Strategy, positions: Positions, cube: int) -> Ints:
 
 
 def settled_flags(strategy: Strategy, positions: Positions) -> Ints:
-    """Rung × position: a strategy's decisions as bits, with nothing left open."""
+    """Level × position: a strategy's decisions as bits, with nothing left open."""
     watch, cubes = CubeWatch(positions), _live_cubes(positions.rules)
     flags = [_settled_at(strategy, positions, cube) for cube in cubes]
     if watch.was_read and Stakes.of(positions.rules) == Stakes.of(positions.rules, 2):

@@ -16,19 +16,21 @@ from ..game.dice import mean_over_rolls, roll_index
 from ..game.games import Games
 from ..game.walk import DEAD, STATE_NAMES
 from ..nets.deep.choosing import Shortlist
-from ..search.judges import ByNet
+from ..search.expectimax import NetMoveFilter, Search
+from ..search.leaf_evaluators import ByNet
 from ..search.states import CHANCES, EQUITIES
-from ..search.valuer import NetWeigher, Valuer
 from .seatings import Replay
 
-#: A second-best move now and then costs luck little, so the net weighs few.
+#: A second-best move now and then costs luck little, so the net evaluates few.
 FOR_LUCK = Shortlist(2, 0.03)
 #: A game is as good as over once its probabilities are this near to 0 or 1, taken together.
 _DECIDED = 0.004
 #: Five probabilities, and then each state's equity.
 LUCK_COLUMNS = 5 + len(STATE_NAMES)
 _CHUNK = 500
-_VALUERS = {x: Valuer(ByNet(use_table=x), weigh=NetWeigher(FOR_LUCK)) for x in (False, True)}
+_SEARCHES = {
+    x: Search(ByNet(use_table=x), move_filter=NetMoveFilter(FOR_LUCK)) for x in (False, True)
+}
 
 
 def roll_luck(boards: Ints, dice: Ints, table: bool = True) -> Floats:
@@ -36,7 +38,7 @@ def roll_luck(boards: Ints, dice: Ints, table: bool = True) -> Floats:
     parts = []
     for start in range(0, max(len(boards), 1), _CHUNK):
         part = slice(start, start + _CHUNK)
-        every = _VALUERS[table].roll_values(boards[part])
+        every = _SEARCHES[table].roll_values(boards[part])
         came = every[:, np.arange(every.shape[1]), roll_index(dice[part])]
         parts.append((came - mean_over_rolls(every)).T)
     return np.concatenate(parts, dtype=np.float32)
@@ -60,10 +62,10 @@ def lucky_turns(played: Replay) -> Bools:
     )
 
 
-def in_doubt(five: Floats) -> Bools:
+def in_doubt(probabilities: Floats) -> Bools:
     """The turns at which the game is not yet decided, by their probabilities. The others are a
     tenth of the work, and leaving their luck in adds under 1% to a score's variance."""
-    return np.asarray(np.minimum(five, 1 - five).sum(axis=1) > _DECIDED)
+    return np.asarray(np.minimum(probabilities, 1 - probabilities).sum(axis=1) > _DECIDED)
 
 
 def luck_by_game(

@@ -11,12 +11,12 @@ from cubelab._strategies.specs.spec import Spec
 
 from ..game.walk import (
     STATE_NAMES,
-    Ladder,
-    Trace,
+    CubeLevels,
+    WalkLog,
+    cube_levels_of,
     empty_trace,
     first_players_luck,
     first_players_points,
-    ladder_of,
     walk,
 )
 from ..machine.compiled import int64, kernel
@@ -29,21 +29,21 @@ _NO_CUBE = Rules(cube_limit=1)
 
 @kernel
 def _from_each_turn(
-    ladder: Ladder,
+    cube_levels: CubeLevels,
     flags: Ints,
     luck: Floats,
     ends: Ints,
     points: Ints,
     cube: int,
-    rung: int,
-    trace: Trace,
+    level: int,
+    trace: WalkLog,
     out: Floats,
 ) -> None:
     """`ends` and `points` are those of each row's game."""
     for row in range(len(out)):
-        stop = walk(ladder, flags, flags, int64(row), ends[row], cube, rung, trace)
-        won = first_players_points(ladder, int64(row), stop, int64(points[row]))
-        out[row] = (won - first_players_luck(luck, int64(row), stop, trace)) / (1 << rung)
+        stop = walk(cube_levels, flags, flags, int64(row), ends[row], cube, level, trace)
+        won = first_players_points(cube_levels, int64(row), stop, int64(points[row]))
+        out[row] = (won - first_players_luck(luck, int64(row), stop, trace)) / (1 << level)
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,6 @@ class Outcomes:
         starts = [(shard.rules, cube) for cube in Cube] + [(_NO_CUBE, Cube.CENTERED)]
         out, trace = np.empty((len(STATES), turns)), empty_trace(turns)
         for (rules, cube), column in zip(starts, out, strict=True):
-            rung = 0 if cube == Cube.CENTERED else 1
-            _from_each_turn(ladder_of(rules), *course, int(cube), rung, trace, column)
+            level = 0 if cube == Cube.CENTERED else 1
+            _from_each_turn(cube_levels_of(rules), *course, int(cube), level, trace, column)
         return out.T

@@ -13,11 +13,11 @@ from ..game.games import Games
 from ..game.walk import (
     CENTERED,
     UNDECIDED,
-    Ladder,
-    Trace,
+    CubeLevels,
+    WalkLog,
+    cube_levels_of,
     empty_trace,
     first_players_points,
-    ladder_of,
     walk,
 )
 from ..machine.compiled import int64, kernel
@@ -28,7 +28,7 @@ class Waiting(NamedTuple):
 
     row: Ints  # −1 if it has not.
     seat: Ints  # Who must make it: 0 for the player who opened.
-    rung: Ints
+    level: Ints
     decision: Ints
 
 
@@ -50,25 +50,25 @@ class Replay:
 
 @kernel
 def _seating(
-    ladder: Ladder,
+    cube_levels: CubeLevels,
     opener: Ints,
     second: Ints,
     offsets: Ints,
     points: Ints,
     scores: Ints,
-    trace: Trace,
+    trace: WalkLog,
     waiting: Waiting,
 ) -> None:
     for game in range(len(points)):
         start, end = offsets[game], offsets[game + 1]
-        stop = walk(ladder, opener, second, start, end, int64(CENTERED), int64(0), trace)
+        stop = walk(cube_levels, opener, second, start, end, int64(CENTERED), int64(0), trace)
         if stop.action == UNDECIDED:
             roller = (stop.row - start) % 2
             waiting.row[game], waiting.decision[game] = stop.row, stop.decision
             waiting.seat[game] = roller if stop.decision < TAKES else 1 - roller
-            waiting.rung[game] = stop.rung
+            waiting.level[game] = stop.level
         else:
-            scores[game] = first_players_points(ladder, start, stop, int64(points[game]))
+            scores[game] = first_players_points(cube_levels, start, stop, int64(points[game]))
 
 
 def replay(games: Games, a: Ints, b: Ints, rules: Rules) -> Replay:
@@ -76,10 +76,12 @@ def replay(games: Games, a: Ints, b: Ints, rules: Rules) -> Replay:
     scores = np.zeros((2, len(games)), np.int64)
     trace = empty_trace(2, len(games.keys))
     waiting = Waiting(*np.full((len(Waiting._fields), 2, len(games)), -1))
-    ladder, offsets, points = ladder_of(rules), games.offsets, games.points
+    cube_levels, offsets, points = cube_levels_of(rules), games.offsets, games.points
     for seating, (opener, second) in enumerate(((a, b), (b, a))):
-        its_trace = Trace(*(array[seating] for array in trace))
+        its_trace = WalkLog(*(array[seating] for array in trace))
         its_waiting = Waiting(*(array[seating] for array in waiting))
-        _seating(ladder, opener, second, offsets, points, scores[seating], its_trace, its_waiting)
+        _seating(
+            cube_levels, opener, second, offsets, points, scores[seating], its_trace, its_waiting
+        )
     scores[1] *= -1
     return Replay(scores, *trace, waiting)

@@ -21,7 +21,7 @@ from ..store.series import content_name
 from .flags import View
 from .luck import roll_luck
 from .seatings import Replay
-from .table import Table
+from .table import Replayer
 
 LUCK = Topic("luck", STATE_NAMES)
 #: Matches need the luck in the probabilities too.
@@ -48,8 +48,8 @@ class Shard:
         self.positions = at_turns(from_source(games.probabilities, rules, self.source), games.turn)
 
     @cached_property
-    def _table(self) -> Table:
-        return Table(self.games, View(self.positions))
+    def _table(self) -> Replayer:
+        return Replayer(self.games, View(self.positions))
 
     def luck(self, rows: Ints) -> Floats:
         """Row × cube state: the luck of the roll, per unit cube."""
@@ -74,9 +74,9 @@ class Shard:
         """Play A against B, for money."""
         return self._table.replay(a, b)
 
-    def at_score(self, score: Score) -> dict[Score, Table]:
+    def at_score(self, score: Score) -> dict[Score, Replayer]:
         """The games at a score, from either side. Each key is the opener's score."""
         self.source.forget_scores()
         both = dict.fromkeys((score, score.turned))
         views = {x: View(under_rules(self.positions, at_score(self.rules, x))) for x in both}
-        return {x: Table(self.games, views[x], views[x.turned]) for x in both}
+        return {x: Replayer(self.games, views[x], views[x.turned]) for x in both}

@@ -9,7 +9,7 @@ from cubelab._strategies.arrays import Floats
 from ..bots.registry import load_evaluator
 from ..game.ids import Situation, position_id
 from ..machine.progress import Progress
-from ..work.lab import Lab
+from ..work.runner import Runner
 from ..work.task import installation, require_same
 from .trials import Trials, starts_of
 
@@ -27,7 +27,7 @@ def _in_worker(
     return summary(*task)
 
 
-class Block(NamedTuple):
+class TrialBlock(NamedTuple):
     position: int  # Its place in the list of positions.
     first: int  # The number of its first trial.
     trials: int
@@ -54,12 +54,12 @@ class Blocks:
     the same positions and settings share them, however long each run is."""
 
     def __init__(
-        self, lab: Lab, trials: Trials, situations: Sequence[Situation], summary: Summary
+        self, runner: Runner, trials: Trials, situations: Sequence[Situation], summary: Summary
     ) -> None:
-        self._pool, self._situations = lab.pool, situations
+        self._pool, self._situations = runner.pool, situations
         name = _run_name(trials, situations)
-        self._journal = lab.journal(name, has_users_strategy=bool(trials.strategy.files))
-        driver = lab.pool.admit(trials.evaluator)
+        self._journal = runner.journal(name, has_users_strategy=bool(trials.strategy.files))
+        driver = runner.pool.admit(trials.evaluator)
         self._work = partial(_in_worker, summary, trials.evaluator, driver)
         self._done = [0] * len(situations)
         self._progress = Progress("rolling out", 0, "trials")
@@ -79,7 +79,7 @@ class Blocks:
         """Bring some positions, by their places, up to so many trials each. Return each new
         block's position and summary, in order."""
         blocks = [
-            Block(position, first, min(BLOCK, count - first))
+            TrialBlock(position, first, min(BLOCK, count - first))
             for position, count in wanted.items()
             for first in range(self._done[position], count, BLOCK)
         ]

@@ -15,7 +15,7 @@ from ..game.board import boards_of, keys_of
 from ..game.ids import Situation
 from ..game.playing import Start
 from ..search.states import turned
-from ..work.lab import Lab
+from ..work.runner import Runner
 from .blocks import BLOCK, Blocks
 from .playing_out import play_trials
 from .rolling import MAX_TRIALS, whole_blocks, within_bounds
@@ -96,7 +96,12 @@ def _next_count(left: Sequence[Floats], trials: int, target_se: float | None) ->
 
 
 def roll_moves(
-    lab: Lab, how: Trials, before: Situation, afters: Ints, trials: int, target_se: float | None
+    runner: Runner,
+    how: Trials,
+    before: Situation,
+    afters: Ints,
+    trials: int,
+    target_se: float | None,
 ) -> list[RolledMove]:
     """For each board that a move leaves. With `target_se`, the moves that are left go on until
     their equities have that error, whatever the `trials`."""
@@ -105,7 +110,7 @@ def roll_moves(
     situations = [Situation(after, cube, before.cube_value, rules) for after in afters]
     every = [np.empty((0, _EQUITY + 1)) for _ in afters]
     left, count = list(range(len(afters))), BLOCK if target_se else min(BLOCK, trials)
-    with Blocks(lab, moved, situations, moved) as blocks:
+    with Blocks(runner, moved, situations, moved) as blocks:
         while played := blocks.play(dict.fromkeys(left, count)):
             for move in left:
                 every[move] = np.vstack([every[move], *(x for own, x in played if own == move)])

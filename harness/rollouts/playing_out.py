@@ -20,10 +20,10 @@ from ..game.walk import BEAVER, PASS, TAKE, state_of
 from ..live.players import CubePlayers, ForStakes
 from ..replay.luck import LUCK_COLUMNS, in_doubt, luck_weights, roll_luck
 from ..search.bearoffs import equity_after_cube_action
-from ..search.judges import BY_NET, ByNet, Cubeless
-from ..search.ranking import cubeful_judge
+from ..search.expectimax import Criterion, Search
+from ..search.leaf_evaluators import BY_NET, ByNet, Cubeless
+from ..search.ranking import cubeful_evaluator
 from ..search.states import CHANCES, EQUITIES, net_outputs, turned
-from ..search.valuer import Rule, Valuer
 
 #: Where both sides redouble in turn, a few trials with huge cubes would outweigh all the rest. So
 #: for money a game is settled by the net once a take is followed at once by another, or once
@@ -84,8 +84,8 @@ class _Scored(InPlay):
         evaluate = results_of if points_won(board) else load_evaluator(how.evaluator).evaluate_all
         super().__init__(board, evaluate(board[None])[0], numbers, starts)
         self._how, self._followed = how, min(1, len(starts) - 1)
-        self._last_rung = min(start.rung for start in starts) + _MOST_DOUBLES
-        stakes = self.at_stake(0, starts[0].rung)[2]
+        self._last_level = min(start.level for start in starts) + _MOST_DOUBLES
+        stakes = self.at_stake(0, starts[0].level)[2]
         self._is_exact = Cubeless(stakes, how.table).is_exact
         #: Only for money has the net cubeful equities of its own, to move by and to settle at.
         self._net = ByNet(use_table=how.table) if stakes.is_for_money else None
@@ -104,10 +104,14 @@ class _Scored(InPlay):
         self._add(group.rows, group.stakes.to_score(equities, group.value))
         self.cubeful[group.rows] = False
 
-    def _add_chances(self, rows: Ints, five: Floats, win_sum: float) -> None:
+    def _add_chances(self, rows: Ints, probabilities: Floats, win_sum: float) -> None:
         """Add the roller's probabilities, or with a `win_sum` of 0 changes in them."""
         followed = self.start[rows] == self._followed
-        ours = turned(five[followed].T, win_sum) if self.turn % 2 else five[followed].T
+        ours = (
+            turned(probabilities[followed].T, win_sum)
+            if self.turn % 2
+            else probabilities[followed].T
+        )
         self.outcome.chances[:, self.index[rows[followed]]] += ours
 
     def after_cube(self, actions: Ints) -> None:
@@ -121,19 +125,19 @@ class _Scored(InPlay):
             self._take_out_luck()
 
     def _settle_runaways(self, taken: Bools) -> None:
-        runaway = taken & ((self.taken_at == self.turn - 1) | (self.rung >= self._last_rung))
+        runaway = taken & ((self.taken_at == self.turn - 1) | (self.level >= self._last_level))
         self.taken_at[taken] = self.turn
         for group in self.alike(runaway):
             if not group.stakes.is_dead:
                 # A redouble turns the sign of the net's error, so in this mean it nearly cancels.
                 rows, boards = group.rows, self.boards[group.rows]
-                both = BY_NET.values(boards, net_outputs(boards)) + Valuer().backed_up(boards)
+                both = BY_NET.values(boards, net_outputs(boards)) + Search().backed_up(boards)
                 self._end(group, both[EQUITIES][state_of(group.stakes, group.cube)] / 2)
                 self.outcome.settled[self.start[rows], self.index[rows]] = group.value
 
     def _take_out_luck(self) -> None:
         rows, places = self.distinct()
-        luck, doubtful = np.zeros((len(rows), LUCK_COLUMNS)), in_doubt(self.five[rows])
+        luck, doubtful = np.zeros((len(rows), LUCK_COLUMNS)), in_doubt(self.probabilities[rows])
         rolled = self.boards[rows[doubtful]], self.dice[rows[doubtful]]
         luck[doubtful] = roll_luck(*rolled, self._how.table)
         luck = luck[places]
@@ -150,10 +154,10 @@ class _Scored(InPlay):
     def _settle_all(self) -> None:
         outputs = net_outputs(self.boards)
         for group in self.alike(self.cubeful):
-            judge = cubeful_judge(group.stakes)
-            values = judge.values(self.boards[group.rows], outputs[group.rows])
-            equities = judge.after_cube_action(values[EQUITIES])
-            self._end(group, equities[judge.place(group.stakes, group.cube)])
+            leaf_evaluator = cubeful_evaluator(group.stakes)
+            values = leaf_evaluator.values(self.boards[group.rows], outputs[group.rows])
+            equities = leaf_evaluator.after_cube_action(values[EQUITIES])
+            self._end(group, equities[leaf_evaluator.place(group.stakes, group.cube)])
         self._add_chances(np.arange(len(self)), outputs[:, CHANCES], 1)
         self.keep(np.zeros(len(self), bool))
 
@@ -175,11 +179,11 @@ class _Scored(InPlay):
         """A bot's moves. If it can rank them, they are by the cube for money, and by the worth of
         gammons at a score."""
         bot, net = load_evaluator(name), self._net
-        if not (bot.weigher and self._how.cubeful_moves):
+        if not (bot.move_filter and self._how.cubeful_moves):
             return bot.move
         if net:
-            return ForStakes(bot.weigher, Rule.CUBEFUL, lambda _: net)
-        return ForStakes(bot.weigher, Rule.CUBELESS)
+            return ForStakes(bot.move_filter, Criterion.CUBEFUL, lambda _: net)
+        return ForStakes(bot.move_filter, Criterion.CUBELESS)
 
 
 def play_trials(

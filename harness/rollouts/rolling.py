@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +16,9 @@ from cubelab._strategies.core.stakes import PASSED, Stakes, gains
 
 from ..game.ids import Situation
 from ..search.bearoffs import exact_cubeless, exact_equities
-from ..search.judges import Cubeless
+from ..search.leaf_evaluators import Cubeless
 from ..search.source import positions_of
-from ..work.lab import Lab
+from ..work.runner import Runner
 from .blocks import BLOCK, Blocks
 from .trials import Trials, starts_of
 
@@ -37,19 +38,39 @@ def _possible(situation: Situation, equities: Floats | float) -> Floats:
     ranges = []
     for doubles, start in enumerate(starts_of(situation)):
         ends: Real = np.ravel(equity_range(at_cube(position, start.value), start.cube))
-        for _ in range(doubles):  # Only money has beavers, and there every rung's unit doubles.
-            ends = situation.stakes.from_next_rung(ends)
+        for _ in range(
+            doubles
+        ):  # Only money has beavers, and there every cube level's unit doubles.
+            ends = situation.stakes.from_next_level(ends)
         ranges.append(ends)
     return np.asarray(np.clip(equities, *np.transpose(ranges)))
 
 
-def within_bounds(five: Floats) -> list[float]:
+def within_bounds(probabilities: Floats) -> list[float]:
     """Taking the luck out can carry a probability just past its bounds, so each is held there."""
-    win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = np.clip(five, 0, 1).tolist()
+    win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = np.clip(
+        probabilities, 0, 1
+    ).tolist()
     win_gammon = min(win_gammon, win)
     lose_gammon = min(lose_gammon, 1 - win)
     wins = [win, win_gammon, min(win_backgammon, win_gammon)]
     return [*wins, lose_gammon, min(lose_backgammon, lose_gammon)]
+
+
+class _Columns(NamedTuple):
+    """Where each part of a trial stands among the columns of its moments, after the column of 1."""
+
+    results: slice  # These are the five probabilities and the equities.
+    equities: range
+    settled: int
+    squares: range  # These are the squares of the equities.
+
+    @classmethod
+    def of(cls, situation: Situation) -> "_Columns":
+        starts = len(starts_of(situation))
+        equities = range(1 + _NO_DOUBLE, 1 + _NO_DOUBLE + starts)
+        squares = range(equities.stop + 1, equities.stop + 1 + starts)
+        return cls(slice(1, equities.stop), equities, equities.stop, squares)
 
 
 def _share_carrying(means: Floats, column: int, squares: int) -> float:
@@ -82,18 +103,18 @@ class Rollout:
     def of(cls, situation: Situation, moments: Floats) -> "Rollout":
         """From the sums of products of 1 and the columns of `_WithSquares`. Noise can carry a mean
         past what the rules allow, so the equities are held within that."""
-        count, starts = moments[0, 0], len(starts_of(situation))
-        means, own = moments / count, slice(1, 1 + _NO_DOUBLE + starts)
+        count, columns = moments[0, 0], _Columns.of(situation)
+        means, own = moments / count, columns.results
         mean = means[0, own].copy()
         covariance = (means[own, own] - np.outer(mean, mean)) / (count - 1)
         carrying = count * min(
-            _share_carrying(means, 1 + _NO_DOUBLE + start, own.stop + 1 + start)
-            for start in range(min(starts, 2))
+            _share_carrying(means, equity, square)
+            for equity, square in zip(columns.equities[:2], columns.squares[:2], strict=True)
         )
         mean[_NO_DOUBLE:] = _possible(situation, mean[_NO_DOUBLE:])
         if is_automatic(situation.stakes) and len(mean) > _TAKE:  # Waiting cannot beat a take.
             mean[_NO_DOUBLE] = min(mean[_NO_DOUBLE], mean[_TAKE])
-        return cls(situation, int(count), mean, covariance, means[0, own.stop], carrying)
+        return cls(situation, int(count), mean, covariance, means[0, columns.settled], carrying)
 
     @classmethod
     def exact(cls, situation: Situation) -> "Rollout":
@@ -200,14 +221,14 @@ class Rollout:
 
 
 #: From a position's place in the list, and its rollout so far if any, to the trials it should have.
-Rule = Callable[[int, Rollout | None], int]
+StoppingRule = Callable[[int, Rollout | None], int]
 
 
 def whole_blocks(trials: float) -> int:
     return BLOCK * math.ceil(trials / BLOCK)
 
 
-def until_se(target: float) -> Rule:
+def until_se(target: float) -> StoppingRule:
     """Go on until both equities have this standard error."""
 
     def rule(_: int, so_far: Rollout | None) -> int:
@@ -238,15 +259,16 @@ def _moments(trials: Trials, situation: Situation, first: int, count: int) -> Fl
 
 
 def rolled_moments(
-    lab: Lab,
+    runner: Runner,
     trials: Trials,
     situations: Sequence[Situation],
     wanted: Callable[[int, Floats | None], int],
 ) -> list[Floats]:
-    """For each situation, its `_moments`. `wanted` is a `Rule` that is given those so far."""
+    """For each situation, its `_moments`. `wanted` is a `StoppingRule` that is given those so
+    far."""
     sums = dict[int, Floats]()
     going = list(range(len(situations)))
-    with Blocks(lab, trials, situations, partial(_moments, trials)) as blocks:
+    with Blocks(runner, trials, situations, partial(_moments, trials)) as blocks:
         while going:
             played = blocks.play({i: wanted(i, sums.get(i)) for i in going})
             for position, moments in played:
@@ -267,7 +289,7 @@ def roll_here(
 
 
 def roll_out(
-    lab: Lab, trials: Trials, situations: Sequence[Situation], rule: Rule
+    runner: Runner, trials: Trials, situations: Sequence[Situation], rule: StoppingRule
 ) -> list[Rollout]:
     """For money, a position in the table of bearoffs is answered from it, unless that is off."""
     found = {
@@ -281,6 +303,6 @@ def roll_out(
     def wanted(i: int, moments: Floats | None) -> int:
         return rule(places[i], None if moments is None else Rollout.of(rest[i], moments))
 
-    every = rolled_moments(lab, _WithSquares(**vars(trials)), rest, wanted) if rest else []
+    every = rolled_moments(runner, _WithSquares(**vars(trials)), rest, wanted) if rest else []
     found |= {i: Rollout.of(situations[i], x) for i, x in zip(places, every, strict=True)}
     return [found[i] for i in range(len(situations))]

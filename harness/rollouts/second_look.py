@@ -11,7 +11,7 @@ from cubelab._strategies.searching.staged import is_close
 
 from ..game.board import CHECKERS
 from ..game.ids import Situation
-from ..search.judges import Cubeless
+from ..search.leaf_evaluators import Cubeless
 from ..search.source import positions_of
 from ..users.specs import complete_spec
 from .rolling import Rollout, roll_here
@@ -40,8 +40,8 @@ def is_in_doubt(
     if Cubeless(situation.stakes).is_exact(boards)[0]:
         return False
     # All that is asked of the chances is whether the roller can win a gammon.
-    five = np.array([[1, situation.board[0].sum() == CHECKERS, 0, 0, 0]], float)
-    position = at_cube(positions_of(boards, five, situation.rules), situation.cube_value)
+    probabilities = np.array([[1, situation.board[0].sum() == CHECKERS, 0, 0, 0]], float)
+    position = at_cube(positions_of(boards, probabilities, situation.rules), situation.cube_value)
     choices = Choices(*np.array([[no_double], [no_double], [double_take], [-np.inf]]))
     return any(is_close(choices, position, _MARGIN, decision)[0] for decision in decisions)
 

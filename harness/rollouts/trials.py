@@ -9,17 +9,17 @@ from cubelab._strategies.core.stakes import Cube
 
 from ..game.ids import Situation
 from ..game.playing import Start
-from ..game.walk import ladder_of
+from ..game.walk import cube_levels_of
 from .playing_out import Settings, play_trials
 
 
 def starts_of(situation: Situation) -> list[Start]:
     """No double; then, as far as the rules allow them, double/take and double/beaver."""
     rules, value = situation.rules, situation.cube_value
-    starts, ladder = [held := Start(situation.cube, value, rules)], ladder_of(rules)
-    if ladder.may_double[held.rung, 0, situation.cube]:
+    starts, cube_levels = [held := Start(situation.cube, value, rules)], cube_levels_of(rules)
+    if cube_levels.may_double[held.level, 0, situation.cube]:
         starts.append(Start(Cube.UNAVAILABLE, 2 * value, rules, just_taken=True))
-        if ladder.may_beaver[held.rung]:
+        if cube_levels.may_beaver[held.level]:
             starts.append(Start(Cube.UNAVAILABLE, 4 * value, rules, just_taken=True))
     return starts
 

@@ -27,9 +27,9 @@ def rows_alike(keys: Iterable[Hashable]) -> list[list[int]]:
     return list(groups.values())
 
 
-def batches_of(situations: Sequence[Situation], five: Floats) -> Iterator[Batch]:
+def batches_of(situations: Sequence[Situation], probabilities: Floats) -> Iterator[Batch]:
     """Some situations and their probabilities, by their cube and their rules."""
     for rows in rows_alike((each.cube, each.cube_value, each.rules) for each in situations):
         first, boards = situations[rows[0]], np.array([situations[row].board for row in rows])
-        positions = positions_of(boards, five[rows], first.rules)
+        positions = positions_of(boards, probabilities[rows], first.rules)
         yield Batch(rows, first.cube, at_cube(positions, first.cube_value))

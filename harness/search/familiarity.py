@@ -14,13 +14,13 @@ from ..nets.deep.choosing import Shortlist
 from ..nets.forward import evaluate
 from ..nets.weights import shipped
 from .bearoffs import is_solved
+from .expectimax import NetMoveFilter, Search
 from .states import EQUITIES, net_outputs, state_equities
-from .valuer import NetWeigher, Valuer
 
 #: The limits on those two disagreements, which ordinary play seldom passes. Each is a root mean
 #: square in the cubeless equity, over a position and the 21 that follow it.
 _BETWEEN_NETS, _WITH_BACKUP = 0.15, 0.06
-_QUICK = Valuer(weigh=NetWeigher(Shortlist(2, 0.03)))
+_QUICK = Search(move_filter=NetMoveFilter(Shortlist(2, 0.03)))
 _PART = 100
 
 

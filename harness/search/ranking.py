@@ -12,12 +12,12 @@ from cubelab._strategies.searching.learned import Learned
 
 from ..game.ids import Situation
 from ..game.moves import all_successors
-from ..nets.deep.choosing import Shortlist, Weighed, in_places
+from ..nets.deep.choosing import Candidates, Shortlist, in_places
 from .batches import rows_alike
-from .judges import BY_NET, ByModel, Cubeless, Judge
-from .source import judged_positions
+from .expectimax import Criterion, MoveFilter, Moves, Search, near_the_best, places_of
+from .leaf_evaluators import BY_NET, ByModel, Cubeless, LeafEvaluator
+from .source import leaf_positions
 from .states import CHANCES, net_outputs, turned
-from .valuer import Moves, Rule, Valuer, Weigher, near_the_best, places_of
 
 #: The moves that go on to one ply of search, to two, and so on, by their equities a ply before.
 FILTERS = Shortlist(8, 0.12), Shortlist(4, 0.04), Shortlist(3, 0.025), Shortlist(2, 0.015)
@@ -50,40 +50,40 @@ class Ranking(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def cubeful_judge(stakes: Stakes) -> Judge:
+def cubeful_evaluator(stakes: Stakes) -> LeafEvaluator:
     """The learned model's equities at any stakes. Where every double leads to the same stakes
     again, as for money, the net gives those at once."""
     far = stakes.near(MANY_DOUBLES)
     if far.doubled() == far and not far.is_dead:
         return BY_NET
-    return ByModel(stakes, model=Learned(), positions=judged_positions)
+    return ByModel(stakes, model=Learned(), positions=leaf_positions)
 
 
-def _every_move(boards: Ints, dice: Ints, stakes: Stakes) -> Weighed:
+def _every_move(boards: Ints, dice: Ints, stakes: Stakes) -> Candidates:
     legal, counts = all_successors(boards, dice)
     outputs = net_outputs(legal)
-    return in_places(Weighed(legal, outputs, -Stakes().cubeless_equity(outputs)), counts)
+    return in_places(Candidates(legal, outputs, -Stakes().cubeless_equity(outputs)), counts)
 
 
 def _merits(moves: Moves) -> Floats:
     """Board × place."""
-    return np.asarray(moves.equities[0] + _TIE_BREAK * moves.weighed.equities)
+    return np.asarray(moves.equities[0] + _TIE_BREAK * moves.candidates.equities)
 
 
 def _rankings(first: Moves, by_plies: Floats) -> Iterator[Ranking]:
     """`by_plies` has the equities at each depth, as depth × board × place. Each search has put its
     probabilities into the outputs of the `first` moves."""
     depths = np.isfinite(by_plies).sum(axis=0) - 1
-    for board, used in enumerate(first.weighed.used):
+    for board, used in enumerate(first.candidates.used):
         places, plies = np.flatnonzero(used), depths[board, used]
         equities = by_plies[plies, board, places]
-        outputs = first.weighed.outputs[board, places]
+        outputs = first.candidates.outputs[board, places]
         ties = -_TIE_BREAK * Stakes().cubeless_equity(outputs)
         best = np.where(plies == plies.max(), equities + ties, -np.inf).argmax()
         costs = np.maximum(by_plies[plies, board, places[best]] - equities, 0)
         order = np.lexsort((-ties, costs, places != places[best]))
         chances = turned(outputs[order][:, CHANCES].T.astype(float)).T
-        after = first.weighed.after[board, places[order]]
+        after = first.candidates.after[board, places[order]]
         yield Ranking(after, costs[order], plies[order], chances, float(equities[best]))
 
 
@@ -98,25 +98,30 @@ class Effort(NamedTuple):
 
 
 def _rank_alike(
-    plays: Sequence[Play], effort: Effort, held: Ints | None, weigh: Weigher
+    plays: Sequence[Play], effort: Effort, held: Ints | None, move_filter: MoveFilter
 ) -> Iterator[Ranking]:
     situation, stakes = plays[0].situation, plays[0].situation.stakes
-    judge = Cubeless(stakes) if plays[0].is_cube_dead else cubeful_judge(stakes)
-    valuer, states = Valuer(judge, Rule.CUBEFUL, weigh), [judge.place(stakes, situation.cube)]
+    leaf_evaluator = Cubeless(stakes) if plays[0].is_cube_dead else cubeful_evaluator(stakes)
+    search, states = (
+        Search(leaf_evaluator, Criterion.CUBEFUL, move_filter),
+        [leaf_evaluator.place(stakes, situation.cube)],
+    )
     boards, dice = np.array([x.situation.board for x in plays]), np.array([x.dice for x in plays])
-    first = moves = valuer.value_moves(boards, dice, states)
-    is_held = np.zeros_like(first.weighed.used) if held is None else places_of(first.weighed, held)
+    first = moves = search.value_moves(boards, dice, states)
+    is_held = (
+        np.zeros_like(first.candidates.used) if held is None else places_of(first.candidates, held)
+    )
     by_plies = [first.equities[0]]
     for depth, shortlist in enumerate(FILTERS[: effort.plies]):
         merits = _merits(moves)
-        kept = (near_the_best(merits[None], shortlist) | is_held) & moves.weighed.used
+        kept = (near_the_best(merits[None], shortlist) | is_held) & moves.candidates.used
         if not effort.values_best:
             kept[kept.sum(axis=1) == 1] = False
         if depth >= effort.trusts_from:
             kept[is_held[np.arange(len(plays)), merits.argmax(axis=1)]] = False
         if not kept.any():
             break
-        moves = valuer.searched_moves(moves.weighed, kept, states, depth + 1)
+        moves = search.searched_moves(moves.candidates, kept, states, depth + 1)
         by_plies.append(moves.equities[0])
     # The net's corrections can carry an equity just past a certain backgammon.
     least, most = -stakes.cost(Cube.OWNED, ENDINGS[-1]), stakes.worth(Cube.OWNED, ENDINGS[-1])
@@ -125,16 +130,19 @@ def _rank_alike(
 
 
 def rank_moves(
-    plays: Sequence[Play], effort: Effort, held: Ints | None = None, weigh: Weigher = _every_move
+    plays: Sequence[Play],
+    effort: Effort,
+    held: Ints | None = None,
+    move_filter: MoveFilter = _every_move,
 ) -> list[Ranking]:
     """`held` has a legal move for each play, as the board after it. It is searched as deep as the
-    best one is, however bad it looks. With a bot's `weigh`, only its moves are ranked."""
+    best one is, however bad it looks. With a bot's `move_filter`, only its moves are ranked."""
     found: dict[int, Ranking] = {}
     for alike in rows_alike((x.situation.stakes, x.situation.cube, x.is_cube_dead) for x in plays):
         for start in range(0, len(alike), _BATCH):
             rows = alike[start : start + _BATCH]
             some = _rank_alike(
-                [plays[x] for x in rows], effort, None if held is None else held[rows], weigh
+                [plays[x] for x in rows], effort, None if held is None else held[rows], move_filter
             )
             found.update(zip(rows, some, strict=True))
     return [found[row] for row in range(len(plays))]

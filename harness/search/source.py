@@ -23,10 +23,10 @@ from cubelab._strategies.core.stakes import Cube, Stakes
 from ..nets.deep.weights import OUTPUTS
 from ..nets.weights import shipped_score_layers
 from .bearoffs import MOST_DOUBLES, is_solved
-from .judges import ByModel
+from .expectimax import Search
+from .leaf_evaluators import ByModel
 from .program import program, program_choices
 from .states import EQUITIES, net_outputs
-from .valuer import Valuer
 from .volatility import by_net, lookahead
 
 
@@ -133,16 +133,18 @@ class BoardSource(Source):
         cube: int,
     ) -> Floats:
         def leaves(boards: Ints, outputs: Floats, _: Rules) -> Positions:
-            positions = at_cube(judged_positions(boards, outputs, rules), cube)
+            positions = at_cube(leaf_positions(boards, outputs, rules), cube)
             source_of(positions)[0].cube_reads = self.cube_reads
             return positions
 
         def search(stakes: Stakes, settings: Any) -> Floats:
-            judge = ByModel(stakes, model=model, positions=leaves)
+            leaf_evaluator = ByModel(stakes, model=model, positions=leaves)
             topic = Topic("search", _SEARCHED, settings)
-            return self._values(topic, rows, lambda boards: searched_choices(judge, boards, plies))
+            return self._values(
+                topic, rows, lambda boards: searched_choices(leaf_evaluator, boards, plies)
+            )
 
-        # A limit that no line of the search comes near is none, and needs only one rung.
+        # A limit that no line of the search comes near is none, and needs only one cube level.
         doubles_in_reach = (plies + 1) * (2 if stakes.beavers else 1)
         stakes = stakes.near(doubles_in_reach + MOST_DOUBLES)
         if not stakes.is_for_money:
@@ -166,10 +168,12 @@ class BoardSource(Source):
         return self._values(topic, rows, lambda each: program_choices(each, plies, value, rules))
 
 
-def searched_choices(judge: ByModel, boards: Ints, plies: int) -> Floats:
+def searched_choices(leaf_evaluator: ByModel, boards: Ints, plies: int) -> Floats:
     """Unfinished board × the columns of `Source.searched`, for one ply or more."""
-    equities = Valuer(judge).values(boards, plies)[EQUITIES]
-    return np.vstack([equities[: len(Cube)], *judge.answers(equities, judge.stakes)]).T
+    equities = Search(leaf_evaluator).values(boards, plies)[EQUITIES]
+    return np.vstack(
+        [equities[: len(Cube)], *leaf_evaluator.answers(equities, leaf_evaluator.stakes)]
+    ).T
 
 
 def positions_of(boards: Ints, probabilities: Floats, rules: Rules) -> Positions:
@@ -177,7 +181,7 @@ def positions_of(boards: Ints, probabilities: Floats, rules: Rules) -> Positions
     return from_source(probabilities, rules, BoardSource(boards))
 
 
-def judged_positions(boards: Ints, outputs: Floats, rules: Rules) -> Positions:
+def leaf_positions(boards: Ints, outputs: Floats, rules: Rules) -> Positions:
     """The same with the strong net's probabilities, from outputs that need not be found again."""
     source = BoardSource(boards)
     source.columns[_LEARNED] = Column(outputs)

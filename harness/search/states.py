@@ -12,7 +12,7 @@ from cubelab._strategies.searching.learned import CUBE_LIFE
 from ..game.walk import CENTERED, DEAD, JACOBY_CENTERED, OWNED, STATE_NAMES, UNAVAILABLE
 from ..machine.compiled import inline, kernel
 from ..nets.deep.forward import outputs_of
-from ..nets.deep.weights import shipped_player
+from ..nets.deep.weights import shipped_net_set
 from .bearoffs import exact_cubeless, exact_equities, is_solved
 
 #: The states that the net corrects, in the order of its outputs.
@@ -28,11 +28,11 @@ def _part(p: float, start: float, end: float) -> float:
 
 
 @kernel
-def _janowski(five: Floats, x: float, out: Floats) -> None:
-    for i in range(len(five)):
-        p = min(max(np.float64(five[i, 0]), 0.0), 1.0)
-        w = 1 + (min((five[i, 1] + five[i, 2]) / p, 2.0) if p > 0 else 0.0)
-        l = 1 + (min((five[i, 3] + five[i, 4]) / (1 - p), 2.0) if p < 1 else 0.0)
+def _janowski(probabilities: Floats, x: float, out: Floats) -> None:
+    for i in range(len(probabilities)):
+        p = min(max(np.float64(probabilities[i, 0]), 0.0), 1.0)
+        w = 1 + (min((probabilities[i, 1] + probabilities[i, 2]) / p, 2.0) if p > 0 else 0.0)
+        l = 1 + (min((probabilities[i, 3] + probabilities[i, 4]) / (1 - p), 2.0) if p < 1 else 0.0)
         take, cash = (l - 0.5) / (w + l + 0.5), (l + 1) / (w + l + 0.5)
         losing = _part(p, 0.0, take)
         between = _part(p, take, cash)
@@ -71,9 +71,17 @@ def with_table(boards: Ints, outputs: Floats) -> Floats:
 
 def net_outputs(boards: Ints) -> Floats:
     """Board × the strong net's five probabilities and four corrections, `with_table`."""
-    return with_table(boards, outputs_of(shipped_player(), boards))
+    return with_table(boards, outputs_of(shipped_net_set(), boards))
 
 
-def turned(five: Floats, win_sum: float = 1) -> Floats:
+def turned(probabilities: Floats, win_sum: float = 1) -> Floats:
     """Probabilities, in rows, as the other player's; or changes in them, with a `win_sum` of 0."""
-    return np.array([win_sum - five[0], five[3], five[4], five[1], five[2]])
+    return np.array(
+        [
+            win_sum - probabilities[0],
+            probabilities[3],
+            probabilities[4],
+            probabilities[1],
+            probabilities[2],
+        ]
+    )

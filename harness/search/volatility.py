@@ -23,8 +23,8 @@ def two_roll_outcomes(boards: Ints) -> Floats:
     after, _ = best_moves(net := shipped("fast"), *with_every_roll(boards))
     going = after[:, 0].any(axis=1)
     wins = np.ones((len(after), len(ROLL_WEIGHTS)))
-    _, five = best_moves(net, *with_every_roll(after[going]))
-    wins[going] = five[:, 0].reshape(-1, len(ROLL_WEIGHTS))
+    _, probabilities = best_moves(net, *with_every_roll(after[going]))
+    wins[going] = probabilities[:, 0].reshape(-1, len(ROLL_WEIGHTS))
     return wins.reshape(len(boards), len(PAIR_WEIGHTS))
 
 

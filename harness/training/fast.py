@@ -1,4 +1,4 @@
-"""Teaching the `fast` net: it plays, and gnubg-nn labels the moves that it weighs."""
+"""Teaching the `fast` net: it plays, and gnubg-nn labels the moves that it evaluates."""
 
 import logging
 from functools import partial
@@ -10,7 +10,7 @@ import torch
 from cubelab._strategies.arrays import Floats, Ints
 
 from ..bots.fast import Fast
-from ..bots.gnubg import Gnubg
+from ..bots.gnubg import GnubgNet
 from ..game.games import Games
 from ..game.moves import apply_move, legal_moves
 from ..machine.compiled import int64, kernel
@@ -35,14 +35,14 @@ def _choose_pairs(
     noise: Floats,
     heat: Floats,
     work: Scratch,
-    five: Floats,
+    probabilities: Floats,
     pairs: Ints,
     phases: Ints,
 ) -> None:
     """For each turn, the net's move and a rival: the best other, after noise of size `heat`."""
     for i in range(len(boards)):
         die1, die2 = int64(dice[i, 0]), int64(dice[i, 1])
-        best = rival = best_move(net, boards[i], die1, die2, work, five)
+        best = rival = best_move(net, boards[i], die1, die2, work, probabilities)
         top = -np.inf
         for k in range(legal_moves(boards[i], die1, die2, work.moves)):
             value = work.equities[k] + heat[i] * noise[(31 * i + k) % len(noise)]
@@ -60,16 +60,20 @@ def _examples(net: Net, games: Games, rng: np.random.Generator) -> list[tuple[In
     phases = np.empty((count, 2), np.int8)
     noise = rng.gumbel(size=100_003)
     heat = rng.choice([0.01, 0.03, 0.1, 1.0], count)
-    work, five = scratch(), np.empty(5, np.float32)
-    _choose_pairs(net, games.boards, games.dice, noise, heat, work, five, pairs, phases)
+    work, probabilities = scratch(), np.empty(5, np.float32)
+    _choose_pairs(net, games.boards, games.dice, noise, heat, work, probabilities, pairs, phases)
     unfinished = pairs[:, :, 0].max(axis=2).min(axis=1) > 0
-    teacher, examples = Gnubg(), []
+    teacher, examples = GnubgNet(), []
     for phase in (0, 1):
         keep = unfinished & (phases == phase).any(axis=1)
         boards, foreign = pairs[keep], phases[keep] != phase
         boards[foreign] = boards[:, ::-1][foreign]  # Where one move breaks contact, pair with self.
-        five_each = (teacher.probabilities(board.tolist()) for board in boards.reshape(-1, 2, 25))
-        examples.append((boards, np.fromiter(five_each, (np.float32, 5)).reshape(-1, 2, 5)))
+        probabilities_of_each = (
+            teacher.probabilities(board.tolist()) for board in boards.reshape(-1, 2, 25)
+        )
+        examples.append(
+            (boards, np.fromiter(probabilities_of_each, (np.float32, 5)).reshape(-1, 2, 5))
+        )
     return examples
 
 
@@ -103,7 +107,7 @@ def train_fast(seed: int, effort: float = 1.0) -> Net:
         games = (
             Fast(net).record(seed, done * count, count)
             if done
-            else Gnubg().record(seed, 0, count // 2)
+            else GnubgNet().record(seed, 0, count // 2)
         )
         losses = []
         for learner, pool, new, steps in zip(

@@ -21,10 +21,10 @@ from cubelab._strategies.searching.learned import Learned
 
 from ..bots.registry import load_evaluator
 from ..game.games import Games
-from ..search.judges import ByModel
-from ..search.source import judged_positions
+from ..search.expectimax import Search
+from ..search.leaf_evaluators import ByModel
+from ..search.source import leaf_positions
 from ..search.states import EQUITIES, net_outputs
-from ..search.valuer import Valuer
 from ..work.pool import Pool
 from .learner import Learner, random_matrices
 
@@ -59,19 +59,23 @@ class _Examples(NamedTuple):
     weights: Floats  # The same shape.
 
 
-def _errors(games: Games, judges: tuple[ByModel, ByModel], said: Floats) -> Floats:
-    """State × turn: how far the truth is from what is `said`, by TD(λ). The two judges are those
-    of the opener and of the other player."""
+def _errors(games: Games, leaf_evaluators: tuple[ByModel, ByModel], said: Floats) -> Floats:
+    """State × turn: how far the truth is from what is `said`, by TD(λ). The two leaf evaluators are
+    those of the opener and of the other player."""
     errors = np.empty_like(said)
-    for seat, judge in enumerate(judges):
+    for seat, leaf_evaluator in enumerate(leaf_evaluators):
         rows = np.flatnonzero(games.turn % 2 == seat)
-        errors[:, rows] = Valuer(judge).backed_up(games.boards[rows])[EQUITIES] - said[:, rows]
+        errors[:, rows] = (
+            Search(leaf_evaluator).backed_up(games.boards[rows])[EQUITIES] - said[:, rows]
+        )
     for turn in range(games.turn.max(), 0, -1):
-        rows, judge = np.flatnonzero(games.turn == turn), judges[turn % 2]
+        rows, leaf_evaluator = np.flatnonzero(games.turn == turn), leaf_evaluators[turn % 2]
         # The cube actions stay those that were said, or noise would raise every label.
         now, later = said[:, rows], errors[:, rows]
-        acted = judge.after_cube_action(now + _NUDGE * later) - judge.after_cube_action(now)
-        errors[:, rows - 1] += _CARRY * judge.for_opponent(acted / _NUDGE)
+        acted = leaf_evaluator.after_cube_action(
+            now + _NUDGE * later
+        ) - leaf_evaluator.after_cube_action(now)
+        errors[:, rows - 1] += _CARRY * leaf_evaluator.for_opponent(acted / _NUDGE)
     return errors
 
 
@@ -83,26 +87,28 @@ def _weights(stakes: Stakes, value: int, equities: Floats) -> Floats:
 
 
 def _label(layers: score_net.Layers, seed: int, number: int, count: int) -> list[_Examples]:
-    """Examples from some games at one score, on each rung of its ladder."""
+    """Examples from some games at one score, at each level of the cube."""
     aways = np.random.default_rng([seed, number]).choice(_AWAYS, 2, p=_OFTEN / _OFTEN.sum())
     stakes = MatchStakes(score=Score(*aways.tolist()), value=1)
     pupil = _Pupil(layers=layers)
     games = load_evaluator("strong").record(seed, number * count, count)
     outputs = net_outputs(games.boards)
-    opener = ByModel(stakes, model=pupil, positions=judged_positions)
-    judges = (opener, opener.reply)
+    opener = ByModel(stakes, model=pupil, positions=leaf_positions)
+    leaf_evaluators = (opener, opener.reply)
     seats = [games.turn % 2 == seat for seat in (0, 1)]
     said = np.empty((len(opener.states), len(outputs)))
-    for judge, rows in zip(judges, seats, strict=True):
-        said[:, rows] = judge.values(games.boards[rows], outputs[rows])[EQUITIES]
-    errors, found = _errors(games, judges, said), []
-    for judge, rows in zip(judges, seats, strict=True):
-        positions = judged_positions(games.boards[rows], outputs[rows], judge.stakes.as_rules()[0])
-        for rung, each in enumerate(judge.stakes.ladder()):
-            states = np.ix_([judge.place(each, cube) for cube in Cube], rows)
+    for leaf_evaluator, rows in zip(leaf_evaluators, seats, strict=True):
+        said[:, rows] = leaf_evaluator.values(games.boards[rows], outputs[rows])[EQUITIES]
+    errors, found = _errors(games, leaf_evaluators, said), []
+    for leaf_evaluator, rows in zip(leaf_evaluators, seats, strict=True):
+        positions = leaf_positions(
+            games.boards[rows], outputs[rows], leaf_evaluator.stakes.as_rules()[0]
+        )
+        for level, each in enumerate(leaf_evaluator.stakes.cube_levels()):
+            states = np.ix_([leaf_evaluator.place(each, cube) for cube in Cube], rows)
             inputs, scales = pupil.score_inputs(at_stakes(positions, each))
             wanted = scales[:, None] * score_net.outputs(layers, inputs) + errors[states].T
-            found.append(_Examples(inputs, scales, wanted, _weights(each, 2**rung, said[states])))
+            found.append(_Examples(inputs, scales, wanted, _weights(each, 2**level, said[states])))
     return found
 
 

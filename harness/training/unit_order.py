@@ -24,7 +24,7 @@ def pairing(table: Ints, inputs: Ints) -> Ints:
 
 
 def find_unit_order(seed: int, effort: float = 1.0) -> dict[str, Ints]:
-    """Return the arrays of `scout.npz`. `effort` scales the number of games."""
+    """Return the arrays of `pruning_net.npz`. `effort` scales the number of games."""
     net = load(FOLDER / "fast.npz")
     games = Fast().record(seed, 0, max(20, round(_GAMES * effort)))
     inputs, phases = inputs_of(games.boards)

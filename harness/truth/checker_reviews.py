@@ -42,8 +42,10 @@ def _verdict(play: Play, ranking: Ranking, after: Ints) -> PlayVerdict:
 def moves_of(name: str, plays: Sequence[Play]) -> Ints:
     """The boards after a bot's moves. If it can rank them, it chooses by cubeful equity."""
     bot = load_evaluator(name)
-    if bot.weigher:
-        return np.array([each.after[0] for each in rank_moves(plays, Effort(0), weigh=bot.weigher)])
+    if bot.move_filter:
+        return np.array(
+            [each.after[0] for each in rank_moves(plays, Effort(0), move_filter=bot.move_filter)]
+        )
     return by_bot(name, plays)
 
 

@@ -103,8 +103,10 @@ def _for_takers(turns: Sequence[CubeTurn], positions: Positions) -> Choices:
 def _by_search(turns: Sequence[CubeTurn]) -> list[list[Verdict]]:
     found: list[list[Verdict]] = [[] for _ in turns]
     situations = [turn.situation for turn in turns]
-    five = load_evaluator(DEFAULT).evaluate_all(np.array([each.board for each in situations]))
-    for places, cube, positions in batches_of(situations, five):
+    probabilities = load_evaluator(DEFAULT).evaluate_all(
+        np.array([each.board for each in situations])
+    )
+    for places, cube, positions in batches_of(situations, probabilities):
         alike = [turns[i] for i in places]
         choices = _searched(positions, _doubling(cube), np.array([x.doubled for x in alike]))
         for place, own in zip(places, _one_by_one(choices), strict=True):

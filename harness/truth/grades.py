@@ -88,20 +88,20 @@ def _estimate(spec: Spec, part: tuple[Any, Floats]) -> Floats:
     return found
 
 
-def _parts(reference: Reference, five: Floats, size: int) -> list[tuple[Any, Floats]]:
+def _parts(reference: Reference, probabilities: Floats, size: int) -> list[tuple[Any, Floats]]:
     rows = np.array_split(np.arange(len(reference)), len(reference) // size + 1)
-    return [(reference.situations[each], five[each]) for each in rows]
+    return [(reference.situations[each], probabilities[each]) for each in rows]
 
 
-def estimates(pool: Pool, model: Spec, reference: Reference, five: Floats) -> Floats:
+def estimates(pool: Pool, model: Spec, reference: Reference, probabilities: Floats) -> Floats:
     """Row × (no double, double/take), as `analyze` gives them."""
-    parts = _parts(reference, five, _DECISIONS // 10)
+    parts = _parts(reference, probabilities, _DECISIONS // 10)
     return np.concatenate(in_parts(pool, partial(_estimate, model), parts, str(model))[0])
 
 
-def ask(pool: Pool, spec: Spec, reference: Reference, five: Floats) -> tuple[Bools, float]:
+def ask(pool: Pool, spec: Spec, reference: Reference, probabilities: Floats) -> tuple[Bools, float]:
     """Row × (whether it doubles, whether it takes), and the seconds that one core spent."""
-    parts = _parts(reference, five, _DECISIONS)
+    parts = _parts(reference, probabilities, _DECISIONS)
     said, seconds = in_parts(pool, partial(_ask, spec), parts, str(spec))
     return np.concatenate(said), seconds
 
@@ -196,15 +196,15 @@ def grade_in_games(
     pool: Pool,
     player: Spec | Ints,
     judged: JudgedGames,
-    five: Floats,
+    probabilities: Floats,
     rules: Rules,
     where: Condition | None = None,
 ) -> Reached:
-    """Play a strategy, or its flags, against the right answers. It is shown `five`.
+    """Play a strategy, or its flags, against the right answers. It is shown `probabilities`.
 
     Outside of `where`, the right answers are played for it, and nothing is graded.
     """
-    games = replace(judged.games, probabilities=five)
+    games = replace(judged.games, probabilities=probabilities)
     perfect = judged.perfect_flags(rules)
     firsts, parts = range(0, len(games), _GAMES), []
     for first in firsts:

@@ -35,7 +35,7 @@ from ..game.board import keys_of
 from ..game.games import Games
 from ..game.walk import NO_DOUBLE, OWNED
 from ..replay.flags import View, bits_of
-from ..replay.table import Player, Table
+from ..replay.table import Player, Replayer
 from ..search.source import positions_of
 from ..users.specs import complete_spec
 from .reference import Reference, situations_of
@@ -62,7 +62,7 @@ class Met(NamedTuple):
 
 
 class _Answers:
-    """The flags of one rung of the cube, as a strategy for the batch that they are of."""
+    """The flags of one cube level of the cube, as a strategy for the batch that they are of."""
 
     def __init__(self, flags: Ints) -> None:
         self._flags = flags[0]
@@ -86,7 +86,7 @@ def meetings(
     if where:
         player = confine(_as_spec(player), _as_spec(opponent), where)
     positions = at_turns(positions_of(games.boards, games.probabilities, rules), games.turn)
-    table = Table(games, View(positions))
+    table = Replayer(games, View(positions))
     played, seen = table.replay(player, opponent), []
     later = np.flatnonzero(games.turn > 0)
     for seating, (values, states) in enumerate(zip(played.stakes, played.states, strict=True)):
@@ -102,8 +102,8 @@ def meetings(
     bits = np.column_stack(
         np.broadcast_arrays(np.where(cubes > 1, REDOUBLES, DOUBLES), TAKES, BEAVERS)
     )
-    by_rung = table.flags(player)
-    flags = by_rung[np.minimum(np.log2(cubes).astype(int), len(by_rung) - 1), rows]
+    by_level = table.flags(player)
+    flags = by_level[np.minimum(np.log2(cubes).astype(int), len(by_level) - 1), rows]
     inside = np.ones(len(rows), bool)
     if where:
         for some, group in by_cube(at_cube(positions[rows], cubes)):
@@ -218,9 +218,9 @@ def load_judged(path: Path) -> JudgedGames:
     arrays |= {name: _from_bytes(arrays[name]) for name in _SCALED}
     offsets = np.concatenate([[0], np.cumsum(arrays.pop("lengths"))])
     no_dice = np.zeros((len(boards), 2), np.int8)
-    five = arrays.pop("probabilities")
+    probabilities = arrays.pop("probabilities")
     return JudgedGames(
-        Games(0, offsets, arrays.pop("points"), keys_of(boards), no_dice, five), **arrays
+        Games(0, offsets, arrays.pop("points"), keys_of(boards), no_dice, probabilities), **arrays
     )
 
 

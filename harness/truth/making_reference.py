@@ -20,12 +20,12 @@ from ..rollouts.playing_out import play_trials
 from ..rollouts.rolling import rolled_moments
 from ..rollouts.trials import Trials
 from ..search.bearoffs import is_solved
+from ..search.expectimax import Search
 from ..search.source import positions_of
 from ..search.states import CHANCES, EQUITIES
-from ..search.valuer import Valuer
 from ..users.specs import complete_spec, strategy
-from ..work.lab import Lab
 from ..work.plan import Plan
+from ..work.runner import Runner
 from .grades import in_parts
 from .judged_games import UNAVAILABLE_EQUITY, JudgedGames
 from .reference import EXACT, ROLLOUT, SEARCH
@@ -89,7 +89,7 @@ def _searched(boards: Ints) -> Floats:
     """Board × (five probabilities, and the four equities)."""
 
     def search(rows: Bools, plies: int) -> None:
-        states = Valuer().values(boards[rows], plies)
+        states = Search().values(boards[rows], plies)
         found[rows] = np.vstack([states[CHANCES], states[EQUITIES][_STATES]]).T
 
     found = np.empty((len(boards), 5 + len(_STATES)))
@@ -144,12 +144,12 @@ def _by_best(part: tuple[Ints, Floats]) -> Floats:
     return np.column_stack(gains(centered, after_take(unavailable)))
 
 
-def _typical_errors(lab: Lab, judged: JudgedGames) -> Floats:
+def _typical_errors(runner: Runner, judged: JudgedGames) -> Floats:
     rows = np.flatnonzero(judged.method == ROLLOUT)
     rows = rows[:: len(rows) // _COMPARED + 1]
     games, parts = judged.games, np.array_split(rows, len(rows) // 20 + 1)
     asked = [(games.boards[each], games.probabilities[each]) for each in parts]
-    said = np.concatenate(in_parts(lab.pool, _by_best, asked, "best")[0])
+    said = np.concatenate(in_parts(runner.pool, _by_best, asked, "best")[0])
     truth = judged.decisions(rows, np.ones_like(rows), np.ones((len(rows), 2)), Rules())
     excess = (said - truth.gains) ** 2 - truth.errors[:, [2, 1]] ** 2
     race = is_race(games.boards[rows])
@@ -157,14 +157,14 @@ def _typical_errors(lab: Lab, judged: JudgedGames) -> Floats:
     return np.asarray(np.sqrt(np.maximum(means, 0)))
 
 
-def make_reference(lab: Lab, design: Design) -> JudgedGames:
+def make_reference(runner: Runner, design: Design) -> JudgedGames:
     plan = Plan(design.games, design.seed, "strong", luck=False)
-    games = join(list(lab.map(plan, _games_of, "recording")))
+    games = join(list(runner.map(plan, _games_of, "recording")))
     # Each board is judged once, however many games reach it.
     keys, of_turn = np.unique(games.keys, axis=0, return_inverse=True)
     boards, of_turn = boards_of(keys), of_turn.ravel()
     parts = np.array_split(boards, len(boards) // _PART + 1)
-    found = np.concatenate(in_parts(lab.pool, _searched, parts, "searching")[0])
+    found = np.concatenate(in_parts(runner.pool, _searched, parts, "searching")[0])
     method = np.where(is_solved(boards), EXACT, SEARCH)
     errors, trials = np.zeros((len(boards), 7)), np.zeros(len(boards), int)
 
@@ -180,8 +180,8 @@ def make_reference(lab: Lab, design: Design) -> JudgedGames:
     # As in a duel, the moves take no notice of the cube.
     how = _InEveryState(complete_spec("learned"), seed=design.seed, cubeful_moves=False)
     situations = [Situation(board) for board in boards[rows]]
-    every = rolled_moments(lab, how, situations, lambda *_: design.trials)
+    every = rolled_moments(runner, how, situations, lambda *_: design.trials)
     for row, moments in zip(rows, every, strict=True):
         found[row], errors[row] = _from_moments(moments)
     method[rows], trials[rows] = ROLLOUT, design.trials
-    return replace(done := judged(), typical_errors=_typical_errors(lab, done))
+    return replace(done := judged(), typical_errors=_typical_errors(runner, done))

@@ -112,11 +112,11 @@ def checker_losses(
 
 
 def with_second_look(
-    pool: Pool, decisions: Reference, five: Floats, most: int
+    pool: Pool, decisions: Reference, probabilities: Floats, most: int
 ) -> tuple[Bools, Floats]:
     """What `analyze` answers for a file, with at most so many trials: row × (double, take), and
     row × (no double, double/take)."""
-    equities = estimates(pool, complete_spec("best"), decisions, five)
+    equities = estimates(pool, complete_spec("best"), decisions, probabilities)
     situations = list(decisions.situations)
     close = [row for row, each in enumerate(situations) if is_in_doubt(each, *equities[row])]
     with Progress("rolling out", len(close), "close decisions") as progress:

@@ -67,16 +67,16 @@ class Reference:
         """The weights without the cube's value: how often each decision comes."""
         return self.weights / (self.cubes[:, None] if self.by_game else 1)
 
-    def batches(self, five: Floats) -> Iterator[tuple[list[int], Positions]]:
+    def batches(self, probabilities: Floats) -> Iterator[tuple[list[int], Positions]]:
         """Some rows at a time, and their positions with these probabilities."""
-        for rows, _, positions in batches_of(self.situations, five):
+        for rows, _, positions in batches_of(self.situations, probabilities):
             yield rows, positions if self.turns is None else at_turns(positions, self.turns[rows])
 
-    def holding(self, conditions: Iterable[Condition], five: Floats) -> Bools:
+    def holding(self, conditions: Iterable[Condition], probabilities: Floats) -> Bools:
         """Row × condition: whether it holds there."""
         conditions = list(conditions)
         held = np.zeros((len(self), len(conditions)), bool)
-        for rows, positions in self.batches(five):
+        for rows, positions in self.batches(probabilities):
             held[rows] = np.column_stack([each.holds(positions) for each in conditions])
         return held
 

@@ -15,8 +15,8 @@ from ..bots.registry import DEFAULT, load_evaluator
 from ..game.ids import position_id, xgid
 from ..game.recorded_games import CheckerTurn, CubeTurn
 from ..machine.progress import Progress
-from ..work.lab import Lab
 from ..work.pool import Pool
+from ..work.runner import Runner
 from ..work.task import installation
 from .checker_reviews import PlayVerdict, play_verdicts
 from .cube_reviews import Scope, Verdict, verdicts
@@ -75,11 +75,13 @@ def _key(game: ToJudge) -> str:
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
 
 
-def judge_games(games: Sequence[ToJudge], bots: Sequence[str], lab: Lab, run: str) -> list[Judged]:
+def judge_games(
+    games: Sequence[ToJudge], bots: Sequence[str], runner: Runner, run: str
+) -> list[Judged]:
     """The verdicts are kept in the store until all are done, so a review of the same `run` goes on
     from there, even if some of its files have changed."""
     weights = [load_evaluator(bot).weights for bot in bots]
-    journal = lab.journal(repr(("review", run, installation(DEFAULT), weights)))
+    journal = runner.journal(repr(("review", run, installation(DEFAULT), weights)))
     keys = list(map(_key, games))
     found = {
         key: json.loads(piece["verdicts"].item()) for key in keys if (piece := journal.read(key))
@@ -87,7 +89,7 @@ def judge_games(games: Sequence[ToJudge], bots: Sequence[str], lab: Lab, run: st
     left = {key: game for key, game in zip(keys, games, strict=True) if key not in found}
     if kept := sum(key in found for key in keys):
         logging.getLogger("cubelab").info("going on with %s games already judged", f"{kept:,}")
-    pool, left_keys = lab.pool if len(left) >= _WORTH_WORKERS else Pool(1), list(left)
+    pool, left_keys = runner.pool if len(left) >= _WORTH_WORKERS else Pool(1), list(left)
     for bot in (DEFAULT, *bots):
         pool.admit(bot)
     with Progress("reviewing", len(left), "games") as progress:

@@ -15,24 +15,24 @@ from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import FROM_PYTHON, Spec
 from cubelab._strategies.specs.user import Speller, call_users_code, describe_failure
 
-from ..bots.own import ROUNDING, Own, probe
+from ..bots.own import ROUNDING, OwnBot, probe
 from ..bots.registry import OWN_BOTS, OwnName, evaluator_name
 from .reads import digests_of_data, noting_files
 from .specs import spec_in_file
 
 #: The bots that this process has made, by identity. Only the latest few are kept.
-_LOADED: dict[str, Own] = {}
+_LOADED: dict[str, OwnBot] = {}
 _MOST_LOADED = 4
 
 
-def _keep(bot: Own) -> None:
+def _keep(bot: OwnBot) -> None:
     _LOADED.pop(bot.identity, None)
     _LOADED[bot.identity] = bot
     while len(_LOADED) > _MOST_LOADED:
         del _LOADED[next(iter(_LOADED))]
 
 
-def _made(spec: Spec) -> Own:
+def _made(spec: Spec) -> OwnBot:
     try:
         instance = call_users_code(spec.file, spec.users_class, **dict(spec.values))
     except (Exception, SystemExit) as error:
@@ -43,7 +43,7 @@ def _made(spec: Spec) -> Own:
             f"evaluator {spec} needs a method `evaluate(boards)`: `cubelab init evaluator` writes "
             "an example"
         )
-    return Own(str(spec), spec.file, instance)
+    return OwnBot(str(spec), spec.file, instance)
 
 
 class UsersBot(OwnName):
@@ -68,7 +68,7 @@ class UsersBot(OwnName):
     def spelt(self, spell: Speller) -> str:
         return self.spec.spelt(spell)
 
-    def load(self) -> Own:
+    def load(self) -> OwnBot:
         if self.identity not in _LOADED:
             bot = _made(self.spec)
             if np.abs(bot.evaluate_all(probe().boards) - self.answers).max() > ROUNDING:

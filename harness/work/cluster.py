@@ -14,8 +14,8 @@ from typing import Any
 from cubelab._strategies.errors import CubelabError, InputError
 
 from ..bots.registry import shipped_stand_in
-from .parcel import UnsendableError, pack
-from .pool import Pool, Work, do_parcel
+from .packed_job import UnsendableError, pack
+from .pool import Pool, Work, do_packed_job
 from .task import installation, require_same
 
 _PATIENCE_SECONDS = 6
@@ -28,7 +28,7 @@ _ADVICE = (
 
 
 def _do(data: bytes) -> Any:
-    return do_parcel(*pickle.loads(data))
+    return do_packed_job(*pickle.loads(data))
 
 
 class Cluster(Pool):
@@ -107,7 +107,7 @@ class Cluster(Pool):
 
     def run(self, work: Work, items: Iterable[Any], count: int) -> Generator[Any, None, None]:
         try:
-            parcel = pack(work, same_machine=False)
+            packed_job = pack(work, same_machine=False)
         except UnsendableError as error:
             raise InputError(
                 f"the strategy cannot be copied to the cluster's workers ({error}): install the "
@@ -120,7 +120,7 @@ class Cluster(Pool):
             while True:
                 for item in itertools.islice(waiting, max(0, 2 * self.cores - len(running))):
                     # As bytes, which Dask will not search for futures of its own.
-                    future = self._client.submit(_do, pickle.dumps((parcel, item)), pure=False)
+                    future = self._client.submit(_do, pickle.dumps((packed_job, item)), pure=False)
                     future.add_done_callback(finished.put)
                     running.add(future)
                 if not running:

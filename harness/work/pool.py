@@ -18,7 +18,7 @@ from joblib.externals.loky import get_reusable_executor
 
 from cubelab._strategies.errors import CubelabError, InputError
 
-from .parcel import Parcel, UnsendableError, pack, unpack
+from .packed_job import PackedJob, UnsendableError, pack, unpack
 from .plan import MAX_JOBS
 
 Work = Callable[[Any], Any]
@@ -64,8 +64,8 @@ def _serve_until_parent_ends(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def do_parcel(parcel: Parcel, item: object) -> Any:
-    return unpack(parcel)(item)
+def do_packed_job(packed_job: PackedJob, item: object) -> Any:
+    return unpack(packed_job)(item)
 
 
 class Pool:
@@ -87,7 +87,7 @@ class Pool:
 
     def run(self, work: Work, items: Iterable[Any], count: int) -> Generator[Any, None, None]:
         """`work` on each of up to `count` items, as they finish. Items are drawn only as needed."""
-        if count == 1 or self.cores == 1 or not (parcel := self._packed(work)):
+        if count == 1 or self.cores == 1 or not (packed_job := self._packed(work)):
             yield from map(work, items)
             return
         self._started = True
@@ -101,7 +101,7 @@ class Pool:
             initargs=(os.getpid(),),
         )
         try:
-            results = parallel(joblib.delayed(do_parcel)(parcel, item) for item in items)
+            results = parallel(joblib.delayed(do_packed_job)(packed_job, item) for item in items)
             try:
                 for result in results:  # noqa: UP028 (the close below must be the first)
                     yield result
@@ -148,7 +148,7 @@ class Pool:
         """All that `in_order` gives."""
         return list(self.in_order(work, items, finished))
 
-    def _packed(self, work: Work) -> Parcel | None:
+    def _packed(self, work: Work) -> PackedJob | None:
         try:
             return pack(work, same_machine=True)
         except UnsendableError as error:

@@ -58,7 +58,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TaskResult:
     shard: int
     result: Any
     files: dict[str, bytes]  # To be stored, by content name.
@@ -70,7 +70,7 @@ def with_bot(evaluator: str, work: Callable[[Any], Any], task: Any) -> Any:
     return work(task)
 
 
-def perform(job: Job | None, task: Task) -> Outcome:
+def perform(job: Job | None, task: Task) -> TaskResult:
     """Record what the shard lacks, and run the job on it."""
     series, files = task.series, {}
     if task.driver:
@@ -85,9 +85,9 @@ def perform(job: Job | None, task: Task) -> Outcome:
     if job:
         result = job(shard := Shard(parts[0].head(task.games), task.rules, task.stored))
         files.update(shard.new_files(partial(series.label, task.shard)))
-    return Outcome(task.shard, result, files, afresh=not have)
+    return TaskResult(task.shard, result, files, afresh=not have)
 
 
-def perform_one_of(jobs: Sequence[Job], numbered: tuple[int, Task]) -> Outcome:
+def perform_one_of(jobs: Sequence[Job], numbered: tuple[int, Task]) -> TaskResult:
     number, task = numbered
     return perform(jobs[number], task)

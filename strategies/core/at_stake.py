@@ -65,12 +65,12 @@ class AtStake:
     def doubled_wins(self) -> Any:
         """What each way of winning pays once a double has been taken."""
         return self._by_ending(
-            lambda now, _, points: now.from_next_rung(now.doubled().worth(Cube.OWNED, points))
+            lambda now, _, points: now.from_next_level(now.doubled().worth(Cube.OWNED, points))
         )
 
     @property
     def doubled_losses(self) -> Any:
         """What each way of losing pays once a double has been taken."""
         return self._by_ending(
-            lambda now, _, points: now.from_next_rung(-now.doubled().cost(Cube.OWNED, points))
+            lambda now, _, points: now.from_next_level(-now.doubled().cost(Cube.OWNED, points))
         )

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from .cube_levels import CubeLevel
 from .limits import dead_equities, equities_between, live_equities
 from .positions import TIE, Decisions, Equities, Positions, equity_range, stakes_of
-from .rungs import Rung
 from .stakes import PASSED, Cube, MatchStakes, Stakes, after_double, after_take
 
 
@@ -27,8 +27,8 @@ class Choices(NamedTuple):
 
 
 def _dead(positions: Positions) -> Equities:
-    if rung := Rung.of(positions):
-        return Equities(rung.dead, rung.dead, rung.dead)
+    if level := CubeLevel.of(positions):
+        return Equities(level.dead, level.dead, level.dead)
     return dead_equities(positions.p, positions.w, positions.l, stakes_of(positions).jacoby)
 
 
@@ -115,10 +115,11 @@ def without_gain_by_waiting(choices: Choices, positions: Positions) -> Choices:
 def choices_at_score(
     held: Floats, unavailable_above: Floats, positions: Positions, bounded: bool = True
 ) -> Choices:
-    """Weigh the cube actions by a model's equity on this rung and on the next. A rung has only one
-    cube that the roller may double, so `held` serves for no double and no redouble alike."""
+    """Weigh the cube actions by a model's equity at this cube level and on the next. A cube level
+    has only one cube that the roller may double, so `held` serves for no double and no redouble
+    alike."""
     stakes, never = stakes_of(positions), np.full(len(positions), -np.inf)
-    take = stakes.from_next_rung(unavailable_above) if stakes.may_double(Cube.OWNED) else never
+    take = stakes.from_next_level(unavailable_above) if stakes.may_double(Cube.OWNED) else never
     choices = Choices(held, held, take, never)
     return without_gain_by_waiting(choices, positions) if bounded else choices
 

@@ -59,16 +59,16 @@ def _read_only(array: Any) -> Any:
     return view
 
 
-def _check_probabilities(five: Floats) -> None:
+def _check_probabilities(probabilities: Floats) -> None:
     """Refuse what cannot be probabilities, and name the first row that shows it."""
-    win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = five.T
+    win, win_gammon, win_backgammon, lose_gammon, lose_backgammon = probabilities.T
     parts = [win_gammon, win_backgammon, lose_gammon, lose_backgammon]
     wholes = [win, win_gammon, 1 - win, lose_gammon]
     with np.errstate(invalid="ignore"):
         faults = {
-            "every value must be a finite number": ~np.isfinite(five).all(axis=1),
+            "every value must be a finite number": ~np.isfinite(probabilities).all(axis=1),
             "each must be from 0 to 1, so divide percentages by 100": (
-                np.abs(five - 0.5) > 0.5 + _STRAY
+                np.abs(probabilities - 0.5) > 0.5 + _STRAY
             ).any(axis=1),
             "they are cumulative, so a gammon cannot be likelier than its win or loss": (
                 np.subtract(parts, wholes) > 2 * _STRAY
@@ -77,7 +77,7 @@ def _check_probabilities(five: Floats) -> None:
     for fix, rows in faults.items():
         if rows.any():
             row = int(rows.argmax())
-            raise InputError(f"probabilities[{row}] is {five[row].tolist()}: {fix}")
+            raise InputError(f"probabilities[{row}] is {probabilities[row].tolist()}: {fix}")
 
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -133,28 +133,30 @@ class Positions:
 
     def __post_init__(self) -> None:
         try:
-            five = np.asarray(self.probabilities, float)
+            probabilities = np.asarray(self.probabilities, float)
         except (TypeError, ValueError):
             raise InputError("probabilities must be an n × 5 array of numbers") from None
-        if five.ndim != 2 or five.shape[1] != len(PROBABILITIES):
+        if probabilities.ndim != 2 or probabilities.shape[1] != len(PROBABILITIES):
             raise InputError(
-                f"probabilities has shape {five.shape}: it must be n × 5, with a row of "
+                f"probabilities has shape {probabilities.shape}: it must be n × 5, with a row of "
                 f"{', '.join(PROBABILITIES)} for each position"
             )
         if self._source is _USERS_OWN and self._selected is None:
-            _check_probabilities(five)
-        object.__setattr__(self, "probabilities", _read_only(five))
+            _check_probabilities(probabilities)
+        object.__setattr__(self, "probabilities", _read_only(probabilities))
 
     def __len__(self) -> int:
         return len(self.probabilities)
 
     def __getitem__(self, index: Any) -> "Positions":
         chosen = np.atleast_1d(np.arange(len(self))[index])
-        five = self.probabilities.take(chosen, axis=0)
+        probabilities = self.probabilities.take(chosen, axis=0)
         cube = self._cube if isinstance(self._cube, int) else _simplest(self._cube[chosen])
         unshifted = None if self._unshifted is None else self._unshifted[chosen]
         rows = self._rows[chosen]
-        some = replace(self, probabilities=five, _selected=rows, _cube=cube, _unshifted=unshifted)
+        some = replace(
+            self, probabilities=probabilities, _selected=rows, _cube=cube, _unshifted=unshifted
+        )
         if shares := self._facts.get("_gammon_shares"):  # A match selects from a batch many times.
             some._facts["_gammon_shares"] = tuple(share[chosen] for share in shares)
         return some
@@ -288,12 +290,12 @@ class Positions:
 
     def with_probabilities(self, probabilities: Any) -> "Positions":
         """Return the same positions, boards and stakes, with these n × 5 probabilities."""
-        five = Positions(probabilities).probabilities
-        if len(five) != len(self):
+        chances = Positions(probabilities).probabilities
+        if len(chances) != len(self):
             raise InputError(
-                f"probabilities has {len(five)} rows: give {len(self)}, one for each position"
+                f"probabilities has {len(chances)} rows: give {len(self)}, one for each position"
             )
-        return replace(self, probabilities=five)
+        return replace(self, probabilities=chances)
 
     @property
     def _turn_numbers(self) -> Ints | None:
@@ -425,8 +427,8 @@ class CubeWatch:
 def misjudged(positions: Positions, errors: Floats) -> Positions:
     """Return the same positions, with an error added to each chance of winning."""
     unshifted = positions.probabilities if positions._unshifted is None else positions._unshifted
-    five = shifted(positions.probabilities, errors)
-    return replace(positions, probabilities=five, _unshifted=unshifted)
+    probabilities = shifted(positions.probabilities, errors)
+    return replace(positions, probabilities=probabilities, _unshifted=unshifted)
 
 
 def without_errors(positions: Positions) -> Positions | None:

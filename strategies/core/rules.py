@@ -8,7 +8,7 @@ from .scores import KAZAROSS, MOST_AWAY, MatchEquities, Score
 
 #: No cube goes higher, so that two strategies that always double cannot overflow a score.
 MAX_CUBE = 2**30
-CUBE_VALUES = [2**rung for rung in range(MAX_CUBE.bit_length())]
+CUBE_VALUES = [2**level for level in range(MAX_CUBE.bit_length())]
 MONEY_RULES = ("jacoby", "beavers", "cube_limit")
 
 

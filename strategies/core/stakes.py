@@ -1,7 +1,7 @@
 """What each end of a game is worth, and who may still double. The rules act through this alone.
 
-The cube's values form a ladder. The stakes on one rung lead to those on the next by a double, and
-the top is a dead cube. For money without a cube limit, every rung is the same.
+Each value of the cube is a level. The stakes at one level lead to those on the next by a double,
+and the top is a dead cube. For money without a cube limit, every cube level is the same.
 """
 
 from dataclasses import dataclass, field, replace
@@ -69,8 +69,8 @@ class Stakes:
     beavers: bool = False
     #: How many more times the cube may be doubled, or None if there is no limit.
     doubles_left: int | None = None
-    #: Without a limit, so many doubles still lead to a rung of their own. A search needs that for
-    #: a model that reads the cube's value.
+    #: Without a limit, so many doubles still lead to a cube level of their own. A search needs that
+    #: for a model that reads the cube's value.
     distinct_doubles: int = field(default=0, repr=False)
     #: Whether equities that were learnt or solved for money hold here.
     is_for_money: ClassVar[bool] = True
@@ -99,19 +99,19 @@ class Stakes:
         return self.doubles_left == 0
 
     def doubled(self) -> "Stakes":
-        """The next rung. The top one leads to itself."""
+        """The next cube level. The top one leads to itself."""
         if self.distinct_doubles:
             return replace(self, distinct_doubles=self.distinct_doubles - 1)
         if not self.doubles_left:
             return self
         return replace(self, doubles_left=self.doubles_left - 1)
 
-    def ladder(self) -> list["Stakes"]:
+    def cube_levels(self) -> list["Stakes"]:
         """These stakes, and all the different ones that doubles lead to."""
-        rungs = [self]
-        while rungs[-1].doubled() != rungs[-1]:
-            rungs.append(rungs[-1].doubled())
-        return rungs
+        levels = [self]
+        while levels[-1].doubled() != levels[-1]:
+            levels.append(levels[-1].doubled())
+        return levels
 
     def may_double(self, cube: Cube) -> bool:
         return cube != Cube.UNAVAILABLE and not self.is_dead
@@ -147,10 +147,12 @@ class Stakes:
         """What a game costs that is lost by so many points."""
         return self.turned().worth(cube.turned, points)
 
-    def cubeless_equity(self, five: Floats) -> Floats:
+    def cubeless_equity(self, probabilities: Floats) -> Floats:
         """The equity with a dead cube. The last axis starts with the five probabilities."""
         weights = enumerate(chance_weights(self))
-        return np.asarray(sum(weight * five[..., k].astype(float) for k, weight in weights) - 1)
+        return np.asarray(
+            sum(weight * probabilities[..., k].astype(float) for k, weight in weights) - 1
+        )
 
     @property
     def gammon_skew(self) -> float:
@@ -158,8 +160,8 @@ class Stakes:
         _, won, _, lost, _ = chance_weights(self)
         return max(abs(won - 1), abs(-lost - 1))
 
-    def from_next_rung(self, equity: Real) -> Real:
-        """An equity on the next rung, in the units of this one."""
+    def from_next_level(self, equity: Real) -> Real:
+        """An equity at the next cube level, in the units of this one."""
         return after_take(equity)
 
     def to_score(self, equity: Real, cube_value: int) -> Real:
@@ -263,7 +265,7 @@ class MatchStakes(Stakes):
 
     @property
     def double_kills_cube(self) -> bool:
-        """This is about a cube limit. A score's equities come from its whole ladder."""
+        """This is about a cube limit. A score's equities come from all the levels of its cube."""
         return False
 
     def gammons_count(self, cube: Cube) -> bool:
@@ -272,12 +274,12 @@ class MatchStakes(Stakes):
     def worth(self, cube: Cube, points: Real) -> Real:
         return np.interp(points, ENDINGS, self.wins)
 
-    def from_next_rung(self, equity: Real) -> Real:
+    def from_next_level(self, equity: Real) -> Real:
         above = self.doubled()
         return (above.middle - self.middle) / self.unit + above.unit / self.unit * equity
 
-    def to_next_rung(self, equity: Real) -> Real:
-        """The inverse of `from_next_rung`."""
+    def to_next_level(self, equity: Real) -> Real:
+        """The inverse of `from_next_level`."""
         above = self.doubled()
         return (self.chance(equity) - above.middle) / above.unit
 
@@ -291,8 +293,8 @@ def chance_weights(stakes: Stakes) -> tuple[float, ...]:
 
 
 def after_take(unavailable: Real) -> Real:
-    """For money: the doubler's equity after a take, from theirs on the next rung, where the cube is
-    not theirs. Applied twice, it gives the equity after a beaver."""
+    """For money: the doubler's equity after a take, from theirs at the next cube level, where the
+    cube is not theirs. Applied twice, it gives the equity after a beaver."""
     return 2 * unavailable
 
 

@@ -18,6 +18,7 @@ from .choices import (
     possible,
     under_stakes,
 )
+from .cube_levels import CubeLevel
 from .points import FINE_GRID, Points, decision_points
 from .positions import (
     TIE,
@@ -33,7 +34,6 @@ from .positions import (
     under_rules,
 )
 from .rules import Rules
-from .rungs import Rung
 from .stakes import Cube, Stakes
 
 
@@ -134,22 +134,23 @@ class Model(Strategy):
         return self.allowed_equities(positions)[cube]
 
     def once_taken(self, positions: Positions) -> Floats:
-        """At a score: the doubler's equity on the next rung, where the cube is unavailable."""
+        """At a score: the doubler's equity at the next cube level, where the cube is
+        unavailable."""
         above = at_stakes(positions, stakes_of(positions).doubled())
         return self.allowed_equities(above).unavailable
 
-    def on_each_rung(self, positions: Positions, ladder: Sequence[Stakes]) -> list[Equities]:
+    def at_each_level(self, positions: Positions, cube_levels: Sequence[Stakes]) -> list[Equities]:
         """`allowed_equities` at each of the stakes that doubles lead to from the batch's own."""
         if positions.score:
-            return [self.allowed_equities(at_stakes(positions, stakes)) for stakes in ladder]
-        # For money the rungs differ only next to the cube limit, so one evaluation serves them all,
-        # unless the model reads the cube.
+            return [self.allowed_equities(at_stakes(positions, stakes)) for stakes in cube_levels]
+        # For money the cube levels differ only next to the cube limit, so one evaluation serves
+        # them all, unless the model reads the cube.
         watch = CubeWatch(positions)
-        equities, seen = self.equities(positions), [stakes.near(1) for stakes in ladder]
+        equities, seen = self.equities(positions), [stakes.near(1) for stakes in cube_levels]
         if watch.was_read:
-            cubes = (cube_of(positions) << doubles for doubles in range(len(ladder)))
-            rungs = map(at_stakes, (at_cube(positions, cube) for cube in cubes), seen)
-            return [under_stakes(self.equities(x), x, self.is_bounded) for x in rungs]
+            cubes = (cube_of(positions) << doubles for doubles in range(len(cube_levels)))
+            levels = map(at_stakes, (at_cube(positions, cube) for cube in cubes), seen)
+            return [under_stakes(self.equities(x), x, self.is_bounded) for x in levels]
         found = {
             stakes: under_stakes(equities, at_stakes(positions, stakes), self.is_bounded)
             for stakes in set(seen)
@@ -157,8 +158,8 @@ class Model(Strategy):
         return [found[stakes] for stakes in seen]
 
     def choices(self, positions: Positions) -> Choices:
-        if rung := Rung.of(positions):
-            held = self.while_held(positions, rung.cube)
+        if level := CubeLevel.of(positions):
+            held = self.while_held(positions, level.cube)
             return choices_at_score(held, self.once_taken(positions), positions, self.is_bounded)
         return choices_from(self.equities(positions), positions, self.is_bounded)
 
@@ -169,10 +170,10 @@ class Model(Strategy):
 _AHEAD: WeakKeyDictionary[Positions, tuple[Ints, Positions]] = WeakKeyDictionary()
 
 
-def _might_double(rung: Rung) -> Bools:
+def _might_double(level: CubeLevel) -> Bools:
     """Where the most that a double could give is no less than the least that waiting does."""
-    most = rung.stakes.from_next_rung(rung.above.dead)
-    least = rung.live(Cube.UNAVAILABLE) if rung.stakes.value == 1 else rung.dead
+    most = level.stakes.from_next_level(level.above.dead)
+    least = level.live(Cube.UNAVAILABLE) if level.stakes.value == 1 else level.dead
     return np.asarray(most >= np.minimum(least, 1) - TIE)
 
 
@@ -180,8 +181,8 @@ def _ahead(positions: Positions) -> tuple[Ints, Positions]:
     """The positions in which a double is not out of the question, shared by all the models that
     ask. For money, they are those whose cubeless equity is not negative."""
     if positions not in _AHEAD:
-        if rung := Rung.of(positions):
-            rows = np.flatnonzero(_might_double(rung))
+        if level := CubeLevel.of(positions):
+            rows = np.flatnonzero(_might_double(level))
         else:
             rows = np.flatnonzero(positions.p * (positions.w + positions.l) >= positions.l - TIE)
         _AHEAD[positions] = rows, positions[rows]

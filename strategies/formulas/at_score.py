@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Real
+from ..core.cube_levels import Corner, CubeLevel
 from ..core.limits import dead_equity
-from ..core.rungs import Corner, Rung
 from ..core.stakes import PASSED, Cube
 from .linear import Line
 from .nonlinear import average_over_jump
@@ -32,9 +32,10 @@ def _line(low: Corner, high: Corner) -> Line:
 
 @dataclass(frozen=True)
 class LinearAtScore:
-    """The straight middle of each equity on one rung, and the points at which the equities bend."""
+    """The straight middle of each equity at one cube level, and the points at which the equities
+    bend."""
 
-    rung: Rung
+    level: CubeLevel
     remote: Real
     local: Real
     as_2012: bool = False
@@ -42,49 +43,49 @@ class LinearAtScore:
     @cached_property
     def above(self) -> "LinearAtScore":
         """After a take, the remote volatility applies to both players."""
-        return LinearAtScore(self.rung.above, self.remote, self.remote)
+        return LinearAtScore(self.level.above, self.remote, self.remote)
 
     def _at_live_cash(self, low: Corner, alpha: Real) -> Corner:
         """The live equity that runs from `low` to the cash point, averaged over a jump there."""
-        rung = self.rung
-        if not rung.we_may_double:
-            return rung.won
-        bend = _slope(low, rung.cash) - _slope(rung.cash, rung.won)
-        cash = rung.cash[0]
-        least = np.minimum(dead_equity(cash, rung.w, rung.l), PASSED)
+        level = self.level
+        if not level.we_may_double:
+            return level.won
+        bend = _slope(low, level.cash) - _slope(level.cash, level.won)
+        cash = level.cash[0]
+        least = np.minimum(dead_equity(cash, level.w, level.l), PASSED)
         return cash, np.clip(PASSED - alpha / 2 * bend, least, PASSED)
 
     def _at_live_take(self, high: Corner, alpha: Real) -> Corner:
         """The same at the take point, for the live equity that runs from there to `high`."""
-        rung = self.rung
-        if not rung.they_may_double or rung.they_double_at_once:
-            return rung.take
-        bend = _slope(rung.take, high) - _slope(rung.lost, rung.take)
-        take = rung.take[0]
-        most = np.maximum(dead_equity(take, rung.w, rung.l), -PASSED)
+        level = self.level
+        if not level.they_may_double or level.they_double_at_once:
+            return level.take
+        bend = _slope(level.take, high) - _slope(level.lost, level.take)
+        take = level.take[0]
+        most = np.maximum(dead_equity(take, level.w, level.l), -PASSED)
         return take, np.clip(alpha / 2 * bend - PASSED, -PASSED, most)
 
     @cached_property
     def owned(self) -> Line:
-        return _line(self.rung.lost, self._at_live_cash(self.rung.lost, self.local))
+        return _line(self.level.lost, self._at_live_cash(self.level.lost, self.local))
 
     @cached_property
     def unavailable(self) -> Line:
-        return _line(self._at_live_take(self.rung.won, self.remote), self.rung.won)
+        return _line(self._at_live_take(self.level.won, self.remote), self.level.won)
 
     @cached_property
     def centered(self) -> Line:
-        rung = self.rung
+        level = self.level
         local, remote = self.local, self.remote
         if self.as_2012:
-            local, remote = local / (rung.w + 1), remote / (rung.l + 1)
-        return _line(self._at_live_take(rung.cash, remote), self._at_live_cash(rung.take, local))
+            local, remote = local / (level.w + 1), remote / (level.l + 1)
+        return _line(self._at_live_take(level.cash, remote), self._at_live_cash(level.take, local))
 
     def _brought_down(self, line: Line) -> Line:
-        """A line of the rung above, in the units of this one."""
-        stakes = self.rung.stakes
-        start = stakes.from_next_rung(line.a)
-        return Line(start, stakes.from_next_rung(line.a + line.b) - start)
+        """A line of the cube level above, in the units of this one."""
+        stakes = self.level.stakes
+        start = stakes.from_next_level(line.a)
+        return Line(start, stakes.from_next_level(line.a + line.b) - start)
 
     @cached_property
     def doubling(self) -> Line:
@@ -95,8 +96,8 @@ class LinearAtScore:
     def taking(self) -> Line:
         """The roller's equity after they take a double."""
         above = self.above
-        if above.rung.stakes.doubles_automatically:  # So no jump can cost them their market.
-            return self._brought_down(_line(above.rung.lost, above.rung.cash))
+        if above.level.stakes.doubles_automatically:  # So no jump can cost them their market.
+            return self._brought_down(_line(above.level.lost, above.level.cash))
         return self._brought_down(above.owned)
 
     @cached_property
@@ -110,31 +111,31 @@ class LinearAtScore:
     def _held(self, cube: Cube) -> tuple[Line, bool, bool]:
         """The middle of an equity, and whether the opponent and the roller may double in it."""
         line: Line = getattr(self, str(cube))
-        theirs = cube != Cube.OWNED and self.rung.they_may_double
-        return line, theirs, cube != Cube.UNAVAILABLE and self.rung.we_may_double
+        theirs = cube != Cube.OWNED and self.level.they_may_double
+        return line, theirs, cube != Cube.UNAVAILABLE and self.level.we_may_double
 
     def linear(self, cube: Cube) -> Floats:
         held, theirs, ours = self._held(cube)
         low = (self.take, held(self.take)) if theirs else None
-        return self.rung.through(low, (self.cash, held(self.cash)) if ours else None)
+        return self.level.through(low, (self.cash, held(self.cash)) if ours else None)
 
     def _after_cube_action(self, cube: Cube) -> list[Corner]:
         """The corners of the linear equity, once whoever should double has done so."""
-        rung, (held, theirs, ours) = self.rung, self._held(cube)
+        level, (held, theirs, ours) = self.level, self._held(cube)
         low, high = self.take if theirs else 0, self.cash if ours else 1
-        first, last = [rung.lost], [rung.won]
+        first, last = [level.lost], [level.won]
         their_double, our_double = low, high
         if theirs:
             at_take = np.maximum(held(low), -PASSED)
             reach = (at_take + PASSED) / np.maximum(self.taking.b - held.b, _TINY)
             their_double = np.minimum(low + reach, high)
-            too_good = low * (rung.l - PASSED) / np.maximum(rung.l + at_take, _TINY)
+            too_good = low * (level.l - PASSED) / np.maximum(level.l + at_take, _TINY)
             first += [(np.clip(too_good, 0, low), -PASSED), (low, -PASSED)]
         if ours:
             at_cash = np.minimum(held(high), PASSED)
             reach = (PASSED - at_cash) / np.maximum(self.doubling.b - held.b, _TINY)
             our_double = np.maximum(high - reach, low)
-            too_good = 1 - (1 - high) * (rung.w - PASSED) / np.maximum(rung.w - at_cash, _TINY)
+            too_good = 1 - (1 - high) * (level.w - PASSED) / np.maximum(level.w - at_cash, _TINY)
             last = [(high, PASSED), (np.clip(too_good, high, 1), PASSED), *last]
         # Where both would double, the stretch without a double shrinks to a point.
         between = (their_double + our_double) / 2
@@ -149,7 +150,7 @@ class LinearAtScore:
     def nonlinear(self, cube: Cube) -> Floats:
         corners = self._after_cube_action(cube)
         if len(corners) == 2:
-            return self.rung.dead
+            return self.level.dead
         pieces = [(low[0], _slope(low, high)) for low, high in itertools.pairwise(corners)]
         alpha = self.remote if cube == Cube.UNAVAILABLE else self.local
-        return np.asarray(average_over_jump(self.rung.p, -self.rung.l, pieces, alpha))
+        return np.asarray(average_over_jump(self.level.p, -self.level.l, pieces, alpha))

@@ -7,6 +7,7 @@ from typing import cast
 import numpy as np
 
 from ..arrays import Floats, Real
+from ..core.cube_levels import CubeLevel
 from ..core.limits import (
     dead_equities,
     dead_equity,
@@ -15,7 +16,6 @@ from ..core.limits import (
     live_take_point,
 )
 from ..core.positions import Decisions, Equities, Positions, races_if_known
-from ..core.rungs import Rung
 from ..core.stakes import Cube
 from ..core.strategy import OrderedModel, Strategy, built_in, parameter
 from ..errors import InputError
@@ -23,8 +23,8 @@ from ..errors import InputError
 
 def interpolated_equities(positions: Positions, x1: Real, x2: Real) -> Equities:
     """x·live + (1 − x)·dead, where x1 is the life of the roller's cube and x2 of the opponent's."""
-    if rung := Rung.of(positions):
-        return Equities(*(rung.interpolated(cube, x1, x2) for cube in Cube))
+    if level := CubeLevel.of(positions):
+        return Equities(*(level.interpolated(cube, x1, x2) for cube in Cube))
     p, w, l, jacoby = positions.p, positions.w, positions.l, positions.rules.jacoby
     x = x1
     if x1 is not x2:  # A centered cube is the opponent's at the take point, ours at the cash point.
@@ -46,11 +46,11 @@ class Interpolating(OrderedModel):
         return interpolated_equities(positions, *self.lives(positions))
 
     def while_held(self, positions: Positions, cube: Cube) -> Floats:
-        return cast(Rung, Rung.of(positions)).interpolated(cube, *self.lives(positions))
+        return cast(CubeLevel, CubeLevel.of(positions)).interpolated(cube, *self.lives(positions))
 
     def once_taken(self, positions: Positions) -> Floats:
-        rung = cast(Rung, Rung.of(positions))
-        return rung.above.interpolated(Cube.UNAVAILABLE, *self.lives(positions))
+        level = cast(CubeLevel, CubeLevel.of(positions))
+        return level.above.interpolated(Cube.UNAVAILABLE, *self.lives(positions))
 
 
 @built_in("janowski")

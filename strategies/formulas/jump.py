@@ -10,11 +10,11 @@ import numpy as np
 
 from ..arrays import Floats, Real
 from ..core.choices import choices_at_score, choices_from, decisions_from
+from ..core.cube_levels import CubeLevel
 from ..core.limits import equity_bounds
 from ..core.points import FINE_GRID, Points
 from ..core.positions import MEASURES, Decisions, Equities, Positions, races_if_known
 from ..core.rules import Rules
-from ..core.rungs import Rung
 from ..core.stakes import Cube
 from ..core.strategy import OrderedModel, Screened, built_in, parameter
 from ..errors import InputError
@@ -36,8 +36,8 @@ _solved = lru_cache(maxsize=256)(solve)
 
 
 def _bounds(positions: Positions) -> tuple[Equities, Equities]:
-    if rung := Rung.of(positions):
-        return rung.bounds()
+    if level := CubeLevel.of(positions):
+        return level.bounds()
     return equity_bounds(positions.p, positions.w, positions.l, positions.rules.jacoby)
 
 
@@ -82,7 +82,7 @@ class JumpModel(SeatedModel):
 
     @abstractmethod
     def at_score(self, positions: Positions, model: LinearAtScore, cube: Cube) -> Floats:
-        """One of its equities on the rung of `model`, likewise."""
+        """One of its equities at the cube level of `model`, likewise."""
 
     def _remote(self, positions: Positions) -> Real:
         if self.alpha_race is None:
@@ -108,8 +108,8 @@ class JumpModel(SeatedModel):
 
     def with_volatilities(self, positions: Positions, remote: Real, local: Real) -> Equities:
         """The equities for these volatilities, in place of the model's own."""
-        if rung := Rung.of(positions):
-            model = LinearAtScore(rung, remote, local)
+        if level := CubeLevel.of(positions):
+            model = LinearAtScore(level, remote, local)
             equities = Equities(*(self.at_score(positions, model, cube) for cube in Cube))
         else:
             equities = self.formula(positions, remote, local)
@@ -122,22 +122,24 @@ class JumpModel(SeatedModel):
         return Equities(*map(np.where, (doubtful, doubtful, remote > BREAKDOWN), bounded, equities))
 
     def while_held(self, positions: Positions, cube: Cube) -> Floats:
-        rung, remote = Rung.of(positions), self._remote(positions)
-        if rung is None or np.any(remote > BREAKDOWN):
+        level, remote = CubeLevel.of(positions), self._remote(positions)
+        if level is None or np.any(remote > BREAKDOWN):
             return super().while_held(positions, cube)
         local = self._local(positions, remote, cube)
-        equity = self.at_score(positions, LinearAtScore(rung, remote, local), cube)
+        equity = self.at_score(positions, LinearAtScore(level, remote, local), cube)
         if not np.any(doubtful := local != remote):
             return equity
-        live = rung.live(cube)
-        bounded = np.clip(equity, np.minimum(rung.dead, live), np.maximum(rung.dead, live))
+        live = level.live(cube)
+        bounded = np.clip(equity, np.minimum(level.dead, live), np.maximum(level.dead, live))
         return np.where(doubtful, bounded, equity)
 
     def once_taken(self, positions: Positions) -> Floats:
-        rung, remote = Rung.of(positions), self._remote(positions)
-        if rung is None or np.any(remote > BREAKDOWN):
+        level, remote = CubeLevel.of(positions), self._remote(positions)
+        if level is None or np.any(remote > BREAKDOWN):
             return super().once_taken(positions)
-        return self.at_score(positions, LinearAtScore(rung.above, remote, remote), Cube.UNAVAILABLE)
+        return self.at_score(
+            positions, LinearAtScore(level.above, remote, remote), Cube.UNAVAILABLE
+        )
 
     def screen_ahead(self, positions: Positions) -> Screened:
         """Leave open only those decisions that some local volatility could change."""
@@ -147,8 +149,8 @@ class JumpModel(SeatedModel):
         low, high = _bounds(positions)
 
         def decisions(extreme: Equities) -> Decisions:
-            if rung := Rung.of(positions):
-                held, taken = extreme[rung.cube], self.once_taken(positions)
+            if level := CubeLevel.of(positions):
+                held, taken = extreme[level.cube], self.once_taken(positions)
                 return decisions_from(choices_at_score(held, taken, positions))
             extreme = extreme._replace(unavailable=constant.unavailable)
             return decisions_from(choices_from(extreme, positions))
@@ -243,7 +245,7 @@ class JumpExact(JumpNonlinear):
         return Equities(*(correction + np.array(super().formula(positions, remote, local))))
 
     def at_score(self, positions: Positions, model: LinearAtScore, cube: Cube) -> Floats:
-        correction = self._at_remote(model.remote, partial(correction_at_score, model.rung, cube))
+        correction = self._at_remote(model.remote, partial(correction_at_score, model.level, cube))
         return np.asarray(correction + model.nonlinear(cube))
 
 

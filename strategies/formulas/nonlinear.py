@@ -11,11 +11,11 @@ from ..core.positions import Equities
 from .linear import Line, LinearModel
 
 #: One straight piece of a continuous equity: the P at which it starts, and its slope.
-Piece = tuple[Real, Real]
+CurvePiece = tuple[Real, Real]
 _SAFE_FOR_RATIOS = 0.01
 
 
-def average_over_jump(p: Real, at_zero: Real, pieces: Sequence[Piece], alpha: Real) -> Real:
+def average_over_jump(p: Real, at_zero: Real, pieces: Sequence[CurvePiece], alpha: Real) -> Real:
     """The mean of a piecewise-linear equity after a double-exponential jump of mean size α.
 
     The paper's sums of F and G come to this: a straight line is its own mean, and a change of
@@ -49,7 +49,7 @@ def average_over_jump(p: Real, at_zero: Real, pieces: Sequence[Piece], alpha: Re
     return equity + alpha / 2 * (here + tails)
 
 
-def _doubling(model: LinearModel, held: Line, win: Real) -> list[Piece]:
+def _doubling(model: LinearModel, held: Line, win: Real) -> list[CurvePiece]:
     """The roller's double and take, double and pass, and too good."""
     slope = (win - held(model.cash)) / (1 - model.cash)
     too_good = 1 - (win - 1) / np.maximum(slope, 1e-12)
@@ -57,7 +57,7 @@ def _doubling(model: LinearModel, held: Line, win: Real) -> list[Piece]:
     return [(double, 2 * model.unavailable.b), (model.cash, 0), (too_good, slope)]
 
 
-def _doubled(model: LinearModel, held: Line, loss: Real) -> list[Piece]:
+def _doubled(model: LinearModel, held: Line, loss: Real) -> list[CurvePiece]:
     """The opponent's too good, double and pass, double and take, and then no double."""
     slope = (held(model.take) + loss) / model.take
     too_good = (loss - 1) / np.maximum(slope, 1e-12)

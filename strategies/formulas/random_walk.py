@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Real
+from ..core.cube_levels import CubeLevel
 from ..core.limits import dead_equities
 from ..core.positions import Equities, Positions, stakes_of
-from ..core.rungs import Rung
 from ..core.stakes import Cube, Stakes, after_double
 from .interpolation import corners, place_among
 
@@ -68,8 +68,8 @@ def _before_roll(premium: Floats, share: float) -> Floats:
 
 
 def _with_dead_cube(positions: Positions) -> Equities:
-    if rung := Rung.of(positions):
-        return Equities(rung.dead, rung.dead, rung.dead)
+    if level := CubeLevel.of(positions):
+        return Equities(level.dead, level.dead, level.dead)
     return dead_equities(positions.p, positions.w, positions.l, positions.rules.jacoby)
 
 
@@ -98,7 +98,7 @@ class Walk:
     @cached_property
     def _seats(self) -> list[Seat]:
         ours = [(self.stakes, Cube.CENTERED)]
-        ours += [(rung, cube) for rung in self.stakes.ladder() for cube in list(Cube)[1:]]
+        ours += [(level, cube) for level in self.stakes.cube_levels() for cube in list(Cube)[1:]]
         return list(dict.fromkeys([*ours, *map(_turned, ours)]))
 
     def at_end(self) -> Premiums:
@@ -135,7 +135,7 @@ class Walk:
             best = premium
             if stakes.may_double(cube):
                 taken = stakes.doubled(), Cube.UNAVAILABLE
-                doubling = after_double(stakes.from_next_rung(cubeless[taken] + premiums[taken]))
+                doubling = after_double(stakes.from_next_level(cubeless[taken] + premiums[taken]))
                 best = np.maximum(premium, doubling - cubeless[seat])
             acted[_turned(seat)] = -best.swapaxes(0, 1)[..., ::-1]
         return acted

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..core.choices import within_rules
+from ..core.cube_levels import CubeLevel
 from ..core.limits import dead_equity, live_equities
 from ..core.misjudging import shifted
 from ..core.positions import (
@@ -17,7 +18,6 @@ from ..core.positions import (
     stakes_of,
     without_errors,
 )
-from ..core.rungs import Rung
 from ..core.source import Source
 from ..core.stakes import Cube
 from ..core.strategy import Model, built_in, parameter
@@ -30,7 +30,7 @@ CUBE_LIFE = 0.7
 _LEAST_PREMIUM = 0.03
 
 
-def _carried_over(corrections: Equities, mended: Positions, rung: Rung) -> Equities:
+def _carried_over(corrections: Equities, mended: Positions, level: CubeLevel) -> Equities:
     """The net's corrections at a score. They were learnt for money, where each says how much more
     or less of a live cube's worth a side will get. That share carries over to the score."""
     dead = dead_equity(mended.p, mended.w, mended.l)
@@ -39,12 +39,12 @@ def _carried_over(corrections: Equities, mended: Positions, rung: Rung) -> Equit
     def ratio(cube: Cube, is_live: bool) -> Floats:
         if not is_live:
             return np.zeros(len(mended))
-        here = np.abs(rung.live(cube) - rung.dead)
+        here = np.abs(level.live(cube) - level.dead)
         for_money = np.abs(live[cube] - dead)
         return np.asarray(np.minimum((here + _LEAST_PREMIUM) / (for_money + _LEAST_PREMIUM), 2))
 
-    ours = ratio(Cube.OWNED, rung.we_may_double)
-    theirs = ratio(Cube.UNAVAILABLE, rung.they_may_double and not rung.they_double_at_once)
+    ours = ratio(Cube.OWNED, level.we_may_double)
+    theirs = ratio(Cube.UNAVAILABLE, level.they_may_double and not level.they_double_at_once)
     centered, owned, unavailable = corrections
     of_both = np.minimum(ours, theirs) * (centered - owned - unavailable)
     owned, unavailable = ours * owned, theirs * unavailable
@@ -68,8 +68,8 @@ class Learned(Model):
         own = outputs[:, :5]
         if (unshifted := without_errors(positions)) is not None:
             own = shifted(own, positions.p - unshifted.p)
-        five = own + self.trust * (positions.probabilities - own)
-        mended = from_source(five, positions.rules, Source())
+        probabilities = own + self.trust * (positions.probabilities - own)
+        mended = from_source(probabilities, positions.rules, Source())
         mended = at_stakes(mended, stakes_of(positions)) if positions.score else mended
         centered, owned, unavailable, jacoby = outputs[:, 5:].T
         return mended, Equities(jacoby if positions.rules.jacoby else centered, owned, unavailable)
@@ -84,11 +84,11 @@ class Learned(Model):
     def _for_score_net(
         self, mended: Positions, for_money: Equities, race: Bools
     ) -> tuple[Floats, Floats, Equities]:
-        rung, five = Rung.of(mended), mended.probabilities
-        assert rung is not None
-        carried = _carried_over(for_money, mended, rung)
-        inputs = score_net.inputs(rung, five, race, for_money, carried)
-        return inputs, score_net.scales(rung, five, race), carried
+        level, probabilities = CubeLevel.of(mended), mended.probabilities
+        assert level is not None
+        carried = _carried_over(for_money, mended, level)
+        inputs = score_net.inputs(level, probabilities, race, for_money, carried)
+        return inputs, score_net.scales(level, probabilities, race), carried
 
     def equities(self, positions: Positions) -> Equities:
         mended, for_money = self._mended(positions)

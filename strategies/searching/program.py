@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..core.choices import Choices, choices_from, without_gain_by_waiting
+from ..core.cube_levels import CubeLevel
 from ..core.positions import REDOUBLES, Decisions, Equities, Positions, source_of, stakes_of
-from ..core.rungs import Rung
 from ..core.stakes import Cube
 from ..core.strategy import Model, Screened, built_in, parameter
 from .learned import Learned
@@ -62,12 +62,12 @@ class GnubgProgram(Staged):
         return choices_from(Equities(held, held, taken / 2), positions)
 
     def choices(self, positions: Positions) -> Choices:
-        rung = Rung.of(positions)
-        if rung is None:
+        level = CubeLevel.of(positions)
+        if level is None:
             return super().choices(positions)
-        if not rung.we_may_double:  # The program has no decision to show.
+        if not level.we_may_double:  # The program has no decision to show.
             return self.first.choices(positions)
-        held, taken = self._ask(positions, owned=rung.cube == Cube.OWNED)
+        held, taken = self._ask(positions, owned=level.cube == Cube.OWNED)
         choices = Choices(held, held, taken, np.full(len(positions), -np.inf))
         return without_gain_by_waiting(choices, positions)
 

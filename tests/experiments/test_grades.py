@@ -124,8 +124,8 @@ def test_the_exported_set_and_a_bots_answers_give_the_same_grade(cli):
 )
 def test_a_grade_is_the_sum_of_the_errors_in_ones_own_games(rules):
     judged, spec = shipped_games(), complete_spec("janowski:x=0.2")
-    games, five = judged.games, judged.games.probabilities
-    said = cubelab.strategy(spec).decide(cubelab.Positions(five.clip(0, 1), rules))
+    games, probabilities = judged.games, judged.games.probabilities
+    said = cubelab.strategy(spec).decide(cubelab.Positions(probabilities.clip(0, 1), rules))
     centered = judged.equities[:, 2 if rules.jacoby else 0]
     lost = 0.0
     for game, seat in np.ndindex(len(games), 2):
@@ -149,7 +149,7 @@ def test_a_grade_is_the_sum_of_the_errors_in_ones_own_games(rules):
                 break
             if doubles:
                 cube, owner = cube * (4 if answer == "beaver" else 2), 1 - turn % 2
-    grade = grade_in_games(Pool(1), spec, judged, five, rules).grade
+    grade = grade_in_games(Pool(1), spec, judged, probabilities, rules).grade
     assert grade.total.mean[0] == pytest.approx(lost / 2 / len(games), rel=1e-3)
 
 

@@ -10,7 +10,7 @@ from played_forms import gnubg
 import cubelab
 from cubelab._experiments.reporting.look import Look
 from cubelab._experiments.reporting.opening import open_result
-from cubelab._experiments.running.telling import report_of
+from cubelab._experiments.running.rendering import report_of
 from cubelab._harness.game.ids import parse_position
 from cubelab._harness.rollouts.second_look import second_look
 from support import DATA, ROOT

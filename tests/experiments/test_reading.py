@@ -21,7 +21,7 @@ from support import DATA, ROOT, boards
 
 PASTED = DATA / "pasted"
 ID, MATCH, XGID = "ZjsHAyBsO4MHAA", "cAkAAAAAAAAA", "-a-BBBC-B---bD---c-cbb-b--:0:0:1:00:0:0:3:0:10"
-FIVE = [0.778, 0.094, 0.001, 0.027, 0.001]
+PROBABILITIES = [0.778, 0.094, 0.001, 0.027, 0.001]
 
 
 def analyzed(cli, *words):
@@ -54,7 +54,7 @@ def table(cli, path):
 def test_what_programs_copy_is_read_as_a_file_an_argument_and_standard_input(
     cli, monkeypatch, name
 ):
-    path, probs = PASTED / name, ("--probs", str(FIVE))
+    path, probs = PASTED / name, ("--probs", str(PROBABILITIES))
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(path.read_bytes())))
     for argument in (path, path.read_text(), "-"):
         (found,) = analyzed(cli, argument, *probs)
@@ -199,7 +199,7 @@ def test_a_bad_row_is_named(row, words):
     ],
 )
 def test_probabilities_are_read_as_bots_print_them(text, caplog):
-    assert parse_probabilities(text, None) == FIVE and not caplog.text
+    assert parse_probabilities(text, None) == PROBABILITIES and not caplog.text
 
 
 def test_the_first_five_of_six_probabilities_are_refused(cli):

@@ -11,7 +11,7 @@ from played_forms import gnubg
 import cubelab
 from cubelab._experiments.reporting.look import Look
 from cubelab._experiments.reporting.opening import open_result
-from cubelab._experiments.running.telling import report_of
+from cubelab._experiments.running.rendering import report_of
 from cubelab._harness.game.ids import parse_position, position_id
 from cubelab._harness.store.journal import journals
 from cubelab._harness.truth import reviews

@@ -12,7 +12,7 @@ from cubelab._experiments.reporting.look import Look
 from cubelab._experiments.reporting.opening import open_result
 from cubelab._experiments.running.loading import load_config
 from cubelab._experiments.running.registry import KINDS
-from cubelab._experiments.running.telling import report_files, report_of
+from cubelab._experiments.running.rendering import report_files, report_of
 from cubelab._harness.search.program import find_program
 from support import DATA, EXAMPLE, small_benchmark
 

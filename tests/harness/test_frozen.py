@@ -15,11 +15,11 @@ from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.duels.strength import cost_of_money_play, cubeless_match
 from cubelab._harness.game.ids import Situation
 from cubelab._harness.live.sessions import session
-from cubelab._harness.nets.deep.weights import shipped_player
+from cubelab._harness.nets.deep.weights import shipped_net_set
 from cubelab._harness.replay.luck import roll_luck
 from cubelab._harness.rollouts.trials import Trials
+from cubelab._harness.search.expectimax import Search, widened
 from cubelab._harness.search.source import positions_of
-from cubelab._harness.search.valuer import Valuer, widened
 from cubelab._harness.training.strong.self_play import lesson
 from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.pool import Pool
@@ -50,8 +50,8 @@ def recorded(name, count):
 
 
 def searched(spec, rules):
-    boards, _, five = turns()
-    return np.clip(strategy(spec).choices(positions_of(boards, five, rules)), -99, 99)
+    boards, _, probabilities = turns()
+    return np.clip(strategy(spec).choices(positions_of(boards, probabilities, rules)), -99, 99)
 
 
 def rolled(rules, cube=Cube.CENTERED, **settings):
@@ -66,7 +66,7 @@ def played(rules):
 
 
 def labels():
-    taught = lesson(shipped_player(), 2, False, np.random.default_rng(0))
+    taught = lesson(shipped_net_set(), 2, False, np.random.default_rng(0))
     return [pairs.labels.mean(axis=(0, 1)) / 2**14 for pairs in taught.pairs]
 
 
@@ -76,7 +76,7 @@ CASES = {
     "games of strong-1ply": lambda: recorded("strong-1ply", 3),
     "luck": lambda: roll_luck(*turns()[:2]),
     "luck without the table": lambda: roll_luck(*turns()[:2], table=False)[-3:],
-    "every state at two plies": lambda: Valuer().values(turns()[0], 2),
+    "every state at two plies": lambda: Search().values(turns()[0], 2),
     "training labels": labels,
     "best": lambda: searched("best", Rules()),
     "best under all rules": lambda: searched("best", ALL_RULES),

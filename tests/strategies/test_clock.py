@@ -81,7 +81,7 @@ def held_and_taken(positions, cube, ticks):
     if not stakes.may_double(Cube.OWNED):
         return np.full((2, len(positions)), [[0], [-1]])
     above = walk_equities(at_cube(positions, 2 * cube), ticks).unavailable
-    return walk_equities(positions, ticks)[Cube.of_roller(cube)], stakes.from_next_rung(above)
+    return walk_equities(positions, ticks)[Cube.of_roller(cube)], stakes.from_next_level(above)
 
 
 @pytest.mark.parametrize(
@@ -156,8 +156,8 @@ def test_doubles_come_sooner_and_takes_need_more_as_the_pips_run_out(name):
 @pytest.mark.parametrize("spec", ["jump-clock", "jump-clock:local=net", "janowski-clock"])
 def test_at_the_last_roll_it_doubles_from_a_half_and_passes_above_three_quarters(spec):
     boards = np.repeat([board({5: 1, 2: 1}, {1: 1})], 4, axis=0)
-    five = np.outer([0.45, 0.6, 0.73, 0.78], [1, 0, 0, 0, 0])
-    decided = strategy(spec).decide(positions_of(boards, five, Rules()))
+    probabilities = np.outer([0.45, 0.6, 0.73, 0.78], [1, 0, 0, 0, 0])
+    decided = strategy(spec).decide(positions_of(boards, probabilities, Rules()))
     assert list(decided.double) == [False, True, True, True]
     assert list(decided.take) == [True, True, True, False]
 

@@ -17,8 +17,8 @@ START = {24: 2, 13: 5, 8: 3, 6: 5}
 
 
 def frame_of(*some):
-    five = np.tile([0.5, 0.1, 0, 0.1, 0], (len(some), 1))
-    return positions_of(np.array(some), five, cubelab.Rules()).to_frame()
+    probabilities = np.tile([0.5, 0.1, 0, 0.1, 0], (len(some), 1))
+    return positions_of(np.array(some), probabilities, cubelab.Rules()).to_frame()
 
 
 @pytest.fixture(scope="module")

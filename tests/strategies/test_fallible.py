@@ -16,8 +16,8 @@ share = st.floats(0, 1)
 
 @given(share, share, share, share, share, st.floats(-1, 1))
 def test_an_error_keeps_the_probabilities_consistent(p, a, b, c, d, error):
-    five = np.array([[p, p * a, p * a * b, (1 - p) * c, (1 - p) * c * d]])
-    win, gammon, backgammon, gammoned, backgammoned = shifted(five, np.array([error]))[0]
+    probabilities = np.array([[p, p * a, p * a * b, (1 - p) * c, (1 - p) * c * d]])
+    win, gammon, backgammon, gammoned, backgammoned = shifted(probabilities, np.array([error]))[0]
     assert win == pytest.approx(min(max(p + error, 0), 1))
     assert 0 <= backgammon <= gammon <= win and 0 <= backgammoned <= gammoned <= 1 - win
     if 1e-6 < p < 1 - 1e-6:
@@ -30,9 +30,11 @@ def test_noise_is_what_a_user_would_write_with_uniform():
             p = positions.p
             new = np.clip(p + 0.02 * ndtri(positions.uniform(3)), 0, 1)
             wins, losses = new / np.maximum(p, 1e-12), (1 - new) / np.maximum(1 - p, 1e-12)
-            five = positions.probabilities * np.column_stack([wins, wins, wins, losses, losses])
-            five[:, 0] = new
-            return cubelab.strategy("janowski").decide(positions.with_probabilities(five))
+            probabilities = positions.probabilities * np.column_stack(
+                [wins, wins, wins, losses, losses]
+            )
+            probabilities[:, 0] = new
+            return cubelab.strategy("janowski").decide(positions.with_probabilities(probabilities))
 
     positions = cubelab.load_positions(300, **FAST)
     ours, theirs, exact = (

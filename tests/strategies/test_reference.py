@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cubelab._experiments.studies.model_figures.telling import cube_life_text
+from cubelab._experiments.studies.model_figures.rendering import cube_life_text
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.formulas.exact import solve
 from cubelab._strategies.formulas.linear import LinearModel, implied_cube_life

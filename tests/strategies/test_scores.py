@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import cubelab
 from cubelab._harness.search.source import positions_of
+from cubelab._strategies.core.cube_levels import CubeLevel
 from cubelab._strategies.core.positions import at_cube, positions_at
 from cubelab._strategies.core.rules import Rules, at_score
-from cubelab._strategies.core.rungs import Rung
 from cubelab._strategies.core.scores import KAZAROSS, Score, scores_of_match
 from cubelab._strategies.core.stakes import Cube, MatchStakes
 from support import MODELS, strategy
@@ -52,7 +52,7 @@ def test_what_one_player_wins_the_other_loses(score, cube):
     other = stakes.turned()
     assert stakes.wins[0] == pytest.approx(1) and list(stakes.wins) == sorted(stakes.wins)
     assert stakes.chance(0.3) + other.chance(-0.3) == pytest.approx(1)
-    assert stakes.chance(stakes.from_next_rung(0.4)) == pytest.approx(stakes.doubled().chance(0.4))
+    assert stakes.chance(stakes.from_next_level(0.4)) == pytest.approx(stakes.doubled().chance(0.4))
     assert stakes.may_double(Cube.OWNED) == (cube < score.away and not score.crawford)
 
 
@@ -103,7 +103,7 @@ def by_differences(stakes, cube, alpha, p):
         return equity
 
     def taken(owner):
-        return stakes.from_next_rung(by_differences(stakes.doubled(), owner, alpha, p))
+        return stakes.from_next_level(by_differences(stakes.doubled(), owner, alpha, p))
 
     we_get = np.minimum(taken(Cube.UNAVAILABLE), 1) if ours else np.full(len(p), -9)
     they_give = np.maximum(taken(Cube.OWNED), -1) if theirs else np.full(len(p), 9)
@@ -127,10 +127,10 @@ def test_the_exact_model_solves_its_differential_equation(score):
 
 @given(scores, st.floats(1, 2), st.floats(1, 2))
 def test_without_jumps_the_jump_models_have_the_live_cube(score, w, l):
-    rung = Rung.of(positions := along_p(score, 1, w, l))
+    level = CubeLevel.of(positions := along_p(score, 1, w, l))
     for spec in ("jump-linear:alpha=0", "jump-nonlinear:alpha=0"):
         for cube, equity in zip(Cube, strategy(spec).equities(positions), strict=True):
-            assert np.abs(equity - rung.live(cube)).max() < 1e-4
+            assert np.abs(equity - level.live(cube)).max() < 1e-4
 
 
 @pytest.mark.parametrize(

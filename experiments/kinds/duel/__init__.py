@@ -5,7 +5,7 @@ from dataclasses import replace
 from cubelab._harness.duels import tallies
 from cubelab._harness.duels.scoring import Counter, with_self_play
 from cubelab._harness.duels.sources import by_phase
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 
 from ...config.schema import Pass
 from ...reporting.findings import Findings
@@ -34,9 +34,9 @@ def passes(config: Duel) -> list[Pass]:
     return _pairings(config).passes
 
 
-def measure(config: Duel, lab: Lab, findings: Findings) -> None:
+def measure(config: Duel, runner: Runner, findings: Findings) -> None:
     pairings = _pairings(config)
-    scores = pairings.play(lab, findings, "duel")
+    scores = pairings.play(runner, findings, "duel")
     (duel,) = pairings.rows(scores)
     facts = (matches if config.rules.match else money).note(duel, scores, findings)
     settings = {name: getattr(config, name) for name in ("luck", "live", "seed", "evaluator")}
@@ -45,8 +45,8 @@ def measure(config: Duel, lab: Lab, findings: Findings) -> None:
         findings.document["where"] = findings.about["where"]
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     (duel,) = saved.rows("duel")
     report.title = saved.config["title"] or f"{duel['a']} against {duel['b']}"
     report.data("duel")
-    (matches if saved.config["rules"].get("match") else money).tell(duel, saved, report)
+    (matches if saved.config["rules"].get("match") else money).render(duel, saved, report)

@@ -4,7 +4,7 @@ from pydantic import model_validator
 
 from cubelab._strategies.errors import InputError
 
-from ...config.fields import Player, UserClasses
+from ...config.fields import StrategySpec, UserClasses
 from ...config.schema import Config, Opponent
 
 #: A duel's games, where no config gives them.
@@ -15,7 +15,7 @@ class Duel(Config):
     figures = 0
     plays_matches = takes_where = plays_live = True
 
-    strategy: Player
+    strategy: StrategySpec
     opponent: Opponent
     classes: UserClasses | None = None
 

@@ -39,7 +39,7 @@ def note(row: Mapping[str, Any], scores: Scores, findings: Findings) -> dict[str
     return duel | {"low": mwc.low, "high": mwc.high, "met": table, "by_score": by_score}
 
 
-def tell(duel: Mapping[str, Any], saved: Saved, report: Report) -> None:
+def render(duel: Mapping[str, Any], saved: Saved, report: Report) -> None:
     mwc, rows = saved.result("mwc"), saved.rows("by-score")
     verdict = "ahead of" if mwc.low > 0.5 else "behind" if mwc.high < 0.5 else "within noise of"
     report.finding = (

@@ -107,7 +107,7 @@ def disagreement_table(rows: Rows) -> Rows:
     ]
 
 
-def tell(duel: Mapping[str, Any], saved: Saved, report: Report) -> None:
+def render(duel: Mapping[str, Any], saved: Saved, report: Report) -> None:
     score = saved.result("ppg")
     verdict = "ahead of" if score.low > 0 else "behind" if score.high < 0 else "within noise of"
     report.finding = f"{duel['a']} is {verdict} {duel['b']}: it scores {interval(score, 'mppg')}."

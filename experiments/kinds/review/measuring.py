@@ -11,25 +11,25 @@ from cubelab._harness.truth.cube_reviews import Scope
 from cubelab._harness.truth.grades import PR_SCALE
 from cubelab._harness.truth.reviews import Judged, ToJudge, judge_games
 from cubelab._harness.users.specs import complete_spec
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
 
 from ...analysis.rolled import parse_most_trials
 from ...config.fields import SPELT, EvaluatorName, Switch, Text, parsed_by
-from ...config.schema import Config, Pass, RuleTable
+from ...config.schema import Config, Pass, RulesSection
 from ...reading.played.files import files_in, parse_encoding
 from ...reporting.findings import Findings
 from ...reporting.saved import grouped
 from ...reporting.tables import Rows, listing
 from .gathering import FoundGame, gather, parse_match_path
 from .rows import cube_row, move_rows
-from .sums import Own, summed
+from .sums import PlayerDecisions, summed
 
 _NAMES_LISTED = 12
 
 
-class GivenRules(RuleTable):
+class GivenRules(RulesSection):
     """A rule that is left out is the file's own."""
 
     jacoby: Switch | None = None  # type: ignore[assignment]
@@ -144,7 +144,7 @@ def _unjudged_rolls(games: Sequence[FoundGame], player: str | None) -> int:
     return count
 
 
-def measure(config: Review, lab: Lab, findings: Findings) -> None:
+def measure(config: Review, runner: Runner, findings: Findings) -> None:
     given_paths = [each.path for each in config.files]
     gathered = gather(files_in(given_paths), config.rules.given, config.encoding)
     games, player = gathered.games, None
@@ -155,14 +155,18 @@ def measure(config: Review, lab: Lab, findings: Findings) -> None:
         findings.warn(warning)
     judged = [found for found in games if not found.game.left_out]
     asked = [_to_judge(found, config, player) for found in judged]
-    answers = judge_games(asked, config.bots, lab, repr([path.resolve() for path in given_paths]))
+    answers = judge_games(
+        asked, config.bots, runner, repr([path.resolve() for path in given_paths])
+    )
     decisions, (moves, *of_bots) = _rows(judged, asked, answers, len(config.bots))
     not_judged = _not_judged(games)
 
     names = [player] if player else [name for x in judged for name in x.game.record.names]
     cube_by_name, moves_by_name = grouped(decisions, "player"), grouped(moves, "player")
     everyone = [
-        Own(name, cube_by_name.get(name, []), moves_by_name.get(name, []) if config.moves else None)
+        PlayerDecisions(
+            name, cube_by_name.get(name, []), moves_by_name.get(name, []) if config.moves else None
+        )
         for name in dict.fromkeys(names)
     ]
     players = [{"name": own.name, **own.ratings()} for own in everyone]

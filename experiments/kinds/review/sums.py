@@ -27,7 +27,7 @@ def summed(rows: Rows) -> dict[str, Any]:
     return found | {"rating": pr.value, "se": pr.se if math.isfinite(pr.se) else None}
 
 
-class Own(NamedTuple):
+class PlayerDecisions(NamedTuple):
     """One player's rows."""
 
     name: str
@@ -64,6 +64,6 @@ class Own(NamedTuple):
         """The ratings on each day. Games without a date come first."""
         cube, moves = grouped(self.cube, "date"), grouped(self.moves or [], "date")
         for date in sorted({*cube, *moves}):
-            own = Own(self.name, cube.get(date, []), self.moves and moves.get(date, []))
+            own = PlayerDecisions(self.name, cube.get(date, []), self.moves and moves.get(date, []))
             games = {(x["file"], x["match"], x["game"]) for x in (*own.cube, *(own.moves or ()))}
             yield {"player": self.name, "date": date, "games": len(games), **own.ratings()}

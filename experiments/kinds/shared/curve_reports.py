@@ -258,7 +258,7 @@ def _fit_error(curves: Sequence[SavedCurve]) -> list[str]:
     ]
 
 
-def tell_curves(
+def render_curves(
     report: Report, name: str, title: str, marks: Marks = (), remarks: Sequence[str] = ()
 ) -> list[SavedCurve]:
     """A section with the curves' figure. How the fit moves each optimum goes in an appendix."""

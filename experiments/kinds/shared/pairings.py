@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cubelab._harness.duels.scoring import Counter, Finder, Scores, Scoring
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.specs.spec import Spec
 
 from ...config.schema import Config, Pass
@@ -41,8 +41,8 @@ class Pairings:
     def passes(self) -> list[Pass]:
         return [(self.config.plan, self.job)]
 
-    def play(self, lab: Lab, findings: Findings, label: str) -> Scores:
-        scores = play(lab, self.config.plan, self.job, label, findings)
+    def play(self, runner: Runner, findings: Findings, label: str) -> Scores:
+        scores = play(runner, self.config.plan, self.job, label, findings)
         findings.about["games"] = scores.best.games
         return scores
 

@@ -9,8 +9,8 @@ from cubelab._harness.duels.pairs import Pair
 from cubelab._harness.duels.scoring import Scores, Scoring, can_differ
 from cubelab._harness.stats.trust import ENOUGH_DIFFERING, disagreeing, games_for_trust
 from cubelab._harness.users.specs import ignores_score
-from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.arrays import Bools
 from cubelab._strategies.core.stakes import Stakes
 from cubelab._strategies.specs.conditions import Condition
@@ -74,7 +74,7 @@ def note_where(findings: Findings, condition: Condition, share: float, mattered:
 
 
 def play(
-    lab: Lab,
+    runner: Runner,
     plan: Plan,
     job: Scoring,
     label: str,
@@ -86,11 +86,11 @@ def play(
         specs = dict.fromkeys(unconfined(spec) for pair in job.pairs for spec in pair)
         for warning in filter(None, map(ignores_score, specs)):
             findings.warn(warning)
-    scores, was_played = score(lab, plan, job, label), True
+    scores, was_played = score(runner, plan, job, label), True
     if job.condition:
         mattered = any(scores.tails.differing)
         was_played = note_where(findings, job.condition, scores.share_held, mattered)
-    findings.note_builds(lab)
+    findings.note_builds(runner)
     if was_played:
         _warn(findings, job.pairs, scores, reported)
     return scores

@@ -1,7 +1,7 @@
 """Several parameters at once: tuned on one seed's games, and scored on another's."""
 
 from .measuring import Tune, measure, passes
-from .telling import tell
+from .rendering import render
 
 SCHEMA = Tune
-__all__ = ["SCHEMA", "Tune", "measure", "passes", "tell"]
+__all__ = ["SCHEMA", "Tune", "measure", "passes", "render"]

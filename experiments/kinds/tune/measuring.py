@@ -11,7 +11,7 @@ from cubelab._harness.duels.scoring import Scores, Scoring
 from cubelab._harness.stats.polynomial import Box
 from cubelab._harness.stats.surface import Surface
 from cubelab._harness.stats.tuning import Tuning, rounded
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
@@ -80,14 +80,14 @@ def _limits(config: Tune) -> Box:
     return Box(np.maximum(low, floor), np.minimum(high, ceiling))
 
 
-def _tune(config: Tune, lab: Lab, findings: Findings) -> tuple[Tuning, list[Round]]:
+def _tune(config: Tune, runner: Runner, findings: Findings) -> tuple[Tuning, list[Round]]:
     tuning = Tuning(_ranges(config), _limits(config), config.rounds)
     rounds: list[Round] = []
     while not tuning.done:
         points = tuning.next_settings()
         try:
             label = f"round {len(rounds) + 1}"
-            scores = play(lab, config.plan, _job(config, points), label, findings, slice(0))
+            scores = play(runner, config.plan, _job(config, points), label, findings, slice(0))
         except InputError as error:
             if tuning.box.lies_in(tuning.ranges):
                 raise
@@ -138,15 +138,15 @@ def _warn(config: Tune, surface: Surface, findings: Findings) -> None:
             )
 
 
-def measure(config: Tune, lab: Lab, findings: Findings) -> None:
-    tuning, rounds = _tune(config, lab, findings)
+def measure(config: Tune, runner: Runner, findings: Findings) -> None:
+    tuning, rounds = _tune(config, runner, findings)
     optimum = tuning.surface.optimum
     for name, x in zip(config.parameters, optimum, strict=True):
         findings.result(f"best_{name}", x, "plain", f"Best {name}")
     save_combinations(findings, tuning.surface, list(config.parameters))
     _warn(config, tuning.surface, findings)
     job = _job(config, ([x.value for x in optimum], np.mean(_ranges(config), axis=0)))
-    test = play(lab, config.test_plan, job, "test", findings, reported=slice(1))
+    test = play(runner, config.test_plan, job, "test", findings, reported=slice(1))
     best = job.pairs[0][0]
     findings.result(
         "test_ppg", test.best.interval(), config.unit, f"Against {config.opponent}, on other games"

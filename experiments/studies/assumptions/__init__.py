@@ -2,7 +2,7 @@
 
 from .config import Assumptions
 from .measuring import measure, passes
-from .telling import tell
+from .rendering import render
 
 SCHEMA = Assumptions
-__all__ = ["SCHEMA", "Assumptions", "measure", "passes", "tell"]
+__all__ = ["SCHEMA", "Assumptions", "measure", "passes", "render"]

@@ -11,7 +11,7 @@ from cubelab._harness.duels.driving import score
 from cubelab._harness.duels.scoring import Scores, Scoring
 from cubelab._harness.stats.peak import Peak, fit_curves, ratio_of_optima
 from cubelab._harness.users.specs import parse_spec
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
 
@@ -57,11 +57,11 @@ def passes(config: Assumptions) -> list[Pass]:
 
 
 def _tune(
-    config: Assumptions, lab: Lab, models: Mapping[str, Spec]
+    config: Assumptions, runner: Runner, models: Mapping[str, Spec]
 ) -> tuple[dict[str, Spec], float]:
     """Each model with its best α, and the best `first` of the printed linear model."""
     specs = _swept(config, [*models.values(), *map(_with_first, config.firsts)])
-    scores = score(lab, config.tuning_plan(), _job(config, specs), "tuning").best.mean
+    scores = score(runner, config.tuning_plan(), _job(config, specs), "tuning").best.mean
     alphas, firsts = np.array(config.alphas), np.array(config.firsts)
     fits: Peak = fit_curves(alphas, scores.reshape(-1, len(alphas)), config.degree)
     tops = np.diagonal(fits.curves(fits.maxima))
@@ -102,11 +102,11 @@ def _note_account(
     findings.result("scale_with_first", ratio, "ratio", label, PAPER_SCALE)
 
 
-def measure(config: Assumptions, lab: Lab, findings: Findings) -> None:
-    first, later, by_pips = measured_volatilities(count_behaviour(lab, config.tuning_plan()))
+def measure(config: Assumptions, runner: Runner, findings: Findings) -> None:
+    first, later, by_pips = measured_volatilities(count_behaviour(runner, config.tuning_plan()))
     if math.isnan(first):
         raise InputError("none of the games for tuning turned round: play more games")
-    models, best_first = _tune(config, lab, families(first, by_pips) | _linear_models())
+    models, best_first = _tune(config, runner, families(first, by_pips) | _linear_models())
     for name, model in models.items():
         if dict(model.values)["alpha"] in (config.alphas[0], config.alphas[-1]):
             findings.warn(f"{name} was tuned to an edge of alphas: extend them, or play more games")
@@ -114,9 +114,9 @@ def measure(config: Assumptions, lab: Lab, findings: Findings) -> None:
     swept = [*_linear_models().values(), _with_first(best_first)]
 
     job = _job(config, [*models.values(), *_swept(config, swept)])
-    scores = play(lab, config.plan, job, "scores", findings)
+    scores = play(runner, config.plan, job, "scores", findings)
     findings.about["games"] = games = scores.best.games
-    note_facts(count_behaviour(lab, replace(config.plan, games=games)), findings)
+    note_facts(count_behaviour(runner, replace(config.plan, games=games)), findings)
     findings.table(
         "models",
         [

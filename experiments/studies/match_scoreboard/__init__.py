@@ -1,7 +1,7 @@
 """Who wins a match, at which scores, and whether the jump model adds anything there."""
 
 from .measuring import MatchScoreboard, measure, passes
-from .telling import tell
+from .rendering import render
 
 SCHEMA = MatchScoreboard
-__all__ = ["SCHEMA", "MatchScoreboard", "measure", "passes", "tell"]
+__all__ = ["SCHEMA", "MatchScoreboard", "measure", "passes", "render"]

@@ -16,11 +16,11 @@ from cubelab._harness.duels.scoring import (
 )
 from cubelab._harness.stats.samples import Z95, Interval, Traced
 from cubelab._harness.users.specs import complete_spec, ignores_score, parse_spec
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
 
-from ...config.fields import Degree, Games, Grid, Players, default
+from ...config.fields import Degree, Games, Grid, StrategySpecs, default
 from ...config.schema import Opponent, Pass, Tuned, enough_for, try_out
 from ...kinds.shared.curves import Curve, save_curves
 from ...kinds.shared.playing import play
@@ -43,9 +43,9 @@ class MatchScoreboard(Tuned):
     x: Grid
     alpha: Grid
     degree: Degree = default(3)
-    strategies: Annotated[Players, Field(max_length=20, default_factory=dict)]
+    strategies: Annotated[StrategySpecs, Field(max_length=20, default_factory=dict)]
     #: Those that search play only so many of the games.
-    searching: Annotated[Players, Field(max_length=5, default_factory=dict)]
+    searching: Annotated[StrategySpecs, Field(max_length=5, default_factory=dict)]
     search_games: Games = 2000
 
     @model_validator(mode="after")
@@ -97,8 +97,8 @@ def passes(config: MatchScoreboard) -> list[Pass]:
     return [(config.plan, _tuning(config)), (config.test_plan, job), *searches]
 
 
-def _tune(config: MatchScoreboard, lab: Lab, findings: Findings) -> dict[str, float]:
-    scores = play(lab, config.plan, _tuning(config), "tuning", findings)
+def _tune(config: MatchScoreboard, runner: Runner, findings: Findings) -> dict[str, float]:
+    scores = play(runner, config.plan, _tuning(config), "tuning", findings)
     first = 0
     tuned = {}
     for name, family in FAMILIES.items():
@@ -114,11 +114,11 @@ def _tune(config: MatchScoreboard, lab: Lab, findings: Findings) -> dict[str, fl
 
 
 def _scored(
-    config: MatchScoreboard, lab: Lab, job: Scoring, count: int, findings: Findings
+    config: MatchScoreboard, runner: Runner, job: Scoring, count: int, findings: Findings
 ) -> Scores:
     """Play the board. Each shard is also a short duel of its own, which tests the intervals."""
     whole, rules, short = Counts(), config.test_plan.rules, []
-    for counted in lab.map(config.test_plan, job, "scoreboard"):
+    for counted in runner.map(config.test_plan, job, "scoreboard"):
         whole.add(counted)
         (alone := Counts()).add(counted)
         if alone.tally.games > 1:
@@ -157,18 +157,18 @@ def _entry(label: str, spec: Spec, scores: Scores, pairs: list[int]) -> _Entry:
     return _Entry(standing, [{"strategy": label, **row} for row in gains], mwc)
 
 
-def measure(config: MatchScoreboard, lab: Lab, findings: Findings) -> None:
+def measure(config: MatchScoreboard, runner: Runner, findings: Findings) -> None:
     for warning in filter(None, map(ignores_score, config.strategies.values())):
         findings.warn(warning)
-    entrants, job = _board(config, _tune(config, lab, findings))
+    entrants, job = _board(config, _tune(config, runner, findings))
     count, labels = len(entrants), list(entrants)
-    scores = _scored(config, lab, job, count, findings)
+    scores = _scored(config, runner, job, count, findings)
     entries = [
         _entry(label, spec, scores, [i, count + i, 2 * count])
         for i, (label, spec) in enumerate(entrants.items())
     ]
     for label, spec in config.searching.items():
-        own = play(lab, *_search_pass(config, spec), label, findings)
+        own = play(runner, *_search_pass(config, spec), label, findings)
         entries.append(_entry(label, spec, own, [0, 1, 2]))
     ranked = sorted(entries, key=lambda entry: -entry.mwc.value)
     board = [entry.standing for entry in ranked]

@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from cubelab._harness.stats.samples import Interval
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.points import Points
 from cubelab._strategies.core.positions import Equities
@@ -22,7 +22,7 @@ from cubelab._strategies.formulas.exact import (
 from cubelab._strategies.formulas.jump import JumpLinear, JumpNonlinear
 from cubelab._strategies.formulas.linear import implied_cube_life
 
-from ...config.fields import Table, whole, within
+from ...config.fields import Section, whole, within
 from ...config.schema import Config, Pass
 from ...reporting.findings import Findings
 from ...reporting.tables import Rows
@@ -32,7 +32,7 @@ _ALPHAS = (0, 0.05, 0.1, 0.15, 0.2)
 _APPROXIMATIONS = {"nonlinear": JumpNonlinear, "linear": JumpLinear}
 
 
-class Game(Table):
+class Game(Section):
     w: Annotated[float, within(1, 3)]
     l: Annotated[float, within(1, 3)]
     alpha: Annotated[float, within(0.001, 1)]
@@ -51,7 +51,7 @@ class ModelFigures(Config):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ModelComparison:
     """What the paper's claims in words are judged by."""
 
     iterations: list[int]
@@ -108,7 +108,7 @@ def passes(config: ModelFigures) -> list[Pass]:
     return []
 
 
-def compare(config: ModelFigures, findings: Findings, headlines: bool) -> Comparison:
+def compare(config: ModelFigures, findings: Findings, headlines: bool) -> ModelComparison:
     """Leave the tables and results. Only with `headlines` do the results get labels."""
     exponential, gaussian = _distributions(config, findings).values()
     stressed, errors = _approximations(config, findings)
@@ -124,9 +124,9 @@ def compare(config: ModelFigures, findings: Findings, headlines: bool) -> Compar
     ):
         findings.result(name, Interval(value, value, value), "plain", label if headlines else "")
     double_gap = abs(gaussian.points.double - exponential.points.double)
-    return Comparison(iterations, gap, double_gap, errors)
+    return ModelComparison(iterations, gap, double_gap, errors)
 
 
-def measure(config: ModelFigures, lab: Lab, findings: Findings) -> None:
+def measure(config: ModelFigures, runner: Runner, findings: Findings) -> None:
     findings.about["games"] = 0
     compare(config, findings, headlines=True)

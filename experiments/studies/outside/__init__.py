@@ -1,7 +1,7 @@
 """How bots, strategies and rollouts do on other people's benchmarks, by their truth."""
 
 from .measuring import Outside, measure, passes
-from .telling import tell
+from .rendering import render
 
 SCHEMA = Outside
-__all__ = ["SCHEMA", "Outside", "measure", "passes", "tell"]
+__all__ = ["SCHEMA", "Outside", "measure", "passes", "render"]

@@ -25,7 +25,7 @@ from cubelab._harness.truth.outside import (
 )
 from cubelab._harness.truth.reference import ROLLOUT, Reference
 from cubelab._harness.users.specs import complete_spec
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.stakes import gains
 from cubelab._strategies.core.strategy import Model
@@ -39,14 +39,14 @@ from ...config.fields import (
     EvaluatorName,
     Fraction,
     Number,
-    Players,
+    StrategySpecs,
     Switch,
     Text,
     parse_path,
     parsed_by,
     whole,
 )
-from ...config.schema import Config, Pass, RuleTable
+from ...config.schema import Config, Pass, RulesSection
 from ...reading.higgins import Benchmark, read_benchmark
 from ...reading.rollouts import read_rollouts
 from ...reporting.findings import Findings, interval_columns
@@ -64,7 +64,7 @@ class Outside(Config):
     #: A table of decisions from matches, as `grade --against` reads one.
     at_scores: Path | None = None
     bots: Annotated[list[EvaluatorName], Field(max_length=20, default_factory=list)]
-    strategies: Annotated[Players, Field(max_length=20, default_factory=dict)]
+    strategies: Annotated[StrategySpecs, Field(max_length=20, default_factory=dict)]
     #: Whether GNU Backgammon is measured too, if it is installed.
     program: Switch = False
     #: The bots whose rollouts are compared with the benchmark's.
@@ -85,7 +85,7 @@ class Outside(Config):
     def _has_something_to_measure(self) -> "Outside":
         if not (self.bots or self.strategies or self.rollouts or self.move_plies):
             raise InputError("there is nothing to measure: list some bots or some strategies")
-        if self.rules != RuleTable():
+        if self.rules != RulesSection():
             raise InputError("rules: the benchmark has its own, Jacoby and beavers: take this out")
         return self
 
@@ -118,20 +118,22 @@ def _entrants(config: Outside, findings: Findings) -> dict[str, Spec]:
 
 
 def _cube_rows(
-    lab: Lab, config: Outside, entrants: dict[str, Spec], decisions: Reference, table: str
+    runner: Runner, config: Outside, entrants: dict[str, Spec], decisions: Reference, table: str
 ) -> Iterator[dict[str, Any]]:
     """Each entrant's PR, and its loss over the program's. For money, also its loss and its
     error of an equity on the decisions that were rolled out, in full or truncated."""
-    five = bots_probabilities(lab.pool, config.evaluator, decisions.boards)
+    probabilities = bots_probabilities(runner.pool, config.evaluator, decisions.boards)
     close, game = decisions.method == ROLLOUT, decisions.game
     grades, misses = {}, {}
     for label, spec in entrants.items():
-        grades[label] = Grade(decisions, ask(lab.pool, spec, decisions, five)[0])
+        grades[label] = Grade(decisions, ask(runner.pool, spec, decisions, probabilities)[0])
         if table == "cube" and close.any() and isinstance(spec.build(), Model):
-            said = estimates(lab.pool, spec, decisions[close], five[close])
+            said = estimates(runner.pool, spec, decisions[close], probabilities[close])
             misses[label] = np.abs(said - decisions.equities[close]).mean(axis=1)
     if config.second_look and table != "at-scores":
-        looked, equities = with_second_look(lab.pool, decisions, five, config.second_look)
+        looked, equities = with_second_look(
+            runner.pool, decisions, probabilities, config.second_look
+        )
         grades[_SECOND_LOOK] = Grade(decisions, looked)
         if table == "cube" and close.any():
             misses[_SECOND_LOOK] = np.abs(equities - decisions.equities)[close].mean(axis=1)
@@ -152,10 +154,10 @@ def _cube_rows(
 
 
 def _rollout_rows(
-    lab: Lab, config: Outside, bot: str, truth: Reference
+    runner: Runner, config: Outside, bot: str, truth: Reference
 ) -> Iterator[dict[str, Any]]:
     how = Trials(complete_spec("learned"), bot, config.seed)
-    found = roll_out(lab, how, truth.situations, lambda *_: config.trials)
+    found = roll_out(runner, how, truth.situations, lambda *_: config.trials)
     ours = np.array([(each.no_double, each.double_take) for each in found], float)
     noise = np.array([[se for _, se in each.margins] for each in found])
     misses = np.column_stack(gains(*ours.T)) - truth.gains
@@ -173,9 +175,9 @@ def _rollout_rows(
 
 
 def _measure_moves(
-    config: Outside, lab: Lab, benchmark: Benchmark, with_program: bool, findings: Findings
+    config: Outside, runner: Runner, benchmark: Benchmark, with_program: bool, findings: Findings
 ) -> None:
-    rater = MoveRater(lab.pool, findings)
+    rater = MoveRater(runner.pool, findings)
     rater.rate("checkers", benchmark.cubeless_plays, {x: partial(by_bot, x) for x in config.bots})
     choosers = dict(map(searching, config.move_plies))
     choosers |= {name: partial(moves_of, name) for name in config.bots}
@@ -190,24 +192,24 @@ def _measure_moves(
         rater.rate("some-moves", first_games(cubeful.values(), config.deep_share), choosers)
 
 
-def measure(config: Outside, lab: Lab, findings: Findings) -> None:
+def measure(config: Outside, runner: Runner, findings: Findings) -> None:
     for name in config.bots:
         load_evaluator(name)
-        lab.pool.admit(name)
+        runner.pool.admit(name)
     benchmark = read_benchmark(config.file.path)
     money, matches = benchmark.money, benchmark.matches
     at_scores = read_rollouts(config.at_scores.path) if config.at_scores else None
     findings.about["games"] = money.games
     entrants = _entrants(config, findings)
-    _measure_moves(config, lab, benchmark, PROGRAM in entrants, findings)
+    _measure_moves(config, runner, benchmark, PROGRAM in entrants, findings)
     for table, decisions in (("cube", money), ("matches", matches), ("at-scores", at_scores)):
         if decisions is not None:
-            rows = list(_cube_rows(lab, config, entrants, decisions, table))
+            rows = list(_cube_rows(runner, config, entrants, decisions, table))
             for row in rows:
                 pr = Interval.from_se(row["pr"], row["se"])
                 findings.result(f"{table}: {row['label']}", pr, "plain")
             findings.table(table, rows)
     rolled = money[money.trials > 0]
     if len(rolled):
-        parts = (_rollout_rows(lab, config, bot, rolled) for bot in config.rollouts)
+        parts = (_rollout_rows(runner, config, bot, rolled) for bot in config.rollouts)
         findings.table("rollouts", [row for part in parts for row in part])

@@ -15,7 +15,7 @@ from cubelab._strategies.formulas.linear import implied_cube_life
 
 from ...kinds.shared.curves import PAPER_SCALE, Curve
 from ...reporting import tables
-from ..model_figures.measuring import Comparison
+from ..model_figures.measuring import ModelComparison
 from ..remote_volatility import PAPER as PAPER_REMOTE
 
 PAPER_X = 0.70
@@ -115,7 +115,7 @@ def claims(
     curves: Mapping[str, Curve],
     ratios: Mapping[str, Interval],
     remote: Mapping[str, Reading],
-    models: Comparison,
+    models: ModelComparison,
     games: int,
 ) -> list[Row]:
     noise = {name: paper_noise(curve) for name, curve in curves.items()}
@@ -161,7 +161,7 @@ def _implied_x(alpha: float) -> float:
     )
 
 
-def _claims_in_words(models: Comparison) -> list[Row]:
+def _claims_in_words(models: ModelComparison) -> list[Row]:
     least, most = min(models.iterations), max(models.iterations)
     gap, errors = models.distribution_equity_gap, models.worst_error
     return [

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from cubelab._harness.duels.scoring import Scores, Scoring
 from cubelab._harness.stats.peak import ratio_of_optima
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 
 from ...config.schema import Config, Pass
-from ...kinds.shared.curve_reports import tell_curves
+from ...kinds.shared.curve_reports import render_curves
 from ...kinds.shared.curves import PAPER_SCALE, save_curves
 from ...kinds.shared.playing import play
 from ...kinds.sweep import Sweep, curve_of, note_optimum, sweep_job
@@ -17,8 +17,8 @@ from ...reporting.report import Report
 from ...reporting.saved import Saved
 from ...reporting.tables import interval
 from ..model_figures.measuring import ModelFigures, compare
-from ..model_figures.telling import tell_models
-from ..remote_volatility import RemoteVolatility, note_jumps, tell_jumps
+from ..model_figures.rendering import render_models
+from ..remote_volatility import RemoteVolatility, note_jumps, render_jumps
 from . import claims
 
 #: Each section's name and title, and the parts of the config whose curves it shows.
@@ -52,9 +52,9 @@ def passes(config: Paper) -> list[Pass]:
     return [(config.plan, _job(config))]
 
 
-def measure(config: Paper, lab: Lab, findings: Findings) -> None:
-    counts = play(lab, config.plan, _job(config), "paper", findings).counts
-    lab.pool.rest()  # The figures would otherwise add their memory to the workers'.
+def measure(config: Paper, runner: Runner, findings: Findings) -> None:
+    counts = play(runner, config.plan, _job(config), "paper", findings).counts
+    runner.pool.rest()  # The figures would otherwise add their memory to the workers'.
     curves, start = {}, 0
     for name, (_, parts) in _SECTIONS.items():
         for part in parts:
@@ -84,7 +84,7 @@ def measure(config: Paper, lab: Lab, findings: Findings) -> None:
         )
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     rows = saved.rows("claims")
     verdicts = Counter(row["Agree?"] for row in rows)
     printed, program = (saved.result(f"scale_{name}") for name in ("linear", "linear_2012"))
@@ -100,6 +100,6 @@ def tell(saved: Saved, report: Report) -> None:
         report.text(claims.METHOD)
         report.data("claims")
     for name, (title, _) in _SECTIONS.items():
-        tell_curves(report, name, title)
-    tell_jumps(saved, saved.config["remote"]["window"], report)
-    tell_models(saved, saved.config["models"], report)
+        render_curves(report, name, title)
+    render_jumps(saved, saved.config["remote"]["window"], report)
+    render_models(saved, saved.config["models"], report)

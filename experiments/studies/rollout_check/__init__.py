@@ -1,7 +1,7 @@
 """Whether our rollouts, and the warning about unfamiliar positions, can be believed."""
 
 from .measuring import RolloutCheck, measure, passes
-from .telling import tell
+from .rendering import render
 
 SCHEMA = RolloutCheck
-__all__ = ["SCHEMA", "RolloutCheck", "measure", "passes", "tell"]
+__all__ = ["SCHEMA", "RolloutCheck", "measure", "passes", "render"]

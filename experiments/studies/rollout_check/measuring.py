@@ -20,11 +20,11 @@ from cubelab._harness.truth.judged_games import shipped_games, shipped_reference
 from cubelab._harness.truth.outside import beyond_noise
 from cubelab._harness.truth.reference import EXACT, ROLLOUT, Reference
 from cubelab._harness.users.specs import complete_spec, strategy
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.rules import Rules
 
-from ...config.fields import EvaluatorName, Player, Table, default, whole
+from ...config.fields import EvaluatorName, Section, StrategySpec, default, whole
 from ...config.schema import Config, Opponent, Pass
 from ...reporting.findings import Findings, interval_columns
 from ...reporting.tables import Rows
@@ -37,7 +37,7 @@ LONGER = 10
 _TURNS_FOR_EACH = 300
 
 
-class Size(Table):
+class Size(Section):
     positions: Annotated[int, whole(2, 3000)]
     trials: Annotated[int, whole(36, 100_000)]
 
@@ -51,7 +51,7 @@ class RolloutCheck(Config):
     flattery: Size
     unfamiliar: Size | None = None
     other_bot: EvaluatorName = "bgsage"
-    ours: Annotated[Player, default("best")]
+    ours: Annotated[StrategySpec, default("best")]
     opponent: Opponent
 
     def method(self, games: int) -> str:
@@ -70,9 +70,9 @@ def _some(rows: Ints, size: Size, config: RolloutCheck) -> Ints:
     return np.sort(np.random.default_rng(config.seed).permutation(rows)[: size.positions])
 
 
-def _rolled(lab: Lab, how: Trials, situations: Sequence[Situation], trials: int) -> Floats:
+def _rolled(runner: Runner, how: Trials, situations: Sequence[Situation], trials: int) -> Floats:
     """Position × (no double, double/take, and their standard errors)."""
-    found = roll_out(lab, how, situations, lambda *_: trials)
+    found = roll_out(runner, how, situations, lambda *_: trials)
     return np.array(
         [(x.no_double, x.double_take, x.no_double_se, x.double_take_se) for x in found], float
     )
@@ -91,40 +91,48 @@ def _side_by_side(situations: Sequence[Situation], **tables: Floats) -> Rows:
     return rows
 
 
-def _against_program(config: RolloutCheck, lab: Lab, how: Trials, findings: Findings) -> None:
+def _against_program(config: RolloutCheck, runner: Runner, how: Trials, findings: Findings) -> None:
     every, size = shipped_reference(), config.program
     situations = every.situations[_some(np.flatnonzero(every.method == ROLLOUT), size, config)]
-    theirs = np.array(lab.pool.map(partial(program_rollout, size.trials, config.seed), situations))
-    ours = _rolled(lab, how, situations, 3 * size.trials)
+    theirs = np.array(
+        runner.pool.map(partial(program_rollout, size.trials, config.seed), situations)
+    )
+    ours = _rolled(runner, how, situations, 3 * size.trials)
     for name, gaps in zip(_EQUITIES, (ours - theirs).T, strict=False):
         label = f"Ours less GNU Backgammon's, {name}"
         findings.result(f"program {name}", _mean(gaps), "ratio", label)
     findings.table("program", _side_by_side(situations, ours=ours, theirs=theirs))
 
 
-def _against_table(config: RolloutCheck, lab: Lab, how: Trials, findings: Findings) -> None:
+def _against_table(config: RolloutCheck, runner: Runner, how: Trials, findings: Findings) -> None:
     every = shipped_reference()
     size = config.table
     how = replace(how, table=False)
     # Where the first rolls settle it, all of them are played, and nothing is left to chance.
     lasting = (every.boards.sum(axis=2) > 2).all(axis=1)
     exact = every[_some(np.flatnonzero((every.method == EXACT) & lasting), size, config)]
-    short = _rolled(lab, how, exact.situations, size.trials)
-    long = _rolled(lab, replace(how, seed=how.seed + 1), exact.situations, LONGER * size.trials)
+    short = _rolled(runner, how, exact.situations, size.trials)
+    long = _rolled(runner, replace(how, seed=how.seed + 1), exact.situations, LONGER * size.trials)
     rows = _side_by_side(exact.situations, short=short, long=long, exact=exact.equities)
     findings.table("table", rows)
 
 
-def _against_other_bot(config: RolloutCheck, lab: Lab, how: Trials, findings: Findings) -> None:
+def _against_other_bot(
+    config: RolloutCheck, runner: Runner, how: Trials, findings: Findings
+) -> None:
     every, size = shipped_reference(), config.flattery
-    five = bots_probabilities(lab.pool, config.evaluator, every.boards)
-    ours, rival = (ask(lab.pool, spec, every, five)[0] for spec in (config.ours, config.opponent))
+    probabilities = bots_probabilities(runner.pool, config.evaluator, every.boards)
+    ours, rival = (
+        ask(runner.pool, spec, every, probabilities)[0] for spec in (config.ours, config.opponent)
+    )
     # Only where the two act differently does the truth bear on the gap between their grades.
     differing = np.flatnonzero(
         ((ours != rival) & (every.weights > 0)).any(axis=1) & (every.method == ROLLOUT)
     )
     sample = every[rows := _some(differing, size, config)]
-    other = _rolled(lab, replace(how, evaluator=config.other_bot), sample.situations, size.trials)
+    other = _rolled(
+        runner, replace(how, evaluator=config.other_bot), sample.situations, size.trials
+    )
 
     def lead(truth: Reference) -> Floats:
         return Grade(truth, rival[rows]).by_row - Grade(truth, ours[rows]).by_row
@@ -142,14 +150,14 @@ def _against_other_bot(config: RolloutCheck, lab: Lab, how: Trials, findings: Fi
 
 
 def _check_warning(
-    size: Size, config: RolloutCheck, lab: Lab, how: Trials, findings: Findings
+    size: Size, config: RolloutCheck, runner: Runner, how: Trials, findings: Findings
 ) -> None:
     """How often ordinary play brings the warning, and how far `best` then is from a rollout."""
     games = shipped_games().games
     order = np.random.default_rng(config.seed).permutation(len(games.boards))
     turns = order[: _TURNS_FOR_EACH * size.positions]
     parts = np.array_split(games.boards[turns], size.positions)
-    warned = np.concatenate(in_parts(lab.pool, is_unfamiliar, parts, "screening")[0])
+    warned = np.concatenate(in_parts(runner.pool, is_unfamiliar, parts, "screening")[0])
     # A game that is as good as over has no errors, and would flatter the familiar positions.
     is_open = np.abs(games.probabilities[turns, 0] - 0.5) < 0.45
     rows = []
@@ -159,7 +167,7 @@ def _check_warning(
         error = Interval(np.nan, np.nan, np.nan)
         if len(chosen):
             boards = games.boards[chosen]
-            rolled = _rolled(lab, how, [Situation(board) for board in boards], size.trials)
+            rolled = _rolled(runner, how, [Situation(board) for board in boards], size.trials)
             positions = positions_of(boards, games.probabilities[chosen], Rules())
             misses = strategy("best").equities(positions).centered - rolled[:, 0]
             error = beyond_noise(misses, rolled[:, 2], games.game[chosen])
@@ -168,12 +176,12 @@ def _check_warning(
     findings.table("unfamiliar", rows)
 
 
-def measure(config: RolloutCheck, lab: Lab, findings: Findings) -> None:
+def measure(config: RolloutCheck, runner: Runner, findings: Findings) -> None:
     find_program()  # Whatever is missing is told before any long work.
     load_evaluator(config.other_bot)
     how = Trials(complete_spec("learned"), seed=config.seed)
     findings.about["games"] = shipped_reference().games
     for check in (_against_program, _against_table, _against_other_bot):
-        check(config, lab, how, findings)
+        check(config, runner, how, findings)
     if config.unfamiliar:
-        _check_warning(config.unfamiliar, config, lab, how, findings)
+        _check_warning(config.unfamiliar, config, runner, how, findings)

@@ -2,7 +2,7 @@
 
 from .config import ScaleFactor
 from .measuring import measure, passes
-from .telling import tell
+from .rendering import render
 
 SCHEMA = ScaleFactor
-__all__ = ["SCHEMA", "ScaleFactor", "measure", "passes", "tell"]
+__all__ = ["SCHEMA", "ScaleFactor", "measure", "passes", "render"]

@@ -19,7 +19,7 @@ from ...config.fields import (
     Family,
     Fraction,
     Grid,
-    Table,
+    Section,
     default,
     one_of,
     parsed_by,
@@ -35,7 +35,7 @@ def result_key(model: str) -> str:
     return model.partition(":")[0].removeprefix("jump-").replace("-", "_")
 
 
-class ScaledModel(Table):
+class ScaledModel(Section):
     strategy: Family
     alphas: Grid
 
@@ -54,7 +54,7 @@ def _factors(factors: list[float]) -> list[float]:
     return factors
 
 
-class Apart(Table):
+class Apart(Section):
     strategy: Family
     remote_factors: Grid
     local_factors: Grid

@@ -11,7 +11,7 @@ from cubelab._harness.duels.remote_volatility import count_jumps, readings_in
 from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.stats.peak import ratio_of_optima
 from cubelab._harness.stats.surface import fit_surface
-from cubelab._harness.work.lab import Lab
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.specs.spec import Spec
@@ -70,22 +70,24 @@ def passes(config: ScaleFactor) -> list[Pass]:
 
 def _curve(
     config: ScaleFactor,
-    lab: Lab,
+    runner: Runner,
     findings: Findings,
     model: Spec,
     parameter: str,
     specs: dict[float, Spec],
 ) -> Curve:
-    scores = play(lab, config.plan, _job(config, specs.values()), f"{model}, {parameter}", findings)
+    scores = play(
+        runner, config.plan, _job(config, specs.values()), f"{model}, {parameter}", findings
+    )
     x = np.array(list(specs))
     return Curve(str(model), parameter, x, scores, config.degree, np.ones(len(x), bool))
 
 
-def _ratios(config: ScaleFactor, lab: Lab, findings: Findings) -> None:
+def _ratios(config: ScaleFactor, runner: Runner, findings: Findings) -> None:
     """The first sense: each model's best constant α, over that of the first model."""
     curves: list[Curve] = []
     for model in config.models:
-        curve = _curve(config, lab, findings, model.strategy, "alpha", _constant(model))
+        curve = _curve(config, runner, findings, model.strategy, "alpha", _constant(model))
         curve.warn(findings, "alphas")
         key = result_key(model.strategy.name)
         findings.result(f"alpha_{key}", curve.peak.optimum, "percent")
@@ -98,12 +100,14 @@ def _ratios(config: ScaleFactor, lab: Lab, findings: Findings) -> None:
     save_curves(findings, "constant", curves, config.opponent)
 
 
-def _best_factors(config: ScaleFactor, lab: Lab, findings: Findings, scaled: Scaled) -> list[Curve]:
+def _best_factors(
+    config: ScaleFactor, runner: Runner, findings: Findings, scaled: Scaled
+) -> list[Curve]:
     """The second sense: the factor on measured volatilities with which each model plays best."""
     curves = []
     for model in (entry.strategy for entry in config.models):
         specs = {factor: scaled(model, factor, factor) for factor in config.factors}
-        curve = _curve(config, lab, findings, model, "factor", specs)
+        curve = _curve(config, runner, findings, model, "factor", specs)
         curve.warn(findings, "factors")
         name = f"best_scale_{result_key(model.name)}"
         paper = _PAPERS_FACTORS.get(model.name)
@@ -122,7 +126,7 @@ def _nearly_free(curve: Curve) -> dict[str, float]:
 
 
 def _costs(
-    config: ScaleFactor, lab: Lab, findings: Findings, scaled: Scaled, curves: list[Curve]
+    config: ScaleFactor, runner: Runner, findings: Findings, scaled: Scaled, curves: list[Curve]
 ) -> None:
     """What the paper's factor gains over 1 and over the best, on games that no tuning saw."""
     models = [entry.strategy for entry in config.models]
@@ -132,7 +136,7 @@ def _costs(
         for factor in (1.0, PAPER_SCALE, round(curve.peak.optimum.value, 3))
     ]
     job = _job(config, (scaled(m, f, f) for m, f in settings))
-    test = play(lab, config.test_plan, job, "test", findings)
+    test = play(runner, config.test_plan, job, "test", findings)
     rows = []
     for i, (model, curve) in enumerate(zip(models, curves, strict=True)):
         at_one, at_papers, at_best = range(3 * i, 3 * i + 3)
@@ -156,10 +160,12 @@ def _costs(
     )
 
 
-def _apart(config: ScaleFactor, apart: Apart, lab: Lab, findings: Findings, scaled: Scaled) -> None:
+def _apart(
+    config: ScaleFactor, apart: Apart, runner: Runner, findings: Findings, scaled: Scaled
+) -> None:
     cells = _cells(apart)
     job = _job(config, (scaled(apart.strategy, remote, local) for local, remote in cells))
-    scores = play(lab, config.plan, job, "factors apart", findings)
+    scores = play(runner, config.plan, job, "factors apart", findings)
     surface = fit_surface(cells, scores.best, cells[0], cells[-1])
     for name, best in zip(("local", "remote"), surface.optimum, strict=True):
         findings.result(
@@ -189,12 +195,12 @@ def _apart(config: ScaleFactor, apart: Apart, lab: Lab, findings: Findings, scal
     )
 
 
-def measure(config: ScaleFactor, lab: Lab, findings: Findings) -> None:
-    _ratios(config, lab, findings)
+def measure(config: ScaleFactor, runner: Runner, findings: Findings) -> None:
+    _ratios(config, runner, findings)
     remote = config.remote
     if remote is None:
         games = config.model_copy(update={"games": findings.about["games"]})
-        remote = round(readings_in(count_jumps(lab, games.plan))[0]["all"].mean.value, 4)
+        remote = round(readings_in(count_jumps(runner, games.plan))[0]["all"].mean.value, 4)
     if math.isnan(remote):
         raise InputError(
             "no game turned round, so there is no remote volatility to scale: play more games, or "
@@ -203,7 +209,7 @@ def measure(config: ScaleFactor, lab: Lab, findings: Findings) -> None:
 
     scaled = partial(_scaled, config, remote)
     findings.about["remote"] = remote
-    curves = _best_factors(config, lab, findings, scaled)
-    _costs(config, lab, findings, scaled, curves)
+    curves = _best_factors(config, runner, findings, scaled)
+    _costs(config, runner, findings, scaled, curves)
     if config.apart:
-        _apart(config, config.apart, lab, findings, scaled)
+        _apart(config, config.apart, runner, findings, scaled)

@@ -1,7 +1,7 @@
 """Every strategy's distance from perfect play, and whether that distance foretells its duels."""
 
 from .measuring import Scoreboard, measure, passes
-from .telling import tell
+from .rendering import render
 
 SCHEMA = Scoreboard
-__all__ = ["SCHEMA", "Scoreboard", "measure", "passes", "tell"]
+__all__ = ["SCHEMA", "Scoreboard", "measure", "passes", "render"]

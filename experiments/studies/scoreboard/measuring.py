@@ -11,17 +11,17 @@ from cubelab._harness.stats.samples import Interval
 from cubelab._harness.truth.free_form import TEACHER, fitted, normal_equations
 from cubelab._harness.truth.grades import Grade
 from cubelab._harness.users.specs import complete_spec, parse_spec
-from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
 from cubelab._harness.work.pool import Pool
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import InputError
 from cubelab._strategies.searching.program import GnubgProgram
 from cubelab._strategies.searching.staged import MAX_PLIES
 from cubelab._strategies.specs.spec import Spec
 
-from ...config.fields import Games, Player, Players, Seed, whole, within
-from ...config.schema import Config, Opponent, Pass, RuleTable
+from ...config.fields import Games, Seed, StrategySpec, StrategySpecs, whole, within
+from ...config.schema import Config, Opponent, Pass, RulesSection
 from ...grading.cells import error_cells
 from ...grading.graders import Graded, OnGames
 from ...kinds.grade import MEASURE
@@ -29,7 +29,7 @@ from ...kinds.shared.playing import play
 from ...reporting.findings import Findings, interval_columns
 
 FITS = "free-form fit", "free-form fit with volatility"
-Group = Annotated[Players, Field(min_length=1, max_length=20)]
+Group = Annotated[StrategySpecs, Field(min_length=1, max_length=20)]
 
 
 class Scoreboard(Config):
@@ -38,12 +38,12 @@ class Scoreboard(Config):
     baseline: Opponent
     #: Whom each entrant meets in a duel, if not the baseline. Grades foretell a duel the better,
     #: the nearer to perfect this one is.
-    duel_opponent: Player | None = None
+    duel_opponent: StrategySpec | None = None
     formulas: Group  # In P, W and L alone.
     with_volatility: Group
     others: Group
     #: Only to check that grades foretell duels, however poor the strategy.
-    crude: Annotated[Players, Field(max_length=20)] = Field(default_factory=dict)
+    crude: Annotated[StrategySpecs, Field(max_length=20)] = Field(default_factory=dict)
     #: The depths at which GNU Backgammon is graded, if it is installed.
     program_plies: list[Annotated[int, whole(0, MAX_PLIES)]] = Field(default_factory=list)
     #: Its `margin`. The default leaves every decision to it, which takes most of an hour.
@@ -53,7 +53,7 @@ class Scoreboard(Config):
 
     @model_validator(mode="after")
     def _fits_the_reference_set(self) -> "Scoreboard":
-        if self.rules != RuleTable():
+        if self.rules != RulesSection():
             raise InputError(
                 "rules: the scoreboard is for money, without the optional rules: take this out"
             )
@@ -183,16 +183,16 @@ def _margins(
     return rows
 
 
-def measure(config: Scoreboard, lab: Lab, findings: Findings) -> None:
+def measure(config: Scoreboard, runner: Runner, findings: Findings) -> None:
     fits = fitted(
-        list(lab.map(config.fit_plan, normal_equations, "fitting")), config.fit_plan.games
+        list(runner.map(config.fit_plan, normal_equations, "fitting")), config.fit_plan.games
     )
     entrants = (
         config.entrants
         | _programs(config, findings)
         | dict(zip(FITS, map(parse_spec, fits), strict=True))
     )
-    graders = OnGames(lab.pool, config.evaluator, Rules()), OnGames(lab.pool, None, Rules())
+    graders = OnGames(runner.pool, config.evaluator, Rules()), OnGames(runner.pool, None, Rules())
     findings.about["noise_bias"] = graders[0].noise_bias
     base = _standing(config.baseline, *graders)
     every = {label: _standing(spec, *graders) for label, spec in entrants.items()}
@@ -212,7 +212,7 @@ def measure(config: Scoreboard, lab: Lab, findings: Findings) -> None:
         mapped[label] = standings[label].graded
     findings.table("errors", error_cells(mapped))
 
-    scores = play(lab, config.plan, _duels(config, entrants), "duels", findings)
+    scores = play(runner, config.plan, _duels(config, entrants), "duels", findings)
     findings.about["games"] = scores.best.games
     duels, opponent = [], graders[0].grade(config.opponent).grade
     for i, label in enumerate(_duellists(config, entrants)):

@@ -1,4 +1,5 @@
-"""Choosing moves with the deep net. Its scout ranks every move, and it weighs the best few."""
+"""Choosing moves with the deep net. Its pruning net ranks every move, and it evaluates the best
+few."""
 
 import threading
 from typing import NamedTuple
@@ -23,22 +24,23 @@ from ..choosing import (
 )
 from ..forward import OUTPUT_UNIT
 from ..inputs import INPUTS_ON
-from ..simd import add_rows, scout_layers, swap_squares
+from ..simd import add_rows, pruning_layers, swap_squares
 from ..weights import LANES, MOST_WIDE, aligned
 from .forward import Units, finished_game, later_layers, units
-from .weights import OUTPUTS, Player
+from .weights import OUTPUTS, NetSet
 
 _BY_THREAD = threading.local()
 
 
 class Shortlist(NamedTuple):
-    """The net weighs at most so many moves, and only those within reach of the scout's best."""
+    """The net evaluates at most so many moves, and only those within reach of the pruning net's
+    best."""
 
     most: int
     reach: float
 
 
-class Weighed(NamedTuple):
+class Candidates(NamedTuple):
     """Shortlisted moves. Each array is board × place, with a place for every one."""
 
     after: Ints  # The board, turned round for the next player.
@@ -61,27 +63,27 @@ class Weighed(NamedTuple):
         return after.take(moves, axis=0), outputs.take(moves, axis=0)
 
 
-def room_for(*shape: int) -> Weighed:
-    return Weighed(
+def room_for(*shape: int) -> Candidates:
+    return Candidates(
         np.empty((*shape, 2, 25), np.int8),
         np.zeros((*shape, OUTPUTS), np.float32),
         np.full(shape, -np.inf),
     )
 
 
-def in_places(moves: Weighed, counts: Ints) -> Weighed:
+def in_places(moves: Candidates, counts: Ints) -> Candidates:
     """From the moves of some boards one after another, with so many for each, to board × place."""
     used = np.arange(counts.max(initial=1)) < counts[:, None]
-    weighed = room_for(*used.shape)
-    for room, values in zip(weighed, moves, strict=True):
+    candidates = room_for(*used.shape)
+    for room, values in zip(candidates, moves, strict=True):
         room[used] = values
-    return weighed
+    return candidates
 
 
 class _Work(NamedTuple):
     moves: Scratch
     units: Units
-    scout_sums: Ints  # Those of the board as it would stand after no move,
+    pruning_sums: Ints  # Those of the board as it would stand after no move,
     sums: Ints  # and likewise each phase's first layer's,
     summed: Ints  # if they have been needed yet.
 
@@ -89,39 +91,39 @@ class _Work(NamedTuple):
 def _work() -> _Work:
     """This thread's working memory. The kernels let other threads run, so none is shared."""
     if not hasattr(_BY_THREAD, "work"):
-        scout_sums = aligned((LANES,), np.int16)
+        pruning_sums = aligned((LANES,), np.int16)
         sums = aligned((2, MOST_WIDE), np.int16)
-        _BY_THREAD.work = _Work(scratch(), units(), scout_sums, sums, np.zeros(2, np.int8))
+        _BY_THREAD.work = _Work(scratch(), units(), pruning_sums, sums, np.zeros(2, np.int8))
     work: _Work = _BY_THREAD.work
     return work
 
 
 @kernel
-def _prepare(player: Player, board: Ints, work: _Work) -> None:
-    table = player.scout.first[note_board(board, work.moves)]
-    add_rows(work.scout_sums, table[-1], table, work.moves.inputs, int64(INPUTS_ON))
+def _prepare(net_set: NetSet, board: Ints, work: _Work) -> None:
+    table = net_set.pruning_net.first[note_board(board, work.moves)]
+    add_rows(work.pruning_sums, table[-1], table, work.moves.inputs, int64(INPUTS_ON))
     work.summed[0] = work.summed[1] = 0
 
 
 @inline
-def _shortlisted(player: Player, count: int, shortlist: Shortlist, work: _Work) -> int:
+def _shortlisted(net_set: NetSet, count: int, shortlist: Shortlist, work: _Work) -> int:
     moves, phase = work.moves, work.moves.sides[BOARD_PHASE]
-    table, last = player.scout.first[phase], player.scout.last[phase]
+    table, last = net_set.pruning_net.first[phase], net_set.pruning_net.last[phase]
     for index in range(count):
         swaps, facts = moves.swaps[index], moves.facts[index]
-        value = scout_layers(work.scout_sums, table, swaps, int64(facts[SWAPS]), last)
+        value = pruning_layers(work.pruning_sums, table, swaps, int64(facts[SWAPS]), last)
         moves.equities[index] = value * OUTPUT_UNIT + 1000.0 * facts[POINTS]
     return keep_best(count, shortlist.most, shortlist.reach, moves)
 
 
 @inline
-def _evaluate_move(player: Player, index: int, after: Ints, work: _Work, out: Floats) -> None:
+def _evaluate_move(net_set: NetSet, index: int, after: Ints, work: _Work, out: Floats) -> None:
     facts = work.moves.facts[index]
     if facts[POINTS]:
         finished_game(facts[POINTS], out)
         return
     phase = int64(facts[PHASE])
-    net = player.nets[phase]
+    net = net_set.nets[phase]
     table, width = net.first, net.first.shape[1]
     if not work.summed[phase]:
         add_rows(work.sums[phase, :width], table[-1], table, work.moves.inputs, int64(INPUTS_ON))
@@ -132,36 +134,36 @@ def _evaluate_move(player: Player, index: int, after: Ints, work: _Work, out: Fl
 
 
 @kernel
-def _weigh(
-    player: Player, board: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Weighed
+def _filter_roll(
+    net_set: NetSet, board: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Candidates
 ) -> None:
     """Fill `out` with the shortlisted moves of a prepared board."""
     count = list_candidates(board, dice[0], dice[1], work.moves)
     if count > 1:
-        count = _shortlisted(player, count, shortlist, work)
+        count = _shortlisted(net_set, count, shortlist, work)
     for place in range(count):
         index, theirs = work.moves.chosen[place], out.outputs[place]
         apply_move(board, work.moves.moves[0, index], out.after[place])
-        _evaluate_move(player, index, out.after[place], work, theirs)
+        _evaluate_move(net_set, index, out.after[place], work, theirs)
         win = np.float64(theirs[0])
         out.equities[place] = 1 - 2 * win - theirs[1] - theirs[2] + theirs[3] + theirs[4]
 
 
 @kernel
-def _weigh_each(
-    player: Player, boards: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Weighed
+def _filter_each(
+    net_set: NetSet, boards: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Candidates
 ) -> None:
     for i in range(len(boards)):
         if i == 0 or differ(boards[i], boards[i - 1]):
-            _prepare(player, boards[i], work)
-        row = Weighed(out.after[i], out.outputs[i], out.equities[i])
-        _weigh(player, boards[i], dice[i], shortlist, work, row)
+            _prepare(net_set, boards[i], work)
+        row = Candidates(out.after[i], out.outputs[i], out.equities[i])
+        _filter_roll(net_set, boards[i], dice[i], shortlist, work, row)
 
 
-def weigh_moves(player: Player, boards: Ints, dice: Ints, shortlist: Shortlist) -> Weighed:
+def filter_moves(net_set: NetSet, boards: Ints, dice: Ints, shortlist: Shortlist) -> Candidates:
     """Board × place: the shortlisted moves of each board's roll, in no order."""
     out = room_for(len(boards), shortlist.most)
     boards = np.require(boards, np.int8, ["C", "W"])
     dice = np.require(dice, np.int64, ["C", "W"])
-    _weigh_each(player, boards, dice, shortlist, _work(), out)
+    _filter_each(net_set, boards, dice, shortlist, _work(), out)
     return out

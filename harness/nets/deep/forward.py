@@ -14,7 +14,7 @@ from ..simd import add_rows, swap_squares
 from ..weights import MOST_WIDE, aligned
 from .simd import hidden_layer, last_layer
 from .tactics import list_tactics
-from .weights import CORRECTION_UNIT, LAST_GROUP, OUTPUTS, DeepNet, Player
+from .weights import CORRECTION_UNIT, LAST_GROUP, OUTPUTS, DeepNet, NetSet
 
 
 class Units(NamedTuple):
@@ -49,9 +49,9 @@ def later_layers(net: DeepNet, board: Ints, room: Units, out: Floats) -> None:
     last_layer(room.sums, room.third, net.last, net.last_bias)
     for k in range(5):
         room.squashed[k] = sigmoid(room.sums[k])
-    five = chances(room.squashed, borne_off(board, 1), borne_off(board, 0))
+    probabilities = chances(room.squashed, borne_off(board, 1), borne_off(board, 0))
     for k in range(5):
-        out[k] = five[k]
+        out[k] = probabilities[k]
     for k in range(5, OUTPUTS):
         out[k] = room.sums[k] * (OUTPUT_UNIT * CORRECTION_UNIT)
 
@@ -65,21 +65,21 @@ def first_layer(table: Ints, inputs: Ints, out: Ints) -> None:
 
 
 @kernel
-def _evaluate_each(player: Player, boards: Ints, inputs: Ints, room: Units, out: Floats) -> None:
+def _evaluate_each(net_set: NetSet, boards: Ints, inputs: Ints, room: Units, out: Floats) -> None:
     for i in range(len(boards)):
         points = points_won(boards[i])
         if points:
             finished_game(points, out[i])
         else:
             phase = list_inputs(boards[i], inputs)
-            net = player.nets[int64(phase)]
+            net = net_set.nets[int64(phase)]
             first_layer(net.first, inputs, room.first)
             later_layers(net, boards[i], room, out[i])
 
 
-def outputs_of(player: Player, boards: Ints) -> Floats:
+def outputs_of(net_set: NetSet, boards: Ints) -> Floats:
     """Board × `OUTPUTS`, for the player on roll."""
     out = np.empty((len(boards), OUTPUTS), np.float32)
     boards = np.require(boards, np.int8, ["C", "W"])
-    _evaluate_each(player, boards, np.empty(INPUTS_ON, np.uint16), units(), out)
+    _evaluate_each(net_set, boards, np.empty(INPUTS_ON, np.uint16), units(), out)
     return out

@@ -18,7 +18,7 @@ from ..weights import (
     STRONG,
     UNIT_BITS,
     WEIGHT_BITS,
-    Scout,
+    PruningNet,
     aligned,
     aligned_copy,
     fixed,
@@ -46,11 +46,11 @@ class DeepNet(NamedTuple):
     last_bias: Ints
 
 
-class Player(NamedTuple):
+class NetSet(NamedTuple):
     """All that it takes to choose a move."""
 
     nets: tuple[DeepNet, DeepNet]  # In the order of `PHASES`.
-    scout: Scout
+    pruning_net: PruningNet
 
 
 def _grouped(matrix: Floats, group: int) -> tuple[Ints, Ints]:
@@ -88,9 +88,9 @@ def matrices_of(net: DeepNet) -> list[Floats]:
     ]
 
 
-def arrays_of(player: Player) -> dict[str, Ints]:
+def arrays_of(net_set: NetSet) -> dict[str, Ints]:
     """What a player's file holds."""
-    parts = dict(zip(PHASES, player.nets, strict=True)) | {"scout": player.scout}
+    parts = dict(zip(PHASES, net_set.nets, strict=True)) | {"scout": net_set.pruning_net}
     return {
         f"{prefix}_{name}": array
         for prefix, part in parts.items()
@@ -98,7 +98,7 @@ def arrays_of(player: Player) -> dict[str, Ints]:
     }
 
 
-def player_of(arrays: Mapping[str, Ints]) -> Player:
+def net_set_of(arrays: Mapping[str, Ints]) -> NetSet:
     """The inverse of `arrays_of`."""
     arrays = packed(dict(arrays))
 
@@ -106,14 +106,14 @@ def player_of(arrays: Mapping[str, Ints]) -> Player:
         return [arrays[f"{prefix}_{name}"] for name in fields]
 
     contact, race = (DeepNet(*part(phase, DeepNet._fields)) for phase in PHASES)
-    return Player((contact, race), Scout(*part("scout", Scout._fields)))
+    return NetSet((contact, race), PruningNet(*part("scout", PruningNet._fields)))
 
 
-def load_player(path: Path) -> Player:
+def load_net_set(path: Path) -> NetSet:
     with np.load(path) as arrays:
-        return player_of(arrays)
+        return net_set_of(arrays)
 
 
 @cache
-def shipped_player(name: str = STRONG) -> Player:
-    return load_player(FOLDER / f"{name}.npz")
+def shipped_net_set(name: str = STRONG) -> NetSet:
+    return load_net_set(FOLDER / f"{name}.npz")

@@ -19,8 +19,8 @@ from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.errors import InputError
 
 from ...machine.text import read_bytes
-from ...nets.deep.weights import Player, arrays_of, matrices_of, player_of, quantize
-from ...nets.weights import UNIT_BITS, WEIGHT_BITS, Scout, aligned_copy, fixed
+from ...nets.deep.weights import NetSet, arrays_of, matrices_of, net_set_of, quantize
+from ...nets.weights import UNIT_BITS, WEIGHT_BITS, PruningNet, aligned_copy, fixed
 from ...store.journal import Journal
 from .evaluation import evaluation_learner, learn_pairs, random_evaluation_net
 from .pruning import learn_rankings, pruning_learner, random_pruning_net
@@ -33,7 +33,7 @@ ROUNDS = 64
 #: A round's games. Then its steps, and the rows of each: for contact, and for races.
 _GAMES = 3000
 _NET_STEPS, _NET_ROWS = (150, 50), (6144, 2048)
-_SCOUT_STEPS, _SCOUT_ROWS = (80, 20), (512, 256)
+_PRUNING_STEPS, _PRUNING_ROWS = (80, 20), (512, 256)
 _RATE = 6e-3
 #: The first course's rounds grow to full size over this many, since its first games are nonsense.
 _INFANCY = 6
@@ -91,13 +91,15 @@ def _draw(pool: Sequence[Examples], rows: int, rng: np.random.Generator) -> Exam
     return type(pool[0])(*map(np.concatenate, zip(*runs, strict=True)))
 
 
-def _starting_weights(start: Player | None, rng: np.random.Generator) -> tuple[list[Any], ...]:
+def _starting_weights(start: NetSet | None, rng: np.random.Generator) -> tuple[list[Any], ...]:
     """Return each phase's evaluation net, and each phase's pruning net."""
     if start is None:
         nets = [random_evaluation_net(widths, rng) for widths in WIDTHS]
         return nets, [random_pruning_net(rng) for _ in WIDTHS]
-    scouts = zip(start.scout.first / 2**UNIT_BITS, start.scout.last / 2**WEIGHT_BITS, strict=True)
-    return [matrices_of(net) for net in start.nets], list(scouts)
+    pruning_nets = zip(
+        start.pruning_net.first / 2**UNIT_BITS, start.pruning_net.last / 2**WEIGHT_BITS, strict=True
+    )
+    return [matrices_of(net) for net in start.nets], list(pruning_nets)
 
 
 def _flattened(parts: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
@@ -112,11 +114,11 @@ def _part(piece: Mapping[str, Any], prefix: str) -> dict[str, Any]:
 class _Course:
     """A course's state, which is saved at the end of each round."""
 
-    def __init__(self, schedule: Schedule, start: Player | None, journal: Journal) -> None:
+    def __init__(self, schedule: Schedule, start: NetSet | None, journal: Journal) -> None:
         self.schedule, self._journal, self.done = schedule, journal, 0
-        nets, scouts = _starting_weights(start, np.random.default_rng(schedule.seed))
+        nets, pruning_nets = _starting_weights(start, np.random.default_rng(schedule.seed))
         self.nets = list(map(evaluation_learner, nets))
-        self.scouts = [pruning_learner(*weights) for weights in scouts]
+        self.pruning_nets = [pruning_learner(*weights) for weights in pruning_nets]
         self.smooth: list[list[Floats]] = [[m.copy() for m in net.weights()] for net in self.nets]
         self.lessons: dict[int, Lesson] = {}
         if state := journal.read("state"):
@@ -124,7 +126,7 @@ class _Course:
 
     def _restore(self, state: Mapping[str, Any]) -> None:
         self.done = int(state["done"])
-        for number, learner in enumerate((*self.nets, *self.scouts)):
+        for number, learner in enumerate((*self.nets, *self.pruning_nets)):
             learner.restore(_part(state, f"learner{number}"))
         self.smooth = [list(_part(state, f"mean{phase}").values()) for phase in (0, 1)]
         for number in self.schedule.remembered(self.done):
@@ -137,21 +139,26 @@ class _Course:
             self.lessons[number] = Lesson(pairs, rankings, float(piece["residual"]))
         _log.info("going on after round %d", self.done)
 
-    def player(self) -> Player:
-        first, last = map(np.array, zip(*(scout.weights() for scout in self.scouts), strict=True))
+    def net_set(self) -> NetSet:
+        first, last = map(
+            np.array,
+            zip(*(pruning_net.weights() for pruning_net in self.pruning_nets), strict=True),
+        )
         last = last[:, :-1, 0]
-        scout = Scout(aligned_copy(fixed(first, UNIT_BITS)), aligned_copy(fixed(last, WEIGHT_BITS)))
+        pruning_net = PruningNet(
+            aligned_copy(fixed(first, UNIT_BITS)), aligned_copy(fixed(last, WEIGHT_BITS))
+        )
         nets = quantize(self.smooth[0]), quantize(self.smooth[1])
-        return player_of(arrays_of(Player(nets, scout)))  # That packs them, for speed.
+        return net_set_of(arrays_of(NetSet(nets, pruning_net)))  # That packs them, for speed.
 
     def arrays(self) -> dict[str, Ints]:
         """What the file of weights holds."""
-        return arrays_of(self.player()) | {"courses": np.array(self.schedule.course)}
+        return arrays_of(self.net_set()) | {"courses": np.array(self.schedule.course)}
 
-    def label(self, player: Player, number: int) -> Lesson:
+    def label(self, net_set: NetSet, number: int) -> Lesson:
         schedule = self.schedule
         rng = np.random.default_rng([schedule.seed, schedule.course, number, 0])
-        return lesson(player, schedule.games(number), schedule.is_taught(number), rng)
+        return lesson(net_set, schedule.games(number), schedule.is_taught(number), rng)
 
     def take_in(self, number: int, new: Lesson) -> None:
         self.lessons[number] = new
@@ -160,7 +167,7 @@ class _Course:
         self._journal.write(f"round-{number}", _flattened(parts) | {"residual": new.residual})
 
     def save(self) -> None:
-        parts = {f"learner{i}": x.state() for i, x in enumerate((*self.nets, *self.scouts))}
+        parts = {f"learner{i}": x.state() for i, x in enumerate((*self.nets, *self.pruning_nets))}
         for phase, matrices in enumerate(self.smooth):
             parts[f"mean{phase}"] = {str(layer): matrix for layer, matrix in enumerate(matrices)}
         self._journal.write("state", _flattened(parts) | {"done": self.done})
@@ -184,11 +191,11 @@ class _Course:
                 mean += min(share, 0.2) * (weights - mean)
 
         rankings = [each.rankings[phase] for each in lessons if len(each.rankings[phase].keys)]
-        steps = schedule.scaled(_SCOUT_STEPS[phase], 1) if rankings else 0
-        rows = schedule.scaled(_SCOUT_ROWS[phase], _SLICES)
+        steps = schedule.scaled(_PRUNING_STEPS[phase], 1) if rankings else 0
+        rows = schedule.scaled(_PRUNING_ROWS[phase], _SLICES)
         for step in range(steps):
             rate = schedule.rate(self.done + step / steps)
-            learn_rankings(self.scouts[phase], _draw(rankings, rows, rng), rate)
+            learn_rankings(self.pruning_nets[phase], _draw(rankings, rows, rng), rate)
 
 
 def read_course(path: Path) -> dict[str, Ints]:
@@ -197,7 +204,7 @@ def read_course(path: Path) -> dict[str, Ints]:
     try:
         with np.load(io.BytesIO(data)) as file:
             arrays = dict(file)
-        player_of(arrays)
+        net_set_of(arrays)
         int(arrays["courses"])
     except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile):
         raise InputError(
@@ -214,13 +221,13 @@ def train_strong(
     An interrupted course goes on from its state in the journal, to the same result.
     """
     schedule = Schedule.of(seed, 1 if start is None else int(start["courses"]) + 1, effort)
-    player = None if start is None else player_of(start)
-    course = _Course(schedule, player, journal)
+    net_set = None if start is None else net_set_of(start)
+    course = _Course(schedule, net_set, journal)
     if not course.lessons:
-        course.take_in(0, course.label(course.player(), 0))
+        course.take_in(0, course.label(course.net_set(), 0))
     with ThreadPoolExecutor(1) as thread:
         while course.done < schedule.rounds:
-            labelling = thread.submit(course.label, course.player(), course.done + 1)
+            labelling = thread.submit(course.label, course.net_set(), course.done + 1)
             if cores == 1:
                 labelling.result()
             for phase in (0, 1):
@@ -229,6 +236,6 @@ def train_strong(
             course.take_in(course.done, new := labelling.result())
             course.save()
             _log.info("round %d of %d: residual %.4f", course.done, schedule.rounds, new.residual)
-    for kind, residual in residuals(course.player(), schedule.scaled(300, 5)).items():
+    for kind, residual in residuals(course.net_set(), schedule.scaled(300, 5)).items():
         _log.info("residual in %s: %.4f", kind, residual)
     return course.arrays()

@@ -1,4 +1,4 @@
-"""The net plays itself, and labels the moves that it weighed with 21-roll backups."""
+"""The net plays itself, and labels the moves that it evaluated with 21-roll backups."""
 
 from typing import NamedTuple
 
@@ -8,16 +8,17 @@ from cubelab._strategies.arrays import Bools, Floats, Ints
 
 from ...game.board import START, is_over, keys_of
 from ...game.walk import DEAD
-from ...nets.deep.choosing import Shortlist, weigh_moves
-from ...nets.deep.weights import Player
+from ...nets.deep.choosing import Shortlist, filter_moves
+from ...nets.deep.weights import NetSet
 from ...nets.inputs import inputs_of
-from ...search.judges import BY_NET
+from ...search.expectimax import NetMoveFilter, Search
+from ...search.leaf_evaluators import BY_NET
 from ...search.states import CHANCES, EQUITIES
-from ...search.valuer import NetWeigher, Valuer
 from .starts import KINDS, rare_start
 from .targets import carried_back, labels_of
 
-#: In a game the net weighs far more moves than in a backup, so that its scout can learn from them.
+#: In a game the net evaluates far more moves than in a backup, so that its pruning net can learn
+#: from them.
 _IN_GAMES, _IN_BACKUPS = Shortlist(10, np.inf), Shortlist(5, 0.06)
 #: The share of games that begin at a rare position, and of turns at which the rival is played.
 _RARE_STARTS, _EXPLORING = 0.15, 0.04
@@ -40,7 +41,7 @@ class Pairs(NamedTuple):
 
 
 class Rankings(NamedTuple):
-    """Examples for a scout: some moves for one roll, and the net's equity of each or −∞."""
+    """Examples for a pruning net: some moves for one roll, and the net's equity of each or −∞."""
 
     keys: Ints
     equities: Floats
@@ -72,29 +73,29 @@ def _starts(count: int, rng: np.random.Generator) -> Ints:
     return boards
 
 
-def _play(player: Player, boards: Ints, rng: np.random.Generator) -> tuple[_Turns, list[Rankings]]:
+def _play(net_set: NetSet, boards: Ints, rng: np.random.Generator) -> tuple[_Turns, list[Rankings]]:
     """Play a game from each board. All of them advance together, a turn at a time."""
     games, turns, rankings = np.arange(len(boards)), [], []
     for number in range(_LONGEST_GAME):
-        weighed = weigh_moves(player, boards, rng.integers(1, 7, (len(games), 2)), _IN_GAMES)
+        candidates = filter_moves(net_set, boards, rng.integers(1, 7, (len(games), 2)), _IN_GAMES)
         rows = np.arange(len(games))
-        has_rival = np.isfinite(weighed.equities[:, 1])
-        best = weighed.equities.argmax(axis=1)
-        noise = rng.choice(_NOISES, (len(games), 1)) * rng.gumbel(size=weighed.equities.shape)
+        has_rival = np.isfinite(candidates.equities[:, 1])
+        best = candidates.equities.argmax(axis=1)
+        noise = rng.choice(_NOISES, (len(games), 1)) * rng.gumbel(size=candidates.equities.shape)
         noise[rows, best] = -np.inf
-        rival = (weighed.equities + noise).argmax(axis=1)
+        rival = (candidates.equities + noise).argmax(axis=1)
         exploring = has_rival & (rng.random(len(games)) < _EXPLORING)
         played, rival = np.where(exploring, (rival, best), (best, rival))
 
-        pair = weighed.after[rows[:, None], np.column_stack([played, rival])]
+        pair = candidates.after[rows[:, None], np.column_stack([played, rival])]
         going = ~is_over(pair[:, 0])
         has_rival &= ~is_over(pair[:, 1])
-        outputs = weighed.outputs[rows, played]
+        outputs = candidates.outputs[rows, played]
         turn = _Turns(np.full(len(games), number), games, pair, outputs, has_rival)
         turns.append([column[going] for column in turn])
         ranked = going & has_rival & (rng.random(len(games)) < 0.5)
-        keys = keys_of(weighed.after[ranked].reshape(-1, 2, 25))
-        equities = weighed.equities[ranked].astype(np.float32)
+        keys = keys_of(candidates.after[ranked].reshape(-1, 2, 25))
+        equities = candidates.equities[ranked].astype(np.float32)
         rankings.append((keys.reshape(*equities.shape, keys.shape[1]), equities, boards[ranked]))
         games, boards = games[going], pair[going, 0]
         if not len(games):
@@ -139,14 +140,14 @@ def _in_pairs(boards: Ints, wanted: Floats, rivals: int, rng: np.random.Generato
     return Pairs(keys_of(boards)[rows[order]], labels[rows[order]], order < rivals)
 
 
-def lesson(player: Player, games: int, taught: bool, rng: np.random.Generator) -> Lesson:
+def lesson(net_set: NetSet, games: int, taught: bool, rng: np.random.Generator) -> Lesson:
     """Play some games and label them: by the shipped net's backups if `taught`, else its own.
 
     A rival takes on the same later errors as the move that was played, so the gap between the two
     is that of their backups alone.
     """
-    label = Valuer(weigh=NetWeigher(_IN_BACKUPS, None if taught else player)).backed_up
-    turns, rankings = _play(player, _starts(games, rng), rng)
+    label = Search(move_filter=NetMoveFilter(_IN_BACKUPS, None if taught else net_set)).backed_up
+    turns, rankings = _play(net_set, _starts(games, rng), rng)
     played, rival = turns.boards[:, 0], turns.boards[:, 1]
     labelled = _worth_labelling(turns, rng)
     said = BY_NET.values(played, turns.outputs)

@@ -6,7 +6,7 @@ from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.stakes import PASSED, after_take
 
 from ...game.walk import UNAVAILABLE
-from ...search.judges import BY_NET
+from ...search.leaf_evaluators import BY_NET
 from ...search.states import CHANCES, CORRECTED, EQUITIES, state_equities, turned
 
 

@@ -22,8 +22,8 @@ from support import board
 STRONGS_GAMES = "70ed2b23de6547064c8679f139391834", "9b94e2a66f1c47b9d1c0134d9f914f70"
 
 
-def equity(five):
-    return np.asarray(five) @ [2, 1, 1, -1, -1] - 1
+def equity(probabilities):
+    return np.asarray(probabilities) @ [2, 1, 1, -1, -1] - 1
 
 
 def test_the_dice_pass_chi_square_tests():
@@ -44,12 +44,12 @@ def test_every_bot_moves_legally_and_judges_for_the_roller(name, games):
         (bot.probabilities(games.boards[i].tolist()), bot.play(games.boards[i].tolist(), 5, 2))
         for i in rows
     ]
-    for i, (five, after) in reversed(list(zip(rows, answers, strict=True))):
+    for i, (probabilities, after) in reversed(list(zip(rows, answers, strict=True))):
         assert (successors(games.boards[i], 5, 2)[1] == after).all(axis=(1, 2)).any()
-        assert five[0] == pytest.approx(games.probabilities[i, 0], abs=0.12)
+        assert probabilities[0] == pytest.approx(games.probabilities[i, 0], abs=0.12)
         # The order of the calls does not matter.
         assert np.array_equal(bot.play(games.boards[i].tolist(), 5, 2), after)
-        assert np.array_equal(bot.probabilities(games.boards[i].tolist()), five)
+        assert np.array_equal(bot.probabilities(games.boards[i].tolist()), probabilities)
     assert np.array_equal(bot.play(START.tolist(), 3, 1)[0][4:8], [2, 4, 0, 2])
 
 

@@ -42,9 +42,12 @@ def test_every_id_is_read_as_gnu_backgammon_reads_it():
 
 def test_the_gnubg_strategy_gives_gnu_backgammons_analysis():
     for row in ROWS:
-        read, five = parse_position(row["xgid"]), np.array([[row[name] for name in PROBABILITIES]])
-        position = positions_of(read.board[None], five, read.rules)
-        question = Question(read, five[0], read.rules, (read.cube,))
+        read, probabilities = (
+            parse_position(row["xgid"]),
+            np.array([[row[name] for name in PROBABILITIES]]),
+        )
+        position = positions_of(read.board[None], probabilities, read.rules)
+        question = Question(read, probabilities[0], read.rules, (read.cube,))
         (ours,) = analyze([question], [complete_spec("gnubg")], look_ahead=False)[0]["strategies"]
         assert position.pips[0, 1] == row["roller_pips"]
         assert position.race[0] == (row["class"] == "race")

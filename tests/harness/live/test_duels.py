@@ -15,13 +15,13 @@ from cubelab._harness.duels.sources import by_phase
 from cubelab._harness.game.board import START, points_won
 from cubelab._harness.game.dice import roll
 from cubelab._harness.live.branching import Branching
-from cubelab._harness.search.ranking import cubeful_judge
+from cubelab._harness.search.expectimax import Criterion, Search
+from cubelab._harness.search.ranking import cubeful_evaluator
 from cubelab._harness.search.source import positions_of
-from cubelab._harness.search.valuer import Rule, Valuer
 from cubelab._harness.store.journal import journals
 from cubelab._harness.users.specs import complete_spec
-from cubelab._harness.work.lab import Lab
 from cubelab._harness.work.plan import Plan
+from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.positions import at_cube
 from cubelab._strategies.core.rules import Rules, at_score, turned_rules
 from cubelab._strategies.core.scores import Score
@@ -37,12 +37,12 @@ RECKLESS = f"{EXAMPLE}:Thresholds:double=0.55"
 def plain_game(opener, second, openers_rules, number):
     """The opener's points, from one game that is played turn by turn with nothing shared."""
     players, rules = (opener, second), (openers_rules, turned_rules(openers_rules))
-    board, five, value, owner = START, STRONG.evaluate_all(START[None]), 1, None
+    board, probabilities, value, owner = START, STRONG.evaluate_all(START[None]), 1, None
     for turn in range(1000):
         roller, other = turn % 2, 1 - turn % 2
         sign, own = (1, -1)[roller], rules[roller]
         if turn and owner != other and Stakes.of(own, value).may_double(Cube.OWNED):
-            position = at_cube(positions_of(board[None], five, own), value)
+            position = at_cube(positions_of(board[None], probabilities, own), value)
             ours, theirs = players[roller].decide(position), players[other].decide(position)
             if np.all(ours.double if owner is None else ours.redouble):
                 if not np.all(theirs.take):
@@ -50,12 +50,14 @@ def plain_game(opener, second, openers_rules, number):
                 beavers = Stakes.of(own, value).may_beaver and np.all(theirs.beaver)
                 value, owner = value * (4 if beavers else 2), other
         cube = {None: Cube.CENTERED, roller: Cube.OWNED, other: Cube.UNAVAILABLE}[owner]
-        judge = cubeful_judge(Stakes.of(own))
-        state = judge.place(Stakes.of(own, value), cube)
+        leaf_evaluator = cubeful_evaluator(Stakes.of(own))
+        state = leaf_evaluator.place(Stakes.of(own, value), cube)
         dice = np.array([roll(SEED, number, turn)])
-        moves = Valuer(judge, Rule.CUBEFUL, STRONG.weigher).value_moves(board[None], dice, [state])
-        board = moves.weighed.after[0, moves.best[0, 0]]
-        five = moves.weighed.outputs[:, moves.best[0, 0], :5]
+        moves = Search(leaf_evaluator, Criterion.CUBEFUL, STRONG.move_filter).value_moves(
+            board[None], dice, [state]
+        )
+        board = moves.candidates.after[0, moves.best[0, 0]]
+        probabilities = moves.candidates.outputs[:, moves.best[0, 0], :5]
         if points := points_won(board):
             return sign * value * (1 if own.jacoby and owner is None else points)
 
@@ -83,7 +85,7 @@ def test_the_branching_loop_plays_the_games_of_a_plain_one(rules, specs, games):
 
 def scored(pairs, games=300, jobs=1, counters=(), **plan):
     job = Scoring([tuple(map(complete_spec, pair)) for pair in pairs], True, counters)
-    return score(Lab(jobs=jobs), Plan(games, SEED, "strong", live=True, **plan), job, "test")
+    return score(Runner(jobs=jobs), Plan(games, SEED, "strong", live=True, **plan), job, "test")
 
 
 def test_luck_has_no_mean_and_takes_most_of_the_noise_away():
@@ -103,12 +105,14 @@ def test_a_pair_scores_the_same_alone_as_in_a_sweep():
 
 
 def test_games_are_played_once_until_the_strategies_disagree(monkeypatch):
-    weighed, weigh = [], STRONG.weigher
-    monkeypatch.setattr(STRONG, "weigher", lambda *x: weighed.append(len(x[0])) or weigh(*x))
+    candidates, move_filter = [], STRONG.move_filter
+    monkeypatch.setattr(
+        STRONG, "move_filter", lambda *x: candidates.append(len(x[0])) or move_filter(*x)
+    )
     scored([("janowski", "janowski")], 100)
-    one_seating = sum(weighed)
+    one_seating = sum(candidates)
     scored([(f"janowski:x={x}", "janowski") for x in (0.68, 0.69, 0.71, 0.72)], 100)
-    assert one_seating <= sum(weighed) - one_seating < 1.2 * one_seating
+    assert one_seating <= sum(candidates) - one_seating < 1.2 * one_seating
 
 
 @pytest.mark.parametrize("evaluator", ["strong", "fast", "gnubg-nn"])

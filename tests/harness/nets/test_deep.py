@@ -13,20 +13,20 @@ from cubelab._harness.game.dice import ROLL_WEIGHTS, ROLLS
 from cubelab._harness.game.dice import roll as roll_at
 from cubelab._harness.game.moves import successors
 from cubelab._harness.nets import weights
-from cubelab._harness.nets.deep.choosing import Shortlist, weigh_moves
+from cubelab._harness.nets.deep.choosing import Shortlist, filter_moves
 from cubelab._harness.nets.deep.forward import outputs_of
 from cubelab._harness.nets.deep.tactics import SIDE_TACTICS, TACTICS, list_tactics
-from cubelab._harness.nets.deep.weights import matrices_of, quantize, shipped_player
+from cubelab._harness.nets.deep.weights import matrices_of, quantize, shipped_net_set
 from cubelab._harness.nets.inputs import inputs_of
 from cubelab._harness.search.bearoffs import exact_cubeless, is_solved
 from cubelab._harness.work.pool import Pool
 from support import board, boards
 
-PLAYER = shipped_player("strong1")
+PLAYER = shipped_net_set("strong1")
 
 
-def equity(five):
-    return np.asarray(five, float)[..., :5] @ [2, 1, 1, -1, -1] - 1
+def equity(probabilities):
+    return np.asarray(probabilities, float)[..., :5] @ [2, 1, 1, -1, -1] - 1
 
 
 def tactics(position):
@@ -67,7 +67,7 @@ def test_the_count_of_shots_is_that_of_the_legal_moves(games):
 
 @given(boards(), st.sampled_from(ROLLS.tolist()))
 def test_a_weighed_move_is_legal_and_has_the_outputs_of_a_full_evaluation(position, roll):
-    after, outputs, equities = weigh_moves(PLAYER, position[None], [roll], Shortlist(8, np.inf))
+    after, outputs, equities = filter_moves(PLAYER, position[None], [roll], Shortlist(8, np.inf))
     used, legal = np.isfinite(equities[0]), successors(position, *roll)[1]
     assert used.sum() == min(len(legal), 8)
     assert all((legal == each).all(axis=(1, 2)).any() for each in after[0, used])

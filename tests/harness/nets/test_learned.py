@@ -3,9 +3,9 @@ import pytest
 
 import cubelab
 from cubelab._harness.nets import weights
+from cubelab._harness.search.expectimax import Search
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.search.states import net_outputs, state_equities
-from cubelab._harness.search.valuer import Valuer
 from cubelab._strategies.core.rules import Rules
 from support import strategy
 
@@ -19,9 +19,11 @@ def test_the_strategy_has_the_equities_that_the_net_was_trained_on(games, jacoby
 
 @pytest.mark.parametrize("jacoby", [False, True])
 def test_the_search_of_every_state_at_once_is_that_of_the_strategy(games, jacoby):
-    boards, five = games.boards[:400:20], games.probabilities[:400:20]
-    searched = strategy("learned:plies=2").equities(positions_of(boards, five, Rules(jacoby)))
-    at_once = Valuer().values(boards, 2)[[5 + 4 * jacoby, 6, 7]]
+    boards, probabilities = games.boards[:400:20], games.probabilities[:400:20]
+    searched = strategy("learned:plies=2").equities(
+        positions_of(boards, probabilities, Rules(jacoby))
+    )
+    at_once = Search().values(boards, 2)[[5 + 4 * jacoby, 6, 7]]
     # Only the strategy holds its leaves to what the rules allow.
     assert np.allclose(searched, at_once, atol=4e-3)
 

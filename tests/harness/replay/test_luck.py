@@ -16,7 +16,7 @@ from cubelab._strategies.core.rules import Rules
 PAIR = complete_spec("jump-linear:alpha=0.05"), complete_spec("janowski:x=0.7")
 
 
-def nonsense(valuer, boards):
+def nonsense(search, boards):
     """It likes high rolls, the more so the more checkers stand on the 6-point."""
     values = np.outer(1 + boards[:, 1, 5], ROLLS.sum(axis=1) ** 2) / 2000
     return np.arange(1, 6)[:, None, None] * values
@@ -29,7 +29,7 @@ def test_luck_has_mean_zero_over_the_21_rolls(games):
 
 
 def test_a_bad_value_function_adds_noise_but_no_bias(monkeypatch):
-    monkeypatch.setattr("cubelab._harness.search.valuer.Valuer.roll_values", nonsense)
+    monkeypatch.setattr("cubelab._harness.search.expectimax.Search.roll_values", nonsense)
     played_games = load_evaluator("fast").record(11, 0, 5000)
     played = Shard(played_games, Rules()).replay(complete_spec("no-cube"), PAIR[1])
     luck = luck_by_game(

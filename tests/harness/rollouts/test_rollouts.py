@@ -17,10 +17,10 @@ from cubelab._harness.game.ids import Situation, parse_position, xgid
 from cubelab._harness.rollouts.rolling import Rollout
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.bearoffs import exact_equities, is_solved
+from cubelab._harness.search.expectimax import Search
 from cubelab._harness.search.familiarity import is_unfamiliar
-from cubelab._harness.search.judges import BY_NET
+from cubelab._harness.search.leaf_evaluators import BY_NET
 from cubelab._harness.search.states import net_outputs
-from cubelab._harness.search.valuer import Valuer
 from cubelab._harness.store.journal import journals
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.stakes import Cube, Stakes
@@ -68,7 +68,7 @@ def expectation(start, rules, table, strategy=Loose):
     def settled(rows):
         """The mean of the net's equity and of its backup, for a roller who has just been taken."""
         position = np.array([rows], np.int8)
-        both = BY_NET.values(position, net_outputs(position)) + Valuer().backed_up(position)
+        both = BY_NET.values(position, net_outputs(position)) + Search().backed_up(position)
         return both[5 + Cube.UNAVAILABLE, 0] / 2
 
     @cache
@@ -342,14 +342,14 @@ class WithItsOwnMoves(AsStrong):
 def test_trials_that_the_net_settles_after_one_turn_are_one_ply_of_search(score):
     position = CONTACT.replace(":0:0:0:0:10", score)
     trials = Trials(complete_spec("learned"), luck=False, horizon=1)
-    *five, no_double, double_take, _ = trials(parse_position(position), 0, 36).mean(axis=0)
+    *probabilities, no_double, double_take, _ = trials(parse_position(position), 0, 36).mean(axis=0)
     (searched,) = cubelab.analyze(position, "learned:plies=1").itertuples()
     # At a score the two choose their moves by different rules.
     assert no_double == pytest.approx(searched.no_double, abs=0.003)
     assert double_take == pytest.approx(searched.double_take, abs=0.003)
     if not parse_position(position).rules.match:
-        backed_up = Valuer().backed_up(parse_position(position).board[None])
-        assert five == pytest.approx(backed_up[:5, 0], abs=0.003)
+        backed_up = Search().backed_up(parse_position(position).board[None])
+        assert probabilities == pytest.approx(backed_up[:5, 0], abs=0.003)
 
 
 def test_a_users_bot_plays_for_the_score_as_strong_does(caplog):

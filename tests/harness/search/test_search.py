@@ -15,14 +15,14 @@ from cubelab._harness.game.ids import parse_position
 from cubelab._harness.game.moves import successors
 from cubelab._harness.nets.deep.choosing import Shortlist
 from cubelab._harness.nets.deep.forward import outputs_of
-from cubelab._harness.nets.deep.weights import shipped_player
+from cubelab._harness.nets.deep.weights import shipped_net_set
 from cubelab._harness.replay.flags import settled_flags
 from cubelab._harness.replay.seatings import replay
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.search.bearoffs import exact_cubeless, exact_equities, is_solved
-from cubelab._harness.search.judges import ByModel
-from cubelab._harness.search.source import judged_positions, positions_of, searched_choices
-from cubelab._harness.search.valuer import NetWeigher, Valuer
+from cubelab._harness.search.expectimax import NetMoveFilter, Search
+from cubelab._harness.search.leaf_evaluators import ByModel
+from cubelab._harness.search.source import leaf_positions, positions_of, searched_choices
 from cubelab._harness.users.specs import complete_spec
 from cubelab._strategies.core.positions import at_cube
 from cubelab._strategies.core.rules import Rules, at_score
@@ -63,7 +63,7 @@ def board_of(key):
 @cache
 def best_replies(key):
     """For each roll: its weight, the board after the best move, and the chances there."""
-    after, outputs, _ = Valuer().best_of_each_roll(board_of(key)[None])
+    after, outputs, _ = Search().best_of_each_roll(board_of(key)[None])
     return list(zip(ROLL_WEIGHTS, after, outputs[:, :5], strict=True))
 
 
@@ -73,7 +73,7 @@ def boards_after(key):
     return [successors(board_of(key), *dice)[1] for dice in ROLLS]
 
 
-def points(model, rules, position, five, plies, cube, owner, may_double):
+def points(model, rules, position, probabilities, plies, cube, owner, may_double):
     """A money game, in points, one position at a time. `owner` is 1 for the roller, −1 or 0."""
     if won := points_won(position):
         return -1 if rules.jacoby and not owner else -won * cube
@@ -85,7 +85,7 @@ def points(model, rules, position, five, plies, cube, owner, may_double):
                 weight * points(model, rules, *reply, plies - 1, cube, -owner, True)
                 for weight, *reply in best_replies(position.tobytes())
             )
-        leaf = positions_of(position[None], [five], rules)
+        leaf = positions_of(position[None], [probabilities], rules)
         if cube == rules.cube_limit:
             return cube * (leaf.p * leaf.w - (1 - leaf.p) * leaf.l)[0]
         if owner < 0:
@@ -113,15 +113,15 @@ def test_search_equals_a_plain_recursion(games, rules, model, plies):
             return points(model, rules, position, None, plies, cube, owner, False)
 
         for cube, owner in ((1, 0), (2, 1))[: 1 if rules.cube_limit == 2 else 2]:
-            judge = ByModel(Stakes.of(rules, cube), model=model, positions=judged_positions)
-            found = searched_choices(judge, position[None], plies)[0]
+            leaf_evaluator = ByModel(Stakes.of(rules, cube), model=model, positions=leaf_positions)
+            found = searched_choices(leaf_evaluator, position[None], plies)[0]
             assert found[owner] == pytest.approx(plain(cube, owner) / cube, abs=1e-9)
             taken = doubled(lambda to: plain(to, -1), cube, rules) / cube
             assert min(found[3], 1) == pytest.approx(taken, abs=1e-9)
 
 
-def match_chance(model, score, position, five, plies, cube, owner, may_double):
-    """The roller's chance of the match, one position at a time, with every legal move weighed."""
+def match_chance(model, score, position, probabilities, plies, cube, owner, may_double):
+    """The roller's chance of the match, one position at a time, with every legal move evaluated."""
 
     def after(points):
         return KAZAROSS.chance(score.after(points))
@@ -131,7 +131,7 @@ def match_chance(model, score, position, five, plies, cube, owner, may_double):
 
     def best_move(dice, cube):
         moved = successors(position, *dice)[1]
-        theirs = outputs_of(shipped_player(), moved)[:, :5].astype(float)
+        theirs = outputs_of(shipped_net_set(), moved)[:, :5].astype(float)
         lose, lose_gammon, lose_backgammon, win_gammon, win_backgammon = theirs.T
         endings = {1: 1 - lose - win_gammon, 2: win_gammon - win_backgammon, 3: win_backgammon}
         endings |= {-1: lose - lose_gammon, -2: lose_gammon - lose_backgammon, -3: lose_backgammon}
@@ -145,7 +145,9 @@ def match_chance(model, score, position, five, plies, cube, owner, may_double):
                 match_chance(model, score.turned, *reply, plies - 1, cube, -owner, True)
                 for reply in replies
             ]
-        leaf = at_cube(positions_of(position[None], [five], at_score(Rules(), score)), cube)
+        leaf = at_cube(
+            positions_of(position[None], [probabilities], at_score(Rules(), score)), cube
+        )
         equity = model.allowed_equities(leaf)[owner][0]
         return (after(cube) * (1 + equity) + after(-cube) * (1 - equity)) / 2
 
@@ -168,17 +170,17 @@ def match_chance(model, score, position, five, plies, cube, owner, may_double):
 )
 def test_search_at_a_score_equals_a_plain_recursion(games, score, cube, plies):
     model, stakes = strategy("janowski"), Stakes.of(at_score(Rules(), score), cube)
-    every_move = NetWeigher(Shortlist(150, np.inf))
-    judge = ByModel(stakes, model=model, positions=judged_positions)
-    valuer = Valuer(judge, weigh=every_move, weigh_replies=every_move)
+    every_move = NetMoveFilter(Shortlist(150, np.inf))
+    leaf_evaluator = ByModel(stakes, model=model, positions=leaf_positions)
+    search = Search(leaf_evaluator, move_filter=every_move, reply_filter=every_move)
     near_the_end = board({1: 2, 3: 1}, {6: 10, 9: 4, 20: 1})
     in_window = games.boards[np.abs(games.probabilities[:, 0] - 0.72) < 0.01][0]
     for position in (near_the_end, in_window):
-        equities = valuer.values(position[None], plies)[5:, 0]
+        equities = search.values(position[None], plies)[5:, 0]
         for owner, state in ((cube // 2, Cube.of_roller(cube)), (-1, Cube.UNAVAILABLE)):
             plain = match_chance(model, score, position, None, plies, cube, owner, False)
             # Where two moves are nearly alike, the search breaks the tie by their worth for money.
-            found = stakes.chance(equities[judge.place(stakes, state)])
+            found = stakes.chance(equities[leaf_evaluator.place(stakes, state)])
             assert found == pytest.approx(plain, abs=2e-5)
 
 
@@ -219,8 +221,10 @@ def test_the_table_under_a_cube_limit_matches_a_plain_recursion(limit):
 def test_a_search_to_the_end_agrees_with_the_table(left):
     boards = np.array([board({1: 3}, {2: 2}), board({1: 4}, {1: 3}), board({6: 1}, {1: 4})])
     stakes = Stakes(doubles_left=left)
-    judge = ByModel(stakes, False, model=strategy("janowski:x=0"), positions=judged_positions)
-    found = searched_choices(judge, boards, 4)
+    leaf_evaluator = ByModel(
+        stakes, False, model=strategy("janowski:x=0"), positions=leaf_positions
+    )
+    found = searched_choices(leaf_evaluator, boards, 4)
     assert found[:, :3] == pytest.approx(np.transpose(exact_equities(boards, stakes)), abs=1e-6)
 
 
@@ -249,9 +253,9 @@ def test_a_search_gets_right_the_bearoff_that_every_formula_misses(spec):
 
 def test_the_shortlist_seldom_misses_the_best_move(games):
     quick, full = (
-        valuer.best_of_each_roll(games.boards[:600])[1][:, :5].reshape(600, len(ROLLS), 5)
+        search.best_of_each_roll(games.boards[:600])[1][:, :5].reshape(600, len(ROLLS), 5)
         @ [2, 1, 1, -1, -1]
-        for valuer in (Valuer(), Valuer(weigh=NetWeigher(Shortlist(200, np.inf))))
+        for search in (Search(), Search(move_filter=NetMoveFilter(Shortlist(200, np.inf))))
     )
     assert (quick >= full - 1e-6).all()
     assert 0 < mean_over_rolls(quick - full).mean() < 0.0015
@@ -295,7 +299,7 @@ def test_searched_values_are_stored_and_are_the_same_for_any_jobs(monkeypatch):
 
     first = duel(store="one", jobs=1)
     assert duel(store="two", jobs=2) == first
-    monkeypatch.setattr(Valuer, "value_moves", lambda *_: pytest.fail("it searched"))
+    monkeypatch.setattr(Search, "value_moves", lambda *_: pytest.fail("it searched"))
     assert duel(store="two", jobs=1) == first
     for other in ({"rules": Rules(jacoby=True)}, {"spec": "janowski:plies=1"}):
         with pytest.raises(pytest.fail.Exception):

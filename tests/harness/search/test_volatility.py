@@ -82,10 +82,15 @@ def test_a_dead_cube_is_flawless_on_the_last_roll_and_a_live_one_is_not():
 
 def test_the_remote_filter_on_a_game_worked_by_hand(games):
     own = [0.5, 0.7, 0.75, 0.5, 0.3, 0.22, 0.7, 0.25]  # Then the opponent finishes.
-    five = np.zeros((16, 5), np.float32)
-    five[::2, 0], five[1::2, 0] = own, 0.3
+    probabilities = np.zeros((16, 5), np.float32)
+    probabilities[::2, 0], probabilities[1::2, 0] = own, 0.3
     game = Games(
-        0, np.array([0, 16]), np.array([1]), games.keys[[0] * 16], np.array([[2, 1]] * 16), five
+        0,
+        np.array([0, 16]),
+        np.array([1]),
+        games.keys[[0] * 16],
+        np.array([[2, 1]] * 16),
+        probabilities,
     )
     columns, totals, _ = Jumps((0.2, 0.35))(Shard(game, Rules()))
     assert columns["all"][0, :2] == pytest.approx([3, 0.08 + 0.48 + 0.25])

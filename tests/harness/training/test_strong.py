@@ -7,7 +7,7 @@ from cubelab._harness.game.board import keys_of
 from cubelab._harness.game.ids import check_board
 from cubelab._harness.nets import weights
 from cubelab._harness.nets.deep.forward import outputs_of
-from cubelab._harness.nets.deep.weights import load_player, matrices_of, shipped_player
+from cubelab._harness.nets.deep.weights import load_net_set, matrices_of, shipped_net_set
 from cubelab._harness.nets.inputs import inputs_of
 from cubelab._harness.store.journal import Journal
 from cubelab._harness.training.strong import starts
@@ -23,9 +23,9 @@ def test_the_learner_computes_what_the_compiled_net_does(games, monkeypatch, fea
 
     monkeypatch.setattr("cubelab._harness.training.learner.target", lambda: ("", features))
     boards = games.boards[inputs_of(games.boards)[1] == 0][:200]
-    learner = evaluation.evaluation_learner(matrices_of(shipped_player().nets[0]))
+    learner = evaluation.evaluation_learner(matrices_of(shipped_net_set().nets[0]))
     ours = roller_chances(evaluation.outputs_for(learner, boards), boards).detach().numpy()
-    assert np.abs(ours - outputs_of(shipped_player(), boards)[:, :5]).max() < 0.005
+    assert np.abs(ours - outputs_of(shipped_net_set(), boards)[:, :5]).max() < 0.005
 
 
 def test_a_net_of_any_depth_learns(games):
@@ -93,7 +93,7 @@ def test_a_course_goes_on_after_a_stop_and_a_further_one_needs_only_its_weights(
     cli(*train, "--from", "whole.npz", "--out", "second.npz")
     assert weights.read_arrays(Path("second.npz"))["courses"] == 2
     assert len(list(Path().iterdir())) == 3
-    wins = outputs_of(load_player(Path("second.npz")), games.boards)[:, 0]
+    wins = outputs_of(load_net_set(Path("second.npz")), games.boards)[:, 0]
     assert np.corrcoef(wins, games.probabilities[:, 0])[0, 1] > 0.7
     refused = cli(*train, "--from", weights.FOLDER / "fast.npz", code=2).err
     assert "does not hold weights of strong" in refused

@@ -83,9 +83,9 @@ def test_a_change_that_only_stored_games_show_is_refused():
         changed = False
 
         def evaluate(self, boards):
-            five = cubelab.evaluator("fast").evaluate(boards)
-            five[[board.tobytes() == target for board in boards], 0] += 0.01 * Mine.changed
-            return five
+            probabilities = cubelab.evaluator("fast").evaluate(boards)
+            probabilities[[board.tobytes() == target for board in boards], 0] += 0.01 * Mine.changed
+            return probabilities
 
     target = cubelab.load_positions(2, evaluator="fast", jobs=1).boards[6].tobytes()
     assert target not in {board.tobytes() for board in probe().boards}

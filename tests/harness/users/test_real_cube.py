@@ -9,8 +9,8 @@ import pytest
 import cubelab
 from cubelab import Rules
 from cubelab._harness.game.ids import Situation, xgid
-from cubelab._harness.search.judges import ByModel
-from cubelab._harness.search.source import judged_positions, searched_choices
+from cubelab._harness.search.leaf_evaluators import ByModel
+from cubelab._harness.search.source import leaf_positions, searched_choices
 from cubelab._strategies.core.positions import at_cube
 from cubelab._strategies.core.stakes import Cube, Stakes
 from cubelab._strategies.core.strategy import Model
@@ -102,14 +102,14 @@ def test_a_search_shows_its_leaves_the_cube_of_their_own_line():
         def equities(self, positions):
             return cubelab.janowski_equities(positions, index_at(positions.stakes.cube))
 
-    class ByRung(Model):
+    class ByLevel(Model):
         """The same, told its cube by a limit that is too far away to matter."""
 
         def equities(self, positions):
             raise NotImplementedError
 
-        def on_each_rung(self, positions, ladder):
-            cubes = (2**10 >> stakes.doubles_left for stakes in ladder)
+        def at_each_level(self, positions, cube_levels):
+            cubes = (2**10 >> stakes.doubles_left for stakes in cube_levels)
             return [cubelab.janowski_equities(positions, index_at(cube)) for cube in cubes]
 
     searching = cubelab.strategy(Mine).spec.given({"plies": 1}).build()
@@ -117,8 +117,8 @@ def test_a_search_shows_its_leaves_the_cube_of_their_own_line():
     found = []
     for cube in (1, 2, 4):
         stakes = Stakes.of(Rules(cube_limit=2**10), cube)
-        judge = ByModel(stakes, model=ByRung(), positions=judged_positions)
-        centered, owned, _, double_take, _ = searched_choices(judge, RACE[None], 1)[0]
+        leaf_evaluator = ByModel(stakes, model=ByLevel(), positions=leaf_positions)
+        centered, owned, _, double_take, _ = searched_choices(leaf_evaluator, RACE[None], 1)[0]
         found.append(np.ravel(searching.choices(at_cube(batch, cube))[:3]).tolist())
         assert found[-1] == pytest.approx([centered, owned, double_take], abs=1e-6)
     assert found[0] != found[1] != found[2]

@@ -7,26 +7,28 @@ import pytest
 
 import cubelab
 from cubelab._harness.bots.base import Evaluator
-from cubelab._harness.bots.gnubg import Gnubg
+from cubelab._harness.bots.gnubg import GnubgNet
 from cubelab._harness.game.moves import successors
 from support import shard_files
 
 
 def other_moves(patch):
-    play = Gnubg.play
+    play = GnubgNet.play
 
     def now_and_then(self, board, *dice):
         if dice == (6, 2):
             return successors(np.array(board), *dice)[1][-1].tolist()
         return play(self, board, *dice)
 
-    patch.setattr(Gnubg, "play", now_and_then)
+    patch.setattr(GnubgNet, "play", now_and_then)
 
 
 def other_probabilities(patch):
-    five = Gnubg.probabilities
+    probabilities = GnubgNet.probabilities
     patch.setattr(
-        Gnubg, "probabilities", lambda self, board: [0.999 * p for p in five(self, board)]
+        GnubgNet,
+        "probabilities",
+        lambda self, board: [0.999 * p for p in probabilities(self, board)],
     )
 
 
@@ -50,7 +52,7 @@ def test_a_series_that_was_extended_elsewhere_is_noticed(monkeypatch):
     cubelab.record(500, store="s", jobs=1)
     with monkeypatch.context() as patch:
         record = Evaluator.record
-        patch.setattr(Gnubg, "record", lambda *given: other_moves(patch) or record(*given))
+        patch.setattr(GnubgNet, "record", lambda *given: other_moves(patch) or record(*given))
         cubelab.record(530, store="s", jobs=1)
     assert (
         "another move in game 5" in cubelab.duel("gnubg", games=530, store="s", jobs=1).warnings[0]

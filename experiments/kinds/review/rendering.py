@@ -12,7 +12,7 @@ _MOST_PLAYERS = 6
 _WORST, _DRAWN, _REASONS = 10, 4, 50
 
 
-def _tell_worst(
+def _render_worst(
     report: Report, figure: str, what: str, every: Rows, stand_ins: Mapping[str, str]
 ) -> None:
     if not (rows := wording.worst(every, _WORST)):
@@ -36,7 +36,7 @@ def _tell_worst(
     )
 
 
-def _tell_dates(report: Report, dates: Rows, stand_ins: Mapping[str, str]) -> None:
+def _render_dates(report: Report, dates: Rows, stand_ins: Mapping[str, str]) -> None:
     name = dates[0]["player"]
     report.heading("By date")
     if len(dated := [row for row in dates if row["date"]]) > 1:
@@ -56,7 +56,7 @@ def _finding(saved: Saved) -> str:
     return finding
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     players, mistakes = saved.rows("players"), saved.rows("mistakes")
     names, stand_ins = [x["name"] for x in players[:_MOST_PLAYERS]], figures.stand_ins_for(players)
     report.finding, report.main_table = _finding(saved), wording.player_table(players)
@@ -69,7 +69,7 @@ def tell(saved: Saved, report: Report) -> None:
         report.table([{"Where, and why": line} for line in lines[:_REASONS]])
         report.data("not_judged", "skipped")
     if dates := saved.rows("dates"):
-        _tell_dates(report, dates, stand_ins)
+        _render_dates(report, dates, stand_ins)
     report.heading("The kinds of mistake with the cube")
     report.table(wording.mistake_table(mistakes, names))
     report.data("mistakes")
@@ -78,7 +78,7 @@ def tell(saved: Saved, report: Report) -> None:
         report.table(wording.kind_table(saved.rows("kinds"), name))
         report.text(wording.weakness(mistakes, player))
         report.table(wording.part_table(saved.rows("parts"), name))
-    _tell_worst(report, "worst", "cube decisions", saved.rows("decisions"), stand_ins)
+    _render_worst(report, "worst", "cube decisions", saved.rows("decisions"), stand_ins)
     report.data("decisions")
-    _tell_worst(report, "worst-moves", "checker plays", saved.rows("moves"), stand_ins)
+    _render_worst(report, "worst-moves", "checker plays", saved.rows("moves"), stand_ins)
     report.data("moves")

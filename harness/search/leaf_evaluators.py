@@ -1,7 +1,8 @@
 """What positions are worth without a search, in each of some states of the cube.
 
-A judge's values are arrays of quantity × board, for the player on roll and before any double. The
-quantities are the five probabilities, and then an equity for each of the judge's states.
+A leaf evaluator's values are arrays of quantity × board, for the player on roll and before any
+double. The quantities are the five probabilities, and then an equity for each of the leaf
+evaluator's states.
 """
 
 from abc import ABC, abstractmethod
@@ -31,7 +32,7 @@ class State(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Judge(ABC):
+class LeafEvaluator(ABC):
     stakes: Stakes  # Those of the player on roll.
     use_table: bool = True  # Whether short bearoffs get their exact values.
 
@@ -50,7 +51,7 @@ class Judge(ABC):
 
     @cached_property
     def reply(self) -> Self:
-        """The same judge, for the other player."""
+        """The same leaf evaluator, for the other player."""
         theirs = self.stakes.turned()
         return self if theirs == self.stakes else replace(self, stakes=theirs)
 
@@ -72,7 +73,7 @@ class Judge(ABC):
     def answers(self, equities: Floats, stakes: Stakes) -> tuple[Floats, Floats]:
         """`double_take` and `beaver_gain` for a double at these stakes, as `Choices` has them."""
         above = stakes.doubled()
-        take = stakes.from_next_rung(equities[self.place(above, Cube.UNAVAILABLE)])
+        take = stakes.from_next_level(equities[self.place(above, Cube.UNAVAILABLE)])
         if not stakes.has_room_for_beaver:
             never = np.full_like(take, -np.inf)
             return take if stakes.may_double(Cube.OWNED) else never, never
@@ -112,12 +113,12 @@ class Judge(ABC):
 
 
 @dataclass(frozen=True)
-class Cubeless(Judge):
+class Cubeless(LeafEvaluator):
     """The equities of a dead cube, at each value that doubles could give it."""
 
     @cached_property
     def states(self) -> list[State]:
-        return [State(stakes, Cube.UNAVAILABLE) for stakes in self.stakes.ladder()]
+        return [State(stakes, Cube.UNAVAILABLE) for stakes in self.stakes.cube_levels()]
 
     def place(self, stakes: Stakes, cube: Cube | None) -> int:
         return super().place(stakes, None)
@@ -127,7 +128,7 @@ class Cubeless(Judge):
 
 
 @dataclass(frozen=True)
-class ByNet(Judge):
+class ByNet(LeafEvaluator):
     """The strong net's own equities, for money, in all the states that `game.walk` numbers."""
 
     stakes: Stakes = Stakes()  # noqa: RUF009 (it is frozen)
@@ -149,7 +150,7 @@ BY_NET = ByNet()
 
 
 @dataclass(frozen=True, kw_only=True)
-class ByModel(Judge):
+class ByModel(LeafEvaluator):
     """Any model's equities, for each state of the cube at each value that doubles lead to."""
 
     model: Model
@@ -158,14 +159,18 @@ class ByModel(Judge):
 
     @cached_property
     def states(self) -> list[State]:
-        return [State(stakes, cube) for stakes in self.stakes.ladder() for cube in Cube]
+        return [State(stakes, cube) for stakes in self.stakes.cube_levels() for cube in Cube]
 
     def _equities(self, boards: Ints, outputs: Floats, over: Bools) -> Floats:
-        ladder = self.stakes.ladder()
-        equities = np.empty((len(ladder), len(Cube), len(boards)))
+        cube_levels = self.stakes.cube_levels()
+        equities = np.empty((len(cube_levels), len(Cube), len(boards)))
         if (exact := self.is_exact(boards)).any():
-            equities[:, :, exact] = [exact_equities(boards[exact], stakes) for stakes in ladder]
+            equities[:, :, exact] = [
+                exact_equities(boards[exact], stakes) for stakes in cube_levels
+            ]
         if len(rest := np.flatnonzero(~(over | exact))):
             leaves = self.positions(boards[rest], outputs[rest], self.stakes.as_rules()[0])
-            equities[:, :, rest] = self.model.on_each_rung(at_stakes(leaves, self.stakes), ladder)
+            equities[:, :, rest] = self.model.at_each_level(
+                at_stakes(leaves, self.stakes), cube_levels
+            )
         return equities.reshape(len(self.states), len(boards))

@@ -84,7 +84,7 @@ def cube_life_text(*indexes: float) -> str:
     return "/".join(f"{x + 1e-9:.2f}" for x in indexes)
 
 
-def _tell_cube_life(saved: Saved, report: Report) -> None:
+def _render_cube_life(saved: Saved, report: Report) -> None:
     report.heading("Implied cube life indexes")
     report.text("x1/x2 by W and L, for α = 10%:")
     report.table(
@@ -106,7 +106,7 @@ def _tell_cube_life(saved: Saved, report: Report) -> None:
     report.data("table2")
 
 
-def _tell_distributions(saved: Saved, game: str, report: Report) -> None:
+def _render_distributions(saved: Saved, game: str, report: Report) -> None:
     p, solutions = _curves(saved.rows("figures3-4"))
     report.heading("Figures 3 and 4: the exact solution")
     title = f"Figure 3. Exact equities ({game})"
@@ -116,7 +116,7 @@ def _tell_distributions(saved: Saved, game: str, report: Report) -> None:
     report.data("figures3-4")
 
 
-def _tell_approximations(saved: Saved, game: str, report: Report) -> None:
+def _render_approximations(saved: Saved, game: str, report: Report) -> None:
     p, equities = _curves(saved.rows("figures5-7"))
     report.heading("Figures 5 to 7: the approximations against the exact solution")
     for cube in Cube:
@@ -136,17 +136,17 @@ def _tell_approximations(saved: Saved, game: str, report: Report) -> None:
     report.data("decision-points")
 
 
-def tell_models(saved: Saved, config: dict[str, Any], report: Report) -> None:
+def render_models(saved: Saved, config: dict[str, Any], report: Report) -> None:
     """`config` is this kind's, which may be a part of another."""
-    _tell_distributions(saved, _described(config["example"]), report)
-    _tell_approximations(saved, _described(config["stress"]), report)
-    _tell_cube_life(saved, report)
+    _render_distributions(saved, _described(config["example"]), report)
+    _render_approximations(saved, _described(config["stress"]), report)
+    _render_cube_life(saved, report)
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     report.finding = (
         f"With {_described(saved.config['stress'])}, the nonlinear approximation is within "
         f"{saved.result('error_nonlinear').value:.3f} of the exact equities, and the linear one "
         f"within {saved.result('error_linear').value:.3f}."
     )
-    tell_models(saved, saved.config, report)
+    render_models(saved, saved.config, report)

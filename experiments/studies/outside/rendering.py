@@ -6,7 +6,7 @@ from typing import Any
 
 from ...reporting.drawing import (
     COLOURS,
-    Points,
+    PointSeries,
     points_with_intervals,
 )
 from ...reporting.fitting import legend_below
@@ -49,7 +49,7 @@ def _figure(look: Look, title: str, ours: Rows, published: dict[str, float]) -> 
     labels = [*(row["label"] for row in ours), *published]
     figure = Drawing(look, title, height=1.8 + 0.4 * len(labels))
     (axis,) = figure.panels()
-    measured = Points("Measured", [score_in(row, "pr") for row in ours], {"color": COLOURS[0]})
+    measured = PointSeries("Measured", [score_in(row, "pr") for row in ours], {"color": COLOURS[0]})
     points_with_intervals(axis, labels, measured, name="PR, where less is better", factor=1)
     if published:
         rows = range(len(ours), len(labels))
@@ -74,7 +74,7 @@ def _ratio_table(rows: Rows) -> Rows:
     ]
 
 
-def _tell_rollouts(saved: Saved, report: Report) -> None:
+def _render_rollouts(saved: Saved, report: Report) -> None:
     report.heading("Our rollouts against theirs")
     report.text(
         "Each money decision that the benchmark rolled out in full, with 3-ply play, was rolled "
@@ -96,7 +96,7 @@ def _tell_rollouts(saved: Saved, report: Report) -> None:
     report.data("rollouts")
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     leaders, main = [], []
     for name, what in _PARTS.items():
         if not (rows := saved.rows(name)):
@@ -117,7 +117,7 @@ def tell(saved: Saved, report: Report) -> None:
             report.text(_NOTES[name])
         report.data(name)
     if rows := saved.rows("rollouts"):
-        _tell_rollouts(saved, report)
+        _render_rollouts(saved, report)
         error = interval(interval_in(rows[0], "take"), "ratio")
         leaders.append(f"In double/take, rollouts by {rows[0]['bot']} are {error} from theirs.")
         main = main or [{"Who": rows[0]["bot"], "Error of double/take": error}]

@@ -16,7 +16,7 @@ def _read_side(rows: Rows, who: str, suffix: str = "") -> Floats:
     return np.column_stack([column(rows, f"{who}_{key}{suffix}") for key in COLUMNS[:2]])
 
 
-def _tell_program(saved: Saved, report: Report) -> str:
+def _render_program(saved: Saved, report: Report) -> str:
     """Add a section, and return its finding. So do the next two."""
     rows, trials = saved.rows("program"), saved.config["program"]["trials"]
     gaps = _read_side(rows, "ours") - _read_side(rows, "theirs")
@@ -34,7 +34,7 @@ def _tell_program(saved: Saved, report: Report) -> str:
     return f"Our rollouts agree with GNU Backgammon's, within their noise, on {within} equities."
 
 
-def _tell_table(saved: Saved, report: Report) -> str:
+def _render_table(saved: Saved, report: Report) -> str:
     rows, trials = saved.rows("table"), saved.config["table"]["trials"]
     short, long, exact = (_read_side(rows, who) for who in ("short", "long", "exact"))
     short_se, long_se = (_read_side(rows, who, "_se") for who in ("short", "long"))
@@ -54,7 +54,7 @@ def _tell_table(saved: Saved, report: Report) -> str:
     return f"Without the table, {of_own:.1%} of the intervals hold the worth of the bot's play."
 
 
-def _tell_flattery(saved: Saved, report: Report) -> str:
+def _render_flattery(saved: Saved, report: Report) -> str:
     config = saved.config
     ours, rival = short_spec(config["ours"]), short_spec(config["opponent"])
     report.heading("Does our own truth flatter our own strategy?")
@@ -69,7 +69,7 @@ def _tell_flattery(saved: Saved, report: Report) -> str:
     return f"Our own rollouts flatter {ours} by {interval(saved.result('flattery'), 'mppg')}."
 
 
-def _tell_warning(saved: Saved, report: Report) -> None:
+def _render_warning(saved: Saved, report: Report) -> None:
     unfamiliar, familiar = saved.rows("unfamiliar")
     report.heading("Does the warning about unfamiliar positions pick out the larger errors?")
     report.text(
@@ -92,8 +92,8 @@ def _tell_warning(saved: Saved, report: Report) -> None:
     report.data("unfamiliar")
 
 
-def tell(saved: Saved, report: Report) -> None:
-    sections = _tell_program, _tell_table, _tell_flattery
+def render(saved: Saved, report: Report) -> None:
+    sections = _render_program, _render_table, _render_flattery
     report.finding = " ".join(section(saved, report) for section in sections)
     if "unfamiliar" in saved.config:
-        _tell_warning(saved, report)
+        _render_warning(saved, report)

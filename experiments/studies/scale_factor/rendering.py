@@ -8,7 +8,7 @@ import numpy as np
 from cubelab._harness.stats.samples import Interval
 
 from ...kinds.shared.combinations import combinations_in_words
-from ...kinds.shared.curve_reports import SavedCurve, saved_curves, tell_curves
+from ...kinds.shared.curve_reports import SavedCurve, render_curves, saved_curves
 from ...kinds.shared.curves import PAPER_SCALE
 from ...reporting import tables
 from ...reporting.drawing import (
@@ -39,7 +39,7 @@ def _flat_range(row: Mapping[str, Any], curve: SavedCurve) -> str:
     return f"{low} to {high}"
 
 
-def _tell_costs(saved: Saved, curves: list[SavedCurve], report: Report) -> None:
+def _render_costs(saved: Saved, curves: list[SavedCurve], report: Report) -> None:
     report.heading("What 1.24 gains or costs")
     report.text(
         f"Scored on {saved.rows('test')[0]['games']:,} games of seed "
@@ -106,7 +106,7 @@ def _map(look: Look, saved: Saved) -> Drawing:
     return figure
 
 
-def _tell_apart(saved: Saved, report: Report) -> None:
+def _render_apart(saved: Saved, report: Report) -> None:
     top = max(saved.rows("apart"), key=lambda cell: cell["ppg"])
     report.heading("The two factors apart")
     report.text(
@@ -126,7 +126,7 @@ def _ratios(saved: Saved) -> list[str]:
     return ["", *(f"Ratio to {first.label}: {tables.interval(x, 'ratio')}" for x in ratios)]
 
 
-def _tell_advice(curves: list[SavedCurve], estimator: str, report: Report) -> None:
+def _render_advice(curves: list[SavedCurve], estimator: str, report: Report) -> None:
     factors = [f"{curve.optimum.value:.2f} for {curve.label}" for curve in curves]
     report.heading("What the factor is, and which to use")
     report.text(
@@ -142,11 +142,11 @@ def _tell_advice(curves: list[SavedCurve], estimator: str, report: Report) -> No
     )
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     title = "The best constant volatilities, and their ratio"
-    tell_curves(report, "constant", title, remarks=_ratios(saved))
+    render_curves(report, "constant", title, remarks=_ratios(saved))
     estimator = short_spec(saved.config["local"])
-    curves = tell_curves(report, "factor", "The best factor on measured volatilities", _MARKS)
+    curves = render_curves(report, "factor", "The best factor on measured volatilities", _MARKS)
     report.text(
         f"The factor multiplies both the remote volatility, {saved.summary['remote']:.2%}, and the "
         f"local one, from local={estimator}."
@@ -156,7 +156,7 @@ def tell(saved: Saved, report: Report) -> None:
         f"The paper multiplies measured volatilities by {PAPER_SCALE} for its linear model. With "
         f"local={estimator}, the factor that plays best is {tables.listing(best)}."
     )
-    _tell_costs(saved, curves, report)
-    _tell_advice(curves, estimator, report)
+    _render_costs(saved, curves, report)
+    _render_advice(curves, estimator, report)
     if "apart" in saved.config:
-        _tell_apart(saved, report)
+        _render_apart(saved, report)

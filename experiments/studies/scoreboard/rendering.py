@@ -62,7 +62,7 @@ def _ranking(rows: Rows) -> Rows:
     ]
 
 
-def _tell_duels(rows: Rows, opponent: str, report: Report) -> None:
+def _render_duels(rows: Rows, opponent: str, report: Report) -> None:
     foretold = {row["strategy"]: score_in(row, "grades", "grades_se") for row in rows}
     played = {row["strategy"]: score_in(row, "duel", "duel_se") for row in rows}
     gaps = {
@@ -96,7 +96,7 @@ def _tell_duels(rows: Rows, opponent: str, report: Report) -> None:
     report.data("duels")
 
 
-def _tell_margins(saved: Saved, report: Report) -> None:
+def _render_margins(saved: Saved, report: Report) -> None:
     if rows := saved.rows("margins"):
         gains = [f"{interval(interval_in(row), 'mppg')} for {row['strategy']}" for row in rows]
         report.text(
@@ -108,7 +108,7 @@ def _tell_margins(saved: Saved, report: Report) -> None:
         report.data("margins")
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     rows = saved.rows("scoreboard")
     report.finding, report.main_table = _finding(saved), _ranking(rows)
     labels = [row["strategy"] for row in rows]
@@ -116,8 +116,8 @@ def tell(saved: Saved, report: Report) -> None:
     title = saved.config["title"] or "Scoreboard"
     report.figure("scoreboard", figures.scoreboard, title, rows, notes)
     report.data("scoreboard")
-    _tell_margins(saved, report)
+    _render_margins(saved, report)
     report.heading("Where the errors lie")
     report.figure("errors", figures.error_map, saved.rows("errors"), "mppg")
     opponent = saved.config.get("duel_opponent") or saved.config["baseline"]
-    _tell_duels(saved.rows("duels"), short_spec(opponent), report)
+    _render_duels(saved.rows("duels"), short_spec(opponent), report)

@@ -26,16 +26,16 @@ def _average(worths: tuple[float, ...], gammons: Floats, backgammons: Floats) ->
 
 
 @dataclass(frozen=True)
-class Rung:
+class CubeLevel:
     """Some positions at one value of the cube. It is like a money game with its own W and L, whose
-    take and cash points come from the rung above."""
+    take and cash points come from the cube level above."""
 
     stakes: MatchStakes
     p: Floats
     shares: tuple[Real, ...]  # As `gammon_shares` gives them.
 
     @classmethod
-    def of(cls, positions: Positions) -> "Rung | None":
+    def of(cls, positions: Positions) -> "CubeLevel | None":
         """None for money."""
         stakes = stakes_of(positions)
         if not isinstance(stakes, MatchStakes):
@@ -50,8 +50,8 @@ class Rung:
         return Cube.of_roller(self.stakes.value)
 
     @cached_property
-    def above(self) -> "Rung":
-        return Rung(self.stakes.doubled(), self.p, self.shares)
+    def above(self) -> "CubeLevel":
+        return CubeLevel(self.stakes.doubled(), self.p, self.shares)
 
     @property
     def we_may_double(self) -> bool:
@@ -86,7 +86,7 @@ class Rung:
         """Where the opponent cashes with a fully live cube. If they cannot, it is at P = 0."""
         if not self.they_may_double:
             return self.lost
-        passing = self.stakes.to_next_rung(-PASSED)
+        passing = self.stakes.to_next_level(-PASSED)
         return crossing(self.above.lost, self.above.cash, passing), -PASSED
 
     @cached_property
@@ -94,7 +94,7 @@ class Rung:
         """Where the roller cashes with a fully live cube. If they cannot, it is at P = 1."""
         if not self.we_may_double:
             return self.won
-        passing = self.stakes.to_next_rung(PASSED)
+        passing = self.stakes.to_next_level(PASSED)
         return crossing(self.above.take, self.above.won, passing), PASSED
 
     @cached_property
@@ -128,10 +128,10 @@ class Rung:
             x = x2 + (x1 - x2) * share
         equity = self.dead + x * (self.live(cube) - self.dead)
         if cube != Cube.OWNED and self.they_double_at_once:  # So none of their cube's life is lost.
-            doubled = self.stakes.from_next_rung(self.above.dead)
+            doubled = self.stakes.from_next_level(self.above.dead)
             equity = np.minimum(equity, np.maximum(doubled, -PASSED))
         return np.asarray(equity)
 
 
-#: Each batch's rung, which all the models that ask can share.
-_KNOWN: WeakKeyDictionary[Positions, Rung] = WeakKeyDictionary()
+#: Each batch's cube level, which all the models that ask can share.
+_KNOWN: WeakKeyDictionary[Positions, CubeLevel] = WeakKeyDictionary()

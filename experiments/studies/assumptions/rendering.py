@@ -8,13 +8,13 @@ import numpy as np
 from cubelab._harness.duels.assumptions import EARLY, LATE
 from cubelab._harness.stats.samples import Interval
 
-from ...kinds.shared.curve_reports import tell_curves
+from ...kinds.shared.curve_reports import render_curves
 from ...reporting import tables
 from ...reporting.drawing import (
     COLOURS,
     ERROR_BARS,
     WIN_AXIS,
-    Points,
+    PointSeries,
     mark_level,
     points_with_intervals,
 )
@@ -109,13 +109,13 @@ def _by_p(look: Look, rows: Rows) -> Drawing:
 def _gains(look: Look, rows: Rows) -> Drawing:
     figure = Drawing(look, "What mending one assumption gains", height=3.6)
     (axis,) = figure.panels()
-    gains = Points("", list(map(interval_in, rows)), {"color": COLOURS[0]})
+    gains = PointSeries("", list(map(interval_in, rows)), {"color": COLOURS[0]})
     points_with_intervals(axis, _SHORT_NAMES, gains, name="Gain (mppg)")
     mark_level(axis)
     return figure
 
 
-def _tell_mends(saved: Saved, report: Report) -> None:
+def _render_mends(saved: Saved, report: Report) -> None:
     report.heading("What each mend gains")
     report.text(
         "Each gain is a mended model's score less that of the same model unmended, and each model "
@@ -142,7 +142,7 @@ def _tell_mends(saved: Saved, report: Report) -> None:
     report.data("mends", "models")
 
 
-def _tell_jumps(saved: Saved, report: Report) -> None:
+def _render_jumps(saved: Saved, report: Report) -> None:
     report.heading("The size and the shape of jumps")
     report.text(
         "A jump is the change in P by the player's next turn, and a game that ends before it "
@@ -157,7 +157,7 @@ def _tell_jumps(saved: Saved, report: Report) -> None:
     report.data("jumps-by-p")
 
 
-def _tell_turns(saved: Saved, report: Report) -> None:
+def _render_turns(saved: Saved, report: Report) -> None:
     report.heading("When a game turns")
     report.text(
         f"In {saved.summary['turned_games']:,} games a player stood at 65% to 80% in contact, and "
@@ -179,7 +179,7 @@ def _tell_turns(saved: Saved, report: Report) -> None:
     )
 
 
-def _tell_time(saved: Saved, report: Report) -> None:
+def _render_time(saved: Saved, report: Report) -> None:
     report.heading("Time")
     report.text(
         "These are the jumps at 65% to 80%, by the mean of the two pip counts. Early is from "
@@ -225,9 +225,9 @@ def _account(saved: Saved) -> Rows:
     ]
 
 
-def _tell_account(saved: Saved, report: Report) -> None:
+def _render_account(saved: Saved, report: Report) -> None:
     given = saved.summary["given"]
-    tell_curves(report, "account", "Where the 1.24 comes from")
+    render_curves(report, "account", "Where the 1.24 comes from")
     report.text(
         "The account is that first doubles come in quieter positions than redoubles, and that the "
         "two terms which the 2012 program leaves out imitate this. The measured volatilities are "
@@ -237,7 +237,7 @@ def _tell_account(saved: Saved, report: Report) -> None:
     report.table(_account(saved))
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     verdicts = _verdicts(saved)
     false = sum(row["Verdict"] == "false" for row in verdicts)
     best = max(MENDS, key=lambda name: saved.result(f"gain_{name}").value)
@@ -247,10 +247,10 @@ def tell(saved: Saved, report: Report) -> None:
         f"{tables.interval(saved.result(f'gain_{best}'), 'mppg')}."
     )
     headlines, report.main_table = report.main_table, verdicts
-    _tell_mends(saved, report)
-    _tell_jumps(saved, report)
-    _tell_turns(saved, report)
-    _tell_time(saved, report)
-    _tell_account(saved, report)
+    _render_mends(saved, report)
+    _render_jumps(saved, report)
+    _render_turns(saved, report)
+    _render_time(saved, report)
+    _render_account(saved, report)
     report.heading("All the figures")
     report.table(headlines)

@@ -18,7 +18,7 @@ from .builds import Builds
 from .cluster import Cluster
 from .plan import Plan
 from .pool import Losses, Pool, WorkerLostError
-from .task import Job, Outcome, Task, perform, perform_one_of, with_bot
+from .task import Job, Task, TaskResult, perform, perform_one_of, with_bot
 from .timing import Timing, time_jobs
 
 _log = logging.getLogger("cubelab")
@@ -27,17 +27,17 @@ _log = logging.getLogger("cubelab")
 class _Pass:
     """One job over a range of shards. joblib draws its tasks from another thread."""
 
-    def __init__(self, lab: "Lab", plan: Plan, columns: bool, start: int) -> None:
-        self.store = lab.store
+    def __init__(self, runner: "Runner", plan: Plan, columns: bool, start: int) -> None:
+        self.store = runner.store
         self.plan = plan
-        self.driver = lab.pool.admit(plan.evaluator)
+        self.driver = runner.pool.admit(plan.evaluator)
         self.series = Series.of(plan.evaluator, plan.seed)
         self.unfinished = set(
             range(start // self.series.shard_games, self.series.shards(plan.games))
         )
         names = self.store.columns(self.series) if columns else []
         self._columns = [name for name in names if plan.luck or not name.startswith("luck")]
-        self._builds = lab.builds
+        self._builds = runner.builds
         self._promised = self.store.promised(self.series)
         self._claims: dict[int, Callable[[], None]] = {}
         self._others: set[int] = set()  # Shards that another run has held.
@@ -107,13 +107,13 @@ class _Pass:
     def stored_task(self, shard: int) -> Task:
         return self.task(shard, self._read(shard, GAMES)[0])
 
-    def save(self, outcome: Outcome) -> None:
+    def save(self, outcome: TaskResult) -> None:
         if outcome.afresh:
             self.store.drop_columns(self.series, outcome.shard)
         for content, data in outcome.files.items():
             self.store.save(self.series, outcome.shard, content, data)
 
-    def keep(self, outcome: Outcome) -> None:
+    def keep(self, outcome: TaskResult) -> None:
         self.save(outcome)
         self.unfinished.remove(outcome.shard)
         self.release(outcome.shard)
@@ -124,7 +124,7 @@ class _Pass:
                 self._claims.pop(claimed)()
 
 
-class Lab:
+class Runner:
     """A store and the workers that fill it."""
 
     def __init__(
@@ -196,7 +196,7 @@ class Lab:
         shards = [work.stored_task(shard) for shard in sorted(work.unfinished)]
         tasks = [(number, task) for task in shards for number in range(len(jobs))]
 
-        def keep(_: int, outcome: Outcome) -> None:
+        def keep(_: int, outcome: TaskResult) -> None:
             work.save(outcome)
             progress.add(1)
 
@@ -205,7 +205,7 @@ class Lab:
             results = (outcome.result for outcome in self.pool.map(do, tasks, keep))
         return [[next(results) for _ in jobs] for _ in shards]
 
-    def _outcomes(self, work: _Pass, job: Job | None) -> Generator[Outcome, None, None]:
+    def _outcomes(self, work: _Pass, job: Job | None) -> Generator[TaskResult, None, None]:
         losses = Losses()
         do = partial(with_bot, work.plan.evaluator, partial(perform, job))
         while shards := sorted(work.unfinished):

@@ -1,8 +1,8 @@
 """The match scoreboard's report."""
 
-from ...kinds.shared.curve_reports import tell_curves
+from ...kinds.shared.curve_reports import render_curves
 from ...kinds.shared.score_maps import GAINS, score_map
-from ...reporting.drawing import COLOURS, Points, mark_level, points_with_intervals
+from ...reporting.drawing import COLOURS, PointSeries, mark_level, points_with_intervals
 from ...reporting.look import Drawing, Look
 from ...reporting.report import Report
 from ...reporting.saved import Saved, chance_in, grouped, interval_in, short_spec
@@ -12,14 +12,14 @@ from ...reporting.tables import Rows, interval
 def _figure(look: Look, title: str, rows: Rows, opponent: str) -> Drawing:
     figure = Drawing(look, title, height=1.8 + 0.36 * len(rows))
     (axis,) = figure.panels()
-    chances = Points("", list(map(chance_in, rows)), {"color": COLOURS[0]})
+    chances = PointSeries("", list(map(chance_in, rows)), {"color": COLOURS[0]})
     name = f"Matches won against {look.short(opponent, 22)} (%)"
     points_with_intervals(axis, [row["strategy"] for row in rows], chances, name=name, factor=100)
     mark_level(axis, 50)
     return figure
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     rows, config = saved.rows("scoreboard"), saved.config
     opponent, first = short_spec(config["opponent"]), rows[0]["strategy"]
     leads = [
@@ -52,8 +52,8 @@ def tell(saved: Saved, report: Report) -> None:
         "by-score", score_map, title, gains[first], "gain", "Gain in one game (mmwc)", 1000
     )
     report.data("by-score")
-    tell_curves(report, "x", "The best x for matches")
-    tell_curves(report, "alpha", "The best α for matches")
+    render_curves(report, "x", "The best x for matches")
+    render_curves(report, "alpha", "The best α for matches")
     for row in saved.rows("coverage"):
         report.heading("Do the intervals hold?")
         report.text(

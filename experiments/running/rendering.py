@@ -8,7 +8,7 @@ from cubelab._strategies.errors import InputError
 
 from ..reporting.comparison import comparison_report
 from ..reporting.comparison_figures import curves_figure
-from ..reporting.drawing import FORMATS, render
+from ..reporting.drawing import FORMATS, figure_files
 from ..reporting.look import Look
 from ..reporting.markdown import markdown
 from ..reporting.opening import open_result
@@ -20,7 +20,7 @@ from .compared_curves import curve_tables
 from .conditions import conditions
 from .registry import module_of
 
-#: What telling a result may raise if a value in its files is of the wrong kind, or is missing.
+#: What rendering a result may raise if a value in its files is of the wrong kind, or is missing.
 _FROM_EDITED_VALUES = (
     LookupError,
     ValueError,
@@ -60,7 +60,7 @@ def report_of(saved: Saved) -> Report:
     if saved.summary.get("outline_only"):
         _add_curves(saved, report)
     else:
-        module_of(saved.config["kind"]).tell(saved, report)
+        module_of(saved.config["kind"]).render(saved, report)
     return report
 
 
@@ -79,7 +79,7 @@ def report_files(
     with (look := Look()).style():
         for name, draw in report.pictures():
             figure = draw(look)
-            rendered = render(figure, formats)
+            rendered = figure_files(figure, formats)
             captions[name] = report.caption(figure)
             drawings[name] = rendered.pop("svg")
             for kind, data in rendered.items():

@@ -14,7 +14,7 @@ import cubelab
 from cubelab._harness.machine.progress import Progress
 
 QUICK = {"evaluator": "fast", "jobs": 1}
-FIVE = [0.7, 0.2, 0.01, 0.05, 0]
+PROBABILITIES = [0.7, 0.2, 0.01, 0.05, 0]
 
 
 def test_each_games_scores_add_up_to_the_duel():
@@ -70,19 +70,21 @@ def test_sweep_takes_a_range_to_fit_and_run_takes_a_dict_and_a_duels_keywords():
 
 
 def test_analyze_takes_probabilities_and_a_cube(cli):
-    words = "analyze", "--probs", str(FIVE), "--cube", "all", "--json"
+    words = "analyze", "--probs", str(PROBABILITIES), "--cube", "all", "--json"
     rows = json.loads(cli(*words).out)["strategies"]
-    frame = cubelab.analyze(probabilities=FIVE, cube="all")
+    frame = cubelab.analyze(probabilities=PROBABILITIES, cube="all")
     assert list(zip(frame.no_double, frame.action, strict=True)) == [
         (x["no_double"], x["action"]) for x in rows
     ]
     ids = ["4HPwATDgc/ABMA"] * 2
-    own = cubelab.analyze(ids, "janowski", probabilities=[FIVE, [0.5, 0, 0, 0, 0]], cube="owned")
+    own = cubelab.analyze(
+        ids, "janowski", probabilities=[PROBABILITIES, [0.5, 0, 0, 0, 0]], cube="owned"
+    )
     assert list(own.win) == [0.7, 0.5] and list(own.cube) == ["owned"] * 2
     for keywords, message in (
-        ({"ids": ids, "probabilities": FIVE}, "one for each"),
+        ({"ids": ids, "probabilities": PROBABILITIES}, "one for each"),
         ({"probabilities": [70, 20, 1, 5, 0]}, "percentages"),
-        ({"probabilities": FIVE, "cube": "sideways"}, "unknown cube"),
+        ({"probabilities": PROBABILITIES, "cube": "sideways"}, "unknown cube"),
         ({}, "give ids"),
     ):
         with pytest.raises(cubelab.InputError, match=message):

@@ -34,7 +34,7 @@ _CACHED_FUNCTION = type(cache(len))
 _FINDERS = {"importlib", "importlib_resources", "pkgutil", "pkg_resources"}
 #: For Dask's workers that are threads of the driver, whose modules must be left alone.
 _packed_here: WeakValueDictionary[str, Any] = WeakValueDictionary()
-#: In a worker: the modules that parcels have brought, and the job of the last one.
+#: In a worker: the modules that packed jobs have brought, and the job of the last one.
 _copied: set[str] = set()
 _opened: dict[str, Any] = {}
 _opening = threading.Lock()
@@ -135,14 +135,14 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 @dataclass(frozen=True)
-class Parcel:
-    token: str  # Another for each packing, so that a worker opens each parcel once.
+class PackedJob:
+    token: str  # Another for each packing, so that a worker opens each packed job once.
     data: bytes
     #: The driver's folder and import path, for workers that share its disk.
     surroundings: tuple[str, list[str]] | None
 
 
-def pack(job: Callable[..., Any], same_machine: bool) -> Parcel:
+def pack(job: Callable[..., Any], same_machine: bool) -> PackedJob:
     """The job, and after it each local module that its code imports. Raises `UnsendableError`."""
     packer = _Packer(file := io.BytesIO())
     theirs = cloudpickle.list_registry_pickle_by_value()
@@ -163,32 +163,32 @@ def pack(job: Callable[..., Any], same_machine: bool) -> Parcel:
             cloudpickle.unregister_pickle_by_value(packer.local[name])
     surroundings = (str(Path.cwd()), sys.path.copy()) if same_machine else None
     _packed_here[token := uuid.uuid4().hex] = job
-    return Parcel(token, file.getvalue(), surroundings)
+    return PackedJob(token, file.getvalue(), surroundings)
 
 
-def unpack(parcel: Parcel) -> Any:
+def unpack(packed_job: PackedJob) -> Any:
     """In a worker: the job, with the driver's modules in place of any that it had before."""
-    if job := _packed_here.get(parcel.token):
+    if job := _packed_here.get(packed_job.token):
         return job
     with _opening:
-        if parcel.token not in _opened:
+        if packed_job.token not in _opened:
             _opened.clear()
             for name in {*_copied, *own_modules()}:
                 sys.modules.pop(name, None)
             _copied.clear()
-            if parcel.surroundings:
-                os.chdir(parcel.surroundings[0])
-                sys.path[:] = parcel.surroundings[1]
+            if packed_job.surroundings:
+                os.chdir(packed_job.surroundings[0])
+                sys.path[:] = packed_job.surroundings[1]
             importlib.invalidate_caches()
-            reader = pickle.Unpickler(file := io.BytesIO(parcel.data))
+            reader = pickle.Unpickler(file := io.BytesIO(packed_job.data))
             try:
                 job = reader.load()
-                while file.tell() < len(parcel.data):
+                while file.tell() < len(packed_job.data):
                     reader.load()
             except Exception as error:
                 raise InputError(
                     f"a worker cannot load the strategy ({type(error).__name__}: {error}): install "
                     "what it needs there, or run here with --jobs 1"
                 ) from None
-            _opened[parcel.token] = job
-        return _opened[parcel.token]
+            _opened[packed_job.token] = job
+        return _opened[packed_job.token]

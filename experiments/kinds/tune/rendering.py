@@ -55,7 +55,7 @@ def _method(saved: Saved) -> str:
     )
 
 
-def tell(saved: Saved, report: Report) -> None:
+def render(saved: Saved, report: Report) -> None:
     summary = saved.summary
     finding = (
         f"The best setting found is {summary['tuned']}. On games that the tuning never saw, it "
