@@ -43,7 +43,7 @@ def warn_of_unfamiliar(ids: Sequence[str]) -> None:
 
 
 def rule_facts(rules: Rules) -> dict[str, Any]:
-    """What a position's document says of its rules, and of its score if it has one."""
+    """Return what a position's document says of its rules, and of its score if it has one."""
     facts: dict[str, Any] = {"rules": money_fields(rules), "score": None}
     if score := score_of(rules):
         facts["score"] = {**score._asdict(), "match": rules.match, "met": table_of(rules).name}
@@ -60,7 +60,8 @@ def rules_text(document: dict[str, Any]) -> str:
 
 
 def with_input(row: dict[str, Any], document: dict[str, Any]) -> dict[str, Any]:
-    """A row of output, and after it the cube, the rules, and the user's own ID and columns."""
+    """Return a row of output, and after it the cube, the rules, and the user's own ID and
+    columns."""
     row = row | {"cube_value": document["cube_value"], **document["rules"]}
     row |= {name: document["score"][name] for name in Score._fields} if document["score"] else {}
     row["given"] = document["given"]
@@ -72,12 +73,13 @@ def with_input(row: dict[str, Any], document: dict[str, Any]) -> dict[str, Any]:
 
 
 def input_facts(entry: Entry) -> dict[str, Any]:
-    """What a position's document keeps of the user's own input."""
+    """Return what a position's document keeps of the user's own input."""
     return {"given": entry.given, "columns": dict(entry.columns)}
 
 
 def match_chances(row: dict[str, Any], situation: Situation) -> dict[str, Any]:
-    """At a score: the roller's chance of the match after each choice, and after the right one."""
+    """At a score, return the roller's chance of the match after each choice, and after the right
+    one."""
     stakes = situation.stakes
     if not situation.rules.match:
         return {}
@@ -102,7 +104,7 @@ def rolled_action(situation: Situation, rollout: Rollout) -> Action:
 
 
 def _costs(answer: dict[str, Any]) -> tuple[float, float]:
-    """What the roller gives up by the wrong action, and what the opponent does."""
+    """Return what the roller gives up by the wrong action, and what the opponent does."""
     doubling, taking = gains(answer["no_double"], answer["double_take"])
     return float(abs(doubling)), float(abs(taking))
 
@@ -117,7 +119,7 @@ def _choice(answer: dict[str, Any], title: str, key: str, mistake: str) -> dict[
 
 
 def answer_rows(answer: dict[str, Any]) -> Rows:
-    """The three equities, each with what it costs if it is a mistake."""
+    """Return the three equities, each with what it costs if it is a mistake."""
     if answer["double_take"] is None:
         return [_choice(answer, "No double", "no_double", "")]
     action = Action.named(answer["action"])
@@ -143,7 +145,8 @@ def answer_rows(answer: dict[str, Any]) -> Rows:
 
 
 def automatic(answer: dict[str, Any], situation: Situation) -> dict[str, bool]:
-    """At a score: whether the answer is a double that cannot lose, and if waiting is as good."""
+    """At a score, return whether the answer is a double that cannot lose, and if waiting is as
+    good."""
     if not situation.rules.match:
         return {}
     cannot_lose = is_automatic(situation.stakes) and Action.named(answer["action"]).doubles
@@ -156,8 +159,8 @@ def automatic(answer: dict[str, Any], situation: Situation) -> dict[str, bool]:
 def reliability(
     answer: dict[str, Any], situation: Situation, rollout: Rollout | None = None
 ) -> dict[str, Any]:
-    """How far to trust an answer, by search or by that rollout. If it is close, there is also the
-    command that would settle it."""
+    """Return how far to trust an answer, by search or by that rollout. If it is close, there is
+    also the command that would settle it."""
     if answer["exact"] or answer["double_take"] is None:
         return {"typical_error": None, "rollout": None}
     race = bool(is_race(situation.board[None])[0])
@@ -182,7 +185,7 @@ def reliability(
 
 
 def with_rollout(answer: dict[str, Any], situation: Situation, rollout: Rollout) -> dict[str, Any]:
-    """An answer by search, with the figures of a second look in the place of its own."""
+    """Return an answer by search, with the figures of a second look in the place of its own."""
     answer = answer | {"no_double": rollout.no_double, "double_take": rollout.double_take}
     answer |= {"action": str(rolled_action(situation, rollout)), "trials": rollout.trials}
     answer |= {"no_double_se": rollout.no_double_se, "double_take_se": rollout.double_take_se}

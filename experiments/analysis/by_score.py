@@ -47,7 +47,7 @@ def _margins(row: dict[str, Any]) -> tuple[float | None, float | None]:
 
 
 def at_every_score(question: Question, spec: Spec, length: int) -> Rows:
-    """The question's board and cube, with each player from 1 to `length` away."""
+    """Return the question's board and cube, with each player from 1 to `length` away."""
     situation, rows = question.asked(question.cubes[0]), []
     probabilities = np.array([question.probabilities])
     with Progress("analysing", length**2, "scores") as progress:
@@ -73,7 +73,7 @@ def _short(text: str) -> str:
 
 
 def square(rows: Rows, name: str, style: str, whose: str = "Roller away") -> Rows:
-    """One column of some scores' rows, with a line for each score of the first player."""
+    """Return one column of some scores' rows, with a line for each score of the first player."""
     table: dict[int, dict[str, Any]] = {}
     for row in rows:
         cells = table.setdefault(row["away"], {f"{whose}, by opponent away": row["away"]})

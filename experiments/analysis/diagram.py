@@ -36,14 +36,14 @@ def _stack(axis: Any, x: float, y: float, step: int, side: int, count: int) -> N
 
 
 def _foot(point: int) -> tuple[float, float, int]:
-    """Where one of the roller's points starts, and whether it runs up or down from there."""
+    """Return where one of the roller's points starts, and whether it runs up or down from there."""
     column = 11 - point if point < 12 else point - 12
     x = column + (column > 5) + 0.5
     return (x, 0, 1) if point < 12 else (x, _HEIGHT, -1)
 
 
 def _checker_at(point: int, height: int) -> tuple[float, float]:
-    """The middle of the roller's checker that has so many others under it."""
+    """Return the middle of the roller's checker that has so many others under it."""
     if point == OFF:
         return _WIDTH + 0.6, 2.2 + 0.5 * height
     if point == BAR:
@@ -53,13 +53,13 @@ def _checker_at(point: int, height: int) -> tuple[float, float]:
 
 
 def _inwards(start: tuple[float, float], end: tuple[float, float]) -> int:
-    """The sign of the bend that takes an arrow towards the middle of the board."""
+    """Return the sign of the bend that takes an arrow towards the middle of the board."""
     (dx, dy), (x, y) = np.subtract(end, start), np.subtract((_WIDTH / 2, _HEIGHT / 2), start)
     return 1 if dy * x > dx * y else -1
 
 
 def draw_move(axis: Any, situation: Situation, move: str, colour: str, dashes: str = "-") -> None:
-    """An arrow for each checker's step, and a ring where it lands."""
+    """Draw an arrow for each checker's step, and a ring where it lands."""
     heights = Counter(dict(enumerate(situation.board[1].tolist())))
     for source, target in steps_of(move):
         heights[source] -= 1
@@ -150,7 +150,7 @@ def diagram(look: Look, situation: Situation, answer: dict[str, Any]) -> Drawing
 
 
 def move_diagram(look: Look, situation: Situation, document: dict[str, Any]) -> Drawing:
-    """The best move on the board, and the next few under it."""
+    """Draw the best move on the board, and the next few under it."""
     moves, dice = document["moves"], document["dice"]
     notes = (
         "Black is on roll. The columns are the cubeful equity and the cost, by "

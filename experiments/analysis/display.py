@@ -55,7 +55,7 @@ def _facts(document: dict[str, Any], source: str) -> str:
 
 
 def _strategy_paragraphs(document: dict[str, Any]) -> list[str]:
-    """A table for each state of the cube, and then the notes on them."""
+    """Return a table for each state of the cube, and then the notes on them."""
     answer, notes = document["answer"], set()
     by_cube: dict[str, list[dict[str, str]]] = {}
     for row in document["strategies"]:
@@ -85,7 +85,7 @@ def paragraphs(situation: Situation | None, document: dict[str, Any], source: st
 
 
 def _answer_columns(document: dict[str, Any]) -> dict[str, Any]:
-    """The answer's own figures and, if there are dice, the best move."""
+    """Return the answer's own figures and, if there are dice, the best move."""
     answer = document["answer"] or {}
     columns = {f"answer_{name}": answer.get(name) for name in (*EQUITIES, "trials")}
     if moves := document.get("moves"):

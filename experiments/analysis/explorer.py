@@ -55,7 +55,8 @@ def _accepts(spec: Spec, name: str, value: float) -> bool:
 
 
 def _stops_around(spec: Spec, name: str, start: float) -> list[float]:
-    """From half of a value to half as much again, in whole numbers if the model needs those."""
+    """Return a range from half of a value to half as much again, in whole numbers if the model
+    needs those."""
     reach = abs(start) / 2 or 0.5
     stops = [float(f"{start + reach * step / 5:.4g}") for step in range(-5, 6)]
     if not isinstance(start, int) or _accepts(spec, name, start + 0.5):
@@ -65,7 +66,8 @@ def _stops_around(spec: Spec, name: str, start: float) -> list[float]:
 
 
 def _parameter_slider(spec: Spec) -> Slider | None:
-    """For the first number among the spec's parameters, or else among the model's defaults."""
+    """For the first number among the spec's parameters, return or else among the model's
+    defaults."""
     defaults = spec.defaults() | ({"x": 0.7} if str(spec) == "janowski" else {})
     for name, start in (*spec.values, *defaults.items()):
         if isinstance(start, bool) or not isinstance(start, int | float):
@@ -79,7 +81,7 @@ def _parameter_slider(spec: Spec) -> Slider | None:
 
 
 def _values(spec: Spec, w: Slider, l: Slider, rules: Rules) -> list[Any]:
-    """For each W and L: the ten points, and then the three curves."""
+    """For each W and L, return the ten points, and then the three curves."""
     model = without_a_board(spec)
     return [
         np.append(

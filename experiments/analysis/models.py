@@ -19,12 +19,12 @@ from .display import NO_BOARD
 
 
 def _measured_volatilities(strategy: Strategy) -> list[str]:
-    """The names of its parameters that would measure a volatility on the board."""
+    """Return the names of its parameters that would measure a volatility on the board."""
     return [name for name in ("local", "first") if needs_board(getattr(strategy, name, None))]
 
 
 def without_a_board(spec: Spec) -> Model:
-    """A spec's model. If it would measure a local volatility, its own stands in."""
+    """Return a spec's model. If it would measure a local volatility, its own stands in."""
     strategy = spec.build()
     if not isinstance(strategy, Model):
         raise InputError(
@@ -37,7 +37,7 @@ def without_a_board(spec: Spec) -> Model:
 
 
 def model_document(spec: Spec, w: float, l: float, p: Floats, rules: Rules) -> dict[str, Any]:
-    """Its decision points, and its equities at some values of P."""
+    """Return its decision points, and its equities at some values of P."""
     model = without_a_board(spec)
     equities = model.curves(p, w, l, rules)
     rows = [

@@ -41,7 +41,7 @@ def parse_candidates(value: object) -> int:
 
 
 def roll_of(entry: Entry, dice: Dice | None) -> Dice:
-    """The dice that were given, or else the entry's own."""
+    """Return the dice that were given, or else the entry's own."""
     if not (rolled := dice or entry.dice):
         raise InputError(
             f"position {shown(entry.given)} has no dice: give a roll, like --dice 52 or dice=52"
@@ -72,7 +72,7 @@ def _searched(play: Play, ranking: Ranking) -> dict[str, Any]:
 
 
 def ranked_moves(plays: Sequence[Play], plies: int | None) -> Iterator[dict[str, Any]]:
-    """For each play, the keys that its moves add to a position's document."""
+    """For each play, yield the keys that its moves add to a position's document."""
     usual = _FOR_ONE if len(plays) == 1 else _FOR_MANY
     effort = Effort(usual if plies is None else plies, values_best=True)
     with Progress("ranking moves", len(plays), "rolls") as progress:
@@ -97,7 +97,7 @@ class MovesWanted(NamedTuple):
         return np.array(list({board.tobytes(): board for board in boards}.values()))
 
     def of(self, entries: Sequence[Entry]) -> list[Ints]:
-        """For each entry, the boards that they leave."""
+        """For each entry, return the boards that they leave."""
         if self.named and len(entries) > 1:
             raise InputError("a move that is named belongs to one position: give only that one")
         return list(map(self._of_one, entries))
@@ -111,7 +111,7 @@ def rolled_moves(
     trials: int | None,
     target_se: float | None,
 ) -> dict[str, Any]:
-    """The document of a rollout of some moves. The entry has the dice and the rules."""
+    """Return the document of a rollout of some moves. The entry has the dice and the rules."""
     situation, dice = entry.situation, roll_of(entry, None)
     rolled = roll_moves(runner, how, situation, afters, trials or DEFAULT_TRIALS, target_se)
     moves = [
@@ -137,7 +137,7 @@ def rolled_moves(
 
 
 def move_rows(document: dict[str, Any]) -> Rows:
-    """A row for each move of a document, by search or by rollout."""
+    """Return a row for each move of a document, by search or by rollout."""
     head = {"position_id": document["position_id"], "dice": dice_text(document["dice"])}
     rows = []
     for rank, move in enumerate(document["moves"], 1):
@@ -148,7 +148,7 @@ def move_rows(document: dict[str, Any]) -> Rows:
 
 
 def verdict(document: dict[str, Any]) -> str:
-    """The best move, in a few words."""
+    """Return the best move, in a few words."""
     dice, best = dice_text(document["dice"]), document["moves"][0]["move"]
     if not best:
         return f"{dice} cannot be played: there is no legal move"

@@ -54,7 +54,7 @@ def parse_trials(value: object) -> int:
 
 
 def parse_most_trials(value: object) -> int:
-    """Those of a second look, where 0 means none."""
+    """Parse those of a second look, where 0 means none."""
     count = parse_count(value, 0, MAX_TRIALS)
     if 0 < count < _FEWEST_FOR_A_LOOK:
         raise InputError(f"so few trials would mislead: give {_FEWEST_FOR_A_LOOK} or more, or 0")
@@ -66,7 +66,7 @@ def parse_moves(value: object) -> int:
 
 
 def parse_target(value: object) -> float:
-    """As for a duel, but a rough rollout may ask for as much as 1."""
+    """Parse it as for a duel, but a rough rollout may ask for as much as 1."""
     return parse_standard_error(value, low=1e-4, plausible=1 + TIE)
 
 
@@ -149,7 +149,7 @@ def roll_their_moves(
     trials: int | None,
     target_se: float | None,
 ) -> list[dict[str, Any]]:
-    """A document for each entry, with some moves of its roll."""
+    """Return a document for each entry, with some moves of its roll."""
     entries = [entry._replace(dice=roll_of(entry, wanted.dice)) for entry in entries]
     afters = wanted.of(entries)
     _checked(how, entries, trials, target_se)
@@ -168,7 +168,7 @@ def roll_entries(
     trials: int | None,
     target_se: float | None,
 ) -> list[dict[str, Any]]:
-    """A document for each entry's cube decision."""
+    """Return a document for each entry's cube decision."""
     unfamiliar, situations = (
         _checked(how, entries, trials, target_se),
         [x.situation for x in entries],

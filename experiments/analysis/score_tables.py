@@ -30,7 +30,7 @@ _TABLES = {
 def _points(
     model: Model, w: float, l: float, rules: Rules, value: int
 ) -> tuple[float, float] | None:
-    """The roller's doubling point and cash point, or None if the roller may not double."""
+    """Return the roller's doubling point and cash point, or None if the roller may not double."""
     cube = Cube.of_roller(value)
     if not Stakes.of(rules, value).may_double(cube):
         return None
@@ -40,7 +40,7 @@ def _points(
 
 
 def _gammon_value(rules: Rules, value: int) -> float:
-    """What a gammon adds to a win, over what a win adds to a loss."""
+    """Return what a gammon adds to a win, over what a win adds to a loss."""
     return float(Stakes.of(rules, value).worth(Cube.OWNED, 2) - 1) / 2
 
 

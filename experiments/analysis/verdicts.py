@@ -70,7 +70,8 @@ class Question(NamedTuple):
     cubes: tuple[Cube, ...]
 
     def asked(self, cube: Cube) -> Situation:
-        """Its situation under its own rules, with the cube moved. The board may be a stand-in."""
+        """Return its situation under its own rules, with the cube moved. The board may be a
+        stand-in."""
         asked = replace(self.situation or Situation(START), rules=self.rules).with_cube(cube)
         if score := score_of(self.rules):
             check_score(score, asked.cube_value)
@@ -78,13 +79,15 @@ class Question(NamedTuple):
 
     @property
     def leading(self) -> Situation:
-        """What the answer is about: it has the ID's own cube, if that is among those asked."""
+        """Return what the answer is about: it has the ID's own cube, if that is among those
+        asked."""
         own = self.situation
         return self.asked(own.cube if own and own.cube in self.cubes else self.cubes[0])
 
 
 def parse_cubes(texts: Iterable[object]) -> tuple[Cube, ...]:
-    """The states of the cube that some words name. A text may hold several, or the word all."""
+    """Return the states of the cube that some words name. A text may hold several, or the word
+    all."""
     words = (word for text in texts for word in str(text).split(","))
     asked = set()
     for word in words:
@@ -107,7 +110,7 @@ def _warn_if_impossible(spec: Spec, held: Floats, positions: Positions, cube: Cu
 
 
 def verdicts_of(spec: Spec, positions: Positions, asked: Situation) -> Iterator[dict[str, Any]]:
-    """A strategy's row for each position, all with the cube of `asked`."""
+    """Yield a strategy's row for each position, all with the cube of `asked`."""
     strategy = spec.build()
     count = len(positions)
     cube = asked.cube
@@ -164,8 +167,8 @@ def _volatilities(positions: Positions, look_ahead: bool) -> list[dict[str, floa
 def _documents(
     alike: Sequence[Question], specs: Sequence[Spec], judge: str | None
 ) -> Iterator[dict[str, Any]]:
-    """For questions that differ only in their boards and probabilities. Without a judge, there is
-    neither an answer nor a look-ahead."""
+    """Do this for questions that differ only in their boards and probabilities. Without a judge,
+    there is neither an answer nor a look-ahead."""
     first, probabilities = alike[0], np.array([each.probabilities for each in alike])
     nothing: Sequence[Any] = [None] * len(alike)
     ids = volatilities = answers = nothing
@@ -207,7 +210,7 @@ def analyze(
     by_default: bool = False,
     plies: int | None = None,
 ) -> list[dict[str, Any]]:
-    """Each position's facts, with a row for each state of the cube and each strategy.
+    """Return each position's facts, with a row for each state of the cube and each strategy.
 
     The answer, which is `best`'s, and the volatility by look-ahead both need `look_ahead`. If the
     strategies were chosen `by_default`, those for money alone are left out at a score.

@@ -30,7 +30,8 @@ _REPEATS = 5
 
 @contextmanager
 def _scheduler() -> Iterator[str]:
-    """The address of a scheduler in this process. Its two workers run apart, as on a cluster."""
+    """Return the address of a scheduler in this process. Its two workers run apart, as on a
+    cluster."""
     import dask
     from distributed import LocalCluster
 
@@ -91,6 +92,7 @@ def _measure(folder: Path, games: int) -> BenchmarkRow:
 
 
 def dask_row(folder: Path, games: int) -> BenchmarkRow:
-    """Measured in a new process, so that nothing left by the other rows is charged to Dask."""
+    """Return what is measured in a new process, so that nothing left by the other rows is charged
+    to Dask."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
         return process.submit(_measure, folder, games).result()

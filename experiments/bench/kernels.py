@@ -23,8 +23,8 @@ _ROUNDS = 10
 
 
 def _turn_about(*actions: Callable[[int], object]) -> Sequence[float]:
-    """Each action's seconds over some rounds, in turn since a machine's speed drifts. Round 0
-    only warms them up."""
+    """Return each action's seconds over some rounds, in turn since a machine's speed drifts. Round
+    0 only warms them up."""
     seconds = [
         [timed(partial(action, number), cpu_seconds)[0] for action in actions]
         for number in range(_ROUNDS + 1)

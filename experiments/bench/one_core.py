@@ -44,7 +44,7 @@ _TEN = [
 
 
 def _bare_loop(games: int, seed: int) -> None:
-    """The least that recording with gnubg-nn can do. It keeps nothing."""
+    """Do the least that recording with gnubg-nn can do. It keeps nothing."""
     rng = random.Random(seed)
     for _ in range(games):
         board = START.tolist()
@@ -65,7 +65,8 @@ def _sweep(*models: str) -> list[Pair]:
 
 
 def _slope_variance(sample: Sample, at: float) -> float:
-    """The variance of the fit's slope at the optimum, to which the optimum's is proportional."""
+    """Return the variance of the fit's slope at the optimum, to which the optimum's is
+    proportional."""
     return float(
         np.diff(fit_peak(_ALPHAS, sample, 3).curves(at + np.array([-1e-4, 1e-4]))[1:]).var()
     )

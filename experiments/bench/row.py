@@ -41,7 +41,8 @@ class BenchmarkRow:
 def timed(
     action: Callable[[], T], clock: Callable[[], float] = time.process_time
 ) -> tuple[float, T]:
-    """Seconds, of this process's CPU unless another clock is given, and the action's result."""
+    """Return seconds, of this process's CPU unless another clock is given, and the action's
+    result."""
     start = clock()
     result = action()
     return clock() - start, result

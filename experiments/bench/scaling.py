@@ -33,7 +33,7 @@ def _words(folder: Path, *arguments: object) -> list[str]:
 
 
 def _command(folder: Path, *arguments: object) -> _Cost:
-    """What a command costs on two cores."""
+    """Return what a command costs on two cores."""
     start = time.perf_counter()
     peak = 0
     cpu = dict[int, float]()

@@ -65,7 +65,7 @@ class Section(BaseModel):
 
 
 def default(value: Any) -> Any:
-    """A default that is read as if the user had written it."""
+    """Return a default that is read as if the user had written it."""
     return Field(default=value, validate_default=True)
 
 
@@ -112,7 +112,7 @@ def _steps(span: dict[str, Any]) -> list[float]:
 
 
 def _grid(value: object) -> list[float]:
-    """Numbers, ranges, or a list of both."""
+    """Parse numbers, ranges, or a list of both."""
     points = set()
     for item in value if isinstance(value, list | tuple) else [value]:
         points |= {

@@ -148,7 +148,8 @@ class Config(Section):
         return self
 
     def pair(self, strategy: Spec, opponent: Spec) -> tuple[Spec, Spec]:
-        """The two as they play each other: outside of `where`, the opponent decides for both."""
+        """Return the two as they play each other: outside of `where`, the opponent decides for
+        both."""
         return confine(strategy, opponent, self.where), opponent
 
     @field_validator("rules")
@@ -165,7 +166,7 @@ class Config(Section):
 
     @property
     def unit(self) -> str:
-        """That of its scores, as `tables.interval` knows it."""
+        """Return that of its scores, as `tables.interval` knows it."""
         return "mmwc" if self.rules.match else "mppg"
 
     @property
@@ -177,7 +178,7 @@ class Config(Section):
 
     @classmethod
     def parts(cls) -> list[str]:
-        """The fields that are configs themselves, and take their games from this one."""
+        """Return the fields that are configs themselves, and take their games from this one."""
         kinds = {name: field.annotation for name, field in cls.model_fields.items()}
         return [
             name
@@ -191,7 +192,7 @@ class Config(Section):
 
     @property
     def checker_play(self) -> str:
-        """A sentence on what the moves were chosen for, unless that goes without saying."""
+        """Return a sentence on what the moves were chosen for, unless that goes without saying."""
         if self.live:
             return "Both sides chose their moves alike, by cubeful equity at the stakes in hand. "
         return (
@@ -199,7 +200,7 @@ class Config(Section):
         )
 
     def method(self, games: int) -> str:
-        """The report's paragraph on how its numbers were made."""
+        """Return the report's paragraph on how its numbers were made."""
         luck = (
             "They are adjusted for the luck of the dice, which adds no bias. " if self.luck else ""
         )
@@ -237,7 +238,7 @@ class Tuned(Config):
 
 
 def read_field(name: str, value: object) -> Any:
-    """One of the fields that every config has, or one of its rules, checked by itself."""
+    """Return one of the fields that every config has, or one of its rules, checked by itself."""
     context = {"folder": Path()}
     if name in ("where", "live"):  # Whether these are allowed depends on the kind.
         return parse_condition(value) if name == "where" else parse_switch(value)

@@ -17,7 +17,7 @@ _VOLATILITIES = np.arange(0, 30.1, 2.5)
 
 
 def error_cells(grades: Mapping[str, Graded]) -> Rows:
-    """A row for each cell of the first few grades."""
+    """Return a row for each cell of the first few grades."""
     rows = []
     for label, (grade, probabilities, *_) in list(grades.items())[:MOST_GRADES]:
         positions = positions_of(grade.reference.boards, probabilities, Rules())

@@ -51,7 +51,7 @@ def _answering(grade: Grade) -> dict[str, Any]:
 
 
 def decision_frame(graded: Graded) -> pd.DataFrame:
-    """The rows of `load_errors`."""
+    """Return the rows of `load_errors`."""
     grade, reference = graded.grade, graded.grade.reference
     shared = _position_columns(reference, graded.probabilities)
     shared.insert(0, "xgid", list(map(xgid, reference.situations)))

@@ -102,7 +102,7 @@ def summary_rows(every: Sequence[Facts], unit: str) -> Rows:
 
 
 def split_rows(facts: Facts) -> Rows:
-    """The loss by kind of position and kind of mistake."""
+    """Return the loss by kind of position and kind of mistake."""
     rows: dict[str, dict[str, str]] = {}
 
     def add(position: str, mistake: str, estimate: Facts) -> None:

@@ -38,7 +38,7 @@ def _set_top_row_apart(axis: Any, edges: Floats) -> None:
 
 
 def error_map(look: Look, cells: Rows, unit: str) -> Drawing:
-    """A panel for each strategy in a table of `error_cells`, on one scale."""
+    """Draw a panel for each strategy in a table of `error_cells`, on one scale."""
     wins, volatilities = _edges(cells, "p"), _edges(cells, "volatility")
     shown = {
         label: 1000 * column(own, "error").reshape(len(volatilities) - 1, len(wins) - 1)
@@ -72,7 +72,7 @@ def _row_height(look: Look) -> float:
 
 
 def scoreboard(look: Look, title: str, rows: Rows, notes: Sequence[str] = ()) -> Drawing:
-    """Best first. A grade that is far beyond the rest is written at the edge."""
+    """Order them best first. A grade that is far beyond the rest is written at the edge."""
     count = len(rows)
     figure = Drawing(look, title, height=1.8 + 0.3 * len(notes) + _row_height(look) * count)
     (axis,) = figure.panels()
@@ -109,7 +109,8 @@ def _draw_duels(axis: Any, rows: Rows, name: str, factor: int) -> None:
 
 
 def against_duels(look: Look, rows: Rows, opponent: str) -> Drawing:
-    """A row for each strategy. Those that are clearly weaker than the opponent have a panel."""
+    """Draw a row for each strategy. Those that are clearly weaker than the opponent have a
+    panel."""
     ranked = sorted(rows, key=lambda row: -row["duel"])
     weak = [row for row in ranked if row["duel"] + Z95 * row["duel_se"] <= 0]
     strong = [row for row in ranked if row not in weak]

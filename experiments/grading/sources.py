@@ -25,7 +25,7 @@ _TABLES = (".csv", ".tsv", ".txt")
 
 
 def parse_entrant(given: object, folder: Path | None = None) -> Spec | DataFile:
-    """A strategy, or a table of another bot's answers."""
+    """Return a strategy, or a table of another bot's answers."""
     if isinstance(given, DataFile):
         return given
     text = str(given).strip().lower() if isinstance(given, str | Path) else ""
@@ -45,7 +45,7 @@ def parse_against(given: object, folder: Path | None = None) -> str | DataFile:
 
 
 def reference_of(against: str | DataFile, as_money: bool, rules: Rules) -> Reference:
-    """A set of decisions with fixed weights."""
+    """Return a set of decisions with fixed weights."""
     if isinstance(against, DataFile):
         return read_rollouts(against.path, as_money, rules.met)
     return shipped_reference(rules) if against == GAMES else bearoff_reference()
@@ -77,7 +77,7 @@ def true_probabilities(reference: Reference, against: str | DataFile) -> Floats:
 
 
 def exported(reference: Reference) -> list[dict[str, Any]]:
-    """The rows of a table that `read_rollouts` can read back."""
+    """Return the rows of a table that `read_rollouts` can read back."""
     columns = {
         "xgid": list(map(xgid, reference.situations)),
         **dict(zip(("no_double", "double_take"), reference.equities.T.tolist(), strict=True)),

@@ -157,7 +157,7 @@ def _figure(look: Look, config: dict[str, Any], rows: Rows) -> Drawing:
 
 
 def _conditions_figure(look: Look, config: dict[str, Any], rows: Rows) -> Drawing:
-    """A panel for each condition, with a scale of its own."""
+    """Draw a panel for each condition, with a scale of its own."""
     by_label = grouped(rows, "label")
     across = 1 if look.is_narrow else min(2, len(by_label))
     down = math.ceil(len(by_label) / across)
@@ -172,7 +172,7 @@ def _conditions_figure(look: Look, config: dict[str, Any], rows: Rows) -> Drawin
 
 
 def _finding(rows: Rows) -> str:
-    """From the scores against one opponent."""
+    """Write it from the scores against one opponent."""
     best, *others = sorted(rows, key=lambda row: -row["ppg"])
     against = f"Against {best['opponent']}"
     score = tables.interval(score_in(best), "mppg")

@@ -72,7 +72,7 @@ def unit_of(document: dict[str, Any]) -> str:
 def grade_all(
     config: Grading, runner: Runner, findings: Findings
 ) -> tuple[OnGames | OnDecisions, dict[str, Graded]]:
-    """Each entrant's grade, by its label, and what graded them."""
+    """Return each entrant's grade, by its label, and what graded them."""
     entrants, against, rules = config.strategies, config.against, config.plan.rules
     sheets = {
         label: Sheet(entrant.path, "file of answers", config.money)

@@ -29,8 +29,8 @@ _PAPERS_SWEEPS = {
 
 
 def _borrowed_from(result: str, strategy: str, parameter: str) -> str | None:
-    """Whose sweep a result's name says that it is, if that is not the one that was played. It
-    happens when one of the paper's configs is copied, and only its strategy is changed."""
+    """Return whose sweep a result's name says that it is, if that is not the one that was played.
+    It happens when one of the paper's configs is copied, and only its strategy is changed."""
     theirs = _PAPERS_SWEEPS.get(result)
     if theirs is None or theirs == (strategy.partition(":")[0], parameter):
         return None
@@ -98,7 +98,7 @@ SCHEMA = Sweep
 
 
 def sweep_job(*sweeps: Sweep) -> Scoring:
-    """The job that plays some sweeps of the same games, one after another."""
+    """Return the job that plays some sweeps of the same games, one after another."""
     pairs, major = [], set()
     for sweep in sweeps:
         for x in sweep.values:

@@ -49,8 +49,9 @@ def passes(config: Tournament) -> list[Pass]:
 
 
 def ranking(grid: Floats) -> list[int]:
-    """Best first. The last is the one that does worst against the others; then it is taken out,
-    with its scores, and the rest are ranked in the same way. So no entrant reorders those above."""
+    """Order them best first. The last is the one that does worst against the others; then it is
+    taken out, with its scores, and the rest are ranked in the same way. So no entrant reorders
+    those above."""
     left, order = list(range(len(grid))), list[int]()
     while left:
         totals = grid[np.ix_(left, left)].sum(axis=1)
@@ -59,7 +60,7 @@ def ranking(grid: Floats) -> list[int]:
 
 
 def _against_the_field(sample: Sample, signs: Floats) -> Sample:
-    """Each strategy's mean score against the others."""
+    """Return each strategy's mean score against the others."""
     return sample.combine(signs.sum(axis=1).T / (len(signs) - 1))
 
 

@@ -31,7 +31,7 @@ class Said(NamedTuple):
 
 
 def parse_action(text: str) -> Said:
-    """Either player's action, or both, or neither if the text is empty."""
+    """Return either player's action, or both, or neither if the text is empty."""
     key = heading_key(re.sub(r"\(.*?\)", "", text))  # GNU Backgammon adds a percentage.
     if not (words := _ACTION.fullmatch(key)):
         raise InputError(f"action is {shown(text)}: {WORDS}")

@@ -41,7 +41,8 @@ def _rules_that_bear(situation: Situation) -> dict[str, Any]:
 
 
 def _is_about(entry: Entry, situation: Situation) -> bool:
-    """Whether a row about the same board and cube has the same rules, as far as it states them."""
+    """Return whether a row about the same board and cube has the same rules, as far as it states
+    them."""
     theirs = _rules_that_bear(entry.situation)
     ours = _rules_that_bear(situation)
     if all(theirs[name] == ours[name] for name in ours if name in entry.stated):
@@ -50,7 +51,7 @@ def _is_about(entry: Entry, situation: Situation) -> bool:
 
 
 def _rows_for_each(sheet: Sheet, reference: Reference) -> list[list[int]]:
-    """For each decision of the set, the sheet's rows that answer it: at least one."""
+    """For each decision of the set, the sheet's rows that answer it, return at least one."""
     by_board: dict[tuple[bytes, Cube], list[int]] = {}
     for row, entry in enumerate(sheet.entries):
         by_board.setdefault((entry.situation.board.tobytes(), entry.situation.cube), []).append(row)
@@ -89,7 +90,7 @@ def _by_equities(held: float, taken: float) -> Said:
 
 
 def _one_players_action(entry: Entry, heading: str, name: str) -> Said:
-    """From a cell of one of the columns double, redouble, take and pass."""
+    """Read it from a cell of one of the columns double, redouble, take and pass."""
     if not (text := entry.columns[heading]):
         return Said()
     with suppress(InputError):
@@ -186,7 +187,7 @@ class _Columns:
 
 
 def read_answers(sheet: Sheet, reference: Reference) -> Bools:
-    """Row × (whether it doubles, whether it takes), for each of the reference's rows."""
+    """Return row × (whether it doubles, whether it takes), for each of the reference's rows."""
     path, rows_for_each = sheet.path, _rows_for_each(sheet, reference)
     asked = [sheet.entries[rows[0]] for rows in rows_for_each]
     columns = _Columns(sheet, asked, reference)

@@ -43,7 +43,7 @@ class Entry(NamedTuple):
         return self._replace(situation=replace(self.situation, rules=rules))
 
     def chances(self, evaluator: str) -> Sequence[float]:
-        """Its own probabilities if it has any, and otherwise the bot's."""
+        """Return its own probabilities if it has any, and otherwise the bot's."""
         board = self.situation.board.tolist()
         return self.probabilities or load_evaluator(evaluator).probabilities(board)
 
@@ -76,7 +76,7 @@ def _in_percent(table: UsersTable) -> bool:
 
 
 def _is_same_position(first: Entry, second: Entry) -> bool:
-    """Whether they are an XGID and GNU Backgammon's ID, and agree in all that both say."""
+    """Return whether they are an XGID and GNU Backgammon's ID, and agree in all that both say."""
     ours, theirs = first.situation, second.situation
     if ("beavers" in first.stated) == ("beavers" in second.stated):  # Only an XGID states that.
         return False
@@ -158,7 +158,7 @@ class _Reader:
 
 
 def _saved_id(data: bytes, origin: str, as_money: bool) -> str:
-    """The XGID of a position that a program has saved in the format of its matches."""
+    """Return the XGID of a position that a program has saved in the format of its matches."""
     try:
         situation = saved_position(games := read_games(data).games, as_money)
     except RecordError as error:
@@ -172,7 +172,7 @@ def _saved_id(data: bytes, origin: str, as_money: bool) -> str:
 
 
 def read_entries(text: str, origin: str = "", as_money: bool = False) -> list[Entry]:
-    """Every position in a text, at least one. `origin` names the text in messages."""
+    """Return every position in a text, at least one. `origin` names the text in messages."""
     if is_packed_or_sgf(data := text.encode("utf-8", "replace")):
         text = _saved_id(data, origin, as_money)
     text = re.sub(r"\x1b\[[0-9;]{0,20}m", "", text)  # A terminal's colours.
@@ -200,7 +200,7 @@ def read_entries(text: str, origin: str = "", as_money: bool = False) -> list[En
 
 
 def read_saved(data: bytes, origin: str, as_money: bool) -> list[Entry]:
-    """`read_entries`, for a file in any encoding. IDs are plain ASCII in all of them."""
+    """Do `read_entries`, for a file in any encoding. IDs are plain ASCII in all of them."""
     if is_packed_or_sgf(data):
         return read_entries(_saved_id(data, origin, as_money), origin, as_money)
     text, used_code_page = decode(data)

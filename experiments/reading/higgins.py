@@ -83,7 +83,8 @@ def _board(counts: list[int]) -> Ints:
 
 
 def _unpacked(path: Path, name: str) -> bytes | None:
-    """The JSON of that name in the package. Any other file is that for money, packed or not."""
+    """Return the JSON of that name in the package. Any other file is that for money, packed or
+    not."""
 
     def read(file: Any) -> bytes:
         compressed = file.read(2) == b"\x1f\x8b"
@@ -102,7 +103,8 @@ def _unpacked(path: Path, name: str) -> bytes | None:
 
 
 def _checker_plays(entries: list[Any]) -> tuple[CheckerPlays, CheckerPlays | None]:
-    """With the moves' cubeless equities, and with their cubeful ones if the file has those."""
+    """Read it with the moves' cubeless equities, and with their cubeful ones if the file has
+    those."""
     plays, games, cubeless, cubeful = [], [], [], []
     for play in map(_CheckerPlay.model_validate, entries):
         plays.append(Play(play.situation, play.dice))
@@ -154,13 +156,13 @@ class Benchmark(NamedTuple):
 
 
 def _by_kind(data: bytes | None) -> tuple[list[Any], list[Any]]:
-    """The checker plays, and the cube decisions."""
+    """Return the checker plays, and the cube decisions."""
     every = json.loads(data)["decisions"] if data is not None else []
     return [x for x in every if x["kind"] == "checker"], [x for x in every if x["kind"] == "cube"]
 
 
 def read_benchmark(path: Path) -> Benchmark:
-    """Raises InputError for any other file."""
+    """Raise InputError for any other file."""
     broken = (OSError, EOFError, ValueError, KeyError, TypeError, RecursionError)
     try:
         if (money := _unpacked(path, _MONEY)) is None:

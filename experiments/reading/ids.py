@@ -50,7 +50,8 @@ class Sighting(NamedTuple):
 
 
 def _plain(line: str) -> str:
-    """A line without the escapes of HTML, links and Markdown, or a word processor's dashes."""
+    """Return a line without the escapes of HTML, links and Markdown, or a word processor's
+    dashes."""
     line = unicodedata.normalize("NFKC", unquote(unquote(html.unescape(line))))
     line = re.sub(r"\\(?=[-+/=:_*])|<wbr ?/?>|\u00ad", "", line)
     return line.translate({0x2010: "-", 0x2212: "-", 0x2013: "--", 0x2014: "---"})
@@ -69,7 +70,8 @@ def _reads(text: str) -> bool:
 
 
 def _is_sparse(token: str) -> bool:
-    """Whether it has few enough bits set for a Position ID, and is not words run together."""
+    """Return whether it has few enough bits set for a Position ID, and is not words run
+    together."""
     if re.fullmatch(r"(?:[A-Z]{1,4}[a-z]{2,}+)++", token) and token[-1] not in "gw":
         return False
     return sum(_BASE_64.index(c).bit_count() for c in token) <= _MOST_BITS
@@ -80,13 +82,13 @@ def _resembles_position_id(token: str) -> bool:
 
 
 def is_match_id(token: str) -> bool:
-    """Whether text that has no label can be a Match ID, whose last five bits are unused."""
+    """Return whether text that has no label can be a Match ID, whose last five bits are unused."""
     whole = re.fullmatch(rf"[A-Za-z0-9+/]{{{_MATCH}}}", token) and not _is_word(token)
     return bool(whole and base64.b64decode(token)[-1] < 8)
 
 
 def _match_id_at(text: str, start: int) -> tuple[str, int]:
-    """The Match ID, whole or damaged, that follows a Position ID, and where it ends."""
+    """Return the Match ID, whole or damaged, that follows a Position ID, and where it ends."""
     if after := _MATCH_AFTER.match(text, start):
         gap, label, token = after.groups()
         if is_match_id(token[:_MATCH]) and token[_MATCH:][:1] == "/":  # A link goes on.
@@ -104,7 +106,7 @@ def _match_id_at(text: str, start: int) -> tuple[str, int]:
 
 
 def _position_ids(text: str) -> Iterator[tuple[int, str]]:
-    """Where each one starts, and it with its Match ID."""
+    """Yield where each one starts, and it with its Match ID."""
     end = 0
     for run in _TOKEN.finditer(text):
         start, token = run.start(), run[0]
@@ -159,7 +161,7 @@ def _xgid_problem(line: str, start: int, text: str) -> str:
 
 
 def _sightings(lines: list[str]) -> Iterator[tuple[int, int, str, str]]:
-    """Each one's line, its place in the line, its text and its problem."""
+    """Yield each one's line, its place in the line, its text and its problem."""
     for number, line in enumerate(lines, 1):
         for pattern, name in _OTHER_FORMATS.items():
             if ":" in line and (other := re.search(pattern, line)):
@@ -184,7 +186,7 @@ def _sightings(lines: list[str]) -> Iterator[tuple[int, int, str, str]]:
 
 
 def find_ids(text: str) -> tuple[list[Sighting], list[Sighting]]:
-    """The IDs in a text, in order, and apart from them those that a # turns into comments.
+    """Return the IDs in a text, in order, and apart from them those that a # turns into comments.
 
     One that stands twice in a line, as in a link and its text, counts once.
     """
@@ -205,7 +207,8 @@ def find_ids(text: str) -> tuple[list[Sighting], list[Sighting]]:
 
 
 def with_stray_match_ids(text: str, sightings: list[Sighting]) -> list[Sighting]:
-    """The sightings, with each Match ID accounted for that stands apart from its Position ID.
+    """Return the sightings, with each Match ID accounted for that stands apart from its Position
+    ID.
 
     If it is clear whose it is, the two are joined. Otherwise the position gets a problem.
     """

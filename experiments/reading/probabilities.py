@@ -15,7 +15,8 @@ _NUMBER = r"(?:(?<![\w%)])[-−])?(?:\d+{0}?\d*|{0}\d+)(?:e[-+]?\d+)?(?:\s*%)?"
 
 
 def is_percent(numbers: Sequence[str]) -> bool:
-    """Whether numbers without a sign are percentages: if one is over 1, or another has the sign."""
+    """Return whether numbers without a sign are percentages: if one is over 1, or another has the
+    sign."""
     bare = [parse_number(number) for number in numbers if "%" not in number]
     return max(bare, default=0) > 1 or (len(bare) < len(numbers) and "%" in numbers[0])
 
@@ -23,7 +24,7 @@ def is_percent(numbers: Sequence[str]) -> bool:
 def checked_probabilities(
     numbers: Sequence[str], percent: bool, situation: Situation | None
 ) -> list[float]:
-    """Five cumulative probabilities, which must be possible on the board if there is one."""
+    """Parse five cumulative probabilities, which must be possible on the board if there is one."""
     probabilities = []
     for name, number in zip(PROBABILITIES, numbers, strict=True):
         text = f"{number}%" if percent and "%" not in number else number
@@ -61,7 +62,8 @@ def _numbers(text: str) -> list[str]:
 
 
 def parse_probabilities(text: str, situation: Situation | None) -> list[float]:
-    """Five numbers; or six, with the chance of losing in fourth place or the equity in last."""
+    """Parse five numbers; or six, with the chance of losing in fourth place or the equity in
+    last."""
     if len(numbers := _numbers(text)) not in (5, 6):
         raise InputError(
             "give five numbers, like 0.7,0.2,0.01,0.05,0: win, win gammon, win backgammon, lose "

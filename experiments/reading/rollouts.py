@@ -22,7 +22,7 @@ _EXPORTED = {"weight", "take_weight", "method", "trials", "game"}
 
 
 def _equities(sheet: Sheet) -> Floats:
-    """Row × (no double, double/take)."""
+    """Return row × (no double, double/take)."""
     headings = {name: sheet.choose(name) for name in ("no_double", "double_take")}
     held_heading, taken_heading = headings.values()
     if not (held_heading and taken_heading):

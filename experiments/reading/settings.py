@@ -33,7 +33,7 @@ def parse_yes_or_no(text: str) -> bool:
 
 
 def cube_named(text: str) -> Cube | None:
-    """The state of the cube that a word such as centred or mine stands for, if any."""
+    """Return the state of the cube that a word such as centred or mine stands for, if any."""
     key = heading_key(text)
     return next((state for state, words in _OWNERS.items() if re.fullmatch(words, key)), None)
 
@@ -73,7 +73,8 @@ _READERS: dict[str, Callable[[str], dict[str, Any]]] = {
 
 
 def stated_by(given: str) -> frozenset[str]:
-    """The settings that an ID states: all for an XGID, and none for a Position ID by itself."""
+    """Return the settings that an ID states: all for an XGID, and none for a Position ID by
+    itself."""
     if given.count(":") > 4:
         return frozenset({"cube", "cube_value", "match_length", *MONEY_RULES})
     if len(given.strip()) > 20:
@@ -110,7 +111,7 @@ class SettingColumns:
                 )
 
     def read(self, cells: Mapping[str, str]) -> dict[str, Any]:
-        """The settings that a row's cells give."""
+        """Return the settings that a row's cells give."""
         settings: dict[str, Any] = {}
         for name, read in self._readers.items():
             try:
@@ -127,7 +128,7 @@ class SettingColumns:
         line: int,
         as_money: bool,
     ) -> Situation:
-        """The situation with a row's settings. `stated` are those that its ID gave."""
+        """Return the situation with a row's settings. `stated` are those that its ID gave."""
         length = situation.rules.match or 0
         by_id: dict[str, Any] = (
             vars(situation) | money_fields(situation.rules) | {"match_length": length}

@@ -69,12 +69,14 @@ class Sheet:
             _log.warning(message, path, idle[0], len(idle))
 
     def headed(self, name: str) -> list[str]:
-        """The headings that could be those of a column, unless all of its cells are empty."""
+        """Return the headings that could be those of a column, unless all of its cells are
+        empty."""
         named = (h for h in self.headings if _is_exactly(name, h) or _is_inside(name, h))
         return [h for h in named if any(entry.columns[h] for entry in self.entries)]
 
     def choose(self, name: str, headings: list[str] | None = None) -> str | None:
-        """The one heading of a column, if it has any. Raises InputError if that is ambiguous."""
+        """Return the one heading of a column, if it has any. Raise InputError if that is
+        ambiguous."""
         headings = self.headed(name) if headings is None else headings
         likeliest = [each for each in headings if _is_exactly(name, each)] or headings
         if not likeliest:
@@ -122,7 +124,7 @@ class Sheet:
 
 
 def number(entry: Entry, heading: str, name: str, least: float, most: float, fix: str) -> float:
-    """The number in a cell. `name` is what messages call its column."""
+    """Return the number in a cell. `name` is what messages call its column."""
     text = entry.columns[heading].lstrip("'").replace(",", ".")
     try:
         value = parse_number(text)

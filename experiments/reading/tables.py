@@ -45,7 +45,7 @@ def heading_key(heading: str) -> str:
 
 
 def _split(text: str, separator: str) -> list[tuple[int, list[str]]]:
-    """Each row that is not empty, a comment or a rule, with its first line."""
+    """Return each row that is not empty, a comment or a rule, with its first line."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows = []
     line = 1
@@ -88,13 +88,14 @@ def _sighting(
 
 
 def _is_header(cells: list[str], column: int) -> bool:
-    """Whether a row has several names, and one for IDs in this column."""
+    """Return whether a row has several names, and one for IDs in this column."""
     name = heading_key("".join(cells[column:][:1]))
     return sum(map(bool, cells)) > 1 and bool(re.fullmatch(_ID_HEADING, name))
 
 
 def _match_column(header: list[str], body: list[tuple[int, list[str]]]) -> int | None:
-    """The column of Match IDs, by its heading or, in any other language, by what it holds."""
+    """Return the column of Match IDs, by its heading or, in any other language, by what it
+    holds."""
     for column, name in enumerate(header):
         if heading_key(name) == "matchid":
             return column
@@ -126,7 +127,7 @@ def _board_of(text: str) -> bytes | None:
 
 
 def _other_positions(rows: list[Row], id_column: str, others: list[str]) -> Iterator[str]:
-    """A warning for each further column of IDs that is about other boards."""
+    """Yield a warning for each further column of IDs that is about other boards."""
     for name in others:
         for row in rows:
             boards = [_board_of(each.text) for each in find_ids(row.cells[name])[0]]
@@ -184,7 +185,7 @@ def _as_table(rows: list[tuple[int, list[str]]], lines: set[int]) -> UsersTable 
 
 
 def find_table(text: str, sightings: list[Sighting]) -> UsersTable | None:
-    """The text as a table with a position in each row, if it is one."""
+    """Return the text as a table with a position in each row, if it is one."""
     declared = re.match(r'"?sep=(.)', text, re.I)
     lines, tables = {each.line for each in sightings}, []
     for separator in declared[1] if declared else _SEPARATORS:

@@ -29,7 +29,8 @@ def _runs(saved: Saved) -> list[dict[str, Any]]:
 
 
 def _side_by_side(heading: str, lines: Mapping[str, Mapping[int, str]], runs: int) -> list[Rows]:
-    """Tables with a column for each run. `lines` has each row's cells, by the run's number."""
+    """Return tables with a column for each run. `lines` has each row's cells, by the run's
+    number."""
     groups = (range(first, min(first + _ACROSS, runs + 1)) for first in range(1, runs + 1, _ACROSS))
     return [
         [
@@ -48,7 +49,8 @@ def run_table(saved: Saved) -> Rows:
 
 
 def setting_tables(saved: Saved) -> list[Rows]:
-    """The settings in which the runs differ, and any difference in what they were made by."""
+    """Return the settings in which the runs differ, and any difference in what they were made
+    by."""
     runs = [run["settings"] | run["software"] for run in _runs(saved)]
     lines = {
         key: {number: setting_text(run[key]) for number, run in enumerate(runs, 1)}
@@ -58,7 +60,8 @@ def setting_tables(saved: Saved) -> list[Rows]:
 
 
 def run_names(saved: Saved) -> list[str]:
-    """For a legend: each run's number, and its settings if those are short, or else its folder."""
+    """For a legend, return each run's number, and its settings if those are short, or else its
+    folder."""
     runs = _runs(saved)
     by_settings = [
         ", ".join(
@@ -95,7 +98,8 @@ def estimate_tables(saved: Saved) -> list[Rows]:
 
 
 def _is_worth_showing(saved: Saved, a: int, b: int) -> bool:
-    """Of many runs' pairs, those with the first run, and those that differ in one setting."""
+    """Of many runs' pairs, return those with the first run, and those that differ in one
+    setting."""
     runs = _runs(saved)
     first, second = runs[a - 1]["settings"], runs[b - 1]["settings"]
     return len(runs) <= 3 or a == 1 or sum(first[key] != second[key] for key in first) <= 1
@@ -146,7 +150,7 @@ def difference_table(saved: Saved) -> Rows:
 
 
 def pairing_notes(saved: Saved) -> Iterator[str]:
-    """Which kind of interval each pair of runs has, and why."""
+    """Yield which kind of interval each pair of runs has, and why."""
     shown = _shown_differences(saved)
     for why, rows in grouped(shown, "why").items():
         pairs = dict.fromkeys(map(_pair, rows))

@@ -45,7 +45,7 @@ def _of_run(rows: Rows, run: int) -> Rows:
 
 
 def _draw_panel(top: Any, strip: Any, optima: Rows, points: Rows, fits: Rows) -> None:
-    """One curve of every run, with their best values in the strip under it."""
+    """Draw one curve of every run, with their best values in the strip under it."""
     facts, look = optima[0], top.figure.look
     size = look.scale
     scale = 100 if facts["drawn_as"] == "percent" else 1
@@ -80,7 +80,7 @@ def _legend(figure: Drawing, names: Sequence[str], *, with_lines: bool) -> None:
 
 
 def curves_figure(look: Look, title: str, saved: Saved, names: Sequence[str]) -> Drawing:
-    """A panel for each curve that a run has, in which every run that has it is drawn."""
+    """Draw a panel for each curve that a run has, in which every run that has it is drawn."""
     optima, points, fits = (
         grouped(saved.rows(table), "panel") for table in ("curve-optima", "curves", "curve-fits")
     )
@@ -115,7 +115,7 @@ def _draw_estimates(axis: Any, unit: str, headlines: Mapping[str, Rows], runs: i
 def estimates_figure(
     look: Look, title: str, saved: Saved, headlines: Mapping[str, Rows], names: Sequence[str]
 ) -> Drawing:
-    """A panel for each unit, and in it a row for each headline."""
+    """Draw a panel for each unit, and in it a row for each headline."""
     by_unit: dict[str, dict[str, list[Mapping[str, Any]]]] = {}
     for name, rows in list(headlines.items())[:_MOST_ESTIMATES]:
         for row in rows:

@@ -14,7 +14,7 @@ _log = logging.getLogger("cubelab")
 
 
 def interval_columns(estimate: Interval, prefix: str = "") -> dict[str, float]:
-    """An estimate as three cells of a row. `saved.interval_in` reads them back."""
+    """Return an estimate as three cells of a row. `saved.interval_in` reads them back."""
     if not prefix:
         return estimate._asdict()
     return {prefix: estimate.value, f"{prefix}_low": estimate.low, f"{prefix}_high": estimate.high}

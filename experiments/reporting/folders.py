@@ -16,7 +16,7 @@ _RESERVED = ".cubelab-reserved"
 
 
 def id_in(folder: Path) -> str | None:
-    """That of the result that a folder holds, or is reserved for. It is "" if that cannot be
+    """Return that of the result that a folder holds, or is reserved for. It is "" if that cannot be
     told, or if the user has changed any of the result's files."""
     if (folder / "summary.json").exists():
         with suppress(InputError):
@@ -28,7 +28,8 @@ def id_in(folder: Path) -> str | None:
 
 
 def folder_for(wanted: Path, result_id: str) -> Path:
-    """`wanted`, unless another result is there. Then it is that name with the ID after it."""
+    """Return `wanted`, unless another result is there. Then it is that name with the ID after
+    it."""
     with_id = wanted.with_name(f"{wanted.name}-{result_id}")
     if id_in(with_id) == result_id or id_in(wanted) not in (None, result_id):
         spares = (with_id.with_name(f"{with_id.name}-{number}") for number in range(2, 1000))
@@ -38,7 +39,7 @@ def folder_for(wanted: Path, result_id: str) -> Path:
 
 @contextmanager
 def _reserving(wanted: Path, result_id: str) -> Iterator[Path]:
-    """`folder_for`, kept from any other run that ends at the same moment."""
+    """Return `folder_for`, kept from any other run that ends at the same moment."""
     folder = folder_for(wanted, result_id)
     with suppress(OSError):  # Another run has been quicker, or else the writing will say why.
         if not (folder / "summary.json").exists():

@@ -16,7 +16,7 @@ SITE_TAG = '; [Site "cubelab"]'
 
 
 def player_name(side: str, spec: str) -> str:
-    """A name that importers take whole, since it has no spaces, commas or colons.
+    """Return a name that importers take whole, since it has no spaces, commas or colons.
 
     Different specs get different names: one that loses its folders, its other letters or its end
     gets a few digits of its hash.
@@ -30,7 +30,7 @@ def player_name(side: str, spec: str) -> str:
 
 
 def _cells(game: SessionGame) -> Iterator[str]:
-    """The players' actions in turn, from the left column on."""
+    """Yield the players' actions in turn, from the left column on."""
     if game.opener:
         yield ""
     cube = 1

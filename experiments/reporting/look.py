@@ -61,7 +61,7 @@ class Labels:
         self._pattern = re.compile(rf"(?<![\w-]){in_prose}(?:{either})(?![\w=-]|\.\w| at )")
 
     def __contains__(self, text: str) -> bool:
-        """Whether there is something to rename in a text."""
+        """Return whether there is something to rename in a text."""
         return self._pattern.search(text) is not None
 
     def of(self, name: str, otherwise: str) -> str:
@@ -83,17 +83,19 @@ class Look(NamedTuple):
 
     @property
     def font_size(self) -> float:
-        """In points. A narrow figure is for a journal's column, whose own type is small."""
+        """Return the size of type, in points. A narrow figure is for a journal's column, whose own
+        type is small."""
         return float(np.interp(self.width, (3.4, 8), (7.5, _FULL_FONT_SIZE)))
 
     @property
     def scale(self) -> float:
-        """What heights, lines and markers are multiplied by, to keep in step with the type."""
+        """Return what heights, lines and markers are multiplied by, to keep in step with the
+        type."""
         return self.font_size / _FULL_FONT_SIZE
 
     @property
     def is_narrow(self) -> bool:
-        """Whether panels that would stand side by side must be stacked."""
+        """Return whether panels that would stand side by side must be stacked."""
         return self.width < 5.5
 
     def short(self, label: object, width: int = 44) -> str:

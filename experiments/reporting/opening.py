@@ -16,7 +16,7 @@ _MOST_TABLE_BYTES = 2**30
 
 
 def _damage(text: str, rows_written: int) -> str | None:
-    """What shows that a table is not whole, if anything does."""
+    """Return what shows that a table is not whole, if anything does."""
     if not text.endswith("\n"):
         return "it was cut short, and ends within a line" if text else "it is empty"
     if "\0" in text:
@@ -51,7 +51,7 @@ def _table(path: Path, rows_written: int) -> str:
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
-    """Raises InputError unless the folder has a summary.json that this release can read."""
+    """Raise InputError unless the folder has a summary.json that this release can read."""
     path = folder / "summary.json"
     data = read_bytes(path, "summary")
     try:

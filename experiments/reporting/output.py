@@ -15,7 +15,7 @@ from cubelab._strategies.errors import InputError
 
 
 def file_name(text: str, longest: int = 60) -> str:
-    """Some text as a name, with whatever could lead elsewhere taken out."""
+    """Return some text as a name, with whatever could lead elsewhere taken out."""
     return re.sub(r"[^\w-]+", "-", text).strip("-")[:longest]
 
 
@@ -66,7 +66,7 @@ def write_data_file(path: Path, data: bytes) -> None:
 
 
 def write_file(path: Path, data: bytes) -> None:
-    """One file that the user named."""
+    """Write one file that the user named."""
     try:
         write_atomically(path, data)
     except OSError as error:

@@ -65,7 +65,7 @@ def _headlines(saved: Saved) -> Rows:
 
 
 def scope(summary: Mapping[str, Any]) -> str:
-    """The part of the game that a result is about, or nothing if it is about the whole."""
+    """Return the part of the game that a result is about, or nothing if it is about the whole."""
     if not (where := summary.get("where")):
         return ""
     percent = 100 * where["share"]
@@ -113,7 +113,7 @@ class Report:
 
     @property
     def summary(self) -> dict[str, Any]:
-        """All of summary.json."""
+        """Return all of summary.json."""
         return self.saved.summary | {"citation": self.citation}
 
     def caption(self, figure: Drawing) -> str:
@@ -162,7 +162,7 @@ class Report:
         self._body.append(Picture(name, lambda look: draw(look, *arguments)))
 
     def blocks(self) -> list[Block]:
-        """All that stands between the title and the way to repeat the run."""
+        """Return all that stands between the title and the way to repeat the run."""
         summary = self.saved.summary
         blocks: list[Block] = [Paragraph(text) for text in (self.headline, scope(summary)) if text]
         blocks += self._opening or ([Table(self.main_table)] if self.main_table else [])
@@ -177,8 +177,8 @@ class Report:
         return [*blocks, Paragraph(f"Cite it as: {self.citation}")]
 
     def data_files(self) -> dict[str, bytes]:
-        """What it is rendered from, by the files' names. summary.json is last: it marks a whole
-        run."""
+        """Return what it is rendered from, by the files' names. summary.json is last: it marks a
+        whole run."""
         files = {f"{name}.csv": text.encode() for name, text in self.saved.texts.items()}
         text = json.dumps(self.summary, indent=2, ensure_ascii=False)
         # A byte of a file's name that is not UTF-8 becomes an escape, which JSON reads back.

@@ -30,7 +30,7 @@ def text_columns(rows: Rows) -> list[str]:
 
 
 def described(tables: Mapping[str, Rows]) -> dict[str, Any]:
-    """The keys of a summary by which its tables are read back."""
+    """Return the keys of a summary by which its tables are read back."""
     return {
         "tables": [f"{name}.csv" for name in tables],
         "table_rows": {name: len(rows) for name, rows in tables.items()},
@@ -39,7 +39,7 @@ def described(tables: Mapping[str, Rows]) -> dict[str, Any]:
 
 
 def interval_in(row: Mapping[str, Any], prefix: str = "") -> Interval:
-    """The estimate in a row. An end that is empty beside a value is an open one."""
+    """Return the estimate in a row. An end that is empty beside a value is an open one."""
     names = (prefix, f"{prefix}_low", f"{prefix}_high") if prefix else Interval._fields
     value, low, high = (math.nan if row[name] is None else float(row[name]) for name in names)
     if math.isnan(value):
@@ -50,12 +50,12 @@ def interval_in(row: Mapping[str, Any], prefix: str = "") -> Interval:
 
 
 def score_in(row: Mapping[str, Any], value: str = "ppg", se: str = "se") -> Interval:
-    """The estimate in a row that has a value and its standard error."""
+    """Return the estimate in a row that has a value and its standard error."""
     return Interval.from_se(row[value], row[se])
 
 
 def chance_in(row: Mapping[str, Any], value: str = "mwc", se: str = "se") -> Interval:
-    """The same for a chance, whose interval stops at 0 and at 1."""
+    """Return the same for a chance, whose interval stops at 0 and at 1."""
     return Interval(*np.clip(score_in(row, value, se), 0, 1).tolist())
 
 
@@ -64,7 +64,7 @@ def column(rows: Rows, name: str) -> Floats:
 
 
 def grouped(rows: Rows, name: str) -> dict[Any, list[Mapping[str, Any]]]:
-    """The rows by their value in one column, in the order in which those first come."""
+    """Return the rows by their value in one column, in the order in which those first come."""
     groups: dict[Any, list[Mapping[str, Any]]] = {}
     for row in rows:
         groups.setdefault(row[name], []).append(row)
@@ -72,13 +72,13 @@ def grouped(rows: Rows, name: str) -> dict[Any, list[Mapping[str, Any]]]:
 
 
 def short_spec(spelt: str) -> str:
-    """A spec as a saved config spells it, without the folder of its file."""
+    """Return a spec as a saved config spells it, without the folder of its file."""
     in_folder = r"(^|=)[^=]*/(?=[^/=]*\.py:)"  # That of its class, or of a parameter's function.
     return re.sub(in_folder, r"\1", spelt.replace(f"{FROM_PYTHON}:", ""), flags=re.I)
 
 
 def setting_text(value: object) -> str:
-    """A value of a saved config, as a reader would like it."""
+    """Return a value of a saved config, as a reader would like it."""
     if isinstance(value, bool) or value is None:
         return str(value).lower()
     if isinstance(value, float):
@@ -94,12 +94,12 @@ def setting_text(value: object) -> str:
 
 
 def short_id(*facts: object) -> str:
-    """Ten hexadecimal digits that stand for some plain data."""
+    """Return ten hexadecimal digits that stand for some plain data."""
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:10]
 
 
 def spec_table(specs: Mapping[str, str]) -> Rows:
-    """What each label of a saved config stands for."""
+    """Return what each label of a saved config stands for."""
     return [{"Strategy": label, "Spec": short_spec(spec)} for label, spec in specs.items()]
 
 
@@ -110,7 +110,7 @@ class Saved:
 
     @property
     def config(self) -> dict[str, Any]:
-        """The resolved config, as plain data."""
+        """Return the resolved config, as plain data."""
         config: dict[str, Any] = self.summary["config"]
         return config
 
@@ -120,7 +120,7 @@ class Saved:
 
     @property
     def unit(self) -> str:
-        """That of its scores: mppg for money, and mmwc for matches."""
+        """Return that of its scores: mppg for money, and mmwc for matches."""
         return "mmwc" if self.config.get("rules", {}).get("match") else "mppg"
 
     def frame(self, table: str, **options: Any) -> "pd.DataFrame":

@@ -41,7 +41,8 @@ STORED_IN = {
 
 
 def scale_of(unit: str) -> tuple[int, str]:
-    """The factor by which a quantity is shown, and the name of the unit that it is then in."""
+    """Return the factor by which a quantity is shown, and the name of the unit that it is then
+    in."""
     factor, _, sign = _UNITS[unit]
     return factor, sign.strip()
 
@@ -80,18 +81,18 @@ def _style(unit: str, signed: bool) -> str:
 
 
 def _reach(estimate: Interval) -> float:
-    """How far its closed ends are from its value, on average."""
+    """Return how far its closed ends are from its value, on average."""
     sides = [abs(end - estimate.value) for end in estimate[1:] if math.isfinite(end)]
     return sum(sides) / len(sides) if sides else math.inf
 
 
 def stored_columns(estimate: Interval, unit: str) -> dict[str, Any]:
-    """An estimate as cells of a saved table, with the unit that they are truly in."""
+    """Return an estimate as cells of a saved table, with the unit that they are truly in."""
     return {"unit": STORED_IN[unit], **estimate._asdict()}
 
 
 def shown_columns(estimate: Interval, unit: str, *, signed: bool = False) -> dict[str, str]:
-    """The same, as a report shows it."""
+    """Return the same, as a report shows it."""
     (factor, _, sign), style = _UNITS[unit], _style(unit, signed)
     value, low, high = (formatted(x * factor, style) if math.isfinite(x) else "" for x in estimate)
     return {"shown": value, "shown_low": low, "shown_high": high, "shown_unit": sign.strip()}
@@ -103,7 +104,7 @@ def number(value: float, unit: str) -> str:
 
 
 def interval(estimate: Interval, unit: str, *, signed: bool = False) -> str:
-    """Like `9.60% (9.50 to 9.70)`; or, where an end is open, `5.80% (at least 5.10%)`.
+    """Return text like `9.60% (9.50 to 9.70)`; or, where an end is open, `5.80% (at least 5.10%)`.
 
     A difference is `signed`, whatever its unit.
     """
@@ -128,14 +129,14 @@ def _interval(estimate: Interval, unit: str, style: str) -> str:
 
 
 def listing(items: Sequence[str]) -> str:
-    """Like `a, b and c`."""
+    """Return text like `a, b and c`."""
     if len(items) < 2:
         return "".join(items)
     return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
 def roughly(count: float) -> str:
-    """A count to two figures."""
+    """Return a count to two figures."""
     return f"{float(f'{count:.2g}'):,.0f}"
 
 
@@ -152,7 +153,7 @@ def with_error(mean: float, se: float) -> str:
 
 
 def escape(text: object) -> str:
-    """Text that Markdown will show as it is."""
+    """Return text that Markdown will show as it is."""
     special = r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])"
     entities = str(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return re.sub(special, r"\\\g<0>", " ".join(entities.split()))
@@ -186,7 +187,7 @@ def _cell(value: Any) -> Any:
 
 
 def unguarded(cell: str) -> str:
-    """The text of a cell, without the mark that keeps a spreadsheet from running it."""
+    """Return the text of a cell, without the mark that keeps a spreadsheet from running it."""
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
 
 

@@ -18,7 +18,8 @@ _DAMAGE = (OSError, EOFError, LookupError, ValueError, TypeError, zipfile.BadZip
 
 
 def index_of(traces: Mapping[str, Trace]) -> dict[str, dict[str, Any]]:
-    """For summary.json: the games behind each result, in the order of the file's arrays."""
+    """Return, for summary.json, the games behind each result, in the order of the file's
+    arrays."""
     return {name: {"series": trace.series, "games": trace.games} for name, trace in traces.items()}
 
 
@@ -33,7 +34,8 @@ def packed(traces: Mapping[str, Trace], result_id: str) -> bytes:
 
 
 def read_traces(folder: Path, summary: Mapping[str, Any]) -> dict[str, Trace] | None:
-    """By the results' names. None if the file is lost, damaged, or that of another result."""
+    """Return them by the results' names. None if the file is lost, damaged, or that of another
+    result."""
     traces: dict[str, Trace] = {}
     if not summary["pairing"]:
         return traces

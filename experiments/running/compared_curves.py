@@ -47,7 +47,8 @@ def _curves(saved: Saved) -> Iterator[_Curve]:
 
 
 def curve_tables(saved: Saved) -> dict[str, Rows]:
-    """The points, the fits and the optima. The same `panel` marks the same curve in another run."""
+    """Return the points, the fits and the optima. The same `panel` marks the same curve in another
+    run."""
     tables: dict[str, list[dict[str, Any]]] = {"curves": [], "curve-fits": [], "curve-optima": []}
     for curve in _curves(saved):
         axis, shown_as = axis_of(curve.parameter)

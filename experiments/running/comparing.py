@@ -70,7 +70,7 @@ def _quantities(saved: Saved) -> Iterator[Quantity]:
 
 
 def _stored(path: Path) -> Stored | None:
-    """None for a folder that holds a comparison itself, as `runs/*` may take in."""
+    """Return None for a folder that holds a comparison itself, as `runs/*` may take in."""
     if not (path / "summary.json").is_file():
         raise InputError(f"{path} holds no summary.json: give a result's folder, like runs/paper")
     saved = open_result(path)
@@ -103,7 +103,7 @@ def _same_meaning(a: Stored, b: Stored, name: str) -> bool:
 
 
 def _why_unpaired(a: Stored, b: Stored, traces: Sequence[Trace | None]) -> str:
-    """The end of a sentence that begins "Unpaired, since"."""
+    """Return the end of a sentence that begins "Unpaired, since"."""
     first, second = traces
     if first and second and first.series == second.series:
         return (
@@ -124,7 +124,7 @@ def _why_unpaired(a: Stored, b: Stored, traces: Sequence[Trace | None]) -> str:
 
 
 def _difference(a: Stored, b: Stored, name: str) -> tuple[Interval, bool, str]:
-    """b less a, whether that is paired, and why."""
+    """Return b less a, whether that is paired, and why."""
     ours, theirs = a.quantities[name], b.quantities[name]
     first, second = (a.traces or {}).get(ours.name), (b.traces or {}).get(theirs.name)
     if not (first and second and can_pair(first, second)):
@@ -194,7 +194,7 @@ def _tables(runs: list[Stored]) -> dict[str, Rows]:
 
 
 def comparison_of(results: Sequence[Path | Stored]) -> Report:
-    """Raises InputError unless there are at least two whole results."""
+    """Raise InputError unless there are at least two whole results."""
     opened = (_stored(each) if isinstance(each, Path) else each for each in results)
     runs = [run for run in opened if run]
     if not 2 <= len(runs) <= MOST_RUNS:

@@ -48,7 +48,7 @@ def _departures_of_parts(settings: Mapping[str, Any], parts: list[str]) -> Itera
 
 
 def _departures(settings: Mapping[str, Any], schema: type[Config]) -> Iterator[str]:
-    """Each setting that has a default, and is not that."""
+    """Yield each setting that has a default, and is not that."""
     for name, field in schema.model_fields.items():
         if name in _NAMED_APART or name not in settings:
             continue
@@ -105,7 +105,7 @@ def conditions(summary: Mapping[str, Any]) -> list[str]:
 
 
 def _flattened(value: object, key: str = "") -> Iterator[tuple[str, Any]]:
-    """Each setting under its dotted key. A file is named without its folder."""
+    """Yield each setting under its dotted key. A file is named without its folder."""
     if isinstance(value, list) and any(isinstance(each, Mapping) for each in value):
         value = dict(enumerate(value, 1))
     if isinstance(value, Mapping):
@@ -118,7 +118,7 @@ def _flattened(value: object, key: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _differing(each: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """The keys in which some tables differ. A switch that a release lacked was off in it."""
+    """Return the keys in which some tables differ. A switch that a release lacked was off in it."""
     differing = []
     for key in dict.fromkeys(key for table in each for key in table):
         values = [None if table.get(key) is False else table.get(key) for table in each]
@@ -135,7 +135,7 @@ def _file_digests(summary: Mapping[str, Any]) -> dict[str, str]:
 
 
 def differing_settings(summaries: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """For each result, its values of the settings in which they are not all alike.
+    """For each result, return its values of the settings in which they are not all alike.
 
     A user's file of the same name counts as a setting, whose value is a digest of its text.
     """
@@ -154,7 +154,7 @@ def differing_settings(summaries: Sequence[Mapping[str, Any]]) -> list[dict[str,
 
 
 def differing_software(summaries: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """The same, for the release, its source and its nets."""
+    """Return the same, for the release, its source and its nets."""
     software = []
     for summary in summaries:
         own = {key: x for key, x in summary["versions"].items() if key.startswith("cubelab")}

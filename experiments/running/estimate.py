@@ -87,7 +87,8 @@ def _with_likely_games(config: Config, runner: Runner) -> Config:
 
 
 def estimate(configs: list[Config], runner: Runner, *, started: bool = False) -> Estimate:
-    """The cost of running all the configs. Raises if the store's disk cannot hold their games.
+    """Return the cost of running all the configs. Raises if the store's disk cannot hold their
+    games.
 
     If the run has `started` on these workers, the trial has paid for their start already.
     """

@@ -25,7 +25,7 @@ _TIMING = "seconds"
 
 
 def without_wording(settings: dict[str, Any]) -> dict[str, Any]:
-    """A config's data without its name and title, or those of its parts."""
+    """Return a config's data without its name and title, or those of its parts."""
     return {
         key: without_wording(value) if isinstance(value, dict) and "kind" in value else value
         for key, value in settings.items()

@@ -53,7 +53,7 @@ def _sha256(data: bytes) -> str:
 
 
 def _import_path(name: str, is_package: bool) -> str:
-    """Where Python looks for a module, from a folder on its path."""
+    """Return where Python looks for a module, from a folder on its path."""
     return name.replace(".", "/") + ("/__init__.py" if is_package else ".py")
 
 
@@ -86,7 +86,7 @@ class Inputs:
 
     @property
     def left_out(self) -> list[Input]:
-        """The user's own files of which there is no copy."""
+        """Return the user's own files of which there is no copy."""
         return [] if self._is_others_data else [each for each in self.read if not each.held_as]
 
     def spelt(self, file: Named, folder: Path) -> str:
@@ -99,7 +99,7 @@ class Inputs:
         return FROM_PYTHON if isinstance(file, PythonObject) else self._fingerprints[file]
 
     def digests(self, folder: Path, *, code: bool) -> dict[str, str]:
-        """The SHA-256 of each file of code, or else of data, by its path from `folder`."""
+        """Return the SHA-256 of each file of code, or else of data, by its path from `folder`."""
         return {path_from(folder, x.path): x.digest for x in self.read if x.is_code == code}
 
     def _add(self, file: Named) -> str:
@@ -126,14 +126,14 @@ class Inputs:
         return folder
 
     def _if_room(self, paths: list[Path]) -> list[bytes] | None:
-        """The contents of all of some files of data, or of none."""
+        """Return the contents of all of some files of data, or of none."""
         if (size := sum(path.stat().st_size for path in paths)) > self._room:
             return None
         self._room -= size
         return [path.read_bytes() for path in paths]
 
     def _add_table(self, path: Path) -> list[str]:
-        """A file of data that the config names, or a folder of played matches."""
+        """Return a file of data that the config names, or a folder of played matches."""
         with suppress(OSError, ValueError, InputError):  # The run itself will say what is wrong.
             paths = files_in([path])
             if not all(each.is_file() for each in paths):  # A pipe can be read only once.
@@ -186,7 +186,7 @@ class Inputs:
 
 
 def _laid_out(file: UserFile, root: Path) -> Iterator[tuple[Path, str, bytes]]:
-    """The file and its helpers, each with the path of its copy from `root`, and its text.
+    """Yield the file and its helpers, each with the path of its copy from `root`, and its text.
 
     A helper is put where the file imports it from without any setting of the path. If it stood
     elsewhere within `root`, it is put there too, for code that looks for it or for its data.

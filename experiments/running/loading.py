@@ -33,7 +33,7 @@ def shipped_names() -> list[str]:
 
 
 def find_config(name: str | Path, folder: Path = Path()) -> Path:
-    """A file, or else a shipped config of that name."""
+    """Return a file, or else a shipped config of that name."""
     path = folder / name
     with suppress(OSError, ValueError):
         if path.exists() and not path.is_dir():
@@ -44,7 +44,7 @@ def find_config(name: str | Path, folder: Path = Path()) -> Path:
 
 
 def parse_setting(text: str, option: str = "--set") -> tuple[str, Any]:
-    """`key=value`, where the value is TOML or bare text."""
+    """Parse `key=value`, where the value is TOML or bare text."""
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise InputError(f"--set {shown(text)}: write it like --set seed=2")
@@ -57,7 +57,8 @@ def parse_setting(text: str, option: str = "--set") -> tuple[str, Any]:
 
 
 def full_key(key: str) -> str:
-    """A rule may be named alone, as its option is, and the evaluator may be called the bot."""
+    """Return a rule may be named alone, as its option is, and the evaluator may be called the
+    bot."""
     key = key.strip()
     for rule in RulesSection.model_fields:
         if plain(key) in (plain(rule), plain(f"rules.{rule}")):
@@ -66,7 +67,7 @@ def full_key(key: str) -> str:
 
 
 def _key(table: Mapping[str, Any], name: str) -> str:
-    """The key as this table spells it."""
+    """Return the key as this table spells it."""
     return next((key for key in table if plain(key) == plain(name)), name.strip())
 
 
@@ -133,7 +134,7 @@ def _kind(data: Mapping[str, Any], origin: str) -> str:
 
 
 def validate(data: dict[str, Any], origin: str, folder: Path = Path()) -> Config:
-    """A checked config. The error lists all that is wrong with it."""
+    """Return a checked config. The error lists all that is wrong with it."""
     kind = data[_key(data, "kind")] = _kind(data, origin)
     schema: type[Config] = module_of(kind).SCHEMA
     try:
@@ -145,7 +146,8 @@ def validate(data: dict[str, Any], origin: str, folder: Path = Path()) -> Config
 
 
 def plain_data(value: Any, depth: int = 0) -> Any:
-    """A copy of what was given from Python, with the tables and lists that TOML would have."""
+    """Return a copy of what was given from Python, with the tables and lists that TOML would
+    have."""
     if depth > MAX_NESTING:
         raise InputError(f"the config nests more than {MAX_NESTING} deep: flatten it")
     if isinstance(value, Rules):
@@ -158,7 +160,8 @@ def plain_data(value: Any, depth: int = 0) -> Any:
 
 
 def _read(config: object) -> tuple[dict[str, Any], str, Path]:
-    """A config's data, what messages call it, and the folder that its parts are found from."""
+    """Return a config's data, what messages call it, and the folder that its parts are found
+    from."""
     if isinstance(config, Mapping):
         data = plain_data(config)
         data.setdefault(_key(data, "name"), _kind(data, "config"))
@@ -171,7 +174,7 @@ def _read(config: object) -> tuple[dict[str, Any], str, Path]:
 
 
 def vary_table(config: object) -> tuple[object, str]:
-    """A config's table `vary`, unchecked, and what messages call the config."""
+    """Return a config's table `vary`, unchecked, and what messages call the config."""
     data, origin, _ = _read(config)
     return data.get(_key(data, "vary"), {}), origin
 

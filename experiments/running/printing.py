@@ -70,7 +70,7 @@ def figures_of(saved: Saved, look: Look) -> dict[str, Figure]:
 
 
 def _tables(report: Report) -> dict[str, _Captioned]:
-    """Each table by the name of its file, which is that of its section."""
+    """Return each table by the name of its file, which is that of its section."""
     found = {"headlines": _Captioned(report.main_table, report.title)} if report.main_table else {}
     heading, section, explanation = report.title, "summary", ""
     for block in report.blocks():
@@ -99,7 +99,8 @@ def _for_print(rows: Rows, labels: Labels) -> Rows:
 def printed_files(
     folder: Path, look: Look, kind: str, spellings: Mapping[str, Collection[str]]
 ) -> dict[str, bytes]:
-    """A result's figures in one format, its tables as LaTeX, and their captions, by file name."""
+    """Return a result's figures in one format, its tables as LaTeX, and their captions, by file
+    name."""
     saved, files, captions = open_result(folder), {}, {}
     with refusing_edits(folder):
         saved, look = _with_new_labels(saved, look)

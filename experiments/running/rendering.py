@@ -71,7 +71,7 @@ def read_report(folder: Path) -> Report:
 def report_files(
     report: Report, repeatable: bool, formats: Sequence[str] = FORMATS
 ) -> dict[str, bytes]:
-    """The report in both its forms, and its figures, by their names in the folder.
+    """Return the report in both its forms, and its figures, by their names in the folder.
 
     The `formats` include SVG, which goes into the page, and PNG, which the Markdown shows.
     """

@@ -70,14 +70,15 @@ class Prepared(NamedTuple):
 
     @property
     def has_users_strategy(self) -> bool:
-        """Whether it runs any code of the user's other than a bot, which is known by its play."""
+        """Return whether it runs any code of the user's other than a bot, which is known by its
+        play."""
         of_bots = {id(bot.spec.file) for bot in self._own_bots}
         return any(id(file) not in of_bots for file in self.inputs.code)
 
     @property
     def work_id(self) -> str | None:
-        """The name by which a later run finds this one's saved work. Two versions of some code
-        from Python cannot be told apart, so then there is none."""
+        """Return the name by which a later run finds this one's saved work. Two versions of some
+        code from Python cannot be told apart, so then there is none."""
         if self.inputs.from_python:
             return None
         return short_id(self.settings_id, sorted({bot.identity for bot in self._own_bots}))
@@ -100,7 +101,7 @@ def _warn_of_files_not_held(inputs: Inputs, findings: Findings) -> None:
 
 
 def _circumstances(config: Config, findings: Findings, folder: Path) -> dict[str, Any]:
-    """The part of a summary that says what was run."""
+    """Return the part of a summary that says what was run."""
     return {
         "seed": config.seed,
         "games": config.games,
@@ -115,12 +116,14 @@ def _circumstances(config: Config, findings: Findings, folder: Path) -> dict[str
 
 
 def conditions_of(config: Config, findings: Findings) -> str:
-    """The sentence that names the bot, the rules and the settings, for a run with no report."""
+    """Return the sentence that names the bot, the rules and the settings, for a run with no
+    report."""
     return settings_sentence(conditions(_circumstances(config, findings, Path())))
 
 
 def _own_series(prepared: Prepared, findings: Findings) -> str:
-    """A name for the games that a run measures on, unless a result names others. It may be ""."""
+    """Return a name for the games that a run measures on, unless a result names others. It may be
+    ""."""
     config = prepared.config
     if isinstance(against := getattr(config, "against", None), DataFile):
         return f"judged/{prepared.inputs.fingerprint(against.path.resolve())[:12]}"
@@ -132,7 +135,7 @@ def _own_series(prepared: Prepared, findings: Findings) -> str:
 
 
 def _traces(prepared: Prepared, findings: Findings) -> dict[str, Trace]:
-    """Those of the results whose games are known."""
+    """Return those of the results whose games are known."""
     series = _own_series(prepared, findings)
     games = findings.about.get("games", prepared.config.games)
     return {
@@ -152,7 +155,7 @@ def _tables(config: Config, findings: Findings) -> dict[str, Rows]:
 
 
 def _saved_form(prepared: Prepared, findings: Findings, folder: Path) -> Saved:
-    """The findings, just as they would be read back from that folder."""
+    """Return the findings, just as they would be read back from that folder."""
     config, inputs = prepared.config, prepared.inputs
     tables = _tables(config, findings)
     summary = {

@@ -35,7 +35,8 @@ _EXAMPLE = "like --vary evaluator=gnubg-nn,strong"
 
 
 def _split(text: str) -> list[str]:
-    """At the commas that are neither within brackets or quotes, nor between a spec's parameters."""
+    """Split at the commas that are neither within brackets or quotes, nor between a spec's
+    parameters."""
     pieces, depth, start = [], 0, 0
     for token in _IN_BRACKETS_OR_QUOTES.finditer(text):
         depth += (token[0] in "[({") - (token[0] in "])}")
@@ -52,7 +53,7 @@ def _split(text: str) -> list[str]:
 
 
 def parse_vary(texts: Iterable[str]) -> Vary:
-    """The options `--vary KEY=A,B`. Each value is read as that of `--set` is."""
+    """Parse the options `--vary KEY=A,B`. Each value is read as that of `--set` is."""
     vary: Vary = {}
     for text in texts:
         key, equals, listed = text.partition("=")
@@ -91,7 +92,8 @@ def _checked(table: object, origin: str, prefix: str = "") -> Vary:
 
 
 def settings_to_vary(config: object, overrides: Mapping[str, Any], given: object = None) -> Vary:
-    """Those of the config's own table, unless they are overridden, and those that are `given`."""
+    """Return those of the config's own table, unless they are overridden, and those that are
+    `given`."""
     fixed = {plain(key) for key, value in overrides.items() if value is not None}
     own, further = (
         _checked(*vary_table(config)),
@@ -133,7 +135,7 @@ def _value_text(value: object) -> str:
 
 
 def _is_whole(folder: Path) -> bool:
-    """Whether a result is as it was written. Raises InputError if it cannot even be read."""
+    """Return whether a result is as it was written. Raise InputError if it cannot even be read."""
     return bool(id_in(folder)) and read_traces(folder, open_result(folder).summary) is not None
 
 

@@ -33,7 +33,7 @@ SCHEMA = Bots
 
 
 def bot_sweeps(config: Bots) -> tuple[list[Bots], list[str]]:
-    """A sweep for each bot that is installed, and why each other one is left out."""
+    """Return a sweep for each bot that is installed, and why each other one is left out."""
     sweeps, absent = [], []
     for name, share in config.bots.items():
         try:

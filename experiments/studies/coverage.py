@@ -49,7 +49,7 @@ def passes(config: Coverage) -> list[Pass]:
 
 
 def coverage(scores: Floats, size: int, duels: int = _DUELS) -> tuple[float, float]:
-    """The shares of duels whose interval holds the mean of all the scores, and that warn."""
+    """Return the shares of duels whose interval holds the mean of all the scores, and that warn."""
     rng = np.random.default_rng(size)
     truth = scores.mean()
     covered = 0

@@ -62,7 +62,7 @@ class Live(Config):
         return self
 
     def sweep(self, name: str) -> Sweep:
-        """One of the sweeps, with only the values that its fit goes through."""
+        """Return one of the sweeps, with only the values that its fit goes through."""
         whole: Sweep = getattr(self, name)
         return whole.model_copy(update={"values": whole.fitted_values})
 

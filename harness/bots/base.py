@@ -37,25 +37,26 @@ class Evaluator(ABC):
     @property
     @abstractmethod
     def weights(self) -> str:
-        """A SHA-256 of all that decides its answers."""
+        """Return a SHA-256 of all that decides its answers."""
 
     @abstractmethod
     def probabilities(self, board: BoardRows) -> Sequence[float]:
-        """Before the roll: win, win gammon, win backgammon, lose gammon, lose backgammon.
+        """Before the roll, return win, win gammon, win backgammon, lose gammon, lose backgammon.
 
         They are the roller's, and cumulative: a backgammon is also a gammon and a win.
         """
 
     @abstractmethod
     def play(self, board: BoardRows, die1: int, die2: int) -> BoardRows:
-        """The board after the best cubeless move, turned round for the next player."""
+        """Return the board after the best cubeless move, turned round for the next player."""
 
     def evaluate_all(self, boards: Ints) -> Floats:
-        """`probabilities` for many unfinished boards."""
+        """Return `probabilities` for many unfinished boards."""
         return np.array([self.probabilities(board) for board in boards.tolist()], np.float32)
 
     def play_all(self, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
-        """`play` for many boards, and the probabilities that follow wherever the game goes on."""
+        """Do `play` for many boards, and the probabilities that follow wherever the game goes
+        on."""
         checkers, probabilities = bytearray(), list[float]()  # NumPy is slow to read nested lists.
         for board, (die1, die2) in zip(boards.tolist(), dice.tolist(), strict=True):
             mover, other = after = self.play(board, die1, die2)
@@ -77,7 +78,7 @@ class Evaluator(ABC):
         return candidates
 
     def move(self, games: InPlay) -> tuple[Ints, Floats]:
-        """`play_all`, as the loop of a game asks for it."""
+        """Do `play_all`, as the loop of a game asks for it."""
         if len(games.starts) == 1:  # Then no two games are alike.
             return self.play_all(games.boards, games.dice)
         rows, places = games.distinct()

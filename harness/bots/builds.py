@@ -16,7 +16,7 @@ _OWN_TURNS = 1000
 
 
 def first_difference(name: str, games: Games) -> str | None:
-    """Where this machine's bot first departs from the start of some games, if it does."""
+    """Return where this machine's bot first departs from the start of some games, if it does."""
     bot, is_users = load_evaluator(name), isinstance(name, OwnName)
     count = _OWN_TURNS if is_users else EVALUATORS[name].checked_turns
     boards, probabilities = games.boards[: count + 1], games.probabilities[: count + 1]
@@ -35,7 +35,7 @@ def first_difference(name: str, games: Games) -> str | None:
 
 
 def play_digest(name: str) -> str:
-    """A hash of some turns of this machine's play, to compare with another machine's."""
+    """Return a hash of some turns of this machine's play, to compare with another machine's."""
     bot, boards = load_evaluator(name), []
     board: BoardRows = START.tolist()
     for turn in range(EVALUATORS[name].checked_turns):

@@ -30,7 +30,7 @@ _BATCH_ADVICE = "judge each board by itself, as a net with BatchNorm does only a
 
 @cache
 def probe() -> Games:
-    """The turns on which a user's bot is tried, and by which its play is known."""
+    """Return the turns on which a user's bot is tried, and by which its play is known."""
     return Fast().record(0, 0, _PROBE_GAMES)
 
 
@@ -39,7 +39,7 @@ def equities_of(probabilities: Floats) -> Floats:
 
 
 def is_other_move(probabilities: Floats, others: Floats) -> Bools:
-    """Whether two moves' probabilities are too far apart for a tie that rounding broke."""
+    """Return whether two moves' probabilities are too far apart for a tie that rounding broke."""
     return np.asarray(np.abs(equities_of(probabilities) - equities_of(others)) > 6 * ROUNDING)
 
 
@@ -58,7 +58,7 @@ class OwnBot(BatchEvaluator):
         raise InputError(f"{self._label}, at position {position_id(board)}: {problem}")
 
     def _call(self, method: str, *batches: Ints) -> Any:
-        """A method's answer as an array. It is given copies, which it may change."""
+        """Return a method's answer as an array. It is given copies, which it may change."""
 
         def answer(rows: Any) -> Any:
             function: Callable[..., Any] = getattr(self._instance, method)
@@ -125,7 +125,7 @@ class OwnBot(BatchEvaluator):
         return np.asarray(probabilities, np.float32)
 
     def _judged(self, after: Ints) -> Floats:
-        """The probabilities of boards that may be finished, which the bot is never shown."""
+        """Return the probabilities of boards that may be finished, which the bot is never shown."""
         probabilities, over = np.empty((len(after), 5), np.float32), is_over(after)
         probabilities[over], probabilities[~over] = (
             results_of(after[over]),
@@ -154,8 +154,8 @@ class OwnBot(BatchEvaluator):
         return np.asarray(after, np.int8)
 
     def _filter_roll(self, boards: Ints, dice: Ints, stakes: Stakes) -> Candidates:
-        """Every legal move. A move that ends the game is the only one, whatever the bot would make
-        of the others."""
+        """Return every legal move. A move that ends the game is the only one, whatever the bot
+        would make of the others."""
         legal, counts = all_successors(boards, dice)
         probabilities, ends_game = self._judged(legal), is_over(legal)
         owner = np.repeat(np.arange(len(boards)), counts)
@@ -199,8 +199,8 @@ class OwnBot(BatchEvaluator):
             )
 
     def tried(self) -> tuple[Floats, Ints]:
-        """Its probabilities and its moves at the `probe`'s turns. Raises InputError if those show
-        that it cannot be right."""
+        """Return its probabilities and its moves at the `probe`'s turns. Raise InputError if those
+        show that it cannot be right."""
         boards, ours = probe().boards, probe().probabilities[:, 0]
         probabilities = self.evaluate_all(boards)
         varying = np.abs(self.evaluate_all(boards) - probabilities).max(axis=1) > ROUNDING

@@ -72,7 +72,8 @@ def shard_games(name: str) -> int:
 
 
 def shipped_stand_in(name: str) -> str:
-    """The bot by which workers are checked. A user's own checks itself wherever it is loaded."""
+    """Return the bot by which workers are checked. A user's own checks itself wherever it is
+    loaded."""
     return "fast" if isinstance(name, OwnName) else name
 
 
@@ -81,7 +82,7 @@ def evaluator_name(text: object) -> str:
 
 
 def name_of_stored(stored: str) -> str:
-    """The evaluator whose games the store keeps under this name."""
+    """Return the evaluator whose games the store keeps under this name."""
     return next((name for name, entry in EVALUATORS.items() if entry.stored_as == stored), stored)
 
 

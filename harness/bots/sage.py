@@ -11,7 +11,8 @@ from .base import BoardRows, Evaluator, hash_files
 
 
 def to_sage(board: BoardRows, side: int) -> list[int]:
-    """One side's view: the other's bar, points 1 to 24 with the other's negative, its own bar."""
+    """Return one side's view: the other's bar, points 1 to 24 with the other's negative, its own
+    bar."""
     own, other = board[side], board[1 - side]
     return [other[24], *(own[i] - other[23 - i] for i in range(24)), own[24]]
 

@@ -44,7 +44,7 @@ class Moments(NamedTuple):
 
     @classmethod
     def of(cls, sample: Sample) -> "Moments":
-        """From the columns of `_sums`. A band without turns gives NaN."""
+        """Make it from the columns of `_sums`. A band without turns gives NaN."""
         count, *totals = np.split(sample.resampled(), 6, axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
             size, share_up, mean, square, cube = (total / count for total in totals)
@@ -53,7 +53,8 @@ class Moments(NamedTuple):
 
 
 def _sums(games: Games, rows: Ints, jumps: Floats, band: Ints | int, bands: int) -> Floats:
-    """Game × (each sum that `Moments` needs × band). `jumps` and `band` are those of `rows`."""
+    """Return game × (each sum that `Moments` needs × band). `jumps` and `band` are those of
+    `rows`."""
     cells = games.game[rows] * bands + band
     terms = np.ones(len(rows)), np.abs(jumps), jumps > 0, jumps, jumps**2, jumps**3
     each = (np.bincount(cells, term, len(games) * bands).reshape(-1, bands) for term in terms)
@@ -61,14 +62,14 @@ def _sums(games: Games, rows: Ints, jumps: Floats, band: Ints | int, bands: int)
 
 
 def pip_bands(positions: Positions) -> Ints:
-    """Each position's place in `PIP_BANDS`."""
+    """Return each position's place in `PIP_BANDS`."""
     pips = (positions.pips[:, 0] + positions.pips[:, 1]) / 2
     in_race = np.digitize(pips, _RACE_EDGES[1:-1]) + len(_CONTACT_EDGES) - 1
     return np.where(positions.race, in_race, np.digitize(pips, _CONTACT_EDGES[1:-1]))
 
 
 def _clocks_jumps(positions: Positions, seed: int) -> Floats:
-    """One jump from each position, drawn as `jump-clock` has them."""
+    """Return one jump from each position, drawn as `jump-clock` has them."""
     from scipy.special import ndtr, ndtri  # It is slow to import, and seldom needed.
 
     random, ticks = np.random.default_rng([_DRAWS, seed]), JumpClock().ticks_left(positions)
@@ -79,7 +80,7 @@ def _clocks_jumps(positions: Positions, seed: int) -> Floats:
 
 
 def _turned(shard: Shard, in_window: Bools) -> Floats:
-    """Game × (whether it turned, and then `TURNED`)."""
+    """Return game × (whether it turned, and then `TURNED`)."""
     games, positions = shard.games, shard.positions
     first_row = games.offsets[1:] - 1  # In a game without a first double, nothing comes after it.
     firsts = games.firsts(in_window & ~positions.race)
@@ -92,7 +93,7 @@ def _turned(shard: Shard, in_window: Bools) -> Floats:
 
 
 def behaviour(shard: Shard) -> dict[str, Floats]:
-    """The job. It follows both players, and gives game × quantity, by name."""
+    """Do the job. It follows both players, and gives game × quantity, by name."""
     games, positions = shard.games, shard.positions
     p, jumps = positions.p, jumps_in(shard)
     in_window = (WINDOW[0] <= 1 - p) & (1 - p <= WINDOW[1])

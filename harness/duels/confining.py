@@ -13,8 +13,8 @@ from .pairs import Duelled
 
 
 def _count(condition: Condition, positions: Positions, cubes: Ints) -> Ints:
-    """At how many turns the condition held, and how many there were, of those at which the roller
-    could double. `cubes` is as `Access` has it."""
+    """Return at how many turns the condition held, and how many there were, of those at which the
+    roller could double. `cubes` is as `Access` has it."""
     counts = np.zeros(2, np.int64)
     for value in np.unique(cubes[cubes > 0]).tolist():
         if Stakes.of(positions.rules, value).may_double(Cube.of_roller(value)):
@@ -26,7 +26,8 @@ def _count(condition: Condition, positions: Positions, cubes: Ints) -> Ints:
 
 
 def times_held(condition: Condition, rules: Rules, duelled: Duelled) -> Ints:
-    """`_count` for a pair's games. In a match it has a row for each score of the pair's first."""
+    """Do `_count` for a pair's games. In a match it has a row for each score of the pair's
+    first."""
     positions, seconds_turn, cubes = duelled.access()
     if (openers := duelled.openers) is None:
         return _count(condition, positions, cubes)

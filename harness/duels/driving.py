@@ -25,8 +25,9 @@ def series_name(plan: Plan) -> str:
 
 
 def shares_of(job: Scoring, plan: Plan, cores: int, start: int = 0) -> int:
-    """Among how many tasks each shard's scores are shared. A match with a costly strategy takes
-    long even for a few games, so a few shards are shared out until every core has as many tasks."""
+    """Return among how many tasks each shard's scores are shared. A match with a costly strategy
+    takes long even for a few games, so a few shards are shared out until every core has as many
+    tasks."""
     series = Series.of(plan.evaluator, plan.seed)
     shards = series.shards(plan.games) - start // series.shard_games
     if cores == 1 or shards >= 2 * cores or not plan.rules.match:

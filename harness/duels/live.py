@@ -59,7 +59,8 @@ def _access(turns: Turns, seatings: list[int], rules: Rules) -> Access:
 
 
 def _played(plan: Plan, job: Scoring, numbers: Ints, openers: Score | None) -> Iterator[Duelled]:
-    """Every pair, for money or at one score. A seating that several pairs have is played once."""
+    """Play every pair, for money or at one score. A seating that several pairs have is played
+    once."""
     rules = at_score(plan.rules, openers) if openers else plan.rules
     specs = list(dict.fromkeys(spec for pair in job.pairs for spec in pair))
     pairs = [(specs.index(a), specs.index(b)) for a, b in job.pairs]
@@ -112,7 +113,7 @@ def tasks_of(plan: Plan) -> int:
 def play_batches(
     runner: Runner, plan: Plan, job: Scoring, label: str, start: int
 ) -> Iterator[Counted]:
-    """What each batch gives from game `start` on, in order."""
+    """Yield what each batch gives from game `start` on, in order."""
     size, shares = _batch_games(plan), _shares(plan)
     firsts = range(start, plan.games, size)
     batches = [
@@ -144,7 +145,7 @@ def _time_a_task(plan: Plan, job: Scoring, share: int) -> Timing:
 
 
 def time_live(runner: Runner, plan: Plan, job: Scoring) -> Timing:
-    """What a scoring costs, from a trial of one task. Two workers make it at once, as in
+    """Return what a scoring costs, from a trial of one task. Two workers make it at once, as in
     `Runner.time`, and in a match they take different scores."""
     runner.pool.admit(plan.evaluator)
     count = min(2, runner.pool.cores, tasks_of(plan))

@@ -26,7 +26,7 @@ def scores_in(rules: Rules) -> tuple[Score, ...]:
 
 
 def not_behind(rules: Rules) -> list[Score]:
-    """One of each two scores that mirror each other. The two are played together."""
+    """Return one of each two scores that mirror each other. The two are played together."""
     return [score for score in scores_in(rules) if score.away <= score.opponent_away]
 
 
@@ -40,7 +40,7 @@ def check_size(rules: Rules, pairs: int) -> None:
 
 
 def _points(rules: Rules) -> range:
-    """All that a game can change a score by."""
+    """Return all that a game can change a score by."""
     return range(-(rules.match or 0), (rules.match or 0) + 1)
 
 

@@ -21,7 +21,7 @@ def both_volatilities(shard: Shard) -> tuple[Floats, Floats]:
 
 
 def check_net(runner: Runner, plan: Plan) -> tuple[Floats, Floats, Interval]:
-    """The look-ahead's values, the net's, and their correlation with an interval by game."""
+    """Return the look-ahead's values, the net's, and their correlation with an interval by game."""
     tally, parts = Tally(), []
     for moments, values in runner.map(plan, both_volatilities, "net against look-ahead"):
         tally.add({"moments": moments})

@@ -40,7 +40,7 @@ class Partings(NamedTuple):
 
     @property
     def about_take(self) -> Bools:
-        """Whether both doubled, so that they differ on the answer."""
+        """Return whether both doubled, so that they differ on the answer."""
         return np.asarray((self.actions != NO_DOUBLE).all(axis=0))
 
 

@@ -27,7 +27,8 @@ HISTOGRAM_EDGES = np.linspace(-0.8, 0.8, 81)
 
 
 def jumps_in(shard: Shard) -> Floats:
-    """The change in each roller's P by their next turn. A game that ends first counts as 0 or 1."""
+    """Return the change in each roller's P by their next turn. A game that ends first counts as 0
+    or 1."""
     left, p = shard.games.turns_left, shard.positions.p
     return np.asarray(np.where(left > 2, np.roll(p, -2), left == 1) - p)
 
@@ -84,7 +85,7 @@ def _reading(sample: Sample) -> Reading:
 
 
 def readings_in(counts: Counts) -> tuple[dict[str, Reading], Ints]:
-    """Each of `READINGS`, and histograms of the first one's jumps, from the lower window and
+    """Return each of `READINGS`, and histograms of the first one's jumps, from the lower window and
     from the upper one."""
     return {name: _reading(counts.tally[name]) for name in READINGS}, counts.totals["jumps"]
 

@@ -69,7 +69,7 @@ def for_money(
 
 @lru_cache(maxsize=1024)
 def _luck_table(rules: Rules) -> Floats:
-    """Level × side × `luck_weights`, for the player whose score the rules hold."""
+    """Return level × side × `luck_weights`, for the player whose score the rules hold."""
     table = []
     for stakes, value in zip(Stakes.of(rules).cube_levels(), CUBE_VALUES, strict=False):
         table.append([luck_weights(stakes, value), -luck_weights(stakes.turned(), value)])
@@ -95,7 +95,7 @@ def _openers_luck(
 
 
 def _luck_of(games: Games, luck: Floats, rules: Rules, played: Replay, seating: int) -> Floats:
-    """The opener's luck in each game. The rules hold the opener's score."""
+    """Return the opener's luck in each game. The rules hold the opener's score."""
     trace = WalkLog(played.actions[seating], played.stakes[seating], played.states[seating])
     _openers_luck(luck, _luck_table(rules), games.offsets, trace, found := np.empty(len(games)))
     return found
@@ -104,7 +104,7 @@ def _luck_of(games: Games, luck: Floats, rules: Rules, played: Replay, seating: 
 def in_matches(
     shard: Shard, pairs: Sequence[Pair], with_luck: bool, share: slice
 ) -> Iterator[Duelled]:
-    """With each score of a share as the opener's."""
+    """Play with each score of a share as the opener's."""
     games = shard.games
     by_turn = np.zeros((len(games.keys), LUCK_COLUMNS), np.float32)
     if with_luck:

@@ -60,7 +60,7 @@ class Scoring:
 
     @property
     def condition(self) -> Condition | None:
-        """The one to which the first of each pair is confined."""
+        """Return the one to which the first of each pair is confined."""
         first = self.pairs[0][0]
         return first.condition if isinstance(first, ConfinedSpec) else None
 
@@ -74,13 +74,13 @@ class Scoring:
         return Counted(counted.by_game | more.by_game, counted.totals | more.totals, counted.finds)
 
     def count(self, rules: Rules, games: int, every: Iterable[Duelled]) -> Counted:
-        """What the pairs' games come to, however they were played."""
+        """Return what the pairs' games come to, however they were played."""
         return (
             self._in_matches(rules, games, every) if rules.match else self._for_money(rules, every)
         )
 
     def _watched(self, rules: Rules, duelled: Duelled, totals: dict[str, Any]) -> dict[str, Any]:
-        """The totals, with the turns of the first pair at which the condition held."""
+        """Return the totals, with the turns of the first pair at which the condition held."""
         if duelled.pair or not self.condition:
             return totals
         return _added(totals, {"held": times_held(self.condition, rules, duelled)})
@@ -100,7 +100,7 @@ class Scoring:
         return self.joined([Counted(by_game, totals | {"outcomes": surpluses.outcomes})])
 
     def joined(self, shares: Iterable[Counted]) -> Counted:
-        """What some games' matches give, from what each share of the scores gave."""
+        """Return what some games' matches give, from what each share of the scores gave."""
         by_game, totals = dict[str, Floats](), dict[str, Any]()
         for share in shares:
             by_game, totals = _added(by_game, share.by_game), _added(totals, share.totals)
@@ -170,7 +170,7 @@ class Scores:
     rules: Rules = field(default_factory=Rules)
 
     def by_score(self, name: str, pair: int) -> Sample:
-        """In matches: one pair's `plain` or `adjusted` surplus at each score."""
+        """In matches, return one pair's `plain` or `adjusted` surplus at each score."""
         count = len(scores_in(self.rules))
         return self.counts.tally.part(name, slice(pair * count, (pair + 1) * count))
 
@@ -197,7 +197,7 @@ class Scores:
 
     @cached_property
     def best(self) -> Sample:
-        """The luck-adjusted scores if there are any, else the plain ones."""
+        """Return the luck-adjusted scores if there are any, else the plain ones."""
         return self._sample("adjusted") if self.adjusted else self.plain
 
     @property
@@ -206,7 +206,8 @@ class Scores:
 
     @property
     def share_held(self) -> float:
-        """Of the first pair's turns with a cube decision, the share at which its condition held."""
+        """Of the first pair's turns with a cube decision, return the share at which its condition
+        held."""
         counts = self.counts.totals["held"]
         held, turns = self.reaching(0)[0] @ counts if self.rules.match else counts
         return float(held / turns) if turns else 0.0
@@ -218,24 +219,25 @@ def _play_alike(a: Spec, b: Spec) -> bool:
 
 
 def can_differ(pairs: Sequence[Pair], rules: Rules) -> Bools:
-    """Whether each pair's score can be other than exactly 0, which takes a cube and two players."""
+    """Return whether each pair's score can be other than exactly 0, which takes a cube and two
+    players."""
     has_cube = not Stakes.of(rules).is_dead
     return np.array([has_cube and not _play_alike(unconfined(a), unconfined(b)) for a, b in pairs])
 
 
 def match_chances(scores: Sample) -> Floats:
-    """The chances of winning a match that some scores stand for."""
+    """Return the chances of winning a match that some scores stand for."""
     return np.asarray(np.clip(0.5 + scores.mean, 0, 1))
 
 
 def with_self_play(a: Spec, b: Spec) -> list[Pair]:
-    """The pairs that `gains_by_score` needs."""
+    """Return the pairs that `gains_by_score` needs."""
     return [(a, b), (a, a), (b, b)]
 
 
 def gains_by_score(scores: Scores, pairs: Sequence[int] = (0, 1, 2)) -> Sample:
-    """For each score: what the player with that score gains in one game by playing A and not B,
-    as the mean over A and B as the opponent. `pairs` are the places of `with_self_play`'s."""
+    """For each score, return what the player with that score gains in one game by playing A and not
+    B, as the mean over A and B as the opponent. `pairs` are the places of `with_self_play`'s."""
     name = "adjusted" if scores.adjusted else "plain"
     every = scores_in(scores.rules)
     mixed, a_alone, b_alone = (scores.by_score(name, pair) for pair in pairs)

@@ -25,7 +25,8 @@ CLASS = "class:"
 def _split(
     duelled: Duelled, score: Floats, sort: Callable[[Positions], tuple[Ints, int]]
 ) -> Floats:
-    """Game × class × `DECISIONS`. `sort` numbers each position's class, and counts the classes."""
+    """Return game × class × `DECISIONS`. `sort` numbers each position's class, and counts the
+    classes."""
     first = partings(duelled.doubles())
     classes, count = sort(at_cube(first.positions, first.value))
     double, redouble, take = range(len(DECISIONS))
@@ -36,7 +37,7 @@ def _split(
 
 
 def by_phase(duelled: Duelled, score: Floats) -> dict[str, Floats]:
-    """Game × (`PHASES` × `DECISIONS`)."""
+    """Return game × (`PHASES` × `DECISIONS`)."""
     split = _split(duelled, score, lambda p: (phase_numbers(p.race, p.bearoff), len(PHASES)))
     return {"sources": split.reshape(len(split), -1)}
 
@@ -57,7 +58,7 @@ class Classes:
         return [" ".join(str(label).split()) for label in labels]
 
     def __call__(self, duelled: Duelled, score: Floats) -> dict[str, Floats]:
-        """Game × `DECISIONS`, for each class that a first disagreement fell in."""
+        """Return game × `DECISIONS`, for each class that a first disagreement fell in."""
         names: dict[str, int] = {}
 
         def sort(positions: Positions) -> tuple[Ints, int]:
@@ -75,7 +76,7 @@ class Classes:
 
 
 def parse_classes(given: object, folder: Path | None = None) -> Classes:
-    """A function, or `file.py:function` relative to `folder`."""
+    """Parse a function, or `file.py:function` relative to `folder`."""
     if isinstance(given, Classes):
         return given
     return Classes(parse_function(given, folder, "classes"))

@@ -26,7 +26,8 @@ _PAIRS = 50
 
 
 def _openers_results(movers: Sequence[Mover], stakes: Stakes, seed: int, numbers: Ints) -> Floats:
-    """What the opener, whose stakes these are, wins in each cubeless game, less their luck."""
+    """Return what the opener, whose stakes these are, wins in each cubeless game, less their
+    luck."""
     games = Logged(START, np.zeros(5, np.float32), numbers, stakes.as_rules()[0])
     played = games.played(partial(roll_each, seed), lambda games: movers[games.turn % 2](games))
     turn = np.arange(len(played.boards)) - np.repeat(played.offsets[:-1], np.diff(played.offsets))
@@ -42,7 +43,7 @@ def _openers_results(movers: Sequence[Mover], stakes: Stakes, seed: int, numbers
 def _first_bots_gain(
     bots: Sequence[str], drivers: Sequence[dict[str, str] | None], seed: int, numbers: Ints
 ) -> Floats:
-    """Its mean result over both seatings of some dice."""
+    """Return its mean result over both seatings of some dice."""
     for name, driver in zip(bots, drivers, strict=True):
         if driver:
             require_same(driver, installation(name), "a worker")
@@ -52,7 +53,8 @@ def _first_bots_gain(
 
 
 def _gain_at_score(stakes: MatchStakes, seed: int, numbers: Ints) -> Floats:
-    """What playing for the score gains over playing for money, in the chance of the match."""
+    """Return what playing for the score gains over playing for money, in the chance of the
+    match."""
     bot = load_evaluator("strong")
     assert bot.move_filter
     for_score = ForStakes(bot.move_filter)
@@ -74,15 +76,15 @@ def _sample(pool: Pool, job: Callable[[Ints], Floats], pairs: int, label: str) -
 
 
 def cubeless_match(pool: Pool, bot: str, other: str, games: int, seed: int = 1) -> Sample:
-    """The first bot's cubeless points a game. Games come in pairs, with the seats swapped and the
-    same dice, and the sample is one of pairs."""
+    """Return the first bot's cubeless points a game. Games come in pairs, with the seats swapped
+    and the same dice, and the sample is one of pairs."""
     job = partial(_first_bots_gain, (bot, other), [pool.admit(name) for name in (bot, other)], seed)
     return _sample(pool, job, max(2, -(-games // 2)), f"{bot} against {other}")
 
 
 def cost_of_money_play(pool: Pool, score: Score, games: int, seed: int) -> Sample:
-    """The chance of the match that `strong` gives up in one cubeless game at a score, by playing
-    its checkers for money."""
+    """Return the chance of the match that `strong` gives up in one cubeless game at a score, by
+    playing its checkers for money."""
     pool.admit("strong")
     job = partial(_gain_at_score, MatchStakes(score=score, value=1), seed)
     return _sample(pool, job, max(2, -(-games // 2)), f"checker play at {score}")

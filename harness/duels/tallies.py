@@ -24,7 +24,7 @@ CUBE_VALUES = ("1", "2", "4", "8", "16", "32 or more")
 
 
 def events(duelled: Duelled, score: Floats) -> dict[str, Floats]:
-    """Game × each of `EVENTS` for A, then for B, averaged over the two seatings."""
+    """Return game × each of `EVENTS` for A, then for B, averaged over the two seatings."""
     counts = {event: np.zeros((len(score), 2)) for event in EVENTS}  # By game, for A and for B.
 
     def count(event: str, game: Ints, player: Ints, where: Bools) -> None:
@@ -44,7 +44,7 @@ def events(duelled: Duelled, score: Floats) -> dict[str, Floats]:
 
 
 def final_cubes(duelled: Duelled, score: Floats) -> dict[str, Floats]:
-    """Game × each of `CUBE_VALUES`: the share of its seatings that ended on that cube."""
+    """Return game × each of `CUBE_VALUES`: the share of its seatings that ended on that cube."""
     doubles, levels = duelled.doubles(), np.zeros((2, len(score)), int)
     steps = (doubles.action == TAKE) + 2 * (doubles.action == BEAVER)
     np.add.at(levels, (doubles.seating, doubles.game), steps)
@@ -53,7 +53,7 @@ def final_cubes(duelled: Duelled, score: Floats) -> dict[str, Floats]:
 
 
 def _at_stake(model: Model, positions: Positions, cube: Cube, about_take: Bools) -> Floats:
-    """How much a model thinks the decision is worth."""
+    """Return how much a model thinks the decision is worth."""
     choices = model.choices(positions)
     doubling, taking = gains(choices.held(cube), choices.double_take)
     return np.abs(np.where(about_take, taking, doubling))
@@ -66,7 +66,7 @@ def _in_words(action: int, cube: Cube, about_take: bool) -> str:
 
 
 def disagreements(duelled: Duelled, pair: Pair) -> list[tuple[Any, ...]]:
-    """The sharpest first partings: (gap, XGID, A's action, B's action).
+    """Return the sharpest first partings: (gap, XGID, A's action, B's action).
 
     The gap is the sum of what each strategy thinks the other's action gives up, per unit cube.
     If neither has equities, Janowski's model judges. A search judges by its model, unsearched.

@@ -20,7 +20,7 @@ START[:, [5, 7, 12, 23]] = 5, 3, 5, 2
 
 @kernel
 def points_won(board: Ints) -> int:
-    """What the player who has just moved has won: 1, 2, 3, or 0 while the game goes on."""
+    """Return what the player who has just moved has won: 1, 2, 3, or 0 while the game goes on."""
     left = stranded = 0
     for point in range(25):
         if board[0, point]:
@@ -58,14 +58,15 @@ def _unpack(keys: Ints, counts: Ints) -> None:
 
 
 def keys_of(boards: Ints) -> Ints:
-    """GNU Backgammon's key of each legal board: point by point, a 1 bit a checker, then a 0."""
+    """Return GNU Backgammon's key of each legal board: point by point, a 1 bit a checker, then a
+    0."""
     keys = np.zeros((len(boards), KEY_BYTES), np.uint8)
     _pack(np.require(boards, np.int8, ["C", "W"]), keys)
     return keys
 
 
 def boards_of(keys: Ints) -> Ints:
-    """The inverse of `keys_of`."""
+    """Undo `keys_of`."""
     counts = np.zeros((len(keys), 50), np.int8)
     _unpack(np.require(keys, np.uint8, ["C", "W"]), counts)
     return counts.reshape(-1, 2, 25)
@@ -87,14 +88,14 @@ def _mark_over(boards: Ints, over: Bools) -> None:
 
 
 def is_over(boards: Ints) -> Bools:
-    """Whether the player who has just moved has borne off their last checker."""
+    """Return whether the player who has just moved has borne off their last checker."""
     over = np.empty(len(boards), bool)
     _mark_over(np.require(boards, np.int8, ["C", "W"]), over)
     return over
 
 
 def results_of(boards: Ints) -> Floats:
-    """The five probabilities of finished boards, for the player on roll, who has lost."""
+    """Return the five probabilities of finished boards, for the player on roll, who has lost."""
     probabilities = np.zeros((len(boards), 5), np.float32)
     points = np.array([points_won(board) for board in boards])
     probabilities[:, 3], probabilities[:, 4] = points > 1, points > 2

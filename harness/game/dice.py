@@ -13,7 +13,8 @@ ROLL_WEIGHTS = np.where(ROLLS[:, 0] == ROLLS[:, 1], 1, 2) / 36
 
 @inline
 def _split_mix(state: np.uint64, index: int) -> np.uint64:
-    """Output `index` of the SplitMix64 generator (Steele, Lea and Flood) started at `state`."""
+    """Return output `index` of the SplitMix64 generator (Steele, Lea and Flood) started at
+    `state`."""
     z = state + np.uint64(index + 1) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -22,7 +23,7 @@ def _split_mix(state: np.uint64, index: int) -> np.uint64:
 
 @kernel
 def roll(seed: int, game: int, turn: int) -> tuple[int, int]:
-    """The two dice of a turn. The opening roll, turn 0, is never a double."""
+    """Return the two dice of a turn. The opening roll, turn 0, is never a double."""
     bits = _split_mix(_split_mix(_split_mix(np.uint64(seed), 0), game), turn)
     outcome = np.int64(bits % np.uint64(36 if turn else 30))
     first, second = outcome % 6, outcome // 6
@@ -38,15 +39,15 @@ def _roll_each(seed: int, games: Ints, turn: int, dice: Ints) -> None:
 
 
 def roll_each(seed: int, games: Ints, turn: int) -> Ints:
-    """Game × 2: `roll` for many games."""
+    """Return game × 2: `roll` for many games."""
     dice = np.empty((len(games), 2), np.int64)
     _roll_each(seed, games, turn, dice)
     return dice
 
 
 def trial_dice(seed: int, trials: Ints, turn: int) -> Ints:
-    """Trial × 2: the dice of a rollout's turn. Each 36 trials in a row have every first roll and
-    every second roll once, and each 1,296 have every pair of them."""
+    """Return trial × 2: the dice of a rollout's turn. Each 36 trials in a row have every first roll
+    and every second roll once, and each 1,296 have every pair of them."""
     if turn < 2:  # NumPy keeps this generator's stream the same in every release.
         order = np.random.RandomState([seed >> 32, seed & 0xFFFFFFFF, turn]).permutation(36)
         outcome = order[(trials + turn * (trials // 36)) % 36]
@@ -55,16 +56,17 @@ def trial_dice(seed: int, trials: Ints, turn: int) -> Ints:
 
 
 def with_every_roll(boards: Ints) -> tuple[Ints, Ints]:
-    """Each board 21 times over, and the `ROLLS` to go with them."""
+    """Return each board 21 times over, and the `ROLLS` to go with them."""
     return np.repeat(boards, len(ROLLS), axis=0), np.tile(ROLLS, (len(boards), 1))
 
 
 def roll_index(dice: Ints) -> Ints:
-    """Where each pair of dice stands in `ROLLS`."""
+    """Return where each pair of dice stands in `ROLLS`."""
     high, low = dice.max(axis=-1).astype(int), dice.min(axis=-1).astype(int)
     return np.asarray(high * (high - 1) // 2 + low - 1)
 
 
 def mean_over_rolls(values: Floats) -> Floats:
-    """The mean along the last axis. A matrix product's rounding would depend on the batch."""
+    """Return the mean along the last axis. A matrix product's rounding would depend on the
+    batch."""
     return np.asarray((values * ROLL_WEIGHTS).sum(axis=-1))

@@ -44,36 +44,36 @@ class Games:
 
     @cached_property
     def game(self) -> Ints:
-        """Each row's game, counted from this batch's first."""
+        """Return each row's game, counted from this batch's first."""
         return np.repeat(np.arange(len(self)), np.diff(self.offsets))
 
     @cached_property
     def turn(self) -> Ints:
-        """Each row's turn. The player who opened is on roll at the even ones."""
+        """Return each row's turn. The player who opened is on roll at the even ones."""
         return np.arange(len(self.keys)) - self.offsets[self.game]
 
     @cached_property
     def seconds_turn(self) -> Bools:
-        """Whether the player who did not open is on roll at each row."""
+        """Return whether the player who did not open is on roll at each row."""
         return np.asarray(self.turn % 2 == 1)
 
     @cached_property
     def turns_left(self) -> Ints:
-        """Each row's distance from the end of its game: 1 at the winning turn."""
+        """Return each row's distance from the end of its game: 1 at the winning turn."""
         return self.offsets[self.game + 1] - np.arange(len(self.keys))
 
     def firsts(self, mask: Bools) -> Ints:
-        """The first row of each game that has any in the mask."""
+        """Return the first row of each game that has any in the mask."""
         rows = np.flatnonzero(mask)
         return rows[np.unique(self.game[rows], return_index=True)[1]]
 
     def totals(self, rows: Ints | Bools, *values: Floats) -> Floats:
-        """Game × quantity: the sums of quantities that are given for some rows."""
+        """Return game × quantity: the sums of quantities that are given for some rows."""
         sums = [np.bincount(self.game[rows], value, len(self)) for value in values]
         return np.column_stack(sums).astype(float)
 
     def head(self, count: int) -> "Games":
-        """The first `count` games."""
+        """Return the first `count` games."""
         if count >= len(self):
             return self
         end = self.offsets[count]
@@ -81,14 +81,14 @@ class Games:
         return Games(self.first, self.offsets[: count + 1], self.points[:count], *turns)
 
     def after(self, count: int) -> "Games":
-        """All but the first `count` games."""
+        """Return all but the first `count` games."""
         row = self.offsets[count]
         turns = self.keys[row:], self.dice[row:], self.probabilities[row:]
         return Games(self.first + count, self.offsets[count:] - row, self.points[count:], *turns)
 
 
 def join(parts: Sequence[Games]) -> Games:
-    """Consecutive batches as one."""
+    """Return consecutive batches as one."""
     lengths = np.concatenate([[0], *(np.diff(part.offsets) for part in parts)])
     columns = (
         np.concatenate([getattr(part, name) for part in parts])

@@ -51,7 +51,8 @@ class Situation:
         return Stakes.of(self.rules, self.cube_value)
 
     def with_cube(self, cube: Cube) -> "Situation":
-        """The same with the cube moved. One that is put back in the middle stands at 1 again."""
+        """Return the same with the cube moved. One that is put back in the middle stands at 1
+        again."""
         put_back = cube == Cube.CENTERED != self.cube
         return replace(self, cube=cube, cube_value=1 if put_back else self.cube_value)
 
@@ -84,7 +85,7 @@ def _rolled(first: int, second: int) -> Dice | None:
 
 
 def xgid(situation: Situation, dice: Dice | None = None) -> str:
-    """The XGID, with the player on roll at the bottom."""
+    """Return the XGID, with the player on roll at the bottom."""
     other, own = situation.board.astype(int)
     counts = [-other[BAR], *(own[:BAR] - other[BAR - 1 :: -1]), own[BAR]]
     checkers = "".join(chr(64 + n) if n > 0 else chr(96 - n) if n else "-" for n in counts)
@@ -100,7 +101,8 @@ def xgid(situation: Situation, dice: Dice | None = None) -> str:
 
 
 def may_be_illegal(boards: Ints) -> Bools:
-    """A quick test of many boards, which is true of every one that `check_board` would refuse."""
+    """Return a quick test of many boards, which is true of every one that `check_board` would
+    refuse."""
     checkers = boards.sum(axis=2)
     shared = (boards[:, 1, :BAR] > 0) & (boards[:, 0, BAR - 1 :: -1] > 0)
     wrong_count = (checkers > CHECKERS) | (checkers == 0)
@@ -241,8 +243,8 @@ def check_score(score: Score, cube_value: int) -> None:
 
 
 def ignored_in_match(score: Score, jacoby_or_beavers: bool, cube_limit: int | None) -> list[str]:
-    """The rules of money play that are worth a warning. Every XGID has a cube limit, so one counts
-    only if a player could double past it."""
+    """Return the rules of money play that are worth a warning. Every XGID has a cube limit, so one
+    counts only if a player could double past it."""
     rules = ["the Jacoby rule or beavers"] if jacoby_or_beavers else []
     if cube_limit and cube_limit < max(score.away, score.opponent_away) and not score.crawford:
         rules.append(f"a cube limit of {cube_limit}")
@@ -278,5 +280,5 @@ def parse_position(text: str, as_money: bool = False) -> Situation:
 
 
 def dice_in(text: str) -> Dice | None:
-    """The roll that an ID holds, if any. The ID must be one that `parse_position` reads."""
+    """Return the roll that an ID holds, if any. The ID must be one that `parse_position` reads."""
     return _legal(text)[1].dice

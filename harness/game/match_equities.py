@@ -72,7 +72,7 @@ def _table(root: ElementTree.Element, path: Path) -> MatchEquities:
 
 
 def read_match_equities(path: Path) -> MatchEquities:
-    """Raises InputError unless the file holds a sound table."""
+    """Raise InputError unless the file holds a sound table."""
     data = read_bytes(path, "table of match equities")
     try:
         return _table(ElementTree.fromstring(data.lstrip()), path)

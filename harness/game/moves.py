@@ -19,19 +19,20 @@ _FIVES = 5 ** np.arange(25)
 
 
 def move_buffer() -> Ints:
-    """Room for `legal_moves`: row 0 receives the moves, and the other rows are its scratch."""
+    """Return room for `legal_moves`: row 0 receives the moves, and the other rows are its
+    scratch."""
     return np.zeros((5, MAX_MOVES), np.int64)
 
 
 @inline
 def highest(points: int) -> int:
-    """The highest point of a set, or −1 if it is empty."""
+    """Return the highest point of a set, or −1 if it is empty."""
     return int(63 - leading_zeros(np.int64(points)))
 
 
 @inline
 def occupied(board: Ints, side: int) -> int:
-    """The points on which a side has checkers."""
+    """Return the points on which a side has checkers."""
     points = 0
     for point in range(25):
         points |= (board[side, point] > 0) << point
@@ -40,7 +41,7 @@ def occupied(board: Ints, side: int) -> int:
 
 @inline
 def _sources(own: int, blocked: int, die: int) -> int:
-    """The points from which one die can be played."""
+    """Return the points from which one die can be played."""
     if own >> BAR:
         return (1 << BAR) & ~(blocked << die)
     sources = own & ~(blocked << die) & (-1 << die)
@@ -63,7 +64,7 @@ def shift_checker(board: Ints, own: int, source: int, target: int) -> int:
 
 @inline
 def _is_new(move: int, blots: int, buffer: Ints, count: int) -> bool:
-    """Whether a move of two different dice leaves a board that no earlier move has left."""
+    """Return whether a move of two different dice leaves a board that no earlier move has left."""
     change = hits = 0
     while move:
         source, target = move & 31, (move & 31) - ((move >> 5) & 7)
@@ -141,7 +142,7 @@ def apply_move(board: Ints, move: int, after: Ints) -> None:
 
 
 def successors(board: Ints, die1: int, die2: int) -> tuple[Ints, Ints]:
-    """Every legal move, and the board that each leaves for the next player."""
+    """Return every legal move, and the board that each leaves for the next player."""
     board, buffer = np.array(board, np.int8), move_buffer()
     moves = buffer[0, : legal_moves(board, int(die1), int(die2), buffer)]
     boards = np.empty((len(moves), 2, 25), np.int8)
@@ -152,7 +153,7 @@ def successors(board: Ints, die1: int, die2: int) -> tuple[Ints, Ints]:
 
 @kernel
 def _list_each(boards: Ints, dice: Ints, buffer: Ints, after: Ints, counts: Ints) -> int:
-    """Returns how many boards' successors it had room for."""
+    """Return how many boards' successors it had room for."""
     row = 0
     for i in range(len(boards)):
         counts[i] = legal_moves(boards[i], dice[i, 0], dice[i, 1], buffer)
@@ -165,7 +166,8 @@ def _list_each(boards: Ints, dice: Ints, buffer: Ints, after: Ints, counts: Ints
 
 
 def all_successors(boards: Ints, dice: Ints) -> tuple[Ints, Ints]:
-    """The boards of `successors` for many boards, one after another, and how many each has."""
+    """Return the boards of `successors` for many boards, one after another, and how many each
+    has."""
     boards, dice = np.array(boards, np.int8), np.array(dice, np.int64)
     counts, room = np.zeros(len(boards), np.int64), 32 * len(boards)
     while True:

@@ -17,7 +17,7 @@ def _name(index: int) -> str:
 
 
 def _codes(board: Ints, dice: tuple[int, int], afters: Ints) -> list[int]:
-    """The moves that leave some boards, as `legal_moves` writes them."""
+    """Return the moves that leave some boards, as `legal_moves` writes them."""
     moves, boards = successors(board, *dice)
     by_board = {after.tobytes(): int(move) for move, after in zip(moves, boards, strict=True)}
     try:
@@ -27,7 +27,7 @@ def _codes(board: Ints, dice: tuple[int, int], afters: Ints) -> list[int]:
 
 
 def _steps(board: Ints, move: int) -> Iterator[tuple[int, int, bool]]:
-    """Each die's step: where it starts, where it ends or −1 for off, and whether it hits."""
+    """Yield each die's step: where it starts, where it ends or −1 for off, and whether it hits."""
     blots = {23 - int(i) for i in np.flatnonzero(board[0, :BAR] == 1)}
     for step in filter(None, move.to_bytes(4, "little")):
         source, target = step & 31, max((step & 31) - (step >> 5), -1)
@@ -36,13 +36,14 @@ def _steps(board: Ints, move: int) -> Iterator[tuple[int, int, bool]]:
 
 
 def describe_steps(board: Ints, dice: tuple[int, int], after: Ints) -> str:
-    """A move as match files have it, die by die, such as `25/22* 6/0`."""
+    """Return a move as match files have it, die by die, such as `25/22* 6/0`."""
     steps = _steps(board, *_codes(board, dice, after[None]))
     return " ".join(f"{start + 1}/{end + 1}{'*' if hits else ''}" for start, end, hits in steps)
 
 
 def _paths(board: Ints, move: int) -> list[list[tuple[int, bool]]]:
-    """For each checker that moves: where it starts, hits and ends, and whether it hits there."""
+    """For each checker that moves, return where it starts, hits and ends, and whether it hits
+    there."""
     paths: list[list[tuple[int, bool]]] = []
     for source, target, is_hit in _steps(board, move):
         path = next((path for path in paths if path[-1][0] == source), None)
@@ -55,12 +56,13 @@ def _paths(board: Ints, move: int) -> list[list[tuple[int, bool]]]:
 
 
 def describe_move(board: Ints, dice: tuple[int, int], after: Ints) -> str:
-    """Standard notation, such as `bar/22 13/7*` or `8/5(2)`; empty if no move was possible."""
+    """Return standard notation, such as `bar/22 13/7*` or `8/5(2)`; empty if no move was
+    possible."""
     return describe_moves(board, dice, after[None])[0]
 
 
 def describe_moves(board: Ints, dice: tuple[int, int], afters: Ints) -> list[str]:
-    """`describe_move` for several moves of one roll."""
+    """Do `describe_move` for several moves of one roll."""
     return [_in_notation(board, move) for move in _codes(board, dice, afters)]
 
 
@@ -79,8 +81,8 @@ def _in_notation(board: Ints, move: int) -> str:
 
 
 def draw_board(board: Ints, names: tuple[str, str] = ("", "")) -> str:
-    """The board in text. X is on roll, and bears off at the bottom right. Any `names` are O's and
-    X's, as the board's rows are."""
+    """Return the board in text. X is on roll, and bears off at the bottom right. Any `names` are
+    O's and X's, as the board's rows are."""
 
     def cell(point: int, height: int) -> str:
         own, other = int(board[1, point]), int(board[0, 23 - point])

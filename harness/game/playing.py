@@ -129,7 +129,7 @@ class InPlay:
             self.keep(actions != PASS)
 
     def after_move(self) -> None:
-        """Likewise for the games that the move has ended."""
+        """Do likewise for the games that the move has ended."""
         self.keep(~is_over(self.boards))
 
     def keep(self, going: Bools) -> None:
@@ -142,7 +142,7 @@ class InPlay:
             setattr(self, name, getattr(self, name).take(rows, axis=0))
 
     def at_stake(self, start: int, level: int) -> tuple[int, Rules, Stakes]:
-        """The cube's value, and the rules and the stakes of the player on roll."""
+        """Return the cube's value, and the rules and the stakes of the player on roll."""
         key = start, level, self.turn % 2
         if key not in self._seen:
             rules = self.starts[start].rules
@@ -151,7 +151,7 @@ class InPlay:
         return self._seen[key]
 
     def alike(self, among: Bools) -> Iterator[Alike]:
-        """Some of the games, in groups."""
+        """Yield some of the games, in groups."""
         if not len(rows := among.nonzero()[0]):
             return
         codes = ((self.level * len(self.starts) + self.start) * len(Cube) + self.cube)[rows]
@@ -181,7 +181,8 @@ class Played(NamedTuple):
 
     @property
     def points(self) -> Ints:
-        """By game: 1, 2 or 3 for a single game, a gammon or a backgammon, and 0 for a pass."""
+        """By game, return 1, 2 or 3 for a single game, a gammon or a backgammon, and 0 for a
+        pass."""
         return np.array([points_won(end) for end in self.ends])
 
 

@@ -47,7 +47,7 @@ def _checked(board: Ints, place: str) -> Ints:
 
 
 def stated_rows(set_up: SetBoard) -> Ints:
-    """Raises RecordError unless a game of backgammon can reach that board."""
+    """Raise RecordError unless a game of backgammon can reach that board."""
     for name in _OTHER_GAMES:
         if np.array_equal(set_up.rows, _start_of(name)):
             raise other_game(name)
@@ -56,14 +56,15 @@ def stated_rows(set_up: SetBoard) -> Ints:
 
 
 def _cannot_move(board: Ints) -> bool:
-    """With any roll. Some sites write nothing at all for the turn of a player who is closed out."""
+    """Try this with any roll. Some sites write nothing at all for the turn of a player who is
+    closed out."""
     rolls = combinations_with_replacement(range(1, 7), 2)
     return all(_is_among(board[::-1], successors(board, *dice)[1]) for dice in rolls)
 
 
 def _stepped(board: Ints, roll: Roll, legal: Ints) -> Ints:
-    """The board that a roll's steps leave for the next player. Raises RecordError if they cannot
-    be made at all, even against the rules."""
+    """Return the board that a roll's steps leave for the next player. Raise RecordError if they
+    cannot be made at all, even against the rules."""
     other, own = board.astype(int)
     for start, end in roll.steps or ():
         own[start] -= 1
@@ -83,15 +84,15 @@ def _stepped(board: Ints, roll: Roll, legal: Ints) -> Ints:
 
 
 def _ways_round(before: Ints, after: Ints) -> list[Ints]:
-    """The ways to share out a board's two rows after a move. The checkers of the player who did not
-    move can only have gone to the bar."""
+    """Return the ways to share out a board's two rows after a move. The checkers of the player who
+    did not move can only have gone to the bar."""
     return [way for way in (after, after[::-1]) if (way[1] <= before[0])[:BAR].all()]
 
 
 def _illegal_moves(rows: Ints, turns: Sequence[Turn], most: float = math.inf) -> float:
-    """How many moves of some turns are illegal if they start from these rows: infinitely many if
-    one cannot be made at all. It stops where the file gives a board or hides a move, and as soon
-    as there are more than `most`."""
+    """Return how many moves of some turns are illegal if they start from these rows: infinitely
+    many if one cannot be made at all. It stops where the file gives a board or hides a move, and as
+    soon as there are more than `most`."""
     count = 0
     for turn in turns:
         roll, board = turn.roll, seen_by(turn.player, rows)
@@ -167,7 +168,7 @@ class BoardTrack:
         return same_player and not _cannot_move(seen_by(1 - turn.player, self.rows))
 
     def _after(self, roll: Roll, later: Sequence[Turn]) -> Ints | None:
-        """The board that a roll leaves for the next player, if it can be known."""
+        """Return the board that a roll leaves for the next player, if it can be known."""
         if not later and self._changes_nothing(roll):
             roll = roll._replace(steps=(), rows=None)  # The player may have resigned instead.
         if roll.rows is not None:

@@ -139,7 +139,7 @@ class CubeTrack:
         self._doubled_turn.doubled, self.offered_by = True, action.player
 
     def _beaver(self, turn: Turn, action: CubeAction) -> None:
-        """A further double in the same turn: a beaver, or then a raccoon."""
+        """Note a further double in the same turn: a beaver, or then a raccoon."""
         if turn.answer != Answer.BEAVER and action.player == turn.player:
             self._contradict(action.place, "one player doubles twice running")
         turn.answer = Answer.BEAVER

@@ -93,7 +93,7 @@ class PlayedGame:
         return ""
 
     def cube_turns(self) -> list[CubeTurn]:
-        """The turns whose cube decisions can be judged."""
+        """Return the turns whose cube decisions can be judged."""
         found = []
         for turn in filter(self._has_cube_decision, self.turns):
             if turn.board is not None and not self._why_not_judged(turn):
@@ -117,11 +117,12 @@ class PlayedGame:
         return CheckerTurn(turn.move, turn.player, situation, dice, turn.after, is_cube_dead)
 
     def checker_turns(self) -> list[CheckerTurn]:
-        """The rolls whose plays can be judged. An illegal play has no equity, so it is left out."""
+        """Return the rolls whose plays can be judged. An illegal play has no equity, so it is left
+        out."""
         return [found for found in map(self._checker_turn, self.turns) if found]
 
     def gaps(self) -> list[Gap]:
-        """The cube decisions that cannot be judged, by the reason."""
+        """Return the cube decisions that cannot be judged, by the reason."""
         reasons = [self.left_out]
         if not self.left_out:
             reasons = [*(turn.unknown for turn in self.turns), self.unreadable]
@@ -134,13 +135,13 @@ class PlayedGame:
         return [Gap(*each) for each in counts.items()]
 
     def needs(self, player: int) -> int | None:
-        """The points that win the match for a player. None for money."""
+        """Return the points that win the match for a player. None for money."""
         length, points = self.record.terms.length, self.record.points
         return length - points[player] if length and points else None
 
     def can_pay(self, ending: Result, points: int) -> bool:
-        """Whether a file may write so many points for that ending. For a game that wins the match,
-        some sites write only the points that were needed, and others write thousands."""
+        """Return whether a file may write so many points for that ending. For a game that wins the
+        match, some sites write only the points that were needed, and others write thousands."""
         needed = self.needs(ending.winner or 0)
         return points == ending.points or bool(needed and min(points, ending.points) >= needed)
 

@@ -35,7 +35,7 @@ class PlayedMatch:
 
 
 def _in_order(record: GameRecord, points: tuple[int, int]) -> _Points:
-    """From the game's own order of the players to that of their names, and back again."""
+    """Convert from the game's own order of the players to that of their names, and back again."""
     return points if record.names[0] <= record.names[1] else (points[1], points[0])
 
 
@@ -44,7 +44,8 @@ def _score(record: GameRecord) -> _Points | None:
 
 
 def split_matches(records: Sequence[GameRecord]) -> list[list[GameRecord]]:
-    """A file's games by match. A new one starts where the file says, or where its players do."""
+    """Return a file's games by match. A new one starts where the file says, or where its players
+    do."""
     matches: list[list[GameRecord]] = []
     for record in records:
         if matches and not record.opens_match:
@@ -66,7 +67,8 @@ def _result_by_scores(record: GameRecord, following: GameRecord | None) -> Resul
 
 
 def _scores_after(game: PlayedGame, before: set[_Points]) -> set[_Points]:
-    """The scores that a game can lead to from any of some others. Empty if anything may follow."""
+    """Return the scores that a game can lead to from any of some others. Empty if anything may
+    follow."""
     endings, stated = game.endings, game.record.result
     if stated:
         endings = {ending for ending in endings if game.can_pay(ending, stated.points)}
@@ -145,7 +147,7 @@ def _set_money_rules(match: PlayedMatch, given: Mapping[str, Any]) -> None:
 
 
 def rules_at_score(record: GameRecord, is_crawford_next: bool, met: Any = None) -> Rules | str:
-    """Player 0's rules in a game of a match, or else why it has none."""
+    """Return player 0's rules in a game of a match, or else why it has none."""
     length, most = record.terms.length, table_of(Rules(met=met)).length
     if record.points is None:
         return "its score cannot be read"
@@ -209,7 +211,7 @@ def _spelling(name: str) -> str:
 
 
 def _start(game: PlayedGame) -> tuple[object, ...]:
-    """What any copy of a game shares with it, however soon that copy stops."""
+    """Return what any copy of a game shares with it, however soon that copy stops."""
     record, roll = game.record, game.turns[0].roll
     points = record.points or (None, None)
     players = frozenset(zip(map(_spelling, record.names), points, strict=True))
@@ -230,8 +232,8 @@ def _is_copy(one: PlayedGame, other: PlayedGame) -> bool:
 
 
 def _pairs_of_copies(match: PlayedMatch, other: PlayedMatch) -> list[tuple[PlayedGame, PlayedGame]]:
-    """The games that two records of one match share. Two matches can have a short game alike by
-    chance, so there are none unless the two agree at every score that both reach."""
+    """Return the games that two records of one match share. Two matches can have a short game alike
+    by chance, so there are none unless the two agree at every score that both reach."""
     theirs: dict[object, list[PlayedGame]] = {}
     for game in other.games:
         if game.turns:
@@ -247,8 +249,9 @@ def _pairs_of_copies(match: PlayedMatch, other: PlayedMatch) -> list[tuple[Playe
 
 
 def copies(matches: Sequence[PlayedMatch]) -> Iterator[tuple[PlayedGame, int]]:
-    """Each game that another match holds too, with that match's index. Of two copies, the one with
-    more to judge is kept, or else the earlier. One is given once, and never for one that was."""
+    """Yield each game that another match holds too, with that match's index. Of two copies, the one
+    with more to judge is kept, or else the earlier. One is given once, and never for one that
+    was."""
     by_start: dict[object, list[int]] = {}
     given: set[int] = set()
     for index, match in enumerate(matches):

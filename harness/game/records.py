@@ -106,8 +106,8 @@ class GameRecord:
 
 
 def rows_of(counts: Sequence[int]) -> Ints:
-    """From one player's view, with the other's checkers negative, to that player's row and then
-    the other's. The view has the other's bar, the points 1 to 24, and the player's own bar."""
+    """Convert from one player's view, with the other's checkers negative, to that player's row and
+    then the other's. The view has the other's bar, the points 1 to 24, and the player's own bar."""
     points = np.array(counts[1:25])
     own, other = np.maximum(points, 0), np.maximum(-points[::-1], 0)
     rows = np.array([[*own, abs(counts[25])], [*other, abs(counts[0])]])
@@ -115,5 +115,5 @@ def rows_of(counts: Sequence[int]) -> Ints:
 
 
 def seen_by(player: int, rows: Ints) -> Ints:
-    """From rows to the board with that player on roll, and back again."""
+    """Convert from rows to the board with that player on roll, and back again."""
     return rows if player else rows[::-1]

@@ -44,7 +44,7 @@ class CubeLevels(NamedTuple):
 
 
 def state_of(stakes: Stakes, cube: Cube) -> int:
-    """The state for money in which the same players may double."""
+    """Return the state for money in which the same players may double."""
     if stakes.jacoby and cube == Cube.CENTERED:
         return JACOBY_CENTERED
     ours = stakes.may_double(cube)
@@ -107,8 +107,8 @@ def _is_open(flags: int, decision: int) -> bool:
 
 @kernel
 def cube_action(roller: int, other: int, cube: int, may_beaver: bool) -> tuple[int, int]:
-    """What happens when the roller may double, by the two players' flags. With it comes the last
-    decision that was needed, which is the open one if the action is `UNDECIDED`."""
+    """Return what happens when the roller may double, by the two players' flags. With it comes the
+    last decision that was needed, which is the open one if the action is `UNDECIDED`."""
     doubling = DOUBLES if cube == CENTERED else REDOUBLES
     if _is_open(roller, doubling):
         return UNDECIDED, doubling
@@ -188,7 +188,8 @@ def walk(
 
 @kernel
 def first_players_points(cube_levels: CubeLevels, start: int, stop: Stop, points: int) -> int:
-    """The score of a walk that has ended in a pass, or in a game that was won by `points`."""
+    """Return the score of a walk that has ended in a pass, or in a game that was won by
+    `points`."""
     if stop.action == PASS:
         won, winners_turn = cube_levels.payouts[stop.level, stop.cube, BY_A_PASS], stop.row
     else:
@@ -198,7 +199,7 @@ def first_players_points(cube_levels: CubeLevels, start: int, stop: Stop, points
 
 @kernel
 def first_players_luck(luck: Floats, start: int, stop: Stop, trace: WalkLog) -> float:
-    """The luck of a walk's rolls, in points. `luck` is the roller's, as row × state."""
+    """Return the luck of a walk's rolls, in points. `luck` is the roller's, as row × state."""
     total = 0.0
     for row in range(start, stop.row):
         rollers = trace.values[row] * luck[row, trace.states[row]]

@@ -27,7 +27,8 @@ _EXAMPLE = "write it like 24/18* 13/11(2), with bar and off"
 
 
 def _plain(text: str) -> str:
-    """In small letters, with a slash for each step, and without a roll in front or punctuation."""
+    """Return the text in small letters, with a slash for each step, and without a roll in front or
+    punctuation."""
     text = re.sub(r"^\W*[1-6]-?[1-6]\s*:", "", text.lower().replace("×", "x"))
     text = re.sub(r"\s*(?:->|[-–—−→>/]|\bto\b)\s*", "/", text)
     words = re.sub(r"[,;.!?\"“”]|\band\b", " ", text).split()
@@ -42,7 +43,7 @@ def _index(point: str) -> int:
 
 
 def steps_of(text: str) -> list[tuple[int, int]]:
-    """From where to where each checker goes. Raises InputError if the text is no move."""
+    """Return from where to where each checker goes. Raise InputError if the text is no move."""
     plain, steps, start = _plain(text), [], 0
     no_move = InputError(f"{shown(text)} is not a move: {_EXAMPLE}, in the mover's own points")
     while start < len(plain) and not _NO_MOVE.fullmatch(plain):
@@ -59,8 +60,8 @@ def steps_of(text: str) -> list[tuple[int, int]]:
 
 
 def read_move(board: Ints, dice: Dice, text: str) -> Ints:
-    """The board that a move leaves for the next player. Its steps may be in any order, and its
-    hits need no mark. Raises InputError unless it is one of the roll's legal moves."""
+    """Return the board that a move leaves for the next player. Its steps may be in any order, and
+    its hits need no mark. Raise InputError unless it is one of the roll's legal moves."""
     other, own = board.astype(int)
     for source, target in steps_of(text):
         own[source] -= 1
@@ -85,7 +86,7 @@ def read_move(board: Ints, dice: Dice, text: str) -> Ints:
 
 
 def parse_dice(given: object) -> Dice:
-    """A roll, like 52, "5-2" or (5, 2)."""
+    """Parse a roll, like 52, "5-2" or (5, 2)."""
     text = " ".join(map(str, given)) if isinstance(given, tuple | list | np.ndarray) else str(given)
     if not (dice := re.fullmatch(r"\s*([1-6])\s*[-–,:/ ]?\s*([1-6])\s*", text)):
         raise InputError(f"{shown(text)} is not a roll: give two dice from 1 to 6, like 52")

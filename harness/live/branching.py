@@ -88,7 +88,7 @@ class Branching(InPlay):
         return Turns(*map(np.concatenate, zip(*self._turns, strict=True)))
 
     def _followers(self, rows: Bools) -> tuple[Ints, Ints]:
-        """The seatings and the games that follow some of the lines."""
+        """Return the seatings and the games that follow some of the lines."""
         seating, game = np.append(rows, False)[self._lines].nonzero()
         return seating, game
 
@@ -98,7 +98,7 @@ class Branching(InPlay):
         self._turns.append(Turns(seating, game, turn, *at_stake))
 
     def _decide(self) -> Ints:
-        """Seating × game: what its two strategies do with the cube."""
+        """Return seating × game: what its two strategies do with the cube."""
         rollers, others = self._seatings.T[::-1] if self.turn % 2 else self._seatings.T
         actions = np.full(self._lines.shape, NO_DOUBLE, np.int8)
         for batch in cube_batches(self):
@@ -161,8 +161,8 @@ class Branching(InPlay):
             self.keep(~over)
 
     def _have_parted(self, places: Ints) -> Bools:
-        """By line: whether some seatings of its game differ now, in the board or in the cube.
-        `places` is the same for the lines of a game that have the same board."""
+        """By line, return whether some seatings of its game differ now, in the board or in the
+        cube. `places` is the same for the lines of a game that have the same board."""
         shape = len(self), len(Cube), len(CUBE_VALUES)
         states = np.ravel_multi_index((places, self.cube, self.level), shape)
         one_state = np.empty(len(self.numbers), np.int64)

@@ -86,5 +86,5 @@ class ForStakes:
 
 
 def cubeful_mover(bot: Evaluator) -> ForStakes:
-    """A bot's moves by their cubeful equity."""
+    """Return a bot's moves by their cubeful equity."""
     return ForStakes(bot.move_filter or bot.filter_by_strong, Criterion.CUBEFUL, cubeful_evaluator)

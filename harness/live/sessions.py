@@ -44,7 +44,8 @@ def play_live(
     board: Ints = START,
     cubeful_moves: bool = False,
 ) -> LiveGame:
-    """One game. The first player opens, and the rules are theirs. `dice` gives each turn's roll."""
+    """Play one game. The first player opens, and the rules are theirs. `dice` gives each turn's
+    roll."""
     move = cubeful_mover(bot) if cubeful_moves else bot.move
     game = Logged(board, bot.evaluate_all(board[None])[0], np.arange(1), rules)
     played = game.played(lambda _, turn: np.array([dice(turn)]), move, CubePlayers(*players))

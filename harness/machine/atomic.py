@@ -35,7 +35,7 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def abandoned(folder: Path) -> list[Path]:
-    """The temporary files that killed runs have left in a folder."""
+    """Return the temporary files that killed runs have left in a folder."""
     found = []
     for path in folder.glob(_TEMPORARY):
         with suppress(FileNotFoundError):

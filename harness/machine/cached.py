@@ -16,7 +16,7 @@ _DIGEST_BYTES = 32
 
 
 def read_sealed(path: Path) -> bytes | None:
-    """A file's content, or None if it is missing, truncated or altered."""
+    """Return a file's content, or None if it is missing, truncated or altered."""
     with suppress(OSError):
         data = path.read_bytes()
         content = data[_DIGEST_BYTES:]

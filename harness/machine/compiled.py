@@ -26,7 +26,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 @cache
 def target() -> tuple[str, str]:
-    """The processor that kernels are compiled for, and its features, like `+avx2,-avx512f`."""
+    """Return the processor that kernels are compiled for, and its features, like
+    `+avx2,-avx512f`."""
     features = (
         codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
     )
@@ -35,7 +36,8 @@ def target() -> tuple[str, str]:
 
 @cache
 def instruction_set() -> str:
-    """The vector instructions that kernels are compiled to, read off the code for one product."""
+    """Return the vector instructions that kernels are compiled to, read off the code for one
+    product."""
     name, features = target()
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()

@@ -173,7 +173,8 @@ def _without_last_step(move: int) -> int:
 
 @kernel
 def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
-    """The best of the first `count` chosen moves; `out` receives the next player's probabilities.
+    """Return the best of the first `count` chosen moves; `out` receives the next player's
+    probabilities.
 
     Each one's equity stays in `work.equities`. The work goes a layer at a time, so that the
     processor can overlap one candidate's arithmetic with the next one's.
@@ -226,7 +227,7 @@ def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
 
 @kernel
 def best_move(net: Net, board: Ints, die1: int, die2: int, work: Scratch, out: Floats) -> int:
-    """The legal move with the best cubeless equity, as `best_chosen` gives it."""
+    """Return the legal move with the best cubeless equity, as `best_chosen` gives it."""
     prepare(net, board, work)
     return best_chosen(net, list_candidates(board, die1, die2, work), work, out)
 
@@ -243,7 +244,7 @@ def _play_all(
 
 
 def best_moves(net: Net, boards: Ints, dice: Ints) -> tuple[Ints, Floats]:
-    """Each board after its `best_move`, and its probabilities, both for the next player."""
+    """Return each board after its `best_move`, and its probabilities, both for the next player."""
     boards, dice = np.require(boards, np.int8, ["C", "W"]), np.require(dice, np.int64, ["C", "W"])
     after, probabilities = np.empty_like(boards), np.empty((len(boards), OUTPUTS), np.float32)
     _play_all(net, scratch(), boards, dice, after, probabilities)

@@ -25,7 +25,8 @@ def sigmoid(fixed: int) -> float:
 
 @inline
 def chances(s: Floats, off: int, other_off: int) -> tuple[float, float, float, float, float]:
-    """The roller's five probabilities, from sigmoids that are each conditional on the last."""
+    """Return the roller's five probabilities, from sigmoids that are each conditional on the
+    last."""
     win_gammon = 0.0 if other_off else s[0] * s[1]
     lose_gammon = 0.0 if off else (1 - s[0]) * s[3]
     return s[0], win_gammon, win_gammon * s[2], lose_gammon, lose_gammon * s[4]
@@ -69,7 +70,7 @@ def _forward(
 
 
 def forward(net: Net, inputs: Ints, phases: Ints) -> Ints:
-    """The last layer's first 16 sums, for each list of inputs."""
+    """Return the last layer's first 16 sums, for each list of inputs."""
     out = np.empty((len(inputs), 16), np.int32)
     rows, width = net.first.shape[1:]
     units = aligned((2, width), np.int16), aligned((2, NARROW), np.int16)
@@ -89,12 +90,13 @@ def _squash(sums: Ints, boards: Ints, conditional: bool, squashed: Floats, out: 
 
 
 def probabilities(sums: Ints, boards: Ints, *, conditional: bool = True) -> Floats:
-    """The five probabilities or, if not `conditional`, the bare sigmoids of the first five sums."""
+    """Return the five probabilities or, if not `conditional`, the bare sigmoids of the first five
+    sums."""
     out = np.empty((len(boards), OUTPUTS), np.float32)
     _squash(sums, np.require(boards, np.int8, ["C", "W"]), conditional, np.empty(OUTPUTS), out)
     return out
 
 
 def evaluate(net: Net, boards: Ints, *, conditional: bool = True) -> Floats:
-    """`probabilities` by a net that has the plain inputs and both phases."""
+    """Return `probabilities` by a net that has the plain inputs and both phases."""
     return probabilities(forward(net, *inputs_of(boards)), boards, conditional=conditional)

@@ -14,7 +14,8 @@ INPUTS_ON = 2 * CHECKERS + 2
 
 @inline
 def checker_input(side: int, point: int, nth: int) -> int:
-    """The input of a side's nth checker on a point, or off the board if the point is negative."""
+    """Return the input of a side's nth checker on a point, or off the board if the point is
+    negative."""
     if point < 0:
         return side * SIDE_INPUTS + OFF_INPUTS + nth - 1
     return side * SIDE_INPUTS + point * PER_POINT + min(nth, PER_POINT) - 1
@@ -27,7 +28,7 @@ def rear_input(side: int, point: int) -> int:
 
 @inline
 def phase_of(rear: int, other_rear: int) -> int:
-    """1 once the rearmost checkers have passed each other, else 0."""
+    """Return 1 once the rearmost checkers have passed each other, else 0."""
     return 1 if rear + other_rear < 23 else 0
 
 
@@ -66,7 +67,7 @@ def _list_each(boards: Ints, inputs: Ints, phases: Ints) -> None:
 
 
 def inputs_of(boards: Ints) -> tuple[Ints, Ints]:
-    """Each board's inputs that are on, and its phase."""
+    """Return each board's inputs that are on, and its phase."""
     inputs = np.empty((len(boards), INPUTS_ON), np.uint16)
     phases = np.empty(len(boards), np.int8)
     _list_each(np.require(boards, np.int8, ["C", "W"]), inputs, phases)

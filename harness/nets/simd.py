@@ -19,14 +19,14 @@ _STRIP = ir.VectorType(I16, LANES)
 
 
 def _strips(context: Any, builder: Any, kind: Any, array: Any) -> Any:
-    """How many strips of `LANES` units make up a row of the first layer."""
+    """Return how many strips of `LANES` units make up a row of the first layer."""
     return builder.udiv(context.make_array(kind)(context, builder, array).nitems, I64(LANES))
 
 
 def _summed(
     builder: Any, start: Any, table: Any, stride: Any, inputs: Any, count: Any, signs: str
 ) -> Any:
-    """`start`, with rows of the table added or subtracted in turn, `count` times over."""
+    """Return `start`, with rows of the table added or subtracted in turn, `count` times over."""
     total = cgutils.alloca_once_value(builder, start)
     with cgutils.for_range(builder, count) as loop:
         first = builder.mul(loop.index, I64(len(signs)))
@@ -66,7 +66,7 @@ swap_squares = _first_layer("-+", v.squared)
 
 @intrinsic  # type: ignore[untyped-decorator]
 def pruning_layers(typing: Any, start: Any, table: Any, swaps: Any, count: Any, last: Any) -> Any:
-    """`swap_rows` for a pruning net of `LANES` units, whose one output is their product with
+    """Return `swap_rows` for a pruning net of `LANES` units, whose one output is their product with
     `last`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:

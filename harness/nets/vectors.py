@@ -18,7 +18,7 @@ _MOST_TO_SQUARE = 5792
 
 
 def addresses(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
-    """The arguments, with each array replaced by the address of its first element."""
+    """Return the arguments, with each array replaced by the address of its first element."""
     return [
         context.make_array(kind)(context, builder, arg).data
         if isinstance(kind, types.Array)
@@ -32,7 +32,7 @@ def item(builder: Any, address: Any, kind: Any, index: Any) -> Any:
 
 
 def load(builder: Any, address: Any, kind: Any, index: Any = 0) -> Any:
-    """Item `index` of the memory at `address`, read as an array of `kind`."""
+    """Return item `index` of the memory at `address`, read as an array of `kind`."""
     return builder.load(item(builder, address, kind, index), align=2)
 
 
@@ -50,7 +50,7 @@ def rectify(builder: Any, vector: Any) -> Any:
 
 
 def squared(builder: Any, sums: Any) -> Any:
-    """The squares of 16-bit sums, in the same fixed point. Those of negative sums are 0."""
+    """Return the squares of 16-bit sums, in the same fixed point. Those of negative sums are 0."""
     kind, wide = sums.type, ir.VectorType(I32, sums.type.count)
     most = kind(_MOST_TO_SQUARE)
     held = rectify(builder, builder.select(builder.icmp_signed("<", sums, most), sums, most))
@@ -106,7 +106,7 @@ def add_pair_products(builder: Any, sums: Any, source: Any, index: Any, row: Any
 
 
 def as_units(builder: Any, sums: Any) -> Any:
-    """A layer's 32-bit sums, rescaled, rectified and held within 16 bits."""
+    """Return a layer's 32-bit sums, rescaled, rectified and held within 16 bits."""
     scaled = builder.ashr(sums, sums.type([WEIGHT_BITS] * sums.type.count))
     most = sums.type(32767)
     held = builder.select(builder.icmp_signed("<", scaled, most), scaled, most)
@@ -114,7 +114,7 @@ def as_units(builder: Any, sums: Any) -> Any:
 
 
 def live_pairs(builder: Any, units: Any, strips: Any, width: int) -> tuple[Any, Any]:
-    """A list of the pairs of units that are not both zero, and its length.
+    """Return a list of the pairs of units that are not both zero, and its length.
 
     Eight pairs at a time give a byte, which a table turns into their numbers, with no branch.
     """

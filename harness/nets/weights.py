@@ -54,7 +54,7 @@ class PruningNet(NamedTuple):
 
 
 def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Any:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
+    """Return zeros that start on a cache line, so that no vector load straddles two."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
     raw = np.zeros(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
@@ -68,7 +68,7 @@ def aligned_copy(array: Ints) -> Ints:
 
 
 def packed(arrays: Mapping[str, Ints]) -> dict[str, Ints]:
-    """Copies that lie side by side in one huge page of memory, where the system grants that.
+    """Return copies that lie side by side in one huge page of memory, where the system grants that.
 
     In ordinary pages, weights that nearly fill the processor's cache keep evicting each other.
     """
@@ -83,7 +83,7 @@ def packed(arrays: Mapping[str, Ints]) -> dict[str, Ints]:
 
 
 def fixed(values: Floats, bits: int) -> Ints:
-    """Numbers as 16-bit integers with that many binary places."""
+    """Return numbers as 16-bit integers with that many binary places."""
     return np.asarray(np.clip(np.rint(values * 2**bits), -32767, 32767), np.int16)
 
 
@@ -119,7 +119,7 @@ def matrices_of(net: Net, phase: int, outputs: int = OUTPUTS) -> list[Floats]:
 
 
 def reordered(net: Net, orders: Ints) -> Net:
-    """The same net, to the bit, with each phase's first-layer units in another order.
+    """Return the same net, to the bit, with each phase's first-layer units in another order.
 
     The second layer skips a pair of units only if both are silent, so it is quicker when
     neighbours fire together.
@@ -148,14 +148,14 @@ def load(path: Path) -> Net:
 
 @cache
 def shipped(name: str) -> Net:
-    """The net `fast` or `volatility`."""
+    """Load the net `fast` or `volatility`."""
     net = load(FOLDER / f"{name}.npz")
     return reordered(net, read_arrays(FOLDER / "scout.npz")["order"]) if name == "fast" else net
 
 
 @cache
 def shipped_score_layers() -> list[Floats]:
-    """The net `scores`, which is small enough to stay in floating point."""
+    """Load the net `scores`, which is small enough to stay in floating point."""
     return [matrix.astype(float) for matrix in read_arrays(FOLDER / "scores.npz").values()]
 
 

@@ -50,7 +50,7 @@ def naming_positions() -> Iterator[None]:
 
 
 def bits_of(decisions: Decisions, count: int) -> Ints:
-    """The flags of so many positions, with nothing left open."""
+    """Return the flags of so many positions, with nothing left open."""
     flags = np.zeros(count, np.uint8)
     for bit, values in enumerate(decisions):
         flags |= np.uint8(1 << bit) * values
@@ -58,7 +58,7 @@ def bits_of(decisions: Decisions, count: int) -> Ints:
 
 
 def screened(strategy: Strategy, positions: Positions) -> Ints:
-    """The flags at the cube that the batch is for."""
+    """Return the flags at the cube that the batch is for."""
     if positions.score and not stakes_of(positions).may_double(Cube.OWNED):
         return np.zeros(len(positions), np.uint8)
     with naming_positions():
@@ -87,7 +87,7 @@ class View:
         self.by_level = [batches[each] for each in stakes]
 
     def flags(self, spec: Spec) -> Ints:
-        """Level × position: a strategy's decisions as bits, with the costly ones left open.
+        """Return level × position: a strategy's decisions as bits, with the costly ones left open.
 
         For money, a strategy that reads the cube's value has been asked only at a cube of 1. Every
         decision on its second cube level is open, and `Table` asks for those that a game reaches.
@@ -111,7 +111,8 @@ def with_open_level(flags: Ints) -> Ints:
 
 
 def is_costly(strategy: Strategy, rules: Rules) -> bool:
-    """Whether it is one that leaves decisions open until a game reaches them, as a search does."""
+    """Return whether it is one that leaves decisions open until a game reaches them, as a search
+    does."""
     opening = positions_of(START[None], np.array([[0.5, 0, 0, 0, 0]]), rules)
     with naming_positions():
         return strategy.screen(shown_to(strategy, opening))[1] is not None
@@ -129,7 +130,7 @@ def settle(strategy: Strategy, asked: Positions, flags: Ints, rows: Ints, decisi
 
 
 def decided(strategy: Strategy, positions: Positions, decisions: Sequence[int]) -> Bools:
-    """Position × some of the four decisions, at the cube that the batch is for."""
+    """Return position × some of the four decisions, at the cube that the batch is for."""
     answers = np.empty((len(positions), len(decisions)), bool)
     positions = shown_to(strategy, positions)
     with naming_positions():
@@ -151,7 +152,7 @@ def _settled_at(strategy: Strategy, positions: Positions, cube: int) -> Ints:
 
 
 def settled_flags(strategy: Strategy, positions: Positions) -> Ints:
-    """Level × position: a strategy's decisions as bits, with nothing left open."""
+    """Return level × position: a strategy's decisions as bits, with nothing left open."""
     watch, cubes = CubeWatch(positions), _live_cubes(positions.rules)
     flags = [_settled_at(strategy, positions, cube) for cube in cubes]
     if watch.was_read and Stakes.of(positions.rules) == Stakes.of(positions.rules, 2):

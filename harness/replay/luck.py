@@ -34,7 +34,7 @@ _SEARCHES = {
 
 
 def roll_luck(boards: Ints, dice: Ints, table: bool = True) -> Floats:
-    """Board × `LUCK_COLUMNS`: the luck of each roll."""
+    """Return board × `LUCK_COLUMNS`: the luck of each roll."""
     parts = []
     for start in range(0, max(len(boards), 1), _CHUNK):
         part = slice(start, start + _CHUNK)
@@ -46,7 +46,7 @@ def roll_luck(boards: Ints, dice: Ints, table: bool = True) -> Floats:
 
 @lru_cache(maxsize=1024)
 def luck_weights(stakes: Stakes, cube_value: int) -> Floats:
-    """State × the columns of `roll_luck`: what each adds to the roller's score."""
+    """Return state × the columns of `roll_luck`: what each adds to the roller's score."""
     chances, cubeful, cubeless = stakes.luck_weights(cube_value)
     weights, own_state = np.zeros((len(STATE_NAMES), LUCK_COLUMNS)), np.eye(len(STATE_NAMES))
     weights[:, CHANCES] = chances
@@ -63,15 +63,16 @@ def lucky_turns(played: Replay) -> Bools:
 
 
 def in_doubt(probabilities: Floats) -> Bools:
-    """The turns at which the game is not yet decided, by their probabilities. The others are a
-    tenth of the work, and leaving their luck in adds under 1% to a score's variance."""
+    """Return the turns at which the game is not yet decided, by their probabilities. The others are
+    a tenth of the work, and leaving their luck in adds under 1% to a score's variance."""
     return np.asarray(np.minimum(probabilities, 1 - probabilities).sum(axis=1) > _DECIDED)
 
 
 def luck_by_game(
     games: Games, played: Replay, luck_at: Callable[[Ints], Floats], among: Bools | bool = True
 ) -> Floats:
-    """A's luck in each game, over both seatings. `luck_at` is asked only for the turns that count.
+    """Return A's luck in each game, over both seatings. `luck_at` is asked only for the turns that
+    count.
 
     Leaving out the turns that are not `among` some adds no bias, if what chose them came before
     each one's roll.

@@ -44,7 +44,7 @@ class Replay:
 
     @property
     def plain(self) -> Floats:
-        """A's points in each recorded game: the mean of its two seatings."""
+        """Return A's points in each recorded game: the mean of its two seatings."""
         return np.asarray(self.scores.mean(axis=0))
 
 

@@ -52,18 +52,18 @@ class Shard:
         return Replayer(self.games, View(self.positions))
 
     def luck(self, rows: Ints) -> Floats:
-        """Row × cube state: the luck of the roll, per unit cube."""
+        """Return row × cube state: the luck of the roll, per unit cube."""
         return self.source.column(LUCK).get(rows, lambda new: self._rolled(new)[:, EQUITIES])
 
     def match_luck(self, rows: Ints) -> Floats:
-        """Row × the columns of `roll_luck`."""
+        """Return row × the columns of `roll_luck`."""
         return self.source.column(MATCH_LUCK).get(rows, self._rolled)
 
     def _rolled(self, rows: Ints) -> Floats:
         return roll_luck(self.games.boards[rows], self.games.dice[rows])
 
     def new_files(self, label: Callable[[str], Mapping[str, Any]]) -> Iterator[tuple[str, bytes]]:
-        """The name and the file of each column that has grown, and that the store keeps."""
+        """Yield the name and the file of each column that has grown, and that the store keeps."""
         for topic, column in self.source.columns.items():
             if column.grown and (name := content_name(topic)):
                 rows = np.flatnonzero(~np.isnan(column.values[:, 0]))
@@ -75,7 +75,7 @@ class Shard:
         return self._table.replay(a, b)
 
     def at_score(self, score: Score) -> dict[Score, Replayer]:
-        """The games at a score, from either side. Each key is the opener's score."""
+        """Return the games at a score, from either side. Each key is the opener's score."""
         self.source.forget_scores()
         both = dict.fromkeys((score, score.turned))
         views = {x: View(under_rules(self.positions, at_score(self.rules, x))) for x in both}

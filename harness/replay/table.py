@@ -27,7 +27,7 @@ class Replayer:
         self._cube_readers: set[Spec] = set()
 
     def flags(self, spec: Player) -> Ints:
-        """Level × turn: a player's decisions, as far as they have been worked out."""
+        """Return level × turn: a player's decisions, as far as they have been worked out."""
         if not isinstance(spec, Spec):
             return spec
         if spec not in self._flags:

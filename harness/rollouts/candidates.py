@@ -36,7 +36,8 @@ class _MoveTrials(Trials):
     before: bytes = field(kw_only=True)
 
     def __call__(self, situation: Situation, first: int, count: int) -> Floats:
-        """Trial × the mover's five probabilities and equity. The situation is the opponent's."""
+        """Return trial × the mover's five probabilities and equity. The situation is the
+        opponent's."""
         starts = [Start(situation.cube, situation.cube_value, situation.rules)]
         before = boards_of(np.frombuffer(self.before, np.uint8)[None])[0]
         outcome = play_trials(self, situation.board, starts, first + np.arange(count), before)
@@ -60,7 +61,8 @@ def _standard_error(values: Floats) -> float:
 
 
 def _behind(leader: Floats, other: Floats) -> tuple[float, float]:
-    """What a move costs beside the leader, and its error, by the trials that both have played."""
+    """Return what a move costs beside the leader, and its error, by the trials that both have
+    played."""
     differences = leader[: len(other), _EQUITY] - other[:, _EQUITY]
     return float(differences.mean()), _standard_error(differences)
 
@@ -87,7 +89,7 @@ def _rolled(best: Floats, own: Floats, stakes: Stakes) -> RolledMove:
 
 
 def _next_count(left: Sequence[Floats], trials: int, target_se: float | None) -> int:
-    """The trials at the next look, for the moves that are left."""
+    """Return the trials at the next look, for the moves that are left."""
     done = len(left[0])
     if not target_se:
         return min(whole_blocks(1.5 * done), trials)
@@ -103,8 +105,8 @@ def roll_moves(
     trials: int,
     target_se: float | None,
 ) -> list[RolledMove]:
-    """For each board that a move leaves. With `target_se`, the moves that are left go on until
-    their equities have that error, whatever the `trials`."""
+    """Roll out each board that a move leaves. With `target_se`, the moves that are left go on
+    until their equities have that error, whatever the `trials`."""
     moved = _MoveTrials(**vars(how), before=keys_of(before.board[None]).tobytes())
     rules, cube = turned_rules(before.rules), before.cube.turned
     situations = [Situation(after, cube, before.cube_value, rules) for after in afters]

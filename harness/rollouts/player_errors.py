@@ -13,6 +13,6 @@ MEASURED = {
 
 
 def players_errors(bots: Sequence[str], race: bool) -> tuple[float, float]:
-    """The errors of the worst of the bots that move. The first moves matter most, so a weak bot's
-    errors stand however few of them it makes."""
+    """Return the errors of the worst of the bots that move. The first moves matter most, so a weak
+    bot's errors stand however few of them it makes."""
     return max(MEASURED[load_evaluator(bot).errs_like][race] for bot in bots)

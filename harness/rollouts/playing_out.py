@@ -52,7 +52,7 @@ class Settings:
 
     @property
     def bots(self) -> list[str]:
-        """Those that may make a move."""
+        """Return those that may make a move."""
         return [self.evaluator] if self.first_moves is None else [self.evaluator, LATER_BOT]
 
 
@@ -176,8 +176,8 @@ class _Scored(InPlay):
         self.keep(~ended)
 
     def mover(self, name: str) -> Mover:
-        """A bot's moves. If it can rank them, they are by the cube for money, and by the worth of
-        gammons at a score."""
+        """Return a bot's moves. If it can rank them, they are by the cube for money, and by the
+        worth of gammons at a score."""
         bot, net = load_evaluator(name), self._net
         if not (bot.move_filter and self._how.cubeful_moves):
             return bot.move

@@ -33,7 +33,7 @@ _MUCH_SETTLED = 0.5
 
 
 def _possible(situation: Situation, equities: Floats | float) -> Floats:
-    """The equity of each of a situation's starts, held to what the rules allow."""
+    """Return the equity of each of a situation's starts, held to what the rules allow."""
     position = positions_of(situation.board[None], np.zeros((1, 5)), situation.rules)
     ranges = []
     for doubles, start in enumerate(starts_of(situation)):
@@ -74,7 +74,8 @@ class _Columns(NamedTuple):
 
 
 def _share_carrying(means: Floats, column: int, squares: int) -> float:
-    """The share of the trials that a column's variance rests on, by (Σx²)² / Σx⁴ about the mean.
+    """Return the share of the trials that a column's variance rests on, by (Σx²)² / Σx⁴ about the
+    mean.
 
     `means` are those of the products of each two columns, of which the first is all ones.
     """
@@ -101,8 +102,8 @@ class Rollout:
 
     @classmethod
     def of(cls, situation: Situation, moments: Floats) -> "Rollout":
-        """From the sums of products of 1 and the columns of `_WithSquares`. Noise can carry a mean
-        past what the rules allow, so the equities are held within that."""
+        """Make it from the sums of products of 1 and the columns of `_WithSquares`. Noise can carry
+        a mean past what the rules allow, so the equities are held within that."""
         count, columns = moments[0, 0], _Columns.of(situation)
         means, own = moments / count, columns.results
         mean = means[0, own].copy()
@@ -118,7 +119,7 @@ class Rollout:
 
     @classmethod
     def exact(cls, situation: Situation) -> "Rollout":
-        """For a position in the table of bearoffs."""
+        """Make it for a position in the table of bearoffs."""
         boards = situation.board[None]
         mean = [(exact_cubeless(boards)[0] + 1) / 2, 0, 0, 0, 0]
         for cube, value, *_ in starts_of(situation):
@@ -132,7 +133,7 @@ class Rollout:
 
     @property
     def _taken(self) -> int | None:
-        """The column of the opponent's better way to take, if the roller may double."""
+        """Return the column of the opponent's better way to take, if the roller may double."""
         if len(self.mean) <= _TAKE:
             return None
         return _TAKE + int(np.argmin(self.mean[_TAKE:]))
@@ -151,13 +152,13 @@ class Rollout:
 
     @property
     def choices(self) -> Choices:
-        """As a model gives them for a batch of one, if the roller may double."""
+        """Return them as a model gives them for a batch of one, if the roller may double."""
         held, taken = self.mean[[_NO_DOUBLE]], self.mean[[_TAKE]]
         beavered = self.mean[[_BEAVER]] if len(self.mean) > _BEAVER else None
         return Choices(held, held, *answered(taken, beavered))
 
     def se(self, column: int, less: int | None = None) -> float:
-        """The standard error of a column's mean, or of its difference from another's."""
+        """Return the standard error of a column's mean, or of its difference from another's."""
         weights = np.zeros(len(self.mean))
         weights[column] = 1
         if less is not None:
@@ -174,7 +175,7 @@ class Rollout:
 
     @property
     def margins(self) -> list[tuple[float, float]]:
-        """What doubling gains, and what taking gains, each with its standard error."""
+        """Return what doubling gains, and what taking gains, each with its standard error."""
         if (column := self._taken) is None:
             return []
         doubling, taking = map(float, gains(self.no_double, self.mean[column]))
@@ -194,7 +195,7 @@ class Rollout:
 
     @property
     def doubts(self) -> list[str]:
-        """Why its standard errors may not be believed, if there is a reason."""
+        """Return why its standard errors may not be believed, if there is a reason."""
         doubts = []
         if self.settled > _MUCH_SETTLED:
             doubts.append(
@@ -208,9 +209,9 @@ class Rollout:
         return doubts
 
     def confidence(self, players_errors: Sequence[float] = (0, 0)) -> float:
-        """The chance that the truth has the same action for both players, if the rollout's player
-        adds these errors to what doubling and taking gain. Without them, the truth is that of
-        endless trials."""
+        """Return the chance that the truth has the same action for both players, if the rollout's
+        player adds these errors to what doubling and taking gain. Without them, the truth is that
+        of endless trials."""
         margins = [
             (gain, math.hypot(se, error) if se > 1e-7 else 0)
             for (gain, se), error in zip(self.margins, players_errors, strict=False)
@@ -252,7 +253,7 @@ class _WithSquares(Trials):
 
 
 def _moments(trials: Trials, situation: Situation, first: int, count: int) -> Floats:
-    """The sums of products of 1 and the trials' columns."""
+    """Return the sums of products of 1 and the trials' columns."""
     values = trials(situation, first, count)
     columns = np.column_stack([np.ones(len(values)), values])
     return np.asarray((columns[:, :, None] * columns[:, None]).sum(axis=0))
@@ -264,8 +265,8 @@ def rolled_moments(
     situations: Sequence[Situation],
     wanted: Callable[[int, Floats | None], int],
 ) -> list[Floats]:
-    """For each situation, its `_moments`. `wanted` is a `StoppingRule` that is given those so
-    far."""
+    """For each situation, return its `_moments`. `wanted` is a `StoppingRule` that is given those
+    so far."""
     sums = dict[int, Floats]()
     going = list(range(len(situations)))
     with Blocks(runner, trials, situations, partial(_moments, trials)) as blocks:
@@ -280,7 +281,7 @@ def rolled_moments(
 def roll_here(
     trials: Trials, situation: Situation, wanted: Callable[[Rollout | None], int]
 ) -> Rollout:
-    """A short rollout, in this process, of which nothing is kept."""
+    """Make a short rollout, in this process, of which nothing is kept."""
     with_squares = _WithSquares(**vars(trials))
     sums = _moments(with_squares, situation, 0, wanted(None))
     while (count := wanted(rollout := Rollout.of(situation, sums))) > rollout.trials:

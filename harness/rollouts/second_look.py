@@ -34,7 +34,7 @@ BOTH = DOUBLES, TAKES
 def is_in_doubt(
     situation: Situation, no_double: float, double_take: float, decisions: Sequence[int] = BOTH
 ) -> bool:
-    """Whether an error of a search that gave these equities could well change one of some
+    """Return whether an error of a search that gave these equities could well change one of some
     decisions, which are among `BOTH`."""
     boards = situation.board[None]
     if Cubeless(situation.stakes).is_exact(boards)[0]:

@@ -14,7 +14,7 @@ from .playing_out import Settings, play_trials
 
 
 def starts_of(situation: Situation) -> list[Start]:
-    """No double; then, as far as the rules allow them, double/take and double/beaver."""
+    """Return no double; then, as far as the rules allow them, double/take and double/beaver."""
     rules, value = situation.rules, situation.cube_value
     starts, cube_levels = [held := Start(situation.cube, value, rules)], cube_levels_of(rules)
     if cube_levels.may_double[held.level, 0, situation.cube]:
@@ -27,8 +27,9 @@ def starts_of(situation: Situation) -> list[Start]:
 @dataclass(frozen=True)
 class Trials(Settings):
     def __call__(self, situation: Situation, first: int, count: int) -> Floats:
-        """Trial × columns: five probabilities, the equity of each of `starts_of`, and the highest
-        cube at which either of the first two was settled early, or 0. The unit is the cube now."""
+        """Return trial × columns: five probabilities, the equity of each of `starts_of`, and the
+        highest cube at which either of the first two was settled early, or 0. The unit is the cube
+        now."""
         numbers = first + np.arange(count)
         chances, scores, settled = play_trials(self, situation.board, starts_of(situation), numbers)
         equities = np.asarray(situation.stakes.from_score(scores, situation.cube_value))

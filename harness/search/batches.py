@@ -20,7 +20,7 @@ class Batch(NamedTuple):
 
 
 def rows_alike(keys: Iterable[Hashable]) -> list[list[int]]:
-    """The rows that share each key, in the order in which the keys first come."""
+    """Return the rows that share each key, in the order in which the keys first come."""
     groups: dict[Hashable, list[int]] = {}
     for row, key in enumerate(keys):
         groups.setdefault(key, []).append(row)
@@ -28,7 +28,7 @@ def rows_alike(keys: Iterable[Hashable]) -> list[list[int]]:
 
 
 def batches_of(situations: Sequence[Situation], probabilities: Floats) -> Iterator[Batch]:
-    """Some situations and their probabilities, by their cube and their rules."""
+    """Yield some situations and their probabilities, by their cube and their rules."""
     for rows in rows_alike((each.cube, each.cube_value, each.rules) for each in situations):
         first, boards = situations[rows[0]], np.array([situations[row].board for row in rows])
         positions = positions_of(boards, probabilities[rows], first.rules)

@@ -28,8 +28,8 @@ _DEAD, _CENTERED, _OWNED, _UNAVAILABLE = range(4)
 
 @cache
 def _sides() -> tuple[Ints, Ints]:
-    """Every way to have up to six checkers at home, by rising pips, and each one's number by its
-    code in base 7. The first has none."""
+    """Return every way to have up to six checkers at home, by rising pips, and each one's number by
+    its code in base 7. The first has none."""
     counts = np.indices((MOST_CHECKERS + 1,) * 6, np.int8).reshape(6, -1).T
     codes = np.flatnonzero(counts.sum(axis=1) <= MOST_CHECKERS)
     codes = codes[np.argsort(counts[codes] @ np.arange(1, 7), kind="stable")]
@@ -50,7 +50,7 @@ def _number(side: Ints, numbers: Ints) -> int:
 
 @kernel
 def _list_moves(sides: Ints, numbers: Ints, boards: Ints, buffer: Ints, moves: Ints) -> None:
-    """Side × roll: the sides that can be reached, and then −1."""
+    """Fill in side × roll: the sides that can be reached, and then −1."""
     for number in range(1, len(sides)):
         for point in range(6):
             boards[0, 1, point] = sides[number, point]
@@ -88,7 +88,8 @@ def _solve(moves: Ints, doubled: Floats, column: int, table: Floats) -> None:
 
 
 def solve_table(doubles_left: int | None) -> Floats:
-    """Roller's side × opponent's × (dead, centered, owned, unavailable), before any double."""
+    """Return roller's side × opponent's × (dead, centered, owned, unavailable), before any
+    double."""
     sides, numbers = _sides()
     moves = np.full((len(sides), len(ROLLS), _MOST_MOVES), -1, np.int16)
     _list_moves(sides, numbers, np.zeros((2, 2, 25), np.int8), move_buffer(), moves)
@@ -122,12 +123,12 @@ def _numbered(boards: Ints) -> Ints:
 
 
 def is_solved(boards: Ints) -> Bools:
-    """Whether the table holds each board."""
+    """Return whether the table holds each board."""
     return np.asarray(_numbered(boards)[0] > 0)
 
 
 def _looked_up(boards: Ints, doubles_left: int | None) -> Floats:
-    """The table's columns, as rows."""
+    """Return the table's columns, as rows."""
     if not len(boards):
         return np.empty((4, 0))
     other, own = _numbered(boards)
@@ -135,12 +136,12 @@ def _looked_up(boards: Ints, doubles_left: int | None) -> Floats:
 
 
 def exact_cubeless(boards: Ints) -> Floats:
-    """The roller's equity on solved boards, without the cube."""
+    """Return the roller's equity on solved boards, without the cube."""
     return np.asarray(_looked_up(boards, None)[_DEAD])
 
 
 def exact_equities(boards: Ints, stakes: Stakes) -> Equities:
-    """The roller's equities on solved boards, before any double."""
+    """Return the roller's equities on solved boards, before any double."""
     if stakes.is_dead:
         return Equities(*[exact_cubeless(boards)] * len(Cube))
     _, centered, owned, unavailable = _looked_up(boards, stakes.near(MOST_DOUBLES).doubles_left)
@@ -148,7 +149,7 @@ def exact_equities(boards: Ints, stakes: Stakes) -> Equities:
 
 
 def equity_after_cube_action(boards: Ints, stakes: Stakes, cube: Cube) -> Floats:
-    """The exact equity of solved boards, for a roller who doubles where that is right."""
+    """Return the exact equity of solved boards, for a roller who doubles where that is right."""
     held = exact_equities(boards, stakes)[cube]
     if not stakes.may_double(cube):
         return held

@@ -76,12 +76,12 @@ class Moves(NamedTuple):
 
 
 def places_of(candidates: Candidates, after: Ints) -> Bools:
-    """Board × place: whether the move there is the one that leads to `after`."""
+    """Return board × place: whether the move there is the one that leads to `after`."""
     return np.asarray((candidates.after == after[:, None]).all(axis=(2, 3)) & candidates.used)
 
 
 def _with_move(candidates: Candidates, after: Ints) -> Candidates:
-    """The same moves with one more for each board, unless it is there already."""
+    """Return the same moves with one more for each board, unless it is there already."""
     outputs = outputs_of(shipped_net_set(), after)
     is_listed = places_of(candidates, after).any(axis=1)
     equities = np.where(is_listed, -np.inf, -Stakes().cubeless_equity(outputs))
@@ -90,7 +90,7 @@ def _with_move(candidates: Candidates, after: Ints) -> Candidates:
 
 
 def near_the_best(equities: Floats, shortlist: Shortlist) -> Bools:
-    """Board × place: the moves that are on the shortlist in any of the states."""
+    """Return board × place: the moves that are on the shortlist in any of the states."""
     ranks = np.argsort(np.argsort(-equities, axis=-1, kind="stable"), axis=-1)
     in_reach = equities >= equities.max(axis=-1, keepdims=True) - shortlist.reach
     return np.asarray((in_reach & (ranks < shortlist.most)).any(axis=0))
@@ -142,7 +142,8 @@ class Search:
     def searched_moves(
         self, candidates: Candidates, kept: Bools, states: Sequence[int], plies: int
     ) -> Moves:
-        """The `kept` moves alone, valued by a search. Its probabilities go into their outputs."""
+        """Return the `kept` moves alone, valued by a search. Its probabilities go into their
+        outputs."""
         theirs = self.reply.values(candidates.after[kept], plies, candidates.outputs[kept])
         candidates.outputs[kept, CHANCES] = theirs[CHANCES].T
         for_money = np.where(kept, -Stakes().cubeless_equity(candidates.outputs), -np.inf)
@@ -177,8 +178,8 @@ class Search:
 
     @cached_property
     def _choosers(self) -> list[int]:
-        """For each of the leaf evaluator's quantities, the first state whose best moves are its own
-        too. The probabilities follow the moves of the first state of all."""
+        """For each of the leaf evaluator's quantities, return the first state whose best moves are
+        its own too. The probabilities follow the moves of the first state of all."""
         states = self.leaf_evaluator.states
         what_counts = [
             x if self.criterion == Criterion.CUBEFUL else chance_weights(x.stakes) for x in states
@@ -186,8 +187,9 @@ class Search:
         return [0] * CHANCES.stop + [what_counts.index(each) for each in what_counts]
 
     def best_of_each_roll(self, boards: Ints) -> tuple[Ints, Floats, Ints]:
-        """The boards that the best moves of the 21 rolls lead to, the outputs for those, and which
-        of them is played: a row for each quantity, or one for all, by board and then by roll."""
+        """Return the boards that the best moves of the 21 rolls lead to, the outputs for those, and
+        which of them is played: a row for each quantity, or one for all, by board and then by
+        roll."""
         choosers = sorted(set(self._choosers))
         moves = self.value_moves(*with_every_roll(boards), choosers)
         rows, places = np.arange(len(boards) * len(ROLLS)), moves.equities.shape[-1]
@@ -199,7 +201,7 @@ class Search:
         return after, outputs, played.reshape(moves.best.shape)[of_quantity]
 
     def roll_values(self, boards: Ints, plies: int = 1) -> Floats:
-        """Quantity × unfinished board × roll: the roller's values after the best move."""
+        """Return quantity × unfinished board × roll: the roller's values after the best move."""
         after, outputs, played = self.best_of_each_roll(boards)
         ours = self.leaf_evaluator.reply.for_last_mover(
             self.reply.values(after, plies - 1, outputs)
@@ -209,14 +211,14 @@ class Search:
         return ours.reshape(len(ours), len(boards), len(ROLLS))
 
     def backed_up(self, boards: Ints, plies: int = 1) -> Floats:
-        """Quantity × unfinished board: `roll_values`, as means over the rolls."""
+        """Return quantity × unfinished board: `roll_values`, as means over the rolls."""
         size = max(1, _LEAVES // len(ROLLS) ** plies)
         parts = [boards[first : first + size] for first in range(0, max(len(boards), 1), size)]
         return np.hstack([mean_over_rolls(self.roll_values(part, plies)) for part in parts])
 
     def values(self, boards: Ints, plies: int, outputs: Floats | None = None) -> Floats:
-        """Quantity × board, by a search that stops at the end of a game and at the exact table.
-        The net's `outputs` are needed for finished boards, and if there are no plies."""
+        """Return quantity × board, by a search that stops at the end of a game and at the exact
+        table. The net's `outputs` are needed for finished boards, and if there are no plies."""
         outputs = np.zeros((len(boards), OUTPUTS), np.float32) if outputs is None else outputs
         if not plies:
             return self.leaf_evaluator.values(boards, outputs)

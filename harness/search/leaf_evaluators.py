@@ -42,25 +42,26 @@ class LeafEvaluator(ABC):
         """With each state come all those that it can lead to."""
 
     def place(self, stakes: Stakes, cube: Cube | None) -> int:
-        """Where a state stands among `states`. A cube of None is one that is out of play."""
+        """Return where a state stands among `states`. A cube of None is one that is out of play."""
         return self.states.index(State(stakes, Cube.UNAVAILABLE if cube is None else cube))
 
     @abstractmethod
     def _equities(self, boards: Ints, outputs: Floats, over: Bools) -> Floats:
-        """State × board. Those of the games that are `over` may be anything."""
+        """Return state × board. Those of the games that are `over` may be anything."""
 
     @cached_property
     def reply(self) -> Self:
-        """The same leaf evaluator, for the other player."""
+        """Return the same leaf evaluator, for the other player."""
         theirs = self.stakes.turned()
         return self if theirs == self.stakes else replace(self, stakes=theirs)
 
     def is_exact(self, boards: Ints) -> Bools:
-        """Where the table knows the equities. At a score it knows only the probabilities."""
+        """Return where the table knows the equities. At a score it knows only the probabilities."""
         return is_solved(boards) & (self.use_table and self.stakes.is_for_money)
 
     def values(self, boards: Ints, outputs: Floats) -> Floats:
-        """Quantity × board, from a net's outputs. They are the true ones where the game is over."""
+        """Return quantity × board, from a net's outputs. They are the true ones where the game is
+        over."""
         outputs = with_table(boards, outputs) if self.use_table else outputs
         over = is_over(boards)
         equities = self._equities(boards, outputs, over)
@@ -71,7 +72,8 @@ class LeafEvaluator(ABC):
         return np.vstack([outputs[:, CHANCES].T, equities])
 
     def answers(self, equities: Floats, stakes: Stakes) -> tuple[Floats, Floats]:
-        """`double_take` and `beaver_gain` for a double at these stakes, as `Choices` has them."""
+        """Return `double_take` and `beaver_gain` for a double at these stakes, as `Choices` has
+        them."""
         above = stakes.doubled()
         take = stakes.from_next_level(equities[self.place(above, Cube.UNAVAILABLE)])
         if not stakes.has_room_for_beaver:
@@ -82,7 +84,7 @@ class LeafEvaluator(ABC):
 
     @cached_property
     def _doubling_places(self) -> dict[Stakes, list[int]]:
-        """The states in which the roller may double, by their stakes."""
+        """Return the states in which the roller may double, by their stakes."""
         places: dict[Stakes, list[int]] = {}
         for place, (stakes, cube) in enumerate(self.states):
             if stakes.may_double(cube):
@@ -90,7 +92,8 @@ class LeafEvaluator(ABC):
         return places
 
     def after_cube_action(self, equities: Floats) -> Floats:
-        """The same equities once the roller has doubled wherever that is allowed and right."""
+        """Return the same equities once the roller has doubled wherever that is allowed and
+        right."""
         acted = equities.copy()
         for stakes, places in self._doubling_places.items():
             doubled = after_double(self.answers(equities, stakes)[0])
@@ -103,11 +106,12 @@ class LeafEvaluator(ABC):
         return [self.place(stakes, cube.turned) for stakes, cube in self.states]
 
     def for_opponent(self, equities: Floats) -> Floats:
-        """The roller's equities by state, as the other player's."""
+        """Return the roller's equities by state, as the other player's."""
         return -equities[self._turned_places]
 
     def for_last_mover(self, values: Floats) -> Floats:
-        """The roller's values as the other player's, once the roller has acted on the cube."""
+        """Return the roller's values as the other player's, once the roller has acted on the
+        cube."""
         equities = self.for_opponent(self.after_cube_action(values[EQUITIES]))
         return np.vstack([turned(values[CHANCES]), equities])
 

@@ -103,7 +103,7 @@ class Program:
             self._table = table
 
     def ask(self, *commands: str) -> str:
-        """All that it prints for some commands."""
+        """Return all that it prints for some commands."""
         assert self._process.stdin and self._process.stdout
         lines: list[str] = []
         with self._lock:
@@ -130,7 +130,8 @@ def program() -> Program:
 
 
 def cpu_seconds() -> float:
-    """A clock for this process and its copy of the program, which sleeps a while in each answer."""
+    """Return a clock for this process and its copy of the program, which sleeps a while in each
+    answer."""
     ours = time.process_time()
     return (
         ours + _started().seconds if _started.cache_info().currsize and _started().running else ours
@@ -145,7 +146,7 @@ def _two_equities(said: str, name: str) -> list[float]:
 
 
 def _hint(situation: Situation, plies: int, dice: Dice | None = None) -> str:
-    """What it says of a cube decision, or of a roll's best move.
+    """Return what it says of a cube decision, or of a roll's best move.
 
     It would judge its last position if it refused this one.
     """
@@ -162,7 +163,7 @@ def _hint(situation: Situation, plies: int, dice: Dice | None = None) -> str:
 
 
 def program_choices(boards: Ints, plies: int, value: int, rules: Rules) -> Floats:
-    """Board × (no double, double/take), per unit of a cube that the roller may double."""
+    """Return board × (no double, double/take), per unit of a cube that the roller may double."""
     out = np.empty((len(boards), 2))
     for row, board in zip(out, boards, strict=True):
         situation = Situation(board, Cube.of_roller(value), value, rules)
@@ -171,13 +172,14 @@ def program_choices(boards: Ints, plies: int, value: int, rules: Rules) -> Float
 
 
 def program_move(situation: Situation, dice: Dice, plies: int) -> Ints:
-    """The board after its best move by cubeful equity, with its usual filter of moves."""
+    """Return the board after its best move by cubeful equity, with its usual filter of moves."""
     best = re.search(r"1\. Cubeful \d-ply +(.*?) +Eq", _hint(situation, plies, dice))
     return read_move(situation.board, dice, best[1] if best else "")
 
 
 def program_rollout(trials: int, seed: int, situation: Situation) -> list[float]:
-    """No double and double/take by its own cubeful rollout at 0-ply, and their standard errors."""
+    """Return no double and double/take by its own cubeful rollout at 0-ply, and their standard
+    errors."""
     _hint(situation, 0)
     name = xgid(situation)
     settings = (f"set rollout {each}" for each in (*_ROLLOUT, f"trials {trials}", f"seed {seed}"))

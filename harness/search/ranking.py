@@ -51,8 +51,8 @@ class Ranking(NamedTuple):
 
 @lru_cache(maxsize=256)
 def cubeful_evaluator(stakes: Stakes) -> LeafEvaluator:
-    """The learned model's equities at any stakes. Where every double leads to the same stakes
-    again, as for money, the net gives those at once."""
+    """Return the learned model's equities at any stakes. Where every double leads to the same
+    stakes again, as for money, the net gives those at once."""
     far = stakes.near(MANY_DOUBLES)
     if far.doubled() == far and not far.is_dead:
         return BY_NET
@@ -66,7 +66,7 @@ def _every_move(boards: Ints, dice: Ints, stakes: Stakes) -> Candidates:
 
 
 def _merits(moves: Moves) -> Floats:
-    """Board × place."""
+    """Return board × place."""
     return np.asarray(moves.equities[0] + _TIE_BREAK * moves.candidates.equities)
 
 

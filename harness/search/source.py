@@ -169,7 +169,7 @@ class BoardSource(Source):
 
 
 def searched_choices(leaf_evaluator: ByModel, boards: Ints, plies: int) -> Floats:
-    """Unfinished board × the columns of `Source.searched`, for one ply or more."""
+    """Return unfinished board × the columns of `Source.searched`, for one ply or more."""
     equities = Search(leaf_evaluator).values(boards, plies)[EQUITIES]
     return np.vstack(
         [equities[: len(Cube)], *leaf_evaluator.answers(equities, leaf_evaluator.stakes)]
@@ -177,12 +177,13 @@ def searched_choices(leaf_evaluator: ByModel, boards: Ints, plies: int) -> Float
 
 
 def positions_of(boards: Ints, probabilities: Floats, rules: Rules) -> Positions:
-    """Positions that belong to no store."""
+    """Return positions that belong to no store."""
     return from_source(probabilities, rules, BoardSource(boards))
 
 
 def leaf_positions(boards: Ints, outputs: Floats, rules: Rules) -> Positions:
-    """The same with the strong net's probabilities, from outputs that need not be found again."""
+    """Return the same with the strong net's probabilities, from outputs that need not be found
+    again."""
     source = BoardSource(boards)
     source.columns[_LEARNED] = Column(outputs)
     return from_source(outputs[:, :5], rules, source)

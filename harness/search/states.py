@@ -23,7 +23,7 @@ CHANCES, EQUITIES = slice(0, 5), slice(5, None)
 
 @inline
 def _part(p: float, start: float, end: float) -> float:
-    """How far P has come along a stretch."""
+    """Return how far P has come along a stretch."""
     return min(max((p - start) / (end - start), 0.0), 1.0)
 
 
@@ -46,7 +46,7 @@ def _janowski(probabilities: Floats, x: float, out: Floats) -> None:
 
 
 def state_equities(outputs: Floats) -> Floats:
-    """Before any double: Janowski's equities for five probabilities, and the net's
+    """Before any double, return Janowski's equities for five probabilities, and the net's
     corrections if they follow. It is compiled, since a backup asks for 21 a position."""
     out = np.empty((len(STATE_NAMES), len(outputs)))
     _janowski(np.ascontiguousarray(outputs[:, :5], np.float32), CUBE_LIFE, out)
@@ -56,7 +56,8 @@ def state_equities(outputs: Floats) -> Floats:
 
 
 def with_table(boards: Ints, outputs: Floats) -> Floats:
-    """The net's outputs, with those that give the exact equities wherever the table has them."""
+    """Return the net's outputs, with those that give the exact equities wherever the table has
+    them."""
     if not (solved := is_solved(boards)).any():
         return outputs
     exact = np.zeros((solved.sum(), outputs.shape[1]), outputs.dtype)
@@ -70,12 +71,13 @@ def with_table(boards: Ints, outputs: Floats) -> Floats:
 
 
 def net_outputs(boards: Ints) -> Floats:
-    """Board × the strong net's five probabilities and four corrections, `with_table`."""
+    """Return board × the strong net's five probabilities and four corrections, `with_table`."""
     return with_table(boards, outputs_of(shipped_net_set(), boards))
 
 
 def turned(probabilities: Floats, win_sum: float = 1) -> Floats:
-    """Probabilities, in rows, as the other player's; or changes in them, with a `win_sum` of 0."""
+    """Return probabilities, in rows, as the other player's; or changes in them, with a `win_sum` of
+    0."""
     return np.array(
         [
             win_sum - probabilities[0],

@@ -16,7 +16,8 @@ _CHUNK = 256
 
 
 def two_roll_outcomes(boards: Ints) -> Floats:
-    """The roller's win probability after each of the 441 pairs, with the fast net's best moves.
+    """Return the roller's win probability after each of the 441 pairs, with the fast net's best
+    moves.
 
     A game that ends on the first roll counts as 1, and on the second as 0.
     """
@@ -29,7 +30,8 @@ def two_roll_outcomes(boards: Ints) -> Floats:
 
 
 def lookahead(boards: Ints) -> Floats:
-    """n × 2: the mean absolute jump and the standard deviation, both about the mean outcome."""
+    """Return n × 2: the mean absolute jump and the standard deviation, both about the mean
+    outcome."""
     out = np.empty((len(boards), len(MEASURES)), np.float32)
     for start in range(0, len(boards), _CHUNK):
         wins = two_roll_outcomes(boards[start : start + _CHUNK])
@@ -41,5 +43,5 @@ def lookahead(boards: Ints) -> Floats:
 
 
 def by_net(boards: Ints, net: Net | None = None) -> Floats:
-    """The volatility net's estimate of `lookahead`. Neither measure can exceed ½."""
+    """Return the volatility net's estimate of `lookahead`. Neither measure can exceed ½."""
     return evaluate(net or shipped("volatility"), boards, conditional=False)[:, :2] / 2

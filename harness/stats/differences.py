@@ -38,7 +38,7 @@ class Shares(NamedTuple):
 
     @classmethod
     def of(cls, sample: Sample) -> "Shares":
-        """Of the sample's first quantity. The sum of their squares is its variance."""
+        """Find that of the sample's first quantity. The sum of their squares is its variance."""
         surprises = sample.sums[:, 0] - sample.counts * sample.mean[0]
         by_block = _correction(len(surprises)) * surprises / sample.games
         return cls(by_block, sample.series, sample.games)
@@ -49,7 +49,7 @@ Trace = Shares | Draws
 
 
 def can_pair(a: Trace, b: Trace) -> bool:
-    """Whether two estimates share games, in a way that their traces can make use of."""
+    """Return whether two estimates share games, in a way that their traces can make use of."""
     if not a.series or a.series != b.series:
         return False
     if isinstance(a, Draws) and isinstance(b, Draws):
@@ -58,7 +58,7 @@ def can_pair(a: Trace, b: Trace) -> bool:
 
 
 def unpaired_difference(a: Interval, b: Interval) -> Interval:
-    """b less a. An end is open if either of the two ends that fix it is."""
+    """Return b less a. An end is open if either of the two ends that fix it is."""
     value = b.value - a.value
     down = math.hypot(b.value - b.low, a.high - a.value)
     up = math.hypot(b.high - b.value, a.value - a.low)
@@ -73,7 +73,7 @@ def _standard_error(a: Shares, b: Shares) -> float:
 
 
 def blocks_that_differ(a: Interval, b: Interval, shares_a: Shares, shares_b: Shares) -> int:
-    """In how many blocks two means of the same games have different sums."""
+    """Return in how many blocks two means of the same games have different sums."""
     blocks = len(shares_a.by_block)
     counts = (shares_a.games - np.arange(blocks) + blocks - 1) // blocks
     surprises = (shares_b.by_block - shares_a.by_block) * shares_a.games / _correction(blocks)
@@ -83,7 +83,7 @@ def blocks_that_differ(a: Interval, b: Interval, shares_a: Shares, shares_b: Sha
 
 
 def paired_difference(a: Interval, b: Interval, trace_a: Trace, trace_b: Trace) -> Interval:
-    """b less a, for traces that `can_pair`. It is open wherever the unpaired interval is."""
+    """Return b less a, for traces that `can_pair`. It is open wherever the unpaired interval is."""
     value, unpaired = b.value - a.value, unpaired_difference(a, b)
     if isinstance(trace_a, Shares) and isinstance(trace_b, Shares):
         _, low, high = Interval.from_se(value, _standard_error(trace_a, trace_b))

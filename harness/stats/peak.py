@@ -27,12 +27,12 @@ class Peak:
         return np.asarray(legendre.legvander(unit, self.coefficients.shape[1] - 1))
 
     def curves(self, x: Floats) -> Floats:
-        """Row 0: the fit at x. The other rows: the resamples'."""
+        """Return row 0: the fit at x. The other rows: the resamples'."""
         return np.asarray(self.coefficients @ self.basis(x).T)
 
     @cached_property
     def maxima(self) -> Floats:
-        """Where each curve is highest within the range."""
+        """Return where each curve is highest within the range."""
         grid = np.linspace(self.low, self.high, _GRID)
         basis = self.basis(grid).T
         parts = np.array_split(self.coefficients, 8)
@@ -51,7 +51,7 @@ class Peak:
 
     @property
     def edge(self) -> str | None:
-        """Which end of the range the fit is highest at, if it has no maximum above both."""
+        """Return which end of the range the fit is highest at, if it has no maximum above both."""
         return {self.low: "lower", self.high: "upper"}.get(float(self.maxima[0]))
 
 

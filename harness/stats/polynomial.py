@@ -33,7 +33,8 @@ class Box(NamedTuple):
         return self.high - self.low
 
     def at(self, shares: Floats) -> Floats:
-        """The point that lies so far along each range. Shares of 0 and 1 give its very ends."""
+        """Return the point that lies so far along each range. Shares of 0 and 1 give its very
+        ends."""
         return (1 - shares) * self.low + shares * self.high
 
     def holds(self, points: Floats) -> Bools:
@@ -44,13 +45,15 @@ class Box(NamedTuple):
 
 
 def powers_up_to(degree: int, parameters: int) -> Ints:
-    """Term × parameter: the degree in each parameter of each term. The constant comes first."""
+    """Return term × parameter: the degree in each parameter of each term. The constant comes
+    first."""
     factors = itertools.combinations_with_replacement(range(parameters + 1), degree)
     return np.array([np.bincount(term, minlength=parameters + 1)[1:] for term in factors])
 
 
 def _terms(points: Floats, box: Box, powers: Ints) -> Floats:
-    """Point × term: products of Legendre polynomials, each with a mean square of 1 over the box."""
+    """Return point × term: products of Legendre polynomials, each with a mean square of 1 over the
+    box."""
     degree = int(powers.max())
     centred = 2 * (points - box.low) / box.width - 1
     factors = legendre.legvander(centred, degree) * np.sqrt(2 * np.arange(degree + 1) + 1)
@@ -78,17 +81,18 @@ class Polynomial:
 
     @property
     def variation(self) -> float:
-        """Its standard deviation over the box."""
+        """Return its standard deviation over the box."""
         return float(np.linalg.norm(self.coefficients[1:]))
 
     def quadratic_part(self) -> "Polynomial":
-        """The quadratic that is closest to it over the box."""
+        """Return the quadratic that is closest to it over the box."""
         kept = self.powers.sum(axis=1) <= 2
         covariance = self.covariance[np.ix_(kept, kept)]
         return Polynomial(self.box, self.powers[kept], self.resampled[:, kept], covariance)
 
     def leads(self, points: Floats) -> Floats:
-        """Point × point: by how many standard errors the column's score is above the row's."""
+        """Return point × point: by how many standard errors the column's score is above the
+        row's."""
         terms = self.terms(points)[:, 1:]  # The constant cancels.
         scores = terms @ self.coefficients[1:]
         shared = terms @ self.covariance[1:, 1:] @ terms.T
@@ -97,13 +101,14 @@ class Polynomial:
         return np.asarray((scores - scores[:, None]) / np.sqrt(np.maximum(variance, rounding**2)))
 
     def slopes(self, point: Floats) -> Floats:
-        """Row of `resampled` × parameter: the first derivatives at a point."""
+        """Return row of `resampled` × parameter: the first derivatives at a point."""
         step = self.box.width / 1000
         change = self.terms(point + np.diag(step)) - self.terms(point - np.diag(step))
         return np.asarray(self.resampled @ change.T / (2 * step))
 
     def curvature(self, point: Floats) -> tuple[Floats, Floats]:
-        """Parameter × parameter: the second derivatives at a point, and their standard errors."""
+        """Return parameter × parameter: the second derivatives at a point, and their standard
+        errors."""
         step = self.box.width / 1000
         first, second = np.diag(step)[:, None], np.diag(step)[None, :]
         corners = [
@@ -116,7 +121,7 @@ class Polynomial:
 
 
 def _highest_powers(points: Floats, box: Box) -> Ints:
-    """The terms of the highest degree that the points determine, and at least a quadratic's.
+    """Return the terms of the highest degree that the points determine, and at least a quadratic's.
 
     They determine it if, on average over the box, the fit is less noisy than one point's score.
     Otherwise it may swing wildly in a corner that has no points.
@@ -144,7 +149,7 @@ def _least_squares(points: Floats, resampled: Floats, box: Box) -> Polynomial:
 
 
 def _with_small_higher_terms(fit: Polynomial) -> Polynomial:
-    """Bayes' rule for a normal prior about 0 on each term above the quadratic's.
+    """Apply Bayes' rule for a normal prior about 0 on each term above the quadratic's.
 
     See https://en.wikipedia.org/wiki/Multivariate_normal_distribution#Conditional_distributions.
     """

@@ -33,7 +33,8 @@ class Interval(NamedTuple):
 
     @classmethod
     def from_resamples(cls, values: Floats) -> "Interval":
-        """From a statistic of each row of `Sample.resampled`. One that is NaN could be anything."""
+        """Make it from a statistic of each row of `Sample.resampled`. One that is NaN could be
+        anything."""
         return Draws.within(values).interval
 
     @property
@@ -90,7 +91,7 @@ class Draws(NamedTuple):
         )
 
     def over(self, other: "Draws") -> "Draws":
-        """The ratio of two quantities that cannot be negative."""
+        """Return the ratio of two quantities that cannot be negative."""
         with np.errstate(divide="ignore", invalid="ignore"):
             least = np.where(np.isinf(other.most), -np.inf, self.least / other.most)
             most = np.where(other.least > 0, self.most / other.least, np.inf)
@@ -110,7 +111,7 @@ class Draws(NamedTuple):
 
 
 def band(resampled: Floats) -> Floats:
-    """The middle 95% along the first axis."""
+    """Return the middle 95% along the first axis."""
     return np.asarray(np.percentile(resampled, [2.5, 97.5], axis=0))
 
 
@@ -154,14 +155,15 @@ class Sample:
         return replace(self, sums=self.sums[:, columns])
 
     def combine(self, weights: Real) -> "Sample":
-        """Weighted sums of the quantities, game by game: paired differences, say."""
+        """Return weighted sums of the quantities, game by game: paired differences, say."""
         return replace(self, sums=(self.sums @ weights).reshape(len(self.counts), -1))
 
     def difference(self, column: int, other: int) -> "Sample":
         return self.select([column, other]).combine([1, -1])
 
     def resampled(self) -> Floats:
-        """The means: in row 0 those of the games, and in each other row those of a resample."""
+        """Return the means: in row 0 those of the games, and in each other row those of a
+        resample."""
         table = np.column_stack([self.counts, self.sums])
         totals = np.vstack([part @ table for part in np.array_split(_weights(len(table)), 8)])
         return np.vstack([self.mean, totals[:, 1:] / totals[:, :1]])

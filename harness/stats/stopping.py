@@ -41,7 +41,7 @@ def likely_games(sample: Sample, differing: Floats, target_se: float) -> int:
 
 
 def next_look(sample: Sample, differing: Floats, target_se: float) -> int | None:
-    """The game count at which to look again, or None if every column is precise enough.
+    """Return the game count at which to look again, or None if every column is precise enough.
 
     `differing` has, for each column, the games in which the two players scored differently.
     """

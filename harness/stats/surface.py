@@ -41,7 +41,7 @@ class Profile(NamedTuple):
 
     @property
     def span(self) -> tuple[float, float]:
-        """The values that are not ruled out. An end that reaches an edge is infinite."""
+        """Return the values that are not ruled out. An end that reaches an edge is infinite."""
         kept = np.flatnonzero(self.beaten_by <= Z95)
         low = self._crossing(kept[0], kept[0] - 1) if kept[0] > 0 else -np.inf
         high = self._crossing(kept[-1], kept[-1] + 1) if kept[-1] < len(self.values) - 1 else np.inf
@@ -83,7 +83,7 @@ def _maximise(height: Callable[[Floats], Floats], problems: int, unknowns: int) 
 
 
 def _heights(fit: Polynomial, settings: Floats) -> Floats:
-    """Scores in units that suit `_maximise`."""
+    """Return scores in units that suit `_maximise`."""
     return np.asarray((fit(settings) - fit.coefficients[0]) / (fit.variation or 1))
 
 
@@ -130,7 +130,7 @@ class Surface:
 
     @cached_property
     def top(self) -> Floats:
-        """Where the fit is highest in its box."""
+        """Return where the fit is highest in its box."""
         return _summit(self.fit, self.fit.box)
 
     @cached_property
@@ -139,13 +139,13 @@ class Surface:
 
     @cached_property
     def spans(self) -> Box:
-        """Each parameter's values that are not ruled out within the box."""
+        """Return each parameter's values that are not ruled out within the box."""
         return Box(*np.transpose([profile.span for profile in self.profiles]))
 
     @cached_property
     def _curvature(self) -> Floats:
-        """The second derivatives over the whole box, which are far less noisy than at one point.
-        One that is within noise of 0 is 0."""
+        """Return the second derivatives over the whole box, which are far less noisy than at one
+        point. One that is within noise of 0 is 0."""
         curvature, se = self.fit.quadratic_part().curvature(self.top)
         return np.where(np.abs(curvature) > Z95 * se, curvature, 0)
 
@@ -165,7 +165,8 @@ class Surface:
 
     @cached_property
     def best(self) -> Floats:
-        """The fit's top within the ranges, or its very top if the games rule that one out."""
+        """Return the fit's top within the ranges, or its very top if the games rule that one
+        out."""
         box = self.fit.box
         shared = Box(np.maximum(box.low, self.ranges.low), np.minimum(box.high, self.ranges.high))
         if self.ranges.holds(self.top) or (shared.width <= 0).any():
@@ -175,7 +176,8 @@ class Surface:
 
     @cached_property
     def optimum(self) -> list[Interval]:
-        """Each parameter's best value. If all are closed, they can be paired with another run's."""
+        """Return each parameter's best value. If all are closed, they can be paired with another
+        run's."""
         found = [_interval(*each) for each in zip(self.best, *self._intervals, strict=True)]
         if not np.isfinite(found).all():
             return found
@@ -189,8 +191,9 @@ class Surface:
         ]
 
     def _stiff_directions(self) -> list[Floats]:
-        """The weights of the sums that the score is most sensitive to, each with a first weight of
-        1. They are the curvature's main axes, with each parameter in units of its own curvature."""
+        """Return the weights of the sums that the score is most sensitive to, each with a first
+        weight of 1. They are the curvature's main axes, with each parameter in units of its own
+        curvature."""
         curvature = self._curvature
         peaked = np.flatnonzero(np.diag(curvature) < 0)
         own = np.sqrt(-np.diag(curvature)[peaked])
@@ -205,7 +208,7 @@ class Surface:
 
     @cached_property
     def combinations(self) -> list[Combination]:
-        """The weighted sums that the games fix better than any parameter that is in them."""
+        """Return the weighted sums that the games fix better than any parameter that is in them."""
         found = []
         for weights in self._stiff_directions():
             used = weights != 0

@@ -46,12 +46,12 @@ class Tails(NamedTuple):
 
 
 def games_for_trust(games: int, differing: float) -> int:
-    """About how many games would give enough that differ."""
+    """Return about how many games would give enough that differ."""
     return round(games * ENOUGH_DIFFERING / max(differing, 1))
 
 
 def disagreeing(plain: Sample, adjusted: Sample) -> Bools:
-    """Where the luck that was taken out is too far from its mean of 0 to be chance."""
+    """Return where the luck that was taken out is too far from its mean of 0 to be chance."""
     luck = Sample(plain.counts, plain.sums - adjusted.sums)
     limit = -NormalDist().inv_cdf(_FALSE_ALARMS / 2 / luck.sums.shape[1])
     return np.asarray(np.abs(luck.mean) > limit * luck.se + 1e-12)

@@ -26,25 +26,26 @@ _ROOM_FOR_INTERVAL = 6
 
 
 def design_size(parameters: int) -> int:
-    """The settings of a round: a power of two, with at least two for each term of a cubic."""
+    """Return the settings of a round: a power of two, with at least two for each term of a
+    cubic."""
     cubic_terms = math.comb(parameters + 3, 3)
     return max(_FEWEST_SETTINGS, 1 << math.ceil(math.log2(2 * cubic_terms)))
 
 
 def rounded(values: Iterable[float]) -> list[float]:
-    """A setting as it is played, and written in a spec."""
+    """Return a setting as it is played, and written in a spec."""
     return [float(f"{value:.4g}") for value in values]
 
 
 def _located(surface: Surface) -> Bools:
-    """The parameters that have had at least half of their range ruled out."""
+    """Return the parameters that have had at least half of their range ruled out."""
     box = surface.fit.box
     left = np.minimum(surface.spans.high, box.high) - np.maximum(surface.spans.low, box.low)
     return np.asarray(left <= box.width / 2)
 
 
 def _needs_another_round(surface: Surface) -> bool:
-    """Whether an edge with room beyond it cuts off an interval, and a round could mend that.
+    """Return whether an edge with room beyond it cuts off an interval, and a round could mend that.
 
     If the best value lies near that edge, the box can move. If the tuning chose the edge itself,
     the fit is least sure there, where only the latest rounds have played.
@@ -57,7 +58,8 @@ def _needs_another_round(surface: Surface) -> bool:
 
 
 def _is_cut_off_within_ranges(surface: Surface) -> bool:
-    """Whether an interval is cut off by an edge that the tuning has moved in from the user's."""
+    """Return whether an interval is cut off by an edge that the tuning has moved in from the
+    user's."""
     box, spans, ranges = surface.fit.box, surface.spans, surface.ranges
     below = np.isinf(spans.low) & (box.low > ranges.low) & (box.low < ranges.high)
     above = np.isinf(spans.high) & (box.high < ranges.high) & (box.high > ranges.low)
@@ -65,8 +67,8 @@ def _is_cut_off_within_ranges(surface: Surface) -> bool:
 
 
 def _next_box(surface: Surface) -> Box:
-    """The ranges that are located, centred on the top. They grow if it is at an edge. They shrink
-    if its interval is short, since a polynomial fits a small box better."""
+    """Return the ranges that are located, centred on the top. They grow if it is at an edge. They
+    shrink if its interval is short, since a polynomial fits a small box better."""
     box, limits, top = surface.fit.box, surface.limits, surface.top
     interval = np.array([each.high - each.low for each in surface.optimum])
     width = np.clip(_ROOM_FOR_INTERVAL * interval, _SHRINK * box.width, box.width)

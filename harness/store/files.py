@@ -33,14 +33,15 @@ def refuse_newer(version: object, what: object) -> None:
 
 
 def _split_seal(data: bytes) -> tuple[bytes, bytes, bytes]:
-    """The bytes before the digits, the digits that the file should have, and the bytes after."""
+    """Return the bytes before the digits, the digits that the file should have, and the bytes
+    after."""
     at = data.rfind(_SEAL) + len(_SEAL)
     before, after = data[:at], data[at + len(_BLANK) :]
     return before, hashlib.sha256(before + _BLANK + after).hexdigest().encode(), after
 
 
 def _arrow() -> tuple[Any, Any]:
-    """Arrow and its Parquet module. They are slow to import, and `analyze` needs neither."""
+    """Import Arrow and its Parquet module. They are slow to import, and `analyze` needs neither."""
     import pyarrow
     import pyarrow.parquet
 
@@ -75,7 +76,7 @@ def encode(columns: Mapping[str, Any], label: Mapping[str, Any]) -> bytes:
 
 
 def check(data: bytes, expected: Mapping[str, Any], name: object) -> dict[str, Any]:
-    """A file's label, if the file is whole and is what was expected; else `DamageError`."""
+    """Return a file's label, if the file is whole and is what was expected; else `DamageError`."""
     if _SEAL not in data or b"".join(_split_seal(data)) != data:
         raise DamageError("is truncated or altered: its checksum does not match")
     pa, pq = _arrow()
@@ -88,7 +89,7 @@ def check(data: bytes, expected: Mapping[str, Any], name: object) -> dict[str, A
 
 
 def decode(data: bytes) -> dict[str, Any]:
-    """The columns of a checked file, as NumPy arrays."""
+    """Return the columns of a checked file, as NumPy arrays."""
     pa, pq = _arrow()
     table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
     columns = {}
@@ -107,7 +108,7 @@ def decode(data: bytes) -> dict[str, Any]:
 
 
 def turn_columns(games: Games) -> dict[str, Any]:
-    """Every column but the position, with a row for each turn."""
+    """Return every column but the position, with a row for each turn."""
     roller_wins = games.turns_left % 2
     return {
         "game": (games.first + games.game).astype(np.int64),

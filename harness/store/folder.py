@@ -29,7 +29,8 @@ _READ_ONLY = (errno.EACCES, errno.EPERM, errno.EROFS)
 
 
 def read_note(path: Path) -> dict[str, Any]:
-    """One of the store's small JSON files. No number depends on them, so a bad one is empty."""
+    """Return one of the store's small JSON files. No number depends on them, so a bad one is
+    empty."""
     with suppress(OSError, ValueError):
         if isinstance(note := json.loads(path.read_bytes()), dict):
             return note
@@ -54,7 +55,7 @@ class Store:
         return self.root / series.folder / content / f"{shard:06d}.parquet"
 
     def load(self, series: Series, shard: int, content: str) -> tuple[bytes, dict[str, Any]]:
-        """A file's bytes and label. Raises `FileNotFoundError` or `DamageError`."""
+        """Return a file's bytes and label. Raises `FileNotFoundError` or `DamageError`."""
         path = self.path(series, shard, content)
         try:
             data = path.read_bytes()
@@ -65,21 +66,21 @@ class Store:
         return data, check(data, series.label(shard, content), path)
 
     def promised(self, series: Series) -> int:
-        """The most games that a finished run has left here: a gap below it is a loss."""
+        """Return the most games that a finished run has left here: a gap below it is a loss."""
         games = read_note(self.root / series.folder / SERIES_NOTE).get("games")
         return games if isinstance(games, int) else 0
 
     def to_record(self, series: Series, games: int) -> int:
-        """Roughly how many of the first `games` games are not there."""
+        """Return roughly how many of the first `games` games are not there."""
         return games - sum(series.games_in(shard, games) for shard in self.shards(series))
 
     def shards(self, series: Series) -> list[int]:
-        """Those that have a file of games, in order."""
+        """Return those that have a file of games, in order."""
         present = (self.root / series.folder / GAMES).glob("[0-9]" * 6 + ".parquet")
         return sorted(int(path.stem) for path in present)
 
     def columns(self, series: Series) -> list[str]:
-        """The cached columns that this release can use."""
+        """Return the cached columns that this release can use."""
         return sorted(filter(is_current, (p.name for p in (self.root / series.folder).glob("*/"))))
 
     def check_room(self, games: int) -> None:

@@ -35,7 +35,7 @@ def _models_digest() -> str:
 
 
 def current_prefix(kind: str) -> str:
-    """How the names of this release's columns of a kind begin."""
+    """Return how the names of this release's columns of a kind begin."""
     number, nets = _METHODS[kind]
     hashes = [shipped_hash(net) for net in nets]
     if kind == "search":
@@ -49,7 +49,8 @@ def is_current(content: str) -> bool:
 
 
 def content_name(topic: Topic) -> str | None:
-    """A column's name in the store, which holds all that decides its values. None if not stored."""
+    """Return a column's name in the store, which holds all that decides its values. None if not
+    stored."""
     if topic.kind not in COLUMNS or not isinstance(topic.settings, str):
         return None
     prefix = current_prefix(topic.kind)
@@ -72,7 +73,7 @@ class Series:
 
     @property
     def bot(self) -> str:
-        """The evaluator, as users name it."""
+        """Return the evaluator, as users name it."""
         return OWN_BOTS.get(self.weights) or name_of_stored(self.evaluator)
 
     @property
@@ -86,5 +87,5 @@ class Series:
         return -(-games // self.shard_games)
 
     def games_in(self, shard: int, games: int) -> int:
-        """How many of the first `games` games lie in a shard."""
+        """Return how many of the first `games` games lie in a shard."""
         return max(0, min(self.shard_games, games - shard * self.shard_games))

@@ -35,7 +35,7 @@ class Holding:
         return sorted(p for p in found if p.parent.name.split("-")[0] in (GAMES, *COLUMNS))
 
     def games(self) -> int:
-        """How many games its whole files hold."""
+        """Return how many games its whole files hold."""
         total = 0
         for path in self.files(GAMES):
             with suppress(OSError, DamageError):
@@ -43,7 +43,7 @@ class Holding:
         return total
 
     def problems(self) -> Iterator[tuple[Path, str]]:
-        """Each damaged or missing file, and what is wrong with it."""
+        """Yield each damaged or missing file, and what is wrong with it."""
         counts = {}
         for path in self.files():
             shard, content = int(path.stem), path.parent.name
@@ -83,7 +83,8 @@ def holdings(store: Store) -> list[Holding]:
 
 
 def prunable(holding: Holding, *, columns: bool, games: bool) -> list[Path]:
-    """What no run can use; with `columns`, every cached column too; with `games`, everything."""
+    """Return what no run can use; with `columns`, every cached column too; with `games`,
+    everything."""
     folders = holding.folder, *holding.folder.glob("*/")
     doomed = {path for folder in folders for path in abandoned(folder)}
     if games:

@@ -39,7 +39,8 @@ def _choose_pairs(
     pairs: Ints,
     phases: Ints,
 ) -> None:
-    """For each turn, the net's move and a rival: the best other, after noise of size `heat`."""
+    """Note, for each turn, the net's move and a rival: the best other, after noise of size
+    `heat`."""
     for i in range(len(boards)):
         die1, die2 = int64(dice[i, 0]), int64(dice[i, 1])
         best = rival = best_move(net, boards[i], die1, die2, work, probabilities)
@@ -54,7 +55,8 @@ def _choose_pairs(
 
 
 def _examples(net: Net, games: Games, rng: np.random.Generator) -> list[tuple[Ints, Floats]]:
-    """For each phase, pairs of boards after one roll, and the teacher's probabilities of them."""
+    """For each phase, return pairs of boards after one roll, and the teacher's probabilities of
+    them."""
     count = len(games.dice)
     pairs = np.empty((count, 2, 2, 25), np.int8)
     phases = np.empty((count, 2), np.int8)

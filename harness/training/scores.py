@@ -60,8 +60,8 @@ class _Examples(NamedTuple):
 
 
 def _errors(games: Games, leaf_evaluators: tuple[ByModel, ByModel], said: Floats) -> Floats:
-    """State × turn: how far the truth is from what is `said`, by TD(λ). The two leaf evaluators are
-    those of the opener and of the other player."""
+    """Return state × turn: how far the truth is from what is `said`, by TD(λ). The two leaf
+    evaluators are those of the opener and of the other player."""
     errors = np.empty_like(said)
     for seat, leaf_evaluator in enumerate(leaf_evaluators):
         rows = np.flatnonzero(games.turn % 2 == seat)
@@ -87,7 +87,7 @@ def _weights(stakes: Stakes, value: int, equities: Floats) -> Floats:
 
 
 def _label(layers: score_net.Layers, seed: int, number: int, count: int) -> list[_Examples]:
-    """Examples from some games at one score, at each level of the cube."""
+    """Return examples from some games at one score, at each level of the cube."""
     aways = np.random.default_rng([seed, number]).choice(_AWAYS, 2, p=_OFTEN / _OFTEN.sum())
     stakes = MatchStakes(score=Score(*aways.tolist()), value=1)
     pupil = _Pupil(layers=layers)

@@ -12,7 +12,8 @@ _GAMES, _MOST_TURNS = 2000, 20_000
 
 
 def pairing(table: Ints, inputs: Ints) -> Ints:
-    """An order for a first layer's units, in which those that fire together most are pairs."""
+    """Return an order for a first layer's units, in which those that fire together most are
+    pairs."""
     firing = np.array([table[on].sum(axis=0) + table[-1] > 0 for on in inputs], np.float32)
     ones, others = np.triu_indices(firing.shape[1], 1)
     ranked = np.argsort(-(firing.T @ firing)[ones, others], kind="stable")

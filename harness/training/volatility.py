@@ -25,7 +25,8 @@ _log = logging.getLogger("cubelab")
 
 
 def _label(seed: int, first: int, count: int) -> tuple[Ints, Floats, Ints]:
-    """Boards from the fast net's games, mostly ones near a double; their labels; their phases."""
+    """Return boards from the fast net's games, mostly ones near a double; their labels; their
+    phases."""
     games = Fast().record(seed, first, count)
     positions = positions_of(games.boards, games.probabilities, Rules())
     p = positions.p

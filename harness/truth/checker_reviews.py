@@ -40,7 +40,7 @@ def _verdict(play: Play, ranking: Ranking, after: Ints) -> PlayVerdict:
 
 
 def moves_of(name: str, plays: Sequence[Play]) -> Ints:
-    """The boards after a bot's moves. If it can rank them, it chooses by cubeful equity."""
+    """Return the boards after a bot's moves. If it can rank them, it chooses by cubeful equity."""
     bot = load_evaluator(name)
     if bot.move_filter:
         return np.array(
@@ -50,7 +50,7 @@ def moves_of(name: str, plays: Sequence[Play]) -> Ints:
 
 
 def play_verdicts(turns: Sequence[CheckerTurn], bot: str | None = None) -> list[PlayVerdict]:
-    """On the moves that were made or, with a bot's name, on those that it would have made."""
+    """Judge on the moves that were made or, with a bot's name, on those that it would have made."""
     if not turns:
         return []
     plays = [Play(turn.situation, turn.dice, turn.is_cube_dead) for turn in turns]

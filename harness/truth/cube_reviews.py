@@ -137,7 +137,8 @@ def _looked_at_again(turn: CubeTurn, searched: list[Verdict], scope: Scope) -> l
 
 
 def verdicts(turns: Sequence[CubeTurn], scope: Scope) -> list[list[Verdict]]:
-    """For each turn, the roller's verdict, and then the opponent's if a double was answered."""
+    """For each turn, return the roller's verdict, and then the opponent's if a double was
+    answered."""
     searched = _by_search(turns) if turns else []
     every = (_looked_at_again(*each, scope) for each in zip(turns, searched, strict=True))
     return [[x for x in of_turn if x.player in scope.players] for of_turn in every]

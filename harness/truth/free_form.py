@@ -52,7 +52,8 @@ class FreeForm:
 
 
 def normal_equations(shard: Shard) -> list[Floats]:
-    """The job that gives, without and with the volatility, term × (term, and then equity)."""
+    """Return the job that gives, without and with the volatility, term × (term, and then
+    equity)."""
     rows, _, weights = encounters(shard)
     positions = shard.positions[rows]
     used = _terms(positions, False).any(axis=1)
@@ -63,7 +64,7 @@ def normal_equations(shard: Shard) -> list[Floats]:
 
 
 def fitted(parts: list[list[Floats]], games: int) -> list[FreeForm]:
-    """The formula without the volatility, and that with it."""
+    """Return the formula without the volatility, and that with it."""
     found = []
     for volatility, sums in enumerate(zip(*parts, strict=True)):
         total = np.sum(sums, axis=0) / games

@@ -48,7 +48,7 @@ def _timed(work: Callable[[Any], T], part: Any) -> tuple[T, float]:
 def in_parts(
     pool: Pool, work: Callable[[Any], T], parts: Sequence[Any], label: str
 ) -> tuple[list[T], float]:
-    """The work's result on each part, and the seconds that one core spent on them all."""
+    """Return the work's result on each part, and the seconds that one core spent on them all."""
     found: list[tuple[T, float]] = []
     for index, part in enumerate(parts):
         found.append(_timed(work, part))
@@ -72,7 +72,7 @@ def bots_probabilities(pool: Pool, evaluator: str, boards: Ints) -> Floats:
 
 
 def _ask(spec: Spec, part: tuple[Any, Floats]) -> Bools:
-    """`ask` on one core, for some situations and their probabilities."""
+    """Return `ask` on one core, for some situations and their probabilities."""
     said = np.empty((len(part[1]), 2), bool)
     for rows, cube, positions in batches_of(*part):
         doubling = REDOUBLES if cube == Cube.OWNED else DOUBLES
@@ -94,22 +94,22 @@ def _parts(reference: Reference, probabilities: Floats, size: int) -> list[tuple
 
 
 def estimates(pool: Pool, model: Spec, reference: Reference, probabilities: Floats) -> Floats:
-    """Row × (no double, double/take), as `analyze` gives them."""
+    """Return row × (no double, double/take), as `analyze` gives them."""
     parts = _parts(reference, probabilities, _DECISIONS // 10)
     return np.concatenate(in_parts(pool, partial(_estimate, model), parts, str(model))[0])
 
 
 def ask(pool: Pool, spec: Spec, reference: Reference, probabilities: Floats) -> tuple[Bools, float]:
-    """Row × (whether it doubles, whether it takes), and the seconds that one core spent."""
+    """Return row × (whether it doubles, whether it takes), and the seconds that one core spent."""
     parts = _parts(reference, probabilities, _DECISIONS)
     said, seconds = in_parts(pool, partial(_ask, spec), parts, str(spec))
     return np.concatenate(said), seconds
 
 
 def is_counted(no_double: Real, double_take: Real, doubles: Bools | bool, cost: Real) -> Bools:
-    """Whether a PR counts the roller's decision, by eXtreme Gammon's rule. Every double and every
-    mistake counts. A right no double does not if doubling, by a take or a pass, makes no difference
-    or would be far off, or if the game is hopeless."""
+    """Return whether a PR counts the roller's decision, by eXtreme Gammon's rule. Every double and
+    every mistake counts. A right no double does not if doubling, by a take or a pass, makes no
+    difference or would be far off, or if the game is hopeless."""
     doubled = after_double(double_take)
     is_alike = np.abs(no_double - doubled) < SAME
     is_hopeless = np.maximum(no_double, doubled) < _HOPELESS
@@ -126,7 +126,8 @@ class Grade:
 
     @cached_property
     def lost(self) -> Floats:
-        """Row × (by the doubler, by the taker): the equity given up, per unit of the cube."""
+        """Return row × (by the doubler, by the taker): the equity given up, per unit of the
+        cube."""
         gains = self.reference.gains
         lost = np.maximum(np.where(self.said, -gains, gains), 0)
         if self.beavers is not None:
@@ -138,7 +139,7 @@ class Grade:
 
     @cached_property
     def by_row(self) -> Floats:
-        """What each row adds to the grade."""
+        """Return what each row adds to the grade."""
         return np.asarray((self.lost * self.reference.weights).sum(axis=1))
 
     @cached_property
@@ -151,7 +152,7 @@ class Grade:
 
     @cached_property
     def mistakes(self) -> Ints:
-        """Row × (double, take): which of the `MISTAKES` it is, if it is one."""
+        """Return row × (double, take): which of the `MISTAKES` it is, if it is one."""
         doubles, takes = self.said.T
         missed, wrong_double, wrong_take, wrong_pass = range(len(MISTAKES))
         return np.column_stack(
@@ -159,21 +160,22 @@ class Grade:
         )
 
     def split(self, classes: Bools) -> Sample:
-        """Class × `MISTAKES`: the loss in each. `classes` is row × class."""
+        """Return class × `MISTAKES`: the loss in each. `classes` is row × class."""
         by_mistake = np.zeros((len(self.said), len(MISTAKES)))
         np.put_along_axis(by_mistake, self.mistakes, self.lost * self.reference.weights, axis=1)
         return self.reference.total(np.hstack([by_mistake * x[:, None] for x in classes.T]))
 
     @cached_property
     def counted(self) -> Bools:
-        """Row × (double, take): the decisions that a PR counts. Every answer to a double does."""
+        """Return row × (double, take): the decisions that a PR counts. Every answer to a double
+        does."""
         held, taken = self.reference.equities.T
         doubling = is_counted(held, taken, self.said[:, 0], self.lost[:, 0])
         return np.column_stack([doubling, np.ones_like(doubling)])
 
     @property
     def rating(self) -> float:
-        """The players' measure, PR: 500 × the mean error of a decision that counts."""
+        """Return the players' measure, PR: 500 × the mean error of a decision that counts."""
         often = self.reference.often
         counted = (often * self.counted).sum()
         return float(PR_SCALE * (self.lost * often).sum() / counted) if counted else float("nan")

@@ -123,7 +123,8 @@ class JudgedGames:
     typical_errors: Floats
 
     def choices(self, rules: Rules) -> Choices:
-        """Every turn's. Beavers change no equity before a double, since none is ever right."""
+        """Return those of every turn's. Beavers change no equity before a double, since none is
+        ever right."""
         equities = self.equities.T
         take = after_take(self.equities[:, UNAVAILABLE_EQUITY])
         centered = equities[JACOBY_EQUITY if rules.jacoby else CENTERED_EQUITY]
@@ -134,12 +135,12 @@ class JudgedGames:
         return bits_of(decisions_from(self.choices(rules)), len(self.equities))[None]
 
     def two_equities(self, rows: Ints, cubes: Ints, rules: Rules) -> Floats:
-        """Decision × (no double, double/take)."""
+        """Return decision × (no double, double/take)."""
         centered, owned, double_take, _ = (column[rows] for column in self.choices(rules))
         return np.column_stack([np.where(cubes > 1, owned, centered), double_take])
 
     def decisions(self, rows: Ints, cubes: Ints, often: Floats, rules: Rules) -> Reference:
-        """Some turns as a set of decisions. `often` is as `Met.counts`, for one seating."""
+        """Return some turns as a set of decisions. `often` is as `Met.counts`, for one seating."""
         centered = JACOBY_EQUITY if rules.jacoby else CENTERED_EQUITY
         held, errors = np.where(cubes > 1, OWNED_EQUITY, centered), self.errors
         of_take = after_take(errors[rows, UNAVAILABLE_EQUITY])
@@ -157,7 +158,7 @@ class JudgedGames:
         )
 
     def met_by_panel(self, rules: Rules) -> tuple[Ints, Ints, Floats]:
-        """The rows and cubes of the real decisions that the `PANEL` meets, and how often."""
+        """Return the rows and cubes of the real decisions that the `PANEL` meets, and how often."""
         perfect = self.perfect_flags(rules)
         specs: list[Spec] = list(map(complete_spec, PANEL))
         parts = [meetings(self.games, rules, spec, perfect) for spec in specs]
@@ -171,8 +172,9 @@ class JudgedGames:
         return rows[real], cubes[real], often[real]
 
     def answered_flags(self, said: Bools, rules: Rules) -> Ints:
-        """The flags of a player who has answered the decisions of `met_by_panel`, as row × (whether
-        it doubles, whether it takes). At every other turn, it is taken to do the right thing."""
+        """Return the flags of a player who has answered the decisions of `met_by_panel`, as row ×
+        (whether it doubles, whether it takes). At every other turn, it is taken to do the right
+        thing."""
         rows, cubes, _ = self.met_by_panel(rules)
         double, redouble, take, beaver = map(np.array, decisions_from(self.choices(rules)))
         double[rows[cubes == 1]], redouble[rows[cubes > 1]] = (
@@ -183,7 +185,7 @@ class JudgedGames:
         return bits_of(Decisions(double, redouble, take, beaver), len(take))[None]
 
     def arrays(self) -> dict[str, Any]:
-        """What its file holds. A board is what has changed since two turns before."""
+        """Return what its file holds. A board is what has changed since two turns before."""
         boards = self.games.boards.copy()
         boards[2:] -= self.games.boards[:-2]
         scaled = self.equities, self.games.probabilities, self.errors
@@ -199,7 +201,7 @@ class JudgedGames:
 
 
 def _by_byte(values: Floats) -> Ints:
-    """Column × byte × row, which packs far better than the numbers as they are."""
+    """Return column × byte × row, which packs far better than the numbers as they are."""
     return np.ascontiguousarray(values.T, "<i2")[..., None].view(np.uint8).transpose(0, 2, 1).copy()
 
 
@@ -231,7 +233,7 @@ def shipped_games() -> JudgedGames:
 
 @cache
 def shipped_reference(rules: Rules = Rules()) -> Reference:  # noqa: B008 (it is frozen)
-    """The shipped games' real decisions, with fixed weights."""
+    """Return the shipped games' real decisions, with fixed weights."""
     return shipped_games().decisions(*shipped_games().met_by_panel(rules), rules)
 
 

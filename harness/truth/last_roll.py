@@ -32,7 +32,7 @@ def last_roll_positions() -> Positions:
 
 
 def last_roll_errors(strategy: Strategy, positions: Positions) -> dict[str, Floats]:
-    """What each decision gives up, per unit cube. The cube is dead, so equity is 2P − 1."""
+    """Return what each decision gives up, per unit cube. The cube is dead, so equity is 2P − 1."""
     equity = 2 * positions.p - 1
     with naming_positions():
         decided = strategy.decide(positions)

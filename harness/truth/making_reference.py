@@ -80,13 +80,13 @@ def _games_of(shard: Shard) -> Games:
 
 
 def _is_close(equities: Floats, margin: float) -> Bools:
-    """Whether any decision is close, by a turn's four equities."""
+    """Return whether any decision is close, by a turn's four equities."""
     doubling, taking = gains(equities[:, :-1].T, after_take(equities[:, UNAVAILABLE_EQUITY]))
     return np.asarray((np.abs(doubling) < margin).any(axis=0) | (np.abs(taking) < 2 * margin))
 
 
 def _searched(boards: Ints) -> Floats:
-    """Board × (five probabilities, and the four equities)."""
+    """Return board × (five probabilities, and the four equities)."""
 
     def search(rows: Bools, plies: int) -> None:
         states = Search().values(boards[rows], plies)
@@ -102,7 +102,7 @@ def _searched(boards: Ints) -> Floats:
 
 
 def _worth_rolling_out(judged: JudgedGames) -> Floats:
-    """By turn: about how much a wrong answer from the search could add to a grade.
+    """By turn, return about how much a wrong answer from the search could add to a grade.
 
     It goes by the search alone. A rule that looked at a rollout would favour the lucky ones.
     """
@@ -119,7 +119,7 @@ def _worth_rolling_out(judged: JudgedGames) -> Floats:
 
 
 def _from_moments(moments: Floats) -> tuple[Floats, Floats]:
-    """The means of `_InEveryState`'s columns, and the errors as `JudgedGames` has them."""
+    """Return the means of `_InEveryState`'s columns, and the errors as `JudgedGames` has them."""
     count = moments[0, 0]
     mean = moments[0, 1:] / count
     covariance = ((moments[1:, 1:] / count - np.outer(mean, mean)) / (count - 1))[5:, 5:]
@@ -139,7 +139,7 @@ def _hold_within_rules(boards: Ints, found: Floats) -> None:
 
 
 def _by_best(part: tuple[Ints, Floats]) -> Floats:
-    """Board × what doubling a centered cube gains, and what taking does."""
+    """Return board × what doubling a centered cube gains, and what taking does."""
     centered, _, unavailable = strategy("best").equities(positions_of(*part, Rules()))
     return np.column_stack(gains(centered, after_take(unavailable)))
 

@@ -45,7 +45,7 @@ class CheckerPlays:
         )
 
     def real_choices(self) -> "CheckerPlays":
-        """Those that a cubeful PR counts, since the choice of a move matters in them."""
+        """Return those that a cubeful PR counts, since the choice of a move matters in them."""
         return self[np.array([max(x.values()) - min(x.values()) >= SAME for x in self.moves])]
 
 
@@ -55,7 +55,7 @@ class Rating(NamedTuple):
 
 
 def ratio(above: Floats, below: Floats, game: Ints) -> Interval:
-    """The ratio of two columns' sums.
+    """Return the ratio of two columns' sums.
 
     One game's rows are alike, so the standard error takes whole games as its draws.
     """
@@ -69,18 +69,20 @@ def ratio(above: Floats, below: Floats, game: Ints) -> Interval:
 
 
 def rating(lost: Floats, decisions: Floats, game: Ints) -> Rating:
-    """The PR of some rows, by the equity that each lost and the decisions that each counts as."""
+    """Return the PR of some rows, by the equity that each lost and the decisions that each counts
+    as."""
     return Rating(ratio(PR_SCALE * lost, decisions, game), round(decisions.sum()))
 
 
 def beyond_noise(misses: Floats, noise: Floats, game: Ints) -> Interval:
-    """The root mean square of some differences, less what their standard errors account for."""
+    """Return the root mean square of some differences, less what their standard errors account
+    for."""
     square = ratio(misses**2 - noise**2, np.ones(len(misses)), game)
     return Interval(*np.sqrt(np.maximum(square, 0)).tolist())
 
 
 def by_bot(name: str, plays: Sequence[Play]) -> Ints:
-    """The `Chooser` of a bot's own moves, which are cubeless."""
+    """Return the `Chooser` of a bot's own moves, which are cubeless."""
     boards, dice = np.array([x.situation.board for x in plays]), np.array([x.dice for x in plays])
     return load_evaluator(name).play_all(boards, dice)[0]
 
@@ -96,7 +98,7 @@ def by_program(plies: int, plays: Sequence[Play]) -> Ints:
 def checker_losses(
     pool: Pool, label: str, choose: Chooser, plays: CheckerPlays
 ) -> tuple[Floats, int]:
-    """What each move loses, and how many of them the benchmark has not judged.
+    """Return what each move loses, and how many of them the benchmark has not judged.
 
     Such a move counts as the worst of those that it has.
     """
@@ -114,8 +116,8 @@ def checker_losses(
 def with_second_look(
     pool: Pool, decisions: Reference, probabilities: Floats, most: int
 ) -> tuple[Bools, Floats]:
-    """What `analyze` answers for a file, with at most so many trials: row × (double, take), and
-    row × (no double, double/take)."""
+    """Return what `analyze` answers for a file, with at most so many trials: row × (double, take),
+    and row × (no double, double/take)."""
     equities = estimates(pool, complete_spec("best"), decisions, probabilities)
     situations = list(decisions.situations)
     close = [row for row, each in enumerate(situations) if is_in_doubt(each, *equities[row])]
@@ -130,7 +132,7 @@ def with_second_look(
 
 
 def cube_rating(grade: Grade) -> Rating:
-    """A strategy's PR, where each decision that the benchmark counts has the same weight."""
+    """Return a strategy's PR, where each decision that the benchmark counts has the same weight."""
     weights = grade.reference.weights
     unit = weights.max()
     return rating(grade.by_row / unit, weights.sum(axis=1) / unit, grade.reference.game)

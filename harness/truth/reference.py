@@ -64,16 +64,16 @@ class Reference:
 
     @property
     def often(self) -> Floats:
-        """The weights without the cube's value: how often each decision comes."""
+        """Return the weights without the cube's value: how often each decision comes."""
         return self.weights / (self.cubes[:, None] if self.by_game else 1)
 
     def batches(self, probabilities: Floats) -> Iterator[tuple[list[int], Positions]]:
-        """Some rows at a time, and their positions with these probabilities."""
+        """Yield some rows at a time, and their positions with these probabilities."""
         for rows, _, positions in batches_of(self.situations, probabilities):
             yield rows, positions if self.turns is None else at_turns(positions, self.turns[rows])
 
     def holding(self, conditions: Iterable[Condition], probabilities: Floats) -> Bools:
-        """Row × condition: whether it holds there."""
+        """Return row × condition: whether it holds there."""
         conditions = list(conditions)
         held = np.zeros((len(self), len(conditions)), bool)
         for rows, positions in self.batches(probabilities):
@@ -82,7 +82,7 @@ class Reference:
 
     @cached_property
     def gains(self) -> Floats:
-        """What doubling gains over not doubling, and what taking gains over passing."""
+        """Return what doubling gains over not doubling, and what taking gains over passing."""
         return np.column_stack(gains(*self.equities.T))
 
     @property
@@ -91,15 +91,16 @@ class Reference:
         return np.column_stack([of_doubling, of_double_take])
 
     def total(self, values: Floats) -> Sample:
-        """The sums of some columns, as a sample whose errors allow for the draw of the rows."""
+        """Return the sums of some columns, as a sample whose errors allow for the draw of the
+        rows."""
         blocks = min(self.games, BLOCKS)
         sums = [np.bincount(self.game % blocks, column, blocks) for column in values.T]
         counts = np.bincount(np.arange(self.games) % blocks).astype(float)
         return Sample(counts, self.games * np.column_stack(sums).astype(float))
 
     def noise_bias(self) -> float:
-        """About what the rollouts' noise adds to every grade: the action that looks best has been
-        luckier than the other. It is what the same noise, added once more, would add again."""
+        """Return about what the rollouts' noise adds to every grade: the action that looks best has
+        been luckier than the other. It is what the same noise, added once more, would add again."""
         noise = self._errors_of_gains
         noisy, normal = noise > 0, NormalDist()
         distance = np.abs(self.gains[noisy]) / noise[noisy]

@@ -42,7 +42,7 @@ class Judged(NamedTuple):
 
     @classmethod
     def from_lists(cls, cube: Any, plays: Any) -> "Judged":
-        """As JSON gives it back."""
+        """Read it as JSON gives it back."""
         by_turn = [[Verdict(*each) for each in of_turn] for of_turn in cube]
         return cls(by_turn, [[PlayVerdict(*each) for each in of_one] for of_one in plays])
 
@@ -60,7 +60,7 @@ def _judge(bots: Sequence[str], game: ToJudge) -> Judged:
 
 
 def _key(game: ToJudge) -> str:
-    """All that a game's verdicts depend on, besides the installation and the bots."""
+    """Return all that a game's verdicts depend on, besides the installation and the bots."""
     cube = [(xgid(x.situation), x.player, x.doubled, x.answer) for x in game.cube_turns]
     plays = [
         (xgid(x.situation, x.dice), position_id(x.after), x.is_cube_dead)

@@ -110,7 +110,7 @@ def _own_spec(given: object, folder: Path | None) -> Spec | None:
 
 
 def parse_evaluator(given: object, folder: Path | None = None) -> str:
-    """The name of a bot. A user's own is made and tried, so that its faults show at once.
+    """Parse the name of a bot. A user's own is made and tried, so that its faults show at once.
 
     It is known by its code, its parameters, the files of data that it reads, and its answers.
     """

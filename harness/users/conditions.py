@@ -12,7 +12,7 @@ _QUOTES = ("''", '""', "“”", "‘’")
 
 
 def parse_condition(given: object, folder: Path | None = None) -> Condition:
-    """An expression, a function, or `file.py:function` relative to `folder`."""
+    """Parse an expression, a function, or `file.py:function` relative to `folder`."""
     if isinstance(given, Condition):
         return given
     if isinstance(given, str):

@@ -58,7 +58,7 @@ class UserFile:
 
     @classmethod
     def read(cls, name: str, folder: Path | None, what: str) -> "UserFile":
-        """Read and run a file. Raises InputError if either fails."""
+        """Read and run a file. Raise InputError if either fails."""
         path = (folder or Path()) / os.path.expanduser(name)  # noqa: PTH111 (never raises)
         source = read_bytes(path, what)
         importlib.invalidate_caches()
@@ -79,18 +79,18 @@ class UserFile:
 
     @property
     def helpers(self) -> dict[str, ModuleText]:
-        """Its helper modules that have a file, by their dotted names."""
+        """Return its helper modules that have a file, by their dotted names."""
         return {name: each for name, each in sorted(self._helpers.texts.items()) if each.path}
 
     @property
     def loaded_by_path(self) -> list[Path]:
-        """The user's other files of code that its code has read or run in this process, without
-        importing them."""
+        """Return the user's other files of code that its code has read or run in this process,
+        without importing them."""
         return [path for path in own_code_among(self._code_files) if path not in self.digests]
 
     @property
     def digests(self) -> dict[Path, str]:
-        """The SHA-256 of its text, and of each helper's."""
+        """Return the SHA-256 of its text, and of each helper's."""
         modules = self._text, *sorted(each for each in self._helpers.texts.values() if each.path)
         return {Path(each.path): hashlib.sha256(each.text).hexdigest() for each in modules}
 

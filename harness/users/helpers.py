@@ -43,7 +43,7 @@ class _Loader(SourceFileLoader):
 
 
 def _read(spec: ModuleSpec | None) -> ModuleText | None:
-    """None unless the module is written in Python."""
+    """Return None unless the module is written in Python."""
     if spec is None:
         return None
     locations = spec.submodule_search_locations
@@ -56,7 +56,7 @@ def _read(spec: ModuleSpec | None) -> ModuleText | None:
 
 
 def _modules_in(folders: list[str], prefix: str = "") -> Iterator[str]:
-    """The names of the modules in some folders, and in the packages there."""
+    """Yield the names of the modules in some folders, and in the packages there."""
     for found in pkgutil.iter_modules(folders):
         yield prefix + found.name
         if found.ispkg:
@@ -89,7 +89,8 @@ class Helpers:
         return PathFinder.find_spec(name, [*added, self._folder, *sys.path])
 
     def _text_of(self, name: str, folders: Sequence[str] | None = None) -> ModuleText | None:
-        """A module's text, which is read now if need be. None if it is not the user's own."""
+        """Return a module's text, which is read now if need be. None if it is not the user's
+        own."""
         if name not in self.texts:
             parent, _, last = name.rpartition(".")
             if not parent:

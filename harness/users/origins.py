@@ -27,13 +27,15 @@ def _installation_folders() -> list[Path]:
 
 @cache
 def _installed_in(folder: Path) -> set[str]:
-    """The files and folders that an installer has put in a folder, as `pip --target` does."""
+    """Return the files and folders that an installer has put in a folder, as `pip --target`
+    does."""
     records = map(importlib.metadata.Distribution.at, folder.glob("*.dist-info"))
     return {file.parts[0] for record in records for file in record.files or ()}
 
 
 def is_installed(path: Path) -> bool:
-    """Whether a file belongs to Python, to a package that an installer put there, or to cubelab."""
+    """Return whether a file belongs to Python, to a package that an installer put there, or to
+    cubelab."""
     if {"site-packages", "dist-packages"} & set(path.parts):
         return True
     if any(map(path.is_relative_to, (*_installation_folders(), *source_folders()))):
@@ -43,7 +45,7 @@ def is_installed(path: Path) -> bool:
 
 @cache
 def _is_own(name: str, location: str) -> bool:
-    """Whether a top-level module is the user's own, by its file or a package's folder.
+    """Return whether a top-level module is the user's own, by its file or a package's folder.
 
     A package with compiled parts is not, since those cannot be copied or be loaded twice.
     """
@@ -60,7 +62,8 @@ def _is_own(name: str, location: str) -> bool:
 
 
 def is_own_spec(name: str, spec: ModuleSpec | None) -> bool:
-    """Whether a top-level module that is yet to be imported exists, and is the user's own."""
+    """Return whether a top-level module that is yet to be imported exists, and is the user's
+    own."""
     if spec is None:
         return False
     locations = [*(spec.submodule_search_locations or ())] or [spec.origin]
@@ -81,7 +84,7 @@ def top_of(name: str) -> str:
 
 
 def own_modules() -> dict[str, types.ModuleType]:
-    """Those of the modules that this process has imported which are the user's own."""
+    """Return those of the modules that this process has imported which are the user's own."""
     loaded = sys.modules.copy()
     tops = {name for name, each in loaded.items() if "." not in name and _is_own_module(name, each)}
     return {
@@ -108,7 +111,7 @@ class FolderLoader(Loader):
 
 
 def spec_at(name: str, file: str | None, folders: list[str] | None) -> ModuleSpec | None:
-    """What importing a module from there would have made its `__spec__`."""
+    """Return what importing a module from there would have made its `__spec__`."""
     if file:
         return importlib.util.spec_from_file_location(
             name, file, submodule_search_locations=folders
@@ -121,7 +124,7 @@ def spec_at(name: str, file: str | None, folders: list[str] | None) -> ModuleSpe
 
 
 def with_parents(name: str) -> list[str]:
-    """A module's name, after those of the packages that hold it."""
+    """Return a module's name, after those of the packages that hold it."""
     parts = name.split(".")
     return [".".join(parts[: i + 1]) for i in range(len(parts))]
 
@@ -134,7 +137,8 @@ def _with_inner_code(code: types.CodeType) -> Iterator[types.CodeType]:
 
 
 def imports_of(code: types.CodeType, package: str | None) -> Iterator[str]:
-    """The names of the modules that some code may import when it runs, each after its parents."""
+    """Yield the names of the modules that some code may import when it runs, each after its
+    parents."""
     for each in _with_inner_code(code):
         steps = [step for step in dis.get_instructions(each) if step.opname != "EXTENDED_ARG"]
         for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
@@ -146,6 +150,6 @@ def imports_of(code: types.CodeType, package: str | None) -> Iterator[str]:
 
 
 def imports_by_text(code: types.CodeType) -> bool:
-    """Whether some code may import a module whose name it works out as it runs."""
+    """Return whether some code may import a module whose name it works out as it runs."""
     names = {name for each in _with_inner_code(code) for name in each.co_names}
     return bool(names & {"import_module", "__import__"})

@@ -72,7 +72,7 @@ def own_code_among(paths: Iterable[str]) -> list[Path]:
 
 
 def _data_among(paths: Iterable[str]) -> list[str]:
-    """Those files among these that are neither code, nor the system's, nor ours."""
+    """Return those files among these that are neither code, nor the system's, nor ours."""
     others = (
         "/proc",
         "/sys",
@@ -102,7 +102,7 @@ def digest_of_file(path: Path) -> str:
 
 
 def digests_of_data(paths: Iterable[str]) -> list[str]:
-    """The SHA-256 of each file of data among these."""
+    """Return the SHA-256 of each file of data among these."""
     digests = set()
     for text in _data_among(paths):
         with suppress(OSError):

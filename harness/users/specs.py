@@ -68,14 +68,14 @@ def parse_spec(given: object, folder: Path | None = None) -> Spec:
 
 
 def complete_spec(given: object, folder: Path | None = None) -> Spec:
-    """`parse_spec`, for a strategy that must be ready to play. A user's own is tried first."""
+    """Do `parse_spec`, for a strategy that must be ready to play. A user's own is tried first."""
     spec = parse_spec(given, folder)
     require_consistent(spec)
     return spec
 
 
 def ignores_score(spec: Spec) -> str | None:
-    """The warning for a strategy that is to play in a match, if it was written for money."""
+    """Return the warning for a strategy that is to play in a match, if it was written for money."""
     if spec.build().plays_matches:
         return None
     ignores = f"{spec.name} is written for money, and ignores the score"
@@ -85,6 +85,7 @@ def ignores_score(spec: Spec) -> str | None:
 
 
 def strategy(spec: object) -> Any:
-    """Any strategy by its spec, with `decide(positions)` and, if it is a model, `equities` too."""
+    """Return any strategy by its spec, with `decide(positions)` and, if it is a model, `equities`
+    too."""
     parsed = parse_spec(spec)
     return (ReadyModel if isinstance(parsed.build(), Model) else Ready)(parsed)

@@ -47,7 +47,7 @@ class Builds:
         return None
 
     def check(self, series: Series, games: int) -> None:
-        """Before a series' first `games` games are used."""
+        """Call this before a series' first `games` games are used."""
         first_use = series not in self._foreign
         if first_use:
             self._foreign[series] = self._compare(series)
@@ -65,6 +65,6 @@ class Builds:
             )
 
     def require_alike(self, series: Series, games: bytes) -> None:
-        """For a shard that another run has just recorded."""
+        """Call this for a shard that another run has just recorded."""
         self._foreign[series] = self._foreign.get(series) or self._describe(series, games)
         self.require_ours(series)

@@ -97,7 +97,7 @@ class Cluster(Pool):
             raise CubelabError(f"all the workers of {self._address} have died{_ADVICE}")
 
     def _await(self, finished: "SimpleQueue[Any]") -> Any:
-        """The next future to finish."""
+        """Return the next future to finish."""
         while self._client.status == "running":
             if time.monotonic() - self._looked > 2:
                 self._look_round()

@@ -57,7 +57,7 @@ def _import_if_own(name: str) -> None:
 
 
 def _module(name: str) -> types.ModuleType:
-    """In a worker: the copy of one of the driver's modules, empty at first."""
+    """In a worker, return the copy of one of the driver's modules, empty at first."""
     if name not in sys.modules:
         sys.modules[name] = types.ModuleType(name)
         _copied.add(name)
@@ -98,7 +98,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         self._uses_a_finder = False
 
     def wanted(self) -> Iterator[str]:
-        """The modules that the packed code may ask for whole. More come as those are packed."""
+        """Yield the modules that the packed code may ask for whole. More come as those are
+        packed."""
         given: set[str] = set()
         while True:
             names = self.imported.copy()
@@ -143,7 +144,8 @@ class PackedJob:
 
 
 def pack(job: Callable[..., Any], same_machine: bool) -> PackedJob:
-    """The job, and after it each local module that its code imports. Raises `UnsendableError`."""
+    """Return the job, and after it each local module that its code imports. Raises
+    `UnsendableError`."""
     packer = _Packer(file := io.BytesIO())
     theirs = cloudpickle.list_registry_pickle_by_value()
     try:
@@ -167,7 +169,7 @@ def pack(job: Callable[..., Any], same_machine: bool) -> PackedJob:
 
 
 def unpack(packed_job: PackedJob) -> Any:
-    """In a worker: the job, with the driver's modules in place of any that it had before."""
+    """In a worker, return the job, with the driver's modules in place of any that it had before."""
     if job := _packed_here.get(packed_job.token):
         return job
     with _opening:

@@ -86,7 +86,8 @@ class Pool:
         return None
 
     def run(self, work: Work, items: Iterable[Any], count: int) -> Generator[Any, None, None]:
-        """`work` on each of up to `count` items, as they finish. Items are drawn only as needed."""
+        """Do `work` on each of up to `count` items, as they finish. Items are drawn only as
+        needed."""
         if count == 1 or self.cores == 1 or not (packed_job := self._packed(work)):
             yield from map(work, items)
             return
@@ -117,7 +118,7 @@ class Pool:
         items: Sequence[Any],
         finished: Callable[[int, T], object] = lambda index, result: None,
     ) -> Generator[T, None, None]:
-        """The work's result on each item, in order. A dead worker's items are run again.
+        """Yield the work's result on each item, in order. A dead worker's items are run again.
 
         `finished` is told each item's index and result as soon as it comes, to show the progress
         or to save it.
@@ -145,7 +146,7 @@ class Pool:
         items: Sequence[Any],
         finished: Callable[[int, T], object] = lambda index, result: None,
     ) -> list[T]:
-        """All that `in_order` gives."""
+        """Return all that `in_order` gives."""
         return list(self.in_order(work, items, finished))
 
     def _packed(self, work: Work) -> PackedJob | None:

@@ -45,7 +45,8 @@ class _Pass:
         self._lock = threading.Lock()
 
     def _read(self, shard: int, content: str) -> tuple[bytes | None, int]:
-        """A file, if it is sound, and the games that it holds. One that is not is named, once."""
+        """Return a file, if it is sound, and the games that it holds. One that is not is named,
+        once."""
         try:
             data, label = self.store.load(self.series, shard, content)
         except FileNotFoundError:
@@ -68,7 +69,7 @@ class _Pass:
         return None, 0
 
     def _task(self, shard: int) -> Task | None:
-        """None while another run is recording the shard."""
+        """Return None while another run is recording the shard."""
         wanted = self.series.games_in(shard, self.plan.games)
         games, have = self._read(shard, GAMES)
         if have < wanted:
@@ -94,7 +95,8 @@ class _Pass:
         return Task(self.series, shard, wanted, self.plan.rules, stored, self.driver)
 
     def tasks(self, shards: list[int]) -> Iterator[Task]:
-        """Every task that can start, in order. Shards that others hold are tried again later."""
+        """Yield every task that can start, in order. Shards that others hold are tried again
+        later."""
         held: list[int] = []
         for shard in shards:
             candidates, held = [*held, shard], []
@@ -190,7 +192,8 @@ class Runner:
         self.store.promise(work.series, plan.games)
 
     def map_apart(self, plan: Plan, jobs: Sequence[Job], label: str, start: int) -> list[list[Any]]:
-        """Shard × job: the results, with a task for each, so that a few shards fill many cores."""
+        """Return shard × job: the results, with a task for each, so that a few shards fill many
+        cores."""
         self.record(plan, start)
         work = _Pass(self, plan, True, start)
         shards = [work.stored_task(shard) for shard in sorted(work.unfinished)]
@@ -228,7 +231,8 @@ class Runner:
             pass
 
     def time(self, plan: Plan, jobs: Sequence[Job], stored: bool) -> Timing:
-        """What jobs cost on new games or on stored ones, from a short trial that keeps nothing.
+        """Return what jobs cost on new games or on stored ones, from a short trial that keeps
+        nothing.
 
         Two workers make it at once, if there are two, since they slow each other as in a real run.
         """

@@ -23,7 +23,7 @@ Job = Callable[[Shard], Any]
 
 
 def installation(evaluator: str) -> dict[str, str]:
-    """What a worker must share with the driver to give the same numbers."""
+    """Return what a worker must share with the driver to give the same numbers."""
     return _installation(shipped_stand_in(evaluator))
 
 

@@ -38,14 +38,15 @@ def unused_game() -> int:
 
 
 def _from_row(column: bytes, row: int) -> bytes:
-    """A stored column, for a shard that begins at one of its rows."""
+    """Return a stored column, for a shard that begins at one of its rows."""
     known = decode(column)
     known["row"] = known["row"] - row
     return encode({name: values[known["row"] >= 0] for name, values in known.items()}, {})
 
 
 def _some_stored(stored: Mapping[str, bytes], count: int) -> tuple[int, dict[str, bytes]]:
-    """How many stored games to skip, and the columns of the rest. Trials then share few games."""
+    """Return how many stored games to skip, and the columns of the rest. Trials then share few
+    games."""
     games = decode_games(stored[GAMES])
     skip = random.Random().randint(0, max(len(games) - count, 0))
     row = int(games.offsets[skip])
@@ -53,7 +54,8 @@ def _some_stored(stored: Mapping[str, bytes], count: int) -> tuple[int, dict[str
 
 
 def _seconds(jobs: Sequence[Job], task: Task, count: int) -> float:
-    """As a run would spend them on a shard of `count` games, with one pass for each job."""
+    """Return the seconds that a run would spend on a shard of `count` games, with one pass for each
+    job."""
     skip, files = _some_stored(task.stored, count) if GAMES in task.stored else (0, {})
     begun = time.perf_counter()
     if GAMES in task.stored:

@@ -31,14 +31,15 @@ class Action:
     def of(
         cls, cube: Cube, no_double: float | None, doubles: bool, takes: bool, beavers: bool
     ) -> "Action":
-        """The action of some decisions. `no_double` is the equity of waiting, if it is known."""
+        """Return the action of some decisions. `no_double` is the equity of waiting, if it is
+        known."""
         answer = Answer.BEAVER if beavers else Answer.TAKE
         too_good = not doubles and no_double is not None and no_double > PASSED + TIE
         return cls(cube, bool(doubles), answer if takes else Answer.PASS, bool(too_good))
 
     @classmethod
     def named(cls, text: str) -> "Action":
-        """The action whose text a document holds. Raises KeyError for any other text."""
+        """Return the action whose text a document holds. Raises KeyError for any other text."""
         return _BY_TEXT[text]
 
     def __str__(self) -> str:
@@ -49,7 +50,7 @@ class Action:
         return f"{'too good to' if self.too_good else 'no'} {self.cube.verb}, {self.answer}"
 
     def plays_as(self, other: "Action") -> bool:
-        """Whether both players do the same in the two, whatever the reason."""
+        """Return whether both players do the same in the two, whatever the reason."""
         return (self.doubles, self.answer) == (other.doubles, other.answer)
 
 

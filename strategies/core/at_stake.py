@@ -36,7 +36,7 @@ class AtStake:
 
     @property
     def cube(self) -> Any:
-        """The value of the cube, before any double."""
+        """Return the value of the cube, before any double."""
         self._reads.note()
         return self._cubes
 
@@ -49,28 +49,28 @@ class AtStake:
 
     @property
     def wins(self) -> Any:
-        """What each way of winning pays if the cube stays as it is."""
+        """Return what each way of winning pays if the cube stays as it is."""
         if self._rules.jacoby:  # Gammons count only once the cube has been turned.
             self._reads.note()
         return self._by_ending(lambda stakes, held, points: stakes.worth(held, points))
 
     @property
     def losses(self) -> Any:
-        """What each way of losing pays if the cube stays as it is."""
+        """Return what each way of losing pays if the cube stays as it is."""
         if self._rules.jacoby:
             self._reads.note()
         return self._by_ending(lambda stakes, held, points: -stakes.cost(held, points))
 
     @property
     def doubled_wins(self) -> Any:
-        """What each way of winning pays once a double has been taken."""
+        """Return what each way of winning pays once a double has been taken."""
         return self._by_ending(
             lambda now, _, points: now.from_next_level(now.doubled().worth(Cube.OWNED, points))
         )
 
     @property
     def doubled_losses(self) -> Any:
-        """What each way of losing pays once a double has been taken."""
+        """Return what each way of losing pays once a double has been taken."""
         return self._by_ending(
             lambda now, _, points: now.from_next_level(-now.doubled().cost(Cube.OWNED, points))
         )

@@ -11,7 +11,7 @@ PHASES = ("contact", "race", "bearoff")
 
 
 def can_be_gammoned(boards: Ints) -> Bools:
-    """n × 2: whether each side has yet to bear off a checker."""
+    """Return n × 2: whether each side has yet to bear off a checker."""
     on_board = np.einsum("...i->...", boards)  # Three times as quick as `sum` on rows so short.
     return np.asarray(on_board == CHECKERS)
 
@@ -21,7 +21,7 @@ def pips(boards: Ints) -> Ints:
 
 
 def rearmost(boards: Ints) -> Ints:
-    """n × 2: the index of each side's last checker."""
+    """Return n × 2: the index of each side's last checker."""
     return np.asarray(24 - np.argmax(boards[:, :, ::-1] > 0, axis=2))
 
 
@@ -30,7 +30,7 @@ def is_race(boards: Ints) -> Bools:
 
 
 def phase_numbers(race: Bools, bearoff: Bools) -> Ints:
-    """Each position's place in `PHASES`."""
+    """Return each position's place in `PHASES`."""
     return np.select([bearoff, race], [PHASES.index("bearoff"), PHASES.index("race")])
 
 
@@ -44,7 +44,7 @@ def on_bar(boards: Ints) -> Ints:
 
 
 def back(boards: Ints) -> Ints:
-    """The checkers in the other side's home board, or on the bar."""
+    """Return the checkers in the other side's home board, or on the bar."""
     return np.asarray(boards[:, :, FAR_HOME.start :].sum(axis=2))
 
 
@@ -53,17 +53,17 @@ def borne_off(boards: Ints) -> Ints:
 
 
 def home_points(boards: Ints) -> Ints:
-    """The points made in a side's own home board."""
+    """Return the points made in a side's own home board."""
     return np.asarray((boards[:, :, HOME] > 1).sum(axis=2))
 
 
 def anchors(boards: Ints) -> Ints:
-    """The points made in the other side's home board."""
+    """Return the points made in the other side's home board."""
     return np.asarray((boards[:, :, FAR_HOME] > 1).sum(axis=2))
 
 
 def prime_length(boards: Ints) -> Ints:
-    """The longest row of made points that a checker of the other side has yet to pass."""
+    """Return the longest row of made points that a checker of the other side has yet to pass."""
     # The other side's last checker, as an index among this side's own points. The bar is −1.
     last_to_pass = BAR - 1 - rearmost(boards)[:, ::-1]
     length, longest = np.zeros((2, len(boards), 2), int)

@@ -22,7 +22,7 @@ class Choices(NamedTuple):
     beaver_gain: Floats
 
     def held(self, cube: Cube) -> Floats:
-        """The equity of not doubling a cube that the roller may double."""
+        """Return the equity of not doubling a cube that the roller may double."""
         return self.no_double if cube == Cube.CENTERED else self.no_redouble
 
 
@@ -50,15 +50,15 @@ def _with_one_double_left(equities: Equities, positions: Positions) -> Equities:
 
 
 def possible(equities: Equities, positions: Positions, bounded: bool = True) -> Equities:
-    """A model's equities, held to what the rules allow if `bounded`. With a dead cube, the model
-    has no say in any case."""
+    """Return a model's equities, held to what the rules allow if `bounded`. With a dead cube, the
+    model has no say in any case."""
     if stakes_of(positions).is_dead:
         equities = _dead(positions)
     return within_rules(equities, positions) if bounded else equities
 
 
 def within_rules(equities: Equities, positions: Positions) -> Equities:
-    """Equities that are held between the worst and the best that the rules allow."""
+    """Return equities that are held between the worst and the best that the rules allow."""
     ranges = (equity_range(positions, cube) for cube in Cube)
     pairs = zip(equities, ranges, strict=True)
     # Between arrays, this is several times as quick as `np.clip`.
@@ -66,15 +66,15 @@ def within_rules(equities: Equities, positions: Positions) -> Equities:
 
 
 def under_stakes(equities: Equities, positions: Positions, bounded: bool = True) -> Equities:
-    """The equities of a model that knows no cube limit, under the stakes in force."""
+    """Return the equities of a model that knows no cube limit, under the stakes in force."""
     if stakes_of(positions).double_kills_cube:
         equities = _with_one_double_left(equities, positions)
     return possible(equities, positions, bounded)
 
 
 def answered(take: Floats, beaver: Floats | None) -> tuple[Floats, Floats]:
-    """`double_take` and `beaver_gain`, from the doubler's equity after each answer. `beaver` is
-    None where the stakes allow none."""
+    """Return `double_take` and `beaver_gain`, from the doubler's equity after each answer. `beaver`
+    is None where the stakes allow none."""
     if beaver is None:
         return take, take - after_take(take)
     return np.minimum(take, beaver), take - beaver
@@ -96,7 +96,7 @@ def choices_from(equities: Equities, positions: Positions, bounded: bool = True)
 
 
 def is_automatic(stakes: Stakes) -> bool:
-    """Whether the roller's double cannot lose, since any loss ends the match already."""
+    """Return whether the roller's double cannot lose, since any loss ends the match already."""
     return isinstance(stakes, MatchStakes) and stakes.doubles_automatically
 
 

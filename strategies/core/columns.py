@@ -118,12 +118,12 @@ def _values(positions: Batch, groups: Iterable[Group]) -> dict[str, Any]:
 
 
 def some_columns(positions: Batch, names: frozenset[str]) -> dict[str, Any]:
-    """At least these. Raises InputError if the batch cannot give one."""
+    """Return at least these. Raise InputError if the batch cannot give one."""
     return _values(positions, (group for group in _GROUPS if names.intersection(group.names)))
 
 
 def known_columns(positions: Batch) -> dict[str, Any]:
-    """All that the batch can give."""
+    """Return all that the batch can give."""
     groups = [group for group in _GROUPS if positions.has_boards or not group.needs_boards]
     if positions._turn_numbers is None:
         groups.remove(_TURN)

@@ -16,7 +16,7 @@ Corner = tuple[Real, Real]
 
 
 def crossing(low: Corner, high: Corner, equity: Real) -> Real:
-    """The P at which the line through two corners has that equity."""
+    """Return the P at which the line through two corners has that equity."""
     return low[0] + (high[0] - low[0]) * (equity - low[1]) / (high[1] - low[1])
 
 
@@ -36,7 +36,7 @@ class CubeLevel:
 
     @classmethod
     def of(cls, positions: Positions) -> "CubeLevel | None":
-        """None for money."""
+        """Return None for money."""
         stakes = stakes_of(positions)
         if not isinstance(stakes, MatchStakes):
             return None
@@ -46,7 +46,7 @@ class CubeLevel:
 
     @property
     def cube(self) -> Cube:
-        """The one state in which the roller may double a cube of this value."""
+        """Return the one state in which the roller may double a cube of this value."""
         return Cube.of_roller(self.stakes.value)
 
     @cached_property
@@ -83,7 +83,8 @@ class CubeLevel:
 
     @cached_property
     def take(self) -> Corner:
-        """Where the opponent cashes with a fully live cube. If they cannot, it is at P = 0."""
+        """Return where the opponent cashes with a fully live cube. If they cannot, it is at P =
+        0."""
         if not self.they_may_double:
             return self.lost
         passing = self.stakes.to_next_level(-PASSED)
@@ -91,7 +92,7 @@ class CubeLevel:
 
     @cached_property
     def cash(self) -> Corner:
-        """Where the roller cashes with a fully live cube. If they cannot, it is at P = 1."""
+        """Return where the roller cashes with a fully live cube. If they cannot, it is at P = 1."""
         if not self.we_may_double:
             return self.won
         passing = self.stakes.to_next_level(PASSED)
@@ -102,7 +103,7 @@ class CubeLevel:
         return np.asarray(dead_equity(self.p, self.w, self.l))
 
     def through(self, low: Corner | None, high: Corner | None) -> Floats:
-        """The broken line from a loss to a win. It bends at `low` if that is given and the
+        """Return the broken line from a loss to a win. It bends at `low` if that is given and the
         opponent may double, and likewise at `high` for the roller."""
         bends = [low] if low and self.they_may_double else []
         if high and self.we_may_double:
@@ -114,13 +115,15 @@ class CubeLevel:
         return self.through(low, None if cube == Cube.UNAVAILABLE else self.cash)
 
     def bounds(self) -> tuple[Equities, Equities]:
-        """The lesser and the greater of the dead and the live equity, in each state of the cube."""
+        """Return the lesser and the greater of the dead and the live equity, in each state of the
+        cube."""
         lives = [self.live(cube) for cube in Cube]
         least, most = ([each(self.dead, x) for x in lives] for each in (np.minimum, np.maximum))
         return Equities(*least), Equities(*most)
 
     def interpolated(self, cube: Cube, x1: Real, x2: Real) -> Floats:
-        """Janowski's equity, where x1 is the life of the roller's cube and x2 of the opponent's."""
+        """Return Janowski's equity, where x1 is the life of the roller's cube and x2 of the
+        opponent's."""
         x = x2 if cube == Cube.UNAVAILABLE else x1
         if cube == Cube.CENTERED and x1 is not x2 and self.they_may_double:
             take, cash = self.take[0], self.cash[0]

@@ -71,7 +71,7 @@ class Expression:
         return frozenset(own).union(*(operand.columns for operand in self.operands))
 
     def value(self, columns: Mapping[str, Any]) -> Any:
-        """As floats, so that true and false count as 1 and 0 in a sum."""
+        """Return them as floats, so that true and false count as 1 and 0 in a sum."""
         if isinstance(self.head, str):
             return np.asarray(columns[self.head], float)
         if isinstance(self.head, float):
@@ -148,7 +148,7 @@ def _depth(node: ast.AST) -> int:
 
 
 def parse_expression(text: str) -> Expression:
-    """Raises InputError unless the text is true or false of each position."""
+    """Raise InputError unless the text is true or false of each position."""
     if len(text) > MAX_LENGTH:
         raise InputError(
             f"this is over {MAX_LENGTH} characters long: write it as a function, and give "

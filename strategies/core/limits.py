@@ -11,28 +11,28 @@ from .stakes import Cube, Stakes
 
 
 def dead_equity(p: Real, w: Real, l: Real) -> Real:
-    """The cubeless equity."""
+    """Return the cubeless equity."""
     return p * (w + l) - l
 
 
 def live_take_point(w: Real, l: Real) -> Real:
-    """Win probability below which the player must pass, were the cube fully live."""
+    """Return win probability below which the player must pass, were the cube fully live."""
     return (l - 0.5) / (w + l + 0.5)
 
 
 def live_cash_point(w: Real, l: Real) -> Real:
-    """Win probability at which the opponent must pass, were the cube fully live."""
+    """Return win probability at which the opponent must pass, were the cube fully live."""
     return (l + 1) / (w + l + 0.5)
 
 
 def centered_stakes(w: Real, l: Real, jacoby: bool) -> tuple[Real, Real]:
-    """What a win and a loss are worth while the cube is in the middle."""
+    """Return what a win and a loss are worth while the cube is in the middle."""
     stakes = Stakes(jacoby)
     return stakes.worth(Cube.CENTERED, w), stakes.worth(Cube.CENTERED, l)
 
 
 def broken_line(p: Real, *corners: tuple[Real, Real]) -> Real:
-    """The line through corners of rising P, the first at 0 and the last at 1."""
+    """Return the line through corners of rising P, the first at 0 and the last at 1."""
     x0, y0 = corners[0]
     value = y0
     for x1, y1 in corners[1:]:
@@ -42,7 +42,7 @@ def broken_line(p: Real, *corners: tuple[Real, Real]) -> Real:
 
 
 def equities_between(p: Real, w: Real, l: Real, take: Real, cash: Real, jacoby: bool) -> Equities:
-    """Equities when each side can cash exactly at the given point."""
+    """Return equities when each side can cash exactly at the given point."""
     win, loss = centered_stakes(w, l, jacoby)
     return Equities(
         centered=broken_line(p, (0, -loss), (take, -1), (cash, 1), (1, win)),
@@ -61,6 +61,7 @@ def dead_equities(p: Real, w: Real, l: Real, jacoby: bool = False) -> Equities:
 
 
 def equity_bounds(p: Real, w: Real, l: Real, jacoby: bool) -> tuple[Equities, Equities]:
-    """The lesser and the greater of the dead and the live equity, in each state of the cube."""
+    """Return the lesser and the greater of the dead and the live equity, in each state of the
+    cube."""
     limits = dead_equities(p, w, l, jacoby), live_equities(p, w, l, jacoby)
     return Equities(*map(np.minimum, *limits)), Equities(*map(np.maximum, *limits))

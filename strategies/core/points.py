@@ -28,7 +28,8 @@ class Points(NamedTuple):
 
 
 def crossing(p: Floats, gain: Floats, before: float = 1.0) -> float:
-    """Where `gain` last rises through zero on the way to `before`, by linear interpolation."""
+    """Return where `gain` last rises through zero on the way to `before`, by linear
+    interpolation."""
     end = min(int(np.searchsorted(p, before)) + 1, len(p))
     below = np.flatnonzero(gain[:end] < 0)
     if len(below) == 0:
@@ -52,7 +53,7 @@ def _one_side(p: Floats, equities: Equities) -> tuple[float, float, float, float
 
 
 def decision_points(p: Floats, equities: Equities) -> Points:
-    """The points of equities given on a rising grid of P from 0 to 1."""
+    """Return the points of equities given on a rising grid of P from 0 to 1."""
     mirror = Equities(*(-equities[cube.turned][::-1] for cube in Cube))
     double, redouble, take, *too_good = (1 - point for point in _one_side(1 - p[::-1], mirror))
     return Points(take, *_one_side(p, equities), double, redouble, *too_good)

@@ -20,7 +20,7 @@ def _of_other_side(by_side: Ints) -> Ints:
 
 
 def contact_kinds(boards: Ints) -> dict[str, Bools]:
-    """Whether each position is of each kind, by the kinds' names."""
+    """Return whether each position is of each kind, by the kinds' names."""
     # Each array is n × 2, and takes each side in turn as the defender.
     pips, bar, anchors = counts.pips(boards), counts.on_bar(boards), counts.anchors(boards)
     deficit = pips - _of_other_side(pips)

@@ -173,24 +173,26 @@ class Positions:
 
     @property
     def score(self) -> Score | None:
-        """The roller's `away`, `opponent_away` and `crawford` in a match, or None for money."""
+        """Return the roller's `away`, `opponent_away` and `crawford` in a match, or None for
+        money."""
         return score_of(self.rules)
 
     @property
     def stakes(self) -> AtStake:
-        """What each end of the game is worth, at the present cube and at twice its value."""
+        """Return what each end of the game is worth, at the present cube and at twice its value."""
         return AtStake(self.rules, self._cube, self._source.cube_reads)
 
     @property
     def last_double(self) -> Any:
-        """Whether a double would reach the cube limit, so that the taker's cube is dead."""
+        """Return whether a double would reach the cube limit, so that the taker's cube is dead."""
         note_limit(self)
         return for_each_cube(self._cube, lambda x: Stakes.of(self.rules, x).double_kills_cube)
 
     @property
     @_shared
     def _gammon_shares(self) -> tuple[Floats, ...]:
-        """The shares of wins that are gammons and that are backgammons; then those of losses."""
+        """Return the shares of wins that are gammons and that are backgammons; then those of
+        losses."""
         wholes = self.p, self.p, 1 - self.p, 1 - self.p
         return tuple(
             np.divide(part, whole, out=np.zeros(len(self)), where=whole > 0).clip(0, 1)
@@ -200,7 +202,7 @@ class Positions:
     @property
     @_shared
     def _most_points(self) -> tuple[Real, Real]:
-        """The most that the roller can win by, and lose by, in a game played to its end."""
+        """Return the most that the roller can win by, and lose by, in a game played to its end."""
         if self.has_boards:
             can_win_gammon, can_lose_gammon = boards.can_be_gammoned(self.boards).T
         else:
@@ -211,20 +213,20 @@ class Positions:
     @property
     @_shared
     def p(self) -> Floats:
-        """The cubeless probability of winning."""
+        """Return the cubeless probability of winning."""
         p: Floats = _read_only(np.clip(self.probabilities[:, 0], 0, 1))
         return p
 
     @property
     @_shared
     def w(self) -> Floats:
-        """W, the average value of a win: from 1 to 3, and 1 where no win is possible."""
+        """Return W, the average value of a win: from 1 to 3, and 1 where no win is possible."""
         return self._average(self.p, self.probabilities[:, 1:3])
 
     @property
     @_shared
     def l(self) -> Floats:  # noqa: E743
-        """L, the average cost of a loss: from 1 to 3, and 1 where no loss is possible."""
+        """Return L, the average cost of a loss: from 1 to 3, and 1 where no loss is possible."""
         return self._average(1 - self.p, self.probabilities[:, 3:5])
 
     def _average(self, chance: Floats, gammons: Floats) -> Floats:
@@ -237,19 +239,21 @@ class Positions:
     @property
     @_shared
     def boards(self) -> Ints:
-        """n × 2 × 25 checker counts. Row 1 is the roller; 0 is a side's ace point, 24 its bar."""
+        """Return n × 2 × 25 checker counts. Row 1 is the roller; 0 is a side's ace point, 24 its
+        bar."""
         found: Ints = _read_only(self._source.boards(self._rows))
         return found
 
     @property
     def has_boards(self) -> bool:
-        """False for bare probabilities. Whatever depends on the board then raises `InputError`."""
+        """Return False for bare probabilities. Whatever depends on the board then raises
+        `InputError`."""
         return self._source.has_boards
 
     @property
     @_shared
     def pips(self) -> Ints:
-        """n × 2 pip counts; as in `boards`, column 1 is the roller's."""
+        """Return n × 2 pip counts; as in `boards`, column 1 is the roller's."""
         pips: Ints = _read_only(boards.pips(self.boards))
         return pips
 
@@ -261,17 +265,17 @@ class Positions:
     @property
     @_shared
     def race(self) -> Bools:
-        """Whether contact is broken."""
+        """Return whether contact is broken."""
         return self._phase(lambda: self._source.races(self._rows))
 
     @property
     @_shared
     def bearoff(self) -> Bools:
-        """Whether both sides have all their checkers at home. A bearoff is also a race."""
+        """Return whether both sides have all their checkers at home. A bearoff is also a race."""
         return self._phase(lambda: boards.is_bearoff(self.boards))
 
     def volatility(self, method: str = "net", measure: str = "mean") -> Floats:
-        """The size of the jump in `p` over the next two rolls.
+        """Return the size of the jump in `p` over the next two rolls.
 
         Args:
             method: "net", or "lookahead", which takes milliseconds a position: select first.
@@ -302,7 +306,8 @@ class Positions:
         return None if self._turns is None else self._turns[self._rows]
 
     def to_frame(self) -> Any:
-        """A pandas frame with a row for each position, and the columns that a condition may use.
+        """Return a pandas frame with a row for each position, and the columns that a condition may
+        use.
 
         Those that need a board are left out if there is none, and `turn` outside of whole games.
         """
@@ -312,7 +317,7 @@ class Positions:
 
 
 def checked(positions: object) -> Positions:
-    """An argument of the public interface, if it is a batch of positions."""
+    """Return an argument of the public interface, if it is a batch of positions."""
     if not isinstance(positions, Positions):
         raise InputError(
             f"positions is a {type(positions).__name__}: make a batch with "
@@ -322,12 +327,12 @@ def checked(positions: object) -> Positions:
 
 
 def from_source(probabilities: Floats, rules: Rules, source: Source) -> Positions:
-    """A batch whose probabilities come from our own code, and so are not checked."""
+    """Return a batch whose probabilities come from our own code, and so are not checked."""
     return Positions(probabilities, rules, _source=source)
 
 
 def source_of(positions: Positions) -> tuple[Source, Ints]:
-    """The batch's source, and its rows there."""
+    """Return the batch's source, and its rows there."""
     return positions._source, positions._rows
 
 
@@ -336,7 +341,7 @@ def stakes_of(positions: Positions) -> Stakes:
 
 
 def equity_range(positions: Positions, cube: Cube) -> tuple[Real, Real]:
-    """The least and the most that the rules let each position be worth, before any double.
+    """Return the least and the most that the rules let each position be worth, before any double.
 
     A player can always pass, so no later double takes it outside of that.
     """
@@ -353,14 +358,15 @@ def gammon_shares(positions: Positions) -> tuple[Floats, ...]:
 
 
 def _changed(positions: Positions, **fields: Any) -> Positions:
-    """The same positions, with what is known of their boards already, and some other fields."""
+    """Return the same positions, with what is known of their boards already, and some other
+    fields."""
     changed = replace(positions, **fields)
     object.__setattr__(changed, "_facts", positions._facts)
     return changed
 
 
 def at_turns(positions: Positions, turns: Ints) -> Positions:
-    """A whole batch, with each row's turn in its game. The opening roll is turn 0."""
+    """Return a whole batch, with each row's turn in its game. The opening roll is turn 0."""
     return _changed(positions, _turns=turns)
 
 
@@ -440,7 +446,8 @@ def without_errors(positions: Positions) -> Positions | None:
 
 
 def races_if_known(positions: Positions) -> Bools:
-    """`race`, for a built-in that can fall back on its value for contact, and warns if it does."""
+    """Return `race`, for a built-in that can fall back on its value for contact, and warns if it
+    does."""
     if positions.has_boards or positions._source.assumes_contact:
         return positions.race
     warnings.warn("these positions have no boards, so all count as contact", stacklevel=2)
@@ -448,7 +455,8 @@ def races_if_known(positions: Positions) -> Bools:
 
 
 def positions_at(p: Floats, w: float, l: float, rules: Rules) -> Positions:
-    """Boardless contact positions with the given W and L, which hold at P = 0 and P = 1 as well."""
+    """Return boardless contact positions with the given W and L, which hold at P = 0 and P = 1 as
+    well."""
     gammons = [
         p * min(w - 1, 1),
         p * max(w - 2, 0),

@@ -87,7 +87,7 @@ class Rules:
 
 
 def score_of(rules: Rules) -> Score | None:
-    """The score of the player on roll, or None for money."""
+    """Return the score of the player on roll, or None for money."""
     return None if rules.match is None else rules._score or Score(rules.match, rules.match)
 
 
@@ -100,16 +100,16 @@ def table_of(rules: Rules) -> MatchEquities:
 
 
 def at_score(rules: Rules, score: Score) -> Rules:
-    """A match at this score, with the table of match equities that the rules have."""
+    """Return a match at this score, with the table of match equities that the rules have."""
     length = max(rules.match or 0, score.away, score.opponent_away)
     return Rules(match=length, met=rules.met, _score=score)
 
 
 def turned_rules(rules: Rules) -> Rules:
-    """The same rules, for the other player."""
+    """Return the same rules, for the other player."""
     return replace(rules, _score=rules._score.turned) if rules._score else rules
 
 
 def money_fields(rules: Rules) -> dict[str, Any]:
-    """The rules of money play, by name."""
+    """Return the rules of money play, by name."""
     return {name: getattr(rules, name) for name in MONEY_RULES}

@@ -29,12 +29,12 @@ class Score(NamedTuple):
 
     @property
     def turned(self) -> "Score":
-        """The same score, as the other player sees it."""
+        """Return the same score, as the other player sees it."""
         return Score(self.opponent_away, self.away, self.crawford)
 
     @property
     def is_after_crawford(self) -> bool:
-        """Whether one player alone is 1 away, and the other may double."""
+        """Return whether one player alone is 1 away, and the other may double."""
         return not self.crawford and (self.away == 1) != (self.opponent_away == 1)
 
     @property
@@ -42,7 +42,8 @@ class Score(NamedTuple):
         return min(self.away, self.opponent_away) <= 0
 
     def after(self, points: int) -> "Score":
-        """The score once this player has won so many points, or lost them if they are negative."""
+        """Return the score once this player has won so many points, or lost them if they are
+        negative."""
         away = self.away - max(points, 0)
         opponent_away = self.opponent_away + min(points, 0)
         reaches_one = min(away, opponent_away) == 1 < min(self.away, self.opponent_away)
@@ -51,7 +52,8 @@ class Score(NamedTuple):
 
 @cache
 def scores_of_match(length: int) -> tuple[Score, ...]:
-    """Every score that a match can reach. Each comes before all those that it can lead to."""
+    """Return every score that a match can reach. Each comes before all those that it can lead
+    to."""
     reached = [Score(length, length)]
     for score in reached:  # The list grows as it is read.
         following = (score.after(points) for points in (1, -1))
@@ -76,7 +78,7 @@ class MatchEquities:
         return len(self.before_crawford)
 
     def chance(self, score: Score) -> float:
-        """The chance that the player whose score it is wins the match, before a game."""
+        """Return the chance that the player whose score it is wins the match, before a game."""
         if score.is_over:
             return 1.0 if score.away <= 0 else 0.0
         if not score.is_after_crawford:

@@ -49,15 +49,15 @@ class Source:
         _no_board()
 
     def learned(self, rows: Ints) -> Floats:
-        """The learned net's five probabilities and four corrections, in columns."""
+        """Return the learned net's five probabilities and four corrections, in columns."""
         _no_board()
 
     def score_layers(self) -> list[Floats]:
-        """The weights of the net that corrects the learned equities at a score."""
+        """Return the weights of the net that corrects the learned equities at a score."""
         _no_board()
 
     def solved(self, rows: Ints) -> Bools:
-        """Whether the table of exact bearoffs holds the position."""
+        """Return whether the table of exact bearoffs holds the position."""
         _no_board()
 
     def searched(
@@ -70,13 +70,13 @@ class Source:
         rules: Rules,
         cube: int,
     ) -> Floats:
-        """The three equities, `double_take` and `beaver_gain`, by a search with a `Model` at its
-        leaves. `key` names that model in the store, or is None if its values are not kept.
-        The model is shown the `rules`, and the cube as the search's doubles turn it from `cube`."""
+        """Return the three equities, `double_take` and `beaver_gain`, by a search with a `Model` at
+        its leaves. `key` names that model in the store, or is None if its values are not kept. The
+        model is shown the `rules`, and the cube as the search's doubles turn it from `cube`."""
         _no_board()
 
     def program(self, rows: Ints, plies: int, owned: bool, stakes: Stakes) -> Floats:
-        """GNU Backgammon's no double and double/take, in columns."""
+        """Return GNU Backgammon's no double and double/take, in columns."""
         _no_board()
 
 

@@ -13,20 +13,20 @@ _GROUPED = r"[1-9][0-9]{0,2}(?:[,_'’\s][0-9]{3})+"
 
 
 def shown(value: object) -> str:
-    """A user's text, quoted, on one line and short enough for a message."""
+    """Return a user's text, quoted, on one line and short enough for a message."""
     text = repr(value)
     return text if len(text) <= 120 else f"{text[:100]}…"
 
 
 def duration(seconds: float) -> str:
-    """Like `40 seconds` or `2.5 hours`."""
+    """Return text like `40 seconds` or `2.5 hours`."""
     sizes = {"years": 31_557_600, "days": 86_400, "hours": 3600, "minutes": 60}
     unit = next((unit for unit, size in sizes.items() if seconds >= 2 * size), "seconds")
     return f"{float(f'{seconds / sizes.get(unit, 1):.2g}'):,.12g} {unit}"
 
 
 def parse_number(value: object) -> float:
-    """A finite number, written as 0.091 or 9.1%."""
+    """Parse a finite number, written as 0.091 or 9.1%."""
     text = str(value).strip().lower().replace("−", "-")
     if re.fullmatch(r"[+-]?[0-9]+,[0-9]+\s*%?", text):
         raise InputError(f"{shown(text)} has a decimal comma: write {text.replace(',', '.')}")
@@ -37,7 +37,8 @@ def parse_number(value: object) -> float:
 
 
 def parse_within(value: object, low: float, high: float) -> float:
-    """A number in a range. If it looks like a percentage without its sign, the error says so."""
+    """Parse a number in a range. If it looks like a percentage without its sign, the error says
+    so."""
     number = parse_number(value)
     if low <= number <= high:
         return number
@@ -48,7 +49,7 @@ def parse_within(value: object, low: float, high: float) -> float:
 
 
 def parse_count(value: object, low: int, high: int) -> int:
-    """A whole number in a range, written as 100000, 100,000, 100k or 1e5."""
+    """Parse a whole number in a range, written as 100000, 100,000, 100k or 1e5."""
     text = str(value).strip().lower()
     if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text):
         raise InputError(f"{text} is ambiguous: write {text.replace('.', '')} if that is meant")
@@ -68,8 +69,8 @@ def parse_count(value: object, low: int, high: int) -> int:
 
 
 def parse_standard_error(value: object, low: float = 1e-6, plausible: float = 0.5) -> float:
-    """Written as 0.001, or in thousandths as 1mppg or 1mmwc. A bare number that is not below
-    `plausible` is taken for thousandths that have lost their unit."""
+    """Parse a number that is written as 0.001, or in thousandths as 1mppg or 1mmwc. A bare number
+    that is not below `plausible` is taken for thousandths that have lost their unit."""
     text = str(value).strip().lower()
     figures = re.sub(r"(mppg|mmwc)$", "", text)
     number = parse_number(figures)
@@ -84,12 +85,13 @@ def parse_standard_error(value: object, low: float = 1e-6, plausible: float = 0.
 
 
 def plain(name: str) -> str:
-    """A name with the differences that do not count taken out: case, spaces round it, _ for -."""
+    """Return a name with the differences that do not count taken out: case, spaces round it, _ for
+    -."""
     return unicodedata.normalize("NFKC", name).strip().lower().replace("_", "-")
 
 
 def choose(name: object, known: Iterable[str], what: str) -> str:
-    """The known name that the user means. The error suggests the nearest one."""
+    """Return the known name that the user means. The error suggests the nearest one."""
     by_plain = {plain(option): option for option in known}
     if (wanted := plain(str(name))) in by_plain:
         return by_plain[wanted]

@@ -40,12 +40,12 @@ class Cube(IntEnum):
 
     @classmethod
     def of_roller(cls, value: int) -> "Cube":
-        """The cube of a player who may double it at this value."""
+        """Return the cube of a player who may double it at this value."""
         return cls.CENTERED if value == 1 else cls.OWNED
 
     @property
     def turned(self) -> "Cube":
-        """The same cube, as the other player sees it."""
+        """Return the same cube, as the other player sees it."""
         return (Cube.CENTERED, Cube.UNAVAILABLE, Cube.OWNED)[self]
 
     @property
@@ -85,21 +85,21 @@ class Stakes:
         return cls(rules.jacoby, rules.beavers, doubles_left)
 
     def as_rules(self) -> tuple[Rules, int]:
-        """Some rules, and a value of the cube, that have these stakes."""
+        """Return some rules, and a value of the cube, that have these stakes."""
         limit = None if self.doubles_left is None else 2**self.doubles_left
         return Rules(self.jacoby, self.beavers, limit), 1
 
     def turned(self) -> "Stakes":
-        """The same stakes, for the other player."""
+        """Return the same stakes, for the other player."""
         return self
 
     @property
     def is_dead(self) -> bool:
-        """Whether nobody may double any more."""
+        """Return whether nobody may double any more."""
         return self.doubles_left == 0
 
     def doubled(self) -> "Stakes":
-        """The next cube level. The top one leads to itself."""
+        """Return the next cube level. The top one leads to itself."""
         if self.distinct_doubles:
             return replace(self, distinct_doubles=self.distinct_doubles - 1)
         if not self.doubles_left:
@@ -118,17 +118,17 @@ class Stakes:
 
     @property
     def has_room_for_beaver(self) -> bool:
-        """Whether a double from here could be beavered, if beavers were played."""
+        """Return whether a double from here could be beavered, if beavers were played."""
         return not self.doubled().is_dead
 
     @property
     def may_beaver(self) -> bool:
-        """Whether a double from here may be beavered."""
+        """Return whether a double from here may be beavered."""
         return self.beavers and self.has_room_for_beaver
 
     @property
     def double_kills_cube(self) -> bool:
-        """Whether a double from here is the last one allowed."""
+        """Return whether a double from here is the last one allowed."""
         return not self.is_dead and self.doubled().is_dead
 
     @property
@@ -139,16 +139,16 @@ class Stakes:
         return not (self.jacoby and cube == Cube.CENTERED)
 
     def worth(self, cube: Cube, points: Real) -> Real:
-        """What a game pays if it ends with the cube here, and is won by so many points: one of
-        the `ENDINGS`, or their average."""
+        """Return what a game pays if it ends with the cube here, and is won by so many points: one
+        of the `ENDINGS`, or their average."""
         return points if self.gammons_count(cube) else 1.0
 
     def cost(self, cube: Cube, points: Real) -> Real:
-        """What a game costs that is lost by so many points."""
+        """Return what a game costs that is lost by so many points."""
         return self.turned().worth(cube.turned, points)
 
     def cubeless_equity(self, probabilities: Floats) -> Floats:
-        """The equity with a dead cube. The last axis starts with the five probabilities."""
+        """Return the equity with a dead cube. The last axis starts with the five probabilities."""
         weights = enumerate(chance_weights(self))
         return np.asarray(
             sum(weight * probabilities[..., k].astype(float) for k, weight in weights) - 1
@@ -156,21 +156,22 @@ class Stakes:
 
     @property
     def gammon_skew(self) -> float:
-        """How far the worth of either side's gammon is from that of a money game, which is 1."""
+        """Return how far the worth of either side's gammon is from that of a money game, which is
+        1."""
         _, won, _, lost, _ = chance_weights(self)
         return max(abs(won - 1), abs(-lost - 1))
 
     def from_next_level(self, equity: Real) -> Real:
-        """An equity at the next cube level, in the units of this one."""
+        """Return an equity at the next cube level, in the units of this one."""
         return after_take(equity)
 
     def to_score(self, equity: Real, cube_value: int) -> Real:
-        """An equity as results are added up: in points, or at a score as the chance of the match
-        less a half. One player's score is the other's with the sign turned."""
+        """Return an equity as results are added up: in points, or at a score as the chance of the
+        match less a half. One player's score is the other's with the sign turned."""
         return equity * cube_value
 
     def from_score(self, score: Real, cube_value: int) -> Real:
-        """The inverse of `to_score`."""
+        """Undo `to_score`."""
         return score / cube_value
 
     def luck_weights(self, cube_value: int) -> LuckWeights:
@@ -211,16 +212,16 @@ class MatchStakes(Stakes):
 
     @cached_property
     def middle(self) -> float:
-        """The chance of winning the match that an equity of 0 stands for."""
+        """Return the chance of winning the match that an equity of 0 stands for."""
         return (self._chance_after(1) + self._chance_after(-1)) / 2
 
     @cached_property
     def unit(self) -> float:
-        """What an equity of 1 adds to that chance."""
+        """Return what an equity of 1 adds to that chance."""
         return self._chance_after(1) - self.middle
 
     def chance(self, equity: Real) -> Real:
-        """The chance of winning the match that an equity stands for."""
+        """Return the chance of winning the match that an equity stands for."""
         return self.middle + self.unit * equity
 
     def to_score(self, equity: Real, cube_value: int) -> Real:
@@ -236,7 +237,7 @@ class MatchStakes(Stakes):
 
     @cached_property
     def wins(self) -> tuple[float, ...]:
-        """What each of the `ENDINGS` pays."""
+        """Return what each of the `ENDINGS` pays."""
         return tuple((self._chance_after(points) - self.middle) / self.unit for points in ENDINGS)
 
     @cached_property
@@ -260,7 +261,8 @@ class MatchStakes(Stakes):
 
     @property
     def doubles_automatically(self) -> bool:
-        """Whether the roller has nothing to lose by a double, since any loss ends the match."""
+        """Return whether the roller has nothing to lose by a double, since any loss ends the
+        match."""
         return self.may_double(Cube.OWNED) and self.score.opponent_away <= self.value
 
     @property
@@ -279,30 +281,32 @@ class MatchStakes(Stakes):
         return (above.middle - self.middle) / self.unit + above.unit / self.unit * equity
 
     def to_next_level(self, equity: Real) -> Real:
-        """The inverse of `from_next_level`."""
+        """Undo `from_next_level`."""
         above = self.doubled()
         return (self.chance(equity) - above.middle) / above.unit
 
 
 @lru_cache(maxsize=4096)
 def chance_weights(stakes: Stakes) -> tuple[float, ...]:
-    """What each of the five probabilities adds to the cubeless equity, once the cube is turned."""
+    """Return what each of the five probabilities adds to the cubeless equity, once the cube is
+    turned."""
     win, gammon, backgammon = (float(stakes.worth(Cube.OWNED, points)) for points in ENDINGS)
     loss, gammoned, backgammoned = (float(stakes.cost(Cube.OWNED, points)) for points in ENDINGS)
     return win + loss, gammon - win, backgammon - gammon, loss - gammoned, gammoned - backgammoned
 
 
 def after_take(unavailable: Real) -> Real:
-    """For money: the doubler's equity after a take, from theirs at the next cube level, where the
-    cube is not theirs. Applied twice, it gives the equity after a beaver."""
+    """For money, return the doubler's equity after a take, from theirs at the next cube level,
+    where the cube is not theirs. Applied twice, it gives the equity after a beaver."""
     return 2 * unavailable
 
 
 def after_double(double_take: Real) -> Real:
-    """The doubler's equity once the opponent has taken or passed, whichever is the better."""
+    """Return the doubler's equity once the opponent has taken or passed, whichever is the
+    better."""
     return np.minimum(double_take, PASSED)
 
 
 def gains(no_double: Real, double_take: Real) -> tuple[Real, Real]:
-    """What doubling gains over not doubling, and what taking gains over passing."""
+    """Return what doubling gains over not doubling, and what taking gains over passing."""
     return after_double(double_take) - no_double, PASSED - double_take

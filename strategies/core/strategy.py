@@ -48,7 +48,7 @@ class Parameter:
 
 
 def parameter(meaning: str, default: Any = MISSING, **allowed: Any) -> Any:
-    """A dataclass field that the spec parser can check and `cubelab strategies` can list."""
+    """Return a dataclass field that the spec parser can check and `cubelab strategies` can list."""
     return field(default=default, metadata={"parameter": Parameter(meaning, **allowed)})
 
 
@@ -65,28 +65,29 @@ class Strategy(ABC):
 
     @property
     def plays_matches(self) -> bool:
-        """Whether it heeds a score. If not, it is shown every position as a money game."""
+        """Return whether it heeds a score. If not, it is shown every position as a money game."""
         return True
 
     @property
     def heeds_automatic_doubles(self) -> bool:
-        """Whether it is shown the score where a double cannot lose, if nowhere else."""
+        """Return whether it is shown the score where a double cannot lose, if nowhere else."""
         return self.plays_matches
 
     @abstractmethod
     def decide(self, positions: Positions) -> Decisions: ...
 
     def screen(self, positions: Positions) -> Screened:
-        """The decisions that are cheap, and masks of those that are left open for `settle`."""
+        """Return the decisions that are cheap, and masks of those that are left open for
+        `settle`."""
         return self.decide(positions), None
 
     def settle(self, positions: Positions, decision: int) -> Bools:
-        """One of the four decisions, as `decide` makes it."""
+        """Return one of the four decisions, as `decide` makes it."""
         return np.broadcast_to(self.decide(positions)[decision], len(positions))
 
 
 def shown_to(strategy: Strategy, positions: Positions) -> Positions:
-    """The batch as the strategy is to see it."""
+    """Return the batch as the strategy is to see it."""
     if not positions.score or strategy.plays_matches:
         return positions
     if strategy.heeds_automatic_doubles and is_automatic(stakes_of(positions)):
@@ -118,29 +119,30 @@ class Model(Strategy):
     def equities(self, positions: Positions) -> Equities: ...
 
     def allowed_equities(self, positions: Positions) -> Equities:
-        """The equities as users are shown them: within what the rules allow."""
+        """Return the equities as users are shown them: within what the rules allow."""
         return possible(self.equities(positions), positions, self.is_bounded)
 
     def curves(self, p: Floats, w: float, l: float, rules: Rules) -> Equities:
-        """The equities along P, for one W and L."""
+        """Return the equities along P, for one W and L."""
         return self.allowed_equities(positions_at(p, w, l, rules))
 
     def points(self, w: float, l: float, rules: Rules, grid: Floats = FINE_GRID) -> Points:
-        """The decision points for one W and L, found on a grid of P."""
+        """Return the decision points for one W and L, found on a grid of P."""
         return decision_points(grid, self.curves(grid, w, l, rules))
 
     def while_held(self, positions: Positions, cube: Cube) -> Floats:
-        """At a score: one of `allowed_equities`. A model may have a quicker way to it."""
+        """At a score, return one of `allowed_equities`. A model may have a quicker way to it."""
         return self.allowed_equities(positions)[cube]
 
     def once_taken(self, positions: Positions) -> Floats:
-        """At a score: the doubler's equity at the next cube level, where the cube is
+        """At a score, return the doubler's equity at the next cube level, where the cube is
         unavailable."""
         above = at_stakes(positions, stakes_of(positions).doubled())
         return self.allowed_equities(above).unavailable
 
     def at_each_level(self, positions: Positions, cube_levels: Sequence[Stakes]) -> list[Equities]:
-        """`allowed_equities` at each of the stakes that doubles lead to from the batch's own."""
+        """Return `allowed_equities` at each of the stakes that doubles lead to from the batch's
+        own."""
         if positions.score:
             return [self.allowed_equities(at_stakes(positions, stakes)) for stakes in cube_levels]
         # For money the cube levels differ only next to the cube limit, so one evaluation serves
@@ -171,15 +173,16 @@ _AHEAD: WeakKeyDictionary[Positions, tuple[Ints, Positions]] = WeakKeyDictionary
 
 
 def _might_double(level: CubeLevel) -> Bools:
-    """Where the most that a double could give is no less than the least that waiting does."""
+    """Return where the most that a double could give is no less than the least that waiting
+    does."""
     most = level.stakes.from_next_level(level.above.dead)
     least = level.live(Cube.UNAVAILABLE) if level.stakes.value == 1 else level.dead
     return np.asarray(most >= np.minimum(least, 1) - TIE)
 
 
 def _ahead(positions: Positions) -> tuple[Ints, Positions]:
-    """The positions in which a double is not out of the question, shared by all the models that
-    ask. For money, they are those whose cubeless equity is not negative."""
+    """Return the positions in which a double is not out of the question, shared by all the models
+    that ask. For money, they are those whose cubeless equity is not negative."""
     if positions not in _AHEAD:
         if level := CubeLevel.of(positions):
             rows = np.flatnonzero(_might_double(level))

@@ -46,7 +46,8 @@ class LinearAtScore:
         return LinearAtScore(self.level.above, self.remote, self.remote)
 
     def _at_live_cash(self, low: Corner, alpha: Real) -> Corner:
-        """The live equity that runs from `low` to the cash point, averaged over a jump there."""
+        """Return the live equity that runs from `low` to the cash point, averaged over a jump
+        there."""
         level = self.level
         if not level.we_may_double:
             return level.won
@@ -56,7 +57,7 @@ class LinearAtScore:
         return cash, np.clip(PASSED - alpha / 2 * bend, least, PASSED)
 
     def _at_live_take(self, high: Corner, alpha: Real) -> Corner:
-        """The same at the take point, for the live equity that runs from there to `high`."""
+        """Return the same at the take point, for the live equity that runs from there to `high`."""
         level = self.level
         if not level.they_may_double or level.they_double_at_once:
             return level.take
@@ -82,19 +83,19 @@ class LinearAtScore:
         return _line(self._at_live_take(level.cash, remote), self._at_live_cash(level.take, local))
 
     def _brought_down(self, line: Line) -> Line:
-        """A line of the cube level above, in the units of this one."""
+        """Return a line of the cube level above, in the units of this one."""
         stakes = self.level.stakes
         start = stakes.from_next_level(line.a)
         return Line(start, stakes.from_next_level(line.a + line.b) - start)
 
     @cached_property
     def doubling(self) -> Line:
-        """The roller's equity after their double is taken."""
+        """Return the roller's equity after their double is taken."""
         return self._brought_down(self.above.unavailable)
 
     @cached_property
     def taking(self) -> Line:
-        """The roller's equity after they take a double."""
+        """Return the roller's equity after they take a double."""
         above = self.above
         if above.level.stakes.doubles_automatically:  # So no jump can cost them their market.
             return self._brought_down(_line(above.level.lost, above.level.cash))
@@ -109,7 +110,8 @@ class LinearAtScore:
         return (PASSED - self.doubling.a) / self.doubling.b
 
     def _held(self, cube: Cube) -> tuple[Line, bool, bool]:
-        """The middle of an equity, and whether the opponent and the roller may double in it."""
+        """Return the middle of an equity, and whether the opponent and the roller may double in
+        it."""
         line: Line = getattr(self, str(cube))
         theirs = cube != Cube.OWNED and self.level.they_may_double
         return line, theirs, cube != Cube.UNAVAILABLE and self.level.we_may_double
@@ -120,7 +122,7 @@ class LinearAtScore:
         return self.level.through(low, (self.cash, held(self.cash)) if ours else None)
 
     def _after_cube_action(self, cube: Cube) -> list[Corner]:
-        """The corners of the linear equity, once whoever should double has done so."""
+        """Return the corners of the linear equity, once whoever should double has done so."""
         level, (held, theirs, ours) = self.level, self._held(cube)
         low, high = self.take if theirs else 0, self.cash if ours else 1
         first, last = [level.lost], [level.won]

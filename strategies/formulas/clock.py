@@ -38,7 +38,7 @@ class Clock:
     gammons: float = parameter("the power of W·L that divides the ticks", 1.42, most=10)
 
     def ticks_left(self, positions: Positions) -> Floats:
-        """Those of both players together."""
+        """Return those of both players together."""
         pips: Real = self.pips
         if positions.has_boards:
             pips = (positions.pips[:, 0] + positions.pips[:, 1]) / 2

@@ -21,13 +21,13 @@ _Actions = list[tuple[Bools, Bools, Floats]]
 
 
 def double_exponential(jump: Real, alpha: Real) -> tuple[Real, Real]:
-    """The paper's F and G for double-exponential jumps of mean size α."""
+    """Return the paper's F and G for double-exponential jumps of mean size α."""
     tail = np.exp(-np.abs(jump) / alpha) / 2
     return np.where(jump > 0, 1 - tail, tail), -(alpha + np.abs(jump)) * tail
 
 
 def gaussian(jump: Real, alpha: Real) -> tuple[Real, Real]:
-    """The paper's F and G for Gaussian jumps of mean size α."""
+    """Return the paper's F and G for Gaussian jumps of mean size α."""
     from scipy.special import ndtr  # It is slow to import, and seldom needed.
 
     sigma = alpha * np.sqrt(np.pi / 2)
@@ -54,7 +54,7 @@ class Solution:
 
 @lru_cache(maxsize=2)
 def jump_weights(alphas: tuple[float, ...], jumps: str) -> tuple[Floats, Floats]:
-    """Matrices such that E = inside·Ê + outside·E, for Ê straight within each bucket."""
+    """Return matrices such that E = inside·Ê + outside·E, for Ê straight within each bucket."""
     p = np.linspace(0, 1, len(alphas))
     jump, step = p - p[:, None], p[1]
     f, g = DISTRIBUTIONS[jumps](jump, np.array(alphas)[:, None])
@@ -71,7 +71,7 @@ def jump_weights(alphas: tuple[float, ...], jumps: str) -> tuple[Floats, Floats]
 
 
 def _actions(now: Equities) -> _Actions:
-    """For E_C, E_O and E_U, node by node: where the roller's double is taken, where the
+    """For E_C, E_O and E_U, node by node, return where the roller's double is taken, where the
     opponent's is, and what a passed double pays."""
     ours = np.minimum(2 * now.unavailable, 1)
     theirs = np.maximum(2 * now.owned, -1)

@@ -25,14 +25,14 @@ _Settings = tuple[float, str, int]
 
 
 def _grid(stakes: MatchStakes, buckets: int) -> CubeLevel:
-    """A cube level whose arrays are pair of nodes × P."""
+    """Return a cube level whose arrays are pair of nodes × P."""
     wins, losses = np.array(list(itertools.product(_NODES, repeat=2))).T[:, :, None]
     shares = (part for x in (wins, losses) for part in (np.minimum(x, 1), np.maximum(x - 1, 0)))
     return CubeLevel(stakes, np.linspace(0, 1, buckets + 1), tuple(shares))
 
 
 def _doubled(stakes: MatchStakes, cube: Cube, settings: _Settings) -> Floats:
-    """The equity after a double that leaves the cube so, and the better answer to it."""
+    """Return the equity after a double that leaves the cube so, and the better answer to it."""
     taken = stakes.from_next_level(solution(stakes.doubled(), cube, settings))
     return np.asarray(
         np.maximum(taken, -PASSED) if cube == Cube.OWNED else np.minimum(taken, PASSED)
@@ -78,7 +78,7 @@ def _gaps(stakes: MatchStakes, cube: Cube, settings: _Settings) -> Floats:
 def correction_at_score(
     level: CubeLevel, cube: Cube, alpha: float, jumps: str, buckets: int
 ) -> Floats:
-    """What to add to the nonlinear approximation's equity."""
+    """Return what to add to the nonlinear approximation's equity."""
     from scipy.ndimage import map_coordinates  # It is slow to import, and seldom needed.
 
     resolved = max(alpha, FINEST_JUMP / buckets)

@@ -25,7 +25,7 @@ _FEW = 16
 
 @lru_cache(maxsize=4096)
 def _gap(i: int, j: int, alpha: float, jumps: str, buckets: int, jacoby: bool) -> Floats:
-    """State × P: the table at one node of W and one of L."""
+    """Return state × P: the table at one node of W and one of L."""
     if i > j:  # The same game, from the other chair.
         return -_gap(j, i, alpha, jumps, buckets, jacoby)[[cube.turned for cube in Cube], ::-1]
     w, l = _NODES[i], _NODES[j]
@@ -36,20 +36,21 @@ def _gap(i: int, j: int, alpha: float, jumps: str, buckets: int, jacoby: bool) -
 
 @lru_cache(maxsize=1024)
 def _table(*settings: Any) -> Floats:
-    """Node × state, with the nodes in the order of W, L and P."""
+    """Return node × state, with the nodes in the order of W, L and P."""
     pairs = itertools.product(range(len(_NODES)), repeat=2)
     return np.vstack([_gap(i, j, *settings).T for i, j in pairs])
 
 
 def _corners(positions: Positions, buckets: int) -> tuple[Ints, Floats]:
-    """Corner × position: the nodes round each position, and their weights in interpolation."""
+    """Return corner × position: the nodes round each position, and their weights in
+    interpolation."""
     places = place_among(_NODES, positions.w), place_among(_NODES, positions.l)
     return corners((*places, positions.p * buckets), (len(_NODES), len(_NODES), buckets + 1))
 
 
 @lru_cache(maxsize=1)
 def _interpolation(positions: Positions, buckets: int) -> Any:
-    """`_corners` as a sparse matrix, position × node. It serves every α of a sweep."""
+    """Return `_corners` as a sparse matrix, position × node. It serves every α of a sweep."""
     from scipy.sparse import csr_array  # It is slow to import, and one position does without it.
 
     nodes, weights = _corners(positions, buckets)
@@ -59,7 +60,7 @@ def _interpolation(positions: Positions, buckets: int) -> Any:
 
 
 def exact_correction(positions: Positions, alpha: float, jumps: str, buckets: int) -> Floats:
-    """What to add to the nonlinear approximation's three equities."""
+    """Return what to add to the nonlinear approximation's three equities."""
     # Below what the grid resolves, the correction shrinks with α, to nothing at the live cube.
     resolved = max(alpha, FINEST_JUMP / buckets)
     settings = resolved, jumps, buckets, positions.rules.jacoby

@@ -22,7 +22,8 @@ from ..errors import InputError
 
 
 def interpolated_equities(positions: Positions, x1: Real, x2: Real) -> Equities:
-    """x·live + (1 − x)·dead, where x1 is the life of the roller's cube and x2 of the opponent's."""
+    """Return x·live + (1 − x)·dead, where x1 is the life of the roller's cube and x2 of the
+    opponent's."""
     if level := CubeLevel.of(positions):
         return Equities(*(level.interpolated(cube, x1, x2) for cube in Cube))
     p, w, l, jacoby = positions.p, positions.w, positions.l, positions.rules.jacoby
@@ -40,7 +41,7 @@ class Interpolating(OrderedModel):
 
     @abstractmethod
     def lives(self, positions: Positions) -> tuple[Real, Real]:
-        """x1 and x2. If they are one, they should be the same object."""
+        """Return x1 and x2. If they are one, they should be the same object."""
 
     def equities(self, positions: Positions) -> Equities:
         return interpolated_equities(positions, *self.lives(positions))

@@ -78,11 +78,11 @@ class JumpModel(SeatedModel):
 
     @abstractmethod
     def formula(self, positions: Positions, remote: Real, local: Real) -> Equities:
-        """The model's equities for money, before any bound is applied."""
+        """Return the model's equities for money, before any bound is applied."""
 
     @abstractmethod
     def at_score(self, positions: Positions, model: LinearAtScore, cube: Cube) -> Floats:
-        """One of its equities at the cube level of `model`, likewise."""
+        """Return one of its equities at the cube level of `model`, likewise."""
 
     def _remote(self, positions: Positions) -> Real:
         if self.alpha_race is None:
@@ -107,7 +107,7 @@ class JumpModel(SeatedModel):
         return equities._replace(centered=with_local_of(Cube.CENTERED).centered)
 
     def with_volatilities(self, positions: Positions, remote: Real, local: Real) -> Equities:
-        """The equities for these volatilities, in place of the model's own."""
+        """Return the equities for these volatilities, in place of the model's own."""
         if level := CubeLevel.of(positions):
             model = LinearAtScore(level, remote, local)
             equities = Equities(*(self.at_score(positions, model, cube) for cube in Cube))
@@ -216,7 +216,7 @@ class JumpExact(JumpNonlinear):
             raise InputError(f"buckets must be a whole number from {MIN_BUCKETS} up, such as 100")
 
     def solution(self, w: float, l: float, rules: Rules) -> Solution | None:
-        """The solver's own answer, if this strategy is the constant model that it solves."""
+        """Return the solver's own answer, if this strategy is the constant model that it solves."""
         constant = self.local is None and self.first is None and self.scale == 1
         if not (constant and FINEST_JUMP / self.buckets <= self.alpha <= BREAKDOWN):
             return None
@@ -227,8 +227,8 @@ class JumpExact(JumpNonlinear):
         return solution.at(p) if solution else super().curves(p, w, l, rules)
 
     def _at_remote(self, remote: Real, correction: Callable[..., Floats]) -> Real:
-        """A correction, with each position's own remote volatility. It is solved at the model's
-        own volatilities, and interpolated at any others."""
+        """Return a correction, with each position's own remote volatility. It is solved at the
+        model's own volatilities, and interpolated at any others."""
         if np.ndim(remote) == 0:
             return correction(float(remote), self.jumps, int(self.buckets))
         own = [alpha for alpha in (self.alpha, self.alpha_race) if alpha is not None]

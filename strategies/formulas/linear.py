@@ -21,18 +21,19 @@ from ..core.positions import Equities
 
 
 def owned_slope(w: Real, l: Real, alpha: Real) -> Real:
-    """B_O1, the slope of the owned equity below the cash point. Swap W and L for B_U2."""
+    """Return B_O1, the slope of the owned equity below the cash point. Swap W and L for B_U2."""
     s = w + l + 0.5
     return np.maximum(s - alpha / 4 * s * s / ((w - 0.5) * (l + 1)), w + l)
 
 
 def take_point(w: Real, l: Real, remote: Real) -> Real:
-    """TP, at which the owned equity is −½. The cash point is the opponent's take point."""
+    """Return TP, at which the owned equity is −½. The cash point is the opponent's take point."""
     return (l - 0.5) / owned_slope(w, l, remote)
 
 
 def centered_at_cash(w: Real, l: Real, alpha: Real, jacoby: bool, as_2012: bool) -> Real:
-    """E_C at the live cash point. Swap W and L, and negate, for E_C at the live take point."""
+    """Return E_C at the live cash point. Swap W and L, and negate, for E_C at the live take
+    point."""
     win, loss = centered_stakes(w, l, jacoby)
     factor = 1 if as_2012 else win + 1
     equity = 1 - alpha / 6 * (w + l + 0.5) * factor / (win - 0.5)
@@ -40,7 +41,7 @@ def centered_at_cash(w: Real, l: Real, alpha: Real, jacoby: bool, as_2012: bool)
 
 
 def implied_cube_life(w: Real, l: Real, alpha: Real) -> tuple[Real, Real]:
-    """Janowski's x1 and x2 that give this model's take and cash points (Section 3)."""
+    """Return Janowski's x1 and x2 that give this model's take and cash points (Section 3)."""
     return 2 * (owned_slope(w, l, alpha) - w - l), 2 * (owned_slope(l, w, alpha) - w - l)
 
 
@@ -55,7 +56,7 @@ class Line:
         return self.a + self.b * p
 
     def meets_twice(self, other: "Line") -> Real:
-        """The P at which this equity equals `other` at twice the stake: a doubling point."""
+        """Return the P at which this equity equals `other` at twice the stake: a doubling point."""
         return (self.a - 2 * other.a) / (2 * other.b - self.b)
 
 
@@ -80,23 +81,23 @@ class LinearModel:
 
     @cached_property
     def owned(self) -> Line:
-        """E_O1 at the present cube level, where the local volatility applies."""
+        """Return E_O1 at the present cube level, where the local volatility applies."""
         return Line(-self.l, owned_slope(self.w, self.l, self.local))
 
     @cached_property
     def taken(self) -> Line:
-        """E_O1 after taking the opponent's double, where the remote volatility applies."""
+        """Return E_O1 after taking the opponent's double, where the remote volatility applies."""
         return Line(-self.l, (self.l - 0.5) / self.take)
 
     @cached_property
     def unavailable(self) -> Line:
-        """E_U2."""
+        """Return E_U2."""
         slope = (self.w - 0.5) / (1 - self.cash)
         return Line(self.w - slope, slope)
 
     @cached_property
     def centered(self) -> Line:
-        """E_C2."""
+        """Return E_C2."""
         w, l = self.w, self.l
         high = centered_at_cash(w, l, self.local, self.jacoby, self.as_2012)
         low = -centered_at_cash(l, w, self.remote, self.jacoby, self.as_2012)

@@ -16,7 +16,7 @@ _SAFE_FOR_RATIOS = 0.01
 
 
 def average_over_jump(p: Real, at_zero: Real, pieces: Sequence[CurvePiece], alpha: Real) -> Real:
-    """The mean of a piecewise-linear equity after a double-exponential jump of mean size α.
+    """Return the mean of a piecewise-linear equity after a double-exponential jump of mean size α.
 
     The paper's sums of F and G come to this: a straight line is its own mean, and a change of
     slope ΔB at x adds ΔB·(α/2)·exp(−|P − x|/α). The made-up lines beyond 0 and 1 are two more
@@ -50,7 +50,7 @@ def average_over_jump(p: Real, at_zero: Real, pieces: Sequence[CurvePiece], alph
 
 
 def _doubling(model: LinearModel, held: Line, win: Real) -> list[CurvePiece]:
-    """The roller's double and take, double and pass, and too good."""
+    """Return the roller's double and take, double and pass, and too good."""
     slope = (win - held(model.cash)) / (1 - model.cash)
     too_good = 1 - (win - 1) / np.maximum(slope, 1e-12)
     double = held.meets_twice(model.unavailable)
@@ -58,7 +58,7 @@ def _doubling(model: LinearModel, held: Line, win: Real) -> list[CurvePiece]:
 
 
 def _doubled(model: LinearModel, held: Line, loss: Real) -> list[CurvePiece]:
-    """The opponent's too good, double and pass, double and take, and then no double."""
+    """Return the opponent's too good, double and pass, double and take, and then no double."""
     slope = (held(model.take) + loss) / model.take
     too_good = (loss - 1) / np.maximum(slope, 1e-12)
     double = held.meets_twice(model.taken)

@@ -25,7 +25,7 @@ def _beyond(boards: Ints, point: int, checkers: int) -> Ints:
 
 
 def keith_counts(boards: Ints) -> Ints:
-    """n × 2, the roller's last, before that is raised by a seventh."""
+    """Return n × 2, the roller's last, before that is raised by a seventh."""
     stacks = 2 * _beyond(boards, 1, 1) + _beyond(boards, 2, 1) + _beyond(boards, 3, 3)
     return np.asarray(counts.pips(boards) + stacks + (boards[:, :, 3:6] == 0).sum(axis=2))
 
@@ -43,13 +43,13 @@ def isight_counts(boards: Ints) -> Ints:
 
 
 def thorp_counts(boards: Ints) -> Ints:
-    """Before the roller's is raised by a tenth."""
+    """Return the counts before the roller's is raised by a tenth."""
     points = (boards[:, :, :6] > 0).sum(axis=2)
     return np.asarray(counts.pips(boards) + 2 * boards.sum(axis=2) + boards[:, :, 0] - points)
 
 
 def kleinman_ratio(leader: Ints, trailer: Ints) -> Floats:
-    """K, from the roller's pips and the opponent's. Being on roll is worth four pips.
+    """Return K, from the roller's pips and the opponent's. Being on roll is worth four pips.
 
     It is 0 for a roller who is behind even so, and infinite where four pips or fewer are left.
     """
@@ -58,7 +58,7 @@ def kleinman_ratio(leader: Ints, trailer: Ints) -> Floats:
 
 
 def trice_last_take(leader: Ints) -> Ints:
-    """The most pips with which the opponent should take, from the roller's."""
+    """Return the most pips with which the opponent should take, from the roller's."""
     in_long_race = np.ceil(leader / 10).astype(int) + 1
     in_short_race = (leader - 5) // 7
     return leader + np.where(leader >= 62, in_long_race, in_short_race)
@@ -76,7 +76,7 @@ class RaceRule(Strategy):
 
     @abstractmethod
     def by_count(self, boards: Ints) -> tuple[Bools, Bools, Bools]:
-        """Double, redouble and take."""
+        """Return whether to double, redouble and take."""
 
     def _is_meant_for(self, boards: Ints) -> Bools:
         least = np.maximum(LEAST_PIPS, self.ignores_wastage * PIPS_A_CHECKER * boards.sum(axis=2))

@@ -50,7 +50,8 @@ Premiums = dict[Seat, Floats]
 
 @lru_cache(maxsize=512)
 def _step(share: float) -> Floats:
-    """z after a turn × z before it: the chances, if it reveals this share of the variance."""
+    """Return z after a turn × z before it: the chances, if it reveals this share of the
+    variance."""
     if share == 0:
         return np.eye(len(_Z))
     spread = math.sqrt(share / (1 - share))
@@ -61,7 +62,7 @@ def _step(share: float) -> Floats:
 
 
 def _before_roll(premium: Floats, share: float) -> Floats:
-    """The mean of a premium over a roll that reveals this share of the variance."""
+    """Return the mean of a premium over a roll that reveals this share of the variance."""
     if share >= 1:
         return np.zeros_like(premium)
     return np.asarray(premium.reshape(-1, len(_Z)) @ _step(share)).reshape(premium.shape)
@@ -128,7 +129,8 @@ class Walk:
         }
 
     def _after_cube_action(self, premiums: Premiums, left: float) -> Premiums:
-        """The premiums once the roller has acted on the cube, as the other player sees them."""
+        """Return the premiums once the roller has acted on the cube, as the other player sees
+        them."""
         cubeless, acted = self._cubeless(left), {}
         for seat, premium in premiums.items():
             stakes, cube = seat
@@ -141,12 +143,12 @@ class Walk:
         return acted
 
     def turn_before(self, premiums: Premiums, left_then: float, left_now: float) -> Premiums:
-        """The premiums now, from the opponent's at the next turn."""
+        """Return the premiums now, from the opponent's at the next turn."""
         acted = self._after_cube_action(premiums, left_then)
         return {seat: _before_roll(x, 1 - left_then / left_now) for seat, x in acted.items()}
 
     def by_ticks(self, kept: Floats) -> Iterator[tuple[int, Premiums]]:
-        """The premiums with some numbers of ticks left, each of which has a variance of 1."""
+        """Yield the premiums with some numbers of ticks left, each of which has a variance of 1."""
         # After a roll that takes one tick, and after one that takes two. Both end the game here.
         after_one = after_two = self.at_end()
         for ticks in range(1, MOST_TICKS + 1):
@@ -160,7 +162,8 @@ class Walk:
             after_one, after_two = self._after_cube_action(premiums, ticks), after_one
 
     def table(self, premiums: Premiums) -> Floats:
-        """What is kept of one turn's premiums, with the states of the cube as the last axis."""
+        """Return what is kept of one turn's premiums, with the states of the cube as the last
+        axis."""
         return np.stack([premiums[self.stakes, cube] for cube in Cube], axis=-1).astype(np.float16)
 
     def equities(
@@ -215,7 +218,7 @@ def _place_of_ticks(nodes: Floats, ticks: Floats) -> Floats:
 
 
 def walk_equities(positions: Positions, ticks: Floats) -> Equities:
-    """The equities with so many ticks left."""
+    """Return the equities with so many ticks left."""
     walk, ticks = Walk.of(positions), np.clip(ticks, 1, MOST_TICKS)
     if walk.stakes.is_dead:
         return _with_dead_cube(positions)
@@ -224,8 +227,8 @@ def walk_equities(positions: Positions, ticks: Floats) -> Equities:
 
 
 def local_walk_equities(positions: Positions, share: Floats, later_ticks: Floats) -> Equities:
-    """The equities if the next two turns reveal this share of the variance, and so many ticks
-    are left after them."""
+    """Return the equities if the next two turns reveal this share of the variance, and so many
+    ticks are left after them."""
     walk, later = Walk.of(positions), np.clip(later_ticks, 1, MOST_TICKS)
     if walk.stakes.is_dead:
         return _with_dead_cube(positions)
@@ -236,7 +239,7 @@ def local_walk_equities(positions: Positions, share: Floats, later_ticks: Floats
 
 
 def share_revealed(p: Real, volatility: Real) -> Real:
-    """The share of the variance whose step moves P by this much on average. That is exact at
+    """Return the share of the variance whose step moves P by this much on average. That is exact at
     P = ½, and close wherever a double is."""
     relative_density = np.interp(p, _P, _DENSITY / _DENSITY.max())
     return np.sin(np.pi * np.minimum(volatility / relative_density, 0.5)) ** 2

@@ -20,7 +20,7 @@ def needs_board(local: Local | None) -> bool:
 
 
 def local_volatility(local: Local, positions: Positions, measure: str = "mean") -> Real:
-    """Raises InputError if a user's function gives anything but numbers from 0 to 1."""
+    """Raise InputError if a user's function gives anything but numbers from 0 to 1."""
     if isinstance(local, str):
         return positions.volatility(local, measure)
     if not callable(local):

@@ -31,8 +31,8 @@ _LEAST_PREMIUM = 0.03
 
 
 def _carried_over(corrections: Equities, mended: Positions, level: CubeLevel) -> Equities:
-    """The net's corrections at a score. They were learnt for money, where each says how much more
-    or less of a live cube's worth a side will get. That share carries over to the score."""
+    """Return the net's corrections at a score. They were learnt for money, where each says how much
+    more or less of a live cube's worth a side will get. That share carries over to the score."""
     dead = dead_equity(mended.p, mended.w, mended.l)
     live = live_equities(mended.p, mended.w, mended.l)
 
@@ -62,7 +62,8 @@ class Learned(Model):
     correction: float = parameter("weight of the net's correction to Janowski's model", 1.0, most=2)
 
     def _mended(self, positions: Positions) -> tuple[Positions, Equities]:
-        """The positions with the net's probabilities mixed in, and its corrections for money."""
+        """Return the positions with the net's probabilities mixed in, and its corrections for
+        money."""
         source, rows = source_of(positions)
         outputs = source.learned(rows).astype(float)
         own = outputs[:, :5]
@@ -78,7 +79,7 @@ class Learned(Model):
         return source_of(positions)[0].score_layers()
 
     def score_inputs(self, positions: Positions) -> tuple[Floats, Floats]:
-        """The inputs of the net for scores, and what multiplies its outputs."""
+        """Return the inputs of the net for scores, and what multiplies its outputs."""
         return self._for_score_net(*self._mended(positions), positions.race)[:2]
 
     def _for_score_net(

@@ -49,7 +49,7 @@ class GnubgProgram(Staged):
         return super().estimates(positions, decision, 1 if self.margin is None else least)
 
     def _ask(self, positions: Positions, owned: bool) -> Floats:
-        """Its no double and its double/take, in rows."""
+        """Return its no double and its double/take, in rows."""
         source, rows = source_of(positions)
         return source.program(rows, int(self.plies), owned, stakes_of(positions)).T.astype(float)
 

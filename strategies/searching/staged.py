@@ -33,7 +33,7 @@ def whole_plies(plies: float) -> int:
 
 
 def is_close(choices: Choices, positions: Positions, margin: float, decision: int) -> Bools:
-    """Whether an error of about `margin` in the equities could change a decision."""
+    """Return whether an error of about `margin` in the equities could change a decision."""
     stakes = stakes_of(positions)
     cube = Cube.OWNED if decision == REDOUBLES else Cube.CENTERED
     doubling, taking = gains(choices.held(cube), choices.double_take)
@@ -65,16 +65,17 @@ class Staged(Model):
     @property
     @abstractmethod
     def first(self) -> Model:
-        """The cheap model."""
+        """Return the cheap model."""
 
     @property
     @abstractmethod
     def margins(self) -> Sequence[float]:
-        """For each stage, how close a decision must be to go on to it."""
+        """For each stage, return how close a decision must be to go on to it."""
 
     @abstractmethod
     def stage(self, positions: Positions, number: int, decision: int) -> Choices:
-        """The choices at a stage, counted from 1. Only those that bear on the decision count."""
+        """Return the choices at a stage, counted from 1. Only those that bear on the decision
+        count."""
 
     def _as_judged(self, positions: Positions, number: int, decision: int) -> Choices:
         """Return a stage's choices. A stage goes by the boards alone, so a fallible player's error
@@ -90,7 +91,7 @@ class Staged(Model):
         return Choices(*np.minimum([no_double, no_redouble], most), *answers)
 
     def _at_first(self, positions: Positions) -> tuple[Decisions, Decisions]:
-        """The cheap model's decisions, and where each goes on to the first stage."""
+        """Return the cheap model's decisions, and where each goes on to the first stage."""
         choices = self.first.choices(positions)
         source, rows = source_of(positions)
         # In short bearoffs the cheap model is at its worst, and the truth is free.
@@ -102,8 +103,8 @@ class Staged(Model):
         return self._at_first(positions)
 
     def estimates(self, positions: Positions, decision: int, least: Ints | int = 0) -> Choices:
-        """The choices by which one decision is made: each position's from the stage at which it
-        stops being close, or from the stage that `least` gives if that is later."""
+        """Return the choices by which one decision is made: each position's from the stage at which
+        it stops being close, or from the stage that `least` gives if that is later."""
         found = self.first.choices(positions)
         source, rows = source_of(positions)
         close = source.solved(rows) | is_close(found, positions, self.margins[0], decision)

@@ -118,7 +118,8 @@ class ConfinedSpec(Spec):
 
 
 def confine(inside: Spec, outside: Spec, condition: Condition | None) -> Spec:
-    """The strategy that plays as one where the condition holds, and as the other elsewhere."""
+    """Return the strategy that plays as one where the condition holds, and as the other
+    elsewhere."""
     if condition is None:
         return inside
     return ConfinedSpec(inside.name, inside=inside, outside=outside, condition=condition)

@@ -16,7 +16,7 @@ FROM_PYTHON = "python-object"
 
 
 def names_function(text: object) -> bool:
-    """Whether some text is meant as `file.py:function`, even if it lacks the function."""
+    """Return whether some text is meant as `file.py:function`, even if it lacks the function."""
     return isinstance(text, str) and bool(re.search(r"\.py\s*(:\s*\w*\s*)?$", text, re.I))
 
 
@@ -36,7 +36,8 @@ class UsersFunction:
         return f"{spell(self.file or PythonObject(self.name))}:{self.name}"
 
     def __call__(self, positions: Positions) -> Any:
-        """Its answer, as an array. Raises InputError unless that has a value for each position."""
+        """Return its answer, as an array. Raise InputError unless that has a value for each
+        position."""
         function = self.function
         if self.file:
             with self.file.running() as names:

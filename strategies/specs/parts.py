@@ -34,7 +34,8 @@ def _one_each(name: str, values: Any, positions: Positions) -> Floats:
 
 
 def janowski_equities(positions: Positions, x: Any) -> Equities:
-    """x·live + (1 − x)·dead, for one cube life index or an array with one for each position."""
+    """Return x·live + (1 − x)·dead, for one cube life index or an array with one for each
+    position."""
     x = _one_each("x", x, checked(positions))
 
     def find(rows: Ints, group: Positions) -> Equities:
@@ -55,7 +56,7 @@ def _volatility(name: str, values: Any, positions: Positions) -> Any:
 def jump_equities(
     positions: Positions, remote: Any, local: Any = None, model: str = "jump-nonlinear"
 ) -> Equities:
-    """The equities of one of the paper's models.
+    """Return the equities of one of the paper's models.
 
     Args:
         remote: The remote volatility: one number, or an array with one for each position.
@@ -78,7 +79,8 @@ def jump_equities(
 
 
 def decisions(positions: Positions, equities: Sequence[Any]) -> Decisions:
-    """The cube actions that follow from three equities, under the rules that `positions` carry."""
+    """Return the cube actions that follow from three equities, under the rules that `positions`
+    carry."""
     if not hasattr(equities, "__len__") or len(equities) != len(Equities._fields):
         raise InputError("equities must be three arrays: centered, owned and unavailable")
     if checked(positions).score:

@@ -24,7 +24,7 @@ from .spec import Spec
 
 
 def as_played(decide: Callable[[Ints, Positions], Decisions], positions: Positions) -> Decisions:
-    """The decisions that a duel plays, with each row's cube at its own value.
+    """Return the decisions that a duel plays, with each row's cube at its own value.
 
     `decide` is given some rows of the batch, and those positions at one value of the cube.
     """
@@ -66,7 +66,8 @@ class Ready:
         return f"cubelab.strategy({str(self)!r})"
 
     def decide(self, positions: Positions) -> Decisions:
-        """Whether to double, redouble, take and beaver: four arrays, with a value a position."""
+        """Return whether to double, redouble, take and beaver: four arrays, with a value a
+        position."""
         strategy = self.spec.build()
         return as_played(
             lambda _, group: strategy.decide(shown_to(strategy, group)), checked(positions)
@@ -75,7 +76,8 @@ class Ready:
 
 class ReadyModel(Ready):
     def equities(self, positions: Positions) -> Equities:
-        """The roller's equity without doubling, for a centered, owned and unavailable cube."""
+        """Return the roller's equity without doubling, for a centered, owned and unavailable
+        cube."""
         model = cast(Model, self.spec.build())
         note_limit(checked(positions))
         return equities_by_cube(

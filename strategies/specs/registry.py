@@ -25,7 +25,8 @@ ALIASES = {"best": "learned:trust=0.15,plies=2"}
 
 
 def parameters_of(cls: Any) -> dict[str, tuple[Parameter, Any]]:
-    """Each parameter of a strategy with its default, which is `MISSING` if it must be given."""
+    """Return each parameter of a strategy with its default, which is `MISSING` if it must be
+    given."""
     # A subclass that gives a field another default keeps its meaning and range.
     declared = {
         field.name: field.metadata["parameter"]
@@ -37,7 +38,7 @@ def parameters_of(cls: Any) -> dict[str, tuple[Parameter, Any]]:
 
 
 def read_value(cls: Any, key: str, text: object) -> float | str | UsersFunction:
-    """A parameter's checked value."""
+    """Return a parameter's checked value."""
     allowed, _ = parameters_of(cls)[key]
     try:
         if isinstance(text, UsersFunction):

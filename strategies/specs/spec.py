@@ -51,22 +51,22 @@ class Spec:
 
     @property
     def functions(self) -> dict[str, UsersFunction]:
-        """Those of its parameters that are functions of the user's."""
+        """Return those of its parameters that are functions of the user's."""
         return {key: value for key, value in self.values if isinstance(value, UsersFunction)}
 
     @property
     def files(self) -> list[CodeFile]:
-        """The user's files that it runs: that of its class, and those of its functions."""
+        """Return the user's files that it runs: that of its class, and those of its functions."""
         files = self.file, *(function.file for function in self.functions.values())
         return [file for file in files if file]
 
     @property
     def has_python_objects(self) -> bool:
-        """Whether it runs code that was given from Python, of which we have no text."""
+        """Return whether it runs code that was given from Python, of which we have no text."""
         return bool(self.factory) or any(not each.file for each in self.functions.values())
 
     def _once(self, name: str, make: Any) -> Any:
-        """A value that is made when it is first needed. `cached_property` would hold a lock
+        """Return a value that is made when it is first needed. `cached_property` would hold a lock
         meanwhile, and could then wait for ever for a thread that is running a user's code."""
         if name not in vars(self):
             vars(self)[name] = make()
@@ -80,7 +80,7 @@ class Spec:
 
     @property
     def users_class(self) -> Any:
-        """None for a built-in strategy."""
+        """Return None for a built-in strategy."""
         return self._once("class", self._find_class)
 
     @property
@@ -91,7 +91,7 @@ class Spec:
 
     @property
     def _takes_any_name(self) -> bool:
-        """Whether it is a user's class with `**kwargs`."""
+        """Return whether it is a user's class with `**kwargs`."""
         parameters = self._own_parameters.values() if self.users_class else ()
         return any(each.kind is each.VAR_KEYWORD for each in parameters)
 
@@ -110,7 +110,7 @@ class Spec:
         return Searching
 
     def parameter_name(self, key: str) -> str:
-        """A parameter's name as the strategy spells it."""
+        """Return a parameter's name as the strategy spells it."""
         if key in self._own_parameters:
             return key
         if self._takes_any_name:
@@ -119,13 +119,14 @@ class Spec:
         return choose(key, known, f"parameter of {self.name}")
 
     def defaults(self) -> dict[str, Any]:
-        """The strategy's own parameters, in order, each with its default or a stand-in for none."""
+        """Return the strategy's own parameters, in order, each with its default or a stand-in for
+        none."""
         if self.users_class is None:
             return {name: default for name, (_, default) in self._own_parameters.items()}
         return {name: each.default for name, each in self._own_parameters.items()}
 
     def range_of(self, key: str) -> tuple[float, float]:
-        """The numbers that a parameter may be, as far as that is declared."""
+        """Return the numbers that a parameter may be, as far as that is declared."""
         wrapper = self._wrapper_for(key)
         declared = (registry.parameters_of(wrapper) if wrapper else self._own_parameters).get(key)
         if isinstance(declared, tuple) and declared[0].most is not None:
@@ -187,14 +188,15 @@ class Spec:
 
     @property
     def users_strategy(self) -> UsersStrategy | None:
-        """The user's own class as it was built, without any search or errors around it."""
+        """Return the user's own class as it was built, without any search or errors around it."""
         strategy = self.build()
         strategy = strategy.strategy if isinstance(strategy, Fallible) else strategy
         inner = strategy.model if isinstance(strategy, Searching) else strategy
         return inner if isinstance(inner, UsersStrategy) else None
 
     def build(self) -> Strategy:
-        """The strategy itself. Raises InputError if a parameter is missing or does not suit it."""
+        """Return the strategy itself. Raise InputError if a parameter is missing or does not suit
+        it."""
         try:
             strategy: Strategy = self._once("strategy", self._construct)
         except InputError as error:
@@ -213,7 +215,7 @@ def _user_value(text: str) -> Any:
 
 
 def split_values(text: str) -> dict[str, str]:
-    """The parameters in `key=value,...`, each as its text."""
+    """Return the parameters in `key=value,...`, each as its text."""
     if comma := re.search(r"(\w+)\s*=\s*([+-]?\d+),(\d+\s*%?)\s*(,|$)", text):
         name, before, after = comma[1], comma[2], comma[3]
         if re.fullmatch(r"\d{3}", after) and int(before):

@@ -38,7 +38,7 @@ class CodeFile(Protocol):
 
     @property
     def digests(self) -> Mapping[Any, str]:
-        """The SHA-256 of its text and of each helper's, by path."""
+        """Return the SHA-256 of its text and of each helper's, by path."""
 
     def running(self) -> AbstractContextManager[dict[str, Any]]:
         """Its code may be called only within this, which gives the names that it defines."""
@@ -70,14 +70,16 @@ class PositionError(InputError):
 
 
 def describe_failure(error: BaseException, file: CodeFile | None) -> str:
-    """An exception on one line, with the last line of the user's file that it passed through."""
+    """Return an exception on one line, with the last line of the user's file that it passed
+    through."""
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if file and frame.filename == file.filename]
     return f"{type(error).__name__}: {error}" + (f" (line {lines[-1]})" if lines else "")
 
 
 def _with_cause(error: BaseException, file: CodeFile | None, values: Mapping[str, Any]) -> str:
-    """The same, with a likely cause that is not in the user's code: a float in place of an int."""
+    """Return the same, with a likely cause that is not in the user's code: a float in place of an
+    int."""
     problem = describe_failure(error, file)
     floats = [f"{name} is {value}" for name, value in values.items() if isinstance(value, float)]
     if not floats or not re.search(_WANTS_AN_INT, str(error)):
@@ -117,7 +119,7 @@ class UsersStrategy(ABC):
         return False
 
     def _culprit(self, positions: Positions) -> Positions | None:
-        """One position on which the method raises, by bisection."""
+        """Return one position on which the method raises, by bisection."""
         while len(positions) > 1:
             half = len(positions) // 2
             positions = positions[:half] if self._fails(positions[:half]) else positions[half:]
@@ -179,7 +181,8 @@ class UserRule(UsersStrategy, Strategy):
 
 
 def takes_whole_numbers(parameter: inspect.Parameter) -> bool:
-    """Whether a class's parameter is declared as an int or, with no annotation, defaults to one."""
+    """Return whether a class's parameter is declared as an int or, with no annotation, defaults to
+    one."""
     if parameter.annotation is parameter.empty:
         return type(parameter.default) is int
     words = re.findall(r"\w+", str(parameter.annotation))

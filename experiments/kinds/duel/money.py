@@ -25,7 +25,8 @@ GAP = (
 
 
 def _sources(key: str, parts: Mapping[str, Sample]) -> list[dict[str, Any]]:
-    """A row for each class of position and each decision. Their scores add up to the duel's."""
+    """Return a row for each class of position and each decision. Their scores add up to the
+    duel's."""
     return [
         {key: name, "decision": decision, "ppg": mean, "se": se}
         for name, part in parts.items()
@@ -34,7 +35,7 @@ def _sources(key: str, parts: Mapping[str, Sample]) -> list[dict[str, Any]]:
 
 
 def _facts(row: Mapping[str, Any], scores: Scores) -> dict[str, Any]:
-    """Everything about a duel as plain data. Tallies are per money game."""
+    """Return everything about a duel as plain data. Tallies are per money game."""
     tally, size = scores.counts.tally, len(DECISIONS)
     events = tally["events"].mean.reshape(2, -1).tolist()
     phases = {
@@ -81,7 +82,7 @@ def note(row: Mapping[str, Any], scores: Scores, findings: Findings) -> dict[str
 
 
 def source_table(rows: Rows, key: str) -> Rows:
-    """Where the points went, with a row for each value of `key`, which is phase or class."""
+    """Return where the points went, with a row for each value of `key`, which is phase or class."""
     return [
         {key.capitalize(): name}
         | {part["decision"].capitalize(): with_error(part["ppg"], part["se"]) for part in parts}

@@ -34,14 +34,14 @@ def _can_be_drawn(name: str) -> bool:
 
 
 def stand_ins_for(players: Rows) -> dict[str, str]:
-    """What a figure calls each player whose name it cannot draw."""
+    """Return what a figure calls each player whose name it cannot draw."""
     names = [player["name"] for player in players]
     unused = (label for number in count(1) if (label := f"Player {number}") not in names)
     return {name: next(unused) for name in names if not _can_be_drawn(name)}
 
 
 def boards(look: Look, what: str, rows: Rows, stand_ins: Mapping[str, str]) -> Drawing:
-    """Some cube decisions, or some checker plays."""
+    """Draw some cube decisions, or some checker plays."""
     columns = 1 if look.is_narrow else min(len(rows), 2)
     lines, size = math.ceil(len(rows) / columns), 0.75 * look.font_size
     title = f"The worst {what}. The dark checkers are on roll."

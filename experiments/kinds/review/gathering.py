@@ -22,7 +22,7 @@ from ...reading.played.positions import is_only_a_position
 
 
 def _as_text(name: object) -> str:
-    """A file's name, with each byte that is not UTF-8 written like \\xe9."""
+    """Return a file's name, with each byte that is not UTF-8 written like \\xe9."""
     return os.fsencode(str(name)).decode("utf-8", "backslashreplace")
 
 
@@ -127,7 +127,7 @@ def _warnings(file: _File) -> Iterator[str]:
 
 
 def _leave_out_copies(files: Sequence[_File]) -> Iterator[str]:
-    """Yields a warning for each file that has some."""
+    """Yield a warning for each file that has some."""
     owners = [file.name for file in files for _ in file.matches]
     matches = [match for file in files for match in file.matches]
     kept_in = {id(game): owners[index] for game, index in copies(matches)}
@@ -144,7 +144,7 @@ def _leave_out_copies(files: Sequence[_File]) -> Iterator[str]:
 
 
 def gather(paths: Sequence[Path], given: Mapping[str, Any], encoding: str | None) -> Gathered:
-    """`given` rules take the place of the files' own. Raises InputError if nothing is left."""
+    """`given` rules take the place of the files' own. Raise InputError if nothing is left."""
     files = []
     with Progress("reading", len(paths), "files") as progress:
         for path in paths:

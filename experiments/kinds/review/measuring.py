@@ -99,7 +99,8 @@ def _not_judged(games: Sequence[FoundGame]) -> Rows:
 
 
 def _name_meant(wanted: str, games: Sequence[FoundGame]) -> str:
-    """A player's name as the files spell it. The letter case matters only if it tells two apart."""
+    """Return a player's name as the files spell it. The letter case matters only if it tells two
+    apart."""
     counts = Counter(name for found in games for name in found.game.record.names)
     alike = [name for name in counts if name.casefold() == wanted.casefold()]
     if wanted in counts or len(alike) == 1:
@@ -123,7 +124,7 @@ def _to_judge(found: FoundGame, config: Review, player: str | None) -> ToJudge:
 def _rows(
     games: Sequence[FoundGame], asked: Sequence[ToJudge], answers: Sequence[Judged], bots: int
 ) -> tuple[Rows, list[Rows]]:
-    """Those of the cube decisions; then those of the players' moves, and of each bot's."""
+    """Return those of the cube decisions; then those of the players' moves, and of each bot's."""
     decisions: list[Any] = []
     plays: list[list[Any]] = [[] for _ in range(1 + bots)]
     for found, game, judged in zip(games, asked, answers, strict=True):
@@ -135,7 +136,7 @@ def _rows(
 
 
 def _unjudged_rolls(games: Sequence[FoundGame], player: str | None) -> int:
-    """Those whose board or whose move is not known, or whose move was not legal."""
+    """Return those whose board or whose move is not known, or whose move was not legal."""
     count = 0
     for found in games:
         names, judged = found.game.record.names, {x.move for x in found.game.checker_turns()}

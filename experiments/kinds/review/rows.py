@@ -55,7 +55,7 @@ def _mistake(turn: CubeTurn, verdict: Verdict) -> str:
 
 
 def _standing(turn: CubeTurn | CheckerTurn, player: int) -> tuple[str, str]:
-    """A player's sort of score, and the score itself."""
+    """Return a player's sort of score, and the score itself."""
     if not (score := score_of(turn.situation.rules)):
         return "money", "money"
     if player != turn.player:

@@ -17,7 +17,7 @@ _SPLITS = ("standing", "score", "phase")
 
 
 def summed(rows: Rows) -> dict[str, Any]:
-    """Some decisions' count, their whole cost, and their PR with its standard error."""
+    """Return some decisions' count, their whole cost, and their PR with its standard error."""
     costs, counted = (np.array([row[name] for row in rows], float) for name in ("cost", "counted"))
     found = {"decisions": int(counted.sum()), "error": float(costs.sum())}
     if not counted.any():
@@ -55,13 +55,13 @@ class PlayerDecisions(NamedTuple):
             yield {"player": self.name, "mistake": kind, **figures}
 
     def kinds(self) -> Rows:
-        """The checker plays by the kind of position, the costliest first."""
+        """Return the checker plays by the kind of position, the costliest first."""
         by_kind = grouped(self.moves or [], "kind").items()
         rows = [{"player": self.name, "kind": kind, **summed(own)} for kind, own in by_kind]
         return sorted(rows, key=lambda row: -row["error"])
 
     def dates(self) -> Iterator[dict[str, Any]]:
-        """The ratings on each day. Games without a date come first."""
+        """Yield the ratings on each day. Games without a date come first."""
         cube, moves = grouped(self.cube, "date"), grouped(self.moves or [], "date")
         for date in sorted({*cube, *moves}):
             own = PlayerDecisions(self.name, cube.get(date, []), self.moves and moves.get(date, []))

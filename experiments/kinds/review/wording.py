@@ -33,7 +33,7 @@ def pr_text(row: Facts, prefix: str = "") -> str:
 
 
 def has_moves(row: Facts) -> bool:
-    """Whether a player's checker plays were judged."""
+    """Return whether a player's checker plays were judged."""
     return is_known(row.get("checker_decisions"))
 
 
@@ -67,7 +67,7 @@ def bot_table(bots: Rows) -> Rows:
 
 
 def kind_table(kinds: Rows, name: str) -> Rows:
-    """A player's checker plays, by the kind of position."""
+    """Return a player's checker plays, by the kind of position."""
     own = (row for row in kinds if row["player"] == name and row["decisions"])
     return [{"Checker plays in": row["kind"], **_cells(row, "Checker")} for row in own]
 
@@ -84,7 +84,7 @@ def mistake_table(mistakes: Rows, names: list[str]) -> Rows:
 
 
 def part_table(parts: Rows, name: str) -> Rows:
-    """A player's decisions by the sort of score, at the costliest scores, and by phase."""
+    """Return a player's decisions by the sort of score, at the costliest scores, and by phase."""
     own = grouped([row for row in parts if row["player"] == name and row["decisions"]], "by")
     scores = [row for row in own.get("score", ()) if row["error"] and row["part"] != "money"]
     own["score"] = sorted(scores, key=lambda row: -row["error"])[:_SCORES]
@@ -128,7 +128,8 @@ def what_was_judged(counts: Facts) -> str:
 
 
 def reasons(not_judged: Rows, skipped: Rows) -> list[str]:
-    """A line for each reason why something was not judged. A file's own reason names the file."""
+    """Return a line for each reason why something was not judged. A file's own reason names the
+    file."""
     lines = []
     by_reason = grouped([{**row, "key": (row["file"], row["reason"])} for row in not_judged], "key")
     for (file, reason), rows in by_reason.items():
@@ -166,7 +167,7 @@ def worst(decisions: Rows, most: int) -> Rows:
 
 
 def what_happened(row: Facts, joint: str = ", ") -> str:
-    """Of a cube decision or of a checker play."""
+    """Say this of a cube decision or of a checker play."""
     if dice := dice_in(row["xgid"]):
         played, best = f"{dice_text(dice)}: {row['played']}", row["best"]
         return f"{played} costs {row['cost']:.3f}{joint}where {best} is right"
@@ -180,7 +181,7 @@ def how_found(row: Facts) -> str:
 
 
 def side_of(row: Facts) -> int:
-    """The row of the board that is the player's. One who answers a double is not on roll."""
+    """Return the row of the board that is the player's. One who answers a double is not on roll."""
     return int(row["played"] not in tuple(Answer))
 
 

@@ -11,7 +11,7 @@ from ...reporting.saved import Saved, interval_in
 
 
 def _spelt(weights: Floats, names: Sequence[str]) -> str:
-    """Like `x1 + 1.4 × x2`."""
+    """Return text like `x1 + 1.4 × x2`."""
     terms = []
     for weight, name in zip(weights, names, strict=True):
         if weight:
@@ -21,8 +21,8 @@ def _spelt(weights: Floats, names: Sequence[str]) -> str:
 
 
 def save_combinations(findings: Findings, surface: Surface, names: Sequence[str]) -> None:
-    """The table `combinations`, if there are any. Their weights differ from run to run, so they
-    are not among the results, which can be compared by name."""
+    """Keep the table `combinations`, if there are any. Their weights differ from run to run, so
+    they are not among the results, which can be compared by name."""
     rows = [
         {"combination": _spelt(weights, names), **interval_columns(optimum)}
         for weights, optimum in surface.combinations
@@ -31,7 +31,7 @@ def save_combinations(findings: Findings, surface: Surface, names: Sequence[str]
 
 
 def combinations_in_words(saved: Saved) -> list[str]:
-    """A sentence for each."""
+    """Return a sentence for each."""
     return [
         f"Along a ridge the score changes little, so the games fix {row['combination']} better "
         f"than its parts. Its best value is {tables.interval(interval_in(row), 'plain')}."

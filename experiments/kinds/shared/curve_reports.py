@@ -67,8 +67,8 @@ class SavedCurve:
 
     @property
     def fit_error(self) -> float:
-        """How far a fit of the next degree moves the optimum, over the interval's half-width.
-        It is NaN if there is no such fit, or if the interval is open."""
+        """Return how far a fit of the next degree moves the optimum, over the interval's
+        half-width. It is NaN if there is no such fit, or if the interval is open."""
         chosen, reach = self.fits[0], (self.optimum.high - self.optimum.low) / 2
         for fit in self.fits:
             if fit["degree"] == chosen["degree"] + 1 and 0 < reach < math.inf:
@@ -122,7 +122,7 @@ def _draw(curve: SavedCurve, top: Any, bottom: Any, scale: int, colour: str, num
 
 
 def _key(curves: Sequence[SavedCurve]) -> dict[str, Any]:
-    """What the marks mean, whatever their colour."""
+    """Return what the marks mean, whatever their colour."""
     dot: dict[str, Any] = {"color": _GREY, "marker": "o", "markersize": 4, "linestyle": ""}
     key = {
         "A score, with its 95% interval": Line2D([], [], **dot),
@@ -145,7 +145,7 @@ def _any_is_open(curves: Sequence[SavedCurve]) -> bool:
 
 
 def _key_in_words(look: Look, curves: Sequence[SavedCurve]) -> list[str]:
-    """The same, for a caption."""
+    """Return the same, for a caption."""
     words = ["Points are scores, with their 95% intervals."]
     if not all(curve.fitted.all() for curve in curves):
         words.append("Hollow ones are left out of the fit.")
@@ -229,7 +229,7 @@ def curve_figure(
 
 
 def _variants(fits: Rows) -> str:
-    """What the rows of the table of fits are."""
+    """Return what the rows of the table of fits are."""
     kinds = {fit["fit"] for fit in fits}
     meanings = {
         "other degree": "a polynomial of another degree",
@@ -245,7 +245,7 @@ def _variants(fits: Rows) -> str:
 
 
 def _fit_error(curves: Sequence[SavedCurve]) -> list[str]:
-    """A sentence on the error of the fit itself, which the intervals leave out."""
+    """Return a sentence on the error of the fit itself, which the intervals leave out."""
     shares = [curve.fit_error for curve in curves if not math.isnan(curve.fit_error)]
     if not shares:
         return []
@@ -261,7 +261,7 @@ def _fit_error(curves: Sequence[SavedCurve]) -> list[str]:
 def render_curves(
     report: Report, name: str, title: str, marks: Marks = (), remarks: Sequence[str] = ()
 ) -> list[SavedCurve]:
-    """A section with the curves' figure. How the fit moves each optimum goes in an appendix."""
+    """Add a section with the curves' figure. How the fit moves each optimum goes in an appendix."""
     curves = saved_curves(report.saved, name)
     report.heading(title)
     report.figure(name, curve_figure, title, curves, marks, remarks)

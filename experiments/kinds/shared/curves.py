@@ -27,7 +27,7 @@ _AXES = {
 
 
 def score_columns(scores: Scores, column: int) -> dict[str, Any]:
-    """One pair's row of a CSV: the best estimate, and the plain one beside it."""
+    """Return one pair's row of a CSV: the best estimate, and the plain one beside it."""
     best = scores.best.select([column])
     plain = scores.plain.select([column])
     return {
@@ -40,7 +40,7 @@ def score_columns(scores: Scores, column: int) -> dict[str, Any]:
 
 
 def axis_of(parameter: str) -> tuple[str, str]:
-    """A parameter's label on an axis, and its unit."""
+    """Return a parameter's label on an axis, and its unit."""
     return _AXES.get(parameter, (parameter, "plain"))
 
 
@@ -65,7 +65,7 @@ class Curve:
 
     @cached_property
     def residuals(self) -> tuple[Floats, Floats]:
-        """Each fitted point less the fit, and that difference's own standard error."""
+        """Return each fitted point less the fit, and that difference's own standard error."""
         basis = self.peak.basis(self.x[self.fitted])
         off = self.scores.best.select(self.fitted).combine(
             np.eye(len(basis)) - basis @ np.linalg.pinv(basis)
@@ -80,7 +80,7 @@ class Curve:
 
     @property
     def spread(self) -> str:
-        """How far the optimum moves with the degree of the fit."""
+        """Return how far the optimum moves with the degree of the fit."""
         optima = [peak.optimum.value for peak in self.by_degree.values()]
         return " to ".join(tables.number(end(optima), self.unit) for end in (min, max))
 
@@ -116,7 +116,8 @@ class Curve:
             )
 
     def _better_fit(self) -> Interval | None:
-        """The optimum by the next degree, if that lies outside our interval, and not by chance."""
+        """Return the optimum by the next degree, if that lies outside our interval, and not by
+        chance."""
         if not (higher := self.by_degree.get(self.degree + 1)):
             return None
         shift = higher.draws.less(self.peak.draws).interval
@@ -125,7 +126,7 @@ class Curve:
         return higher.optimum if apart else None
 
     def points(self) -> list[dict[str, Any]]:
-        """A row for each value. Its fit is NaN if it was left out of that."""
+        """Return a row for each value. Its fit is NaN if it was left out of that."""
         fit = np.where(self.fitted, self.peak.curves(self.x)[0], np.nan)
         return [
             {
@@ -139,7 +140,7 @@ class Curve:
         ]
 
     def fits(self) -> list[dict[str, Any]]:
-        """The optimum by every variant of the method, the chosen one first."""
+        """Return the optimum by every variant of the method, the chosen one first."""
         fits = [("chosen", self.degree, self.peak)]
         fits += [
             ("other degree", d, peak) for d, peak in self.by_degree.items() if d != self.degree
@@ -182,7 +183,7 @@ def _band_rows(curve: Curve) -> list[dict[str, Any]]:
 
 
 def save_curves(findings: Findings, name: str, curves: Sequence[Curve], opponent: object) -> None:
-    """Four tables: the curves' points, their fits, the fits' bands, and the curves themselves.
+    """Keep four tables: the curves' points, their fits, the fits' bands, and the curves themselves.
 
     The column `number` ties them together.
     """

@@ -30,7 +30,7 @@ def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores, reported: s
         findings.warn("nobody can double under these rules, so all strategies play alike")
 
     def first(mask: Bools) -> tuple[int, str]:
-        """The pair in the mask that differed least often, and words for them all."""
+        """Return the pair in the mask that differed least often, and words for them all."""
         i, *others = sorted(np.flatnonzero(mask).tolist(), key=tails.differing.__getitem__)
         who = f"{pairs[i][0]} against {pairs[i][1]}"
         if others:

@@ -38,7 +38,7 @@ def largest_gains(rows: Rows, count: int) -> Rows:
 
 
 def score_map(look: Look, title: str, rows: Rows, name: str, scale: str, factor: float) -> Drawing:
-    """The column `name` of some rows, times `factor`, with the intervals that `se` gives."""
+    """Draw the column `name` of some rows, times `factor`, with the intervals that `se` gives."""
     size = max(row["away"] for row in rows)
     values, errors = np.full((2, size, size), np.nan)
     for row in rows:

@@ -70,7 +70,7 @@ def passes(config: Tune) -> list[Pass]:
 
 
 def _limits(config: Tune) -> Box:
-    """How far a box may go: as far as the strategy accepts, and never across 0."""
+    """Return how far a box may go: as far as the strategy accepts, and never across 0."""
     ranges, names = _ranges(config), list(config.parameters)
     if not config.leave_ranges:
         return ranges
@@ -100,8 +100,8 @@ def _tune(config: Tune, runner: Runner, findings: Findings) -> tuple[Tuning, lis
 
 
 def _profiles(config: Tune, tuning: Tuning) -> tuple[Rows, Rows]:
-    """For each parameter: the settings that were fitted, scored as if the other parameters had
-    stood at their best for that value; and the fit along that same path."""
+    """For each parameter, return the settings that were fitted, scored as if the other parameters
+    had stood at their best for that value; and the fit along that same path."""
     fit, (points, scores) = tuning.surface.fit, tuning.fitted
     residuals = scores - fit(points)
     settings, fits = [], []

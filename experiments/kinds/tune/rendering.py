@@ -13,7 +13,7 @@ from ..shared.combinations import combinations_in_words
 
 
 def _figure(look: Look, saved: Saved) -> Drawing:
-    """Each parameter's settings, scored as if the others had stood at their best."""
+    """Draw each parameter's settings, scored as if the others had stood at their best."""
     strategy = short_spec(saved.config["strategy"])
     settings, fits = (grouped(saved.rows(x), "parameter") for x in ("profiles", "profile-fits"))
     figure = Drawing(look, f"Tuning {look.short(strategy)}", 1.3 + 2.4 * len(fits))

@@ -49,7 +49,7 @@ class MatchFile(NamedTuple):
 
 
 def files_in(paths: Iterable[Path]) -> list[Path]:
-    """The paths, with each folder replaced by the match files in it. None comes twice."""
+    """Return the paths, with each folder replaced by the match files in it. None comes twice."""
     found: dict[Path, Path] = {}
     for path in paths:
         inside = [path]
@@ -67,7 +67,7 @@ def files_in(paths: Iterable[Path]) -> list[Path]:
 
 
 def parse_encoding(name: object) -> str:
-    """The name of a code page in which ASCII stays as it is."""
+    """Parse the name of a code page in which ASCII stays as it is."""
     try:
         if b"Game 1".decode(str(name)) == "Game 1" and b"\xe0\xe0".decode(str(name), "replace"):
             return codecs.lookup(str(name)).name
@@ -98,14 +98,14 @@ def _what_it_is(text: str) -> str:
 
 
 def is_packed_or_sgf(data: bytes) -> bool:
-    """Whether it is in one of the formats in which programs save positions too."""
+    """Return whether it is in one of the formats in which programs save positions too."""
     return data.startswith(xg.MAGIC) or bool(
         _BGF.match(data) or _SGF.match(decode(data[:400]).text)
     )
 
 
 def read_games(data: bytes, encoding: str | None = None) -> MatchFile:
-    """At least one game. Raises RecordError if the file as a whole is at fault."""
+    """Return at least one game. Raise RecordError if the file as a whole is at fault."""
     if data.startswith(GZIP):
         try:
             data = unpacked(data)[0]

@@ -144,7 +144,8 @@ class _Reader:
             self._in_game(game, line, place)
 
     def _before_game(self, line: str, place: str) -> None:
-        """A title, or a box of remarks. But a row shows that `Game 1` is missing or damaged."""
+        """Read a title, or a box of remarks. But a row shows that `Game 1` is missing or
+        damaged."""
         number = _ROW_NUMBER.match(line)
         if self.has_heading and number and CELL.match(line[number.end() :].strip()):
             self._start_game(1)

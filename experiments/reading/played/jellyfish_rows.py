@@ -91,7 +91,8 @@ def _cube_action(text: str, player: int, place: str) -> CubeAction | None:
 
 
 def read_row(line: str, place: str, names: tuple[str, str]) -> Iterator[Roll | CubeAction | Result]:
-    """What a row holds, once its number is blanked. Raises RecordError where it cannot be read."""
+    """Yield what a row holds, once its number is blanked. Raise RecordError where it cannot be
+    read."""
     has_tabs, line = "\t" in line, line.expandtabs()
     # The names within a position may look like anything.
     masked = _SNOWIE.sub(lambda found: "x" * len(found[0]), line)

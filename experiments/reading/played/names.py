@@ -12,7 +12,7 @@ _RATING = re.compile(
 
 
 def plain_name(name: str) -> str:
-    """A name on one line, without the characters that would drive a terminal."""
+    """Return a name on one line, without the characters that would drive a terminal."""
     composed = unicodedata.normalize("NFC", name[: 2 * _LONGEST_NAME])
     printable = "".join(x if x.isprintable() else " " for x in composed)
     return " ".join(printable.split())[:_LONGEST_NAME]
@@ -23,14 +23,15 @@ def without_rating(name: str) -> str:
 
 
 def player_names(first: str, second: str) -> tuple[str, str]:
-    """Two names that are not empty, differ, and stay the same when the players' ratings change."""
+    """Return two names that are not empty, differ, and stay the same when the players' ratings
+    change."""
     bare = without_rating if without_rating(first) != without_rating(second) else plain_name
     first, second = bare(first) or "Player 1", bare(second) or "Player 2"
     return first, f"{second} (2)" if first == second else second
 
 
 def date_in(text: str) -> datetime.date | None:
-    """A date that starts with its year, like 2024.01.31."""
+    """Parse a date that starts with its year, like 2024.01.31."""
     found = re.match(r"(\d{4})[-./](\d\d?)[-./](\d\d?)", text)
     try:
         return datetime.date(*map(int, found.groups())) if found else None

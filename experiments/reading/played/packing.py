@@ -9,7 +9,7 @@ GZIP = b"\x1f\x8b"
 
 
 def unpacked(data: bytes, room: int = MOST_UNPACKED) -> tuple[bytes, bytes]:
-    """The first stream's content, and what follows that stream.
+    """Return the first stream's content, and what follows that stream.
 
     Raises zlib.error if it is not packed, or is cut short.
     """

@@ -18,7 +18,7 @@ def _was_played(roll: Roll | None) -> bool:
 
 
 def is_only_a_position(games: Sequence[GameRecord]) -> bool:
-    """Whether a file sets up a board, from which nobody has doubled or moved."""
+    """Return whether a file sets up a board, from which nobody has doubled or moved."""
     cube = CubeTrack(games[0].events)
     if len(games) > 1 or cube.unreadable or len(cube.turns) > 1:
         return False
@@ -30,7 +30,8 @@ def is_only_a_position(games: Sequence[GameRecord]) -> bool:
 
 
 def saved_position(games: Sequence[GameRecord], as_money: bool) -> Situation | None:
-    """The position of a file that sets one up and has at most one turn, or None for any other."""
+    """Return the position of a file that sets one up and has at most one turn, or None for any
+    other."""
     game, cube = games[0], CubeTrack(games[0].events)
     turn = cube.turns[0] if cube.turns else None
     set_up = turn.set_up if turn else cube.set_up
@@ -57,6 +58,6 @@ def saved_position(games: Sequence[GameRecord], as_money: bool) -> Situation | N
 
 
 def saved_dice(game: GameRecord) -> tuple[int, int] | None:
-    """The roll of a `saved_position`, unless it has none or a double comes first."""
+    """Return the roll of a `saved_position`, unless it has none or a double comes first."""
     turns = CubeTrack(game.events).turns
     return turns[0].roll.dice if turns and turns[0].roll and not turns[0].doubled else None

@@ -136,8 +136,8 @@ def _game(number: int, nodes: list[_Node], names: tuple[str, str]) -> GameRecord
 
 
 def _trees(text: str) -> Iterator[list[_Node] | str]:
-    """Each game's main line, or what is wrong with it. They are parsed one at a time, so that a
-    file that is cut short keeps its whole games."""
+    """Yield each game's main line, or what is wrong with it. They are parsed one at a time, so that
+    a file that is cut short keeps its whole games."""
     for part in _BEFORE_A_GAME.split(text):
         if not re.search(r"\(\s*;", part):
             continue

@@ -50,7 +50,7 @@ class _Decoder:
         return self._take(length + 1)[:-1].decode("utf-8", "replace")
 
     def _unsigned(self) -> int:
-        """Seven bits a byte, but six in the last, which has its top bit set."""
+        """Read seven bits a byte, but six in the last, which has its top bit set."""
         number = 0
         for _ in range(10):
             if (byte := self.byte()) & 0x80:
@@ -66,7 +66,7 @@ class _Decoder:
         return float(struct.unpack(kind, (bits % 256**size).to_bytes(size, "big"))[0])
 
     def _skip_bytes(self) -> None:
-        """Binary data, seven bits to a byte, and numbers of any size. No game needs them."""
+        """Skip binary data, seven bits to a byte, and numbers of any size. No game needs them."""
         self._take(-(-8 * self._unsigned() // 7))
 
     def _key(self, token: int) -> str:
@@ -129,6 +129,6 @@ class _Decoder:
 
 
 def decode_smile(data: bytes) -> Any:
-    """Raises ValueError, IndexError or RecursionError if it is damaged."""
+    """Raise ValueError, IndexError or RecursionError if it is damaged."""
     decoder = _Decoder(data)
     return decoder.value(decoder.byte())

@@ -22,14 +22,15 @@ def _interval(resampled: Floats, sample: Sample) -> Interval:
 
 
 def _turned_means(tally: Tally) -> dict[str, Floats]:
-    """For each of `TURNED`: its mean in the games that turned, and in each resample."""
+    """For each of `TURNED`, return its mean in the games that turned, and in each resample."""
     count, *totals = tally["turned"].resampled().T
     with np.errstate(invalid="ignore"):
         return {name: total / count for name, total in zip(TURNED, totals, strict=True)}
 
 
 def measured_volatilities(tally: Tally) -> tuple[float, float, Floats]:
-    """The volatility at first doubles and after a turn; then the mean jump by band of pips."""
+    """Return the volatility at first doubles and after a turn; then the mean jump by band of
+    pips."""
     means = _turned_means(tally)
     first, later = (round(float(means[f"volatility_{x}"][0]), 4) for x in ("first", "later"))
     return first, later, Moments.of(tally["by pips"]).size[0]

@@ -44,7 +44,7 @@ def _linear_models() -> dict[str, Spec]:
 
 
 def passes(config: Assumptions) -> list[Pass]:
-    """With typical volatilities in place of those that are yet to be measured."""
+    """Return them with typical volatilities in place of those that are yet to be measured."""
     models = [*families(0.07, np.full(len(PIP_BANDS), 0.08)).values(), *_linear_models().values()]
     tuned = _swept(config, [*models, *map(_with_first, config.firsts)])
     scored = _swept(config, [*_linear_models().values(), _with_first(0.07)])
@@ -59,7 +59,7 @@ def passes(config: Assumptions) -> list[Pass]:
 def _tune(
     config: Assumptions, runner: Runner, models: Mapping[str, Spec]
 ) -> tuple[dict[str, Spec], float]:
-    """Each model with its best α, and the best `first` of the printed linear model."""
+    """Return each model with its best α, and the best `first` of the printed linear model."""
     specs = _swept(config, [*models.values(), *map(_with_first, config.firsts)])
     scores = score(runner, config.tuning_plan(), _job(config, specs), "tuning").best.mean
     alphas, firsts = np.array(config.alphas), np.array(config.firsts)
@@ -86,7 +86,7 @@ def _note_mends(scores: Scores, names: list[str], findings: Findings) -> None:
 def _note_account(
     scores: Scores, names: list[str], curves: list[Curve], findings: Findings
 ) -> None:
-    """Whether the two volatilities of one game explain the 1.24."""
+    """Say whether the two volatilities of one game explain the 1.24."""
     measured = names.index(_MEASURED)
     for name, other in (("printed", _PRINTED), ("2012", _OF_2012)):
         gain = scores.best.difference(measured, names.index(other)).interval()

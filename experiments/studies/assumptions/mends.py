@@ -101,7 +101,7 @@ class ByPips(Model):
 
 
 def families(first: float, jumps_by_pips: Floats) -> dict[str, Spec]:
-    """The models that `MENDS` names. Each still lacks its α."""
+    """Return the models that `MENDS` names. Each still lacks its α."""
     by_pips = tuple(jumps_by_pips.round(4).tolist())
     return {
         "gaussian": parse_spec("jump-exact:jumps=gaussian,buckets=50"),

@@ -200,7 +200,7 @@ def _render_time(saved: Saved, report: Report) -> None:
 
 
 def _account(saved: Saved) -> Rows:
-    """What the account of the 1.24 foretells, and whether that is so."""
+    """Return what the account of the 1.24 foretells, and whether that is so."""
 
     def row(claim: str, result: str, unit: str, verdict: str) -> dict[str, str]:
         found = tables.interval(saved.result(result), unit)

@@ -84,7 +84,7 @@ def _distributions(config: ModelFigures, findings: Findings) -> dict[str, Soluti
 
 
 def _approximations(config: ModelFigures, findings: Findings) -> tuple[Solution, dict[str, float]]:
-    """The exact solution, and each approximation's largest error."""
+    """Return the exact solution, and each approximation's largest error."""
     game = config.stress
     exact = solve(game.w, game.l, game.alpha, buckets=config.buckets)
     equities, points = {"exact": exact.equities}, {"exact": exact.points}

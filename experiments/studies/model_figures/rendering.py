@@ -28,7 +28,7 @@ def _described(game: dict[str, float]) -> str:
 
 
 def _curves(rows: Rows) -> tuple[Floats, dict[str, Equities]]:
-    """The grid of P, and each method's equities along it."""
+    """Return the grid of P, and each method's equities along it."""
     methods = grouped(rows, "method")
     equities = {
         method: Equities(*(column(own, state) for state in Equities._fields))
@@ -44,7 +44,7 @@ def _exact_figure(look: Look, title: str, p: Floats, equities: Equities) -> Draw
 
 
 def _comparison(look: Look, title: str, p: Floats, curves: dict[str, Floats]) -> Drawing:
-    """Some models' equities, over a panel of each one less the first."""
+    """Draw some models' equities, over a panel of each one less the first."""
     figure = Drawing(look, title, 5.8)
     (top, bottom) = figure.panels((2.2, 1))
     first = next(iter(curves.values()))
@@ -59,7 +59,8 @@ def _comparison(look: Look, title: str, p: Floats, curves: dict[str, Floats]) ->
 
 
 def _by_distribution(look: Look, title: str, p: Floats, solutions: dict[str, Equities]) -> Drawing:
-    """The centered equities, as in the paper, over their difference in every state of the cube."""
+    """Draw the centered equities, as in the paper, over their difference in every state of the
+    cube."""
     figure = Drawing(look, title, 6.2)
     (top, bottom) = figure.panels((1.8, 1))
     for (name, each), dashes in zip(solutions.items(), DASHES, strict=False):
@@ -80,7 +81,7 @@ def _by_distribution(look: Look, title: str, p: Floats, solutions: dict[str, Equ
 
 
 def cube_life_text(*indexes: float) -> str:
-    """Like x1/x2, with halves rounded up, as in the paper."""
+    """Return text like x1/x2, with halves rounded up, as in the paper."""
     return "/".join(f"{x + 1e-9:.2f}" for x in indexes)
 
 

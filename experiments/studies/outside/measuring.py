@@ -120,7 +120,7 @@ def _entrants(config: Outside, findings: Findings) -> dict[str, Spec]:
 def _cube_rows(
     runner: Runner, config: Outside, entrants: dict[str, Spec], decisions: Reference, table: str
 ) -> Iterator[dict[str, Any]]:
-    """Each entrant's PR, and its loss over the program's. For money, also its loss and its
+    """Yield each entrant's PR, and its loss over the program's. For money, also its loss and its
     error of an equity on the decisions that were rolled out, in full or truncated."""
     probabilities = bots_probabilities(runner.pool, config.evaluator, decisions.boards)
     close, game = decisions.method == ROLLOUT, decisions.game

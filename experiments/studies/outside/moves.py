@@ -29,12 +29,12 @@ def rating_row(label: str, found: Rating) -> dict[str, Any]:
 
 
 def searching(plies: int) -> tuple[str, Chooser]:
-    """The label and the chooser of our search."""
+    """Return the label and the chooser of our search."""
     return f"analyze, {plies} {'ply' if plies == 1 else 'plies'}", partial(by_search, plies)
 
 
 def first_games(benchmarks: Iterable[CheckerPlays], share: float) -> CheckerPlays:
-    """That share of each benchmark's games, all together."""
+    """Return that share of each benchmark's games, all together."""
     together = CheckerPlays([], np.zeros(0, int), [])
     for whole in benchmarks:
         seeds, game = np.unique(whole.game, return_inverse=True)

@@ -42,7 +42,7 @@ Row = dict[str, str]
 
 
 def paper_noise(curve: Curve) -> float:
-    """The standard error of an optimum measured as precisely as the paper's."""
+    """Return the standard error of an optimum measured as precisely as the paper's."""
     grid = np.linspace(curve.x[0], curve.x[-1], _PAPER_POINTS)
     noise = np.random.default_rng(0).normal(0, _PAPER_SE, (RESAMPLES, len(grid)))
     return float(

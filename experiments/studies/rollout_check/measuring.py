@@ -71,7 +71,7 @@ def _some(rows: Ints, size: Size, config: RolloutCheck) -> Ints:
 
 
 def _rolled(runner: Runner, how: Trials, situations: Sequence[Situation], trials: int) -> Floats:
-    """Position × (no double, double/take, and their standard errors)."""
+    """Return position × (no double, double/take, and their standard errors)."""
     found = roll_out(runner, how, situations, lambda *_: trials)
     return np.array(
         [(x.no_double, x.double_take, x.no_double_se, x.double_take_se) for x in found], float
@@ -83,7 +83,7 @@ def _mean(values: Floats) -> Interval:
 
 
 def _side_by_side(situations: Sequence[Situation], **tables: Floats) -> Rows:
-    """A row for each position, with each table's columns under that table's name."""
+    """Return a row for each position, with each table's columns under that table's name."""
     rows = [{"xgid": xgid(each)} for each in situations]
     for who, table in tables.items():
         for row, values in zip(rows, table, strict=True):
@@ -152,7 +152,8 @@ def _against_other_bot(
 def _check_warning(
     size: Size, config: RolloutCheck, runner: Runner, how: Trials, findings: Findings
 ) -> None:
-    """How often ordinary play brings the warning, and how far `best` then is from a rollout."""
+    """Measure how often ordinary play brings the warning, and how far `best` then is from a
+    rollout."""
     games = shipped_games().games
     order = np.random.default_rng(config.seed).permutation(len(games.boards))
     turns = order[: _TURNS_FOR_EACH * size.positions]

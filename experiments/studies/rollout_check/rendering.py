@@ -12,7 +12,7 @@ from .measuring import COLUMNS, LONGER
 
 
 def _read_side(rows: Rows, who: str, suffix: str = "") -> Floats:
-    """Position × (no double, double/take) from `_side_by_side`; with `_se`, their errors."""
+    """Return position × (no double, double/take) from `_side_by_side`; with `_se`, their errors."""
     return np.column_stack([column(rows, f"{who}_{key}{suffix}") for key in COLUMNS[:2]])
 
 

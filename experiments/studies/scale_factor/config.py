@@ -31,7 +31,7 @@ NEARLY_FREE = 0.0005
 
 
 def result_key(model: str) -> str:
-    """A model's part of the names of its results."""
+    """Return a model's part of the names of its results."""
     return model.partition(":")[0].removeprefix("jump-").replace("-", "_")
 
 

@@ -50,7 +50,7 @@ def _constant(model: ScaledModel) -> dict[float, Spec]:
 
 
 def _cells(apart: Apart) -> Floats:
-    """Cell × (local factor, remote factor)."""
+    """Return cell × (local factor, remote factor)."""
     return np.array(list(itertools.product(apart.local_factors, apart.remote_factors)))
 
 
@@ -84,7 +84,7 @@ def _curve(
 
 
 def _ratios(config: ScaleFactor, runner: Runner, findings: Findings) -> None:
-    """The first sense: each model's best constant α, over that of the first model."""
+    """Measure the first sense: each model's best constant α, over that of the first model."""
     curves: list[Curve] = []
     for model in config.models:
         curve = _curve(config, runner, findings, model.strategy, "alpha", _constant(model))
@@ -103,7 +103,8 @@ def _ratios(config: ScaleFactor, runner: Runner, findings: Findings) -> None:
 def _best_factors(
     config: ScaleFactor, runner: Runner, findings: Findings, scaled: Scaled
 ) -> list[Curve]:
-    """The second sense: the factor on measured volatilities with which each model plays best."""
+    """Measure the second sense: the factor on measured volatilities with which each model plays
+    best."""
     curves = []
     for model in (entry.strategy for entry in config.models):
         specs = {factor: scaled(model, factor, factor) for factor in config.factors}
@@ -118,7 +119,7 @@ def _best_factors(
 
 
 def _nearly_free(curve: Curve) -> dict[str, float]:
-    """The factors that cost under `NEARLY_FREE`, by the fit."""
+    """Return the factors that cost under `NEARLY_FREE`, by the fit."""
     grid = np.linspace(curve.peak.low, curve.peak.high, 501)
     fit = curve.peak.curves(grid)[0]
     near = grid[fit >= fit.max() - NEARLY_FREE]
@@ -128,7 +129,8 @@ def _nearly_free(curve: Curve) -> dict[str, float]:
 def _costs(
     config: ScaleFactor, runner: Runner, findings: Findings, scaled: Scaled, curves: list[Curve]
 ) -> None:
-    """What the paper's factor gains over 1 and over the best, on games that no tuning saw."""
+    """Measure what the paper's factor gains over 1 and over the best, on games that no tuning
+    saw."""
     models = [entry.strategy for entry in config.models]
     settings = [
         (model, factor)

@@ -69,7 +69,7 @@ def _render_costs(saved: Saved, curves: list[SavedCurve], report: Report) -> Non
 
 
 def _map(look: Look, saved: Saved) -> Drawing:
-    """The scores by the two factors, with the highest local factor at the top."""
+    """Draw the scores by the two factors, with the highest local factor at the top."""
     apart = saved.config["apart"]
     down, across = apart["local_factors"], apart["remote_factors"]
     scores = 1000 * column(saved.rows("apart"), "ppg").reshape(len(down), len(across))
@@ -84,7 +84,7 @@ def _map(look: Look, saved: Saved) -> Drawing:
     )
 
     def in_cells(remote: Any, local: Any) -> tuple[Any, Any]:
-        """Where some factors lie on the axes, which count cells."""
+        """Return where some factors lie on the axes, which count cells."""
         columns, rows = range(len(across)), range(len(down))[::-1]
         return np.interp(remote, across, columns), np.interp(local, down, rows)
 
@@ -120,7 +120,7 @@ def _render_apart(saved: Saved, report: Report) -> None:
 
 
 def _ratios(saved: Saved) -> list[str]:
-    """For each model but the first, its best constant α over the first one's."""
+    """For each model but the first, return its best constant α over the first one's."""
     first, *others = saved_curves(saved, "constant")
     ratios = (saved.result(f"scale_{result_key(curve.label)}") for curve in others)
     return ["", *(f"Ratio to {first.label}: {tables.interval(x, 'ratio')}" for x in ratios)]

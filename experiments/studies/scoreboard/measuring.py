@@ -139,7 +139,7 @@ def _standing(spec: Spec, by_bot: OnGames, by_truth: OnGames) -> Standing:
 def _note_answers(
     config: Scoreboard, base: Standing, standings: dict[str, Standing], findings: Findings
 ) -> None:
-    """What the baseline gives up, and how much of that each sort of strategy wins back."""
+    """Measure what the baseline gives up, and how much of that each sort of strategy wins back."""
 
     def least(labels: Iterable[str]) -> str:
         return min(labels, key=lambda label: standings[label].bots.total.mean[0])

@@ -52,12 +52,13 @@ class Candidates(NamedTuple):
         return np.asarray(self.equities > -np.inf)
 
     def best(self) -> tuple[Ints, Floats]:
-        """Each board after its best move for money, and the five probabilities that follow."""
+        """Return each board after its best move for money, and the five probabilities that
+        follow."""
         after, outputs = self.at(np.arange(len(self.after)), self.equities.argmax(axis=1))
         return after, outputs[:, :5]
 
     def at(self, rows: Ints, places: Ints) -> tuple[Ints, Floats]:
-        """Some of the moves' boards and outputs."""
+        """Return some of the moves' boards and outputs."""
         moves = rows * self.equities.shape[1] + places
         after, outputs = self.after.reshape(-1, 2, 25), self.outputs.reshape(-1, OUTPUTS)
         return after.take(moves, axis=0), outputs.take(moves, axis=0)
@@ -72,7 +73,8 @@ def room_for(*shape: int) -> Candidates:
 
 
 def in_places(moves: Candidates, counts: Ints) -> Candidates:
-    """From the moves of some boards one after another, with so many for each, to board × place."""
+    """Convert from the moves of some boards one after another, with so many for each, to board ×
+    place."""
     used = np.arange(counts.max(initial=1)) < counts[:, None]
     candidates = room_for(*used.shape)
     for room, values in zip(candidates, moves, strict=True):
@@ -161,7 +163,7 @@ def _filter_each(
 
 
 def filter_moves(net_set: NetSet, boards: Ints, dice: Ints, shortlist: Shortlist) -> Candidates:
-    """Board × place: the shortlisted moves of each board's roll, in no order."""
+    """Return board × place: the shortlisted moves of each board's roll, in no order."""
     out = room_for(len(boards), shortlist.most)
     boards = np.require(boards, np.int8, ["C", "W"])
     dice = np.require(dice, np.int64, ["C", "W"])

@@ -34,7 +34,7 @@ def units() -> Units:
 
 @inline
 def finished_game(points: int, out: Floats) -> None:
-    """The outputs for a player who has just lost so many points."""
+    """Write the outputs for a player who has just lost so many points."""
     for k in range(OUTPUTS):
         out[k] = 0
     out[3], out[4] = points > 1, points > 2
@@ -42,7 +42,7 @@ def finished_game(points: int, out: Floats) -> None:
 
 @kernel
 def later_layers(net: DeepNet, board: Ints, room: Units, out: Floats) -> None:
-    """From the first layer's units, which are in `room`, to the board's outputs."""
+    """Go from the first layer's units, which are in `room`, to the board's outputs."""
     list_tactics(board, room.first[net.first.shape[1] :])
     hidden_layer(room.second, room.first, net.second, net.second_bias)
     hidden_layer(room.third, room.second, net.third, net.third_bias)
@@ -78,7 +78,7 @@ def _evaluate_each(net_set: NetSet, boards: Ints, inputs: Ints, room: Units, out
 
 
 def outputs_of(net_set: NetSet, boards: Ints) -> Floats:
-    """Board × `OUTPUTS`, for the player on roll."""
+    """Return board × `OUTPUTS`, for the player on roll."""
     out = np.empty((len(boards), OUTPUTS), np.float32)
     boards = np.require(boards, np.int8, ["C", "W"])
     _evaluate_each(net_set, boards, np.empty(INPUTS_ON, np.uint16), units(), out)

@@ -32,7 +32,7 @@ _SPREAD = np.array([sum((byte >> bit & 1) << 8 * bit for bit in range(8)) for by
 
 @inline
 def _reach(own: int, on_bar: int, free: int, high: int, low: int) -> tuple[int, int, int]:
-    """For a roll of two numbers: where a checker can land with each alone, and with both."""
+    """For a roll of two numbers, return where a checker can land with each alone, and with both."""
     bar, rest = 1 << BAR, own & ~(1 << BAR)
     enters_high, enters_low = (bar >> high) & free, (bar >> low) & free
     if on_bar > 1:
@@ -47,7 +47,7 @@ def _reach(own: int, on_bar: int, free: int, high: int, low: int) -> tuple[int, 
 
 @inline
 def _reach_of_double(own: int, pairs: int, on_bar: int, free: int, die: int) -> tuple[int, int]:
-    """For a double: where one checker can land, and where two can."""
+    """For a double, return where one checker can land, and where two can."""
     landed = ((1 << BAR) >> die) & free if on_bar else 0
     if on_bar and not landed:
         return 0, 0
@@ -115,7 +115,8 @@ def _count_rolls(board: Ints, side: int, blocked: int, blots: int, out: Ints) ->
 
 
 def _blocked_rolls() -> Ints:
-    """For each set of the 12 points before a checker: the rolls that it cannot play in full."""
+    """For each set of the 12 points before a checker, return the rolls that it cannot play in
+    full."""
     ahead, counts = np.arange(1 << 12), np.zeros(1 << 12, np.int8)
     for high in range(1, 7):
         for low in range(1, 7):

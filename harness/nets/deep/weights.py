@@ -54,7 +54,7 @@ class NetSet(NamedTuple):
 
 
 def _grouped(matrix: Floats, group: int) -> tuple[Ints, Ints]:
-    """A later layer's weights and biases as integers. Missing outputs are zeros."""
+    """Return a later layer's weights and biases as integers. Missing outputs are zeros."""
     padded = np.pad(matrix, ((0, 0), (0, -matrix.shape[1] % group)))
     pairs = fixed(padded[:-1], WEIGHT_BITS).reshape(len(matrix) // 2, 2, -1, group)
     bias = aligned(padded.shape[1:], np.int32)
@@ -79,7 +79,7 @@ def quantize(matrices: Sequence[Floats]) -> DeepNet:
 
 
 def matrices_of(net: DeepNet) -> list[Floats]:
-    """The inverse of `quantize`."""
+    """Undo `quantize`."""
     return [
         net.first / 2**UNIT_BITS,
         _ungrouped(net.second, net.second_bias),
@@ -89,7 +89,7 @@ def matrices_of(net: DeepNet) -> list[Floats]:
 
 
 def arrays_of(net_set: NetSet) -> dict[str, Ints]:
-    """What a player's file holds."""
+    """Return what a player's file holds."""
     parts = dict(zip(PHASES, net_set.nets, strict=True)) | {"scout": net_set.pruning_net}
     return {
         f"{prefix}_{name}": array
@@ -99,7 +99,7 @@ def arrays_of(net_set: NetSet) -> dict[str, Ints]:
 
 
 def net_set_of(arrays: Mapping[str, Ints]) -> NetSet:
-    """The inverse of `arrays_of`."""
+    """Undo `arrays_of`."""
     arrays = packed(dict(arrays))
 
     def part(prefix: str, fields: Sequence[str]) -> list[Ints]:

@@ -60,7 +60,7 @@ class Schedule:
         return cls(seed, course, max(3, round(ROUNDS * effort / size)), size)
 
     def maturity(self, number: int) -> float:
-        """From near 0 in the first round of all, up to 1."""
+        """Return a value from near 0 in the first round of all, up to 1."""
         return min((number + 1) / _INFANCY, 1) ** 2 if self.course == 1 else 1
 
     def scaled(self, amount: int, least: int) -> int:
@@ -73,7 +73,7 @@ class Schedule:
         return self.course == 1 and number < _TAUGHT * self.rounds
 
     def remembered(self, number: int) -> range:
-        """The rounds that a round learns from: the latest, whose labels are the best."""
+        """Return the rounds that a round learns from: the latest, whose labels are the best."""
         earlier = 2 * number // 3 if self.course == 1 else number
         return range(number - min(earlier, _LONGEST_MEMORY), number + 1)
 
@@ -152,7 +152,7 @@ class _Course:
         return net_set_of(arrays_of(NetSet(nets, pruning_net)))  # That packs them, for speed.
 
     def arrays(self) -> dict[str, Ints]:
-        """What the file of weights holds."""
+        """Return what the file of weights holds."""
         return arrays_of(self.net_set()) | {"courses": np.array(self.schedule.course)}
 
     def label(self, net_set: NetSet, number: int) -> Lesson:
@@ -199,7 +199,7 @@ class _Course:
 
 
 def read_course(path: Path) -> dict[str, Ints]:
-    """The weights that an earlier course wrote. Raises InputError for any other file."""
+    """Return the weights that an earlier course wrote. Raise InputError for any other file."""
     data = read_bytes(path, "file of weights")
     try:
         with np.load(io.BytesIO(data)) as file:

@@ -50,7 +50,7 @@ def outputs_for(learner: IntegerLearner, boards: Ints) -> Any:
 
 
 def _surprise(outputs: Any, labels: Any) -> Any:
-    """Board × output: the cross-entropy of how the game ends.
+    """Return board × output: the cross-entropy of how the game ends.
 
     Squared error alone leaves small chances too large. A backup hands that error on to the turn
     before, so over a game it grows to most of a point of gammons.
@@ -67,7 +67,8 @@ def _surprise(outputs: Any, labels: Any) -> Any:
 
 
 def loss(outputs: Any, boards: Ints, labels: Any, rivals: Any) -> Any:
-    """Errors in the probabilities and equities, above all near a double and between two rivals."""
+    """Return errors in the probabilities and equities, above all near a double and between two
+    rivals."""
     signs = torch.tensor([2.0, 1, 1, -1, -1])
     error = roller_chances(outputs, boards) - labels[:, :5]
     cubeless = error @ signs

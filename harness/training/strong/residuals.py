@@ -16,7 +16,7 @@ _TURNS = 8
 
 
 def residuals(net_set: NetSet, games: int) -> dict[str, float]:
-    """The Bellman residual: the root mean square of what one backup changes in the cubeless
+    """Return the Bellman residual: the root mean square of what one backup changes in the cubeless
     equity. It is over whole ordinary games, and over the first turns from each rare start."""
     rng, found = np.random.default_rng(0), {}
     playing = Search(move_filter=NetMoveFilter(Shortlist(6, 0.08), net_set))

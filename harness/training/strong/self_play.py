@@ -118,7 +118,7 @@ def _worth_labelling(turns: _Turns, rng: np.random.Generator) -> Bools:
 
 
 def _carried(turns: _Turns, said: Floats, errors: Floats, carry: float) -> Floats:
-    """What each turn's label takes on from the later turns of its game, by TD(λ).
+    """Return what each turn's label takes on from the later turns of its game, by TD(λ).
 
     `errors` is what one backup changes in `said`, and `carry` is λ.
     """

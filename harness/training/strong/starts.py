@@ -101,7 +101,7 @@ KINDS: dict[str, Callable[[_Layout], None]] = {
 
 
 def rare_start(kind: str, rng: np.random.Generator) -> Ints:
-    """A legal, unfinished board of one of the `KINDS`, with either side on roll."""
+    """Return a legal, unfinished board of one of the `KINDS`, with either side on roll."""
     layout = _Layout(rng)
     KINDS[kind](layout)
     return layout.board if rng.random() < 0.5 else layout.board[::-1]

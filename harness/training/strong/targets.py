@@ -11,7 +11,7 @@ from ...search.states import CHANCES, CORRECTED, EQUITIES, state_equities, turne
 
 
 def labels_of(wanted: Floats) -> Floats:
-    """From the rows of `backed_up` to the net's outputs, in columns.
+    """Convert from the rows of `backed_up` to the net's outputs, in columns.
 
     Corrections are to Janowski's equities for the label's own probabilities, so that they are the
     cube model's error alone.
@@ -22,7 +22,7 @@ def labels_of(wanted: Floats) -> Floats:
 
 
 def carried_back(errors: Floats, equities: Floats) -> Floats:
-    """What errors in a turn's five probabilities and equities mean for the turn before.
+    """Return what errors in a turn's five probabilities and equities mean for the turn before.
 
     `equities` are the later turn's, which say where its roller doubles.
     """
