@@ -28,9 +28,9 @@ class BotEntry:
 
 DEFAULT = "gnubg-nn"
 EVALUATORS = {
-    "gnubg-nn": BotEntry("gnubg", "Gnubg", (0,), 500, 1000),
-    "gnubg-nn-1ply": BotEntry("gnubg", "Gnubg", (1,), 20, 60),
-    "gnubg-nn-2ply": BotEntry("gnubg", "Gnubg", (2,), 2, 20),
+    "gnubg-nn": BotEntry("gnubg", "GnubgNet", (0,), 500, 1000),
+    "gnubg-nn-1ply": BotEntry("gnubg", "GnubgNet", (1,), 20, 60),
+    "gnubg-nn-2ply": BotEntry("gnubg", "GnubgNet", (2,), 2, 20),
     "fast": BotEntry("fast", "Fast", (), 500, 200),
     # The store knows them by their weights' name, so that `strong` can pass to a later net.
     "strong": BotEntry("strong", "Strong", ("strong1", 0), 500, 200, "strong1"),

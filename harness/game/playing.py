@@ -75,7 +75,7 @@ class InPlay:
         "probabilities",
         "dice",
         "cube",
-        "rung",
+        "level",
         "cubeful",
     )
     #: Whether the first player may double before the first roll, as after a move that was given.
