@@ -73,10 +73,10 @@ def test_all_but_three_modules_of_a_layer_are_in_a_room_that_the_manual_names(la
 
 
 @pytest.mark.parametrize(
-    ("layer", "room"),
+    ("layer", "package"),
     [(layer, package) for layer in PACKAGES for package in PACKAGES[layer].split()],
 )
-def test_a_room_imports_only_from_those_before_it(layer, package):
+def test_a_package_imports_only_from_those_before_it(layer, package):
     packages, used = PACKAGES[layer].split(), set()
     for path in (ROOT / layer / package).rglob("*.py"):
         depth = len(path.relative_to(ROOT / layer).parts)

@@ -350,7 +350,8 @@ def load_results(folder: str | Path) -> Results:
     """Read what a run wrote."""
     saved = open_result(Path(folder))
     try:
-        tables = {name: saved.frame(name) for name in saved.texts}
+        stored = {Path(name).stem for name in saved.summary["tables"]}  # An upgrade adds others.
+        tables = {name: saved.frame(name) for name in saved.texts if name in stored}
         # JSON has no infinity, so it gives an open end as null.
         rows = {
             name: row | interval_in(row)._asdict() for name, row in saved.summary["results"].items()

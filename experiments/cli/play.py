@@ -26,7 +26,7 @@ def _is_gammon_without_a_double(game: "SessionGame") -> bool:
     return game.played.turns[-1].cube == 1 and abs(game.played.score) > 1
 
 
-def _logged_at(game: "SessionGame") -> tuple[dict[str, Any], str]:
+def _described(game: "SessionGame") -> tuple[dict[str, Any], str]:
     """A game as data, and as text."""
     from cubelab._harness.game.ids import position_id
     from cubelab._harness.game.notation import describe_move
@@ -123,7 +123,7 @@ def play(
     how = "for the cube and the score" if plan.live else "cubeless, as for money (see --live)"
     paragraphs = [f"A: {specs[0]}\nB: {specs[1]}\n{plan.evaluator} plays the checkers {how}."]
     for number, played in enumerate(_sessions(specs, plan, first), 1):
-        facts, texts = zip(*map(_logged_at, played), strict=True)
+        facts, texts = zip(*map(_described, played), strict=True)
         score = "A has {} points and B has {}".format(*played[-1].after)
         session: dict[str, Any] = {"score": played[-1].after, "file": None, "games": facts}
         if files:

@@ -46,4 +46,5 @@ def latex_table(rows: Rows, caption: str) -> str:
     """Write a `tabular` that a paper can take in with \\input. The caption is in a comment."""
     columns = zip(*(map(str, row.values()) for row in rows), strict=True)
     sides = ["right" if _is_numeric(cells) else "left" for cells in columns]
-    return f"% {escape(caption)}\n{laid_out(rows, 'latex_raw', escape, colalign=sides)}\n"
+    table = re.sub(" +", " ", laid_out(rows, "latex_raw", escape, colalign=sides))
+    return f"% {escape(caption)}\n{table}\n"

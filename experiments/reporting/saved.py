@@ -139,8 +139,8 @@ class Saved:
         """Return a table's rows. An empty number is NaN. A table with no rows was not saved."""
         if table not in self.texts:
             return []
-        # With these options, a column of whole numbers stays one even if it has empty cells.
-        frame = self.frame(table, dtype_backend="numpy_nullable", float_precision="round_trip")
+        # With this option, a column of whole numbers stays one even if it has empty cells.
+        frame = self.frame(table, dtype_backend="numpy_nullable")
         text = self.summary["text_columns"][table]
         empty = {name: "" if name in text else math.nan for name in frame}
         return list(frame.astype(object).fillna(empty).to_dict("records"))

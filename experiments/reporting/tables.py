@@ -166,7 +166,7 @@ def laid_out(rows: Rows, form: str, text: Callable[[Any], str] = str, **options:
 
 
 def markdown_table(rows: Rows) -> str:
-    return laid_out(rows, "github", escape)
+    return laid_out(rows, "github", escape, stralign=None)
 
 
 def terminal_table(rows: Rows) -> str:
@@ -174,7 +174,7 @@ def terminal_table(rows: Rows) -> str:
 
 
 def html_table(rows: Rows) -> str:
-    return str(laid_out(rows, "html"))
+    return str(laid_out(rows, "html", stralign=None))
 
 
 def _cell(value: Any) -> Any:

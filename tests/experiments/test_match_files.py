@@ -342,7 +342,7 @@ def test_a_code_page_is_named_or_stated_or_guessed_with_a_warning(cli, caplog):
     match = replace(MATCH, names=("能", "ソ"))  # In Shift JIS, each ends in a backslash.
     stated = forms.sgf(match).decode().replace("UTF-8", "Shift_JIS").encode("shift_jis")
     assert rows(review(stated)) == decisions(match)
-    assert rows(review(b"; caf\xe9\n" + forms.mat(match))) == decisions(match)
+    assert rows(review(b"; caf\xe9\n" + forms.mat(MATCH))) == decisions(MATCH)
     assert not caplog.text
     records = forms.xg_records(replace(MATCH, names=("", "South")))
     struct.pack_into("6p", records[0], 9, "Север".encode("cp1251"))

@@ -7,7 +7,7 @@ from scipy.stats import skew
 from cubelab._harness.duels.assumptions import PIP_BANDS, Moments, behaviour
 from cubelab._harness.replay.shard import Shard
 from cubelab._harness.stats.samples import Tally
-from cubelab._harness.truth.fitting import Judged, Lessons
+from cubelab._harness.truth.fitting import Decided, SearchedGames
 from cubelab._harness.users.specs import parse_spec
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import gains
@@ -69,7 +69,8 @@ def test_a_fit_finds_the_constant_that_its_teacher_had(shard):
     at = shard.positions[np.abs(shard.positions.p - 0.72) < 0.12]
     choices = strategy("janowski-clock:slope=1.6").choices(at)
     true = np.column_stack(gains(choices.no_double, choices.double_take))
-    judged = Judged(at.boards, at.probabilities, np.ones(len(at), int), np.ones_like(true), true)
-    lessons, model = Lessons(judged, 200, Rules()), parse_spec("janowski-clock")
-    assert lessons.fitted(model, {"slope": 1})["slope"] == pytest.approx(1.6, abs=0.05)
-    assert lessons.loss(model.given({"slope": 1.6})) == 0 < lessons.loss(model)
+    games, cubes = np.arange(len(at)) % 200, np.ones(len(at), int)
+    decided = Decided(games, at.boards, at.probabilities, cubes, np.ones_like(true), true)
+    searched, model = SearchedGames(decided, 200, Rules()), parse_spec("janowski-clock")
+    assert searched.fitted(model, {"slope": 1})["slope"] == pytest.approx(1.6, abs=0.05)
+    assert searched.losses(model.given({"slope": 1.6})).sum() == 0 < searched.losses(model).sum()
