@@ -91,6 +91,26 @@ class JanowskiLocal(Interpolating):
         return x, x
 
 
+@built_in("janowski-pips")
+@dataclass(frozen=True)
+class JanowskiPips(Interpolating):
+    """Janowski's model, with an index that a player can work out over the board: x = most −
+    slope/√pips − gammons × the roller's chance of a gammon."""
+
+    source = "cubelab"
+
+    most: float = parameter("the index of an endless game without gammons", 1.01, most=2)
+    slope: float = parameter("divided by the root of the mean pip count", 2.45, most=20)
+    gammons: float = parameter("how far a certain gammon would lower the index", 0.239, most=2)
+    pips: float = parameter("mean pip count, for positions without a board", 120, least=1, most=375)
+
+    def lives(self, positions: Positions) -> tuple[Real, Real]:
+        pips = positions.pips.mean(axis=1) if positions.has_boards else self.pips
+        x = self.most - self.slope / np.sqrt(pips) - self.gammons * positions.probabilities[:, 1]
+        x = np.clip(x, 0, 1)
+        return x, x
+
+
 @built_in("janowski-closed")
 @dataclass(frozen=True)
 class JanowskiClosed(OrderedModel):
