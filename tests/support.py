@@ -36,6 +36,7 @@ MODELS = [
 STRATEGIES = MODELS + [
     name for name in BUILT_IN if not any(spec.partition(":")[0] == name for spec in MODELS)
 ]
+STRATEGIES.remove("reply")  # It needs a file, and has tests of its own.
 STRATEGIES.remove("gnubg-program")  # It may not be installed, and has tests of its own.
 
 

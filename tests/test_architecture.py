@@ -47,7 +47,8 @@ def test_imports_point_one_way(layer, forbidden):
 PACKAGES = {
     "strategies": "core formulas searching specs",
     "harness": (
-        "machine stats game nets search bots users store replay live work duels rollouts truth "
+        "machine stats game nets search bots users store replay live work duels "
+        "exploiting rollouts truth "
         "training"
     ),
     "experiments": (

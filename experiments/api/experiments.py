@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from cubelab._harness.users.replies import reply_spec_in
 from cubelab._strategies.core.positions import Positions
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.spelling import choose, parse_count, parse_number, parse_within
@@ -25,6 +26,7 @@ from .data import listed
 from .keywords import (
     Configured,
     DuelOptions,
+    Exploited,
     Fitted,
     Folder,
     Where,
@@ -39,6 +41,7 @@ from .results import (
     Comparison,
     DuelResult,
     ExactSolution,
+    ExploitResult,
     FitResult,
     MatchResult,
     Results,
@@ -180,6 +183,33 @@ def fit(
     return FitResult(
         findings.about["best"], loss.value, loss.se, findings.warnings, frame, _stored=stored
     )
+
+
+@spelt_out
+def exploit(
+    opponent: object,
+    *,
+    games: int | None = None,
+    fit_games: int | None = None,
+    test_seed: int | None = None,
+    match: int | None = None,
+    out: Folder = None,
+    **options: Unpack[Exploited],
+) -> ExploitResult:
+    """Find the best reply to a strategy, and score it on so many `games` of another seed.
+
+    The reply is a file, so a report is always written: to `out`, or else to runs/exploit.
+    """
+    shared = {**options, "games": games, "match": match}
+    config = config_of(
+        "exploit", shared, opponent=opponent, fit_games=fit_games, test_seed=test_seed
+    )
+    with runner_of(options) as runner:
+        findings, _, folder = run_config(config, runner, out, switch("force", options["force"]))
+    gain, price = (interval_in(findings.results[name]) for name in ("gain", "against_perfect"))
+    points = pd.DataFrame(findings.document["points"])
+    spec = reply_spec_in(folder.absolute())
+    return ExploitResult(spec, gain, price, points, findings.warnings, folder, config.unit)
 
 
 @spelt_out

@@ -60,6 +60,10 @@ class Replayed(Ruled, total=False):
     luck: bool
 
 
+class Exploited(Replayed, Written, total=False):
+    pass
+
+
 class Fitted(Ruled, Written, total=False):
     games: int
 

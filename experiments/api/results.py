@@ -15,6 +15,7 @@ from cubelab._harness.stats.samples import Interval
 from cubelab._strategies.errors import InputError
 
 from ..kinds.duel.money import source_table
+from ..kinds.shared.replies import point_table
 from ..kinds.shared.score_maps import largest_gains
 from ..reporting.comparison import (
     difference_table,
@@ -233,6 +234,35 @@ class FitResult(Comparable):
             f"{plus_minus(1000 * self.loss, 1000 * self.se)} mppg (one standard error)."
         )
         return _shown(sentence, self.warnings, _optima_table(self.optima))
+
+
+@dataclass(frozen=True)
+class ExploitResult:
+    """What `exploit` returns. Scores are in points a game, or for a match in its chance.
+
+    Attributes:
+        spec: The reply, as a strategy for `duel`, `analyze` or `strategy`.
+        gain: Its score against the opponent less `learned`'s, on games of another seed than the
+            fit's: the `value`, and the `low` and `high` ends of its 95% interval.
+        against_perfect: Likewise its score against `learned`.
+        points: For each class of `positions` or each score, the reply's `double` and `take`
+            points, and the equity that it `takes_up_to`. The same for `learned` stand beside them.
+        warnings: Reasons to doubt the gain.
+        folder: Where the report and the reply's file are.
+    """
+
+    spec: str
+    gain: Interval
+    against_perfect: Interval
+    points: pd.DataFrame = field(repr=False)
+    warnings: list[str]
+    folder: Path
+    _unit: str = field(default="mppg", repr=False)
+
+    def _repr_html_(self) -> str:
+        sentence = f"{self.spec} gains {interval(self.gain, self._unit)} over learned."
+        rows = point_table(self.points.to_dict("records"))
+        return _shown(sentence, self.warnings, html_table(rows) if rows else "")
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The commands that play games: paper, run, duel, record, and init for a new config."""
+"""The commands that play games: paper, run, duel, exploit, record, and init for a new config."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -177,6 +177,40 @@ def duel(
     report = f"Report: {options.out / 'README.md'}" if options.out else ""
     heading = f"A: {facts['a']}\nB: {facts['b']}\n{conditions_of(config, findings)}"
     answer(options.as_json, facts, heading, scope(facts), *paragraphs, report)
+
+
+def exploit(
+    opponent: Annotated[
+        str, Argument(metavar="OPPONENT", help="Any strategy, like human or human:passes=0.8.")
+    ],
+    options: o.Experiment,
+) -> None:
+    """Find the best reply to an opponent, and what it gains on other games."""
+    from textwrap import fill
+
+    from cubelab._harness.users.replies import reply_spec_in
+    from cubelab._harness.users.specs import complete_spec
+
+    from ..kinds.shared.replies import POINTS
+    from ..reporting.tables import terminal_table, without_nans
+    from ..running.loading import validate
+    from ..running.runs import run_config
+
+    fields = {"kind": "exploit", "name": "exploit", "opponent": complete_spec(opponent)}
+    fields |= {**options.games.given(), "rules": options.house.given()}
+    with closing(options.place.runner(options.resume)) as runner:
+        findings, report, folder = run_config(
+            validate(fields, "exploit"), runner, options.out, options.force
+        )
+    document = report.summary | {"spec": reply_spec_in(folder.absolute()), "folder": str(folder)}
+    answer(
+        options.as_json,
+        document | {"points": without_nans(findings.document["points"])},
+        fill(report.headline, 100),
+        terminal_table(report.second_table) if report.second_table else "",
+        fill(POINTS, 100),
+        f"The reply is the strategy {reply_spec_in(folder)}\nReport: {folder / 'README.md'}",
+    )
 
 
 def record(

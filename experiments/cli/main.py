@@ -43,6 +43,7 @@ for command in (
     experiment.run,
     experiment.init,
     experiment.duel,
+    experiment.exploit,
     experiment.record,
     compare.compare,
     figures.figures,

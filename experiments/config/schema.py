@@ -201,6 +201,9 @@ class Config(Section):
 
     def method(self, games: int) -> str:
         """Return the report's paragraph on how its numbers were made."""
+        return self.duels_method(games)
+
+    def duels_method(self, games: int) -> str:
         luck = (
             "They are adjusted for the luck of the dice, which adds no bias. " if self.luck else ""
         )

@@ -126,15 +126,9 @@ def measure(config: Fit, runner: Runner, findings: Findings) -> None:
         "decisions": len(training.decisions.cubes),
         "test_seed": config.test_plan.seed,
         "best": rows[chosen]["spec"],
-        "loss": _ends(findings.results[f"loss_{chosen + 1}" if ending else "loss"]),
-        "optima": [row | _ends(row) for row in optima],
+        "loss": interval_in(findings.results[f"loss_{chosen + 1}" if ending else "loss"])._asdict(),
+        "optima": tables.without_nans(optima),
     }
-
-
-def _ends(row: dict[str, Any]) -> dict[str, float | None]:
-    """Return an estimate for JSON, which has no infinity."""
-    estimate = interval_in(row)._asdict()
-    return {name: x if math.isfinite(x) else None for name, x in estimate.items()}
 
 
 def render(saved: Saved, report: Report) -> None:

@@ -17,11 +17,20 @@ if _TYPE_CHECKING:
         positions,
         record,
     )
-    from cubelab._experiments.api.experiments import duel, fit, run, solve_exact, sweep, tune
+    from cubelab._experiments.api.experiments import (
+        duel,
+        exploit,
+        fit,
+        run,
+        solve_exact,
+        sweep,
+        tune,
+    )
     from cubelab._experiments.api.results import (
         Comparison,
         DuelResult,
         ExactSolution,
+        ExploitResult,
         FitResult,
         MatchResult,
         Results,
@@ -47,6 +56,7 @@ __all__ = [
     "DuelResult",
     "Equities",
     "ExactSolution",
+    "ExploitResult",
     "FitResult",
     "InputError",
     "MatchResult",
@@ -60,6 +70,7 @@ __all__ = [
     "decisions",
     "duel",
     "evaluator",
+    "exploit",
     "fit",
     "grade",
     "janowski_equities",

@@ -29,6 +29,7 @@ class Findings:
         self.traces: dict[str, Trace] = {}  # Of the results that another run's can be paired with.
         self.tables: dict[str, Rows] = {}
         self.warnings: list[str] = []
+        self.files: dict[str, bytes] = {}  # Further files of the result, by their names.
         self.about: dict[str, Any] = {}  # Further keys of summary.json.
         #: What a command or a function shows of it at once, if the kind has such a thing.
         self.document: Any = None

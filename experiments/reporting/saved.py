@@ -73,7 +73,7 @@ def grouped(rows: Rows, name: str) -> dict[Any, list[Mapping[str, Any]]]:
 
 def short_spec(spelt: str) -> str:
     """Return a spec as a saved config spells it, without the folder of its file."""
-    in_folder = r"(^|=)[^=]*/(?=[^/=]*\.py:)"  # That of its class, or of a parameter's function.
+    in_folder = r"(^|=)[^=]*/(?=[^/=]*(?:\.py:|\.json))"  # That of its class, or of a parameter.
     return re.sub(in_folder, r"\1", spelt.replace(f"{FROM_PYTHON}:", ""), flags=re.I)
 
 

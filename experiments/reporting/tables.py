@@ -128,6 +128,17 @@ def _interval(estimate: Interval, unit: str, style: str) -> str:
     return f"{value}{sign} ({low} to {high})"
 
 
+def without_nans(rows: Rows) -> list[dict[str, Any]]:
+    """Return rows for JSON, in which a number that is not finite is None."""
+    return [
+        {
+            name: None if isinstance(x, float) and not math.isfinite(x) else x
+            for name, x in row.items()
+        }
+        for row in rows
+    ]
+
+
 def listing(items: Sequence[str]) -> str:
     """Return text like `a, b and c`."""
     if len(items) < 2:
@@ -196,6 +207,6 @@ def csv_text(rows: Rows) -> str:
     writer = csv.writer(text, lineterminator="\n")
     # A row from a money game lacks the columns that one from a match has.
     names = list(dict.fromkeys(name for row in rows for name in row))
-    lines: list[list[Any]] = [names, *([row.get(name) for name in names] for row in rows)]
-    writer.writerows(map(_cell, cells) for cells in lines)
+    writer.writerow(map(_cell, names))
+    writer.writerows((_cell(row.get(name)) for name in names) for row in rows)
     return text.getvalue()

@@ -19,6 +19,8 @@ from cubelab._harness.stats.differences import Trace
 from cubelab._harness.store.journal import Journal
 from cubelab._harness.users.bots import UsersBot
 from cubelab._harness.users.files import spelt_in
+from cubelab._harness.users.replies import FILE as REPLY_FILE
+from cubelab._harness.users.replies import reply_spec_in
 from cubelab._harness.work.runner import Runner
 
 from ..config.fields import DataFile
@@ -110,6 +112,7 @@ def _circumstances(config: Config, findings: Findings, folder: Path) -> dict[str
             "weights": load_evaluator(config.evaluator).weights,
         },
         **findings.about,
+        **({"spec": reply_spec_in(folder)} if REPLY_FILE in findings.files else {}),
         "method": config.method(findings.about.get("games", config.games)),
         "config": resolved(config, spelt_in(folder)),
     }
@@ -196,7 +199,7 @@ def _write(prepared: Prepared, findings: Findings, folder: Path, force: bool) ->
     toml = tomli_w.dumps(resolved(prepared.config, partial(inputs.spelt, folder=folder)))
     if inputs.from_python:
         toml = f"# {_why_not_repeatable(inputs.from_python)}\n{toml}"
-    files = inputs.copies | {"config.toml": toml.encode()}
+    files = inputs.copies | findings.files | {"config.toml": toml.encode()}
     if kept := _traces(prepared, findings):
         files[traces.FILE] = traces.packed(kept, saved.id)
     files |= report_files(report, repeatable=not inputs.from_python)

@@ -51,11 +51,20 @@ def _duelled(shard: Shard, played: Replay, pair: int, score: Score | None, luck:
 
 
 def for_money(
-    shard: Shard, pairs: Sequence[Pair], with_luck: bool, minor: Collection[Pair]
+    shard: Shard,
+    pairs: Sequence[Pair],
+    with_luck: bool,
+    minor: Collection[Pair],
+    compared: tuple[Pair, Pair] | None = None,
 ) -> Iterator[Duelled]:
     """The luck of the `minor` pairs is taken out only at the turns that another pair needs."""
     needed = np.zeros(len(shard.games.keys), bool)
     doubtful = in_doubt(shard.games.probabilities)
+    if compared:
+        one, other = (shard.replay(*pair) for pair in compared)
+        needed |= doubtful & ((one.stakes != other.stakes) | (one.states != other.states)).any(
+            axis=0
+        )
     for number, pair in sorted(enumerate(pairs), key=lambda item: item[1] in minor):
         played = shard.replay(*pair)
         luck = np.zeros(played.scores.shape)

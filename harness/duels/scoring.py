@@ -55,6 +55,8 @@ class Scoring:
     #: Pairs that matter too little to pay for luck of their own. In a replay, theirs is taken out
     #: only at the turns that some other pair needs, so their errors are larger.
     minor: frozenset[Pair] = frozenset()
+    #: Two of the `minor` pairs whose difference matters. Luck is taken out wherever they differ.
+    compared: tuple[Pair, Pair] | None = None
     #: In matches: which of the scores it plays, if they are shared among workers.
     share: slice = field(default_factory=lambda: slice(None))
 
@@ -68,7 +70,7 @@ class Scoring:
         if shard.rules.match:
             every = replayed.in_matches(shard, self.pairs, self.luck, self.share)
         else:
-            every = replayed.for_money(shard, self.pairs, self.luck, self.minor)
+            every = replayed.for_money(shard, self.pairs, self.luck, self.minor, self.compared)
         counted = self.count(shard.rules, len(shard.games), every)
         more = self.also(shard) if self.also else Counted({}, {})
         return Counted(counted.by_game | more.by_game, counted.totals | more.totals, counted.finds)

@@ -51,6 +51,9 @@ class Shard:
     def _table(self) -> Replayer:
         return Replayer(self.games, View(self.positions))
 
+    first_bots_turns = None
+    move_losses = None
+
     def luck(self, rows: Ints) -> Floats:
         """Return row × cube state: the luck of the roll, per unit cube."""
         return self.source.column(LUCK).get(rows, lambda new: self._rolled(new)[:, EQUITIES])

@@ -1,6 +1,7 @@
 """Reading a strategy in any form that a user may give: a spec, a class or an instance."""
 
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..search.program import find_program
 from .consistency import require_consistent
 from .files import UserFile
 from .functions import parse_function
+from .replies import read_reply
 
 _IN_A_FILE = re.compile(
     r"(?P<file>.*?\.py)\s*(?::(?P<name>[^:]*)(?::(?P<values>.*))?)?", re.I | re.S
@@ -37,6 +39,10 @@ def spec_in_file(text: str, folder: Path | None, what: str) -> Spec | None:
     return Spec(name, (), file).given(split_values(values))
 
 
+def _read_file(folder: Path | None, key: str, value: str) -> object:
+    return read_reply(value, folder) if key == "file" else parse_function(value, folder, key)
+
+
 def parse_spec(given: object, folder: Path | None = None) -> Spec:
     """Read a spec, whose file is relative to `folder`, or adopt a class or an instance.
 
@@ -57,9 +63,8 @@ def parse_spec(given: object, folder: Path | None = None) -> Spec:
         )
     text = str(given).strip()
     try:
-        spec = spec_in_file(text, folder, "strategy file") or built_in_spec(
-            text, lambda key, value: parse_function(value, folder, key)
-        )
+        spec = spec_in_file(text, folder, "strategy file")
+        spec = spec or built_in_spec(text, partial(_read_file, folder))
         if spec.name == "gnubg-program":
             find_program()  # So that its absence is told before any game is played.
         return spec

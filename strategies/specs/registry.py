@@ -12,11 +12,12 @@ from ..core.strategy import BUILT_IN as BUILT_IN
 from ..core.strategy import Parameter, Strategy
 from ..errors import InputError
 from ..formulas.volatilities import A_FUNCTION
+from ..searching.reply import A_FILE, FittedReply
 from .functions import UsersFunction
 
-for _room in (formulas, searching):
-    for _module in pkgutil.iter_modules(_room.__path__):
-        import_module(f"{_room.__name__}.{_module.name}")
+for _package in (formulas, searching):
+    for _module in pkgutil.iter_modules(_package.__path__):
+        import_module(f"{_package.__name__}.{_module.name}")
 
 #: The paper's opponent, and the default of every experiment.
 OPPONENT = "janowski:x=0.7"
@@ -37,10 +38,12 @@ def parameters_of(cls: Any) -> dict[str, tuple[Parameter, Any]]:
     return {f.name: (declared[f.name], f.default) for f in fields(cls) if f.name in declared}
 
 
-def read_value(cls: Any, key: str, text: object) -> float | str | UsersFunction:
+def read_value(cls: Any, key: str, text: object) -> float | str | UsersFunction | FittedReply:
     """Return a parameter's checked value."""
     allowed, _ = parameters_of(cls)[key]
     try:
+        if isinstance(text, FittedReply):
+            return text
         if isinstance(text, UsersFunction):
             if A_FUNCTION not in allowed.words:
                 raise InputError(f"this cannot be a function: it is the {allowed.meaning}")
@@ -56,8 +59,9 @@ def read_value(cls: Any, key: str, text: object) -> float | str | UsersFunction:
 
 
 def build(name: str, values: Mapping[str, object]) -> Strategy:
-    for key, (_, default) in parameters_of(BUILT_IN[name]).items():
+    for key, (allowed, default) in parameters_of(BUILT_IN[name]).items():
         if default is MISSING and key not in values:
-            raise InputError(f"{key} is missing: write it like {name}:{key}=0.1")
+            example = A_FILE if A_FILE in allowed.words else 0.1
+            raise InputError(f"{key} is missing: write it like {name}:{key}={example}")
     strategy: Strategy = BUILT_IN[name](**values)
     return strategy

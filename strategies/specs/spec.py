@@ -45,7 +45,7 @@ class Spec:
 
     def spelt(self, spell: Speller) -> str:
         """Return the spec as a config writes it."""
-        values = dict(self.values) | {key: x.spelt(spell) for key, x in self.functions.items()}
+        values = {key: x.spelt(spell) if hasattr(x, "spelt") else x for key, x in self.values}
         origin = spell(self.file or PythonObject(self.name)) if self.file or self.factory else ""
         return self._spelt(origin, values)
 
@@ -222,8 +222,8 @@ def split_values(text: str) -> dict[str, str]:
             raise InputError(f"{name} has a comma: if it marks thousands, write {before}{after}")
         raise InputError(f"{name} has a decimal comma: write {name}={before}.{after}")
     values: dict[str, str] = {}
-    # A comma within the path of a function's file separates nothing.
-    for part in filter(str.strip, re.split(r",(?![^=]*\.py\s*:)", text)):
+    # A comma within the path of a file separates nothing.
+    for part in filter(str.strip, re.split(r",(?![^=]*(?:\.py\s*:|\.json))", text)):
         key, equals, value = (piece.strip() for piece in part.partition("="))
         if not equals:
             raise InputError(f"{shown(part)} needs a name and a value: write it like alpha=0.1")
@@ -233,11 +233,9 @@ def split_values(text: str) -> dict[str, str]:
     return values
 
 
-def built_in_spec(
-    text: str, read_function: Callable[[str, str], UsersFunction] | None = None
-) -> Spec:
-    """Read `name:key=value,...`. `read_function` is given each key whose value names a function
-    in a file, and that value."""
+def built_in_spec(text: str, read_file: Callable[[str, str], object] | None = None) -> Spec:
+    """Read `name:key=value,...`. `read_file` is given each key whose value names a file, or a
+    function in one, and that value."""
     name, _, values = text.partition(":")
     if name == FROM_PYTHON:
         raise InputError(
@@ -248,6 +246,6 @@ def built_in_spec(
     spec = built_in_spec(registry.ALIASES[name]) if name in registry.ALIASES else Spec(name)
     given: dict[str, object] = {**split_values(values)}
     for key, value in given.items():
-        if read_function and names_function(value):
-            given[key] = read_function(spec.parameter_name(key), str(value))
+        if read_file and (names_function(value) or spec.parameter_name(key) == "file"):
+            given[key] = read_file(spec.parameter_name(key), str(value))
     return spec.given(given)
