@@ -193,6 +193,17 @@ def with_rollout(answer: dict[str, Any], situation: Situation, rollout: Rollout)
     return answer | reliability(answer, situation, rollout) | automatic(answer, situation)
 
 
+def market_text(answer: dict[str, Any]) -> str:
+    if (share := answer.get("market_losers")) is None:
+        return ""
+    if answer["double_take"] > PASSED:
+        return f"Two rolls later, it would still be a pass in {share:.0%} of the sequences."
+    return (
+        f"Without a double, {share:.0%} of the sequences of the next two rolls lose the market: the "
+        "opponent could then pass."
+    )
+
+
 def trust(answer: dict[str, Any]) -> str:
     if answer["exact"]:
         return "This is exact, from the table of bearoffs."

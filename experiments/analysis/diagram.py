@@ -12,6 +12,7 @@ from cubelab._harness.game.board import BAR, CHECKERS
 from cubelab._harness.game.ids import Dice, Situation, xgid
 from cubelab._harness.game.records import OFF
 from cubelab._harness.game.written_moves import steps_of
+from cubelab._harness.search.market import Market
 from cubelab._strategies.core.boards import pips
 from cubelab._strategies.core.stakes import Cube
 
@@ -19,6 +20,7 @@ from ..reporting.drawing import COLOURS, LEAST_FONT_SIZE
 from ..reporting.look import Drawing, Look
 from ..reporting.tables import Rows
 from .answer import answer_rows, trust
+from .market_figure import draw_market
 from .moves import move_table, verdict
 
 # In checkers' widths. The roller is black, and bears off at the bottom right.
@@ -119,11 +121,21 @@ def draw_situation(axis: Any, situation: Situation, size: float = 9.5) -> None:
 
 
 def _page(
-    figure: Drawing, situation: Situation, rows: Rows, places: Sequence[float], notes: Sequence[str]
+    figure: Drawing,
+    situation: Situation,
+    rows: Rows,
+    places: Sequence[float],
+    notes: Sequence[str],
+    market: Market | None = None,
 ) -> Drawing:
     """Draw the board, and under it a table whose columns start at the `places`, and some notes."""
-    figure.set_size_inches(6.6, 6.4 + 0.2 * len(rows))
-    top, bottom = figure.subplots(2, height_ratios=(24, len(rows) + 4))
+    heights = [6.4 + 0.2 * len(rows), *([2.9] if market else [])]
+    figure.set_size_inches(6.6, sum(heights))
+    parts: Any = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)
+    top, bottom = parts[0, 0].subplots(2, height_ratios=(24, len(rows) + 4))
+    if market:
+        equities, jumps = parts[1, 0].subplots(1, 2)
+        draw_market(equities, jumps, market)
     draw_situation(top, situation)
     for line, row in enumerate(rows):
         for x, cell in zip(places, row.values(), strict=False):
@@ -141,12 +153,14 @@ def _page(
     return figure
 
 
-def diagram(look: Look, situation: Situation, answer: dict[str, Any]) -> Drawing:
+def diagram(
+    look: Look, situation: Situation, answer: dict[str, Any], market: Market | None = None
+) -> Drawing:
     rows = answer_rows(answer)
     places = (0.06, 0.3, 0.56) if len(rows[0]) == 3 else (0.06, 0.26, 0.49, 0.62)
     notes = trust(answer), xgid(situation)
     figure = Drawing(look, f"Black on roll: {answer['action']}", height=7)
-    return _page(figure, situation, rows, places, notes)
+    return _page(figure, situation, rows, places, notes, market)
 
 
 def move_diagram(look: Look, situation: Situation, document: dict[str, Any]) -> Drawing:

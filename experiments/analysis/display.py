@@ -10,7 +10,7 @@ from cubelab._strategies.core.actions import Action
 from cubelab._strategies.core.positions import PROBABILITIES
 
 from ..reporting.tables import csv_text, terminal_table
-from .answer import EQUITIES, answer_rows, rules_text, trust, with_input
+from .answer import EQUITIES, answer_rows, market_text, rules_text, trust, with_input
 from .moves import searched_paragraphs
 
 NO_BOARD = "Without a board, a strategy that asks is told that the position has contact."
@@ -32,7 +32,7 @@ def _answer_paragraphs(answer: dict[str, Any], lead: str) -> list[str]:
     if answer["rollout"]:
         reliability += f"\nFor a better estimate:\n  {answer['rollout']}"
     lead += f", with the cube {answer['cube']}: {answer['action']}"
-    return [lead, terminal_table(answer_rows(answer)), reliability]
+    return [lead, terminal_table(answer_rows(answer)), fill(market_text(answer), 90), reliability]
 
 
 def _facts(document: dict[str, Any], source: str) -> str:

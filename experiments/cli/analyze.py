@@ -15,6 +15,7 @@ from .positions import Money, Pasted, Rolled, given_entries
 
 if TYPE_CHECKING:
     from cubelab._harness.game.ids import Dice
+    from cubelab._harness.search.market import Market
     from cubelab._strategies.specs.spec import Spec
 
     from ..analysis.verdicts import Question
@@ -58,14 +59,16 @@ def _by(bot: o.Bot) -> str:
     return f"by {name}" if "ply" in name else f"by {name} at 0-ply"
 
 
-def _plot(path: Path, question: "Question", document: dict[str, Any]) -> None:
+def _plot(
+    path: Path, question: "Question", document: dict[str, Any], market: "Market | None"
+) -> None:
     from ..analysis.diagram import diagram, move_diagram
     from ..reporting.output import write_figure
 
     if "moves" in document:
         write_figure(path, move_diagram, question.leading, document)
     else:
-        write_figure(path, diagram, question.leading, document["answer"])
+        write_figure(path, diagram, question.leading, document["answer"], market)
 
 
 def _start_ranking(
@@ -192,9 +195,10 @@ def analyze(
     jobs: o.Jobs = None,
     as_json: o.Json = False,
 ) -> None:
-    """The best move or cube action, and what each model says. A file of positions gives a CSV."""
+    """The best move or cube action, and what each model says. Several positions give a CSV."""
     from cubelab._harness.game.written_moves import parse_dice
     from cubelab._harness.rollouts.second_look import DEFAULT_TRIALS
+    from cubelab._harness.search.market import market_of
     from cubelab._harness.users.specs import complete_spec
     from cubelab._harness.work.pool import Pool
 
@@ -210,7 +214,9 @@ def analyze(
         raise InputError(
             "give a position, like `cubelab analyze 4HPwATDgc/ABMA`, or --probs without --out"
         )
-    entries, from_file = given_entries(text, money, out, force) if text else ([], False)
+    entries, from_file = (
+        given_entries(position, money, out, force) if position and text else ([], False)
+    )
     if plot and (len(entries) != 1 or not look_ahead):
         raise InputError("--plot draws one position and its answer: give one, and allow look-ahead")
     if scores is not None and (len(entries) != 1 or len(strategy or ()) > 1):
@@ -238,14 +244,18 @@ def analyze(
         best = complete_spec("best" if depth is None else f"best:plies={depth}")
         judge = specs[0] if strategy else best
         return _by_score(questions[0], documents[0], judge, scores, (out, plot), as_json)
-    for row, found in ranked().items():
-        documents[row].update(found)
+    for row, moves in ranked().items():
+        documents[row].update(moves)
+    market = None
+    if len(entries) == 1 and (found := documents[0]["answer"]):
+        market = market_of(questions[0].leading)
+        found["market_losers"] = market and market.share_lost
     if out:
         write_data_file(out, as_csv(documents).encode())
     if plot:
-        _plot(plot, questions[0], documents[0])
+        _plot(plot, questions[0], documents[0], market)
     whole = {"positions": documents} if from_file or len(entries) > 1 else documents[0]
-    if len(entries) > 1 or (from_file and text != "-"):
+    if len(entries) > 1 or (from_file and out and text != "-"):
         answer(as_json, whole, f"Wrote {out}." if out else as_csv(documents).rstrip("\n"))
     else:
         own = probs is not None or entries[0].probabilities

@@ -67,7 +67,7 @@ def rollout(
     from ..reporting.output import write_data_file
     from ..reporting.tables import csv_text
 
-    if not (text := " ".join(position or ())):
+    if not (position and (text := " ".join(position))):
         raise InputError(
             "give a position, like `cubelab rollout 4HPwATDgc/ABMA`, or a file of them"
         )
@@ -80,7 +80,7 @@ def rollout(
     wanted = MovesWanted(best, move or [], None if dice is None else read("dice", parse_dice, dice))
     if wanted.dice and not (best or move):
         raise InputError("--dice goes with a rollout of moves: add --moves 3, say, or take it out")
-    entries, from_file = given_entries(text, money, out, force)
+    entries, from_file = given_entries(position, money, out, force)
     rules = cache(house.rules)
     entries = [entry.under(rules(entry.situation.rules)) for entry in entries]
     with closing(place.runner(resume)) as runner:
@@ -96,7 +96,7 @@ def rollout(
     if out:
         write_data_file(out, rows.encode())
     whole = {"positions": documents} if from_file or len(entries) > 1 else documents[0]
-    if len(entries) > 1 or (from_file and text != "-"):
+    if len(entries) > 1 or (from_file and out and text != "-"):
         answer(as_json, whole, f"Wrote {out}." if out else rows.rstrip("\n"))
     else:
         answer(as_json, whole, *paragraphs(entries[0].situation, documents[0]))
