@@ -26,6 +26,8 @@ _BENCHMARKS = {
     "file": "runs/bgsage-1.2.20260706.tar.gz",
     "at_scores": "tests/data/gnubg-4ply-at-scores.csv",
 }
+#: These are the matches of https://github.com/lassehjorthmadsen/bglab, which you must put there.
+_PEOPLE = {"files": ["runs/people"]}
 #: Each config, what it answers, and the fields in which the published run departs from it.
 PUBLISHED: dict[str, tuple[str, dict[str, Any]]] = {
     "paper": ("What reproduces, and what does not", _LONG_PAPER),
@@ -54,6 +56,7 @@ PUBLISHED: dict[str, tuple[str, dict[str, Any]]] = {
     "match-scoreboard": ("Who wins a 7-point match", {}),
     "match-against-gnubg": ("Our strongest strategy against GNU Backgammon, in matches", {}),
     "coverage": ("How often a duel's interval holds the truth", {}),
+    "people": ("How people err with the cube, and what the best reply gains", _PEOPLE),
     "bots": ("Whether the best volatility depends on the bot", {}),
 }
 

@@ -29,7 +29,7 @@ FOLDER = "files"
 #: Tables and match files are held up to so many bytes in all. Code and `data` are always held.
 MOST_DATA_BYTES = 50_000_000
 #: The kinds whose data is other people's, and so is not for a result to pass on.
-_WITH_OTHERS_DATA = ("outside",)
+_WITH_OTHERS_DATA = ("outside", "people")
 _A_RESULTS_OWN = ("config.toml", "summary.json", "headlines.csv", "README.md", "report.html")
 
 #: Files by their paths from some folder.

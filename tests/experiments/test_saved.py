@@ -26,6 +26,7 @@ SMALL = {
     "fit": ("clock-fit", {"games": 4, "fits": [{"strategy": MINE, "start": {"x": 0.6}}]}),
     "coverage": ("coverage", {"sizes": [20], "opponent": MINE}),
     "duel": ("duel", {"strategy": MINE + ":x=0.5"}),
+    "exploit": ("exploit", {"opponent": MINE}),
     "gauntlet": ("race-rules", {"opponents": [MINE]}),
     "grade": ("grade", {"strategies": [MINE, "no-cube"], "against": "bearoffs"}),
     "live": (
@@ -47,6 +48,11 @@ SMALL = {
         | {"second_look": 36},
     ),
     "paper": ("paper", {"exact.values": ALPHAS}),
+    "people": (
+        "people",
+        {"files": ["own/match.txt", "own/other.txt"], "held_out": "other.*", "fit_games": 20}
+        | {"formulas": ["janowski", MINE], "players": ["human"], "noises": [0, 0.03]},
+    ),
     "remote-volatility": ("remote-volatility", {}),
     "review": ("review", {"files": ["own/match.txt"]}),
     "rollout-check": (
@@ -103,6 +109,7 @@ def test_a_report_is_told_again_from_its_folder_alone_and_fits_a_column(kind):
     Path("own/mine.py").write_text(EXAMPLE.read_text())
     Path("own/benchmark.json").write_text(json.dumps(small_benchmark()))
     Path("own/match.txt").write_bytes((DATA / "played" / "match.mat").read_bytes())
+    Path("own/other.txt").write_bytes((DATA / "played" / "luck.mat").read_bytes())
     name, settings = SMALL[kind]
     cubelab.run(name, overrides={"games": 60, "evaluator": "fast", **settings}, out="out", jobs=1)
     Path("own/mine.py").unlink()
