@@ -13,7 +13,7 @@ from ..running.loading import validate
 from .data import listed
 from .keywords import Folder, Written, findings_for, rule_fields, spelt_out
 
-_ATTRS = "skipped", "not_judged", "counts", "rules", "players", "bots"
+_ATTRS = "skipped", "not_judged", "counts", "rules", "players", "bots", "outcomes"
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
@@ -32,9 +32,10 @@ def _reviewed(
     given = {name: value for name, value in fields.items() if value is not None}
     document = findings_for(validate(given, "arguments"), out, options).document
     frame = pd.DataFrame(
-        document[table], columns=list(MOVE_COLUMNS if table == "moves" else COLUMNS)
+        list(document[table]), columns=list(MOVE_COLUMNS if table == "moves" else COLUMNS)
     )
     frame.attrs |= {key: document[key] for key in _ATTRS}
+    frame.attrs |= {key: list(document[key]) for key in ("games", "resignations")}
     return frame
 
 
@@ -59,7 +60,9 @@ def review(
 
     What cannot be judged is left out with a warning. In the frame's `attrs`, "skipped" lists such
     files, "not_judged" such games and parts of games, "counts" has the totals, "rules" the rules
-    that were applied, and "players" the ratings. If nothing is left, it raises InputError.
+    that were applied, and "players" the ratings and specs. "games", "resignations" and "outcomes"
+    have the results, with the luck if the checker plays were judged. If nothing is left, it raises
+    InputError.
     """
     fields = {"encoding": encoding, "player": player, "trials": trials, "moves": bool(out)}
     return _reviewed("decisions", paths, rules, out, options, **fields)

@@ -1,7 +1,8 @@
 """Reading an option's value, and printing a command's answer."""
 
 import json
-from collections.abc import Callable, Mapping
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from cubelab._strategies.errors import InputError
@@ -30,5 +31,20 @@ def read_fields(options: Mapping[str, Any]) -> dict[str, Any]:
     return given
 
 
+class _Streamed(list[Any]):
+    """Lets `json` write any sequence, item by item, without a copy of all of it."""
+
+    def __init__(self, items: Sequence[Any]) -> None:
+        self._items = items
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._items)
+
+
 def answer(as_json: bool, document: object, *paragraphs: str) -> None:
-    print(json.dumps(document, indent=2) if as_json else "\n\n".join(filter(None, paragraphs)))
+    if as_json:
+        json.dump(document, sys.stdout, indent=2, default=_Streamed)
+    print("" if as_json else "\n\n".join(filter(None, paragraphs)))

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from . import options as o
 from .common import answer, read, read_fields
 
-_PLAYERS, _BOARDS, _REASONS = 12, 3, 10
+_PLAYERS, _BOARDS, _REASONS, _GAMES = 12, 3, 10, 25
 
 
 def _paragraphs(document: dict[str, Any]) -> Iterator[str]:
@@ -39,16 +39,27 @@ def _paragraphs(document: dict[str, Any]) -> Iterator[str]:
         "better. With enough decisions, its 95% interval follows.",
         90,
     )
+    outcomes = [row for name in names for row in document["outcomes"] if row["player"] == name]
+    yield "\n".join(fill(wording.luck_text(x), 90) for x in outcomes if x["player"] == names[0])
+    games = document["games"] if len(document["games"]) <= _GAMES else []
+    for rows in (
+        wording.outcome_table(outcomes),
+        wording.game_table(games),
+        wording.roll_table(document["rolls"][:_BOARDS]),
+        wording.resignation_table(document["resignations"], _BOARDS),
+    ):
+        yield terminal_table(rows) if rows else ""
     for rows in (wording.bot_table(document["bots"]), wording.date_table(document["dates"])):
         yield terminal_table(rows) if rows else ""
     if rows := wording.mistake_table(mistakes, names):
         yield terminal_table(rows)
     for player in players[:2]:
         yield fill(wording.weakness(mistakes, player), 90)
+        yield fill(wording.habits_text(player), 90, break_long_words=False)
         for table, name in ((wording.part_table, "parts"), (wording.kind_table, "kinds")):
             yield terminal_table(rows) if (rows := table(document[name], player["name"])) else ""
     for name in ("decisions", "moves"):
-        for row in wording.worst(document[name], _BOARDS):
+        for row in document[f"worst-{name}"][:_BOARDS]:
             sides = ("", row["player"]) if wording.side_of(row) else (row["player"], "")
             yield (
                 f"{wording.where(row)}\n{row['player']}, {row['score']}: "

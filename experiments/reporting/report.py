@@ -146,7 +146,7 @@ class Report:
         self._body.append(Heading(text))
 
     def text(self, *sentences: str) -> None:
-        self._body.append(Paragraph(" ".join(sentences)))
+        self._body.append(Paragraph(" ".join(filter(None, sentences))))
 
     def table(self, rows: Rows) -> None:
         if rows:

@@ -87,6 +87,14 @@ def _review(saved: Saved) -> None:
         counts = {"files": summary["files"], "games": summary["games"]}
         summary["counts"] = counts | {"decisions": len(decisions)}
         _add_table(saved, "decisions", [{**row, "match": 1, "trials": 0} for row in decisions])
+    if "games" not in saved.texts:
+        players = [{**row, "spec": None, "habits": ""} for row in saved.rows("players")]
+        _add_table(saved, "players", players)
+        for name in ("decisions", "moves"):
+            mistakes: Rows = [
+                {**row, "match_cost": None} for row in saved.rows(name) if row["cost"]
+            ]
+            _add_table(saved, f"worst-{name}", sorted(mistakes, key=lambda x: -x["cost"])[:10])
 
 
 def _tops_of_cells(saved: Saved) -> Iterator[dict[str, float]]:

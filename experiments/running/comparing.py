@@ -64,9 +64,11 @@ def _quantities(saved: Saved) -> Iterator[Quantity]:
         yield Quantity(name, labels.get(name, ""), saved.shown_as(name), saved.result(name))
     if not saved.summary["results"]:  # A review keeps its ratings in a table.
         for row in saved.rows("players"):
-            known = math.isfinite(row["se"])
-            rating = Interval.from_se(row["rating"], row["se"] if known else math.inf)
-            yield Quantity(f"Cube PR of {row['name']}", "", "ratio", rating)
+            for what, prefix in (("Total", "total_"), ("Checker", "checker_"), ("Cube", "")):
+                if math.isfinite(rating := row.get(f"{prefix}rating", math.nan)):
+                    se = row[f"{prefix}se"] if math.isfinite(row[f"{prefix}se"]) else math.inf
+                    estimate = Interval.from_se(rating, se)
+                    yield Quantity(f"{what} PR of {row['name']}", "", "ratio", estimate)
 
 
 def _stored(path: Path) -> Stored | None:

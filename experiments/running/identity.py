@@ -54,6 +54,8 @@ def result_id(settings: str, findings: Findings) -> str:
     file that a user's code reads, so only the numbers can tell two of its results apart."""
     tables = [
         csv_text([{name: x for name, x in row.items() if name != _TIMING} for row in rows])
+        if _TIMING in rows[0]
+        else short_id(csv_text(rows))
         for rows in findings.tables.values()
     ]
     return short_id(settings, csv_text(list(findings.results.values())), tables)

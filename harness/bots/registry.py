@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from cubelab._strategies.core.spelling import choose
@@ -61,6 +62,12 @@ class OwnName(str, ABC):
 
 #: The users' bots that this process knows of, by identity.
 OWN_BOTS: dict[str, OwnName] = {}
+
+
+def default_bot() -> str:
+    """Return the bot whose probabilities an analysis or a review starts from. Their answers are our
+    own net's, so `strong` serves on a system for which gnubg-nn is not built."""
+    return DEFAULT if find_spec("gnubg_nn") else "strong"
 
 
 def stored_name(name: str) -> str:

@@ -50,6 +50,12 @@ class Situation:
     def stakes(self) -> Stakes:
         return Stakes.of(self.rules, self.cube_value)
 
+    @property
+    def unit(self) -> float:
+        """Return what an equity of 1 is worth here: in points, or in the chance of the match."""
+        stakes, value = self.stakes, self.cube_value
+        return float(stakes.to_score(1, value) - stakes.to_score(0, value))
+
     def with_cube(self, cube: Cube) -> "Situation":
         """Return the same with the cube moved. One that is put back in the middle stands at 1
         again."""

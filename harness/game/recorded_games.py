@@ -41,6 +41,31 @@ class CheckerTurn(NamedTuple):
     is_cube_dead: bool
 
 
+class RolledTurn(NamedTuple):
+    """A roll on a known board, whether or not it was played."""
+
+    move: int
+    player: int
+    situation: Situation  # After any cube action.
+    dice: Dice
+    is_cube_dead: bool
+
+    @property
+    def is_opening(self) -> bool:
+        return self.move == 1 and np.array_equal(self.situation.board, START)
+
+
+class Resignation(NamedTuple):
+    """A game that ended before its last checker was off, and not by a pass."""
+
+    player: int  # Who resigned.
+    points: int
+    #: The last position, its player, and the dice if they had been rolled.
+    situation: Situation
+    on_roll: int
+    dice: Dice | None
+
+
 class Gap(NamedTuple):
     """Some cube decisions of one game that cannot be judged."""
 
@@ -67,6 +92,10 @@ class PlayedGame:
     rules: Rules = field(default_factory=Rules)
     #: The other rules that it may have been played under, where its file does not state them.
     other_rules: list[Rules] = field(default_factory=list)
+    #: Who won it and by how much, if that is known.
+    result: Result | None = None
+    #: If it ended by a resignation on a known board, these are that board's rows.
+    resigned_at: Ints | None = None
     #: In a match, whose rules can hold no limit.
     cube_limit: int | None = None
 
@@ -102,24 +131,56 @@ class PlayedGame:
                 found.append(CubeTurn(turn.move, turn.player, situation, turn.doubled, turn.answer))
         return found
 
-    def _checker_turn(self, turn: Turn) -> CheckerTurn | None:
+    def _rolled(self, turn: Turn) -> RolledTurn | None:
         board, roll = turn.board, turn.roll
         if turn.set_up_after_double:
             board = seen_by(turn.player, turn.set_up_after_double.rows)
-        if self.left_out or roll is None or board is None or turn.after is None:
-            return None
-        if not (successors(board, *roll.dice)[1] == turn.after).all(axis=(1, 2)).any():
+        if self.left_out or roll is None or board is None:
             return None
         cube, value = turn.cube_at_roll
         situation = Situation(board, cube, value, self.rules_of(turn.player))
         is_cube_dead = bool(self.cube_limit and value >= self.cube_limit)
         dice = max(roll.dice), min(roll.dice)
-        return CheckerTurn(turn.move, turn.player, situation, dice, turn.after, is_cube_dead)
+        return RolledTurn(turn.move, turn.player, situation, dice, is_cube_dead)
+
+    def rolled_turns(self) -> list[RolledTurn]:
+        """Return the rolls whose luck can be judged."""
+        return [found for found in map(self._rolled, self.turns) if found]
 
     def checker_turns(self) -> list[CheckerTurn]:
         """Return the rolls whose plays can be judged. An illegal play has no equity, so it is left
         out."""
-        return [found for found in map(self._checker_turn, self.turns) if found]
+        found = []
+        for turn in self.turns:
+            if turn.after is not None and (rolled := self._rolled(turn)):
+                legal = successors(rolled.situation.board, *rolled.dice)[1]
+                if (legal == turn.after).all(axis=(1, 2)).any():
+                    found.append(CheckerTurn(*rolled[:4], turn.after, rolled.is_cube_dead))
+        return found
+
+    def resignation(self) -> Resignation | None:
+        """Return how the game was resigned, if it was and if that can be judged."""
+        result, last = self.result, self.turns[-1] if self.turns else None
+        if self.left_out or self.resigned_at is None or not (last and result):
+            return None
+        assert result.winner is not None
+        player, (cube, value), dice = last.player, last.cube_at_roll, None
+        if last.after is not None:
+            player, cube = 1 - player, cube.turned
+        elif last.roll:
+            dice = max(last.roll.dice), min(last.roll.dice)
+        elif last.answer:  # The double was taken, or beavered.
+            cube, value = (
+                Cube.UNAVAILABLE,
+                last.cube_value * (2 if last.answer == Answer.TAKE else 4),
+            )
+        else:
+            cube, value = last.cube, last.cube_value
+        situation = Situation(seen_by(player, self.resigned_at), cube, value, self.rules_of(player))
+        points = min(result.points, ENDINGS[-1] * value)
+        if self.record.terms.length:  # Resigning the whole match can pay more than a backgammon.
+            points = min(result.points, self.needs(result.winner) or 0)
+        return Resignation(1 - result.winner, points, situation, player, dice)
 
     def gaps(self) -> list[Gap]:
         """Return the cube decisions that cannot be judged, by the reason."""
@@ -188,6 +249,21 @@ def _check_points(game: PlayedGame, cube_value: int) -> None:
         game.left_out = problem
 
 
+def _result(game: PlayedGame, by_next_score: Result | None) -> Result | None:
+    stated = by_next_score or game.record.result
+    possible = [x for x in game.endings if not stated or game.can_pay(x, stated.points)]
+    if len({ending.winner for ending in possible}) == 1:  # The board or the cube shows it.
+        return min(possible)
+    return stated if stated and stated.winner is not None else None
+
+
+def _unfinished_rows(last: Turn, rows: Ints | None) -> Ints | None:
+    """Return the rows at the end of a game that was not played out, if they are known."""
+    if last.after is None and last.board is not None:  # The last roll was not played.
+        return seen_by(last.player, last.board)
+    return rows if rows is not None and rows.any(axis=1).all() else None
+
+
 def follow_game(record: GameRecord, by_next_score: Result | None) -> PlayedGame:
     """Replay a game with our own moves. `by_next_score` is what the next game's score implies."""
     cube = CubeTrack(record.events)
@@ -209,4 +285,7 @@ def follow_game(record: GameRecord, by_next_score: Result | None) -> PlayedGame:
             cube.drop()
         game.endings = _endings(game, cube, boards.rows)
         _check_points(game, cube.value)
+        game.result = _result(game, by_next_score)
+        if not cube.passed:
+            game.resigned_at = _unfinished_rows(cube.turns[-1], boards.rows)
     return game

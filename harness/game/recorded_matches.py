@@ -205,8 +205,9 @@ def follow_match(records: Sequence[GameRecord], given: Mapping[str, Any]) -> Pla
     return match
 
 
-def _spelling(name: str) -> str:
-    """Programs that convert a file change a name's spaces to underscores."""
+def spelling(name: str) -> str:
+    """Return a name without what sites and programs change: its letter case, and underscores for
+    its spaces."""
     return name.replace("_", " ").casefold()
 
 
@@ -214,8 +215,13 @@ def _start(game: PlayedGame) -> tuple[object, ...]:
     """Return what any copy of a game shares with it, however soon that copy stops."""
     record, roll = game.record, game.turns[0].roll
     points = record.points or (None, None)
-    players = frozenset(zip(map(_spelling, record.names), points, strict=True))
+    players = frozenset(zip(map(spelling, record.names), points, strict=True))
     return record.terms.length, players, roll and tuple(sorted(roll.dice))
+
+
+def starts_of(match: PlayedMatch) -> set[object]:
+    """Return the starts of a match's games. Any copy of it has one of these too."""
+    return {_start(game) for game in match.games if game.turns}
 
 
 def _turns_agree(one: Turn, other: Turn) -> bool:
@@ -227,7 +233,7 @@ def _turns_agree(one: Turn, other: Turn) -> bool:
 
 
 def _is_copy(one: PlayedGame, other: PlayedGame) -> bool:
-    openers = {_spelling(game.record.names[game.turns[0].player]) for game in (one, other)}
+    openers = {spelling(game.record.names[game.turns[0].player]) for game in (one, other)}
     return len(openers) == 1 and all(map(_turns_agree, one.turns, other.turns))
 
 
@@ -255,7 +261,7 @@ def copies(matches: Sequence[PlayedMatch]) -> Iterator[tuple[PlayedGame, int]]:
     by_start: dict[object, list[int]] = {}
     given: set[int] = set()
     for index, match in enumerate(matches):
-        starts = {_start(game) for game in match.games if game.turns}
+        starts = starts_of(match)
         for earlier in sorted({each for start in starts for each in by_start.get(start, ())}):
             for game, other in _pairs_of_copies(match, matches[earlier]):
                 if not given & {id(game), id(other)}:

@@ -24,6 +24,8 @@ FILTERS = Shortlist(8, 0.12), Shortlist(4, 0.04), Shortlist(3, 0.025), Shortlist
 #: Moves that lead to the same equity, as when all are passed, go by this much of the cubeless one.
 _TIE_BREAK = 1e-5
 _BATCH = 100
+#: If a held move cost this much without a search, one ply in its favour does not clear it.
+_DOUBT = 0.01
 
 
 class Play(NamedTuple):
@@ -93,7 +95,8 @@ class Effort(NamedTuple):
     plies: int
     #: Whether the best move is searched even when it has no rival left, for the sake of its equity.
     values_best: bool = False
-    #: From this depth on, a search goes on only while the move that is held seems wrong.
+    #: From this depth on, a search goes on only while the held move seems wrong, or did so at
+    #: first.
     trusts_from: int = len(FILTERS)
 
 
@@ -112,13 +115,15 @@ def _rank_alike(
         np.zeros_like(first.candidates.used) if held is None else places_of(first.candidates, held)
     )
     by_plies = [first.equities[0]]
+    cost_at_first = by_plies[0].max(axis=1) - np.where(is_held, by_plies[0], -np.inf).max(axis=1)
     for depth, shortlist in enumerate(FILTERS[: effort.plies]):
         merits = _merits(moves)
         kept = (near_the_best(merits[None], shortlist) | is_held) & moves.candidates.used
         if not effort.values_best:
             kept[kept.sum(axis=1) == 1] = False
         if depth >= effort.trusts_from:
-            kept[is_held[np.arange(len(plays)), merits.argmax(axis=1)]] = False
+            is_best = is_held[np.arange(len(plays)), merits.argmax(axis=1)]
+            kept[is_best & (cost_at_first < _DOUBT)] = False
         if not kept.any():
             break
         moves = search.searched_moves(moves.candidates, kept, states, depth + 1)

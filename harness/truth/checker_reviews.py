@@ -11,18 +11,20 @@ from ..bots.registry import load_evaluator
 from ..game.notation import describe_moves
 from ..game.recorded_games import CheckerTurn
 from ..search.ranking import Effort, Play, Ranking, rank_moves
-from .grades import SAME
 from .outside import by_bot
 
-#: Every play that has a rival gets one ply of search, and one that then seems wrong gets another.
+#: Every play that has a rival gets one ply of search, and one that seems wrong gets another.
 _EFFORT = Effort(plies=2, trusts_from=1)
+#: A play counts if its best and worst moves are this far apart. gammonview found that this fits
+#: the PRs that eXtreme Gammon displays.
+_MATTERS = 0.0001
 
 
 class PlayVerdict(NamedTuple):
     played: str
     best: str
     cost: float  # Per unit of the cube.
-    #: Whether a PR counts it. As in eXtreme Gammon, it does if the choice of a move matters at all.
+    #: Whether a PR counts it, as it does if the choice of a move matters at all.
     counted: bool
     plies: int
     #: These two are as in `cube_reviews.Verdict`.
@@ -32,7 +34,7 @@ class PlayVerdict(NamedTuple):
 
 def _verdict(play: Play, ranking: Ranking, after: Ints) -> PlayVerdict:
     place = ranking.place_of(after)
-    cost, is_a_choice = float(ranking.costs[place]), bool(ranking.costs.max() >= SAME)
+    cost, is_a_choice = float(ranking.costs[place]), bool(ranking.costs.max() >= _MATTERS)
     # Between moves that are worth the same, the one that was played is as good as any.
     both = ranking.after[[place, 0 if cost else place]]
     played, best = describe_moves(play.situation.board, play.dice, both)

@@ -19,12 +19,12 @@ from cubelab._strategies.core.positions import (
 from cubelab._strategies.core.stakes import PASSED, Cube, after_double
 from cubelab._strategies.searching.staged import Staged
 
-from ..bots.registry import DEFAULT, load_evaluator
+from ..bots.registry import default_bot, load_evaluator
 from ..game.recorded_games import CubeTurn
 from ..rollouts.second_look import BOTH, is_in_doubt, second_look
 from ..search.batches import batches_of
 from ..users.specs import complete_spec
-from .grades import is_counted
+from .grades import SAME, is_counted
 
 #: What looks like a mistake is searched at least this deep, so that its cost is a good one.
 _FOR_MISTAKES = 2
@@ -45,6 +45,7 @@ class Verdict(NamedTuple):
     rules: int = 0
     #: Whether it would cost more under another of those.
     depends_on_rules: bool = False
+    gammons: float = 0.0  # The roller's chance of winning a gammon.
 
 
 class Scope(NamedTuple):
@@ -84,7 +85,8 @@ def _taker(turn: CubeTurn, choices: Choices, trials: int = 0) -> Verdict:
         worths[Answer.BEAVER] = worths[Answer.TAKE] - beaver_gain
     best, played = min(worths, key=worths.__getitem__), Answer(turn.answer or Answer.TAKE)
     cost = worths.get(played, worths[Answer.TAKE]) - worths[best]
-    return Verdict(1 - turn.player, str(played), str(best), cost, True, held, taken, trials)
+    counted = bool(max(worths.values()) - min(worths.values()) >= SAME)
+    return Verdict(1 - turn.player, str(played), str(best), cost, counted, held, taken, trials)
 
 
 def _one_by_one(choices: Choices) -> Iterator[Choices]:
@@ -103,7 +105,7 @@ def _for_takers(turns: Sequence[CubeTurn], positions: Positions) -> Choices:
 def _by_search(turns: Sequence[CubeTurn]) -> list[list[Verdict]]:
     found: list[list[Verdict]] = [[] for _ in turns]
     situations = [turn.situation for turn in turns]
-    probabilities = load_evaluator(DEFAULT).evaluate_all(
+    probabilities = load_evaluator(default_bot()).evaluate_all(
         np.array([each.board for each in situations])
     )
     for places, cube, positions in batches_of(situations, probabilities):
@@ -115,7 +117,8 @@ def _by_search(turns: Sequence[CubeTurn]) -> list[list[Verdict]]:
             choices = _for_takers([alike[row] for row in rows], positions[rows])
             for row, own in zip(rows, _one_by_one(choices), strict=True):
                 found[places[row]].append(_taker(alike[row], own))
-    return found
+    gammons = probabilities[:, 1].tolist()
+    return [[x._replace(gammons=g) for x in own] for own, g in zip(found, gammons, strict=True)]
 
 
 def _looked_at_again(turn: CubeTurn, searched: list[Verdict], scope: Scope) -> list[Verdict]:
@@ -131,7 +134,9 @@ def _looked_at_again(turn: CubeTurn, searched: list[Verdict], scope: Scope) -> l
         return searched
     rollout = second_look(turn.situation, scope.trials, doubtful)
     return [
-        judge(turn, rollout.choices, rollout.trials) if decision in doubtful else verdict
+        judge(turn, rollout.choices, rollout.trials)._replace(gammons=verdict.gammons)
+        if decision in doubtful
+        else verdict
         for decision, judge, verdict in zip(BOTH, (_doubler, _taker), searched, strict=False)
     ]
 

@@ -3,27 +3,33 @@
 import hashlib
 import json
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from cubelab._strategies.core.rules import Rules, table_of
 
-from ..bots.registry import DEFAULT, load_evaluator
+from ..bots.registry import default_bot, load_evaluator
 from ..game.ids import position_id, xgid
-from ..game.recorded_games import CheckerTurn, CubeTurn
+from ..game.recorded_games import CheckerTurn, CubeTurn, Resignation, RolledTurn
 from ..machine.progress import Progress
+from ..store.journal import Journal
 from ..work.pool import Pool
 from ..work.runner import Runner
 from ..work.task import installation
 from .checker_reviews import PlayVerdict, play_verdicts
 from .cube_reviews import Scope, Verdict, verdicts
+from .luck_reviews import RollValue, resignation_cost, roll_values
 from .possible_rules import kindest_verdicts
 
 #: Fewer games than this are not worth starting workers for.
 _WORTH_WORKERS = 8
+#: So many games for each core are in memory at once.
+_GAMES_A_CORE = 64
+T = TypeVar("T")
 
 
 class ToJudge(NamedTuple):
@@ -34,17 +40,22 @@ class ToJudge(NamedTuple):
     scope: Scope
     #: The other rules that it may have been played under.
     other_rules: Sequence[Rules] = ()
+    rolls: Sequence[RolledTurn] = ()
+    resignation: Resignation | None = None
 
 
 class Judged(NamedTuple):
     cube: list[list[Verdict]]  # By turn.
     plays: list[list[PlayVerdict]]  # Those of the players, and then each bot's, by turn.
+    rolls: list[RollValue]
+    resignation: float | None  # As `resignation_cost` gives it.
 
     @classmethod
-    def from_lists(cls, cube: Any, plays: Any) -> "Judged":
+    def from_lists(cls, cube: Any, plays: Any, rolls: Any, resignation: Any) -> "Judged":
         """Read it as JSON gives it back."""
         by_turn = [[Verdict(*each) for each in of_turn] for of_turn in cube]
-        return cls(by_turn, [[PlayVerdict(*each) for each in of_one] for of_one in plays])
+        by_player = [[PlayVerdict(*each) for each in of_one] for of_one in plays]
+        return cls(by_turn, by_player, [RollValue(*each) for each in rolls], resignation)
 
 
 def _judge(bots: Sequence[str], game: ToJudge) -> Judged:
@@ -56,7 +67,9 @@ def _judge(bots: Sequence[str], game: ToJudge) -> Judged:
         verdict for (verdict,) in kindest_verdicts(of_plays, game.checker_turns, game.other_rules)
     ]
     # A bot is told the usual rules, so it is judged by those.
-    return Judged(cube, [own, *(play_verdicts(game.checker_turns, bot) for bot in bots)])
+    plays = [own, *(play_verdicts(game.checker_turns, bot) for bot in bots)]
+    resigned = resignation_cost(game.resignation) if game.resignation else None
+    return Judged(cube, plays, roll_values(game.rolls), resigned)
 
 
 def _key(game: ToJudge) -> str:
@@ -66,8 +79,11 @@ def _key(game: ToJudge) -> str:
         (xgid(x.situation, x.dice), position_id(x.after), x.is_cube_dead)
         for x in game.checker_turns
     ]
-    facts: list[object] = [cube, plays, game.scope, game.other_rules]
-    firsts: list[CubeTurn | CheckerTurn] = [*game.cube_turns[:1], *game.checker_turns[:1]]
+    rolls = [(xgid(x.situation, x.dice), x.is_cube_dead, x.is_opening) for x in game.rolls]
+    facts: list[object] = [cube, plays, rolls, game.scope, game.other_rules]
+    if end := game.resignation:
+        facts += xgid(end.situation, end.dice), end.player, end.on_roll, end.points
+    firsts: list[Any] = [*game.cube_turns[:1], *game.checker_turns[:1], *filter(None, [end])]
     for turn in firsts:
         rules = turn.situation.rules
         table = table_of(rules)
@@ -75,30 +91,45 @@ def _key(game: ToJudge) -> str:
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
 
 
-def judge_games(
-    games: Sequence[ToJudge], bots: Sequence[str], runner: Runner, run: str
-) -> list[Judged]:
-    """The verdicts are kept in the store until all are done, so a review of the same `run` goes on
-    from there, even if some of its files have changed."""
-    weights = [load_evaluator(bot).weights for bot in bots]
-    journal = runner.journal(repr(("review", run, installation(DEFAULT), weights)))
+def _judge_some(
+    games: Sequence[ToJudge], bots: Sequence[str], pool: Pool, journal: Journal, progress: Progress
+) -> tuple[list[Judged], int]:
+    """Return the games' verdicts, and for how many of them those were in the journal."""
     keys = list(map(_key, games))
-    found = {
-        key: json.loads(piece["verdicts"].item()) for key in keys if (piece := journal.read(key))
-    }
+    found = {key: piece["verdicts"].item() for key in keys if (piece := journal.read(key))}
     left = {key: game for key, game in zip(keys, games, strict=True) if key not in found}
-    if kept := sum(key in found for key in keys):
-        logging.getLogger("cubelab").info("going on with %s games already judged", f"{kept:,}")
-    pool, left_keys = runner.pool if len(left) >= _WORTH_WORKERS else Pool(1), list(left)
-    for bot in (DEFAULT, *bots):
+    left_keys, kept = list(left), sum(key in found for key in keys)
+    progress.add(len(games) - len(left))
+
+    def keep(index: int, judged: Judged) -> None:
+        found[left_keys[index]] = text = json.dumps(judged)
+        journal.write(left_keys[index], {"verdicts": np.bytes_(text)})
+        progress.add(1)
+
+    pool = pool if len(left) >= _WORTH_WORKERS else Pool(1)
+    for bot in (default_bot(), *bots):
         pool.admit(bot)
-    with Progress("reviewing", len(left), "games") as progress:
+    pool.map(partial(_judge, bots), list(left.values()), keep)
+    return [Judged.from_lists(*json.loads(found[key])) for key in keys], kept
 
-        def keep(index: int, judged: Judged) -> None:
-            found[left_keys[index]] = judged
-            journal.write(left_keys[index], {"verdicts": np.bytes_(json.dumps(judged))})
-            progress.add(1)
 
-        pool.map(partial(_judge, bots), list(left.values()), keep)
+def judge_games(
+    games: Iterable[tuple[T, ToJudge]], count: int, bots: Sequence[str], runner: Runner, run: str
+) -> Iterator[tuple[T, ToJudge, Judged]]:
+    """Yield each of `count` games, with its label and its verdicts. Only a few are held at once.
+
+    The verdicts are kept in the store until all are done, so a review of the same `run` goes on
+    from there, even if some of its files have changed.
+    """
+    weights = [load_evaluator(bot).weights for bot in bots]
+    journal = runner.journal(repr(("review", run, installation(default_bot()), weights)))
+    games, has_said = iter(games), False
+    with Progress("reviewing", count, "games") as progress:
+        while some := list(islice(games, _GAMES_A_CORE * runner.pool.cores)):
+            asked = [game for _, game in some]
+            verdicts, kept = _judge_some(asked, bots, runner.pool, journal, progress)
+            if kept and not has_said:
+                logging.getLogger("cubelab").info("going on from the games already judged")
+                has_said = True
+            yield from ((*game, judged) for game, judged in zip(some, verdicts, strict=True))
     journal.delete()
-    return [Judged.from_lists(*found[key]) for key in keys]

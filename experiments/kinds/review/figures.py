@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from itertools import count
 
+import numpy as np
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.font_manager import findfont, get_font
 from matplotlib.lines import Line2D
@@ -21,7 +22,11 @@ from ...reporting.fitting import legend_below
 from ...reporting.look import Drawing, Look
 from ...reporting.saved import column
 from ...reporting.tables import Rows
+from .outcomes import MATCH_CHANCES
 from .wording import has_moves, side_of, what_happened
+
+#: In normalised equity, these are the sizes from which a roll and an error are marked.
+_BIG_ROLL, _BLUNDER = 0.4, 0.08
 
 
 def _can_be_drawn(name: str) -> bool:
@@ -80,4 +85,39 @@ def by_date(look: Look, name: str, rows: Rows) -> Drawing:
     axis.set(xlabel="The day of play", ylabel="PR, where less is better")
     axis.set_ylim(bottom=0)
     legend_below(figure, 3)
+    return figure
+
+
+def course(look: Look, rows: Rows, stand_ins: Mapping[str, str]) -> Drawing:
+    """Draw one player's standing through a match or a session, turn by turn."""
+    names = rows[0]["player"], rows[0]["opponent"]
+    first, second = (look.short(stand_ins.get(name, name), 20) for name in names)
+    figure = Drawing(look, f"{first} against {second}, turn by turn", height=4.6)
+    (axis,) = figure.panels()
+    standing, games = column(rows, "standing"), column(rows, "game")
+    starts = np.flatnonzero(np.diff(games, prepend=-1))
+    if rows[0]["unit"] == MATCH_CHANCES:
+        standing, level = 100 * standing, 50
+        axis.set(ylabel=f"{first}'s match chances (%)", ylim=(-4, 104))
+    else:
+        earlier = np.zeros(len(rows))
+        earlier[starts[1:]] = standing[starts[1:] - 1]
+        standing, level = standing + np.cumsum(earlier), 0
+        axis.set_ylabel(f"{first}'s points and equity")
+    axis.axhline(level, color=COLOURS[-1], linewidth=0.8)
+    axis.plot(standing, color=COLOURS[-2], linewidth=1)
+    for name, label, colour in zip(names, (first, second), COLOURS, strict=False):
+        big = [x["roller"] == name and abs(x["luck"]) >= _BIG_ROLL for x in rows]
+        blunders = [x["erring"] == name and x["cost"] >= _BLUNDER for x in rows]
+        for marked, marker, face, what in (
+            (big, "o", "w", "big roll"),
+            (blunders, "X", colour, "blunder"),
+        ):
+            if any(marked):
+                marks = {"color": colour, "mfc": face, "label": f"{label}: {what}"}
+                axis.plot(np.flatnonzero(marked), standing[marked], marker, **marks)
+    axis.set_xticks(starts, [f"{game:.0f}" for game in games[starts]])
+    key = f"A big roll has a luck of ±{_BIG_ROLL} or more, and a blunder costs {_BLUNDER} or more."
+    axis.set_xlabel(figure.explained("Game", key))
+    legend_below(figure, 2)
     return figure

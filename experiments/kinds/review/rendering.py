@@ -3,19 +3,19 @@
 from collections.abc import Mapping
 
 from ...reporting.report import Report
-from ...reporting.saved import Saved
+from ...reporting.saved import Saved, grouped
 from ...reporting.tables import Rows
 from . import figures, wording
 
 #: Only so many players, those with the most decisions, get tables of their own.
 _MOST_PLAYERS = 6
-_WORST, _DRAWN, _REASONS = 10, 4, 50
+_DRAWN, _REASONS, _GAMES, _RESIGNATIONS = 4, 50, 40, 10
 
 
 def _render_worst(
-    report: Report, figure: str, what: str, every: Rows, stand_ins: Mapping[str, str]
+    report: Report, figure: str, what: str, rows: Rows, stand_ins: Mapping[str, str]
 ) -> None:
-    if not (rows := wording.worst(every, _WORST)):
+    if not rows:
         return
     report.heading(f"The worst {what}")
     report.figure(figure, figures.boards, what, rows[:_DRAWN], stand_ins)
@@ -46,6 +46,37 @@ def _render_dates(report: Report, dates: Rows, stand_ins: Mapping[str, str]) -> 
     report.data("dates")
 
 
+def _render_luck(
+    saved: Saved, report: Report, names: list[str], stand_ins: Mapping[str, str]
+) -> None:
+    outcomes = [row for name in names for row in saved.rows("outcomes") if row["player"] == name]
+    if table := wording.outcome_table(outcomes):
+        report.heading("Luck or skill?")
+        report.text(*(wording.luck_text(row) for row in outcomes if row["player"] == names[0]))
+        report.table(table)
+        report.text(
+            "Winning a match from level is +50% in match chances. Without luck, the result is "
+            "about the cost of the opponent's errors less one's own."
+        )
+    matches = grouped([{**x, "key": (x["file"], x["match"])} for x in saved.rows("course")], "key")
+    for number, rows in enumerate(matches.values(), 1):
+        report.figure(f"course-{number}", figures.course, rows, stand_ins)
+    report.table(wording.roll_table(saved.rows("rolls")))
+    report.data("outcomes", "course", "rolls")
+    if games := saved.rows("games"):
+        report.heading("Game by game")
+        if games[_GAMES:]:
+            report.text(f"These are the first {_GAMES} of {len(games):,} games.")
+        report.table(wording.game_table(games[:_GAMES]))
+        if table := wording.resignation_table(saved.rows("resignations"), _RESIGNATIONS):
+            report.text(
+                "These resignations cost something. They do not count in a PR. A file does not "
+                "tell a resignation from a loss on time."
+            )
+            report.table(table)
+        report.data("games", "resignations")
+
+
 def _finding(saved: Saved) -> str:
     summary, first = saved.summary, saved.rows("players")[0]
     finding = wording.what_was_judged(summary["counts"])
@@ -64,6 +95,7 @@ def render(saved: Saved, report: Report) -> None:
     report.data("players", "bots")
     if rules := saved.rows("rules"):
         report.text(wording.rules_text(rules))
+    _render_luck(saved, report, names, stand_ins)
     if lines := wording.reasons(saved.rows("not_judged"), saved.rows("skipped")):
         report.heading("What was not judged")
         report.table([{"Where, and why": line} for line in lines[:_REASONS]])
@@ -76,9 +108,9 @@ def render(saved: Saved, report: Report) -> None:
     for name, player in zip(names, players, strict=False):
         report.heading(f"Where {name} goes wrong")
         report.table(wording.kind_table(saved.rows("kinds"), name))
-        report.text(wording.weakness(mistakes, player))
+        report.text(wording.weakness(mistakes, player), wording.habits_text(player))
         report.table(wording.part_table(saved.rows("parts"), name))
-    _render_worst(report, "worst", "cube decisions", saved.rows("decisions"), stand_ins)
+    _render_worst(report, "worst", "cube decisions", saved.rows("worst-decisions"), stand_ins)
     report.data("decisions")
-    _render_worst(report, "worst-moves", "checker plays", saved.rows("moves"), stand_ins)
+    _render_worst(report, "worst-moves", "checker plays", saved.rows("worst-moves"), stand_ins)
     report.data("moves")

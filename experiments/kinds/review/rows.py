@@ -13,6 +13,7 @@ from cubelab._harness.truth.checker_reviews import PlayVerdict
 from cubelab._harness.truth.cube_reviews import Verdict
 from cubelab._strategies.core.actions import Answer
 from cubelab._strategies.core.boards import is_race
+from cubelab._strategies.core.choices import is_automatic
 from cubelab._strategies.core.rules import Rules, score_of
 from cubelab._strategies.core.stakes import PASSED
 
@@ -33,11 +34,21 @@ _BOTH = "file", "game", "move", "player", "xgid", "played", "best", "cost"
 COLUMNS = (
     *_BOTH,
     *("mistake", "counted", "no_double", "double_take", "standing", "score", "phase"),
-    *("match", "date", "trials", "depends_on_rules"),
+    *("match", "date", "trials", "depends_on_rules", "match_cost", "gammons"),
 )
 MOVE_COLUMNS = (
     *_BOTH,
-    *("counted", "plies", "standing", "score", "kind", "match", "date", "depends_on_rules"),
+    *(
+        "counted",
+        "plies",
+        "standing",
+        "score",
+        "kind",
+        "match",
+        "date",
+        "depends_on_rules",
+        "match_cost",
+    ),
 )
 
 
@@ -65,9 +76,14 @@ def _standing(turn: CubeTurn | CheckerTurn, player: int) -> tuple[str, str]:
     return "after the Crawford game" if score.is_after_crawford else sort, text
 
 
-def _date(found: FoundGame) -> str:
+def date_of(found: FoundGame) -> str:
     date = found.game.record.terms.date
     return date.isoformat() if date else ""
+
+
+def _match_cost(turn: CubeTurn | CheckerTurn, cost: float) -> float | None:
+    """Return a cost in the chance of winning the match, or None for money."""
+    return cost * turn.situation.unit if turn.situation.rules.match else None
 
 
 def _as_judged(
@@ -97,10 +113,28 @@ def cube_row(found: FoundGame, turn: CubeTurn, verdict: Verdict) -> dict[str, An
         "score": score,
         "phase": "race" if is_race(turn.situation.board[None])[0] else "contact",
         "match": found.match,
-        "date": _date(found),
+        "date": date_of(found),
         "trials": verdict.trials,
         "depends_on_rules": verdict.depends_on_rules,
+        "match_cost": _match_cost(turn, verdict.cost),
+        "gammons": verdict.gammons,
     }
+
+
+def as_cube_decisions(
+    turns: Sequence[CubeTurn], verdicts: Sequence[Sequence[Verdict]], seat: int
+) -> list[list[float]]:
+    """Return one player's decisions in a game, each as the fields of `CubeDecisions`."""
+    rows, has_missed = [], False
+    for turn, of_turn in zip(turns, verdicts, strict=True):
+        for verdict in (each for each in of_turn if each.player == seat):
+            is_answer = seat != turn.player
+            acted = verdict.played == Answer.PASS if is_answer else turn.doubled
+            figures = verdict.no_double, verdict.double_take, verdict.gammons
+            automatic = is_automatic(turn.situation.stakes)
+            rows.append([is_answer, acted, *figures, automatic, has_missed and not is_answer])
+            has_missed = _mistake(turn, verdict) == MISTAKES[0]
+    return rows
 
 
 def _kinds(turns: Sequence[CheckerTurn]) -> list[str]:
@@ -121,6 +155,7 @@ def move_rows(
         row |= {"player": found.game.record.names[turn.player]}
         row |= {"xgid": xgid(_as_judged(found, turn, verdict), turn.dice), **verdict._asdict()}
         row |= {"standing": standing, "score": score, "kind": kind}
-        row |= {"match": found.match, "date": _date(found)}
+        row |= {"match": found.match, "date": date_of(found)}
+        row["match_cost"] = _match_cost(turn, verdict.cost)
         rows.append({name: row[name] for name in MOVE_COLUMNS})
     return rows

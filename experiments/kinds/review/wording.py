@@ -1,5 +1,6 @@
 """A review's tables and sentences, for the terminal and for its report."""
 
+import heapq
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -10,10 +11,13 @@ from cubelab._strategies.core.actions import Answer
 
 from ...reporting.saved import grouped
 from ...reporting.tables import EstimateText, Rows
+from .outcomes import MATCH_CHANCES
 
 _SCORES = 4
 #: With fewer decisions than this, an interval would mislead, since most of the cost is in a few.
 _ENOUGH = 50
+#: A resignation is shown if it cost at least this much.
+_COSTLY = 0.02
 Facts = Mapping[str, Any]
 
 
@@ -162,16 +166,21 @@ def weakness(mistakes: Rows, player: Facts) -> str:
 
 
 def worst(decisions: Rows, most: int) -> Rows:
-    mistakes = [row for row in decisions if row["cost"] > 0]
-    return sorted(mistakes, key=lambda row: -row["cost"])[:most]
+    mistakes = (row for row in decisions if row["cost"] > 0)
+    return heapq.nlargest(most, mistakes, key=lambda row: row["cost"])
+
+
+def _cost(row: Facts) -> str:
+    in_the_match = f" ({row['match_cost']:.1%} of the match)" if is_known(row["match_cost"]) else ""
+    return f"{row['cost']:.3f}{in_the_match}"
 
 
 def what_happened(row: Facts, joint: str = ", ") -> str:
     """Say this of a cube decision or of a checker play."""
     if dice := dice_in(row["xgid"]):
         played, best = f"{dice_text(dice)}: {row['played']}", row["best"]
-        return f"{played} costs {row['cost']:.3f}{joint}where {best} is right"
-    return f"{row['played']}, where {row['best']} is right, costs {row['cost']:.3f}"
+        return f"{played} costs {_cost(row)}{joint}where {best} is right"
+    return f"{row['played']}, where {row['best']} is right{joint}costs {_cost(row)}"
 
 
 def how_found(row: Facts) -> str:
@@ -185,6 +194,104 @@ def side_of(row: Facts) -> int:
     return int(row["played"] not in tuple(Answer))
 
 
-def where(row: Facts) -> str:
+def game_name(row: Facts) -> str:
     match = f"match {row['match']}, " if row["match"] > 1 else ""
-    return f"{row['file']}, {match}game {row['game']}, move {row['move']}"
+    return f"{row['file']}, {match}game {row['game']}"
+
+
+def where(row: Facts) -> str:
+    return f"{game_name(row)}, move {row['move']}"
+
+
+def habits_text(player: Facts) -> str:
+    """Say how a player errs with the cube, and give the strategy that plays as they do."""
+    name = player["name"]
+    if not isinstance(spec := player["spec"], str) or not spec:
+        return ""
+    habits = f"{name} {player['habits']}."
+    if not player["habits"]:
+        habits = f"These games show no habit of {name}'s with the cube beyond chance."
+    return f"{habits} As a strategy, for `cubelab exploit`, {name} is {spec}"
+
+
+def _amount(value: float | None, unit: str, sign: str = "+") -> str:
+    if value is None or math.isnan(value):
+        return ""
+    return f"{value:{sign}z.1%}" if unit == MATCH_CHANCES else f"{value:{sign}z.2f}"
+
+
+def luck_text(outcome: Facts) -> str:
+    """Answer whether a player was unlucky, or played badly."""
+    if not is_known(outcome["without_luck"]):
+        return ""
+    result, skill, unit = outcome["result"], outcome["without_luck"], outcome["unit"]
+    what = "in match chances" if unit == MATCH_CHANCES else "points"
+    return (
+        f"{outcome['player']}'s result was {_amount(result, unit)} {what}: the dice gave "
+        f"{_amount(result - skill, unit)}, and the play of the two sides {_amount(skill, unit)}."
+    )
+
+
+def outcome_table(outcomes: Rows) -> Rows:
+    return [
+        {
+            "Player": row["player"],
+            "In": row["unit"],
+            "Result": _amount(row["result"], row["unit"]),
+            "Own luck": _amount(row["luck"], row["unit"]),
+            "Opponent's luck": _amount(row["opponent_luck"], row["unit"]),
+            "Without luck": _amount(row["without_luck"], row["unit"]),
+            "Cost of errors": _amount(row["cost"], row["unit"], ""),
+        }
+        for row in outcomes
+        if is_known(row["luck"])
+    ]
+
+
+def game_table(games: Rows) -> Rows:
+    """Each pair of figures has the first player's, and then the opponent's."""
+
+    def both(row: Facts, name: str, sign: str) -> str:
+        amounts = [_amount(row[key], row["unit"], sign) for key in (name, f"opponent_{name}")]
+        return " / ".join(amount or "?" for amount in amounts) if any(amounts) else ""
+
+    is_one_match = len({(row["file"], row["match"]) for row in games}) == 1
+    return [
+        {
+            "Game": row["game"] if is_one_match else game_name(row),
+            "Players": f"{row['player']} / {row['opponent']}",
+            "Score": row["score"],
+            "Winner": f"{row['winner']}, by {row['points']}" if row["winner"] else "not known",
+            "Luck": both(row, "luck", "+"),
+            "Cost of errors": both(row, "cost", ""),
+        }
+        for row in games
+    ]
+
+
+def roll_table(rolls: Rows) -> Rows:
+    return [
+        {
+            "The biggest rolls": f"{row['player']} rolled {row['dice']}",
+            "Luck": _amount(row["luck"], row["unit"]),
+            "Where": where(row),
+            "Position": row["xgid"],
+        }
+        for row in rolls
+    ]
+
+
+def resignation_table(resignations: Rows, most: int) -> Rows:
+    """Return those that cost either player something, the costliest first."""
+    rows = (row for row in resignations if row["cost"] + row["cost_of_accepting"] >= _COSTLY)
+    return [
+        {
+            "Resigned": f"{row['player']}, {_counted(row['points'], 'point')}",
+            "Cost": _cost(row)
+            if row["cost"]
+            else f"none, but accepting cost {row['cost_of_accepting']:.3f}",
+            "Where": game_name(row),
+            "Position": row["xgid"],
+        }
+        for row in heapq.nlargest(most, rows, key=lambda x: x["cost"] + x["cost_of_accepting"])
+    ]

@@ -34,6 +34,8 @@ _PLAYERS = {-1: 0, 1: 1}
 _NO_DICE = 7
 _CUBE_WORDS: dict[int, CubeWord] = {1: "double", 2: "take", 3: "pass"}
 _WINS, _CANNOT_MOVE = 4, 5
+#: BGBlitz writes a record of this kind just before a win. It changes neither board nor cube.
+_BEFORE_THE_WIN = 9
 #: What fields of the wrong type, and missing ones, run into.
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 
@@ -63,7 +65,7 @@ def _event(fields: _Fields, place: str) -> Event | None:
     player, green, red = _PLAYERS[fields["player"]], fields["green"], fields["red"]
     if green == _NO_DICE and red in _CUBE_WORDS:
         return CubeAction(place, player, _CUBE_WORDS[red])
-    if (green, red) == (_NO_DICE, _WINS) or 0 in (green, red):
+    if (green == _NO_DICE and red in (_WINS, _BEFORE_THE_WIN)) or 0 in (green, red):
         return None
     pairs = zip(fields["from"], fields["to"], strict=False)
     steps = [(int(start), int(end)) for start, end in pairs if start > 0]

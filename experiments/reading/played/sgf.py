@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from sgfmill import sgf_grammar
@@ -107,6 +108,11 @@ def _facts(root: _Node) -> dict[str, int]:
     return {pair[1].lower(): int(pair[2]) for pair in pairs if pair}
 
 
+def _states_rules(root: _Node) -> bool:
+    """GNU Backgammon leaves RU out if no rule is on, so there its absence says something too."""
+    return "RU" in root or _text(root, "AP").startswith("GNU Backgammon")
+
+
 def _terms(root: _Node) -> Terms:
     rules = _text(root, "RU").split(":")
     others = [name for name in rules if name.startswith(("Nackgammon", "Hypergammon"))]
@@ -114,7 +120,7 @@ def _terms(root: _Node) -> Terms:
         length=_facts(root).get("length", 0),
         jacoby="Jacoby" in rules,
         cube_limit=1 if "NoCube" in rules else None,
-        crawford_rule="Crawford" in rules or "CrawfordGame" in rules or "RU" not in root,
+        crawford_rule="Crawford" in rules or "CrawfordGame" in rules or not _states_rules(root),
         variation=others[0] if others else "backgammon",
         date=date_in(_text(root, "DT")),
     )
@@ -127,7 +133,7 @@ def _game(number: int, nodes: list[_Node], names: tuple[str, str]) -> GameRecord
     points = facts.get("ws", 0), facts.get("bs", 0)
     game = GameRecord(number, _terms(root), names, points)
     game.opens_match = points == (0, 0) and not facts.get("game")
-    if "RU" in root:
+    if _states_rules(root):
         game.crawford = "CrawfordGame" in _text(root, "RU")
     if won := re.match(r"([WB])\+([1-9]\d{0,9})", _text(root, "RE")):
         game.result = Result(int(won[2]), _PLAYERS[won[1].lower()])
@@ -157,7 +163,9 @@ def read_sgf(text: str) -> list[GameRecord]:
             terms = games[-1].terms if games else Terms(0)
             games.append(GameRecord(number, terms, names, None, events=[Unreadable(nodes)]))
         elif _text(nodes[0], "GM") == _BACKGAMMON:
-            games.append(_game(number, nodes, names))
+            games.append(game := _game(number, nodes, names))
+            if not (game.terms.date or game.opens_match) and games[1:]:  # It is given only once.
+                game.terms = replace(game.terms, date=games[-2].terms.date)
         else:
             raise RecordError("it is the SGF of Go or another game, not of backgammon")
     return games
