@@ -199,8 +199,8 @@ def market_text(answer: dict[str, Any]) -> str:
     if answer["double_take"] > PASSED:
         return f"Two rolls later, it would still be a pass in {share:.0%} of the sequences."
     return (
-        f"Without a double, {share:.0%} of the sequences of the next two rolls lose the market: the "
-        "opponent could then pass."
+        f"Without a double, {share:.0%} of the sequences of the next two rolls lose the market: "
+        "the opponent could then pass."
     )
 
 

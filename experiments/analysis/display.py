@@ -12,6 +12,7 @@ from cubelab._strategies.core.positions import PROBABILITIES
 from ..reporting.tables import csv_text, terminal_table
 from .answer import EQUITIES, answer_rows, market_text, rules_text, trust, with_input
 from .moves import searched_paragraphs
+from .unequal import edge_paragraph
 
 NO_BOARD = "Without a board, a strategy that asks is told that the position has contact."
 _TITLES = {"no_double": "No double", "double_take": "Double, take", "double_pass": "Double, pass"}
@@ -81,6 +82,8 @@ def paragraphs(situation: Situation | None, document: dict[str, Any], source: st
         found = [*searched_paragraphs(document), *board, *cube]
     else:
         found = [*(_answer_paragraphs(answer, "Answer") if answer else []), *board]
+    if adjusted := document.get("with_edge"):
+        found.insert(found.index(board[0]), edge_paragraph(answer, adjusted))
     return [*found, _facts(document, source), *_strategy_paragraphs(document)]
 
 
@@ -88,6 +91,7 @@ def _answer_columns(document: dict[str, Any]) -> dict[str, Any]:
     """Return the answer's own figures and, if there are dice, the best move."""
     answer = document["answer"] or {}
     columns = {f"answer_{name}": answer.get(name) for name in (*EQUITIES, "trials")}
+    columns |= {f"with_edge_{name}": x for name, x in document.get("with_edge", {}).items()}
     if moves := document.get("moves"):
         columns |= {"dice": dice_text(document["dice"]), "best_move": moves[0]["move"]}
         columns["best_move_equity"] = moves[0]["equity"]

@@ -7,7 +7,7 @@ import numpy as np
 from cubelab._strategies.arrays import Floats
 from cubelab._strategies.core.points import crossing
 from cubelab._strategies.core.positions import TIE, at_cube, positions_at
-from cubelab._strategies.core.rules import Rules, at_score
+from cubelab._strategies.core.rules import Rules, at_score, turned_rules
 from cubelab._strategies.core.scores import Score
 from cubelab._strategies.core.stakes import PASSED, Cube, Stakes
 from cubelab._strategies.core.strategy import Model, shown_to
@@ -45,7 +45,7 @@ def _gammon_value(rules: Rules, value: int) -> float:
 
 
 def _row(model: Model, w: float, l: float, rules: Rules, score: Score) -> dict[str, Any]:
-    ours, theirs = at_score(rules, score), at_score(rules, score.turned)
+    theirs = turned_rules(ours := at_score(rules, score))
     row: dict[str, Any] = {"away": score.away, "opponent_away": score.opponent_away}
     for value, take, double in ((1, "take", "double"), (2, "take_redouble", "redouble")):
         own, other = _points(model, w, l, ours, value), _points(model, l, w, theirs, value)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from cubelab._harness.bots.registry import DEFAULT
 from cubelab._harness.duels.scoring import Scoring
+from cubelab._harness.duels.tallies import by_seating
 from cubelab._harness.game.ids import Situation, position_ids
 from cubelab._harness.replay.outcomes import STATES, Outcomes
 from cubelab._harness.replay.shard import Shard
@@ -28,6 +29,7 @@ from .keywords import (
     Recorded,
     Replayed,
     Ruled,
+    Scored,
     argument,
     plan_of,
     rules_for,
@@ -88,14 +90,16 @@ def load_outcomes(
 
 
 @spelt_out
-def load_scores(a: object, b: object, games: int, **options: Unpack[Replayed]) -> pd.DataFrame:
+def load_scores(a: object, b: object, games: int, **options: Unpack[Scored]) -> pd.DataFrame:
     """A's score against B in each of a seed's first `games` games, in points.
 
     `plain` is the mean of the game's two seatings. `adjusted` is that less the luck of the dice,
     and is left out if `luck` is False. The mean of each is the duel's, and games are independent.
+    `points_a_opens` and `points_b_opens` are A's real points in each seating, and `cube_a_opens`
+    and `cube_b_opens` the final cubes. With `opponent_evaluator`, a game has only one of the two.
     """
     plan = plan_of(games, options)
-    job = Scoring([(complete_spec(a), complete_spec(b))], plan.luck)
+    job = Scoring([(complete_spec(a), complete_spec(b))], plan.luck, [by_seating])
     with runner_of(options) as runner:
         shards = [counted.by_game for counted in runner.map(plan, job, "scores")]
     scores = {name: np.vstack([x[name] for x in shards], dtype=float)[:, 0] for name in shards[0]}

@@ -73,6 +73,7 @@ def duel(
     is written there. With `match`, the length of a match, the result is a `MatchResult`.
     With `where`, the opponent decides for both outside that condition, as in `sweep` and `tune`.
     With `live`, in all three, the games are played afresh, with moves for the cube and the score.
+    With `opponent_evaluator`, another bot plays the opponent's checkers.
     """
     config = config_of("duel", options, strategy=strategy, opponent=opponent, classes=classes)
     findings = findings_for(config, out, options)
@@ -85,7 +86,10 @@ def duel(
         **{key: facts[key] for key in ("ppg", "se", "games", "plain_ppg", "plain_se", "warnings")},
         tallies=pd.DataFrame(facts["tallies"]),
         disagreements=pd.DataFrame(facts["disagreements"], columns=["gap", "xgid", "a", "b"]),
-        sources=pd.DataFrame(facts["sources"]),
+        sources=pd.DataFrame(facts["sources"], columns=["phase", "decision", "ppg", "se"]),
+        **{key: facts[key] for key in ("sd", "pass_share", "bankroll")},
+        results=pd.DataFrame(facts["results"]),
+        final_cube=facts["final_cube"],
         classes=pd.DataFrame(facts["classes"], columns=["class", "decision", "ppg", "se"]),
         **shared,
     )
@@ -222,6 +226,7 @@ def run(
     target_se: float | None = None,
     seed: int | None = None,
     evaluator: str | None = None,
+    opponent_evaluator: str | None = None,
     luck: bool | None = None,
     rules: Rules | None = None,
     match: int | None = None,
@@ -244,6 +249,7 @@ def run(
         "target_se": target_se,
         "seed": seed,
         "evaluator": evaluator,
+        "opponent_evaluator": opponent_evaluator,
         "luck": luck,
         "rules": rules,
         "match": match,

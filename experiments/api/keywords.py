@@ -8,6 +8,7 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, TypedDict, TypeVar, cast, get_args
 
+from cubelab._harness.bots.pair import seated
 from cubelab._harness.work.plan import MAX_JOBS, Plan
 from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.positions import Positions
@@ -52,6 +53,10 @@ class Recorded(Place, total=False):
     evaluator: object
 
 
+class TwoBots(TypedDict, total=False):
+    opponent_evaluator: object
+
+
 class Ruled(Recorded, total=False):
     rules: Rules | None
 
@@ -60,7 +65,11 @@ class Replayed(Ruled, total=False):
     luck: bool
 
 
-class Exploited(Replayed, Written, total=False):
+class Exploited(Replayed, TwoBots, Written, total=False):
+    pass
+
+
+class Scored(Replayed, TwoBots, total=False):
     pass
 
 
@@ -68,7 +77,7 @@ class Fitted(Ruled, Written, total=False):
     games: int
 
 
-class DuelOptions(Replayed, Configured, total=False):
+class DuelOptions(Replayed, TwoBots, Configured, total=False):
     games: int
     target_se: float | None
     match: int | None
@@ -162,6 +171,8 @@ def plan_of(games: int, options: Mapping[str, Any]) -> Plan:
     checked = {name: argument(name, value) for name, value in given.items()}
     if (rules := checked_rules(options.get("rules"))).match:
         raise InputError("rules: this gives games for money: for a match, use `cubelab.duel`")
+    opponent = checked.pop("opponent_evaluator", None)
+    checked["evaluator"] = seated(checked.get("evaluator", Plan.evaluator), opponent)
     return Plan(**checked, rules=rules)
 
 

@@ -1,6 +1,7 @@
 """What the Python functions return, and how a notebook shows it."""
 
 import base64
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -85,6 +86,12 @@ class DuelResult(Comparable):
         classes: The same by your own classes of position, if you gave any.
         warnings: Reasons to doubt the standard error.
         where_share: With `where`, the share of the turns with a cube decision at which it held.
+        sd: The standard deviation of a single game's real result, in points.
+        pass_share: The share of the games that ended in a pass.
+        results: The `share` of the games in which the first strategy won so many `points`.
+        final_cube: The share of the games that ended with the cube at each value.
+        bankroll: For the `side` that is ahead, the `kelly` bankroll, and `ruin_5`, which keeps the
+            chance of ruin under 5%. They are in points, with `_low` and `_high` ends, or None.
     """
 
     ppg: float
@@ -98,13 +105,19 @@ class DuelResult(Comparable):
     classes: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     warnings: list[str] = field(default_factory=list)
     where_share: float | None = None
+    sd: float = math.nan
+    pass_share: float = math.nan
+    results: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    final_cube: dict[str, float] = field(repr=False, default_factory=dict)
+    bankroll: dict[str, Any] = field(repr=False, default_factory=dict)
 
     def _repr_html_(self) -> str:
         sentence = (
             f"The first strategy scores {with_error(self.ppg, self.se)} mppg (one standard error) "
-            f"over {self.games:,} games. By the first decision on which the two differed:"
+            f"over {self.games:,} games."
         )
-        rows = source_table(self.sources.to_dict("records"), "phase")
+        if rows := source_table(self.sources.to_dict("records"), "phase"):
+            sentence += " By the first decision on which the two differed:"
         return _shown(sentence, self.warnings, html_table(rows) if rows else "")
 
 

@@ -161,6 +161,14 @@ def analyze(
         str | None,
         Option("--scores", metavar="N", help="Give the action at every score, up to N away."),
     ] = None,
+    edge: Annotated[
+        str | None,
+        Option(
+            "--edge",
+            metavar="E",
+            help="Give the action also for a roller who wins E cubeless points a game, like 0.25.",
+        ),
+    ] = None,
     dice: Rolled = None,
     plies: Annotated[
         str | None,
@@ -202,7 +210,7 @@ def analyze(
     from cubelab._harness.users.specs import complete_spec
     from cubelab._harness.work.pool import Pool
 
-    from ..analysis import verdicts
+    from ..analysis import unequal, verdicts
     from ..analysis.answer import input_facts
     from ..analysis.display import as_csv, paragraphs
     from ..analysis.moves import parse_plies
@@ -221,6 +229,12 @@ def analyze(
         raise InputError("--plot draws one position and its answer: give one, and allow look-ahead")
     if scores is not None and (len(entries) != 1 or len(strategy or ()) > 1):
         raise InputError("--scores shows one position, by one strategy: give one of each at most")
+    lead = None if edge is None else read("edge", unequal.parse_edge, edge)
+    if lead is not None and (scores is not None or not (entries and look_ahead)):
+        raise InputError(
+            "--edge adjusts the answer for a board at its own score: give a position, allow "
+            "look-ahead, and drop --scores"
+        )
     roll = None if dice is None else read("dice", parse_dice, dice)
     if roll and (scores is not None or not entries):
         raise InputError(
@@ -238,8 +252,10 @@ def analyze(
     ranked = _start_ranking(questions, rolls, depth if look_ahead else depth or 0, pool.cores)
     documents = verdicts.analyze(questions, specs, look_ahead, not strategy, depth)
     verdicts.look_again(questions, documents, most, pool)
-    for document, entry in zip(documents, entries, strict=False):
+    for document, entry, question in zip(documents, entries, questions, strict=False):
         document |= input_facts(entry)
+        if lead is not None:
+            document["with_edge"] = unequal.with_edge(question, document["answer"], lead)
     if scores is not None:
         best = complete_spec("best" if depth is None else f"best:plies={depth}")
         judge = specs[0] if strategy else best

@@ -95,6 +95,10 @@ def paper(options: o.Configured, vary: Vary = None) -> None:
     run(str(SHIPPED / "paper.toml"), options, vary)
 
 
+def _seats(facts: dict[str, Any]) -> str:
+    return "each side opening half" if facts["has_two_bots"] else "each from both seats"
+
+
 def _match_paragraphs(facts: dict[str, Any]) -> Iterator[str]:
     from textwrap import fill
 
@@ -103,7 +107,7 @@ def _match_paragraphs(facts: dict[str, Any]) -> Iterator[str]:
 
     score = (
         f"A wins {facts['mwc']:.3%} ± {facts['se']:.3%} (one standard error) of matches to "
-        f"{facts['match']}, by {facts['games']:,} games,\neach from both seats and at every score."
+        f"{facts['match']}, by {facts['games']:,} games,\n{_seats(facts)}, and each at every score."
     )
     if facts["luck"]:
         score += (
@@ -118,23 +122,27 @@ def _duel_paragraphs(findings: "Findings") -> Iterator[str]:
     from textwrap import fill
 
     from ..kinds.duel import money as duel
+    from ..kinds.duel import risk
     from ..reporting.tables import terminal_table, with_error
 
     facts, tables = findings.document, findings.tables
     score = (
         f"A scores {with_error(facts['ppg'], facts['se'])} mppg (one standard error) over "
-        f"{facts['games']:,} games, each from both seats."
+        f"{facts['games']:,} games, {_seats(facts)}."
     )
     if facts["luck"]:
         plain = with_error(facts["plain_ppg"], facts["plain_se"])
         score += f"\nWithout the luck adjustment: {plain} mppg."
     yield score
-    yield fill(f"Where the points went. {duel.SOURCES}", 90)
-    yield terminal_table(duel.source_table(tables["sources"], "phase"))
+    if "sources" in tables:
+        yield fill(f"Where the points went. {duel.SOURCES}", 90)
+        yield terminal_table(duel.source_table(tables["sources"], "phase"))
     if "classes" in tables:
         yield terminal_table(duel.source_table(tables["classes"], "class"))
     yield terminal_table(duel.tally_table(tables["tallies"]))
     yield terminal_table(duel.cube_table(tables["final-cubes"]))
+    yield terminal_table(risk.result_table(tables["results"]))
+    yield fill(risk.risk_text(tables["risk"][0]), 90)
     if "disagreements" in tables:
         yield fill(duel.GAP, 90)
         yield terminal_table(duel.disagreement_table(tables["disagreements"][:5]))
@@ -215,14 +223,14 @@ def exploit(
 
 def record(
     games: Annotated[str, Option("--games", metavar="N", help="Games that the store should hold.")],
-    series: o.SeededBot,
+    series: o.SeededBots,
     place: o.Place,
     as_json: o.Json = False,
 ) -> None:
     """Record cubeless games into the store. Other commands do so as they need."""
     from cubelab._harness.work.plan import Plan
 
-    plan = Plan(**read_fields({"games": games}), **series.given())
+    plan = Plan(**read_fields({"games": games}), **series.for_a_plan())
     with closing(place.runner()) as runner:
         runner.record(plan)
     document = {"games": plan.games, "seed": plan.seed, "evaluator": plan.evaluator}

@@ -15,6 +15,7 @@ def strategies(as_json: o.Json = False) -> None:
     """List the strategies, their parameters and their sources."""
     from dataclasses import MISSING
 
+    from cubelab._strategies.searching.edge import WithEdge
     from cubelab._strategies.searching.fallible import Fallible
     from cubelab._strategies.searching.search import Searching
     from cubelab._strategies.specs.registry import ALIASES, BUILT_IN, parameters_of
@@ -55,7 +56,12 @@ def strategies(as_json: o.Json = False) -> None:
     ]
     answer(
         as_json,
-        {"strategies": listed, "search": described(Searching), "errors": described(Fallible)},
+        {
+            "strategies": listed,
+            "search": described(Searching),
+            "errors": described(Fallible),
+            "edge": described(WithEdge),
+        },
         *(
             "\n  ".join([x["name"], x["description"], f"Source: {x['source']}"])
             + "".join(f"\n{line}" for line in lines(x["parameters"]))
@@ -65,6 +71,7 @@ def strategies(as_json: o.Json = False) -> None:
         "\n".join(
             ["Any strategy can misjudge its chances, with these:", *lines(described(Fallible))]
         ),
+        "\n".join(["Any model can allow for unequal players:", *lines(described(WithEdge))]),
         "Write one like name:key=value,key=value, or your own like file.py:Class:key=value.",
     )
 

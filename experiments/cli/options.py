@@ -90,7 +90,7 @@ class Bot(_Fields):
             "--evaluator",
             metavar="BOT",
             help="gnubg-nn (the default), gnubg-nn-1ply, gnubg-nn-2ply, fast, strong, strong-1ply, "
-            "bgsage, or your own file.py:Class.",
+            "strong:pr=8, bgsage, or your own file.py:Class.",
         ),
     ] = None
 
@@ -103,7 +103,28 @@ class SeededBot(Bot):
 
 
 @dataclass(frozen=True)
-class Games(SeededBot):
+class SeededBots(SeededBot):
+    opponent_evaluator: Annotated[
+        str | None,
+        Option(
+            "--opponent-evaluator",
+            metavar="BOT",
+            help="Another bot for the opponent's checkers, like strong:pr=8.",
+        ),
+    ] = None
+
+    def for_a_plan(self) -> dict[str, Any]:
+        """Return the seed, and the one bot or the pair, as a `Plan` takes them."""
+        from cubelab._harness.bots.pair import seated
+        from cubelab._harness.bots.registry import DEFAULT
+
+        given = self.given()
+        opponent = given.pop("opponent_evaluator", None)
+        return given | {"evaluator": seated(given.get("evaluator", DEFAULT), opponent)}
+
+
+@dataclass(frozen=True)
+class Games(SeededBots):
     games: Annotated[
         str | None, Option("--games", metavar="N", help="Games to play, like 2000 or 100k.")
     ] = None

@@ -79,7 +79,7 @@ def _sessions(specs: "Sequence[Spec]", plan: "Plan", first: int) -> "Iterator[li
 def play(
     a: o.A,
     b: o.B,
-    series: o.SeededBot,
+    series: o.SeededBots,
     house: o.Matched,
     game: Annotated[
         str, Option("--game", metavar="N", help="Which of the seed's games to play first.")
@@ -112,7 +112,7 @@ def play(
     specs = [complete_spec(a), complete_spec(b)]
     first = read("game", parse_count, game, 0, MAX_GAMES)
     count = read("games", parse_count, games, 1, _MOST_GAMES)
-    plan = Plan(count, **series.given(), rules=house.rules(), live=bool(live))
+    plan = Plan(count, **series.for_a_plan(), rules=house.rules(), live=bool(live))
     if plan.rules.match:
         for warning in filter(None, map(ignores_score, specs)):
             logging.getLogger("cubelab").warning("%s", warning)

@@ -26,8 +26,15 @@ _BENCHMARKS = {
     "file": "runs/bgsage-1.2.20260706.tar.gz",
     "at_scores": "tests/data/gnubg-4ply-at-scores.csv",
 }
-#: These are the matches of https://github.com/lassehjorthmadsen/bglab, which you must put there.
+#: These are the matches of Lasse Hjorth Madsen's bglab, which you must put there.
 _PEOPLE = {"files": ["runs/people"]}
+_WITH_DRIFT = {
+    "models": {
+        "learned": "learned",
+        "a shift of P in Janowski's model": "janowski",
+        "a drift in the jump model": "configs/example_drift.py:Drifting",
+    }
+}
 #: Each config, what it answers, and the fields in which the published run departs from it.
 PUBLISHED: dict[str, tuple[str, dict[str, Any]]] = {
     "paper": ("What reproduces, and what does not", _LONG_PAPER),
@@ -57,6 +64,7 @@ PUBLISHED: dict[str, tuple[str, dict[str, Any]]] = {
     "match-against-gnubg": ("Our strongest strategy against GNU Backgammon, in matches", {}),
     "coverage": ("How often a duel's interval holds the truth", {}),
     "people": ("How people err with the cube, and what the best reply gains", _PEOPLE),
+    "unequal": ("How to handle the cube against a weaker or a stronger player", _WITH_DRIFT),
     "bots": ("Whether the best volatility depends on the bot", {}),
 }
 

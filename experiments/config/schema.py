@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import ValidationError, ValidationInfo, field_validator, model_validator
 
+from cubelab._harness.bots.pair import seated
 from cubelab._harness.stats.samples import RESAMPLES
 from cubelab._harness.users.conditions import parse_condition
 from cubelab._harness.users.consistency import require_consistent
@@ -99,6 +100,8 @@ class Config(Section):
     takes_where: ClassVar[bool] = False
     #: Whether its duels may be played live.
     plays_live: ClassVar[bool] = False
+    #: Whether the opponent's checkers may be played by another bot.
+    takes_two_bots: ClassVar[bool] = False
     #: The shared fields that its numbers depend on. A report names only these among its settings.
     depends_on: ClassVar[tuple[str, ...]] = "evaluator", "rules", "games", "seed"
 
@@ -109,6 +112,7 @@ class Config(Section):
     target_se: StandardError | None = None
     seed: Seed = Plan.seed
     evaluator: EvaluatorName = Plan.evaluator
+    opponent_evaluator: EvaluatorName | None = None
     luck: Switch = Plan.luck
     rules: RulesSection = RulesSection()
     where: Where | None = None
@@ -127,6 +131,16 @@ class Config(Section):
             )
         return live
 
+    @field_validator("opponent_evaluator")
+    @classmethod
+    def _can_have_two_bots(cls, bot: str | None) -> str | None:
+        if bot and not cls.takes_two_bots:
+            raise InputError(
+                "this kind of experiment has one bot for both seats: take it out, or run a duel, a "
+                "sweep, a tuning, exploit or match-equities"
+            )
+        return bot
+
     @field_validator("where")
     @classmethod
     def _can_be_confined(cls, where: Condition | None) -> Condition | None:
@@ -140,7 +154,7 @@ class Config(Section):
     @model_validator(mode="after")
     def _parts_are_replayed_whole(self) -> "Config":
         for name in self.parts():
-            for key in ("where", "live"):
+            for key in ("where", "live", "opponent_evaluator"):
                 if getattr(getattr(self, name), key):
                     raise InputError(
                         f"{name}.{key}: a part cannot have it: run that part by itself"
@@ -171,10 +185,8 @@ class Config(Section):
 
     @property
     def plan(self) -> Plan:
-        rules = Rules(**self.rules.given)
-        return Plan(
-            self.games, self.seed, self.evaluator, self.luck, rules, self.target_se, self.live
-        )
+        rules, bots = Rules(**self.rules.given), seated(self.evaluator, self.opponent_evaluator)
+        return Plan(self.games, self.seed, bots, self.luck, rules, self.target_se, self.live)
 
     @classmethod
     def parts(cls) -> list[str]:
@@ -188,7 +200,7 @@ class Config(Section):
 
     def games_played(self, games: int) -> str:
         kind = "live" if self.live else "cubeless"
-        return f"{self.evaluator} played {games:,} {kind} games with seed {self.seed}."
+        return f"{self.plan.evaluator} played {games:,} {kind} games with seed {self.seed}."
 
     @property
     def checker_play(self) -> str:
@@ -208,15 +220,20 @@ class Config(Section):
             "They are adjusted for the luck of the dice, which adds no bias. " if self.luck else ""
         )
         how = "played with those dice" if self.live else "was replayed over them"
+        how += (
+            ", with the first bot's probabilities and each opening half,"
+            if self.plan.has_two_bots
+            else " from both seats"
+        )
         if self.rules.match:
             return (
-                f"{self.games_played(games)} Each pair of strategies {how} from both seats and at "
+                f"{self.games_played(games)} Each pair of strategies {how} and at "
                 f"every score, for {self.plan.rules}. A score is the chance of winning the match "
                 "less a half, in mmwc, thousandths of a match. In the tables' columns it is called "
                 f"ppg, as for money. ± is one standard error. {luck}{self.checker_play}{INTERVALS}"
             )
         return (
-            f"{self.games_played(games)} Each pair of strategies {how} from both seats, with "
+            f"{self.games_played(games)} Each pair of strategies {how.rstrip(',')}, with "
             f"{self.plan.rules}. Scores are in mppg, thousandths of a point a game, and ± is one "
             f"standard error. {luck}{self.checker_play}{INTERVALS}"
         )
@@ -242,7 +259,7 @@ class Tuned(Config):
 
 def read_field(name: str, value: object) -> Any:
     """Return one of the fields that every config has, or one of its rules, checked by itself."""
-    context = {"folder": Path()}
+    context, name = {"folder": Path()}, name.removeprefix("opponent_")
     if name in ("where", "live"):  # Whether these are allowed depends on the kind.
         return parse_condition(value) if name == "where" else parse_switch(value)
     try:

@@ -38,7 +38,7 @@ def _borrowed_from(result: str, strategy: str, parameter: str) -> str | None:
 
 
 class Sweep(Config):
-    plays_matches = takes_where = plays_live = True
+    plays_matches = takes_where = plays_live = takes_two_bots = True
 
     strategy: Family
     parameter: Text

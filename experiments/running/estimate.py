@@ -78,7 +78,7 @@ def _with_likely_games(config: Config, runner: Runner) -> Config:
     passes = module_of(config.kind).passes(config)
     needed = []
     for plan, job in passes:
-        if plan.target_se and isinstance(job, Scoring) and can_differ(job.pairs, plan.rules).any():
+        if plan.target_se and isinstance(job, Scoring) and can_differ(job.pairs, plan).any():
             first = score(
                 runner, replace(plan, games=FIRST_LOOK, target_se=None), job, "first look"
             )

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from cubelab._harness.bots.registry import OwnName, load_evaluator
+from cubelab._harness.bots.registry import OwnName, load_evaluator, parts_of
 from cubelab._harness.machine.source import source_digest
 from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
 from cubelab._strategies.errors import InputError
@@ -35,7 +35,8 @@ def without_wording(settings: dict[str, Any]) -> dict[str, Any]:
 
 def bots_of(config: Config) -> list[str]:
     """Return the bots that play a config's games. A user's own may be listed more than once."""
-    return [config.evaluator, *(x.evaluator for x, _ in module_of(config.kind).passes(config))]
+    plans = [config.plan, *(plan for plan, _ in module_of(config.kind).passes(config))]
+    return [bot for plan in plans for bot in parts_of(plan.evaluator)]
 
 
 def settings_id(config: Config, inputs: Inputs) -> str:

@@ -57,7 +57,7 @@ def parse_setting(text: str, option: str = "--set") -> tuple[str, Any]:
 
 
 def full_key(key: str) -> str:
-    """Return a rule may be named alone, as its option is, and the evaluator may be called the
+    """A rule may be named alone, as its option is, and the evaluator may be called the
     bot."""
     key = key.strip()
     for rule in RulesSection.model_fields:

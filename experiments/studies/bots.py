@@ -21,6 +21,8 @@ from ..reporting.saved import Saved, interval_in
 
 
 class Bots(Sweep):
+    takes_two_bots = False
+
     #: Each evaluator, and the share of `games` that it plays.
     bots: Annotated[dict[EvaluatorName, Annotated[float, within(1e-6, 1)]], Field(min_length=1)]
 

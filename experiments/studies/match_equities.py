@@ -9,11 +9,12 @@ from cubelab._harness.duels.driving import score
 from cubelab._harness.duels.matches import scores_in
 from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.duels.strength import cost_of_money_play
+from cubelab._harness.game.match_equities import as_xml
 from cubelab._harness.stats.samples import MAX_GAMES, Interval
 from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.rules import table_of
-from cubelab._strategies.core.scores import Score
+from cubelab._strategies.core.scores import MatchEquities, Score
 from cubelab._strategies.errors import InputError
 
 from ..config.fields import StrategySpec, default, whole
@@ -24,6 +25,8 @@ from ..reporting.report import Report
 from ..reporting.saved import Saved, grouped, score_in
 from ..reporting.tables import Rows, interval
 
+#: The result holds its table in this file too, for --met.
+TABLE = "table.xml"
 #: The scores without a cube at which playing the checkers for money is priced.
 _PRICED = {
     "Double match point": Score(1, 1),
@@ -33,7 +36,7 @@ _PRICED = {
 
 
 class MatchEquityStudy(Config):
-    plays_matches = plays_live = True
+    plays_matches = plays_live = takes_two_bots = True
     untimed = "the games that price the checker play"
 
     strategy: Annotated[StrategySpec, default("learned")]
@@ -76,6 +79,23 @@ def _checker_play_costs(config: MatchEquityStudy, runner: Runner) -> Rows:
     return rows
 
 
+def _as_table(config: MatchEquityStudy, before: Rows, after: Rows) -> MatchEquities:
+    """Return the chances in the form that `met` reads. The first bot is the table's player."""
+    size, plan = config.rules.match or 0, config.plan
+    square, trailers = np.zeros((size, size)), np.zeros((2, size))
+    for row in before:
+        square[row["away"] - 1, row["opponent_away"] - 1] = row["mwc"]
+    trailers[:, 0] = square[0, 0], 1 - square[0, 0]
+    for row in after:
+        is_leader, away = row["away"] == 1, max(row["away"], row["opponent_away"])
+        trailers[int(is_leader), away - 1 :] = 1 - row["mwc"] if is_leader else row["mwc"]
+    ours, theirs = map(tuple, trailers.tolist())
+    rows = tuple(map(tuple, square.tolist()))
+    return MatchEquities(
+        f"cubelab, {plan.evaluator}", rows, ours, "", theirs if plan.has_two_bots else ()
+    )
+
+
 def measure(config: MatchEquityStudy, runner: Runner, findings: Findings) -> None:
     if warning := ignores_score(config.strategy):
         findings.warn(warning)
@@ -94,13 +114,21 @@ def measure(config: MatchEquityStudy, runner: Runner, findings: Findings) -> Non
         row = {"away": its.away, "opponent_away": its.opponent_away, "mwc": chance}
         row |= {"se": se, "published": published}
         (after_crawford if its.is_after_crawford else rows).append(row)
-    widest = max(rows, key=lambda row: row["mwc"] - row["published"])
+    # Between equal players each gap has a mirror image, so there the widest is the highest.
+    widest = max(
+        rows,
+        key=lambda row: (
+            round(abs(row["mwc"] - row["published"]), 9),
+            row["mwc"] - row["published"],
+        ),
+    )
     distance = Interval.from_se(widest["mwc"] - widest["published"], widest["se"])
     findings.result("largest_distance", distance, "chance", f"Largest distance from {table.name}")
     findings.about |= {"games": surpluses.games, "met": table.name}
     findings.about["widest"] = [widest["away"], widest["opponent_away"]]
     findings.table("match-equities", rows)
     findings.table("after-crawford", after_crawford)
+    findings.files[TABLE] = as_xml(_as_table(config, rows, after_crawford)).encode()
     if config.checker_games:
         findings.table("checker-play", _checker_play_costs(config, runner))
 
@@ -118,7 +146,7 @@ def render(saved: Saved, report: Report) -> None:
     gaps = [{**row, "gap": row["mwc"] - row["published"]} for row in rows]
     inner = [abs(row["gap"]) for row in gaps if min(row["away"], row["opponent_away"]) > 1]
     report.finding = (
-        "Our own table is furthest from {} at {} away against {} away, where it is higher by {}. "
+        "Our own table is furthest from {} at {} away against {} away, where it differs by {}. "
         "Without the Crawford games, the largest distance is {:.3%}."
     ).format(
         summary["met"],
@@ -127,7 +155,10 @@ def render(saved: Saved, report: Report) -> None:
         np.max(inner),
     )
     report.heading("The table")
-    report.text("The chance of winning the match, in percent. At 1 away it is the Crawford game.")
+    whose = "The first bot's" if "opponent_evaluator" in saved.config else "The"
+    report.text(
+        f"{whose} chance of winning the match, in percent. At 1 away it is the Crawford game."
+    )
     report.table(_square(rows))
     title = f"Our match equities less {summary['met']}"
     scale = "Difference (thousandths of a match)"

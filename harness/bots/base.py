@@ -85,6 +85,10 @@ class Evaluator(ABC):
         after, probabilities = self.play_all(games.boards[rows], games.dice[rows])
         return after[places], probabilities[places]
 
+    def play_again(self, games: Games, rows: Ints) -> tuple[Ints, Floats]:
+        """Do `play_all` for some turns of games that it has recorded."""
+        return self.play_all(games.boards[rows], games.dice[rows].astype(np.int64))
+
     def record(self, seed: int, first: int, count: int) -> Games:
         """Play games `first` to `first + count` of a seed to the end, without the cube."""
         games = Logged(START, self.evaluate_all(START[None])[0], first + np.arange(count), Rules())

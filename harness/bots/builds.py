@@ -9,7 +9,7 @@ from ..game.dice import roll
 from ..game.games import Games
 from .base import BoardRows
 from .own import ROUNDING, is_other_move
-from .registry import EVALUATORS, OwnName, load_evaluator
+from .registry import EVALUATORS, is_users, load_evaluator, parts_of
 
 #: How many stored turns a user's own bot plays again.
 _OWN_TURNS = 1000
@@ -17,14 +17,14 @@ _OWN_TURNS = 1000
 
 def first_difference(name: str, games: Games) -> str | None:
     """Return where this machine's bot first departs from the start of some games, if it does."""
-    bot, is_users = load_evaluator(name), isinstance(name, OwnName)
-    count = _OWN_TURNS if is_users else EVALUATORS[name].checked_turns
+    bot = load_evaluator(name)
+    count = min(_OWN_TURNS if is_users(x) else EVALUATORS[x].checked_turns for x in parts_of(name))
     boards, probabilities = games.boards[: count + 1], games.probabilities[: count + 1]
     misjudged = np.abs(bot.evaluate_all(boards) - probabilities).max(axis=1) > ROUNDING
     rows = np.flatnonzero(games.turns_left[: len(boards) - 1] > 1)
-    after, following = bot.play_all(boards[rows], games.dice[rows].astype(np.int64))
+    after, following = bot.play_again(games, rows)
     misplayed = np.zeros_like(misjudged)
-    if is_users:  # Its rounding may depend on the batch, and so may break ties.
+    if is_users(name):  # Its rounding may depend on the batch, and so may break ties.
         misplayed[rows] = is_other_move(following, probabilities[rows + 1])
     else:
         misplayed[rows] = (after != boards[rows + 1]).any(axis=(1, 2))

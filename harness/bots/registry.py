@@ -46,11 +46,9 @@ EVALUATORS = {
 OWN_SHARD_GAMES = 100
 
 
-class OwnName(str, ABC):
-    """The spec of a user's own bot, which can stand wherever a bot's name does."""
-
-    #: A SHA-256 of all that is known to decide its play.
-    identity: str
+class BotName(str, ABC):
+    """The name of a bot that is not in `EVALUATORS`. It can stand wherever a plain name does, and
+    carries all that a worker needs to make the bot."""
 
     @abstractmethod
     def load(self) -> "Evaluator": ...
@@ -59,9 +57,30 @@ class OwnName(str, ABC):
     @abstractmethod
     def stored_as(self) -> str: ...
 
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """Return the shipped bots and the users' own that it is made of."""
+        return (self,)
 
-#: The users' bots that this process knows of, by identity.
-OWN_BOTS: dict[str, OwnName] = {}
+
+class OwnName(BotName):
+    """The spec of a user's own bot."""
+
+    #: A SHA-256 of all that is known to decide its play.
+    identity: str
+
+
+#: Each `BotName` that this process knows of, by its bot's weights.
+KNOWN_BOTS: dict[str, BotName] = {}
+
+
+def parts_of(name: str) -> tuple[str, ...]:
+    return name.parts if isinstance(name, BotName) else (name,)
+
+
+def is_users(name: str) -> bool:
+    """Return whether a user's own code has a part in its play."""
+    return any(isinstance(part, OwnName) for part in parts_of(name))
 
 
 def default_bot() -> str:
@@ -71,17 +90,21 @@ def default_bot() -> str:
 
 
 def stored_name(name: str) -> str:
-    return name.stored_as if isinstance(name, OwnName) else EVALUATORS[name].stored_as or name
+    return name.stored_as if isinstance(name, BotName) else EVALUATORS[name].stored_as or name
 
 
 def shard_games(name: str) -> int:
-    return OWN_SHARD_GAMES if isinstance(name, OwnName) else EVALUATORS[name].shard_games
+    sizes = (
+        OWN_SHARD_GAMES if isinstance(x, OwnName) else EVALUATORS[x].shard_games
+        for x in parts_of(name)
+    )
+    return min(sizes)
 
 
-def shipped_stand_in(name: str) -> str:
-    """Return the bot by which workers are checked. A user's own checks itself wherever it is
+def shipped_stand_ins(name: str) -> list[str]:
+    """Return the bots by which workers are checked. A user's own checks itself wherever it is
     loaded."""
-    return "fast" if isinstance(name, OwnName) else name
+    return ["fast" if isinstance(part, OwnName) else part for part in parts_of(name)]
 
 
 def evaluator_name(text: object) -> str:
@@ -94,7 +117,7 @@ def name_of_stored(stored: str) -> str:
 
 
 def load_evaluator(name: str) -> "Evaluator":
-    return name.load() if isinstance(name, OwnName) else _load_shipped(name)
+    return name.load() if isinstance(name, BotName) else _load_shipped(name)
 
 
 @cache

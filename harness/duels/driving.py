@@ -64,7 +64,7 @@ def score(runner: Runner, plan: Plan, job: Scoring, label: str) -> Scores:
                 journal.write(step, counts.as_piece() | {"aim": games})
                 saved_at = time.monotonic()
         scores = Scores(counts, rules=plan.rules)
-        if not plan.target_se or not can_differ(job.pairs, plan.rules).any():
+        if not plan.target_se or not can_differ(job.pairs, plan).any():
             break
         games = next_look(scores.best, scores.tails.differing, plan.target_se)
     return scores

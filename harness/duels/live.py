@@ -11,7 +11,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Ints
 from cubelab._strategies.core.positions import Positions, at_turns
-from cubelab._strategies.core.rules import Rules, at_score
+from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.scores import Score
 
 from ..bots.registry import load_evaluator, shard_games
@@ -23,8 +23,8 @@ from ..work.plan import Plan
 from ..work.runner import Runner
 from ..work.task import installation, require_same, with_bot
 from ..work.timing import Timing, unused_game
-from .matches import not_behind
-from .pairs import Access, Doubles, Duelled
+from .matches import not_behind, openers_rules
+from .pairs import Access, Doubles, Duelled, seating_weights
 from .scoring import Counted, Scoring
 
 #: Enough to have every kernel compiled and every table solved, before a trial is timed.
@@ -61,27 +61,36 @@ def _access(turns: Turns, seatings: list[int], rules: Rules) -> Access:
 def _played(plan: Plan, job: Scoring, numbers: Ints, openers: Score | None) -> Iterator[Duelled]:
     """Play every pair, for money or at one score. A seating that several pairs have is played
     once."""
-    rules = at_score(plan.rules, openers) if openers else plan.rules
+    by_seating = openers_rules(plan.rules, openers) if openers else (plan.rules, plan.rules)
     specs = list(dict.fromkeys(spec for pair in job.pairs for spec in pair))
     pairs = [(specs.index(a), specs.index(b)) for a, b in job.pairs]
     seatings = list(dict.fromkeys(seating for pair in pairs for seating in (pair, pair[::-1])))
-    of_pairs = [[seatings.index(pair), seatings.index(pair[::-1])] for pair in pairs]
+    of_pairs = np.array([[seatings.index(pair), seatings.index(pair[::-1])] for pair in pairs])
     bot, strategies = load_evaluator(plan.evaluator), [spec.build() for spec in specs]
-    games = Branching(bot, strategies, np.array(seatings), rules, numbers)
-    # One strategy alone at a score asks what that score is worth, where no luck cancels.
-    all_luck = bool(openers) and len(specs) == 1
-    watched = of_pairs[0] if job.condition else []
-    turns = games.play_out(plan.seed, luck=job.luck, all_luck=all_luck, watched=watched)
-    for_a = np.array([[1], [-1]])
-    for number, both in enumerate(of_pairs):
+    weights = seating_weights(int(numbers[0]), len(numbers), plan.has_two_bots)
+    # No luck cancels between unequal players, nor for one strategy alone at a score.
+    is_unequal = plan.has_two_bots or by_seating[0] != by_seating[1]
+    all_luck = is_unequal or (bool(openers) and len(specs) == 1)
+    watched = of_pairs[0].tolist() if job.condition else []
+    played: dict[Rules, tuple[Branching, Turns]] = {}
+    for rules in dict.fromkeys(by_seating):
+        wanted = np.zeros((len(seatings), len(numbers)), bool)
+        for seating in (0, 1):
+            wanted[of_pairs[:, seating]] |= (weights[seating] > 0) & (by_seating[seating] == rules)
+        games = Branching(bot, strategies, np.array(seatings), rules, numbers)
+        how = {"luck": job.luck, "all_luck": all_luck}
+        played[rules] = games, games.play_out(plan.seed, **how, watched=watched, wanted=wanted)
+    (first, turns), (second, _) = (played[rules] for rules in by_seating)
+    for number, (a_opens, b_opens) in enumerate(of_pairs.tolist()):
         yield Duelled(
             number,
             openers,
-            for_a * games.points[both],
-            for_a * games.lucks[both],
-            partial(games.endings.take, both, axis=0),
-            partial(_doubles, turns, both, rules),
-            partial(_access, turns, both, rules),
+            np.array([first.points[a_opens], -second.points[b_opens]]),
+            np.array([first.lucks[a_opens], -second.lucks[b_opens]]),
+            partial(np.array, [first.endings[a_opens], second.endings[b_opens]]),
+            partial(_doubles, turns, [a_opens, b_opens], by_seating[0]),
+            partial(_access, turns, [a_opens, b_opens], by_seating[0]),
+            weights,
         )
 
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.rules import Rules, table_of
+from cubelab._strategies.core.rules import Rules, at_score, table_of, turned_rules
 from cubelab._strategies.core.scores import Score, scores_of_match
 from cubelab._strategies.errors import InputError
 
@@ -28,6 +28,12 @@ def scores_in(rules: Rules) -> tuple[Score, ...]:
 def not_behind(rules: Rules) -> list[Score]:
     """Return one of each two scores that mirror each other. The two are played together."""
     return [score for score in scores_in(rules) if score.away <= score.opponent_away]
+
+
+def openers_rules(rules: Rules, score: Score) -> tuple[Rules, Rules]:
+    """Return the rules of an opener with this score, if that is A and if it is B. They differ only
+    with a table for unequal players, which is A's."""
+    return at_score(rules, score), turned_rules(at_score(rules, score.turned))
 
 
 def check_size(rules: Rules, pairs: int) -> None:
@@ -74,9 +80,11 @@ class Surpluses:
         # A opens in the first seating, and has the other side of the score in the second.
         for seating, score in enumerate((duelled.openers, duelled.openers.turned)):
             place, won = self._places[score], duelled.points[seating].clip(least, most) - least
-            self.plain[duelled.pair, place] += self._table[place, won] / 2
-            self.luck[duelled.pair, place] += duelled.luck[seating] / 2
-            self.outcomes[duelled.pair, place] += np.bincount(won, minlength=len(self._points))
+            weights = duelled.weights[seating]
+            self.plain[duelled.pair, place] += weights * self._table[place, won]
+            self.luck[duelled.pair, place] += weights * duelled.luck[seating]
+            counts = np.bincount(won[weights > 0], minlength=len(self._points))
+            self.outcomes[duelled.pair, place] += counts
 
 
 def reaching(rules: Rules, outcomes: Ints) -> Floats:

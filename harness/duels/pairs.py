@@ -75,3 +75,17 @@ class Duelled(NamedTuple):
     endings: Callable[[], Ints]  # Likewise one of the `ENDINGS`, or `BY_A_PASS`.
     doubles: Callable[[], Doubles]
     access: Callable[[], Access]
+    #: Seating × game: the share of the game's score that each seating has. See `seating_weights`.
+    weights: Floats
+
+    def per_game(self, values: Floats | Ints) -> Floats:
+        """Return each game's mean of some values that are given by seating and game."""
+        return np.asarray((self.weights * values).sum(axis=0))
+
+
+def seating_weights(first: int, count: int, has_two_bots: bool) -> Floats:
+    """With one bot, each game is played from both seats. With two, A opens the even games and B the
+    odd ones, and the other seating does not count."""
+    if not has_two_bots:
+        return np.full((2, count), 0.5)
+    return np.asarray((first + np.arange(count)) % 2 == np.arange(2)[:, None], float)

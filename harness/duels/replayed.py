@@ -6,18 +6,26 @@ from functools import lru_cache, partial
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.rules import CUBE_VALUES, Rules, at_score
+from cubelab._strategies.core.rules import CUBE_VALUES, Rules
 from cubelab._strategies.core.scores import Score
 from cubelab._strategies.core.stakes import Stakes
 
 from ..game.games import Games
 from ..game.walk import BY_A_PASS, NO_DOUBLE, WalkLog
 from ..machine.compiled import kernel
-from ..replay.luck import LUCK_COLUMNS, in_doubt, luck_by_game, luck_weights, lucky_turns
+from ..replay.luck import (
+    LUCK_COLUMNS,
+    in_doubt,
+    luck_against_other_bot,
+    luck_by_game,
+    luck_weights,
+    lucky_turns,
+    own_seating,
+)
 from ..replay.seatings import Replay
 from ..replay.shard import Shard
-from .matches import not_behind
-from .pairs import Access, Doubles, Duelled, Pair
+from .matches import not_behind, openers_rules
+from .pairs import Access, Doubles, Duelled, Pair, seating_weights
 
 
 def _endings(games: Games, played: Replay) -> Ints:
@@ -47,7 +55,8 @@ def _access(shard: Shard, played: Replay) -> Access:
 def _duelled(shard: Shard, played: Replay, pair: int, score: Score | None, luck: Floats) -> Duelled:
     details = partial(_doubles, shard, played), partial(_access, shard, played)
     endings = partial(_endings, shard.games, played)
-    return Duelled(pair, score, played.scores, luck, endings, *details)
+    weights = seating_weights(shard.games.first, len(shard.games), shard.has_two_bots)
+    return Duelled(pair, score, played.scores, luck, endings, *details, weights)
 
 
 def for_money(
@@ -58,21 +67,24 @@ def for_money(
     compared: tuple[Pair, Pair] | None = None,
 ) -> Iterator[Duelled]:
     """The luck of the `minor` pairs is taken out only at the turns that another pair needs."""
-    needed = np.zeros(len(shard.games.keys), bool)
-    doubtful = in_doubt(shard.games.probabilities)
+    games, needed = shard.games, np.zeros(len(shard.games.keys), bool)
+    # The opening roll is never a double, so its luck would have a mean.
+    doubtful = in_doubt(games.probabilities) & (games.turn > 0)
     if compared:
         one, other = (shard.replay(*pair) for pair in compared)
-        needed |= doubtful & ((one.stakes != other.stakes) | (one.states != other.states)).any(
-            axis=0
+        differ = (one.stakes != other.stakes) | (one.states != other.states)
+        needed |= doubtful & (
+            own_seating(games, differ) if shard.has_two_bots else differ.any(axis=0)
         )
+    luck_of = luck_against_other_bot if shard.has_two_bots else luck_by_game
     for number, pair in sorted(enumerate(pairs), key=lambda item: item[1] in minor):
         played = shard.replay(*pair)
         luck = np.zeros(played.scores.shape)
         if with_luck:
             if pair not in minor:
-                needed |= lucky_turns(played) & doubtful
-            # Only the mean of the two seatings is known, and only that is used.
-            luck[:] = luck_by_game(shard.games, played, shard.luck, needed)
+                needed |= doubtful & (shard.has_two_bots or lucky_turns(played))
+            # Only the game's luck as a whole is known, and only that is used.
+            luck[:] = luck_of(games, played, shard.luck, needed)
         yield _duelled(shard, played, number, None, luck)
 
 
@@ -120,12 +132,17 @@ def in_matches(
         rows = np.flatnonzero(in_doubt(games.probabilities) & (games.turn > 0))
         by_turn[rows] = shard.match_luck(rows)
     for either in not_behind(shard.rules)[share]:
-        for score, table in shard.at_score(either).items():
-            rules = at_score(shard.rules, score)
+        replayers = shard.at_score(either)
+        for score in dict.fromkeys((either, either.turned)):
+            if_a_opens, if_b_opens = openers_rules(shard.rules, score)
             for number, (a, b) in enumerate(pairs):
-                played = table.replay(a, b)
+                played = replayers[if_a_opens].replay(a, b)
+                if if_b_opens != if_a_opens:
+                    played = played.with_second_seating(replayers[if_b_opens].replay(a, b))
                 luck = np.zeros(played.scores.shape)
                 if with_luck:
-                    luck[0] = _luck_of(games, by_turn, rules, played, 0)
-                    luck[1] = -(luck[0] if a == b else _luck_of(games, by_turn, rules, played, 1))
+                    luck[:] = _luck_of(games, by_turn, if_a_opens, played, 0)
+                    if (a, if_a_opens) != (b, if_b_opens):
+                        luck[1] = _luck_of(games, by_turn, if_b_opens, played, 1)
+                    luck[1] *= -1
                 yield _duelled(shard, played, number, score, luck)

@@ -18,6 +18,7 @@ from cubelab._strategies.specs.spec import Spec
 from ..replay.shard import Shard
 from ..stats.samples import Sample, Tally
 from ..stats.trust import Tails
+from ..work.plan import Plan
 from . import replayed
 from .confining import times_held
 from .matches import Surpluses, reaching, scores_in
@@ -115,10 +116,10 @@ class Scoring:
         columns: dict[str, dict[int, Floats]] = {}
         finds, totals = [], dict[str, Any]()
         for duelled in every:
-            score = duelled.points.mean(axis=0)
+            score = duelled.per_game(duelled.points)
             values = {"plain": score}
             if self.luck:
-                score = values["adjusted"] = score - duelled.luck.mean(axis=0)
+                score = values["adjusted"] = score - duelled.per_game(duelled.luck)
             for count in self.counters:
                 values |= count(duelled, score)
             for name, value in values.items():
@@ -220,10 +221,12 @@ def _play_alike(a: Spec, b: Spec) -> bool:
     return a == b or (a.users_class is None and a.build() == b.build())
 
 
-def can_differ(pairs: Sequence[Pair], rules: Rules) -> Bools:
-    """Return whether each pair's score can be other than exactly 0, which takes a cube and two
-    players."""
-    has_cube = not Stakes.of(rules).is_dead
+def can_differ(pairs: Sequence[Pair], plan: Plan) -> Bools:
+    """Return whether each pair's score can be other than exactly 0. That takes two bots, or else a
+    cube and two strategies."""
+    if plan.has_two_bots:
+        return np.ones(len(pairs), bool)
+    has_cube = not Stakes.of(plan.rules).is_dead
     return np.array([has_cube and not _play_alike(unconfined(a), unconfined(b)) for a, b in pairs])
 
 
@@ -237,12 +240,16 @@ def with_self_play(a: Spec, b: Spec) -> list[Pair]:
     return [(a, b), (a, a), (b, b)]
 
 
-def gains_by_score(scores: Scores, pairs: Sequence[int] = (0, 1, 2)) -> Sample:
+def gains_by_score(
+    scores: Scores, pairs: Sequence[int] = (0, 1, 2), *, is_unequal: bool = False
+) -> Sample:
     """For each score, return what the player with that score gains in one game by playing A and not
     B, as the mean over A and B as the opponent. `pairs` are the places of `with_self_play`'s."""
     name = "adjusted" if scores.adjusted else "plain"
     every = scores_in(scores.rules)
     mixed, a_alone, b_alone = (scores.by_score(name, pair) for pair in pairs)
+    if is_unequal:  # Then the players cannot change places, so B alone is the opponent.
+        return Sample(mixed.counts, mixed.sums - b_alone.sums)
     turned = [every.index(score.turned) for score in every]
     sums = (mixed.sums + mixed.sums[:, turned] + a_alone.sums - b_alone.sums) / 2
     return Sample(mixed.counts, sums)

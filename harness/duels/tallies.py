@@ -21,35 +21,63 @@ from .scoring import KEPT_FINDS
 #: Counted for A, then for B. A beaver is not also a take; a backgammon is also a gammon.
 EVENTS = ("doubles", "redoubles", "takes", "passes", "beavers", "wins", "gammons", "backgammons")
 CUBE_VALUES = ("1", "2", "4", "8", "16", "32 or more")
+RESULT = "result:"
 
 
 def events(duelled: Duelled, score: Floats) -> dict[str, Floats]:
     """Return game × each of `EVENTS` for A, then for B, averaged over the two seatings."""
     counts = {event: np.zeros((len(score), 2)) for event in EVENTS}  # By game, for A and for B.
 
-    def count(event: str, game: Ints, player: Ints, where: Bools) -> None:
-        np.add.at(counts[event], (game[where], player[where]), 0.5)
+    def count(event: str, weights: Floats, game: Ints, player: Ints, where: Bools) -> None:
+        np.add.at(counts[event], (game[where], player[where]), weights[where])
 
     doubles = duelled.doubles()
     doubler = (doubles.turn + doubles.seating) % 2
-    count("doubles", doubles.game, doubler, doubles.value == 1)
-    count("redoubles", doubles.game, doubler, doubles.value > 1)
+    weights = duelled.weights[doubles.seating, doubles.game]
+    count("doubles", weights, doubles.game, doubler, doubles.value == 1)
+    count("redoubles", weights, doubles.game, doubler, doubles.value > 1)
     for event, answer in (("takes", TAKE), ("passes", PASS), ("beavers", BEAVER)):
-        count(event, doubles.game, 1 - doubler, doubles.action == answer)
-    for points, endings in zip(duelled.points, duelled.endings(), strict=True):
+        count(event, weights, doubles.game, 1 - doubler, doubles.action == answer)
+    for points, endings, weights in zip(
+        duelled.points, duelled.endings(), duelled.weights, strict=True
+    ):
         winner = np.where(points > 0, 0, 1)
         for event, least in (("wins", BY_A_PASS), ("gammons", 2), ("backgammons", 3)):
-            count(event, np.arange(len(score)), winner, endings >= least)
+            count(event, weights, np.arange(len(score)), winner, endings >= least)
     return {"events": np.stack(list(counts.values()), axis=2).reshape(len(score), -1)}
+
+
+def _final_levels(duelled: Duelled) -> Ints:
+    """Return seating × game: how often the cube had been doubled when the game ended."""
+    doubles, levels = duelled.doubles(), np.zeros(duelled.points.shape, int)
+    steps = (doubles.action == TAKE) + 2 * (doubles.action == BEAVER)
+    np.add.at(levels, (doubles.seating, doubles.game), steps)
+    return levels
 
 
 def final_cubes(duelled: Duelled, score: Floats) -> dict[str, Floats]:
     """Return game × each of `CUBE_VALUES`: the share of its seatings that ended on that cube."""
-    doubles, levels = duelled.doubles(), np.zeros((2, len(score)), int)
-    steps = (doubles.action == TAKE) + 2 * (doubles.action == BEAVER)
-    np.add.at(levels, (doubles.seating, doubles.game), steps)
-    shown = np.minimum(levels, len(CUBE_VALUES) - 1)
-    return {"cubes": np.eye(len(CUBE_VALUES))[shown].mean(axis=0)}
+    shown = np.minimum(_final_levels(duelled), len(CUBE_VALUES) - 1)
+    return {"cubes": np.einsum("sg,sgc->gc", duelled.weights, np.eye(len(CUBE_VALUES))[shown])}
+
+
+def results(duelled: Duelled, score: Floats) -> dict[str, Floats]:
+    """Return the share of each game's seatings that ended in a pass, and in each number of points
+    for A. The name of that is `RESULT` and the number."""
+    found = {
+        f"{RESULT}{x}": duelled.per_game(duelled.points == x)
+        for x in np.unique(duelled.points[duelled.weights > 0])
+    }
+    return found | {"passed": duelled.per_game(duelled.endings() == BY_A_PASS)}
+
+
+def by_seating(duelled: Duelled, score: Floats) -> dict[str, Floats]:
+    """Return A's points and the final cube in each seating, or NaN if it was not played."""
+    return {
+        f"{name}_{opener}_opens": np.where(weights > 0, values, np.nan)
+        for name, both in (("points", duelled.points), ("cube", 2 ** _final_levels(duelled)))
+        for opener, values, weights in zip("ab", both, duelled.weights, strict=True)
+    }
 
 
 def _at_stake(model: Model, positions: Positions, cube: Cube, about_take: Bools) -> Floats:

@@ -58,6 +58,12 @@ class Games:
         return np.asarray(self.turn % 2 == 1)
 
     @cached_property
+    def first_bots_turn(self) -> Bools:
+        """If two bots played, return whether the first is on roll at each row. It opens the games
+        whose numbers are even."""
+        return np.asarray((self.first + self.game + self.turn) % 2 == 0)
+
+    @cached_property
     def turns_left(self) -> Ints:
         """Return each row's distance from the end of its game: 1 at the winning turn."""
         return self.offsets[self.game + 1] - np.arange(len(self.keys))

@@ -1,5 +1,6 @@
 """The one loop that plays games. They advance together, so a bot is asked for whole batches."""
 
+import copy
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -140,6 +141,12 @@ class InPlay:
         """Go on with these games alone. One that is named twice becomes two."""
         for name in self._ARRAYS:
             setattr(self, name, getattr(self, name).take(rows, axis=0))
+
+    def some(self, rows: Ints) -> "InPlay":
+        """Return some of the games by themselves, for a bot to move in."""
+        part = copy.copy(self)
+        part.take(rows)
+        return part
 
     def at_stake(self, start: int, level: int) -> tuple[int, Rules, Stakes]:
         """Return the cube's value, and the rules and the stakes of the player on roll."""

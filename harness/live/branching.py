@@ -75,12 +75,22 @@ class Branching(InPlay):
         self.lucks = np.zeros(self._lines.shape)
 
     def play_out(
-        self, seed: int, *, luck: bool, all_luck: bool = False, watched: Sequence[int] = ()
+        self,
+        seed: int,
+        *,
+        luck: bool,
+        all_luck: bool = False,
+        watched: Sequence[int] = (),
+        wanted: Bools | None = None,
     ) -> Turns:
         """Play to the end. Returns every double, and every chance of one in the `watched` seatings.
 
         Luck that all the seatings share cancels between them, so it is left in unless `all_luck`.
+        If only some games of each seating are `wanted`, that is seating × game.
         """
+        if wanted is not None:
+            self._lines[~wanted] = _ENDED
+            self.keep(np.asarray(wanted.any(axis=0)))
         self._with_luck, self._all_luck = luck, all_luck
         self._watched[list(watched)] = True
         self._note(*np.zeros((3, 0), np.int64))  # So that there is something to join.

@@ -13,7 +13,8 @@ from cubelab._strategies.core.stakes import Stakes
 from cubelab._strategies.core.strategy import Strategy
 
 from ..bots.base import Evaluator
-from ..game.playing import Alike, InPlay
+from ..bots.pair import PairOfBots
+from ..game.playing import Alike, InPlay, Mover
 from ..game.walk import NO_DOUBLE
 from ..replay.flags import CubeBatch, Questions, cube_actions
 from ..search.expectimax import Criterion, MoveFilter, Search
@@ -85,6 +86,8 @@ class ForStakes:
         return after, outputs[:, :5]
 
 
-def cubeful_mover(bot: Evaluator) -> ForStakes:
+def cubeful_mover(bot: Evaluator) -> Mover:
     """Return a bot's moves by their cubeful equity."""
+    if isinstance(bot, PairOfBots):
+        return bot.taking_turns(list(map(cubeful_mover, bot.bots)))
     return ForStakes(bot.move_filter or bot.filter_by_strong, Criterion.CUBEFUL, cubeful_evaluator)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Ints
-from cubelab._strategies.core.rules import Rules, at_score, score_of
+from cubelab._strategies.core.rules import Rules, at_score, score_of, turned_rules
 from cubelab._strategies.core.strategy import Strategy
 
 from ..bots.base import Evaluator
@@ -43,11 +43,12 @@ def play_live(
     rules: Rules,
     board: Ints = START,
     cubeful_moves: bool = False,
+    opener: int = 0,
 ) -> LiveGame:
     """Play one game. The first player opens, and the rules are theirs. `dice` gives each turn's
-    roll."""
+    roll. If `bot` is a pair, `opener` says which of the two opens."""
     move = cubeful_mover(bot) if cubeful_moves else bot.move
-    game = Logged(board, bot.evaluate_all(board[None])[0], np.arange(1), rules)
+    game = Logged(board, bot.evaluate_all(board[None])[0], np.array([opener]), rules)
     played = game.played(lambda _, turn: np.array([dice(turn)]), move, CubePlayers(*players))
     turns, following = [], [*played.boards[1:], played.ends[0]]
     for row, (action, level) in enumerate(zip(played.actions, played.levels, strict=True)):
@@ -88,9 +89,10 @@ def session(
     for number in count(first):
         dice = partial(roll, seed, number)
         opener = 0 if dice(0)[0] > dice(0)[1] else 1  # Each rolls one die, and the higher opens.
-        its_rules = at_score(rules, score.turned if opener else score) if score else rules
+        its_rules = at_score(rules, score) if score else rules
+        its_rules = turned_rules(its_rules) if opener else its_rules
         seated = players[opener], players[1 - opener]
-        played = play_live(bot, seated, dice, its_rules, cubeful_moves=cubeful_moves)
+        played = play_live(bot, seated, dice, its_rules, cubeful_moves=cubeful_moves, opener=opener)
         yield (game := SessionGame(points, opener, played))
         points = game.after
         if score and (score := score.after(-played.score if opener else played.score)).is_over:

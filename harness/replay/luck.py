@@ -18,7 +18,7 @@ from ..game.walk import DEAD, STATE_NAMES
 from ..nets.deep.choosing import Shortlist
 from ..search.expectimax import NetMoveFilter, Search
 from ..search.leaf_evaluators import ByNet
-from ..search.states import CHANCES, EQUITIES
+from ..search.states import CHANCES, EQUITIES, net_outputs
 from .seatings import Replay
 
 #: A second-best move now and then costs luck little, so the net evaluates few.
@@ -42,6 +42,20 @@ def roll_luck(boards: Ints, dice: Ints, table: bool = True) -> Floats:
         came = every[:, np.arange(every.shape[1]), roll_index(dice[part])]
         parts.append((came - mean_over_rolls(every)).T)
     return np.concatenate(parts, dtype=np.float32)
+
+
+def move_losses(boards: Ints, dice: Ints, after: Ints) -> Floats:
+    """Return board × `LUCK_COLUMNS`: the values after the net's own best move, less those after the
+    move that led to `after`."""
+    search = Search()
+    moves = search.value_moves(boards, dice)
+    best, made = (
+        moves.candidates.at(np.arange(len(boards)), moves.best[0]),
+        (after, net_outputs(after)),
+    )
+    leaves = search.leaf_evaluator
+    ours, theirs = (leaves.for_last_mover(leaves.values(*each)) for each in (best, made))
+    return np.asarray(ours - theirs).T
 
 
 @lru_cache(maxsize=1024)
@@ -83,3 +97,18 @@ def luck_by_game(
     first, second = (stakes[i, rows] * luck[index, states[i, rows]] for i in (0, 1))
     for_a = np.where(games.turn[rows] % 2, second - first, first - second) / 2
     return games.totals(rows, for_a)[:, 0]
+
+
+def luck_against_other_bot(
+    games: Games, played: Replay, luck_at: Callable[[Ints], Floats], among: Bools
+) -> Floats:
+    """Return A's luck in each game of two bots. A game has only one seating, so no luck cancels."""
+    stakes, states = (own_seating(games, each) for each in (played.stakes, played.states))
+    rows = np.flatnonzero(among & (stakes > 0))
+    rollers = stakes[rows] * luck_at(rows).astype(float)[np.arange(len(rows)), states[rows]]
+    return games.totals(rows, np.where(games.first_bots_turn[rows], rollers, -rollers))[:, 0]
+
+
+def own_seating(games: Games, by_turn: Ints) -> Ints:
+    """From seating × turn, return the values in the seating in which two bots played each game."""
+    return np.asarray(np.where((games.first + games.game) % 2, by_turn[1], by_turn[0]))

@@ -47,6 +47,14 @@ class Replay:
         """Return A's points in each recorded game: the mean of its two seatings."""
         return np.asarray(self.scores.mean(axis=0))
 
+    def with_second_seating(self, other: "Replay") -> "Replay":
+        """Return its own first seating, and the second of another replay that has ended."""
+        names = "scores", "actions", "stakes", "states"
+        scores, actions, stakes, states = (
+            np.stack([getattr(self, x)[0], getattr(other, x)[1]]) for x in names
+        )
+        return Replay(scores, actions, stakes, states, self.waiting)
+
 
 @kernel
 def _seating(

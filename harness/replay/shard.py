@@ -8,7 +8,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.positions import PROBABILITIES, at_turns, from_source, under_rules
-from cubelab._strategies.core.rules import Rules, at_score
+from cubelab._strategies.core.rules import Rules, at_score, turned_rules
 from cubelab._strategies.core.scores import Score
 from cubelab._strategies.specs.spec import Spec
 
@@ -19,7 +19,7 @@ from ..search.states import EQUITIES
 from ..store.files import decode, encode
 from ..store.series import content_name
 from .flags import View
-from .luck import roll_luck
+from .luck import LUCK_COLUMNS, move_losses, roll_luck
 from .seatings import Replay
 from .table import Replayer
 
@@ -40,10 +40,14 @@ def _opened(stored: Mapping[str, bytes], topic: Topic, rows: int) -> Column:
 
 class Shard:
     def __init__(
-        self, games: Games, rules: Rules, stored: Mapping[str, bytes] | None = None
+        self,
+        games: Games,
+        rules: Rules,
+        stored: Mapping[str, bytes] | None = None,
+        has_two_bots: bool = False,
     ) -> None:
         """`stored` has the files of its cached columns, by their names in the store."""
-        self.games, self.rules = games, rules
+        self.games, self.rules, self.has_two_bots = games, rules, has_two_bots
         self.source = BoardSource(games.boards, partial(_opened, stored or {}))
         self.positions = at_turns(from_source(games.probabilities, rules, self.source), games.turn)
 
@@ -51,8 +55,16 @@ class Shard:
     def _table(self) -> Replayer:
         return Replayer(self.games, View(self.positions))
 
-    first_bots_turns = None
-    move_losses = None
+    @cached_property
+    def move_losses(self) -> Floats:
+        """Return row × the columns of `roll_luck`: what the move that was made gave up."""
+        games = self.games
+        rows, losses = (
+            np.flatnonzero(games.turns_left > 1),
+            np.zeros((len(games.keys), LUCK_COLUMNS)),
+        )
+        losses[rows] = move_losses(games.boards[rows], games.dice[rows], games.boards[rows + 1])
+        return losses
 
     def luck(self, rows: Ints) -> Floats:
         """Return row × cube state: the luck of the roll, per unit cube."""
@@ -77,9 +89,11 @@ class Shard:
         """Play A against B, for money."""
         return self._table.replay(a, b)
 
-    def at_score(self, score: Score) -> dict[Score, Replayer]:
-        """Return the games at a score, from either side. Each key is the opener's score."""
+    def at_score(self, score: Score) -> dict[Rules, Replayer]:
+        """Return the games at a score, from either side, by the opener's rules. With a table for
+        unequal players, either of them may be the opener."""
         self.source.forget_scores()
-        both = dict.fromkeys((score, score.turned))
-        views = {x: View(under_rules(self.positions, at_score(self.rules, x))) for x in both}
-        return {x: Replayer(self.games, views[x], views[x.turned]) for x in both}
+        ours = [at_score(self.rules, each) for each in (score, score.turned)]
+        every = dict.fromkeys([*ours, *map(turned_rules, ours)])
+        views = {rules: View(under_rules(self.positions, rules)) for rules in every}
+        return {x: Replayer(self.games, views[x], views[turned_rules(x)]) for x in every}

@@ -96,6 +96,11 @@ class Program:
         atexit.unregister(self.close)
 
     def use_table(self, table: MatchEquities) -> None:
+        if not table.is_for_equals:
+            raise InputError(
+                f"GNU Backgammon is asked only with a table for equal players, and {table.name} is "
+                "not one: take out --met, or use another strategy"
+            )
         if table != self._table:
             with tempfile.TemporaryDirectory(prefix="cubelab-") as folder:
                 (path := Path(folder) / "table.xml").write_text(as_xml(table))

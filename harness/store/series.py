@@ -8,7 +8,7 @@ from typing import Any
 
 import cubelab._strategies
 
-from ..bots.registry import OWN_BOTS, load_evaluator, name_of_stored, shard_games, stored_name
+from ..bots.registry import KNOWN_BOTS, load_evaluator, name_of_stored, shard_games, stored_name
 from ..nets.weights import SHIPPED_NETS, STRONG, shipped_hash
 from ..search.source import Topic
 
@@ -74,7 +74,7 @@ class Series:
     @property
     def bot(self) -> str:
         """Return the evaluator, as users name it."""
-        return OWN_BOTS.get(self.weights) or name_of_stored(self.evaluator)
+        return KNOWN_BOTS.get(self.weights) or name_of_stored(self.evaluator)
 
     @property
     def folder(self) -> str:

@@ -88,6 +88,7 @@ def _key(game: ToJudge) -> str:
         rules = turn.situation.rules
         table = table_of(rules)
         facts += rules.cube_limit, table.before_crawford, table.after_crawford
+        facts.append(table.opponent_after_crawford)
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
 
 

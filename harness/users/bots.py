@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from cubelab._strategies.arrays import Floats
-from cubelab._strategies.core.spelling import shown
+from cubelab._strategies.core.spelling import choose, parse_number, shown
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.specs.spec import FROM_PYTHON, Spec
+from cubelab._strategies.specs.spec import FROM_PYTHON, Spec, split_values
 from cubelab._strategies.specs.user import Speller, call_users_code, describe_failure
 
 from ..bots.own import ROUNDING, OwnBot, probe
-from ..bots.registry import OWN_BOTS, OwnName, evaluator_name
+from ..bots.registry import KNOWN_BOTS, BotName, OwnName, evaluator_name
+from ..bots.weakened import WeakenedName
 from .reads import digests_of_data, noting_files
 from .specs import spec_in_file
 
@@ -55,7 +56,7 @@ class UsersBot(OwnName):
     def __new__(cls, spec: Spec, identity: str, answers: Floats) -> "UsersBot":
         name = super().__new__(cls, str(spec))
         name.spec, name.identity, name.answers = spec, identity, answers
-        OWN_BOTS[identity] = name
+        KNOWN_BOTS[identity] = name
         return name
 
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
@@ -109,16 +110,31 @@ def _own_spec(given: object, folder: Path | None) -> Spec | None:
         raise InputError(f"evaluator {shown(text)}: {error}") from None
 
 
+def _shipped(text: str) -> str:
+    """Read a shipped bot's name, or `strong:pr=8`."""
+    name, _, values = text.partition(":")
+    name, given = evaluator_name(name), split_values(values)
+    if not given:
+        return name
+    try:
+        if name != "strong":
+            raise InputError("only strong can be made weaker: write strong:pr=8")
+        (pr,) = (given[key] for key in given if choose(key, ["pr"], "parameter of strong"))
+        return WeakenedName(parse_number(pr))
+    except InputError as error:
+        raise InputError(f"evaluator {shown(text)}: {error}") from None
+
+
 def parse_evaluator(given: object, folder: Path | None = None) -> str:
     """Parse the name of a bot. A user's own is made and tried, so that its faults show at once.
 
     It is known by its code, its parameters, the files of data that it reads, and its answers.
     """
     given = getattr(given, "_evaluator_name", given)  # What `cubelab.evaluator` gives has one.
-    if isinstance(given, OwnName):
+    if isinstance(given, BotName):
         return given
     if isinstance(given, str) and ".py" not in given.lower() and FROM_PYTHON not in given:
-        return evaluator_name(given)  # A shipped bot's reads need no watching.
+        return _shipped(given)  # A shipped bot's reads need no watching.
     with noting_files() as noted:
         if not (spec := _own_spec(given, folder)):
             return evaluator_name(given)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from cubelab._strategies.errors import InputError
 
 from ..bots.builds import first_difference
-from ..bots.registry import OwnName
+from ..bots.registry import is_users
 from ..store.files import DamageError, decode_games
 from ..store.folder import Store
 from ..store.series import GAMES, Series
@@ -22,7 +22,7 @@ class Builds:
 
     def _describe(self, series: Series, games: bytes) -> str | None:
         difference = first_difference(series.bot, decode_games(games))
-        if difference and isinstance(series.bot, OwnName):
+        if difference and is_users(series.bot):
             raise InputError(
                 f"evaluator {series.bot} has changed since its games were stored, in something "
                 f"that cubelab cannot see: {difference}. Delete them with `cubelab store prune "

@@ -13,7 +13,7 @@ from typing import Any
 
 from cubelab._strategies.errors import CubelabError, InputError
 
-from ..bots.registry import shipped_stand_in
+from ..bots.registry import shipped_stand_ins
 from .packed_job import UnsendableError, pack
 from .pool import Pool, Work, do_packed_job
 from .task import installation, require_same
@@ -66,7 +66,12 @@ class Cluster(Pool):
         await comm.close()
 
     def admit(self, evaluator: str) -> dict[str, str]:
-        ours = installation(evaluator := shipped_stand_in(evaluator))
+        for bot in shipped_stand_ins(evaluator):
+            self._require_installed(bot)
+        return installation(evaluator)
+
+    def _require_installed(self, evaluator: str) -> None:
+        ours = installation(evaluator)
         try:
             self._client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
         except TimeoutError:
@@ -82,7 +87,6 @@ class Cluster(Pool):
                     "it there"
                 )
             require_same(ours, theirs, f"the worker {worker}")
-        return ours
 
     def _look_round(self) -> None:
         """Count the workers again. Dask itself would wait for ever for some to come back."""

@@ -10,7 +10,8 @@ from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.errors import InputError
 
 from ..bots.builds import play_digest
-from ..bots.registry import load_evaluator, shipped_stand_in
+from ..bots.pair import PairName
+from ..bots.registry import load_evaluator, shipped_stand_ins
 from ..game.games import join
 from ..machine.source import source_digest
 from ..nets.weights import SHIPPED_NETS, shipped_hash
@@ -24,7 +25,7 @@ Job = Callable[[Shard], Any]
 
 def installation(evaluator: str) -> dict[str, str]:
     """Return what a worker must share with the driver to give the same numbers."""
-    return _installation(shipped_stand_in(evaluator))
+    return {key: x for bot in shipped_stand_ins(evaluator) for key, x in _installation(bot).items()}
 
 
 @cache
@@ -56,6 +57,10 @@ class Task:
     stored: dict[str, bytes]  # The checked files of its games and columns, by content name.
     driver: dict[str, str] | None  # The driver's `installation`, if it is another machine.
 
+    @property
+    def has_two_bots(self) -> bool:
+        return isinstance(self.series.bot, PairName)
+
 
 @dataclass(frozen=True)
 class TaskResult:
@@ -83,7 +88,9 @@ def perform(job: Job | None, task: Task) -> TaskResult:
         files[GAMES] = encode_games(parts[0], series.label(task.shard, GAMES))
     result = None
     if job:
-        result = job(shard := Shard(parts[0].head(task.games), task.rules, task.stored))
+        result = job(
+            shard := Shard(parts[0].head(task.games), task.rules, task.stored, task.has_two_bots)
+        )
         files.update(shard.new_files(partial(series.label, task.shard)))
     return TaskResult(task.shard, result, files, afresh=not have)
 

@@ -64,7 +64,7 @@ def _seconds(jobs: Sequence[Job], task: Task, count: int) -> float:
         games = load_evaluator(task.series.bot).record(task.series.seed, unused_game(), count)
         encode_games(games, {})
     for job in jobs:
-        job(shard := Shard(games, task.rules, files))
+        job(shard := Shard(games, task.rules, files, task.has_two_bots))
         files.update(shard.new_files(lambda _: {}))
     return time.perf_counter() - begun
 

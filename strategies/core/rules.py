@@ -107,6 +107,8 @@ def at_score(rules: Rules, score: Score) -> Rules:
 
 def turned_rules(rules: Rules) -> Rules:
     """Return the same rules, for the other player."""
+    if isinstance(rules.met, MatchEquities) and not rules.met.is_for_equals:
+        rules = replace(rules, met=rules.met.turned)
     return replace(rules, _score=rules._score.turned) if rules._score else rules
 
 

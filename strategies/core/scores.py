@@ -1,7 +1,7 @@
 """The score of a match, and the chance of winning from it."""
 
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -63,15 +63,38 @@ def scores_of_match(length: int) -> tuple[Score, ...]:
 
 @dataclass(frozen=True)
 class MatchEquities:
-    """A table of the chances of winning a match. Its first entries are for 1 away."""
+    """A table of one player's chances of winning a match. Its first entries are for 1 away."""
 
     name: str
     #: By one's own points away, and then the opponent's. At 1 away it is the Crawford game.
     before_crawford: tuple[tuple[float, ...], ...] = field(repr=False, hash=False)
-    #: The trailer's, against a leader who is 1 away.
+    #: The player's, as the trailer against a leader who is 1 away.
     after_crawford: tuple[float, ...] = field(repr=False, hash=False)
     #: The file that it was read from, if any.
     path: str = field(default="", repr=False, compare=False)
+    #: If the players are unequal, this has the opponent's chances as the trailer.
+    opponent_after_crawford: tuple[float, ...] = field(default=(), repr=False, hash=False)
+    #: Whether it is a table for unequal players, as the second of them sees it.
+    is_turned: bool = False
+
+    @property
+    def is_for_equals(self) -> bool:
+        return not self.opponent_after_crawford
+
+    @cached_property
+    def turned(self) -> "MatchEquities":
+        """Return the same table, as the other player sees it."""
+        if self.is_for_equals:
+            return self
+        theirs = replace(
+            self,
+            before_crawford=tuple(map(tuple, (1 - np.transpose(self.before_crawford)).tolist())),
+            after_crawford=self.opponent_after_crawford,
+            opponent_after_crawford=self.after_crawford,
+            is_turned=not self.is_turned,
+        )
+        vars(theirs)["turned"] = self  # So turning it twice rounds nothing.
+        return theirs
 
     @property
     def length(self) -> int:
@@ -83,8 +106,9 @@ class MatchEquities:
             return 1.0 if score.away <= 0 else 0.0
         if not score.is_after_crawford:
             return self.before_crawford[score.away - 1][score.opponent_away - 1]
-        trailers = self.after_crawford[max(score.away, score.opponent_away) - 1]
-        return 1 - trailers if score.away == 1 else trailers
+        if score.away == 1:
+            return 1 - self.turned.after_crawford[score.opponent_away - 1]
+        return self.after_crawford[score.away - 1]
 
 
 def _kazaross() -> MatchEquities:

@@ -205,7 +205,7 @@ class MatchStakes(Stakes):
 
     @cached_property
     def _turned(self) -> "MatchStakes":
-        return replace(self, score=self.score.turned)
+        return replace(self, score=self.score.turned, table=self.table.turned)
 
     def _chance_after(self, points: int) -> float:
         return self.table.chance(self.score.after(points * self.value))

@@ -15,8 +15,16 @@ _STEPS = 4096
 _QUANTILES = np.array([NormalDist().inv_cdf((step + 0.5) / _STEPS) for step in range(_STEPS)])
 
 
-def _joined(as_doubler: Decisions, as_taker: Decisions) -> Decisions:
+def joined(as_doubler: Decisions, as_taker: Decisions) -> Decisions:
     return Decisions(as_doubler.double, as_doubler.redouble, as_taker.take, as_taker.beaver)
+
+
+def screened_apart(strategy: Strategy, as_doubler: Positions, as_taker: Positions) -> Screened:
+    """Screen the doubles in one batch, and the answers in another."""
+    (doubles, open_doubles), (takes, open_takes) = map(strategy.screen, (as_doubler, as_taker))
+    if open_doubles is None or open_takes is None:
+        return joined(doubles, takes), None
+    return joined(doubles, takes), joined(open_doubles, open_takes)
 
 
 @dataclass(frozen=True)
@@ -53,16 +61,13 @@ class Fallible(Strategy):
         as_doubler = self.strategy.decide(self._as_judged(positions, True))
         if not self.bias:
             return as_doubler
-        return _joined(as_doubler, self.strategy.decide(self._as_judged(positions, False)))
+        return joined(as_doubler, self.strategy.decide(self._as_judged(positions, False)))
 
     def screen(self, positions: Positions) -> Screened:
-        cheap, is_open = self.strategy.screen(self._as_judged(positions, True))
+        as_doubler = self._as_judged(positions, True)
         if not self.bias:
-            return cheap, is_open
-        takers, is_open_to_taker = self.strategy.screen(self._as_judged(positions, False))
-        if is_open is None or is_open_to_taker is None:
-            return _joined(cheap, takers), None
-        return _joined(cheap, takers), _joined(is_open, is_open_to_taker)
+            return self.strategy.screen(as_doubler)
+        return screened_apart(self.strategy, as_doubler, self._as_judged(positions, False))
 
     def settle(self, positions: Positions, decision: int) -> Bools:
         return self.strategy.settle(self._as_judged(positions, decision <= REDOUBLES), decision)

@@ -24,7 +24,16 @@ from .learned import Learned
 A_FILE = "FILE.json"
 #: The equities after a take at which the broken lines bend.
 KNOTS = np.array([-1.5, -1, -0.6, -0.3, 0, 0.2, 0.4, 0.55, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5, 2, 3])
-FACTORS = ("constant", "pips", "volatility", "race", "gammons")
+FACTORS = (
+    "constant",
+    "pips",
+    "volatility",
+    "race",
+    "gammons won",
+    "gammons lost",
+    "pips squared, in contact",
+    "lead in pips, in contact",
+)
 #: A cube limit as high as this is never reached. XGIDs give it for none.
 _NO_LIMIT = 1024
 
@@ -33,13 +42,17 @@ def terms(positions: Positions, choices: Choices) -> tuple[Ints, Floats]:
     """Return position × term: the places of the coefficients that count, and their weights."""
     place = np.interp(choices.double_take, KNOTS, np.arange(len(KNOTS)))
     knot = np.minimum(place.astype(int), len(KNOTS) - 2)
+    pips, contact = positions.pips, ~positions.race
     factors = np.column_stack(
         [
             np.ones(len(positions)),
-            positions.pips.mean(axis=1) / 100 - 1,
+            pips.mean(axis=1) / 100 - 1,
             positions.volatility() / 0.1 - 1,
             positions.race,
             positions.probabilities[:, 1] / 0.2,
+            positions.probabilities[:, 3] / 0.1,
+            contact * (pips.mean(axis=1) / 120) ** 2,
+            contact * (pips[:, 0] - pips[:, 1]) / 50,
         ]
     )
     below = knot[:, None] * len(FACTORS) + np.arange(len(FACTORS))

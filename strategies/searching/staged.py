@@ -77,7 +77,7 @@ class Staged(Model):
         """Return the choices at a stage, counted from 1. Only those that bear on the decision
         count."""
 
-    def _as_judged(self, positions: Positions, number: int, decision: int) -> Choices:
+    def as_judged(self, positions: Positions, number: int, decision: int) -> Choices:
         """Return a stage's choices. A stage goes by the boards alone, so a fallible player's error
         is put back in: it moves these equities as far as it moves the cheap model's."""
         choices = self.stage(positions, number, decision)
@@ -113,7 +113,7 @@ class Staged(Model):
         for number, margin in enumerate((*self.margins[1:], 0), 1):
             if not len(rows):
                 break
-            values[:, rows] = choices = self._as_judged(asked := positions[rows], number, decision)
+            values[:, rows] = choices = self.as_judged(asked := positions[rows], number, decision)
             rows = rows[is_close(choices, asked, margin, decision) | (stages[rows] > number)]
         return Choices(*values)
 

@@ -12,6 +12,7 @@ from typing import Any
 from ..core.spelling import choose, parse_number, shown
 from ..core.strategy import Model, Strategy
 from ..errors import InputError
+from ..searching.edge import WithEdge
 from ..searching.fallible import Fallible
 from ..searching.search import Searching
 from ..searching.staged import Staged
@@ -21,7 +22,9 @@ from .functions import UsersFunction, names_function
 from .user import CodeFile, PythonObject, Speller, UsersStrategy, adopt, takes_whole_numbers
 
 #: The parameters that any strategy takes, each with the class that wraps the strategy for it.
-_WRAPPERS = {key: cls for cls in (Searching, Fallible) for key in registry.parameters_of(cls)}
+_WRAPPERS = {
+    key: cls for cls in (Searching, WithEdge, Fallible) for key in registry.parameters_of(cls)
+}
 
 
 @dataclass(frozen=True)
@@ -100,8 +103,8 @@ class Spec:
         the strategy itself names comes first."""
         if key not in _WRAPPERS or key in self._own_parameters:
             return None
-        if _WRAPPERS[key] is Fallible:
-            return None if self._takes_any_name else Fallible
+        if _WRAPPERS[key] is not Searching:
+            return None if self._takes_any_name else _WRAPPERS[key]
         if self.users_class is None:
             return None if issubclass(registry.BUILT_IN[self.name], Staged) else Searching
         asks_for_search = key == "plies" or "plies" in dict(self.values)
@@ -155,6 +158,12 @@ class Spec:
 
     def _construct(self) -> Strategy:
         strategy, errors = self._exact_strategy(), self._values_for(Fallible)
+        if edge := self._values_for(WithEdge).get("edge"):
+            if not isinstance(strategy, Model):
+                raise InputError(
+                    "an edge changes equities, and this gives only decisions: drop edge"
+                )
+            strategy = WithEdge(strategy, edge)
         if "seed" in errors and "noise" not in errors:
             raise InputError("seed picks the errors that noise makes: add noise=2%")
         return (
@@ -167,7 +176,13 @@ class Spec:
         if self.users_class is None:
             strategy = registry.build(self.name, own)
         else:
-            strategy = adopt(str(self), self.file, self.users_class, own, as_model=searches)
+            strategy = adopt(
+                str(self),
+                self.file,
+                self.users_class,
+                own,
+                as_model=searches or bool(self._values_for(WithEdge).get("edge")),
+            )
             if "plies" in own and "plies" not in self._own_parameters:
                 logging.getLogger("cubelab").warning(
                     "%s has no method `equities`, so cubelab does not search with it: plies only "
@@ -191,8 +206,9 @@ class Spec:
         """Return the user's own class as it was built, without any search or errors around it."""
         strategy = self.build()
         strategy = strategy.strategy if isinstance(strategy, Fallible) else strategy
-        inner = strategy.model if isinstance(strategy, Searching) else strategy
-        return inner if isinstance(inner, UsersStrategy) else None
+        while isinstance(strategy, Searching | WithEdge):
+            strategy = strategy.model
+        return strategy if isinstance(strategy, UsersStrategy) else None
 
     def build(self) -> Strategy:
         """Return the strategy itself. Raise InputError if a parameter is missing or does not suit

@@ -69,6 +69,10 @@ SMALL = {
     "sweep": ("sweep", {"strategy": MINE, "parameter": "x", "values": ALPHAS}),
     "tournament": ("tournament", {"strategies": [MINE, "gnubg", "keith"]}),
     "tune": ("tune-janowski-local", {"rounds": 1, "leave_ranges": False}),
+    "unequal": (
+        "unequal",
+        {"other_prs": [], "fit_games": 60, "match_prs": [3], "match_games": 4, "models": [MINE]},
+    ),
 }
 
 

@@ -24,9 +24,10 @@ def _pairings(config: Duel) -> Pairings:
     if config.rules.match:
         alone = Pairings.of(config, [pair])
         return replace(alone, job=replace(alone.job, pairs=with_self_play(a, b)))
-    counters: list[Counter] = [tallies.events, tallies.final_cubes, by_phase]
-    if config.classes:
-        counters.append(config.classes)
+    counters: list[Counter] = [tallies.events, tallies.final_cubes, tallies.results]
+    if config.plan.has_two_bots:  # Such a game has one seating, and so no first disagreement.
+        return Pairings.of(config, [pair], counters)
+    counters += [by_phase, config.classes] if config.classes else [by_phase]
     return Pairings.of(config, [pair], counters, tallies.disagreements)
 
 
@@ -38,9 +39,16 @@ def measure(config: Duel, runner: Runner, findings: Findings) -> None:
     pairings = _pairings(config)
     scores = pairings.play(runner, findings, "duel")
     (duel,) = pairings.rows(scores)
-    facts = (matches if config.rules.match else money).note(duel, scores, findings)
-    settings = {name: getattr(config, name) for name in ("luck", "live", "seed", "evaluator")}
-    findings.document = facts | settings | {"warnings": findings.warnings}
+    if config.rules.match:
+        facts = matches.note(duel, scores, findings, config.plan.has_two_bots)
+    else:
+        facts = money.note(duel, scores, findings)
+    settings = {
+        name: getattr(config, name)
+        for name in ("luck", "live", "seed", "evaluator", "opponent_evaluator")
+    }
+    findings.document = facts | settings
+    findings.document |= {"has_two_bots": config.plan.has_two_bots, "warnings": findings.warnings}
     if config.where:
         findings.document["where"] = findings.about["where"]
 

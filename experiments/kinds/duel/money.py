@@ -13,6 +13,7 @@ from ...reporting.findings import Findings
 from ...reporting.report import Report
 from ...reporting.saved import Saved, grouped
 from ...reporting.tables import Rows, interval, with_error
+from .risk import note_risk, result_table, risk_text
 
 SOURCES = (
     "Each game's score is put down to the first decision on which the two differed, so these add "
@@ -41,6 +42,7 @@ def _facts(row: Mapping[str, Any], scores: Scores) -> dict[str, Any]:
     phases = {
         phase: tally["sources"].select(slice(size * i, size * (i + 1)))
         for i, phase in enumerate(PHASES)
+        if "sources" in tally
     }
     classes = {n.removeprefix(CLASS): tally[n] for n in sorted(tally) if n.startswith(CLASS)}
     best = scores.best.interval()
@@ -78,7 +80,7 @@ def note(row: Mapping[str, Any], scores: Scores, findings: Findings) -> dict[str
     shares = facts["final_cube"].items()
     findings.table("final-cubes", [{"cube": value, "share": share} for value, share in shares])
     findings.table("disagreements", facts["disagreements"])
-    return facts
+    return facts | note_risk(scores, findings)
 
 
 def source_table(rows: Rows, key: str) -> Rows:
@@ -112,8 +114,9 @@ def render(duel: Mapping[str, Any], saved: Saved, report: Report) -> None:
     score = saved.result("ppg")
     verdict = "ahead of" if score.low > 0 else "behind" if score.high < 0 else "within noise of"
     report.finding = f"{duel['a']} is {verdict} {duel['b']}: it scores {interval(score, 'mppg')}."
-    report.heading("Where the points went")
-    report.text(SOURCES)
+    if saved.rows("sources"):
+        report.heading("Where the points went")
+        report.text(SOURCES)
     for name, key in (("sources", "phase"), ("classes", "class")):
         report.table(source_table(saved.rows(name), key))
         report.data(name)
@@ -123,6 +126,13 @@ def render(duel: Mapping[str, Any], saved: Saved, report: Report) -> None:
     report.data("tallies")
     report.table(cube_table(saved.rows("final-cubes")))
     report.data("final-cubes")
+    for risk in saved.rows("risk"):
+        report.heading("What a stake risks")
+        report.text(risk_text(risk))
+        report.table(result_table(saved.rows("results")))
+        report.data("risk", "results")
+    if "opponent_evaluator" in saved.config and not saved.rows("sources"):
+        return
     report.heading("Where they disagree most")
     finds = saved.rows("disagreements")
     report.text(GAP if finds else "They made the same decisions in every game.")

@@ -20,13 +20,15 @@ from ...reporting.findings import Findings
 from ...reporting.tables import roughly, with_error
 
 
-def _warn(findings: Findings, pairs: Sequence[Pair], scores: Scores, reported: slice) -> None:
+def _warn(
+    findings: Findings, plan: Plan, pairs: Sequence[Pair], scores: Scores, reported: slice
+) -> None:
     unit = "mmwc" if scores.rules.match else "mppg"
     tails, games = scores.tails, scores.best.games
-    distinct = can_differ(pairs, scores.rules)
+    distinct = can_differ(pairs, plan)
     is_reported = np.zeros(len(pairs), bool)
     is_reported[reported] = True
-    if Stakes.of(scores.rules).is_dead:
+    if Stakes.of(scores.rules).is_dead and not plan.has_two_bots:
         findings.warn("nobody can double under these rules, so all strategies play alike")
 
     def first(mask: Bools) -> tuple[int, str]:
@@ -92,5 +94,5 @@ def play(
         was_played = note_where(findings, job.condition, scores.share_held, mattered)
     findings.note_builds(runner)
     if was_played:
-        _warn(findings, job.pairs, scores, reported)
+        _warn(findings, plan, job.pairs, scores, reported)
     return scores

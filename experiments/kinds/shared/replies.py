@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from cubelab._harness.bots.pair import PairName
 from cubelab._harness.duels.scoring import Scoring
 from cubelab._harness.exploiting.fitting import fit_reply
 from cubelab._harness.exploiting.points import (
@@ -64,19 +65,22 @@ class Gains(NamedTuple):
     games: int
 
 
-def gains_job(reply: Spec, opponent: Spec, luck: bool) -> Scoring:
+def gains_job(reply: Spec, opponent: Spec, plan: Plan) -> Scoring:
     compared = (reply, opponent), (LEARNED, opponent)
-    return Scoring(
-        [*compared, (reply, LEARNED)], luck, minor=frozenset(compared), compared=compared
-    )
+    pairs = [*compared, *([] if plan.has_two_bots else [(reply, LEARNED)])]
+    return Scoring(pairs, plan.luck, minor=frozenset(compared), compared=compared)
 
 
 def scored_reply(
     runner: Runner, plan: Plan, reply: Spec, opponent: Spec, findings: Findings
 ) -> Gains:
-    job = gains_job(reply, opponent, plan.luck)
-    best = play(runner, plan, job, "scoring the reply", findings, slice(0)).best
-    return Gains(best.difference(0, 1).interval(), best.interval(2), best.games)
+    job = gains_job(reply, opponent, plan)
+    scores = perfect = play(runner, plan, job, "scoring the reply", findings, slice(0)).best
+    if isinstance(plan.evaluator, PairName):  # A perfect opponent plays the checkers as we do.
+        equal = replace(plan, evaluator=plan.evaluator.first, games=max(plan.games // 4, 2))
+        job = Scoring([(reply, LEARNED)], plan.luck)
+        perfect = play(runner, equal, job, "against a perfect player", findings, slice(0)).best
+    return Gains(scores.difference(0, 1).interval(), perfect.interval(-1), scores.games)
 
 
 def point_rows(runner: Runner, plan: Plan, reply: Spec) -> list[dict[str, Any]]:

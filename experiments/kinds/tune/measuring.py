@@ -27,7 +27,7 @@ from ..shared.playing import play
 
 
 class Tune(Tuned):
-    plays_matches = takes_where = plays_live = True
+    plays_matches = takes_where = plays_live = takes_two_bots = True
     starter = "tune-local"
 
     strategy: Family
