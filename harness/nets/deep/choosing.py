@@ -30,6 +30,7 @@ from .forward import Units, finished_game, later_layers, units
 from .weights import OUTPUTS, NetSet
 
 _BY_THREAD = threading.local()
+_SLOT_BITS = 8
 
 
 class Shortlist(NamedTuple):
@@ -88,6 +89,8 @@ class _Work(NamedTuple):
     pruning_sums: Ints  # Those of the board as it would stand after no move,
     sums: Ints  # and likewise each phase's first layer's,
     summed: Ints  # if they have been needed yet.
+    #: By `_slot`: the row and the place of a move of this board that was evaluated, or a row of −1.
+    evaluated: Ints
 
 
 def _work() -> _Work:
@@ -95,7 +98,8 @@ def _work() -> _Work:
     if not hasattr(_BY_THREAD, "work"):
         pruning_sums = aligned((LANES,), np.int16)
         sums = aligned((2, MOST_WIDE), np.int16)
-        _BY_THREAD.work = _Work(scratch(), units(), pruning_sums, sums, np.zeros(2, np.int8))
+        summed, evaluated = np.zeros(2, np.int8), np.zeros((2, 2**_SLOT_BITS), np.int32)
+        _BY_THREAD.work = _Work(scratch(), units(), pruning_sums, sums, summed, evaluated)
     work: _Work = _BY_THREAD.work
     return work
 
@@ -105,6 +109,8 @@ def _prepare(net_set: NetSet, board: Ints, work: _Work) -> None:
     table = net_set.pruning_net.first[note_board(board, work.moves)]
     add_rows(work.pruning_sums, table[-1], table, work.moves.inputs, int64(INPUTS_ON))
     work.summed[0] = work.summed[1] = 0
+    for slot in range(2**_SLOT_BITS):
+        work.evaluated[0, slot] = -1
 
 
 @inline
@@ -135,31 +141,47 @@ def _evaluate_move(net_set: NetSet, index: int, after: Ints, work: _Work, out: F
     later_layers(net, after, work.units, out)
 
 
-@kernel
-def _filter_roll(
-    net_set: NetSet, board: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Candidates
+@inline
+def _slot(index: int, moves: Scratch) -> int:
+    """Return a hash of the inputs that a move changes. The order of its steps does not matter."""
+    total = 0
+    for swap in range(moves.facts[index, SWAPS]):
+        off, on = int64(moves.swaps[index, swap, 0]), int64(moves.swaps[index, swap, 1])
+        total += on * on * on - off * off * off
+    return (total * 0x1E3779B97F4A7C15 >> (64 - _SLOT_BITS)) & (2**_SLOT_BITS - 1)
+
+
+@inline
+def _evaluate_once(
+    net_set: NetSet, index: int, row: int, place: int, work: _Work, out: Candidates
 ) -> None:
-    """Fill `out` with the shortlisted moves of a prepared board."""
-    count = list_candidates(board, dice[0], dice[1], work.moves)
-    if count > 1:
-        count = _shortlisted(net_set, count, shortlist, work)
-    for place in range(count):
-        index, theirs = work.moves.chosen[place], out.outputs[place]
-        apply_move(board, work.moves.moves[0, index], out.after[place])
-        _evaluate_move(net_set, index, out.after[place], work, theirs)
-        win = np.float64(theirs[0])
-        out.equities[place] = 1 - 2 * win - theirs[1] - theirs[2] + theirs[3] + theirs[4]
+    """A fifth of the moves of a board's 21 rolls leave the same board as one that came before."""
+    slot, after, outputs = _slot(index, work.moves), out.after[row, place], out.outputs[row, place]
+    earlier_row, earlier_place = work.evaluated[0, slot], work.evaluated[1, slot]
+    if earlier_row >= 0 and not differ(after, out.after[earlier_row, earlier_place]):
+        for k in range(OUTPUTS):
+            outputs[k] = out.outputs[earlier_row, earlier_place, k]
+    else:
+        _evaluate_move(net_set, index, after, work, outputs)
+        work.evaluated[0, slot], work.evaluated[1, slot] = row, place
 
 
 @kernel
 def _filter_each(
     net_set: NetSet, boards: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Candidates
 ) -> None:
-    for i in range(len(boards)):
-        if i == 0 or differ(boards[i], boards[i - 1]):
-            _prepare(net_set, boards[i], work)
-        row = Candidates(out.after[i], out.outputs[i], out.equities[i])
-        _filter_roll(net_set, boards[i], dice[i], shortlist, work, row)
+    for row in range(len(boards)):
+        if row == 0 or differ(boards[row], boards[row - 1]):
+            _prepare(net_set, boards[row], work)
+        count = list_candidates(boards[row], dice[row, 0], dice[row, 1], work.moves)
+        if count > 1:
+            count = _shortlisted(net_set, count, shortlist, work)
+        for place in range(count):
+            index, theirs = work.moves.chosen[place], out.outputs[row, place]
+            apply_move(boards[row], work.moves.moves[0, index], out.after[row, place])
+            _evaluate_once(net_set, index, row, place, work, out)
+            win = np.float64(theirs[0])
+            out.equities[row, place] = 1 - 2 * win - theirs[1] - theirs[2] + theirs[3] + theirs[4]
 
 
 def filter_moves(net_set: NetSet, boards: Ints, dice: Ints, shortlist: Shortlist) -> Candidates:
