@@ -5,12 +5,12 @@ left, plus 32 times the die. Sets of points are bit masks.
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from cubelab._strategies.arrays import Ints
 
 from ..machine.compiled import inline, kernel
 from .board import BAR
+from .point_sets import highest, occupied, opposite_points_with
 
 #: Four steps from 15 points, in any order, make at most C(18, 4) = 3,060 moves.
 MAX_MOVES = 3072
@@ -22,21 +22,6 @@ def move_buffer() -> Ints:
     """Return room for `legal_moves`: row 0 receives the moves, and the other rows are its
     scratch."""
     return np.zeros((5, MAX_MOVES), np.int64)
-
-
-@inline
-def highest(points: int) -> int:
-    """Return the highest point of a set, or −1 if it is empty."""
-    return int(63 - leading_zeros(np.int64(points)))
-
-
-@inline
-def occupied(board: Ints, side: int) -> int:
-    """Return the points on which a side has checkers."""
-    points = 0
-    for point in range(25):
-        points |= (board[side, point] > 0) << point
-    return points
 
 
 @inline
@@ -90,10 +75,8 @@ def legal_moves(board: Ints, die1: int, die2: int, buffer: Ints) -> int:
     A roll that cannot be played gives the single move 0. Playing as many pips of the dice as
     possible is the whole rule: it means both dice if possible, and otherwise the larger.
     """
-    blocked = blots = 0
-    for point in range(24):
-        blocked |= (board[0, 23 - point] > 1) << point
-        blots |= (board[0, 23 - point] == 1) << point
+    blocked = opposite_points_with(board, 0, 2)
+    blots = opposite_points_with(board, 0, 1) & ~blocked
     own = occupied(board, 1)
     double = die1 == die2
     untried, taken = buffer[3], buffer[4]
@@ -143,7 +126,7 @@ def apply_move(board: Ints, move: int, after: Ints) -> None:
 
 def successors(board: Ints, die1: int, die2: int) -> tuple[Ints, Ints]:
     """Return every legal move, and the board that each leaves for the next player."""
-    board, buffer = np.array(board, np.int8), move_buffer()
+    board, buffer = np.array(board, np.int8, order="C"), move_buffer()
     moves = buffer[0, : legal_moves(board, int(die1), int(die2), buffer)]
     boards = np.empty((len(moves), 2, 25), np.int8)
     for move, after in zip(moves, boards, strict=True):
@@ -168,7 +151,7 @@ def _list_each(boards: Ints, dice: Ints, buffer: Ints, after: Ints, counts: Ints
 def all_successors(boards: Ints, dice: Ints) -> tuple[Ints, Ints]:
     """Return the boards of `successors` for many boards, one after another, and how many each
     has."""
-    boards, dice = np.array(boards, np.int8), np.array(dice, np.int64)
+    boards, dice = np.array(boards, np.int8, order="C"), np.array(dice, np.int64)
     counts, room = np.zeros(len(boards), np.int64), 32 * len(boards)
     while True:
         after = np.empty((room, 2, 25), np.int8)

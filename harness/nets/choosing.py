@@ -7,7 +7,8 @@ import numpy as np
 from cubelab._strategies.arrays import Floats, Ints
 
 from ..game.board import BAR, CHECKERS, differ, points_won
-from ..game.moves import MAX_MOVES, apply_move, highest, legal_moves, move_buffer, occupied
+from ..game.moves import MAX_MOVES, apply_move, legal_moves, move_buffer
+from ..game.point_sets import highest, occupied
 from ..machine.compiled import inline, int64, kernel
 from .forward import chances, sigmoid
 from .inputs import INPUTS_ON, borne_off, checker_input, list_inputs, phase_of, rear_input

@@ -5,7 +5,7 @@ import numpy as np
 from cubelab._strategies.arrays import Ints
 
 from ..game.board import CHECKERS
-from ..game.moves import highest, occupied
+from ..game.point_sets import highest, occupied
 from ..machine.compiled import inline, kernel
 from .weights import OFF_INPUTS, PER_POINT, REAR_INPUTS, SIDE_INPUTS
 

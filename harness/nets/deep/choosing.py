@@ -148,7 +148,7 @@ def _slot(index: int, moves: Scratch) -> int:
     for swap in range(moves.facts[index, SWAPS]):
         off, on = int64(moves.swaps[index, swap, 0]), int64(moves.swaps[index, swap, 1])
         total += on * on * on - off * off * off
-    return (total * 0x1E3779B97F4A7C15 >> (64 - _SLOT_BITS)) & (2**_SLOT_BITS - 1)
+    return int((total * 0x1E3779B97F4A7C15 >> (64 - _SLOT_BITS)) & (2**_SLOT_BITS - 1))
 
 
 @inline

@@ -8,7 +8,7 @@ import numpy as np
 from cubelab._strategies.arrays import Ints
 
 from ...game.board import BAR
-from ...game.moves import highest, occupied
+from ...game.point_sets import highest, occupied, opposite_points_with, points_with
 from ...machine.compiled import inline, int64, kernel
 
 #: A side's numbers: shots at each point, rolls that make each point, and 16 totals.
@@ -69,10 +69,8 @@ def _count_rolls(board: Ints, side: int, blocked: int, blots: int, out: Ints) ->
     own = occupied(board, side)
     free = ~blocked
     on_bar = int64(board[side, BAR])
-    pairs = spares = 0
-    for point in range(24):
-        pairs |= (board[side, point] > 1) << point
-        spares |= (board[side, point] != 2) << point
+    pairs = points_with(board, side, 2) & ~(1 << BAR)
+    spares = ~pairs | points_with(board, side, 3)
     singles, builders = own & ~pairs, own & (spares | 1 << BAR)
     hit0 = hit1 = hit2 = made0 = made1 = made2 = 0
     shots = pips_lost = double_hits = pointing = making = 0
@@ -136,10 +134,8 @@ def _stuck(blocked: int, point: int) -> int:
 @inline
 def _describe_side(board: Ints, side: int, out: Ints) -> int:
     """Fill in a side's numbers, but for its lead in the race, and return its pips."""
-    blocked = blots = 0
-    for point in range(24):
-        blocked |= (board[1 - side, 23 - point] > 1) << point
-        blots |= (board[1 - side, 23 - point] == 1) << point
+    blocked = opposite_points_with(board, 1 - side, 2)
+    blots = opposite_points_with(board, 1 - side, 1) & ~blocked
     own = occupied(board, side)
     rear = max(highest(own), 0)
     past = 23 - highest(occupied(board, 1 - side))
