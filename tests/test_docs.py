@@ -28,6 +28,7 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 GISTS = {
     "analyze": r"No double +Double, take|Roller away, by opponent away",
     "duel": r"A (scores [+-][\d.]+|wins [\d.]+%) ± [\d.]+",
+    "exploit": r"the best reply gains [+-][\d.]+ m",
     "grade": r"Equity lost \(mppg\)[\s\S]+\d ± \d",
     "init": r"Wrote \S+\. Edit it",
     "model": r"take +[\d.]+%|Take points",
@@ -40,7 +41,12 @@ GISTS = {
     "store": r"fast|whole|Would delete",
 }
 _CHECK = ["--check", "--games", 8, "--jobs", 1]
-SHORTER = {"run": _CHECK, "duel": ["--games", 200], "rollout": ["--trials", 36, "--jobs", 1]}
+SHORTER = {
+    "exploit": ["--games", 200],
+    "run": _CHECK,
+    "duel": ["--games", 200],
+    "rollout": ["--trials", 36, "--jobs", 1],
+}
 
 
 def blocks(page):

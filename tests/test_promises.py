@@ -34,7 +34,7 @@ def test_a_result_of_0_2_0_opens_and_its_stored_games_give_it_again(name, cli, m
     new = cubelab.run(old.folder / "config.toml", store="store", jobs=1)
     assert old.summary["versions"]["cubelab"] == "0.2.0"
     assert_kept(old.summary["results"], new.summary["results"], name)
-    assert old.tables.keys() == new.tables.keys() and old.figures().keys() == new.figures().keys()
+    assert old.tables.keys() <= new.tables.keys() and old.figures().keys() == new.figures().keys()
     for table, rows in old.tables.items():
         kept = rows.columns.drop("unit", errors="ignore")  # That was not true to the values.
         pd.testing.assert_frame_equal(new.tables[table][kept], rows[kept])

@@ -89,7 +89,9 @@ def _as_table(config: MatchEquityStudy, before: Rows, after: Rows) -> MatchEquit
     for row in after:
         is_leader, away = row["away"] == 1, max(row["away"], row["opponent_away"])
         trailers[int(is_leader), away - 1 :] = 1 - row["mwc"] if is_leader else row["mwc"]
-    ours, theirs = map(tuple, trailers.tolist())
+    # Noise can put two neighbours out of order, but more points must never be worse.
+    square = np.minimum.accumulate(np.maximum.accumulate(square, axis=1), axis=0)
+    ours, theirs = map(tuple, np.minimum.accumulate(trailers, axis=1).tolist())
     rows = tuple(map(tuple, square.tolist()))
     return MatchEquities(
         f"cubelab, {plan.evaluator}", rows, ours, "", theirs if plan.has_two_bots else ()

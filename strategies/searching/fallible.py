@@ -13,6 +13,7 @@ from ..errors import InputError
 #: The normal distribution's quantiles, at the middles of this many equal steps of probability.
 _STEPS = 4096
 _QUANTILES = np.array([NormalDist().inv_cdf((step + 0.5) / _STEPS) for step in range(_STEPS)])
+_CERTAIN = 0.5
 
 
 def joined(as_doubler: Decisions, as_taker: Decisions) -> Decisions:
@@ -40,6 +41,11 @@ class Fallible(Strategy):
     def __post_init__(self) -> None:
         if self.seed % 1:
             raise InputError("seed must be a whole number, such as 2")
+        if abs(self.bias) >= _CERTAIN:
+            raise InputError(
+                f"a bias of {self.bias:.0%} leaves one side no chances in an even game: give one "
+                f"between {-_CERTAIN:.0%} and {_CERTAIN:.0%}, such as 2%"
+            )
 
     @property
     def plays_matches(self) -> bool:

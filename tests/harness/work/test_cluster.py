@@ -173,3 +173,11 @@ def test_a_users_own_bot_records_on_the_workers(cluster):
     settings = {"games": 120, "luck": False, "evaluator": "bot.py:Counting:blot=3"}
     there = cubelab.duel("gnubg", "no-cube", scheduler=address, store="there", **settings)
     assert there.ppg == cubelab.duel("gnubg", "no-cube", jobs=1, store="here", **settings).ppg
+
+
+def test_two_bots_play_each_other_on_the_workers(cluster):
+    address, add_workers = cluster[:2]
+    add_workers(1)
+    settings = {"games": 60, "evaluator": "fast", "opponent_evaluator": "strong:pr=20"}
+    there = cubelab.duel("gnubg", "gnubg", scheduler=address, store="there", **settings)
+    assert there.ppg == cubelab.duel("gnubg", "gnubg", jobs=1, store="here", **settings).ppg > 0
