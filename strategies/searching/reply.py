@@ -34,6 +34,8 @@ FACTORS = (
     "pips squared, in contact",
     "lead in pips, in contact",
 )
+#: Longer games are too rare to fit, so they count as if a side had so many pips.
+_MOST_PIPS = 180
 #: A cube limit as high as this is never reached. XGIDs give it for none.
 _NO_LIMIT = 1024
 
@@ -42,7 +44,7 @@ def terms(positions: Positions, choices: Choices) -> tuple[Ints, Floats]:
     """Return position × term: the places of the coefficients that count, and their weights."""
     place = np.interp(choices.double_take, KNOTS, np.arange(len(KNOTS)))
     knot = np.minimum(place.astype(int), len(KNOTS) - 2)
-    pips, contact = positions.pips, ~positions.race
+    pips, contact = np.minimum(positions.pips, _MOST_PIPS), ~positions.race
     factors = np.column_stack(
         [
             np.ones(len(positions)),
