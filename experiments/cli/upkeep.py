@@ -41,6 +41,15 @@ def bench(
     answer(as_json, document, processor(), markdown_table([row.cells() for row in rows]))
 
 
+def _parse_widths(text: str) -> list[int]:
+    from cubelab._harness.nets.deep.weights import matrix_shapes
+    from cubelab._strategies.core.spelling import parse_count
+
+    widths = [parse_count(width, 1, 10**6) for width in text.split(",")]
+    matrix_shapes(widths)
+    return widths
+
+
 def train(
     net: Annotated[str, Argument(metavar="NET", help="strong, scores, fast, scout or volatility.")],
     out: Annotated[
@@ -56,13 +65,21 @@ def train(
         Path | None,
         Option("--from", metavar="FILE", help="For strong: weights to give a further course."),
     ] = None,
+    widths: Annotated[
+        str | None,
+        Option(
+            "--widths", metavar="N,N,N", help="With --from: grow the net to these layers first."
+        ),
+    ] = None,
     force: o.Force = False,
     jobs: o.Jobs = None,
 ) -> None:
     """Retrain one of the shipped nets. Needs the extra `train`."""
     from importlib.util import find_spec
 
-    from cubelab._harness.nets.weights import STRONG, to_bytes
+    from cubelab._harness.machine.text import read_bytes
+    from cubelab._harness.nets.deep.weights import checked_arrays
+    from cubelab._harness.nets.weights import to_bytes
     from cubelab._harness.work.pool import Pool
     from cubelab._strategies.core.spelling import choose, parse_within
     from cubelab._strategies.errors import InputError
@@ -75,6 +92,9 @@ def train(
     settings = read_fields({"seed": seed})["seed"], read("effort", parse_within, effort, 1e-6, 100)
     if start and net != "strong":
         raise InputError(f"--from: only strong can be given a further course: drop it for {net}")
+    if widths and not start:
+        raise InputError("--widths grows a net that is trained already: name it with --from")
+    sizes = read("widths", _parse_widths, widths) if widths else None
     check_file(out, force=force)
     if find_spec("torch") is None:
         raise InputError(
@@ -82,10 +102,13 @@ def train(
         )
     from cubelab._harness.store.journal import Journal
     from cubelab._harness.training import fast, scores, unit_order, volatility
-    from cubelab._harness.training.strong.course import read_course, train_strong
+    from cubelab._harness.training.strong.course import grown_weights, train_strong
 
-    earlier = read("from", read_course, start) if start else None
-    run = repr((settings, start and content_digest(start.read_bytes())))
+    content = read("from", read_bytes, start, "file of weights") if start else b""
+    earlier = checked_arrays(content, start) if start else None
+    if earlier and sizes:
+        earlier = grown_weights(earlier, sizes, settings[0])
+    run = repr((settings, sizes, content_digest(content)))
     journal = Journal(out.with_name(f"{out.name}.unfinished"), run)
     trainers: dict[str, Callable[[], dict[str, Any]]] = {
         "fast": lambda: fast.train_fast(*settings)._asdict(),
@@ -96,5 +119,7 @@ def train(
     }
     write_data_file(out, to_bytes(trainers[net]()))
     journal.delete()
-    name = STRONG if net == "strong" else net
-    print(f"Wrote {out}. To use it, copy it over harness/nets/shipped/{name}.npz.")
+    use = f"give --evaluator strong:weights={out}"
+    if net != "strong":
+        use = f"copy it over harness/nets/shipped/{net}.npz"
+    print(f"Wrote {out}. To use it, {use}.")

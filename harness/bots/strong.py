@@ -27,8 +27,8 @@ class Strong(BatchEvaluator):
     errs_like = "strong"
 
     def __init__(self, name: str, plies: int, net_set: NetSet | None = None) -> None:
-        """`name` is that of its weights, unless those are given as `net_set`."""
-        self._name = name
+        """`name` is that of a shipped net. If a `net_set` is given, it is that net's hash."""
+        self._hash = name if net_set else shipped_hash(name)
         self._plies = plies
         self._net_set = net_set or shipped_net_set(name)
         self._replies = NetMoveFilter(_IN_SEARCH, self._net_set)
@@ -38,7 +38,7 @@ class Strong(BatchEvaluator):
     def weights(self) -> str:
         shortlists = (_BEFORE_SEARCH, _TO_SEARCH, _IN_SEARCH) if self._plies else (TO_PLAY,)
         settings = [tuple(shortlist) for shortlist in shortlists]
-        return hashlib.sha256(f"{shipped_hash(self._name)} {settings}".encode()).hexdigest()
+        return hashlib.sha256(f"{self._hash} {settings}".encode()).hexdigest()
 
     def evaluate_all(self, boards: Ints) -> Floats:
         if not self._plies:

@@ -26,7 +26,7 @@ SIDE_INPUTS = REAR_INPUTS + 25
 INPUTS = 2 * SIDE_INPUTS
 WIDE, NARROW, OUTPUTS = 512, 32, 5
 #: A first layer's width is a multiple of the first, and at most the second.
-LANES, MOST_WIDE = 128, 2048
+LANES, MOST_WIDE = 128, 4096
 #: Binary places of an activation and of a later layer's weight.
 UNIT_BITS, WEIGHT_BITS = 10, 12
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -17,7 +18,9 @@ from cubelab._strategies.specs.user import Speller, call_users_code, describe_fa
 
 from ..bots.own import ROUNDING, OwnBot, probe
 from ..bots.registry import KNOWN_BOTS, BotName, OwnName, evaluator_name
+from ..bots.trained import PLIES, TrainedName
 from ..bots.weakened import WeakenedName
+from ..machine.text import read_bytes
 from .reads import digests_of_data, noting_files
 from .specs import spec_in_file
 
@@ -110,17 +113,21 @@ def _own_spec(given: object, folder: Path | None) -> Spec | None:
         raise InputError(f"evaluator {shown(text)}: {error}") from None
 
 
-def _shipped(text: str) -> str:
-    """Read a shipped bot's name, or `strong:pr=8`."""
+def _shipped(text: str, folder: Path | None) -> str:
+    """Read a shipped bot's name, with any parameter, as in `strong:pr=8`."""
     name, _, values = text.partition(":")
     name, given = evaluator_name(name), split_values(values)
     if not given:
         return name
     try:
-        if name != "strong":
-            raise InputError("only strong can be made weaker: write strong:pr=8")
-        (pr,) = (given[key] for key in given if choose(key, ["pr"], "parameter of strong"))
-        return WeakenedName(parse_number(pr))
+        (key, value), *others = given.items()
+        key = choose(key, ["pr", "weights"], "parameter of a bot")
+        if others or name not in (["strong"] if key == "pr" else PLIES):
+            raise InputError("only strong takes one: write strong:pr=8 or strong:weights=FILE")
+        if key == "pr":
+            return WeakenedName(parse_number(value))
+        path = (folder or Path()) / os.path.expanduser(str(value))  # noqa: PTH111 (never raises)
+        return TrainedName(name, str(value), path.resolve(), read_bytes(path, "file of weights"))
     except InputError as error:
         raise InputError(f"evaluator {shown(text)}: {error}") from None
 
@@ -134,7 +141,7 @@ def parse_evaluator(given: object, folder: Path | None = None) -> str:
     if isinstance(given, BotName):
         return given
     if isinstance(given, str) and ".py" not in given.lower() and FROM_PYTHON not in given:
-        return _shipped(given)  # A shipped bot's reads need no watching.
+        return _shipped(given, folder)  # A shipped bot's reads need no watching.
     with noting_files() as noted:
         if not (spec := _own_spec(given, folder)):
             return evaluator_name(given)

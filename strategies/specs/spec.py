@@ -239,7 +239,7 @@ def split_values(text: str) -> dict[str, str]:
         raise InputError(f"{name} has a decimal comma: write {name}={before}.{after}")
     values: dict[str, str] = {}
     # A comma within the path of a file separates nothing.
-    for part in filter(str.strip, re.split(r",(?![^=]*(?:\.py\s*:|\.json))", text)):
+    for part in filter(str.strip, re.split(r",(?![^=]*(?:\.py\s*:|\.json|\.npz))", text)):
         key, equals, value = (piece.strip() for piece in part.partition("="))
         if not equals:
             raise InputError(f"{shown(part)} needs a name and a value: write it like alpha=0.1")

@@ -46,7 +46,11 @@ def later_layers(net: DeepNet, board: Ints, room: Units, out: Floats) -> None:
     list_tactics(board, room.first[net.first.shape[1] :])
     hidden_layer(room.second, room.first, net.second, net.second_bias)
     hidden_layer(room.third, room.second, net.third, net.third_bias)
-    last_layer(room.sums, room.third, net.last, net.last_bias)
+    latest, spare = room.third, room.second
+    for layer in range(len(net.further)):
+        hidden_layer(spare, latest, net.further[layer], net.further_bias[layer])
+        latest, spare = spare, latest
+    last_layer(room.sums, latest, net.last, net.last_bias)
     for k in range(5):
         room.squashed[k] = sigmoid(room.sums[k])
     probabilities = chances(room.squashed, borne_off(board, 1), borne_off(board, 0))

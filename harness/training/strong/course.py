@@ -4,13 +4,10 @@ The first course starts from random weights, with the shipped net as its first t
 one needs only the weights that the last one left, so a long training can move between machines.
 """
 
-import io
 import logging
-import zipfile
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,11 +15,10 @@ import numpy as np
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.errors import InputError
 
-from ...machine.text import read_bytes
-from ...nets.deep.weights import NetSet, arrays_of, matrices_of, net_set_of, quantize
+from ...nets.deep.weights import NetSet, arrays_of, matrices_of, net_set_of, quantize, widths_of
 from ...nets.weights import UNIT_BITS, WEIGHT_BITS, PruningNet, aligned_copy, fixed
 from ...store.journal import Journal
-from .evaluation import evaluation_learner, learn_pairs, random_evaluation_net
+from .evaluation import evaluation_learner, grown, learn_pairs, random_evaluation_net
 from .pruning import learn_rankings, pruning_learner, random_pruning_net
 from .residuals import residuals
 from .self_play import Lesson, Pairs, Rankings, lesson
@@ -198,19 +194,17 @@ class _Course:
             learn_rankings(self.pruning_nets[phase], _draw(rankings, rows, rng), rate)
 
 
-def read_course(path: Path) -> dict[str, Ints]:
-    """Return the weights that an earlier course wrote. Raise InputError for any other file."""
-    data = read_bytes(path, "file of weights")
-    try:
-        with np.load(io.BytesIO(data)) as file:
-            arrays = dict(file)
-        net_set_of(arrays)
-        int(arrays["courses"])
-    except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile):
+def grown_weights(start: dict[str, Ints], widths: Sequence[int], seed: int) -> dict[str, Ints]:
+    """Return the same weights with a contact net that has these widths, and plays as before."""
+    net_set = net_set_of(start)
+    (contact, race), old = net_set.nets, widths_of(net_set.nets[0])
+    if len(widths) < len(old) or any(map(int.__lt__, widths, old)):
         raise InputError(
-            f"{path} does not hold weights of strong: give a file that `cubelab train strong` wrote"
-        ) from None
-    return arrays
+            f"--widths: a net can only grow, and this one has {','.join(map(str, old))}: give at "
+            "least those"
+        )
+    contact = quantize(grown(matrices_of(contact), widths, np.random.default_rng(seed)))
+    return start | arrays_of(net_set._replace(nets=(contact, race)))
 
 
 def train_strong(

@@ -33,6 +33,23 @@ def random_evaluation_net(widths: Sequence[int], rng: np.random.Generator) -> li
     return [first, *hidden, 0.1 * last]
 
 
+def grown(matrices: Sequence[Floats], widths: Sequence[int], rng: np.random.Generator) -> list[Any]:
+    """Return a wider or deeper net that gives the same outputs, so that no training is lost.
+
+    A new unit has random inputs, and no weight in the old units after it. A new layer starts by
+    handing on the units of the layer before.
+    """
+    new, (*hidden, last) = random_evaluation_net(widths, rng), matrices
+    width = hidden[-1].shape[1]
+    old = [*hidden, *[np.eye(width + 1, width)] * (len(new) - len(matrices)), last]
+    for layer, (before, after) in enumerate(zip(old, new, strict=True)):
+        kept = 1 + TACTICS * (layer == 1)  # The biases, and any tactics, stay in the last rows.
+        rows = np.r_[: len(before) - kept, -kept:0]
+        after[:, : before.shape[1]] = 0
+        after[rows, : before.shape[1]] = before
+    return new
+
+
 def evaluation_learner(matrices: Sequence[Floats]) -> IntegerLearner:
     return IntegerLearner(matrices, _DECAY, squared=True)
 
