@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cubelab._harness.bots.registry import DEFAULT
+from cubelab._harness.bots.registry import announced_default_bot
 from cubelab._harness.game.ids import Situation, position_id
 from cubelab._harness.game.written_moves import parse_dice
 from cubelab._harness.search.ranking import Play
@@ -46,7 +46,7 @@ def analyze(
     *,
     probabilities: Any = None,
     cube: str | Iterable[str] | None = None,
-    evaluator: object = DEFAULT,
+    evaluator: object = None,
     rules: Rules | None = None,
     money: bool = False,
 ) -> pd.DataFrame:
@@ -58,6 +58,7 @@ def analyze(
         probabilities: Five fractions, or a row of them for each position, in place of the bot's:
             win, win gammon, win backgammon, lose gammon, lose backgammon. They need no `ids`.
         cube: "centered", "owned", "unavailable" or "all", in place of the IDs' own.
+        evaluator: The bot. By default it is gnubg-nn, or `strong` where that is not installed.
 
     Returns:
         A frame whose `no_double`, `double_take` and `double_pass` are in points, per unit of the
@@ -73,7 +74,7 @@ def analyze(
     cubes = argument("cube", [] if cube is None else listed(cube, "cube"), verdicts.parse_cubes)
     entries = [] if ids is None else entries_of(ids, money)
     situations = [entry.situation for entry in entries]
-    bot = argument("evaluator", evaluator)
+    bot = announced_default_bot() if evaluator is None else argument("evaluator", evaluator)
     if probabilities is None:
         chances = [entry.chances(bot) for entry in entries]
     else:

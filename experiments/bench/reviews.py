@@ -26,7 +26,7 @@ def _write_match(path: Path, seed: int) -> None:
     """Its players err about as often as good people do, since a review's time goes on errors."""
     players = complete_spec("janowski:x=0.5").build(), complete_spec("gnubg").build()
     games = list(session(load_evaluator("fast"), players, _RULES, seed, 0))
-    path.write_text(mat_text(games, ["A", "B"], _RULES))
+    path.write_text(mat_text(games, ["A", "B"], _RULES), "utf-8")
 
 
 def review_rows(folder: Path, games: int) -> Iterator[BenchmarkRow]:

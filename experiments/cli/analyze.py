@@ -25,14 +25,14 @@ if TYPE_CHECKING:
 def _questions(
     entries: "Sequence[Entry]", cube: list[str], probs: str | None, bot: o.Bot, house: o.House
 ) -> "Iterator[Question]":
-    from cubelab._harness.bots.registry import DEFAULT
+    from cubelab._harness.bots.registry import announced_default_bot
     from cubelab._strategies.core.stakes import Cube
 
     from ..analysis.verdicts import Question, parse_cubes
     from ..reading.probabilities import parse_probabilities
 
     cubes = read("cube", parse_cubes, cube)
-    evaluator = bot.given().get("evaluator", DEFAULT)
+    evaluator = bot.given().get("evaluator") or announced_default_bot()
     rules = cache(house.rules)
     probabilities = None
     if probs is not None:
@@ -53,9 +53,9 @@ def _questions(
 
 
 def _by(bot: o.Bot) -> str:
-    from cubelab._harness.bots.registry import DEFAULT
+    from cubelab._harness.bots.registry import default_bot
 
-    name = bot.given().get("evaluator", DEFAULT)
+    name = bot.given().get("evaluator", default_bot())
     return f"by {name}" if "ply" in name else f"by {name} at 0-ply"
 
 
@@ -205,7 +205,6 @@ def analyze(
 ) -> None:
     """The best move or cube action, and what each model says. Several positions give a CSV."""
     from cubelab._harness.game.written_moves import parse_dice
-    from cubelab._harness.rollouts.second_look import DEFAULT_TRIALS
     from cubelab._harness.search.market import market_of
     from cubelab._harness.users.specs import complete_spec
     from cubelab._harness.work.pool import Pool

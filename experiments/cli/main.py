@@ -1,5 +1,6 @@
 """The entry point: the commands, and how errors and interruptions end one."""
 
+import io
 import logging
 import os
 import re
@@ -115,8 +116,10 @@ def run_guarded(action: Callable[[], object]) -> None:
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Arrow's own keeps what it frees.
     os.environ.pop("MPLBACKEND", None)  # We open no window, and a notebook's may not be installed.
     for stream in (sys.stdout, sys.stderr):
-        with suppress(AttributeError):
-            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would write a file or a pipe in its code page, which lacks most letters.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     log = logging.getLogger("cubelab")
     log.addHandler(_Messages())
     log.setLevel(logging.INFO)
@@ -133,5 +136,6 @@ def run_guarded(action: Callable[[], object]) -> None:
 
 def main() -> None:
     # An XGID without its label usually starts with a dash, and would pass for an option.
-    arguments = [re.sub(r"^(?=-[-a-zA-Z]{15,35}:\d)", "XGID=", text) for text in sys.argv[1:]]
-    run_guarded(lambda: app(arguments, prog_name="cubelab"))
+    sys.argv[1:] = [re.sub(r"^(?=-[-a-zA-Z]{15,35}:\d)", "XGID=", text) for text in sys.argv[1:]]
+    # Typer expands wildcards, as Windows' shells do not, only if it reads the arguments itself.
+    run_guarded(lambda: app(prog_name="cubelab"))

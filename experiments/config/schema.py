@@ -184,6 +184,11 @@ class Config(Section):
         return "mmwc" if self.rules.match else "mppg"
 
     @property
+    def uses_evaluator(self) -> bool:
+        """Return whether `evaluator` has any part in it. If not, that bot need not be installed."""
+        return "evaluator" in self.depends_on
+
+    @property
     def plan(self) -> Plan:
         rules, bots = Rules(**self.rules.given), seated(self.evaluator, self.opponent_evaluator)
         return Plan(self.games, self.seed, bots, self.luck, rules, self.target_se, self.live)

@@ -50,6 +50,10 @@ class Grading(Config):
         sources.check_rules(self.against, self.plan.rules)
         return self
 
+    @property
+    def uses_evaluator(self) -> bool:
+        return not self.true_probabilities
+
     def method(self, games: int) -> str:
         shown = "the rolled-out ones" if self.true_probabilities else f"those of {self.evaluator}"
         return (

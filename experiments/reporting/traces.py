@@ -12,6 +12,7 @@ import numpy as np
 
 from cubelab._harness.stats.differences import Shares, Trace
 from cubelab._harness.stats.samples import Draws
+from cubelab._harness.store.files import with_usual_hash
 
 FILE = "pairing.npz"
 _DAMAGE = (OSError, EOFError, LookupError, ValueError, TypeError, zipfile.BadZipFile, zlib.error)
@@ -43,10 +44,11 @@ def read_traces(folder: Path, summary: Mapping[str, Any]) -> dict[str, Trace] | 
         arrays = np.load(file, allow_pickle=False)
         for number, (name, games) in enumerate(summary["pairing"].items()):
             rows = arrays[f"arr_{number}"].astype(float)
+            series = with_usual_hash(games["series"])
             if len(rows) == 1:
-                traces[name] = Shares(rows[0], games["series"], games["games"])
+                traces[name] = Shares(rows[0], series, games["games"])
             else:
-                traces[name] = Draws(rows[0], rows[1], rows[2], games["series"], games["games"])
+                traces[name] = Draws(rows[0], rows[1], rows[2], series, games["games"])
         if arrays["id"] == summary["id"]:
             return traces
     return None

@@ -159,7 +159,8 @@ def differing_software(summaries: Sequence[Mapping[str, Any]]) -> list[dict[str,
     for summary in summaries:
         own = {key: x for key, x in summary["versions"].items() if key.startswith("cubelab")}
         software.append(own | {f"net {name}": x[:8] for name, x in summary["nets"].items()})
-    if len({summary["evaluator"]["name"] for summary in summaries}) == 1:
+    bots = [summary["evaluator"] for summary in summaries]
+    if len({bot["name"] for bot in bots}) == 1 and all(bot["weights"] for bot in bots):
         for own, summary in zip(software, summaries, strict=True):
             own["bot's weights"] = summary["evaluator"]["weights"][:8]
     return _differing(software)

@@ -35,7 +35,8 @@ def without_wording(settings: dict[str, Any]) -> dict[str, Any]:
 
 def bots_of(config: Config) -> list[str]:
     """Return the bots that play a config's games. A user's own may be listed more than once."""
-    plans = [config.plan, *(plan for plan, _ in module_of(config.kind).passes(config))]
+    plans = [plan for plan, _ in module_of(config.kind).passes(config)]
+    plans += [config.plan] if config.uses_evaluator else []
     return [bot for plan in plans for bot in parts_of(plan.evaluator)]
 
 

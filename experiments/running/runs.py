@@ -6,6 +6,7 @@ import platform
 from collections.abc import Mapping
 from functools import partial
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -109,7 +110,7 @@ def _circumstances(config: Config, findings: Findings, folder: Path) -> dict[str
         "games": config.games,
         "evaluator": {
             "name": config.evaluator,
-            "weights": load_evaluator(config.evaluator).weights,
+            "weights": load_evaluator(config.evaluator).weights if config.uses_evaluator else "",
         },
         **findings.about,
         **({"spec": reply_spec_in(folder)} if REPLY_FILE in findings.files else {}),
@@ -177,7 +178,7 @@ def _saved_form(prepared: Prepared, findings: Findings, folder: Path) -> Saved:
         "copies": sorted(inputs.copies),
         "versions": {
             "python": platform.python_version(),
-            **{name: version(name) for name in _LIBRARIES},
+            **{name: version(name) for name in _LIBRARIES if find_spec(name.replace("-", "_"))},
             "cubelab source": source_digest(),
         },
         **described(tables),

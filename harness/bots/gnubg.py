@@ -1,12 +1,13 @@
 """gnubg-nn, the default bot. No other module imports it."""
 
+import hashlib
 import os
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from .base import BoardRows, Evaluator, hash_files
+from .base import BoardRows, Evaluator
 
 
 def _import() -> Any:
@@ -30,7 +31,12 @@ class GnubgNet(Evaluator):
     @cached_property
     def weights(self) -> str:
         data = Path(engine.__file__).parent / "data"
-        return hash_files(sorted(data.glob("gnubg*"), key=lambda path: path.name))
+        digest = hashlib.sha256()
+        for path in sorted(data.glob("gnubg*"), key=lambda path: path.name):
+            # The weights are text, and the wheel for Windows ends their lines otherwise.
+            content = path.read_bytes()
+            digest.update(content.replace(b"\r\n", b"\n") if path.suffix == ".weights" else content)
+        return digest.hexdigest()
 
     def probabilities(self, board: BoardRows) -> Sequence[float]:
         probabilities: Sequence[float] = engine.probabilities(board, self._plies)

@@ -1,5 +1,6 @@
 """The evaluators, by name. Each is imported only when it is first used."""
 
+import logging
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cache
@@ -89,6 +90,15 @@ def default_bot() -> str:
     return DEFAULT if find_spec("gnubg_nn") else "strong"
 
 
+def announced_default_bot() -> str:
+    """Return `default_bot`, and tell the user if it is not the usual one."""
+    if (bot := default_bot()) != DEFAULT:
+        logging.getLogger("cubelab").warning(
+            "%s is not installed, so the probabilities are those of %s", DEFAULT, bot
+        )
+    return bot
+
+
 def stored_name(name: str) -> str:
     return name.stored_as if isinstance(name, BotName) else EVALUATORS[name].stored_as or name
 
@@ -127,8 +137,8 @@ def _load_shipped(name: str) -> "Evaluator":
         module = import_module(f".{entry.module}", __package__)
         evaluator: Evaluator = getattr(module, entry.cls)(*entry.arguments)
     except ImportError as error:
-        fix = 'pip install ".[bgsage]"' if entry.module == "sage" else "pip install ."
-        raise InputError(
-            f"the evaluator {name} did not load ({error}): run `{fix}` in cubelab's folder"
-        ) from None
+        fix = "give --evaluator fast, a bot of the same strength that runs on every system"
+        if entry.module == "sage":
+            fix = 'run `pip install ".[bgsage]"` in cubelab\'s folder'
+        raise InputError(f"the evaluator {name} did not load ({error}): {fix}") from None
     return evaluator

@@ -9,6 +9,7 @@ from pathlib import Path
 _TEMPORARY = ".cubelab-*.tmp"
 #: A temporary file younger than this may belong to a run that is still going.
 _SETTLED_SECONDS = 60
+_SHARING_VIOLATION = 32
 
 
 def stage(folder: Path, data: bytes) -> Path:
@@ -32,6 +33,13 @@ def write_atomically(path: Path, data: bytes) -> None:
         staged.replace(path)
     finally:
         staged.unlink(missing_ok=True)
+
+
+def is_held_open(error: OSError) -> bool:
+    """Return whether one file could not be replaced or deleted, in a folder that can be written.
+    Windows refuses both while another program has the file open."""
+    was_staged = isinstance(error, PermissionError) and error.filename2 is not None
+    return was_staged or getattr(error, "winerror", None) == _SHARING_VIOLATION
 
 
 def abandoned(folder: Path) -> list[Path]:

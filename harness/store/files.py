@@ -14,6 +14,12 @@ from ..game.board import KEY_BYTES
 from ..game.games import Games
 
 FORMAT = 1
+#: Up to release 0.3.0, gnubg-nn's weights had the first hash on Windows, and the second elsewhere.
+SAME_WEIGHTS = {
+    "66ae70c81737a561d172579b67bab253d4e8525deca4b71f79e2d75b01e84cd5": (
+        "697453f5edf8c462b3b98d83a1adf25c8cedcf401fae691dd781767ad27e9d6a"
+    )
+}
 
 # The checksum is that of the whole file with its own 64 digits zeroed. So it can be checked before
 # any of the file is parsed, and the file is still plain Parquet.
@@ -30,6 +36,13 @@ def refuse_newer(version: object, what: object) -> None:
             f"{what} is in store format {version}, from a newer release, and this one reads format "
             f"{FORMAT}: upgrade cubelab, or give another folder with --store"
         )
+
+
+def with_usual_hash(text: str) -> str:
+    """Return a name that holds the first 12 digits of a hash, with those of `SAME_WEIGHTS`."""
+    for stored, weights in SAME_WEIGHTS.items():
+        text = text.replace(stored[:12], weights[:12])
+    return text
 
 
 def _split_seal(data: bytes) -> tuple[bytes, bytes, bytes]:
@@ -82,6 +95,7 @@ def check(data: bytes, expected: Mapping[str, Any], name: object) -> dict[str, A
     pa, pq = _arrow()
     label: dict[str, Any] = json.loads(pq.read_metadata(pa.BufferReader(data)).metadata[b"cubelab"])
     refuse_newer(label["format"], name)
+    label["weights"] = SAME_WEIGHTS.get(label["weights"], label["weights"])
     for key, value in {"format": FORMAT, **expected}.items():
         if label.get(key) != value:
             raise DamageError(f"is misplaced: its {key} is {label.get(key)}, not {value}")

@@ -7,7 +7,7 @@ import os
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,8 @@ from platformdirs import user_cache_path
 
 from cubelab._strategies.errors import CubelabError, InputError
 
-from ..machine.atomic import write_atomically
-from .files import FORMAT, DamageError, check, refuse_newer
+from ..machine.atomic import is_held_open, write_atomically
+from .files import FORMAT, SAME_WEIGHTS, DamageError, check, refuse_newer
 from .series import COLUMNS, GAMES, Series, is_current
 
 MARKER, SERIES_NOTE = "cubelab-store.json", "series.json"
@@ -50,9 +50,18 @@ class Store:
         path = self.root.absolute()
         return next(p for p in (path, *path.parents) if os.path.exists(p))  # noqa: PTH110
 
+    def folder(self, series: Series) -> Path:
+        """Return a series' folder. If its games were stored under another hash, they stay there."""
+        usual = self.root / series.folder
+        for stored, weights in SAME_WEIGHTS.items():
+            other = self.root / replace(series, weights=stored).folder
+            if weights == series.weights and not usual.exists() and other.exists():
+                return other
+        return usual
+
     def path(self, series: Series, shard: int, content: str = GAMES) -> Path:
         # Columns have a folder each, so that pandas can read a folder as one table.
-        return self.root / series.folder / content / f"{shard:06d}.parquet"
+        return self.folder(series) / content / f"{shard:06d}.parquet"
 
     def load(self, series: Series, shard: int, content: str) -> tuple[bytes, dict[str, Any]]:
         """Return a file's bytes and label. Raises `FileNotFoundError` or `DamageError`."""
@@ -67,7 +76,7 @@ class Store:
 
     def promised(self, series: Series) -> int:
         """Return the most games that a finished run has left here: a gap below it is a loss."""
-        games = read_note(self.root / series.folder / SERIES_NOTE).get("games")
+        games = read_note(self.folder(series) / SERIES_NOTE).get("games")
         return games if isinstance(games, int) else 0
 
     def to_record(self, series: Series, games: int) -> int:
@@ -76,12 +85,12 @@ class Store:
 
     def shards(self, series: Series) -> list[int]:
         """Return those that have a file of games, in order."""
-        present = (self.root / series.folder / GAMES).glob("[0-9]" * 6 + ".parquet")
+        present = (self.folder(series) / GAMES).glob("[0-9]" * 6 + ".parquet")
         return sorted(int(path.stem) for path in present)
 
     def columns(self, series: Series) -> list[str]:
         """Return the cached columns that this release can use."""
-        return sorted(filter(is_current, (p.name for p in (self.root / series.folder).glob("*/"))))
+        return sorted(filter(is_current, (p.name for p in (self.folder(series)).glob("*/"))))
 
     def check_room(self, games: int) -> None:
         """Refuse at once if that many new games would not fit."""
@@ -102,6 +111,10 @@ class Store:
         except Timeout:
             raise
         except OSError as error:
+            if is_held_open(error):
+                held = error.filename2 or error.filename
+                _log.warning("%s is open in another program, so it stays as it was", held)
+                return
             if error.errno not in _READ_ONLY:
                 raise CubelabError(
                     f"cannot write to the store {self.root} ({error.strerror}). Its whole shards "
@@ -120,7 +133,7 @@ class Store:
         """Note the series, and that its first `games` games are all there."""
         self._write_note(self.root / MARKER, {"format": FORMAT})
         note = {**asdict(series), "games": max(games, self.promised(series))}
-        self._write_note(self.root / series.folder / SERIES_NOTE, note)
+        self._write_note(self.folder(series) / SERIES_NOTE, note)
 
     def save(self, series: Series, shard: int, content: str, data: bytes) -> None:
         self._attempt(lambda: write_atomically(self.path(series, shard, content), data))
@@ -131,7 +144,7 @@ class Store:
     def drop_columns(self, series: Series, shard: int) -> None:
         """Forget what was cached about a shard that has been recorded afresh."""
         for column in COLUMNS:
-            for path in (self.root / series.folder).glob(f"{column}-*/{shard:06d}.parquet"):
+            for path in (self.folder(series)).glob(f"{column}-*/{shard:06d}.parquet"):
                 self.discard(path)
 
     def claim(self, series: Series, shard: int) -> Callable[[], None] | None:
@@ -139,7 +152,7 @@ class Store:
 
         The operating system holds the lock, so it ends with the process, however that ends.
         """
-        path = self.root / series.folder / "locks" / f"{shard:06d}.lock"
+        path = self.folder(series) / "locks" / f"{shard:06d}.lock"
         lock = FileLock(path, thread_local=False)
         try:
             self._attempt(lambda: path.parent.mkdir(parents=True, exist_ok=True))

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ..machine.atomic import write_atomically
+from ..machine.atomic import is_held_open, write_atomically
 
 FOLDER, SUFFIX = "unfinished", ".journal"
 STARTING_AFRESH = (
@@ -73,6 +73,10 @@ class Journal:
         try:
             write_atomically(self._path(key), data.getvalue())
         except OSError as error:
+            if is_held_open(
+                error
+            ):  # The piece that is there stays sound, and the next may be saved.
+                return
             problem = "cannot write to %s (%s), so this run could not go on after an interruption"
             _log.warning(problem, self._folder, error.strerror)
             self._name = None

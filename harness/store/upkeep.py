@@ -10,7 +10,7 @@ from cubelab._strategies.errors import CubelabError
 
 from ..bots.registry import EVALUATORS, OWN_SHARD_GAMES, name_of_stored
 from ..machine.atomic import abandoned
-from .files import DamageError, check
+from .files import DamageError, check, with_usual_hash
 from .folder import SERIES_NOTE, Store, read_note
 from .series import COLUMNS, GAMES, is_current
 
@@ -77,6 +77,7 @@ def holdings(store: Store) -> list[Holding]:
     found = []
     for folder in sorted(store.root.glob("games/*/seed-*")):
         name = f"{folder.parent.name}/{folder.name}"
+        name = with_usual_hash(name)
         if match := re.fullmatch(r"(.+)-([0-9a-f]{12})/seed-([0-9]+)", name):
             found.append(Holding(folder, match[1], match[2], int(match[3])))
     return found

@@ -12,7 +12,7 @@ import numpy as np
 
 from cubelab._strategies.core.rules import Rules, table_of
 
-from ..bots.registry import default_bot, load_evaluator
+from ..bots.registry import announced_default_bot, default_bot, load_evaluator
 from ..game.ids import position_id, xgid
 from ..game.recorded_games import CheckerTurn, CubeTurn, Resignation, RolledTurn
 from ..machine.progress import Progress
@@ -123,7 +123,7 @@ def judge_games(
     from there, even if some of its files have changed.
     """
     weights = [load_evaluator(bot).weights for bot in bots]
-    journal = runner.journal(repr(("review", run, installation(default_bot()), weights)))
+    journal = runner.journal(repr(("review", run, installation(announced_default_bot()), weights)))
     games, has_said = iter(games), False
     with Progress("reviewing", count, "games") as progress:
         while some := list(islice(games, _GAMES_A_CORE * runner.pool.cores)):

@@ -90,9 +90,10 @@ class UserFile:
 
     @property
     def digests(self) -> dict[Path, str]:
-        """Return the SHA-256 of its text, and of each helper's."""
+        """Return the SHA-256 of its text, and of each helper's, however their lines end."""
         modules = self._text, *sorted(each for each in self._helpers.texts.values() if each.path)
-        return {Path(each.path): hashlib.sha256(each.text).hexdigest() for each in modules}
+        texts = {Path(each.path): each.text.replace(b"\r\n", b"\n") for each in modules}
+        return {path: hashlib.sha256(text).hexdigest() for path, text in texts.items()}
 
     def _run(self) -> dict[str, Any]:
         module = types.ModuleType(f"_cubelab_user_{hashlib.sha256(self.source).hexdigest()[:16]}")
