@@ -205,6 +205,7 @@ def analyze(
 ) -> None:
     """The best move or cube action, and what each model says. Several positions give a CSV."""
     from cubelab._harness.game.written_moves import parse_dice
+    from cubelab._harness.rollouts.second_look import DEFAULT_TRIALS
     from cubelab._harness.search.market import market_of
     from cubelab._harness.users.specs import complete_spec
     from cubelab._harness.work.pool import Pool

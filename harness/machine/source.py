@@ -21,6 +21,8 @@ def source_digest(*marks: str) -> str:
 
     It does not depend on where cubelab is installed, or on how the files end their lines.
     """
-    texts = [path.read_text("utf-8") for x in source_folders() for path in x.rglob("*.py")]
+    paths = (path for folder in source_folders() for path in folder.rglob("*.py"))
+    # A checkout keeps the package `cubelab` itself in one of the layers, and a wheel does not.
+    texts = [path.read_text("utf-8") for path in paths if path.parent.name != "public"]
     chosen = sorted(text for text in texts if not marks or any(mark in text for mark in marks))
     return hashlib.sha256("".join(chosen).encode()).hexdigest()[:12]
