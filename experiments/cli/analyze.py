@@ -206,6 +206,7 @@ def analyze(
     """The best move or cube action, and what each model says. Several positions give a CSV."""
     from cubelab._harness.game.written_moves import parse_dice
     from cubelab._harness.rollouts.second_look import DEFAULT_TRIALS
+    from cubelab._harness.search.compiling import compile_for_answers
     from cubelab._harness.search.market import market_of
     from cubelab._harness.users.specs import complete_spec
     from cubelab._harness.work.pool import Pool
@@ -246,6 +247,8 @@ def analyze(
     most = most if trials is None else read("trials", parse_most_trials, trials)
     defaults = verdicts.DEFAULT_STRATEGIES if entries else verdicts.WITHOUT_BOARD
     specs, pool = [complete_spec(name) for name in strategy or defaults], Pool(jobs)
+    if entries and look_ahead:
+        compile_for_answers(pool.cores)
     questions = list(_questions(entries, cube or [], probs, bot, house))
     if scores is not None:
         rolls = [None]

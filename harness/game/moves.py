@@ -10,7 +10,7 @@ from cubelab._strategies.arrays import Ints
 
 from ..machine.compiled import inline, kernel
 from .board import BAR
-from .point_sets import highest, occupied, opposite_points_with
+from .point_sets import highest, opposite_points_with, points_with
 
 #: Four steps from 15 points, in any order, make at most C(18, 4) = 3,060 moves.
 MAX_MOVES = 3072
@@ -77,7 +77,7 @@ def legal_moves(board: Ints, die1: int, die2: int, buffer: Ints) -> int:
     """
     blocked = opposite_points_with(board, 0, 2)
     blots = opposite_points_with(board, 0, 1) & ~blocked
-    own = occupied(board, 1)
+    own = points_with(board, 1, 1)
     double = die1 == die2
     untried, taken = buffer[3], buffer[4]
     buffer[0, 0], buffer[3, -1], count, most_pips = 0, 0, 1, 0

@@ -22,6 +22,7 @@ from .source import source_digest
 int64 = cast(Callable[[Any], int], np.int64)
 
 F = TypeVar("F", bound=Callable[..., Any])
+_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 @cache
@@ -52,7 +53,7 @@ def instruction_set() -> str:
 def _cache_folder() -> Path:
     # A kernel holds the code of those that it calls, and the constants that it imports. Naming the
     # folder after all of that, and after the processor, keeps wrong machine code from being loaded.
-    source = source_digest("@kernel", "@inline", "@intrinsic", "(NamedTuple)")
+    source = source_digest("@kernel", "@subroutine", "@inline", "@intrinsic", "(NamedTuple)")
     versions = numba.__version__, np.__version__, platform.python_version(), platform.system()
     digest = hashlib.sha256(repr((source, target(), versions)).encode())
     return user_cache_path("cubelab") / "kernels" / digest.hexdigest()[:16]
@@ -72,6 +73,9 @@ class _KernelCache(caching.NullCache):  # type: ignore[misc]
         digest = hashlib.sha256(str(signature).encode()).hexdigest()
         return _cache_folder() / f"{self._name}-{digest[:16]}.sealed"
 
+    def has_any(self) -> bool:
+        return any(_cache_folder().glob(f"{self._name}-*.sealed"))
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         if not (content := read_sealed(self._path(signature))):
             return None
@@ -88,12 +92,22 @@ def kernel(function: F) -> F:
 
     That lets Numba leave out reference counting, which costs more than the small kernels do.
     """
-    compiled = numba.njit(_nrt=False, nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     compiled._cache = _KernelCache(function)
     return cast(F, compiled)
 
 
+def subroutine(function: F) -> F:
+    """Compile a function that only kernels call. A way in from Python would take longer to compile
+    than most such functions do."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 def inline(function: F) -> F:
     """Compile a step of a hot loop into the kernels that call it. Python cannot call it."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(forceinline=True, error_model="numpy", **options)(function))
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def is_compiled(function: Any) -> bool:
+    """Return whether the cache has a kernel already."""
+    return bool(function._cache.has_any())

@@ -9,7 +9,7 @@ from cubelab._strategies.arrays import Floats, Ints
 from ..game.board import BAR, CHECKERS, differ, points_won
 from ..game.moves import MAX_MOVES, apply_move, legal_moves, move_buffer
 from ..game.point_sets import highest, occupied
-from ..machine.compiled import inline, int64, kernel
+from ..machine.compiled import inline, int64, kernel, subroutine
 from .forward import chances, sigmoid
 from .inputs import INPUTS_ON, borne_off, checker_input, list_inputs, phase_of, rear_input
 from .simd import (
@@ -80,7 +80,7 @@ def note_board(board: Ints, work: Scratch) -> int:
     return phase
 
 
-@kernel
+@subroutine
 def prepare(net: Net, board: Ints, work: Scratch) -> None:
     """Note the board, and compute its first layer."""
     phase = note_board(board, work)
@@ -96,7 +96,7 @@ def prepare(net: Net, board: Ints, work: Scratch) -> None:
 @inline
 def _swap(after: Ints, side: int, source: int, target: int, off: int, swap: Ints) -> None:
     """Move a checker on `after`, and note the inputs that this turns off and on."""
-    swap[0] = checker_input(side, source, after[side, source])
+    swap[0] = checker_input(side, source, int64(after[side, source]))
     after[side, source] -= 1
     if target >= 0:
         after[side, target] += 1
@@ -114,13 +114,13 @@ def _describe(steps: int, work: Scratch, swaps: Ints, facts: Ints) -> None:
         facts[STEM] = count
         source, target = steps & 31, (steps & 31) - ((steps >> 5) & 7)
         off += target < 0
-        _swap(after, 0, source, target, off, swaps[count])
+        _swap(after, int64(0), source, target, off, swaps[count])
         count += 1
         own ^= (after[0, source] == 0) << source
         if target >= 0:
             own |= 1 << target
             if after[1, 23 - target]:
-                _swap(after, 1, 23 - target, BAR, 0, swaps[count])
+                _swap(after, int64(1), 23 - target, int64(BAR), int64(0), swaps[count])
                 count += 1
                 other |= 1 << BAR
         steps >>= 8
@@ -135,7 +135,7 @@ def _describe(steps: int, work: Scratch, swaps: Ints, facts: Ints) -> None:
     facts[POINTS] = points_won(after) if off == CHECKERS else 0
 
 
-@kernel
+@subroutine
 def list_candidates(board: Ints, die1: int, die2: int, work: Scratch) -> int:
     """Describe and choose every legal move of a board that is noted; return their count."""
     count = legal_moves(board, die1, die2, work.moves)
@@ -172,7 +172,7 @@ def _without_last_step(move: int) -> int:
     return move & ((1 << last_steps_first_bit) - 1)
 
 
-@kernel
+@subroutine
 def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
     """Return the best of the first `count` chosen moves; `out` receives the next player's
     probabilities.
@@ -226,7 +226,7 @@ def best_chosen(net: Net, count: int, work: Scratch, out: Floats) -> int:
     return best
 
 
-@kernel
+@subroutine
 def best_move(net: Net, board: Ints, die1: int, die2: int, work: Scratch, out: Floats) -> int:
     """Return the legal move with the best cubeless equity, as `best_chosen` gives it."""
     prepare(net, board, work)

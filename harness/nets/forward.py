@@ -84,7 +84,9 @@ def _squash(sums: Ints, boards: Ints, conditional: bool, squashed: Floats, out: 
     for i in range(len(boards)):
         for k in range(OUTPUTS):
             squashed[k] = sigmoid(sums[i, k])
-        probabilities = chances(squashed, borne_off(boards[i], 1), borne_off(boards[i], 0))
+        probabilities = chances(
+            squashed, borne_off(boards[i], int64(1)), borne_off(boards[i], int64(0))
+        )
         for k in range(OUTPUTS):
             out[i, k] = probabilities[k] if conditional else squashed[k]
 

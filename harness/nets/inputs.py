@@ -5,8 +5,8 @@ import numpy as np
 from cubelab._strategies.arrays import Ints
 
 from ..game.board import CHECKERS
-from ..game.point_sets import highest, occupied
-from ..machine.compiled import inline, kernel
+from ..game.point_sets import highest, occupied, points_with
+from ..machine.compiled import inline, int64, kernel, subroutine
 from .weights import OFF_INPUTS, PER_POINT, REAR_INPUTS, SIDE_INPUTS
 
 INPUTS_ON = 2 * CHECKERS + 2
@@ -40,7 +40,7 @@ def borne_off(board: Ints, side: int) -> int:
     return off
 
 
-@kernel
+@subroutine
 def list_inputs(board: Ints, inputs: Ints) -> int:
     """Put the board's inputs at the start of an array of 16-bit integers; return its phase."""
     count = 0
@@ -55,9 +55,9 @@ def list_inputs(board: Ints, inputs: Ints) -> int:
                 inputs[count] = checker_input(side, point, nth)
                 count += 1
         for nth in range(1, borne_off(board, side) + 1):
-            inputs[count] = checker_input(side, -1, nth)
+            inputs[count] = checker_input(side, int64(-1), nth)
             count += 1
-    return phase_of(highest(occupied(board, 0)), highest(occupied(board, 1)))
+    return phase_of(highest(points_with(board, 0, 1)), highest(points_with(board, 1, 1)))
 
 
 @kernel

@@ -16,6 +16,7 @@ from ..bots.registry import announced_default_bot, default_bot, load_evaluator
 from ..game.ids import position_id, xgid
 from ..game.recorded_games import CheckerTurn, CubeTurn, Resignation, RolledTurn
 from ..machine.progress import Progress
+from ..search.compiling import compile_for_answers
 from ..store.journal import Journal
 from ..work.pool import Pool
 from ..work.runner import Runner
@@ -107,6 +108,7 @@ def _judge_some(
         journal.write(left_keys[index], {"verdicts": np.bytes_(text)})
         progress.add(1)
 
+    compile_for_answers(pool.cores)
     pool = pool if len(left) >= _WORTH_WORKERS else Pool(1)
     for bot in (default_bot(), *bots):
         pool.admit(bot)

@@ -10,7 +10,7 @@ from cubelab._strategies.arrays import Bools, Floats, Ints
 
 from ...game.board import differ
 from ...game.moves import apply_move
-from ...machine.compiled import inline, int64, kernel
+from ...machine.compiled import inline, int64, is_compiled, kernel, subroutine
 from ..choosing import (
     BOARD_PHASE,
     PHASE,
@@ -104,7 +104,7 @@ def _work() -> _Work:
     return work
 
 
-@kernel
+@subroutine
 def _prepare(net_set: NetSet, board: Ints, work: _Work) -> None:
     table = net_set.pruning_net.first[note_board(board, work.moves)]
     add_rows(work.pruning_sums, table[-1], table, work.moves.inputs, int64(INPUTS_ON))
@@ -151,21 +151,6 @@ def _slot(index: int, moves: Scratch) -> int:
     return int((total * 0x1E3779B97F4A7C15 >> (64 - _SLOT_BITS)) & (2**_SLOT_BITS - 1))
 
 
-@inline
-def _evaluate_once(
-    net_set: NetSet, index: int, row: int, place: int, work: _Work, out: Candidates
-) -> None:
-    """A fifth of the moves of a board's 21 rolls leave the same board as one that came before."""
-    slot, after, outputs = _slot(index, work.moves), out.after[row, place], out.outputs[row, place]
-    earlier_row, earlier_place = work.evaluated[0, slot], work.evaluated[1, slot]
-    if earlier_row >= 0 and not differ(after, out.after[earlier_row, earlier_place]):
-        for k in range(OUTPUTS):
-            outputs[k] = out.outputs[earlier_row, earlier_place, k]
-    else:
-        _evaluate_move(net_set, index, after, work, outputs)
-        work.evaluated[0, slot], work.evaluated[1, slot] = row, place
-
-
 @kernel
 def _filter_each(
     net_set: NetSet, boards: Ints, dice: Ints, shortlist: Shortlist, work: _Work, out: Candidates
@@ -177,11 +162,23 @@ def _filter_each(
         if count > 1:
             count = _shortlisted(net_set, count, shortlist, work)
         for place in range(count):
-            index, theirs = work.moves.chosen[place], out.outputs[row, place]
-            apply_move(boards[row], work.moves.moves[0, index], out.after[row, place])
-            _evaluate_once(net_set, index, row, place, work, out)
+            index, theirs, after = work.moves.chosen[place], out.outputs[row, place], out.after
+            apply_move(boards[row], work.moves.moves[0, index], after[row, place])
+            # A fifth of the moves of a board's 21 rolls leave the same board as an earlier one.
+            slot = _slot(index, work.moves)
+            earlier = work.evaluated[0, slot], work.evaluated[1, slot]
+            if earlier[0] >= 0 and not differ(after[row, place], after[earlier]):
+                for k in range(OUTPUTS):
+                    theirs[k] = out.outputs[earlier][k]
+            else:
+                _evaluate_move(net_set, index, after[row, place], work, theirs)
+                work.evaluated[0, slot], work.evaluated[1, slot] = row, place
             win = np.float64(theirs[0])
             out.equities[row, place] = 1 - 2 * win - theirs[1] - theirs[2] + theirs[3] + theirs[4]
+
+
+def has_compiled_filter() -> bool:
+    return is_compiled(_filter_each)
 
 
 def filter_moves(net_set: NetSet, boards: Ints, dice: Ints, shortlist: Shortlist) -> Candidates:

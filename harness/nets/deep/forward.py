@@ -7,7 +7,7 @@ import numpy as np
 from cubelab._strategies.arrays import Floats, Ints
 
 from ...game.board import points_won
-from ...machine.compiled import inline, int64, kernel
+from ...machine.compiled import inline, int64, kernel, subroutine
 from ..forward import OUTPUT_UNIT, chances, sigmoid
 from ..inputs import INPUTS_ON, borne_off, list_inputs
 from ..simd import add_rows, swap_squares
@@ -40,7 +40,7 @@ def finished_game(points: int, out: Floats) -> None:
     out[3], out[4] = points > 1, points > 2
 
 
-@kernel
+@subroutine
 def later_layers(net: DeepNet, board: Ints, room: Units, out: Floats) -> None:
     """Go from the first layer's units, which are in `room`, to the board's outputs."""
     list_tactics(board, room.first[net.first.shape[1] :])
@@ -53,7 +53,7 @@ def later_layers(net: DeepNet, board: Ints, room: Units, out: Floats) -> None:
     last_layer(room.sums, latest, net.last, net.last_bias)
     for k in range(5):
         room.squashed[k] = sigmoid(room.sums[k])
-    probabilities = chances(room.squashed, borne_off(board, 1), borne_off(board, 0))
+    probabilities = chances(room.squashed, borne_off(board, int64(1)), borne_off(board, int64(0)))
     for k in range(5):
         out[k] = probabilities[k]
     for k in range(5, OUTPUTS):

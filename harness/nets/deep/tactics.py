@@ -168,8 +168,8 @@ def _describe_side(board: Ints, side: int, out: Ints) -> int:
 @kernel
 def list_tactics(board: Ints, out: Ints) -> None:
     """Put a board's `TACTICS` numbers, none of them negative, at the start of `out`."""
-    theirs = _describe_side(board, 0, out)
-    ours = _describe_side(board, 1, out[SIDE_TACTICS:])
+    theirs = _describe_side(board, int64(0), out)
+    ours = _describe_side(board, int64(1), out[SIDE_TACTICS:])
     # A lead is worth less in a longer race, by the square root, and being on roll is 4 pips.
     lead = int(768 * (theirs - ours + 4) / np.sqrt(theirs + ours + 8))
     for side, ahead in enumerate((max(-lead, 0), max(lead, 0))):
