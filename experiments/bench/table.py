@@ -14,6 +14,7 @@ from cubelab._harness.machine.compiled import instruction_set, target
 
 from .live import live_rows
 from .one_core import one_core_rows
+from .pairs import pair_rows
 from .reviews import review_rows
 from .row import BenchmarkRow
 from .scaling import scaling_rows
@@ -34,6 +35,7 @@ def run_bench(games: int, full: bool) -> list[BenchmarkRow]:
         for row in itertools.chain(
             one_core_rows(Path(name), games),
             live_rows(Path(name), games),
+            pair_rows(Path(name), games),
             review_rows(Path(name), games),
             scaling_rows(Path(name), games, full),
         ):

@@ -137,7 +137,7 @@ def _load_shipped(name: str) -> "Evaluator":
         module = import_module(f".{entry.module}", __package__)
         evaluator: Evaluator = getattr(module, entry.cls)(*entry.arguments)
     except ImportError as error:
-        fix = "give --evaluator fast, a bot of the same strength that runs on every system"
+        fix = "give --evaluator fast, which is about as strong, and runs on every system"
         if entry.module == "sage":
             fix = 'run `pip install ".[bgsage]"` in cubelab\'s folder'
         raise InputError(f"the evaluator {name} did not load ({error}): {fix}") from None

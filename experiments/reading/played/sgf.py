@@ -1,11 +1,11 @@
 """GNU Backgammon's `.sgf`. White is player 0, and Black player 1."""
 
 import re
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from sgfmill import sgf_grammar
 
 from cubelab._harness.game.board import BAR, START
 from cubelab._harness.game.records import (
@@ -27,6 +27,11 @@ from cubelab._strategies.core.rules import CUBE_VALUES
 from cubelab._strategies.core.spelling import shown
 
 from .names import date_in, player_names
+
+with warnings.catch_warnings(
+    action="ignore"
+):  # Python 3.12 and later warn of one of its docstrings.
+    from sgfmill import sgf_grammar
 
 _Node = dict[str, list[bytes]]
 _CUBE_WORDS: dict[str, CubeWord] = {"double": "double", "take": "take", "drop": "pass"}

@@ -16,13 +16,16 @@ from cubelab._harness.nets import weights
 from cubelab._harness.nets.deep.choosing import Shortlist, filter_moves
 from cubelab._harness.nets.deep.forward import outputs_of
 from cubelab._harness.nets.deep.tactics import SIDE_TACTICS, TACTICS, list_tactics
-from cubelab._harness.nets.deep.weights import matrices_of, quantize, shipped_net_set
+from cubelab._harness.nets.deep.weights import matrices_of, matrix_shapes, quantize, shipped_net_set
 from cubelab._harness.nets.inputs import inputs_of
 from cubelab._harness.search.bearoffs import exact_cubeless, is_solved
 from cubelab._harness.work.pool import Pool
 from support import board, boards
 
 PLAYER = shipped_net_set("strong1")
+DEEPER = quantize(
+    [np.random.default_rng(0).normal(0, 0.1, x) for x in matrix_shapes([256, 192, 128, 128, 128])]
+)
 
 
 def equity(probabilities):
@@ -49,8 +52,21 @@ def test_the_vector_code_matches_plain_matrix_arithmetic(position):
     assert found[5:] == pytest.approx(logits[5:] / 10, abs=1e-6)
 
 
+@given(boards())
+def test_a_deeper_net_matches_plain_matrix_arithmetic_too(position):
+    (inputs,), _ = inputs_of(position[None])
+    first, *later = matrices_of(DEEPER)
+    sums = first[inputs].sum(axis=0) + first[-1]
+    x = np.append(np.floor(sums.clip(0, 5792 / 1024) ** 2 * 1024), tactics(position)) / 1024
+    for matrix in later:
+        logits = x @ matrix[:-1] + matrix[-1]
+        x = np.clip(np.floor(logits * 1024), 0, 32767) / 1024
+    (found,) = outputs_of(PLAYER._replace(nets=(DEEPER, DEEPER)), position[None])
+    assert found[5:] == pytest.approx(logits[5:] / 10, abs=1e-6) and np.ptp(logits) > 0.01
+
+
 def test_weights_survive_being_made_floats_again():
-    for net in PLAYER.nets:
+    for net in (*PLAYER.nets, DEEPER):
         assert all(map(np.array_equal, quantize(matrices_of(net)), net))
 
 

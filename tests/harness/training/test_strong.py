@@ -7,7 +7,13 @@ from cubelab._harness.game.board import keys_of
 from cubelab._harness.game.ids import check_board
 from cubelab._harness.nets import weights
 from cubelab._harness.nets.deep.forward import outputs_of
-from cubelab._harness.nets.deep.weights import load_net_set, matrices_of, shipped_net_set
+from cubelab._harness.nets.deep.weights import (
+    load_net_set,
+    matrices_of,
+    net_set_of,
+    shipped_net_set,
+    widths_of,
+)
 from cubelab._harness.nets.inputs import inputs_of
 from cubelab._harness.store.journal import Journal
 from cubelab._harness.training.strong import starts
@@ -98,3 +104,21 @@ def test_a_course_goes_on_after_a_stop_and_a_further_one_needs_only_its_weights(
     assert np.corrcoef(wins, games.probabilities[:, 0])[0, 1] > 0.5
     refused = cli(*train, "--from", weights.FOLDER / "fast.npz", code=2).err
     assert "does not hold weights of strong" in refused
+
+
+def test_a_grown_net_gives_the_same_outputs_and_then_learns(cli, games):
+    from cubelab._harness.training.strong.course import grown_weights
+
+    shipped = weights.FOLDER / "strong1.npz"
+    start = weights.read_arrays(shipped)
+    grown = net_set_of(grown_weights(start, [1152, 192, 128, 128], seed=1))
+    assert widths_of(grown.nets[0]) == [1152, 192, 128, 128]
+    before = outputs_of(shipped_net_set(), games.boards)
+    assert np.array_equal(outputs_of(grown, games.boards), before)
+
+    train = "train", "strong", "--effort", 0.001, "--from", shipped, "--jobs", 1
+    assert "strong:weights=" in cli(*train, "--widths", "1024,128,64,64", "--out", "deep.npz").out
+    after = outputs_of(load_net_set(Path("deep.npz")), games.boards)
+    assert 0 < np.abs(after - before)[:, 0].mean() < 0.05
+    for widths, words in (("512,128,64", "only grow"), ("1024,128,64,128", "the same one")):
+        assert words in cli(*train, "--widths", widths, code=2).err
