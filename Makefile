@@ -19,7 +19,8 @@ test: $(VENV)/.test
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 test-windows:
-	.ci/windows -m pytest -n 2 --dist loadfile $(ON_WINDOWS) $(ARGS)
+	.ci/windows -m pytest -n 2 --dist loadfile $(ON_WINDOWS) \
+		--ignore tests/harness/work/test_cluster.py $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

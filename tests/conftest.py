@@ -28,6 +28,14 @@ def shared_store(tmp_path_factory):
     os.environ["CUBELAB_STORE"] = str(folder / "store")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def compiled():
+    """The first answer says that it is compiling, which no other test should have to expect."""
+    from cubelab._harness.search.compiling import compile_for_answers
+
+    compile_for_answers(cores=1)
+
+
 @pytest.fixture(autouse=True)
 def in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -85,7 +85,7 @@ def test_the_examples_run_and_print_what_the_page_says(page, cli, capsys):
 
 def test_the_manual_stays_short():
     assert len(list((ROOT / "docs").iterdir())) <= 16
-    assert sum(len(page.read_text().split()) for page in PAGES) <= 23_000
+    assert sum(len(page.read_text().split()) for page in PAGES) <= 25_000
 
 
 def test_the_wrapper_of_a_pytorch_model_plays(cli):

@@ -247,9 +247,9 @@ def analyze(
     most = most if trials is None else read("trials", parse_most_trials, trials)
     defaults = verdicts.DEFAULT_STRATEGIES if entries else verdicts.WITHOUT_BOARD
     specs, pool = [complete_spec(name) for name in strategy or defaults], Pool(jobs)
+    questions = list(_questions(entries, cube or [], probs, bot, house))
     if entries and look_ahead:
         compile_for_answers(pool.cores)
-    questions = list(_questions(entries, cube or [], probs, bot, house))
     if scores is not None:
         rolls = [None]
     ranked = _start_ranking(questions, rolls, depth if look_ahead else depth or 0, pool.cores)

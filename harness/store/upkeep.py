@@ -106,6 +106,9 @@ def remove(store: Store, paths: list[Path]) -> None:
             raise CubelabError(
                 f"cannot delete {path} ({error.strerror}): is the store read-only?"
             ) from None
+    for folder in {path.parent for path in paths}:
+        with suppress(OSError):  # On Windows a lock leaves no file, and so an empty folder.
+            (folder / "locks").rmdir()
     for path in paths:
         with suppress(OSError):
             for parent in path.relative_to(store.root).parents[:-1]:

@@ -99,7 +99,7 @@ def test_a_result_is_replaced_whole_or_not_at_all(cli, monkeypatch, locked, side
     before, usual = contents("out"), Path.replace
     monkeypatch.setattr(Path, "replace", replace)
     said = cli(*DUEL, "--seed", 2, "--out", "out", code=1).err
-    assert f"out/{locked}" in said and "make room" not in said
+    assert str(Path("out", locked)) in said and "make room" not in said
     assert contents("out") == before and not Path("out/.cubelab-previous").exists()
 
 

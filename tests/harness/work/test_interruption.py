@@ -4,6 +4,8 @@ import json
 import os
 import random
 import signal
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -61,6 +63,7 @@ def test_a_killed_run_goes_on_to_the_same_numbers(unbroken, trial):
     assert resumed() == unbroken
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows sends no signals between processes")
 @pytest.mark.parametrize(
     "stop",
     [lambda p: os.killpg(p.pid, signal.SIGINT), lambda p: p.terminate()],
@@ -75,9 +78,27 @@ def test_an_interrupted_run_says_how_to_go_on(unbroken, stop):
     assert resumed() == unbroken
 
 
+def test_ctrl_c_is_handled_on_every_system(unbroken):
+    """The process raises the signal itself, as Windows does for a console."""
+    script = (
+        "import glob, signal, threading, time\n"
+        "from cubelab._experiments.cli.main import main\n"
+        "def interrupt():\n"
+        "    while not glob.glob('store/games/*/*/games/*.parquet'):\n"
+        "        time.sleep(0.01)\n"
+        "    signal.raise_signal(signal.SIGINT)\n"
+        "threading.Thread(target=interrupt, daemon=True).start()\n"
+        "main()"
+    )
+    command = [sys.executable, "-c", script, *map(str, COMMAND), "--jobs", "2"]
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    assert "same command again" in finish(process, code=130)[1]
+    assert resumed() == unbroken
+
+
 def test_a_dead_worker_is_replaced(unbroken):
     process, workers = under_way()
-    next(worker for worker in workers if "LokyProcess" in " ".join(worker.cmdline())).kill()
+    next(worker for worker in workers if "popen_loky" in " ".join(worker.cmdline())).kill()
     out, err = finish(process)
     assert "a worker died" in err
     assert json.loads(out) == unbroken

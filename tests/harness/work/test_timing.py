@@ -58,7 +58,7 @@ def test_trials_meet_different_stored_games_each_with_its_own_stored_luck(games)
         assert not list(shard.new_files(lambda _: {}))
 
     for _ in range(12):
-        timing._seconds([job], SimpleNamespace(stored=stored, rules=Rules()), 4)
+        timing._seconds([job], SimpleNamespace(stored=stored, rules=Rules(), has_two_bots=False), 4)
     assert len(firsts) > 1
 
 
