@@ -135,7 +135,7 @@ def _describe(steps: int, work: Scratch, swaps: Ints, facts: Ints) -> None:
     facts[POINTS] = points_won(after) if off == CHECKERS else 0
 
 
-@subroutine
+@kernel  # So it is cached, and the two nets that call it share one compilation.
 def list_candidates(board: Ints, die1: int, die2: int, work: Scratch) -> int:
     """Describe and choose every legal move of a board that is noted; return their count."""
     count = legal_moves(board, die1, die2, work.moves)

@@ -68,12 +68,11 @@ class Janowski(Interpolating):
     def __post_init__(self) -> None:
         if (self.x1 is None) != (self.x2 is None) or None not in (self.x, self.x1):
             raise InputError("give either x, or both x1 and x2")
+        if self.x is None and self.x1 is None:
+            object.__setattr__(self, "x", 0.7)
 
     def lives(self, positions: Positions) -> tuple[Real, Real]:
-        if self.x1 is not None:
-            return self.x1, self.x2
-        x = 0.7 if self.x is None else self.x
-        return x, x
+        return (self.x, self.x) if self.x1 is None else (self.x1, self.x2)
 
 
 @built_in("janowski-local")
