@@ -16,7 +16,7 @@ from cubelab._experiments.cli.publish import PUBLISHED
 from cubelab._experiments.running.loading import load_config, resolved
 from cubelab._harness.nets.weights import shipped_hash
 from cubelab._harness.rollouts.player_errors import MEASURED
-from cubelab._harness.users.files import spelt_in
+from cubelab._harness.users.files import UserFile, spelt_in
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -164,7 +164,11 @@ def test_the_published_results_come_from_the_shipped_configs_and_weights(name, m
     monkeypatch.chdir(ROOT)
     published = load_config(RESULTS / name / "config.toml")
     shipped = load_config(name, PUBLISHED[name][1])
-    assert resolved(published, spelt_in(ROOT)) == resolved(shipped, spelt_in(ROOT))
+
+    def spell(file):  # A result has its own copy of any code.
+        return file.source.decode() if isinstance(file, UserFile) else spelt_in(ROOT)(file)
+
+    assert resolved(published, spell) == resolved(shipped, spell)
     summary = json.loads((RESULTS / name / "summary.json").read_text())
     for net in {"fast", *summary["nets"]}:
         assert summary["nets"][net] == shipped_hash(net)

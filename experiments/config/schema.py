@@ -152,6 +152,15 @@ class Config(Section):
         return where
 
     @model_validator(mode="after")
+    def _knows_whose_table_it_is(self) -> "Config":
+        if self.rules.met and not (self.rules.met.is_for_equals or self.takes_two_bots):
+            raise InputError(
+                "rules.met: this kind of experiment has no first player, so it needs a table for "
+                "equal players: give one, or take it out"
+            )
+        return self
+
+    @model_validator(mode="after")
     def _parts_are_replayed_whole(self) -> "Config":
         for name in self.parts():
             for key in ("where", "live", "opponent_evaluator"):

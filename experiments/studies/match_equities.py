@@ -94,7 +94,7 @@ def _as_table(config: MatchEquityStudy, before: Rows, after: Rows) -> MatchEquit
     ours, theirs = map(tuple, np.minimum.accumulate(trailers, axis=1).tolist())
     rows = tuple(map(tuple, square.tolist()))
     return MatchEquities(
-        f"cubelab, {plan.evaluator}", rows, ours, "", theirs if plan.has_two_bots else ()
+        f"cubelab, {plan.evaluator}", rows, ours, "", theirs if plan.is_unequal else ()
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.rules import Rules, table_of
 from cubelab._strategies.core.stakes import Stakes
 from cubelab._strategies.specs.conditions import Condition
 from cubelab._strategies.specs.confined import ConfinedSpec, unconfined
@@ -186,9 +186,11 @@ class Scores:
         pairs = range(len(self.counts.totals["outcomes"]))[self.pairs]
         each = [self.by_score(name, pair).combine(self.reaching(pair)[0]) for pair in pairs]
         sample = replace(each[0], sums=np.hstack([sample.sums for sample in each]))
+        # By a table for unequal players, a match does not start at a half.
+        start = table_of(self.rules).chance(scores_in(self.rules)[0]) - 0.5
         # Taking the luck out of a few games can carry a chance past 0 or 1.
-        excess = sample.mean - np.clip(sample.mean, -0.5, 0.5)
-        return replace(sample, sums=sample.sums - np.outer(sample.counts, excess))
+        shift = np.clip(sample.mean + start, -0.5, 0.5) - sample.mean
+        return replace(sample, sums=sample.sums + np.outer(sample.counts, shift))
 
     @cached_property
     def plain(self) -> Sample:
@@ -222,9 +224,9 @@ def _play_alike(a: Spec, b: Spec) -> bool:
 
 
 def can_differ(pairs: Sequence[Pair], plan: Plan) -> Bools:
-    """Return whether each pair's score can be other than exactly 0. That takes two bots, or else a
+    """Return whether each pair's score can be other than exactly 0. That takes unequal players, or else a
     cube and two strategies."""
-    if plan.has_two_bots:
+    if plan.is_unequal:
         return np.ones(len(pairs), bool)
     has_cube = not Stakes.of(plan.rules).is_dead
     return np.array([has_cube and not _play_alike(unconfined(a), unconfined(b)) for a, b in pairs])

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.rules import Rules, table_of
 
 from ..bots.pair import PairName
 from ..bots.registry import DEFAULT
@@ -26,3 +26,8 @@ class Plan:
     @property
     def has_two_bots(self) -> bool:
         return isinstance(self.evaluator, PairName)
+
+    @property
+    def is_unequal(self) -> bool:
+        """Return whether the two seats differ, in their bots or by the table of match equities."""
+        return self.has_two_bots or not table_of(self.rules).is_for_equals

@@ -6,7 +6,6 @@ other does. It is a broken line in the doubler's equity after a take, times each
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -88,7 +87,8 @@ class FittedReply:
     #: By `table_name`: coefficient × the four decisions.
     tables: Mapping[str, Floats] = field(compare=False, repr=False)
     digest: str = ""
-    path: Path | None = field(default=None, compare=False)
+    #: Where the file is, in the form that a `Speller` takes.
+    path: object = field(default=None, compare=False)
 
     def __str__(self) -> str:
         return self.name

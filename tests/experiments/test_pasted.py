@@ -53,8 +53,8 @@ def test_a_translated_board_keeps_its_cube_and_its_match(cli):
         cubelab.analyze(Path("gnubg-french.txt").read_text("utf-8"), "gnubg").action[0]
         == "cannot double"
     )
-    printed = cli("analyze", "gnubg-spanish-match.txt", "--no-lookahead").out
-    table = pd.read_csv(io.StringIO(printed))
+    cli("analyze", "gnubg-spanish-match.txt", "--no-lookahead", "--out", "answer.csv")
+    table = pd.read_csv("answer.csv")
     assert set(zip(table.away, table.opponent_away, strict=True)) == {(7, 5)}
 
 

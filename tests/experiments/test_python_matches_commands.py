@@ -23,7 +23,8 @@ def test_each_games_scores_add_up_to_the_duel():
     assert list(scores.game) == list(range(700))
     assert (scores.adjusted.mean(), scores.adjusted.sem()) == pytest.approx((duel.ppg, duel.se))
     assert scores.plain.mean() == pytest.approx(duel.plain_ppg)
-    assert list(cubelab.load_scores("keith", "gnubg", 9, luck=False, **QUICK)) == ["game", "plain"]
+    without_luck = cubelab.load_scores("keith", "gnubg", 9, luck=False, **QUICK)
+    assert list(without_luck) == list(scores.columns.drop("adjusted"))
 
 
 def test_a_live_cube_has_the_points_that_arithmetic_gives(cli):

@@ -144,7 +144,8 @@ def test_a_table_keeps_its_columns_and_gives_its_probabilities(cli):
     assert list(table(cli, PASTED / "probs-columns.csv").win) == [0.778, 0.525]
     assert list(table(cli, PASTED / "title-rows.csv").cube) == ["centered", "centered", "owned"]
     assert list(table(cli, PASTED / "same-board-two-rules.txt").jacoby) == [True, False]
-    assert list(table(cli, PASTED / "label-as-match-id.csv").column_2) == ["PrimeVsPrime"]
+    cli("analyze", PASTED / "label-as-match-id.csv", "--no-lookahead", "--out", "one.csv")
+    assert set(pd.read_csv("one.csv").column_2) == {"PrimeVsPrime"}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

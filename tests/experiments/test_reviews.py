@@ -140,7 +140,7 @@ def test_names_stay_text(cli):
     assert "<b>x" not in Path("out/report.html").read_text("utf-8") + report
     assert "\n'=1+" in Path("out/players.csv").read_text("utf-8")
     assert "In the figure, Player 1 is 北の人." in report
-    picture, _ = report_of(open_result(Path("out"))).pictures()
+    (picture,) = (x for x in report_of(open_result(Path("out"))).pictures() if x.name == "worst")
     assert picture.draw(Look()).axes[0].get_title().startswith("1. Player 1, ")
 
 

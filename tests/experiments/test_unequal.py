@@ -85,6 +85,8 @@ def test_a_table_for_unequal_players_is_computed_and_read_again(live):
     rules = cubelab.Rules(met="table/table.xml")
     duel = cubelab.duel("janowski", "janowski", games=100, match=3, rules=rules, live=live, **PAIR)
     assert duel.mwc == pytest.approx(table.chance(level), abs=0.04)
+    with pytest.raises(cubelab.InputError, match="table for equal players"):
+        cubelab.run("tournament", match=3, overrides={"rules.met": "table/table.xml"})
 
 
 def test_jacobs_and_trices_table_is_read():

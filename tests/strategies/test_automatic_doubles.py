@@ -41,7 +41,8 @@ def check(spec, games, rows, scores):
             assert (held <= choices.double_take + TIE).all(), (score, cube)
 
 
-@pytest.mark.parametrize("spec", [x for x in STRATEGIES if x not in ("no-cube", "best")])
+# People often miss such a double, and so does `human`.
+@pytest.mark.parametrize("spec", [x for x in STRATEGIES if x not in ("no-cube", "best", "human")])
 def test_a_double_that_cannot_lose_is_made_at_every_such_score(spec, games):
     every_score = spec == "janowski:x=0.7"
     check(spec, games, np.s_[::100], scores_up_to(25 if every_score else 7))

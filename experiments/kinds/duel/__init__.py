@@ -40,7 +40,7 @@ def measure(config: Duel, runner: Runner, findings: Findings) -> None:
     scores = pairings.play(runner, findings, "duel")
     (duel,) = pairings.rows(scores)
     if config.rules.match:
-        facts = matches.note(duel, scores, findings, config.plan.has_two_bots)
+        facts = matches.note(duel, scores, findings, config.plan.is_unequal)
     else:
         facts = money.note(duel, scores, findings)
     settings = {

@@ -15,7 +15,7 @@ from ..shared.score_maps import GAINS, gain_rows, largest_gains, score_map
 
 
 def note(
-    row: Mapping[str, Any], scores: Scores, findings: Findings, has_two_bots: bool
+    row: Mapping[str, Any], scores: Scores, findings: Findings, is_unequal: bool
 ) -> dict[str, Any]:
     """Keep the results and the tables of the pair in `row`, and return them as plain data."""
     rules, best, plain = scores.rules, scores.best, scores.plain
@@ -30,7 +30,6 @@ def note(
         "games": best.games,
     }
     mwc = Traced.of(chance_in(duel), best.select([0]))
-    is_unequal = has_two_bots or not table_of(rules).is_for_equals
     by_score = gain_rows(rules, gains_by_score(scores, is_unequal=is_unequal))
     findings.result("mwc", mwc, "chance", f"Matches won by {duel['a']} against {duel['b']}")
     if scores.adjusted:

@@ -211,7 +211,7 @@ def habits_text(player: Facts) -> str:
     habits = f"{name} {player['habits']}."
     if not player["habits"]:
         habits = f"These games show no habit of {name}'s with the cube beyond chance."
-    return f"{habits} As a strategy, for `cubelab exploit`, {name} is {spec}"
+    return f"{habits} As a strategy for cubelab exploit, {name} is {spec}"
 
 
 def _amount(value: float | None, unit: str, sign: str = "+") -> str:

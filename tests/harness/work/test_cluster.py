@@ -148,7 +148,7 @@ def test_a_worker_with_another_version_or_other_weights_is_refused(cluster):
     add_workers(1)
     for key in ("a build of fast whose play is", "fast weights", "cubelab version"):
         change = (
-            f"import cubelab._harness.work.task as t; t.installation('fast')['{key}'] = 'other'"
+            f"import cubelab._harness.work.task as t; t._installation('fast')['{key}'] = 'other'"
         )
         client.run(exec, change, {})
         with pytest.raises(cubelab.InputError, match=f"has {key} other, but this run has"):
