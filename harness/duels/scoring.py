@@ -224,8 +224,8 @@ def _play_alike(a: Spec, b: Spec) -> bool:
 
 
 def can_differ(pairs: Sequence[Pair], plan: Plan) -> Bools:
-    """Return whether each pair's score can be other than exactly 0. That takes unequal players, or else a
-    cube and two strategies."""
+    """Return whether each pair's score can be other than exactly 0. That takes unequal players, or
+    else a cube and two strategies."""
     if plan.is_unequal:
         return np.ones(len(pairs), bool)
     has_cube = not Stakes.of(plan.rules).is_dead

@@ -32,8 +32,8 @@ def analyzed(cli, *words):
 
 
 def table(cli, path):
-    text = cli("analyze", path, "--strategy", "gnubg", "--no-lookahead").out
-    return pd.read_csv(io.StringIO(text), keep_default_na=False)
+    cli("analyze", path, "--strategy", "gnubg", "--no-lookahead", "--out", "answers.csv")
+    return pd.read_csv("answers.csv", keep_default_na=False)
 
 
 @pytest.mark.parametrize(
@@ -144,8 +144,7 @@ def test_a_table_keeps_its_columns_and_gives_its_probabilities(cli):
     assert list(table(cli, PASTED / "probs-columns.csv").win) == [0.778, 0.525]
     assert list(table(cli, PASTED / "title-rows.csv").cube) == ["centered", "centered", "owned"]
     assert list(table(cli, PASTED / "same-board-two-rules.txt").jacoby) == [True, False]
-    cli("analyze", PASTED / "label-as-match-id.csv", "--no-lookahead", "--out", "one.csv")
-    assert set(pd.read_csv("one.csv").column_2) == {"PrimeVsPrime"}
+    assert list(table(cli, PASTED / "label-as-match-id.csv").column_2) == ["PrimeVsPrime"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -81,10 +81,13 @@ def test_a_table_for_unequal_players_is_computed_and_read_again(live):
     level, ahead = Score(3, 3), Score(2, 3)
     assert 0.58 < table.chance(level) < table.chance(ahead)
     assert table.turned.chance(ahead.turned) == pytest.approx(1 - table.chance(ahead))
-    # Whatever table the players go by, the better one wins about as often.
-    rules = cubelab.Rules(met="table/table.xml")
-    duel = cubelab.duel("janowski", "janowski", games=100, match=3, rules=rules, live=live, **PAIR)
-    assert duel.mwc == pytest.approx(table.chance(level), abs=0.04)
+    # Without a cube the table changes no play of a replay, so it cannot change who wins.
+    own, usual = (
+        cubelab.duel("no-cube", "no-cube", games=100, match=3, rules=rules, live=live, **PAIR)
+        for rules in (cubelab.Rules(met="table/table.xml"), None)
+    )
+    assert own.plain_mwc == pytest.approx(usual.plain_mwc, abs=usual.plain_se if live else 1e-9)
+    assert own.mwc == pytest.approx(usual.mwc, abs=2 * usual.se)
     with pytest.raises(cubelab.InputError, match="table for equal players"):
         cubelab.run("tournament", match=3, overrides={"rules.met": "table/table.xml"})
 

@@ -63,8 +63,8 @@ def _render_gains(saved: Saved, report: Report) -> None:
     (own,) = (row for row in rows if row["pr"] == saved.config["pr"])
     if own["edge_low"] > 0:
         report.text(
-            f"At a PR of {own['pr']:g}, the better player wins {own['both'] / own['edge']:.1f} times "
-            "as many points with the cube as without it. The swings are larger too."
+            f"At a PR of {own['pr']:g}, the better player wins {own['both'] / own['edge']:.1f} "
+            "times as many points with the cube as without it. The swings are larger too."
         )
     report.text(
         "These are the better player's scores against a player of each PR. The first is the edge "
