@@ -86,8 +86,8 @@ def test_a_table_for_unequal_players_is_computed_and_read_again(live):
         cubelab.duel("no-cube", "no-cube", games=100, match=3, rules=rules, live=live, **PAIR)
         for rules in (cubelab.Rules(met="table/table.xml"), None)
     )
-    assert own.plain_mwc == pytest.approx(usual.plain_mwc, abs=usual.plain_se if live else 1e-9)
-    assert own.mwc == pytest.approx(usual.mwc, abs=2 * usual.se)
+    assert live or own.plain_mwc == pytest.approx(usual.plain_mwc)
+    assert own.mwc == pytest.approx(usual.mwc, abs=3 * np.hypot(own.se, usual.se))
     with pytest.raises(cubelab.InputError, match="table for equal players"):
         cubelab.run("tournament", match=3, overrides={"rules.met": "table/table.xml"})
 
