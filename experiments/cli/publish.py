@@ -8,6 +8,7 @@ from typing import Any
 
 from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.spelling import choose
+from cubelab._strategies.errors import InputError
 
 from ..reporting.output import write_file
 from ..running.estimate import estimate
@@ -76,6 +77,11 @@ def publish(names: Collection[str]) -> None:
         for name, (_, changes) in PUBLISHED.items()
     }
     chosen = [configs[choose(name, configs, "result")] for name in names or configs]
+    if configs["people"] in chosen and not Path(folder := _PEOPLE["files"][0]).is_dir():
+        raise InputError(
+            f"people needs the matches of bglab in {folder}: put them there, or name the other "
+            "results, like make results ARGS=paper"
+        )
     runner = Runner()
     log = logging.getLogger("cubelab")
     log.info("Timing a short trial of each config, to foretell how long they will take.")
