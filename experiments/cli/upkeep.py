@@ -102,18 +102,16 @@ def train(
         )
     from cubelab._harness.store.journal import Journal
     from cubelab._harness.training import fast, scores, unit_order, volatility
-    from cubelab._harness.training.strong.course import grown_weights, train_strong
+    from cubelab._harness.training.strong.course import train_strong
 
     content = read("from", read_bytes, start, "file of weights") if start else b""
     earlier = checked_arrays(content, start) if start else None
-    if earlier and sizes:
-        earlier = grown_weights(earlier, sizes, settings[0])
     run = repr((settings, sizes, content_digest(content)))
     journal = Journal(out.with_name(f"{out.name}.unfinished"), run)
     trainers: dict[str, Callable[[], dict[str, Any]]] = {
         "fast": lambda: fast.train_fast(*settings)._asdict(),
         "volatility": lambda: volatility.train_volatility(*settings, cores)._asdict(),
-        "strong": lambda: train_strong(*settings, earlier, journal, cores),
+        "strong": lambda: train_strong(*settings, earlier, sizes, journal, cores),
         "scores": lambda: scores.train_scores(*settings, cores),
         "scout": lambda: unit_order.find_unit_order(*settings),
     }

@@ -10,18 +10,15 @@ import torch
 from cubelab._strategies.arrays import Floats, Ints
 
 from ..game.board import CHECKERS
-from ..machine.compiled import target
 from ..nets.inputs import inputs_of
 from ..nets.weights import INPUTS, OFF_INPUTS, PER_POINT, SIDE_INPUTS, UNIT_BITS, WEIGHT_BITS
-from .soap import Soap
+from .soap import Soap, in_bfloat16
 
 #: Silent first-layer units cost a compiled net nothing. So activity carries a small price
 #: whenever more than this share of them fire. A price at all times would silence nearly all.
 _ACTIVITY_PRICE, _MOST_ACTIVITY = 1e-2, 0.1
 #: A unit that fires less often than this has its bias raised, since a dead one learns nothing.
 _LEAST_ACTIVITY = 0.02
-#: Rows to a pass, so that their units stay in the processor's cache.
-_PART = 2048
 #: Where a compiled net's 16-bit units and later weights saturate.
 _MOST_UNIT, _MOST_WEIGHT = 32767 / 2**UNIT_BITS, 32767 / 2**WEIGHT_BITS
 
@@ -51,6 +48,10 @@ def checker_inputs(boards: Ints) -> Any:
     return torch.zeros(len(on), INPUTS).scatter_add_(1, on, torch.ones(on.shape))
 
 
+def rectified(sums: Any) -> Any:
+    return torch.nn.functional.hardtanh(sums, 0, _MOST_UNIT)
+
+
 def roller_chances(outputs: Any, boards: Ints) -> Any:
     """Return the five probabilities, as `forward.chances` makes them of the first five outputs."""
     s = outputs[:, :5].sigmoid().T
@@ -61,6 +62,9 @@ def roller_chances(outputs: Any, boards: Ints) -> Any:
 
 class Learner:
     """A net of rectified layers that stays in floating point."""
+
+    #: Rows to a pass, so that their units stay in the processor's cache.
+    part = 2048
 
     def __init__(self, matrices: Sequence[Floats], decay: float) -> None:
         torch.set_num_threads(1)  # So that a seed fixes the result.
@@ -77,7 +81,7 @@ class Learner:
 
     def _onwards(self, sums: Any, first_layer: int) -> Any:
         for layer in range(first_layer, len(self.matrices)):
-            sums = self._sums(layer, sums.clamp(0, _MOST_UNIT))
+            sums = self._sums(layer, rectified(sums))
         return sums
 
     def outputs(self, inputs: Any) -> Any:
@@ -87,8 +91,8 @@ class Learner:
     def step(self, loss: Callable[[slice], Any], rows: int, rate: float) -> float:
         """Learn from a batch, and return its mean loss. `loss` gives that of some of its rows."""
         total = 0.0
-        for start in range(0, rows, _PART):
-            part = loss(slice(start, start + _PART)) * min(_PART, rows - start) / rows
+        for start in range(0, rows, self.part):
+            part = loss(slice(start, start + self.part)) * min(self.part, rows - start) / rows
             part.backward()
             total += float(part.detach())
         for optimiser in self._optimisers:
@@ -109,33 +113,28 @@ class IntegerLearner(Learner):
     """A net that reads the checkers, and will be compiled in 16-bit integers. Its weights stay
     within their range, and most units of its wide first layer stay silent."""
 
-    def __init__(self, matrices: Sequence[Floats], decay: float, *, squared: bool = False) -> None:
-        """If `squared`, the first layer's units are the squares of their rectified sums."""
+    def __init__(self, matrices: Sequence[Floats], decay: float) -> None:
         super().__init__(matrices, decay)
-        self._squared, self._limits = squared, _first_layer_limits()
-        self._has_bfloat16 = "+avx512bf16" in target()[1]
+        self._limits = _first_layer_limits()
         #: How often each first-layer unit fired in the last pass.
         self._activity = np.full(matrices[0].shape[1], _MOST_ACTIVITY, np.float32)
-        self._units: Any = None
+        #: What the loss gains for each unit of the first layer's mean.
+        self._price = 0.0
 
-    def outputs(self, inputs: Any, tactics: Any = None) -> Any:
-        """The second layer also reads any `tactics`."""
-        second, width = self.matrices[1], len(self._activity)
+    def outputs(self, inputs: Any) -> Any:
         # The first two layers are nearly all the work, and three times as quick in bfloat16.
-        with torch.autocast("cpu", torch.bfloat16, enabled=self._has_bfloat16):
-            self._units = units = self._sums(0, inputs).relu_()
-            sums = (units.square() if self._squared else units) @ second[:width]
-        sums = sums.float() + second[-1]
-        return self._onwards(sums if tactics is None else sums + tactics @ second[width:-1], 2)
+        with in_bfloat16():
+            units = self._sums(0, inputs).relu_()
+            sums = units @ self.matrices[1][:-1]
+        self._activity = (units[:1024] > 0).float().mean(dim=0).numpy()
+        if price := self._price / units.numel():
+            units.register_hook(lambda gradient: gradient + price)
+        return self._onwards(sums.float() + self.matrices[1][-1], 2)
 
     def step(self, loss: Callable[[slice], Any], rows: int, rate: float) -> float:
-        def with_price(part: slice) -> Any:
-            return loss(part) + _ACTIVITY_PRICE * self._units.mean(dtype=torch.float32)
-
-        total = super().step(
-            with_price if self._activity.mean() > _MOST_ACTIVITY else loss, rows, rate
-        )
-        self._activity = (self._units[:1024] > 0).float().mean(dim=0).numpy()
+        is_busy = self._activity.mean() > _MOST_ACTIVITY
+        self._price = _ACTIVITY_PRICE * is_busy * min(self.part / rows, 1)
+        total = super().step(loss, rows, rate)
         first, *later = (matrix.data for matrix in self.matrices)
         first[-1, torch.from_numpy(self._activity < _LEAST_ACTIVITY)] += rate
         first.clamp_(-self._limits, self._limits)

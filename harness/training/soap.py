@@ -5,11 +5,20 @@ from typing import Any
 
 import torch
 
+from ..machine.compiled import target
+
 _MOMENTUM, _SQUARES, _SPREAD = 0.95, 0.98, 0.95
 #: Every so many steps the gradient's spread is sampled, and the axes are turned to follow it.
 _SAMPLING, _TURNING = 4, 40
 #: The spread changes quickly at first, so the axes are also turned at these steps.
 _EARLY_TURNS = 4, 10, 20
+#: A matrix with more weights than this is rotated in bfloat16, and its axes are turned less often.
+_LARGE, _LARGE_TURNING = 100_000, 160
+
+
+def in_bfloat16(wanted: bool = True) -> Any:
+    """Return a context in which matrices are multiplied in bfloat16, if the processor has it."""
+    return torch.autocast("cpu", torch.bfloat16, enabled=wanted and "+avx512bf16" in target()[1])
 
 
 class Soap:
@@ -17,6 +26,7 @@ class Soap:
 
     def __init__(self, matrix: Any, decay: float) -> None:
         self.matrix, self.decay, self.steps = matrix, decay, 0
+        self._is_large = matrix.numel() > _LARGE
         # Both are along the axes, which are those of the rows and then those of the columns.
         self.momentum = torch.zeros_like(matrix)
         self.squares = torch.zeros_like(matrix)
@@ -43,10 +53,12 @@ class Soap:
             tensor.copy_(torch.from_numpy(state[name]))
 
     def _along_axes(self, values: Any) -> Any:
-        return self.axes[0].T @ values @ self.axes[1]
+        with in_bfloat16(self._is_large):
+            return (self.axes[0].T @ values @ self.axes[1]).float()
 
     def _as_weights(self, values: Any) -> Any:
-        return self.axes[0] @ values @ self.axes[1].T
+        with in_bfloat16(self._is_large):
+            return (self.axes[0] @ values @ self.axes[1].T).float()
 
     def _turn_axes(self) -> None:
         momentum = self._as_weights(self.momentum)
@@ -66,9 +78,10 @@ class Soap:
         """Move the matrix against its gradient, and forget the gradient."""
         gradient, self.matrix.grad = self.matrix.grad, None
         if self.steps % _SAMPLING == 0 or self.steps < _EARLY_TURNS[-1]:
-            self.spreads[0].lerp_(gradient @ gradient.T, 1 - _SPREAD)
-            self.spreads[1].lerp_(gradient.T @ gradient, 1 - _SPREAD)
-        if self.steps % _TURNING == 0 or self.steps in _EARLY_TURNS:
+            for spread, side in zip(self.spreads, (gradient, gradient.T), strict=True):
+                spread.addmm_(side, side.T, beta=_SPREAD, alpha=1 - _SPREAD)
+        turning = _LARGE_TURNING if self._is_large and self.steps > _LARGE_TURNING else _TURNING
+        if self.steps % turning == 0 or self.steps in _EARLY_TURNS:
             self._turn_axes()
         self.steps += 1
         gradient = self._along_axes(gradient)

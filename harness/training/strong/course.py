@@ -2,6 +2,8 @@
 
 The first course starts from random weights, with the shipped net as its first teacher. Each later
 one needs only the weights that the last one left, so a long training can move between machines.
+A net that has just grown learns at first from the games of the net that it grew from, which plays
+as well and is quicker.
 """
 
 import logging
@@ -18,7 +20,7 @@ from cubelab._strategies.errors import InputError
 from ...nets.deep.weights import NetSet, arrays_of, matrices_of, net_set_of, quantize, widths_of
 from ...nets.weights import UNIT_BITS, WEIGHT_BITS, PruningNet, aligned_copy, fixed
 from ...store.journal import Journal
-from .evaluation import evaluation_learner, grown, learn_pairs, random_evaluation_net
+from .evaluation import EvaluationLearner, grown, learn_pairs, random_evaluation_net
 from .pruning import learn_rankings, pruning_learner, random_pruning_net
 from .residuals import residuals
 from .self_play import Lesson, Pairs, Rankings, lesson
@@ -28,15 +30,18 @@ WIDTHS = (1024, 128, 64), (256, 64, 64)
 ROUNDS = 64
 #: A round's games. Then its steps, and the rows of each: for contact, and for races.
 _GAMES = 3000
-_NET_STEPS, _NET_ROWS = (150, 50), (6144, 2048)
+_NET_STEPS, _NET_ROWS = (200, 40), (6144, 2048)
 _PRUNING_STEPS, _PRUNING_ROWS = (80, 20), (512, 256)
 _RATE = 6e-3
 #: The first course's rounds grow to full size over this many, since its first games are nonsense.
 _INFANCY = 6
 #: In this share of the first course, the shipped net gives the labels. Untaught is far slower.
 _TAUGHT = 0.25
-_LONGEST_MEMORY = 24  # In rounds.
-_SLICES = 16  # A batch is this many runs of examples, each from a round of its own.
+#: The share of its first course in which a grown net has the smaller net's games, twice as many.
+_FROM_SMALLER = 0.4
+#: A net of a million weights fits the noise of its labels, unless it has ten million of them.
+_LONGEST_MEMORY = 80  # In rounds.
+_SLICES = 64  # A batch is this many runs of examples, each from a round of its own.
 _SMOOTHING = 0.02  # Labels come from a running mean of the weights, which is the less noisy.
 
 Examples = TypeVar("Examples", Pairs, Rankings)
@@ -110,10 +115,19 @@ def _part(piece: Mapping[str, Any], prefix: str) -> dict[str, Any]:
 class _Course:
     """A course's state, which is saved at the end of each round."""
 
-    def __init__(self, schedule: Schedule, start: NetSet | None, journal: Journal) -> None:
+    def __init__(
+        self,
+        schedule: Schedule,
+        start: NetSet | None,
+        widths: Sequence[int] | None,
+        journal: Journal,
+    ) -> None:
         self.schedule, self._journal, self.done = schedule, journal, 0
+        self._smaller = start if widths else None
+        if start and widths:
+            start = grown_net_set(start, widths, schedule.seed)
         nets, pruning_nets = _starting_weights(start, np.random.default_rng(schedule.seed))
-        self.nets = list(map(evaluation_learner, nets))
+        self.nets = list(map(EvaluationLearner, nets))
         self.pruning_nets = [pruning_learner(*weights) for weights in pruning_nets]
         self.smooth: list[list[Floats]] = [[m.copy() for m in net.weights()] for net in self.nets]
         self.lessons: dict[int, Lesson] = {}
@@ -132,7 +146,7 @@ class _Course:
                 )
             pairs = [Pairs(**_part(piece, f"pairs{phase}")) for phase in (0, 1)]
             rankings = [Rankings(**_part(piece, f"rankings{phase}")) for phase in (0, 1)]
-            self.lessons[number] = Lesson(pairs, rankings, float(piece["residual"]))
+            self.lessons[number] = Lesson(pairs, rankings, float(piece["residual"]), piece["misjudged"])
         _log.info("going on after round %d", self.done)
 
     def net_set(self) -> NetSet:
@@ -154,13 +168,18 @@ class _Course:
     def label(self, net_set: NetSet, number: int) -> Lesson:
         schedule = self.schedule
         rng = np.random.default_rng([schedule.seed, schedule.course, number, 0])
-        return lesson(net_set, schedule.games(number), schedule.is_taught(number), rng)
+        misjudged = self.lessons[number - 1].misjudged if number else np.zeros((0, 2, 25), np.int8)
+        games = schedule.games(number)
+        if self._smaller and number < _FROM_SMALLER * schedule.rounds:
+            net_set, games = self._smaller, 2 * games
+        return lesson(net_set, games, schedule.is_taught(number), misjudged, rng)
 
     def take_in(self, number: int, new: Lesson) -> None:
         self.lessons[number] = new
         parts = {f"pairs{phase}": x._asdict() for phase, x in enumerate(new.pairs)}
         parts |= {f"rankings{phase}": x._asdict() for phase, x in enumerate(new.rankings)}
-        self._journal.write(f"round-{number}", _flattened(parts) | {"residual": new.residual})
+        others = {"residual": new.residual, "misjudged": new.misjudged}
+        self._journal.write(f"round-{number}", _flattened(parts) | others)
 
     def save(self) -> None:
         parts = {f"learner{i}": x.state() for i, x in enumerate((*self.nets, *self.pruning_nets))}
@@ -194,9 +213,8 @@ class _Course:
             learn_rankings(self.pruning_nets[phase], _draw(rankings, rows, rng), rate)
 
 
-def grown_weights(start: dict[str, Ints], widths: Sequence[int], seed: int) -> dict[str, Ints]:
-    """Return the same weights with a contact net that has these widths, and plays as before."""
-    net_set = net_set_of(start)
+def grown_net_set(net_set: NetSet, widths: Sequence[int], seed: int) -> NetSet:
+    """Return the same nets with one for contact that has these widths, and plays as before."""
     (contact, race), old = net_set.nets, widths_of(net_set.nets[0])
     if len(widths) < len(old) or any(map(int.__lt__, widths, old)):
         raise InputError(
@@ -204,19 +222,24 @@ def grown_weights(start: dict[str, Ints], widths: Sequence[int], seed: int) -> d
             "least those"
         )
     contact = quantize(grown(matrices_of(contact), widths, np.random.default_rng(seed)))
-    return start | arrays_of(net_set._replace(nets=(contact, race)))
+    return net_set._replace(nets=(contact, race))
 
 
 def train_strong(
-    seed: int, effort: float, start: dict[str, Ints] | None, journal: Journal, cores: int
+    seed: int,
+    effort: float,
+    start: dict[str, Ints] | None,
+    widths: Sequence[int] | None,
+    journal: Journal,
+    cores: int,
 ) -> dict[str, Ints]:
     """Give one course to the weights in `start`, or to random ones, and return the new weights.
 
-    An interrupted course goes on from its state in the journal, to the same result.
+    With `widths`, the net for contact first grows to them. An interrupted course goes on from its state in the journal, to the same result.
     """
     schedule = Schedule.of(seed, 1 if start is None else int(start["courses"]) + 1, effort)
     net_set = None if start is None else net_set_of(start)
-    course = _Course(schedule, net_set, journal)
+    course = _Course(schedule, net_set, widths, journal)
     if not course.lessons:
         course.take_in(0, course.label(course.net_set(), 0))
     with ThreadPoolExecutor(1) as thread:

@@ -14,12 +14,16 @@ from ...nets.deep.tactics import TACTICS, list_tactics
 from ...nets.deep.weights import CORRECTION_UNIT, OUTPUTS
 from ...nets.inputs import inputs_of
 from ...nets.weights import INPUTS, UNIT_BITS
-from ..learner import IntegerLearner, checker_inputs, random_matrices, roller_chances
+from ..learner import IntegerLearner, random_matrices, rectified, roller_chances
+from ..soap import in_bfloat16
 from .self_play import LABEL_UNIT, Pairs
+from .sparse_layers import SparseLayers
 
 _DECAY = 0.1
 #: How much more the gap between two rival moves counts than the error of either.
 _GAP_WEIGHT = 4
+#: How that is shared between the cubeless equity and the four cubeful ones.
+_GAP_SHARES = 0.4, 0.15, 0.15, 0.15, 0.15
 #: An error of a gap counts by its square below this size, and by its size above.
 _SMALL_GAP = 0.02
 
@@ -50,20 +54,34 @@ def grown(matrices: Sequence[Floats], widths: Sequence[int], rng: np.random.Gene
     return new
 
 
-def evaluation_learner(matrices: Sequence[Floats]) -> IntegerLearner:
-    return IntegerLearner(matrices, _DECAY, squared=True)
-
-
 @kernel
 def _list_each(boards: Ints, tactics: Ints) -> None:
     for i in range(len(boards)):
         list_tactics(boards[i], tactics[i])
 
 
-def outputs_for(learner: IntegerLearner, boards: Ints) -> Any:
-    """Return the last layer's sums, as the compiled net would find them."""
-    _list_each(boards, tactics := np.zeros((len(boards), TACTICS), np.int16))
-    return learner.outputs(checker_inputs(boards), torch.from_numpy(tactics) / 2**UNIT_BITS)
+class EvaluationLearner(IntegerLearner):
+    """Its first units are the squares of their rectified sums, and its second layer also reads the
+    tactics."""
+
+    part = 3072
+
+    def __init__(self, matrices: Sequence[Floats]) -> None:
+        super().__init__(matrices, _DECAY)
+
+    def outputs(self, boards: Ints) -> Any:
+        """Return the last layer's sums, as the compiled net would find them."""
+        _list_each(boards, tactics := np.zeros((len(boards), TACTICS), np.int16))
+        first, second = self.matrices[:2]
+        sums, activity = SparseLayers.apply(first, second, inputs_of(boards)[0], self._price)
+        self._activity = activity.detach().float().numpy()
+        rest = second[-1 - TACTICS :]
+        with in_bfloat16():
+            of_tactics = torch.from_numpy(tactics) / 2**UNIT_BITS @ rest[:-1]
+            sums = sums + rest[-1] + of_tactics
+            for layer in range(2, len(self.matrices) - 1):
+                sums = self._sums(layer, rectified(sums))
+        return self._onwards(sums.float(), len(self.matrices) - 1)
 
 
 def _surprise(outputs: Any, labels: Any) -> Any:
@@ -95,8 +113,11 @@ def loss(outputs: Any, boards: Ints, labels: Any, rivals: Any) -> Any:
     # The weight goes by the net's own equity: one that went by the label would favour its noise.
     equity = (cubeless + labels[:, :5] @ signs - 1).detach()
     weight = 1 + torch.exp(-(((equity - 0.5) / 0.25) ** 2))
-    gap = cubeless[::2] - cubeless[1::2]
-    gaps = 2 * _SMALL_GAP * ((gap.square() + _SMALL_GAP**2).sqrt() - _SMALL_GAP) * rivals
+    # A move is chosen by its cubeless equity, or by that of one state of the cube.
+    equities = torch.column_stack([cubeless, cubeful / 1.2])
+    gap = equities[::2] - equities[1::2]
+    each_gap = 2 * _SMALL_GAP * ((gap.square() + _SMALL_GAP**2).sqrt() - _SMALL_GAP)
+    gaps = each_gap @ torch.tensor(_GAP_SHARES) * rivals
     # Once a checker is off, no output bears on that side's being gammoned.
     none_off = torch.from_numpy(boards.sum(axis=2) == CHECKERS)
     counts = torch.column_stack([torch.ones(len(boards)), none_off[:, [0, 0, 1, 1]]])
@@ -104,13 +125,13 @@ def loss(outputs: Any, boards: Ints, labels: Any, rivals: Any) -> Any:
     return (weight * squares).mean() + _GAP_WEIGHT * gaps.mean() + surprise
 
 
-def learn_pairs(learner: IntegerLearner, batch: Pairs, rate: float) -> float:
+def learn_pairs(learner: EvaluationLearner, batch: Pairs, rate: float) -> float:
     """Take one step, and return the batch's loss."""
     boards = boards_of(batch.keys.reshape(-1, batch.keys.shape[-1]))
     labels = torch.from_numpy(batch.labels.reshape(-1, OUTPUTS)) * LABEL_UNIT
 
     def of_part(part: slice) -> Any:
         rivals = torch.from_numpy(batch.rivals[part.start // 2 : part.stop // 2])
-        return loss(outputs_for(learner, boards[part]), boards[part], labels[part], rivals)
+        return loss(learner.outputs(boards[part]), boards[part], labels[part], rivals)
 
     return learner.step(of_part, len(boards), rate)

@@ -14,20 +14,26 @@ from ...nets.inputs import inputs_of
 from ...search.expectimax import NetMoveFilter, Search
 from ...search.leaf_evaluators import BY_NET
 from ...search.states import CHANCES, EQUITIES
-from .starts import KINDS, rare_start
+from .starts import starting_boards
 from .targets import carried_back, labels_of
 
 #: In a game the net evaluates far more moves than in a backup, so that its pruning net can learn
 #: from them.
 _IN_GAMES, _IN_BACKUPS = Shortlist(10, np.inf), Shortlist(5, 0.06)
-#: The share of games that begin at a rare position, and of turns at which the rival is played.
-_RARE_STARTS, _EXPLORING = 0.15, 0.04
+#: The share of turns at which the rival is played.
+_EXPLORING = 0.04
+#: What a gammon adds for each side, and how often a game is played so: for money, at double match
+#: point, and where only one side needs a gammon. Scores lead to positions that money play does not.
+_GAMMON_WORTHS, _HOW_OFTEN = np.array([(1, 1), (0, 0), (2, 0), (0, 2)]), (0.8, 0.08, 0.06, 0.06)
+#: The share of the labelled positions that count as misjudged.
+_MISJUDGED = 0.02
 #: An untrained net can play for ever.
 _LONGEST_GAME = 250
 #: A rival is the best other move, after noise of one of these sizes in equity.
 _NOISES = 0.01, 0.02, 0.04, 0.15
-#: λ. A higher one learns sooner of the game's end, but its labels are the noisier.
-_CARRY = 0.7
+#: λ. A higher one learns sooner of the game's end, but its labels are the noisier. Games from the
+#: opening have the first. The others have the second, since there an error can last for many turns.
+_CARRY, _RARE_CARRY = 0.7, 0.85
 #: Labels are kept as 16-bit integers, in units of this.
 LABEL_UNIT = 2.0**-14
 
@@ -54,6 +60,8 @@ class Lesson(NamedTuple):
     rankings: list[Rankings]
     #: The root mean square of what a backup changes in the cubeless equity.
     residual: float
+    #: The boards at which it changes the most. Later games start near them.
+    misjudged: Ints
 
 
 class _Turns(NamedTuple):
@@ -66,24 +74,21 @@ class _Turns(NamedTuple):
     has_rival: Bools
 
 
-def _starts(count: int, rng: np.random.Generator) -> Ints:
-    boards = np.repeat(START[None], count, axis=0)
-    for game in np.flatnonzero(rng.random(count) < _RARE_STARTS):
-        boards[game] = rare_start(rng.choice(list(KINDS)), rng)
-    return boards
-
-
 def _play(net_set: NetSet, boards: Ints, rng: np.random.Generator) -> tuple[_Turns, list[Rankings]]:
     """Play a game from each board. All of them advance together, a turn at a time."""
     games, turns, rankings = np.arange(len(boards)), [], []
+    worths = rng.choice(_GAMMON_WORTHS, len(boards), p=_HOW_OFTEN)
     for number in range(_LONGEST_GAME):
         candidates = filter_moves(net_set, boards, rng.integers(1, 7, (len(games), 2)), _IN_GAMES)
         rows = np.arange(len(games))
         has_rival = np.isfinite(candidates.equities[:, 1])
-        best = candidates.equities.argmax(axis=1)
+        _, lose_gammon, _, win_gammon, _ = candidates.outputs.transpose(2, 0, 1)[CHANCES]
+        ours, theirs = (worths[games, (number + side) % 2, None] - 1 for side in (0, 1))
+        merits = candidates.equities + ours * win_gammon - theirs * lose_gammon
+        best = merits.argmax(axis=1)
         noise = rng.choice(_NOISES, (len(games), 1)) * rng.gumbel(size=candidates.equities.shape)
         noise[rows, best] = -np.inf
-        rival = (candidates.equities + noise).argmax(axis=1)
+        rival = (merits + noise).argmax(axis=1)
         exploring = has_rival & (rng.random(len(games)) < _EXPLORING)
         played, rival = np.where(exploring, (rival, best), (best, rival))
 
@@ -108,26 +113,27 @@ def _play(net_set: NetSet, boards: Ints, rng: np.random.Generator) -> tuple[_Tur
     ]
 
 
-def _worth_labelling(turns: _Turns, rng: np.random.Generator) -> Bools:
+def _worth_labelling(turns: _Turns, is_ordinary: Bools, rng: np.random.Generator) -> Bools:
     """Leave out most of the openings, which repeat, and of the games that are decided."""
     win, win_gammon, _, lose_gammon, _ = turns.outputs.T[CHANCES]
     gammons = np.array([win_gammon, lose_gammon])
     open_gammon = np.minimum(gammons, 1 - gammons).sum(axis=0) > 0.01
     decided = (np.abs(win - 0.5) > 0.495) & ~open_gammon
-    return rng.random(len(win)) < np.where(decided | (turns.number < 2), 0.15, 1)
+    opening = (turns.number < 2) & is_ordinary
+    return rng.random(len(win)) < np.where(decided | opening, 0.15, 1)
 
 
-def _carried(turns: _Turns, said: Floats, errors: Floats, carry: float) -> Floats:
+def _carried(turns: _Turns, said: Floats, errors: Floats, carry: Floats) -> Floats:
     """Return what each turn's label takes on from the later turns of its game, by TD(λ).
 
-    `errors` is what one backup changes in `said`, and `carry` is λ.
+    `errors` is what one backup changes in `said`, and `carry` has each turn's λ.
     """
     carried = np.zeros_like(errors)
     by_number = np.split(np.arange(len(turns.game)), np.flatnonzero(np.diff(turns.number)) + 1)
     for earlier, later in zip(by_number[-2::-1], by_number[:0:-1], strict=True):
         rows = earlier[np.searchsorted(turns.game[earlier], turns.game[later])]
         later_errors = errors[:, later] + carried[:, later]
-        carried[:, rows] = carry * carried_back(later_errors, said[EQUITIES, later])
+        carried[:, rows] = carry[rows] * carried_back(later_errors, said[EQUITIES, later])
     return carried
 
 
@@ -140,21 +146,28 @@ def _in_pairs(boards: Ints, wanted: Floats, rivals: int, rng: np.random.Generato
     return Pairs(keys_of(boards)[rows[order]], labels[rows[order]], order < rivals)
 
 
-def lesson(net_set: NetSet, games: int, taught: bool, rng: np.random.Generator) -> Lesson:
+def lesson(net_set: NetSet, games: int, taught: bool, misjudged: Ints, rng: np.random.Generator) -> Lesson:
     """Play some games and label them: by the shipped net's backups if `taught`, else its own.
 
     A rival takes on the same later errors as the move that was played, so the gap between the two
     is that of their backups alone.
     """
     label = Search(move_filter=NetMoveFilter(_IN_BACKUPS, None if taught else net_set)).backed_up
-    turns, rankings = _play(net_set, _starts(games, rng), rng)
+    starts, is_varied = starting_boards(games, misjudged, rng)
+    turns, rankings = _play(net_set, starts, rng)
     played, rival = turns.boards[:, 0], turns.boards[:, 1]
-    labelled = _worth_labelling(turns, rng)
+    is_ordinary = (starts == START).all(axis=(1, 2))[turns.game]
+    labelled = _worth_labelling(turns, is_ordinary, rng)
     said = BY_NET.values(played, turns.outputs)
     wanted = said.copy()
     wanted[:, labelled] = label(played[labelled])
-    residual = float(np.sqrt(np.mean((wanted - said)[EQUITIES][DEAD, labelled] ** 2)))
-    carried = _carried(turns, said, wanted - said, 0 if taught else _CARRY)
+    # Variations of variations would grow ever stranger, so they are left out here.
+    counted = labelled & ~is_varied[turns.game]
+    changes = np.abs(wanted - said)[EQUITIES][DEAD, counted]
+    residual = float(np.sqrt(np.mean(changes**2)))
+    misjudged = played[counted][changes >= np.quantile(changes, 1 - _MISJUDGED)]
+    carry = np.where(is_ordinary, _CARRY, _RARE_CARRY) * (not taught)
+    carried = _carried(turns, said, wanted - said, carry)
     wanted += carried
 
     paired = labelled & turns.has_rival
@@ -170,4 +183,4 @@ def lesson(net_set: NetSet, games: int, taught: bool, rng: np.random.Generator) 
         side_by_side = np.stack([wanted[:, both], rival_wanted[:, both]], axis=2)
         labels = [side_by_side.reshape(len(wanted), -1), wanted[:, ours], rival_wanted[:, theirs]]
         pairs.append(_in_pairs(np.concatenate(boards), np.hstack(labels), both.sum(), rng))
-    return Lesson(pairs, rankings, residual)
+    return Lesson(pairs, rankings, residual, misjudged)

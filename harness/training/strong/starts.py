@@ -1,4 +1,5 @@
-"""Positions that self-play rarely reaches and people ask about, drawn at random to start games.
+"""Where games of training start. Some start at positions that self-play rarely reaches and people
+ask about, and some near positions that the net has misjudged.
 
 Points are indices, as on a board: 0 is a side's ace point and 24 its bar.
 """
@@ -7,11 +8,13 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from cubelab._strategies.arrays import Ints
+from cubelab._strategies.arrays import Bools, Ints
 
-from ...game.board import BAR, CHECKERS
+from ...game.board import BAR, CHECKERS, START
 
 _OURS, _THEIRS = 1, 0
+#: The shares of games that begin at a rare position, and near one that the net has misjudged.
+_RARE_STARTS, _MISJUDGED_STARTS = 0.2, 0.2
 
 
 class _Layout:
@@ -57,6 +60,19 @@ def _backgame(layout: _Layout) -> None:
     layout.scatter(_OURS, range(2, layout.between(7, 15)))
 
 
+def _early_backgame(layout: _Layout) -> None:
+    """Several of our checkers have been sent back, while both sides still have time to spare."""
+    layout.make(_OURS, range(19, 24), layout.between(1, 3))
+    layout.make(_OURS, [5], 1)
+    layout.make(_THEIRS, [5], 1)
+    layout.make(_THEIRS, range(3, 8), layout.between(1, 3))
+    layout.scatter(_OURS, range(17, 25), layout.between(1, 4))
+    layout.scatter(_THEIRS, range(18, 25), layout.between(0, 2))
+    layout.make(_OURS, range(3, 8), layout.between(0, 2))
+    layout.scatter(_THEIRS, [5, 7, 7, 8, 9, 10, 12, 12, 12])
+    layout.scatter(_OURS, [3, 4, 5, 7, 7, 8, 12, 12])
+
+
 def _far_prime(layout: _Layout) -> None:
     edge, length = layout.between(4, 14), layout.between(4, 6)
     layout.make(_OURS, range(edge, edge + length), length)
@@ -93,6 +109,7 @@ def _scattered(layout: _Layout) -> None:
 
 KINDS: dict[str, Callable[[_Layout], None]] = {
     "backgame": _backgame,
+    "early backgame": _early_backgame,
     "far prime": _far_prime,
     "closed board": _closed_board,
     "last checker": _last_checker,
@@ -105,3 +122,26 @@ def rare_start(kind: str, rng: np.random.Generator) -> Ints:
     layout = _Layout(rng)
     KINDS[kind](layout)
     return layout.board if rng.random() < 0.5 else layout.board[::-1]
+
+
+def variation(board: Ints, rng: np.random.Generator) -> Ints:
+    """Return the board with up to three checkers shifted by a few points, forwards or back."""
+    varied = board.copy()
+    for side in rng.integers(2, size=rng.integers(1, 4)):
+        point = rng.choice(np.flatnonzero(varied[side]))
+        target = point + rng.integers(-3, 4)
+        if 0 <= target < BAR and not varied[1 - side, 23 - target]:
+            varied[side, point] -= 1
+            varied[side, target] += 1
+    return varied
+
+
+def starting_boards(count: int, misjudged: Ints, rng: np.random.Generator) -> tuple[Ints, Bools]:
+    """Return a board for each game, and whether it is a variation of one of `misjudged`."""
+    boards, draws = np.repeat(START[None], count, axis=0), rng.random(count)
+    for game in np.flatnonzero(draws < _RARE_STARTS):
+        boards[game] = rare_start(rng.choice(list(KINDS)), rng)
+    is_varied = (draws > 1 - _MISJUDGED_STARTS) & (len(misjudged) > 0)
+    for game in np.flatnonzero(is_varied):
+        boards[game] = variation(rng.choice(misjudged), rng)
+    return boards, is_varied
