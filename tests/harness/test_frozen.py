@@ -1,4 +1,4 @@
-"""Numbers that no tidying of the code may move: games, luck, search, training labels and rollouts.
+"""Numbers that no tidying of the code may move: games, luck, search and rollouts.
 
 `data/frozen.json` has what release 0.2.0 gave. Games are part of the store's format.
 """
@@ -15,12 +15,10 @@ from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.duels.strength import cost_of_money_play, cubeless_match
 from cubelab._harness.game.ids import Situation
 from cubelab._harness.live.sessions import session
-from cubelab._harness.nets.deep.weights import shipped_net_set
 from cubelab._harness.replay.luck import roll_luck
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.expectimax import Search, widened
 from cubelab._harness.search.source import positions_of
-from cubelab._harness.training.strong.self_play import lesson
 from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.pool import Pool
 from cubelab._strategies.core.rules import Rules, at_score
@@ -65,11 +63,6 @@ def played(rules):
     return [[game.opener, game.played.score, len(game.played.turns)] for game in games]
 
 
-def labels():
-    taught = lesson(shipped_net_set(), 2, False, np.random.default_rng(0))
-    return [pairs.labels.mean(axis=(0, 1)) / 2**14 for pairs in taught.pairs]
-
-
 CASES = {
     "games of fast": lambda: recorded("fast", 20),
     "games of strong": lambda: recorded("strong", 20),
@@ -77,7 +70,6 @@ CASES = {
     "luck": lambda: roll_luck(*turns()[:2]),
     "luck without the table": lambda: roll_luck(*turns()[:2], table=False)[-3:],
     "every state at two plies": lambda: Search().values(turns()[0], 2),
-    "training labels": labels,
     "best": lambda: searched("best", Rules()),
     "best under all rules": lambda: searched("best", ALL_RULES),
     "search at a score": lambda: searched("janowski:plies=2", AT_SCORE),

@@ -146,7 +146,9 @@ class _Course:
                 )
             pairs = [Pairs(**_part(piece, f"pairs{phase}")) for phase in (0, 1)]
             rankings = [Rankings(**_part(piece, f"rankings{phase}")) for phase in (0, 1)]
-            self.lessons[number] = Lesson(pairs, rankings, float(piece["residual"]), piece["misjudged"])
+            self.lessons[number] = Lesson(
+                pairs, rankings, float(piece["residual"]), piece["misjudged"]
+            )
         _log.info("going on after round %d", self.done)
 
     def net_set(self) -> NetSet:
@@ -235,7 +237,8 @@ def train_strong(
 ) -> dict[str, Ints]:
     """Give one course to the weights in `start`, or to random ones, and return the new weights.
 
-    With `widths`, the net for contact first grows to them. An interrupted course goes on from its state in the journal, to the same result.
+    With `widths`, the net for contact first grows to them. An interrupted course goes on from
+    its state in the journal, to the same result.
     """
     schedule = Schedule.of(seed, 1 if start is None else int(start["courses"]) + 1, effort)
     net_set = None if start is None else net_set_of(start)

@@ -24,7 +24,9 @@ def groups_of(width: int) -> tuple[int, ...]:
     return (0,) * (width // GROUP)
 
 
-def _parts(builder: Any, address: Any, groups: int, first: Any = 0, item: Any = _FLOAT) -> list[Any]:
+def _parts(
+    builder: Any, address: Any, groups: int, first: Any = 0, item: Any = _FLOAT
+) -> list[Any]:
     """Return a row as one vector of floats for each group. `first` counts the groups before it."""
     kind = ir.VectorType(item, GROUP)
     start = v.item(builder, address, kind, first)
@@ -41,7 +43,7 @@ def _plus_product(builder: Any, total: Any, a: Any, b: Any) -> Any:
     return builder.fadd(total, builder.fmul(a, b, flags=_FUSED), flags=_FUSED)
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def add_weighted_rows(
     typing: Any, groups: Any, out: Any, table: Any, rows: Any, weights: Any, count: Any
 ) -> Any:
@@ -64,7 +66,7 @@ def add_weighted_rows(
     return types.void(groups, out, table, rows, weights, types.int64), generate
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def dot_rows(
     typing: Any, groups: Any, out: Any, table: Any, rows: Any, vector: Any, count: Any
 ) -> Any:
@@ -83,7 +85,7 @@ def dot_rows(
     return types.void(groups, out, table, rows, vector, types.int64), generate
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def positive_bits(typing: Any, values: Any, group: Any) -> Any:
     """Return a bit for each of the values in one group, which is set if the value is positive."""
 

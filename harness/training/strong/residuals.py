@@ -20,7 +20,7 @@ def residuals(net_set: NetSet, games: int) -> dict[str, float]:
     equity. It is over whole ordinary games, and over the first turns from each rare start."""
     rng, found = np.random.default_rng(0), {}
     playing = Search(move_filter=NetMoveFilter(Shortlist(6, 0.08), net_set))
-    searching = Search(move_filter=NetMoveFilter(net_set=net_set))
+    searching = Search(move_filter=NetMoveFilter(nets=net_set))
     for kind in ("ordinary play", *KINDS):
         rare = kind in KINDS
         boards = np.array([rare_start(kind, rng) if rare else START for _ in range(games)])

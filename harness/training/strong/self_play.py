@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.source import STRONG
 
 from ...game.board import START, is_over, keys_of
 from ...game.walk import DEAD
@@ -19,7 +20,7 @@ from .targets import carried_back, labels_of
 
 #: In a game the net evaluates far more moves than in a backup, so that its pruning net can learn
 #: from them.
-_IN_GAMES, _IN_BACKUPS = Shortlist(10, np.inf), Shortlist(5, 0.06)
+_IN_GAMES, _IN_BACKUPS = Shortlist(10, np.inf), Shortlist(4, 0.04)
 #: The share of turns at which the rival is played.
 _EXPLORING = 0.04
 #: What a gammon adds for each side, and how often a game is played so: for money, at double match
@@ -146,13 +147,15 @@ def _in_pairs(boards: Ints, wanted: Floats, rivals: int, rng: np.random.Generato
     return Pairs(keys_of(boards)[rows[order]], labels[rows[order]], order < rivals)
 
 
-def lesson(net_set: NetSet, games: int, taught: bool, misjudged: Ints, rng: np.random.Generator) -> Lesson:
+def lesson(
+    net_set: NetSet, games: int, taught: bool, misjudged: Ints, rng: np.random.Generator
+) -> Lesson:
     """Play some games and label them: by the shipped net's backups if `taught`, else its own.
 
     A rival takes on the same later errors as the move that was played, so the gap between the two
     is that of their backups alone.
     """
-    label = Search(move_filter=NetMoveFilter(_IN_BACKUPS, None if taught else net_set)).backed_up
+    label = Search(move_filter=NetMoveFilter(_IN_BACKUPS, STRONG if taught else net_set)).backed_up
     starts, is_varied = starting_boards(games, misjudged, rng)
     turns, rankings = _play(net_set, starts, rng)
     played, rival = turns.boards[:, 0], turns.boards[:, 1]

@@ -12,7 +12,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from cubelab._strategies.arrays import Floats, Ints
 
-from ...machine.compiled import kernel
+from ...machine.compiled import int64, kernel
 from ...nets.deep.weights import GROUP
 from ...nets.inputs import INPUTS_ON
 from ...nets.weights import INPUTS, LANES, aligned
@@ -46,7 +46,9 @@ class _Room(NamedTuple):
 def _room() -> _Room:
     ones, sums, squares = aligned((3, _TILE), np.float32)
     ones[:] = 1
-    return _Room(ones, sums, squares, np.empty(LANES, np.uint16), aligned((_TILE, _INPUT_WIDTH), np.uint8))
+    return _Room(
+        ones, sums, squares, np.empty(LANES, np.uint16), aligned((_TILE, _INPUT_WIDTH), np.uint8)
+    )
 
 
 @kernel
@@ -68,7 +70,7 @@ def _forward(
                 for group in range(LANES // GROUP):
                     bits = positive_bits(room.sums, group)
                     while bits:
-                        k = group * GROUP + np.int64(trailing_zeros(bits))
+                        k = group * GROUP + int64(trailing_zeros(bits))
                         bits &= bits - np.uint64(1)
                         unit, value = np.uint64(block * LANES + k), room.sums[np.uint64(k)]
                         room.units[count], room.squares[count] = unit, value * value
@@ -109,7 +111,7 @@ def _backward(
             add_weighted_rows(_INPUT_GROUPS, of_first, room.inputs, boards, room.sums, count)
 
 
-class SparseLayers(torch.autograd.Function):
+class SparseLayers(torch.autograd.Function):  # type: ignore[misc]
     """From boards' inputs, return the second layer's sums and how often each first unit fired.
 
     `first` has its biases in the last row. The rows of `second` beyond the first layer's units are
