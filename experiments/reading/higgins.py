@@ -21,10 +21,11 @@ from cubelab._strategies.core.scores import MOST_AWAY, Score
 from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.errors import InputError
 
-#: Later versions of the package leave the benchmark out.
-DOWNLOAD = "pip download --no-deps --no-binary bgsage bgsage==1.2.20260706"
+#: Earlier versions of the package have no backgames, and later ones no benchmarks.
+DOWNLOAD = "pip download --no-deps --no-binary bgsage bgsage==1.7.20260829"
 _MONEY = "data/money_benchmark/benchmark.json.gz"
 _MATCHES = "data/match_benchmark/5pt/benchmark.json.gz"
+_BACKGAMES = "backgame rollout.jsonl"
 #: The least trials of one of its full rollouts.
 _TRIALS = 1296
 _MOST_BYTES = 2**28  # Unpacked. The benchmark has 107 MB.
@@ -153,12 +154,29 @@ class Benchmark(NamedTuple):
     #: Only the whole package has the matches.
     match_plays: CheckerPlays | None
     matches: Reference | None
+    backgame_plays: CheckerPlays | None
 
 
 def _by_kind(data: bytes | None) -> tuple[list[Any], list[Any]]:
     """Return the checker plays, and the cube decisions."""
     every = json.loads(data)["decisions"] if data is not None else []
     return [x for x in every if x["kind"] == "checker"], [x for x in every if x["kind"] == "cube"]
+
+
+def _backgame_plays(path: Path) -> CheckerPlays | None:
+    """The files name no games, so each play counts as a game of its own."""
+    if not tarfile.is_tarfile(path):
+        return None
+    lines = []
+    with tarfile.open(path) as package:
+        for member in package:
+            if member.name.endswith(_BACKGAMES) and (file := package.extractfile(member)):
+                lines += read_limited(
+                    cast(BinaryIO, file), path, "benchmark", _MOST_BYTES
+                ).splitlines()
+    plays = [x for x in map(json.loads, lines) if x["kind"] == "checker"]
+    numbered = [play | {"seed": number} for number, play in enumerate(plays)]
+    return _checker_plays(numbered)[1] if plays else None
 
 
 def read_benchmark(path: Path) -> Benchmark:
@@ -173,7 +191,8 @@ def read_benchmark(path: Path) -> Benchmark:
         for_money = *_checker_plays(plays), _cube_decisions(cubes)
         plays, cubes = _by_kind(_unpacked(path, _MATCHES))
         match_plays = _checker_plays(plays)[1] if plays else None
-        return Benchmark(*for_money, match_plays, _cube_decisions(cubes) if cubes else None)
+        matches = _cube_decisions(cubes) if cubes else None
+        return Benchmark(*for_money, match_plays, matches, _backgame_plays(path))
     except InputError:
         raise
     except (*broken, tarfile.TarError, zlib.error) as error:

@@ -115,3 +115,17 @@ def test_the_packages_matches_are_graded_at_their_scores():
             package.add("part", f"bgsage-1/data/{folder}/benchmark.json.gz")
     table = run("b.tar.gz", strategies=["janowski", f"{EXAMPLE}:Thresholds"])["matches"]
     assert list(table.pr) == pytest.approx([0, 50])
+
+
+def test_the_packages_backgames_are_rated_by_their_cubeful_equities():
+    money = small_benchmark()
+    play = {key: value for key, value in money["decisions"][0].items() if key != "seed"}
+    # The bot makes the first move, which is 0.04 behind.
+    play["moves"] = [x | {"equity": e} for x, e in zip(play["moves"], (0.1, 0.14), strict=True)]
+    Path("money.gz").write_bytes(gzip.compress(json.dumps(money).encode()))
+    Path("lines").write_text(f"{json.dumps(play)}\n" * 3 + '{"kind": "cube"}\n')
+    with tarfile.open("b.tar.gz", "w:gz") as package:
+        package.add("money.gz", "bgsage-1/data/money_benchmark/benchmark.json.gz")
+        package.add("lines", "bgsage-1/backgame_ref_positions/benchmark/21 backgame rollout.jsonl")
+    (row,) = run("b.tar.gz")["backgames"].to_dict("records")
+    assert (row["decisions"], row["pr"]) == (3, pytest.approx(20))

@@ -70,7 +70,7 @@ class Outside(Config):
     #: The bots whose rollouts are compared with the benchmark's.
     rollouts: Annotated[list[EvaluatorName], Field(max_length=20, default_factory=list)]
     trials: Annotated[int, whole(36, 100_000)] = 216
-    #: The most trials of a second look at the close decisions of `best`, or 0 for none.
+    #: The most trials of a second look at the close decisions of `analyze`, or 0 for none.
     second_look: Annotated[int, BeforeValidator(parse_most_trials)] = 0
     #: The depths at which our search chooses the moves.
     move_plies: Annotated[
@@ -185,6 +185,8 @@ def _measure_moves(
     cubeful = {table: plays for table, plays in both.items() if plays is not None}
     for table, plays in cubeful.items():
         rater.rate(table, plays, choosers)
+    if benchmark.backgame_plays is not None:
+        rater.rate("backgames", benchmark.backgame_plays, choosers)
     if cubeful and config.deep_share and config.move_plies:
         usual = max(config.move_plies)
         choosers = dict(map(searching, (usual, min(usual + 1, len(FILTERS)))))

@@ -20,6 +20,7 @@ _PARTS = {
     "checkers": "Cubeless checker PR",
     "moves": "Cubeful checker PR for money",
     "match-moves": "Cubeful checker PR in 5-point matches",
+    "backgames": "Cubeful checker PR in backgames",
     "some-moves": "Cubeful checker PR in the first games of both",
     "cube": "Cube PR for money",
     "matches": "Cube PR in 5-point matches",
@@ -37,6 +38,7 @@ _NOTES = {
         "A bot that can rank its moves chooses here by cubeful equity. Any other makes its own "
         "move, which is cubeless."
     ),
+    "backgames": "These files name no games, so the errors treat all the plays as independent.",
     "cube": "The close decisions are those that the benchmark rolled out, in full or truncated.",
     "at-scores": (
         "The right answers here are those of the table that the config names. If a program's "
