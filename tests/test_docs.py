@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import re
 import shlex
 from doctest import ELLIPSIS, OutputChecker
@@ -100,9 +101,25 @@ def test_the_wrapper_of_a_pytorch_model_plays(cli):
     assert json.loads(rated.out)["high"] < 0
 
 
-def test_the_tutorial_runs_and_its_model_beats_janowski():
-    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
-    NotebookClient(notebook, timeout=400).execute()
+def shown(notebook):
+    """Return the words of all the outputs, and the number of pictures."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    words = "".join(x.get("text") or x.data["text/plain"] + " " for x in outputs).split()
+    return words, sum("image/png" in output.get("data", ()) for output in outputs)
+
+
+def test_the_tutorial_shows_what_it_prints_and_its_model_beats_janowski():
+    path = ROOT / "docs" / "tutorial.ipynb"
+    notebook = NotebookClient(nbformat.read(path, 4), timeout=400, record_timing=False).execute()
+    for cell in notebook.cells:
+        if "outputs" in cell:  # Progress goes to standard error, and differs from run to run.
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+    if os.environ.get("CUBELAB_WRITE_TUTORIAL"):
+        nbformat.write(notebook, path)
+    assert shown(nbformat.read(path, 4)) == shown(notebook), (
+        "Set CUBELAB_WRITE_TUTORIAL=1 to renew it."
+    )
+    assert shown(notebook)[1] == 1
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     scores = re.findall(r"(\S+) ± (\S+) mppg", "".join(x.get("text", "") for x in outputs))
     whole, over_control, quiet, _, volatile = (float(gain) / float(se) for gain, se in scores)
