@@ -3,8 +3,8 @@ PYTHON ?= $(firstword $(foreach p,python3 python3.14 python3.13 python3.12 pytho
 	$(p) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null && echo $(p))))
 VENV ?= .venv
 BIN := $(VENV)/bin
-# Mark Higgins' benchmarks, for the config `outside`.
-BENCHMARK := runs/bgsage-1.2.20260706.tar.gz
+# Mark Higgins' benchmarks, for the configs `outside` and `deep`.
+BENCHMARKS := runs/bgsage-1.2.20260706.tar.gz runs/bgsage-1.7.20260829.tar.gz
 # The tests of files, the store, workers, interruptions and the command line.
 ON_WINDOWS := tests/test_platforms.py tests/test_promises.py \
 	$(addprefix tests/harness/,machine store users work) \
@@ -30,11 +30,11 @@ lint: $(VENV)/.lint
 bench: $(VENV)/.dask
 	$(BIN)/cubelab bench $(ARGS)
 
-results: $(VENV)/.bgsage $(BENCHMARK)
+results: $(VENV)/.bgsage $(BENCHMARKS)
 	$(BIN)/python -m cubelab._experiments.cli.publish $(ARGS)
 
-$(BENCHMARK): | $(BIN)/python
-	$(BIN)/python -m pip download --quiet --no-deps --no-binary bgsage --dest runs bgsage==1.2.20260706
+runs/bgsage-%.tar.gz: | $(BIN)/python
+	$(BIN)/python -m pip download --quiet --no-deps --no-binary bgsage --dest runs bgsage==$*
 
 $(BIN)/python:
 	$(if $(PYTHON),,$(error cubelab needs Python 3.11 to 3.14: run make PYTHON=/path/to/python))

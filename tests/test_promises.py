@@ -45,5 +45,10 @@ def test_a_review_of_0_2_0_is_told_again_and_its_config_still_runs(cli):
     cli("figures", old.folder, "--out", "figures")
     assert Path("figures/worst.pdf").exists()
     new = cubelab.run(old.folder / "config.toml", overrides={"trials": 0}, jobs=1)
-    kept = ["player", "xgid", "played", "best", "cost"]
-    pd.testing.assert_frame_equal(new.tables["decisions"][kept], old.tables["decisions"][kept])
+    kept, new, old = (
+        ["player", "xgid", "played", "best"],
+        *(x.tables["decisions"] for x in (new, old)),
+    )
+    pd.testing.assert_frame_equal(new[kept], old[kept])
+    # That release judged with `strong`, so the costs agree only as well as two nets do.
+    assert list(new.cost) == pytest.approx(list(old.cost), abs=0.03)

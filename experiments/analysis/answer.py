@@ -1,10 +1,7 @@
 """The one answer that an analysis leads with, in words."""
 
-import logging
-from collections.abc import Sequence
+import math
 from typing import Any
-
-import numpy as np
 
 from cubelab._harness.game.board import CHECKERS
 from cubelab._harness.game.ids import Situation, xgid
@@ -12,7 +9,7 @@ from cubelab._harness.rollouts.player_errors import players_errors
 from cubelab._harness.rollouts.playing_out import LATER_BOT
 from cubelab._harness.rollouts.rolling import Rollout
 from cubelab._harness.rollouts.second_look import HORIZON
-from cubelab._harness.truth.judged_games import shipped_typical_errors
+from cubelab._harness.search.uncertainty import Errors
 from cubelab._strategies.core.actions import CANNOT_DOUBLE, Action, Answer
 from cubelab._strategies.core.boards import is_race
 from cubelab._strategies.core.choices import is_automatic
@@ -24,22 +21,12 @@ from cubelab._strategies.core.stakes import PASSED, after_double, gains
 from ..reading.entries import Entry
 from ..reporting.tables import Rows
 
-#: Within this many typical errors, a search can easily have the action wrong.
+#: Within this many expected errors, an answer can easily have the action wrong.
 _CLOSE = 2
 #: A cost below this is shown as 0.000.
 _NO_COST = 0.0005
+ERRORS = "no_double_error", "double_take_error", "doubling_error"
 EQUITIES = ("no_double", "double_take", "double_pass")
-
-
-def warn_of_unfamiliar(ids: Sequence[str]) -> None:
-    if ids:
-        others = f" (and so are {len(ids) - 1:,} more)" if ids[1:] else ""
-        logging.getLogger("cubelab").warning(
-            "position %s is unlike any that cubelab's nets know%s: its equities may be far off, by "
-            "search and by rollout alike",
-            ids[0],
-            others,
-        )
 
 
 def rule_facts(rules: Rules) -> dict[str, Any]:
@@ -156,41 +143,57 @@ def automatic(answer: dict[str, Any], situation: Situation) -> dict[str, bool]:
     }
 
 
-def reliability(
-    answer: dict[str, Any], situation: Situation, rollout: Rollout | None = None
-) -> dict[str, Any]:
-    """Return how far to trust an answer, by search or by that rollout. If it is close, there is
-    also the command that would settle it."""
-    if answer["exact"] or answer["double_take"] is None:
-        return {"typical_error": None, "rollout": None}
-    race = bool(is_race(situation.board[None])[0])
-    players = players_errors([LATER_BOT], race)
-    own = [se for _, se in rollout.margins] if rollout else shipped_typical_errors()[int(race)]
-    errors = np.round(players if rollout else own, 3).tolist()
+def _errors_of(rollout: Rollout, of_search: Errors) -> Errors:
+    """A rollout is no nearer to the truth than its player is, so that player's error counts beside
+    the noise. It is not measured for no double, which takes the same share as in the search."""
+    doubling, taken = players_errors([LATER_BOT], bool(is_race(rollout.situation.board[None])[0]))
+    return Errors(
+        math.hypot(rollout.no_double_se, taken * of_search.no_double / of_search.double_take),
+        math.hypot(rollout.double_take_se or 0, taken),
+        math.hypot(rollout.margins[0][1] if rollout.margins else 0, doubling),
+        of_search.is_large,
+    )
+
+
+def errors_in(answer: dict[str, Any]) -> Errors:
+    """Return what `reliability` has put into an answer. The roller may have no double to make."""
+    no_double, *others = (answer[name] for name in ERRORS)
+    double_take, doubling = (no_double if each is None else each for each in others)
+    return Errors(no_double, double_take, doubling, answer["nets_disagree"])
+
+
+def reliability(answer: dict[str, Any], situation: Situation, errors: Errors) -> dict[str, Any]:
+    """Return how far to trust an answer. If it is close, there is also the command that would
+    settle it."""
+    if answer["exact"]:
+        errors = Errors(0.0, 0.0, 0.0, False)
+    facts: dict[str, Any] = dict(zip(ERRORS, errors, strict=False))
+    facts |= {"nets_disagree": errors.is_large, "rollout": None}
+    if answer["double_take"] is None:
+        return facts | dict.fromkeys(ERRORS[1:])
     doubling, taking = _costs(answer)
+    is_pass = answer["double_take"] > PASSED
     # Without gammons, cashing cannot be wrong, however little it gains.
     gammons = (
         situation.stakes.gammons_count(situation.cube) and situation.board[0].sum() == CHECKERS
     )
-    cashes = answer["double_take"] > PASSED and not gammons
-    # A rollout is no nearer to the truth than its player is, so its error counts too.
-    of_double, of_take = _CLOSE * np.hypot(own, players)
-    if is_automatic(situation.stakes):  # Only a roller who is too good should wait.
-        doubling = abs(answer["no_double"] - PASSED) if gammons else np.inf
-    close = taking < of_take or (doubling < of_double and not cashes)
-    return {
-        "typical_error": dict(zip(("double", "take"), errors, strict=True)),
-        "rollout": f"cubelab rollout {xgid(situation)} --target-se 0.005" if close else None,
-    }
+    if is_pass or is_automatic(situation.stakes):  # Only a roller who is too good should wait.
+        double_is_close = gammons and abs(answer["no_double"] - PASSED) < _CLOSE * errors.no_double
+    else:
+        double_is_close = doubling < _CLOSE * errors.doubling
+    if double_is_close or taking < _CLOSE * errors.double_take:
+        facts["rollout"] = f"cubelab rollout {xgid(situation)} --target-se 0.005"
+    return facts
 
 
 def with_rollout(answer: dict[str, Any], situation: Situation, rollout: Rollout) -> dict[str, Any]:
-    """Return an answer by search, with the figures of a second look in the place of its own."""
+    """Return an answer by search, with the figures of a rollout in the place of its own."""
+    errors = _errors_of(rollout, errors_in(answer))
     answer = answer | {"no_double": rollout.no_double, "double_take": rollout.double_take}
     answer |= {"action": str(rolled_action(situation, rollout)), "trials": rollout.trials}
     answer |= {"no_double_se": rollout.no_double_se, "double_take_se": rollout.double_take_se}
     answer |= match_chances(answer, situation)
-    return answer | reliability(answer, situation, rollout) | automatic(answer, situation)
+    return answer | reliability(answer, situation, errors) | automatic(answer, situation)
 
 
 def market_text(answer: dict[str, Any]) -> str:
@@ -208,7 +211,12 @@ def trust(answer: dict[str, Any]) -> str:
     if answer["exact"]:
         return "This is exact, from the table of bearoffs."
     text = f"This is an estimate, by {answer['spec']}."
-    if answer["trials"]:
+    if answer["trials"] and answer["nets_disagree"]:
+        text = (
+            f"The nets disagree about this position, so this is by a rollout of "
+            f"{answer['trials']:,} whole games. ± is one standard error."
+        )
+    elif answer["trials"]:
         text = (
             f"The search of {answer['spec']} found it close, so this is by a rollout of "
             f"{answer['trials']:,} trials, of at most {HORIZON} turns. ± is one standard error."
@@ -216,16 +224,17 @@ def trust(answer: dict[str, Any]) -> str:
     if answer.get("automatic"):
         as_good = ", though waiting is as good" if answer["waiting_is_as_good"] else ""
         text = f"Any loss ends the match already, so a double risks nothing{as_good}. {text}"
-    if errors := answer["typical_error"]:
-        who, truth = "At two plies, it", "our rollouts"
-        if answer["trials"]:
-            who, truth = "Beyond that, it", "a stronger player's rollouts"
+    text += f" Expect an error of {answer['no_double_error']:.3f} in no double"
+    if answer["double_take"] is not None:
+        text += f", and of {answer['double_take_error']:.3f} in double/take"
+    text += ", as a standard deviation."
+    if answer["nets_disagree"]:
         text += (
-            f" {who} is typically {errors['double']:.3f} from {truth} in the "
-            f"cost of a wrong double, and {errors['take']:.3f} in that of a wrong take."
+            " That allows for the rollout's player as in ordinary positions, and it may play worse "
+            "here."
+            if answer["trials"]
+            else " The nets disagree about this position, so a rollout would do better."
         )
-    if answer["unfamiliar"]:
-        text += " This position is unlike any that the nets know, so the error may be far larger."
     if answer["rollout"]:
         text += " The decision is close, so it may be the wrong one."
     return text

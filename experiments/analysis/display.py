@@ -10,7 +10,7 @@ from cubelab._strategies.core.actions import Action
 from cubelab._strategies.core.positions import PROBABILITIES
 
 from ..reporting.tables import csv_text, terminal_table
-from .answer import EQUITIES, answer_rows, market_text, rules_text, trust, with_input
+from .answer import EQUITIES, ERRORS, answer_rows, market_text, rules_text, trust, with_input
 from .moves import searched_paragraphs
 from .unequal import edge_paragraph
 
@@ -90,7 +90,7 @@ def paragraphs(situation: Situation | None, document: dict[str, Any], source: st
 def _answer_columns(document: dict[str, Any]) -> dict[str, Any]:
     """Return the answer's own figures and, if there are dice, the best move."""
     answer = document["answer"] or {}
-    columns = {f"answer_{name}": answer.get(name) for name in (*EQUITIES, "trials")}
+    columns = {f"answer_{name}": answer.get(name) for name in (*EQUITIES, *ERRORS[:2], "trials")}
     columns |= {f"with_edge_{name}": x for name, x in document.get("with_edge", {}).items()}
     if moves := document.get("moves"):
         columns |= {"dice": dice_text(document["dice"]), "best_move": moves[0]["move"]}
@@ -109,7 +109,6 @@ def as_csv(documents: list[dict[str, Any]]) -> str:
                 "volatility": document["volatility"]["lookahead"],
                 **row,
                 "answer": document["answer"] and document["answer"]["action"],
-                "unfamiliar": document["answer"] and document["answer"]["unfamiliar"],
                 **_answer_columns(document),
             },
             document,

@@ -2,11 +2,8 @@
 
 import logging
 from collections.abc import Sequence
-from itertools import compress
 from textwrap import fill
 from typing import Any
-
-import numpy as np
 
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.ids import Situation, position_id, xgid
@@ -20,7 +17,7 @@ from cubelab._harness.rollouts.rolling import (
     until_se,
 )
 from cubelab._harness.rollouts.trials import Trials
-from cubelab._harness.search.familiarity import is_unfamiliar
+from cubelab._harness.search.uncertainty import expected_errors
 from cubelab._harness.users.specs import ignores_score
 from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.boards import is_race
@@ -37,7 +34,6 @@ from .answer import (
     rolled_action,
     rule_facts,
     rules_text,
-    warn_of_unfamiliar,
     with_input,
 )
 from .display import chances_text
@@ -70,7 +66,7 @@ def parse_target(value: object) -> float:
     return parse_standard_error(value, low=1e-4, plausible=1 + TIE)
 
 
-def _document(entry: Entry, rollout: Rollout, how: Trials, unfamiliar: bool) -> dict[str, Any]:
+def _document(entry: Entry, rollout: Rollout, how: Trials, nets_disagree: bool) -> dict[str, Any]:
     situation = entry.situation
     equities = {"no_double": rollout.no_double, "double_take": rollout.double_take}
     equities["double_pass"] = 1.0 if rollout.margins else None
@@ -91,7 +87,7 @@ def _document(entry: Entry, rollout: Rollout, how: Trials, unfamiliar: bool) -> 
         "dice_confidence": rollout.confidence(),
         "player_error_double": errors[0],
         "player_error_take": errors[1],
-        "unfamiliar": unfamiliar,
+        "nets_disagree": nets_disagree,
         "doubts": "; ".join(rollout.doubts),
         **match_chances(equities, situation),
         "probabilities": rollout.probabilities,
@@ -131,14 +127,20 @@ def _warn_of_few_trials(counts: Sequence[int], target_se: float | None) -> None:
 def _checked(
     how: Trials, entries: Sequence[Entry], trials: int | None, target_se: float | None
 ) -> list[bool]:
-    """Refuse or warn before any trial is played. Returns whether each position is unfamiliar."""
+    """Refuse or warn before any trial is played. Return whether the nets disagree about each
+    position."""
     if trials and target_se:
         raise InputError("a target standard error takes the place of the trials: give only one")
     situations = [entry.situation for entry in entries]
     _warn_of_players(how, situations)
-    unfamiliar: list[bool] = is_unfamiliar(np.array([each.board for each in situations])).tolist()
-    warn_of_unfamiliar([position_id(x.board) for x in compress(situations, unfamiliar)])
-    return unfamiliar
+    are_large = [each.is_large for each in expected_errors(situations)]
+    if any(are_large):
+        logging.getLogger("cubelab").warning(
+            "cubelab's nets disagree about position %s%s: a rollout's player may go wrong there",
+            position_id(situations[are_large.index(True)].board),
+            f" (and about {sum(are_large) - 1:,} more)" if sum(are_large) > 1 else "",
+        )
+    return are_large
 
 
 def roll_their_moves(
@@ -169,10 +171,8 @@ def roll_entries(
     target_se: float | None,
 ) -> list[dict[str, Any]]:
     """Return a document for each entry's cube decision."""
-    unfamiliar, situations = (
-        _checked(how, entries, trials, target_se),
-        [x.situation for x in entries],
-    )
+    nets_disagree = _checked(how, entries, trials, target_se)
+    situations = [entry.situation for entry in entries]
     rule = until_se(target_se) if target_se else lambda *_: trials or DEFAULT_TRIALS
     log = logging.getLogger("cubelab")
     rollouts = roll_out(runner, how, situations, rule)
@@ -181,7 +181,7 @@ def roll_entries(
         name = position_id(doubtful[0].situation.board)
         log.warning("position %s%s: %s", name, others, "; ".join(doubtful[0].doubts))
     _warn_of_few_trials([each.trials for each in rollouts], target_se)
-    every = zip(entries, rollouts, unfamiliar, strict=True)
+    every = zip(entries, rollouts, nets_disagree, strict=True)
     return [_document(entry, rollout, how, is_strange) for entry, rollout, is_strange in every]
 
 
@@ -206,7 +206,7 @@ def _how_sure(document: dict[str, Any]) -> str:
         f"by {document['player_error_double']:.3f} in the cost of a wrong double, and by "
         f"{document['player_error_take']:.3f} in that of a wrong take."
     )
-    if document["unfamiliar"] or document["doubts"]:
+    if document["nets_disagree"] or document["doubts"]:
         return f"{text} Here it may be far more, as the warning says, so the action is in doubt."
     text += f" Allowing for both, the chance that the action is right is {percent(sure)}."
     if by_dice < _SURE:

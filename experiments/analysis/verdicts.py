@@ -1,7 +1,8 @@
 """What each strategy says about some positions."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,11 +13,18 @@ from cubelab._harness.game.board import START
 from cubelab._harness.game.ids import Situation, check_score, position_ids
 from cubelab._harness.machine.progress import Progress
 from cubelab._harness.replay.flags import naming_positions
-from cubelab._harness.rollouts.second_look import is_in_doubt, second_look
+from cubelab._harness.rollouts.rolling import Rollout
+from cubelab._harness.rollouts.second_look import (
+    DEFAULT_TRIALS,
+    WHOLE_TRIALS,
+    is_in_doubt,
+    second_look,
+    whole_games,
+)
 from cubelab._harness.search.batches import rows_alike
 from cubelab._harness.search.bearoffs import is_solved
-from cubelab._harness.search.familiarity import is_unfamiliar
 from cubelab._harness.search.source import positions_of
+from cubelab._harness.search.uncertainty import expected_errors
 from cubelab._harness.users.specs import complete_spec, ignores_score
 from cubelab._harness.work.pool import Pool
 from cubelab._strategies.arrays import Floats
@@ -30,7 +38,7 @@ from cubelab._strategies.core.source import AssumedContact
 from cubelab._strategies.core.spelling import choose
 from cubelab._strategies.core.stakes import PASSED, Cube
 from cubelab._strategies.core.strategy import Model, shown_to
-from cubelab._strategies.specs.registry import OPPONENT
+from cubelab._strategies.specs.registry import JUDGE, OPPONENT
 from cubelab._strategies.specs.spec import Spec
 
 from ..reading.settings import cube_named
@@ -39,7 +47,6 @@ from .answer import (
     match_chances,
     reliability,
     rule_facts,
-    warn_of_unfamiliar,
     with_rollout,
 )
 
@@ -51,8 +58,8 @@ WITHOUT_BOARD = (
     *(f"jump-{model}:alpha=tuned" for model in ("linear", "linear-2012", "nonlinear", "exact")),
 )
 DEFAULT_STRATEGIES = (*WITHOUT_BOARD, "jump-local")
-#: For a single position, the answer can afford a ply more than `best` has.
-_FOR_ONE = "best:plies=3"
+#: For a single position, the answer can afford a ply more.
+_PLIES_FOR_ONE, _PLIES_FOR_MANY = 3, 2
 _ROUNDING = 1e-4
 _VOLATILITIES = {
     "lookahead": ("lookahead", "mean"),
@@ -143,15 +150,15 @@ def verdicts_of(spec: Spec, positions: Positions, asked: Situation) -> Iterator[
 
 
 def _answers(
-    alike: Sequence[Question], positions: Positions, judge: str
+    alike: Sequence[Question], positions: Positions, plies: int
 ) -> Iterator[dict[str, Any]]:
-    rows = verdicts_of(complete_spec(judge), positions, alike[0].leading)
+    rows = verdicts_of(complete_spec(f"{JUDGE},plies={plies}"), positions, alike[0].leading)
     exact = (is_solved(positions.boards) & (not positions.score)).tolist()
-    unfamiliar = is_unfamiliar(positions.boards).tolist()
+    errors = expected_errors([each.leading for each in alike], plies)
     for i, (question, row) in enumerate(zip(alike, rows, strict=True)):
-        row |= {"exact": exact[i], "unfamiliar": unfamiliar[i], "trials": 0}
+        row |= {"exact": exact[i], "trials": 0}
         row |= {"no_double_se": None, "double_take_se": None}
-        yield row | reliability(row, question.leading) | automatic(row, question.leading)
+        yield row | reliability(row, question.leading, errors[i]) | automatic(row, question.leading)
 
 
 def _volatilities(positions: Positions, look_ahead: bool) -> list[dict[str, float | None]]:
@@ -165,9 +172,9 @@ def _volatilities(positions: Positions, look_ahead: bool) -> list[dict[str, floa
 
 
 def _documents(
-    alike: Sequence[Question], specs: Sequence[Spec], judge: str | None
+    alike: Sequence[Question], specs: Sequence[Spec], plies: int | None
 ) -> Iterator[dict[str, Any]]:
-    """Do this for questions that differ only in their boards and probabilities. Without a judge,
+    """Do this for questions that differ only in their boards and probabilities. Without `plies`,
     there is neither an answer nor a look-ahead."""
     first, probabilities = alike[0], np.array([each.probabilities for each in alike])
     nothing: Sequence[Any] = [None] * len(alike)
@@ -176,9 +183,9 @@ def _documents(
         boards = np.array([each.situation.board for each in alike if each.situation])
         positions = positions_of(boards, probabilities, first.rules)
         ids = position_ids(boards)
-        volatilities = _volatilities(positions, bool(judge))
-        if judge:
-            answers = list(_answers(alike, positions, judge))
+        volatilities = _volatilities(positions, plies is not None)
+        if plies is not None:
+            answers = list(_answers(alike, positions, plies))
     else:
         positions = from_source(probabilities, first.rules, AssumedContact())
     columns = [
@@ -212,44 +219,70 @@ def analyze(
 ) -> list[dict[str, Any]]:
     """Return each position's facts, with a row for each state of the cube and each strategy.
 
-    The answer, which is `best`'s, and the volatility by look-ahead both need `look_ahead`. If the
-    strategies were chosen `by_default`, those for money alone are left out at a score.
+    The answer, which is the `JUDGE`'s, and the volatility by look-ahead both need `look_ahead`.
+    If the strategies were chosen `by_default`, those for money alone are left out at a score.
     """
     groups = rows_alike(
         (situation and (situation.cube, situation.cube_value), rules, cubes)
         for situation, _, rules, cubes in questions
     )
     documents: dict[int, dict[str, Any]] = {}
-    judge = _FOR_ONE if len(questions) == 1 else "best"
-    judge = judge if plies is None else f"best:plies={plies}"
+    if plies is None:
+        plies = _PLIES_FOR_ONE if len(questions) == 1 else _PLIES_FOR_MANY
     for members in groups:
         alike, asked = [questions[i] for i in members], specs
         if by_default and alike[0].rules.match:
             asked = [spec for spec in specs if spec.build().plays_matches]
         documents.update(
-            zip(members, _documents(alike, asked, judge if look_ahead else None), strict=True)
+            zip(members, _documents(alike, asked, plies if look_ahead else None), strict=True)
         )
     if not by_default and any(question.rules.match for question in questions):
         for warning in filter(None, map(ignores_score, specs)):
             logging.getLogger("cubelab").warning("%s", warning)
-    answered = [each for each in documents.values() if each["answer"]]
-    warn_of_unfamiliar([x["position_id"] for x in answered if x["answer"]["unfamiliar"]])
     return [documents[i] for i in range(len(questions))]
 
 
+class MostTrials(NamedTuple):
+    """The limits on rolling an answer out. With 0, it is not."""
+
+    if_close: int
+    if_nets_disagree: int
+
+    @classmethod
+    def by_default(cls, asks_for_cube: bool, is_one: bool) -> "MostTrials":
+        """A user who asks for a move, or for every score, is not kept waiting for the cube."""
+        return cls(DEFAULT_TRIALS * (asks_for_cube and is_one), WHOLE_TRIALS * asks_for_cube)
+
+
+def _rollout_for(
+    situation: Situation, answer: dict[str, Any], most: MostTrials
+) -> Callable[[], Rollout] | None:
+    if answer["nets_disagree"]:
+        return (
+            partial(whole_games, situation, most.if_nets_disagree)
+            if most.if_nets_disagree
+            else None
+        )
+    if not most.if_close or answer["double_take"] is None:
+        return None
+    is_close = is_in_doubt(situation, answer["no_double"], answer["double_take"])
+    return partial(second_look, situation, most.if_close) if is_close else None
+
+
 def look_again(
-    questions: Sequence[Question], documents: Sequence[dict[str, Any]], most: int, pool: Pool
+    questions: Sequence[Question],
+    documents: Sequence[dict[str, Any]],
+    limits: Sequence[MostTrials],
+    pool: Pool,
 ) -> None:
-    """Roll out each answer that is close, for at most so many trials, and put that in its place."""
-    close = []
-    for question, document in zip(questions, documents, strict=True):
-        if most and (answer := document["answer"]) and answer["double_take"] is not None:
-            situation = question.leading
-            if is_in_doubt(situation, answer["no_double"], answer["double_take"]):
-                close.append((situation, document))
-    with Progress("rolling out", len(close), "close decisions") as progress:
-        situations = [situation for situation, _ in close]
-        rollouts = pool.map(partial(second_look, most=most), situations, lambda *_: progress.add(1))
-    for (situation, document), rollout in zip(close, rollouts, strict=True):
-        document["answer"] = with_rollout(document["answer"], situation, rollout)
+    """Roll out each answer that is close or has a large error, and put that in its place."""
+    jobs, doubtful = [], []
+    for question, document, most in zip(questions, documents, limits, strict=False):
+        if document["answer"] and (job := _rollout_for(question.leading, document["answer"], most)):
+            jobs.append(job)
+            doubtful.append(document)
+    with Progress("rolling out", len(jobs), "decisions") as progress:
+        rollouts = pool.map(operator.call, jobs, lambda *_: progress.add(1))
+    for document, rollout in zip(doubtful, rollouts, strict=True):
+        document["answer"] = with_rollout(document["answer"], rollout.situation, rollout)
         document["mwc"] = document["answer"].get("mwc")

@@ -35,7 +35,7 @@ from .row import BenchmarkRow, timed
 
 _ALPHAS = np.arange(4, 19) / 100
 #: How many times as quick as gnubg-nn our own bots are meant to be.
-_SPEEDS = {"fast": 12, "strong": 5}
+_SPEEDS = {"fast": 12, "strong": 5, "deep": 1}
 _TEN = [
     *(f"janowski:x={x}" for x in (0.6, 0.7)),
     *(f"jump-{model}:alpha=0.1" for model in ("linear", "linear-2012", "nonlinear", "exact")),
@@ -179,7 +179,7 @@ def one_core_rows(folder: Path, games: int) -> Iterator[BenchmarkRow]:
         Scoring(_against(["jump-local", "best"]), True),
         "compiling",
     )
-    for bot in ("gnubg-nn", "strong"):
+    for bot in ("gnubg-nn", "strong", "deep"):
         warm.record(Plan(2, evaluator=bot))
 
     runner = Runner(folder / "one", 1)

@@ -179,8 +179,8 @@ def analyze(
         Option(
             "--trials",
             metavar="N",
-            help="Roll a close cube decision out, in at most N trials. By default that is 432 for "
-            "one position without dice, and else 0.",
+            help="The most trials for a cube decision that is close, or on which the nets "
+            "disagree. 0 rolls out none.",
         ),
     ] = None,
     money: Money = False,
@@ -205,11 +205,11 @@ def analyze(
 ) -> None:
     """The best move or cube action, and what each model says. Several positions give a CSV."""
     from cubelab._harness.game.written_moves import parse_dice
-    from cubelab._harness.rollouts.second_look import DEFAULT_TRIALS
     from cubelab._harness.search.compiling import compile_for_answers
     from cubelab._harness.search.market import market_of
     from cubelab._harness.users.specs import complete_spec
     from cubelab._harness.work.pool import Pool
+    from cubelab._strategies.specs.registry import JUDGE
 
     from ..analysis import unequal, verdicts
     from ..analysis.answer import input_facts
@@ -243,8 +243,12 @@ def analyze(
         )
     depth = None if plies is None else read("plies", parse_plies, plies)
     rolls = [roll or entry.dice for entry in entries]
-    most = DEFAULT_TRIALS if rolls == [None] and scores is None else 0
-    most = most if trials is None else read("trials", parse_most_trials, trials)
+    limits = [
+        verdicts.MostTrials.by_default(not x and scores is None, len(rolls) == 1) for x in rolls
+    ]
+    if trials is not None:
+        most = read("trials", parse_most_trials, trials)
+        limits = [verdicts.MostTrials(most, most)] * len(rolls)
     defaults = verdicts.DEFAULT_STRATEGIES if entries else verdicts.WITHOUT_BOARD
     specs, pool = [complete_spec(name) for name in strategy or defaults], Pool(jobs)
     questions = list(_questions(entries, cube or [], probs, bot, house))
@@ -254,13 +258,13 @@ def analyze(
         rolls = [None]
     ranked = _start_ranking(questions, rolls, depth if look_ahead else depth or 0, pool.cores)
     documents = verdicts.analyze(questions, specs, look_ahead, not strategy, depth)
-    verdicts.look_again(questions, documents, most, pool)
+    verdicts.look_again(questions, documents, limits, pool)
     for document, entry, question in zip(documents, entries, questions, strict=False):
         document |= input_facts(entry)
         if lead is not None:
             document["with_edge"] = unequal.with_edge(question, document["answer"], lead)
     if scores is not None:
-        best = complete_spec("best" if depth is None else f"best:plies={depth}")
+        best = complete_spec(JUDGE if depth is None else f"{JUDGE},plies={depth}")
         judge = specs[0] if strategy else best
         return _by_score(questions[0], documents[0], judge, scores, (out, plot), as_json)
     for row, moves in ranked().items():

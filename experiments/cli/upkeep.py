@@ -41,6 +41,9 @@ def bench(
     answer(as_json, document, processor(), markdown_table([row.cells() for row in rows]))
 
 
+_NETS = "strong", "scores", "deep-scores", "errors", "fast", "scout", "volatility"
+
+
 def _parse_widths(text: str) -> list[int]:
     from cubelab._harness.nets.deep.weights import matrix_shapes
     from cubelab._strategies.core.spelling import parse_count
@@ -51,7 +54,7 @@ def _parse_widths(text: str) -> list[int]:
 
 
 def train(
-    net: Annotated[str, Argument(metavar="NET", help="strong, scores, fast, scout or volatility.")],
+    net: Annotated[str, Argument(metavar="NET", help=f"{', '.join(_NETS)}.")],
     out: Annotated[
         Path | None, Option("--out", metavar="FILE", help="runs/NET.npz by default.")
     ] = None,
@@ -87,7 +90,7 @@ def train(
     from ..reporting.output import check_file, content_digest, write_data_file
     from .common import read, read_fields
 
-    net = choose(net, ("fast", "volatility", "scout", "scores", "strong"), "net")
+    net = choose(net, _NETS, "net")
     out, cores = out or Path("runs") / f"{net}.npz", Pool(jobs).cores
     settings = read_fields({"seed": seed})["seed"], read("effort", parse_within, effort, 1e-6, 100)
     if start and net != "strong":
@@ -101,7 +104,7 @@ def train(
             'training needs PyTorch: run `pip install ".[train]"` in cubelab\'s folder'
         )
     from cubelab._harness.store.journal import Journal
-    from cubelab._harness.training import fast, scores, unit_order, volatility
+    from cubelab._harness.training import errors, fast, scores, unit_order, volatility
     from cubelab._harness.training.strong.course import train_strong
 
     content = read("from", read_bytes, start, "file of weights") if start else b""
@@ -112,7 +115,9 @@ def train(
         "fast": lambda: fast.train_fast(*settings)._asdict(),
         "volatility": lambda: volatility.train_volatility(*settings, cores)._asdict(),
         "strong": lambda: train_strong(*settings, earlier, sizes, journal, cores),
-        "scores": lambda: scores.train_scores(*settings, cores),
+        "scores": lambda: scores.train_scores(*settings, cores, "strong"),
+        "deep-scores": lambda: scores.train_scores(*settings, cores, "deep"),
+        "errors": lambda: errors.train_errors(*settings, cores),
         "scout": lambda: unit_order.find_unit_order(*settings),
     }
     write_data_file(out, to_bytes(trainers[net]()))

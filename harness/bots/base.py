@@ -10,6 +10,7 @@ import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.source import STRONG
 from cubelab._strategies.core.stakes import Stakes
 
 from ..game.board import START, is_over, keys_of
@@ -33,6 +34,8 @@ class Evaluator(ABC):
     move_filter: MoveFilter | None = None
     #: The bot whose errors in rollouts were measured, and stand for this one's.
     errs_like = "fast"
+    #: The net whose corrections at a score go with the outputs of its `move_filter`.
+    net = STRONG
 
     @property
     @abstractmethod

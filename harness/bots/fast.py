@@ -1,4 +1,7 @@
-"""The package's own bot, which plays whole shards in compiled code."""
+"""The package's own bot, which plays whole shards in compiled code.
+
+Some unit of its net saturates in about one position in twenty. Its measured strength includes that.
+"""
 
 import numpy as np
 

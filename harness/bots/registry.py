@@ -34,9 +34,10 @@ EVALUATORS = {
     "gnubg-nn-1ply": BotEntry("gnubg", "GnubgNet", (1,), 20, 60),
     "gnubg-nn-2ply": BotEntry("gnubg", "GnubgNet", (2,), 2, 20),
     "fast": BotEntry("fast", "Fast", (), 500, 200),
-    # The store knows them by their weights' name, so that `strong` can pass to a later net.
-    "strong": BotEntry("strong", "Strong", ("strong1", 0), 500, 200, "strong1"),
-    "strong-1ply": BotEntry("strong", "Strong", ("strong1", 1), 50, 60, "strong1-1ply"),
+    # The store knows them by their weights' name, so that a name can pass to a later net.
+    "strong": BotEntry("strong", "Strong", ("strong", 0), 500, 200, "strong1"),
+    "strong-1ply": BotEntry("strong", "Strong", ("strong", 1), 50, 60, "strong1-1ply"),
+    "deep": BotEntry("strong", "Strong", ("deep", 0), 500, 200, "deep1"),
     # Stores already hold games without the database under the name `bgsage`, and keep them there.
     "bgsage": BotEntry("sage", "Sage", (True,), 250, 400, "bgsage-bearoffs"),
     "bgsage-no-bearoffs": BotEntry("sage", "Sage", (False,), 250, 400, "bgsage"),

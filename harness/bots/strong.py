@@ -1,4 +1,4 @@
-"""The package's strongest bot, with and without a ply of search."""
+"""The bots `strong` and `deep`, with and without a ply of search."""
 
 import hashlib
 
@@ -10,7 +10,7 @@ from cubelab._strategies.core.stakes import Stakes
 from ..nets.deep.choosing import Candidates, Shortlist
 from ..nets.deep.forward import outputs_of
 from ..nets.deep.weights import NetSet, shipped_net_set
-from ..nets.weights import shipped_hash
+from ..nets.weights import NET_FILES, shipped_hash
 from ..search.expectimax import NetMoveFilter, Search, widened
 from ..search.leaf_evaluators import Cubeless
 from ..search.states import CHANCES
@@ -26,11 +26,10 @@ _LEAF_EVALUATOR = Cubeless(Stakes(), use_table=False)
 class Strong(BatchEvaluator):
     errs_like = "strong"
 
-    def __init__(self, name: str, plies: int, net_set: NetSet | None = None) -> None:
-        """`name` is that of a shipped net. If a `net_set` is given, it is that net's hash."""
-        self._hash = name if net_set else shipped_hash(name)
-        self._plies = plies
-        self._net_set = net_set or shipped_net_set(name)
+    def __init__(self, net: str, plies: int, trained: tuple[NetSet, str] | None = None) -> None:
+        """`trained` has other weights for the net, and their hash."""
+        self.net, self._plies = net, plies
+        self._net_set, self._hash = trained or (shipped_net_set(net), shipped_hash(NET_FILES[net]))
         self._replies = NetMoveFilter(_IN_SEARCH, self._net_set)
         self.move_filter = self._filter_roll
 

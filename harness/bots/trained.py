@@ -1,4 +1,4 @@
-"""`strong`, with a net that a user has trained."""
+"""`strong` or `deep`, with a net that a user has trained."""
 
 import hashlib
 from collections.abc import Callable
@@ -7,17 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from ..nets.deep.weights import checked_arrays, net_set_of
-from .registry import KNOWN_BOTS, BotName
+from .registry import EVALUATORS, KNOWN_BOTS, BotName
 from .strong import Strong
 
-#: The bots that can be given weights, with their plies of search.
-PLIES = {"strong": 0, "strong-1ply": 1}
+#: The bots that can be given weights, each with its net and its plies of search.
+TRAINABLE: dict[str, Any] = {
+    name: entry.arguments for name, entry in EVALUATORS.items() if entry.cls == "Strong"
+}
 
 
 @lru_cache(maxsize=4)
 def _loaded(bot: str, content: bytes, path: Path) -> Strong:
     net_set = net_set_of(checked_arrays(content, path))
-    return Strong(hashlib.sha256(content).hexdigest(), PLIES[bot], net_set)
+    net, plies = TRAINABLE[bot]
+    return Strong(net, plies, (net_set, hashlib.sha256(content).hexdigest()))
 
 
 class TrainedName(BotName):

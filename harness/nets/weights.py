@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.source import DEEP, STRONG
 
 # One side's inputs: the first to fourth and each further checker on each point and the bar, the
 # first to fifteenth checker off, and the point of the rearmost checker.
@@ -33,9 +34,10 @@ UNIT_BITS, WEIGHT_BITS = 10, 12
 _HUGE_PAGE = 2**21
 
 FOLDER = Path(__file__).parent / "shipped"
-#: The weights that `strong`, `learned`, search and luck use.
-STRONG = "strong1"
-SHIPPED_NETS = ("fast", "volatility", "scout", "scores", STRONG)
+#: The file of each evaluation net, by the net's name, and that of its corrections at a score.
+NET_FILES = {STRONG: "strong1", DEEP: "deep1"}
+SCORE_FILES = {STRONG: "scores", DEEP: "deep-scores"}
+SHIPPED_NETS = ("fast", "volatility", "scout", *SCORE_FILES.values(), *NET_FILES.values())
 
 
 class Net(NamedTuple):
@@ -154,9 +156,10 @@ def shipped(name: str) -> Net:
 
 
 @cache
-def shipped_score_layers() -> list[Floats]:
-    """Load the net `scores`, which is small enough to stay in floating point."""
-    return [matrix.astype(float) for matrix in read_arrays(FOLDER / "scores.npz").values()]
+def shipped_score_layers(net: str) -> list[Floats]:
+    """Load a net's corrections at a score. They are small enough to stay in floating point."""
+    matrices = read_arrays(FOLDER / f"{SCORE_FILES[net]}.npz").values()
+    return [matrix.astype(float) for matrix in matrices]
 
 
 @cache

@@ -1,4 +1,4 @@
-"""A second look at a cube decision that a search finds close: a short rollout."""
+"""A second look at a cube decision that a search finds close, or may have far wrong: a rollout."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -14,11 +14,13 @@ from ..game.ids import Situation
 from ..search.leaf_evaluators import Cubeless
 from ..search.source import positions_of
 from ..users.specs import complete_spec
-from .rolling import Rollout, roll_here
+from .rolling import Rollout, roll_here, until_se
 from .trials import Trials
 
 #: The most trials, unless a user asks for others.
 DEFAULT_TRIALS = 432
+#: The same for a position on which the nets disagree, and the standard error that is enough there.
+WHOLE_TRIALS, _ENOUGH = 1296, 0.02
 #: The turns after which the net settles a trial. Later turns add much noise and little truth.
 HORIZON = 16
 #: The trials before the first look at a rollout, and the fewest between two looks.
@@ -59,3 +61,11 @@ def second_look(situation: Situation, most: int, decisions: Sequence[int] = BOTH
     """Roll out until those decisions are clear, or for the `most` trials."""
     trials = Trials(complete_spec("learned"), horizon=HORIZON)
     return roll_here(trials, situation, partial(_trials_wanted, most, decisions))
+
+
+def whole_games(situation: Situation, most: int) -> Rollout:
+    """Roll out a position that the net misjudges. It would misjudge the positions at a horizon too,
+    so every trial is played to its end."""
+    rule = until_se(_ENOUGH)
+    trials = Trials(complete_spec("learned"))
+    return roll_here(trials, situation, lambda so_far: min(rule(0, so_far), most))

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
+from cubelab._strategies.core.source import STRONG
 from cubelab._strategies.core.stakes import MONEY_WEIGHTS, Stakes, chance_weights
 
 from ..game.board import is_over
@@ -58,10 +59,10 @@ class NetMoveFilter:
     """The moves that the pruning net lists, with the net's outputs for each."""
 
     shortlist: Shortlist = IN_SEARCH
-    net_set: NetSet | None = None  # The shipped nets, unless others are given.
+    nets: NetSet | str = STRONG  # The weights, or the name of a shipped net.
 
     def __call__(self, boards: Ints, dice: Ints, stakes: Stakes) -> Candidates:
-        net_set = self.net_set or shipped_net_set()
+        net_set = shipped_net_set(self.nets) if isinstance(self.nets, str) else self.nets
         return filter_moves(net_set, boards, dice, widened(self.shortlist, stakes))
 
 
@@ -80,9 +81,9 @@ def places_of(candidates: Candidates, after: Ints) -> Bools:
     return np.asarray((candidates.after == after[:, None]).all(axis=(2, 3)) & candidates.used)
 
 
-def _with_move(candidates: Candidates, after: Ints) -> Candidates:
+def _with_move(candidates: Candidates, after: Ints, net: str) -> Candidates:
     """Return the same moves with one more for each board, unless it is there already."""
-    outputs = outputs_of(shipped_net_set(), after)
+    outputs = outputs_of(shipped_net_set(net), after)
     is_listed = places_of(candidates, after).any(axis=1)
     equities = np.where(is_listed, -np.inf, -Stakes().cubeless_equity(outputs))
     columns = zip(candidates, (after, outputs, equities), strict=True)
@@ -100,10 +101,11 @@ def near_the_best(equities: Floats, shortlist: Shortlist) -> Bools:
 class Search:
     leaf_evaluator: LeafEvaluator = BY_NET
     criterion: Criterion = Criterion.CUBELESS
-    move_filter: MoveFilter = NetMoveFilter()
+    #: Unless a filter is given, here and for the replies, it is that of the leaf evaluator's net.
+    move_filter: MoveFilter | None = None
     #: For a search: which candidates get it, by the criterion, and the filter of the replies.
     searched: Shortlist = IN_SEARCH
-    reply_filter: MoveFilter = NetMoveFilter()
+    reply_filter: MoveFilter | None = None
 
     @cached_property
     def reply(self) -> "Search":
@@ -128,9 +130,10 @@ class Search:
         searched. `holding` has a legal move for each board, as the board after it, which is valued
         however bad it looks.
         """
-        candidates = self.move_filter(boards, dice, self.leaf_evaluator.stakes)
+        move_filter = self.move_filter or NetMoveFilter(IN_SEARCH, self.leaf_evaluator.net)
+        candidates = move_filter(boards, dice, self.leaf_evaluator.stakes)
         if holding is not None:
-            candidates = _with_move(candidates, holding)
+            candidates = _with_move(candidates, holding, self.leaf_evaluator.net)
         moves = self._ranked(candidates, states)
         if not plies:
             return moves

@@ -17,6 +17,7 @@ from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.choices import answered
 from cubelab._strategies.core.positions import Positions, at_stakes
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.source import STRONG
 from cubelab._strategies.core.stakes import Cube, Stakes, after_double, after_take
 from cubelab._strategies.core.strategy import Model
 
@@ -35,6 +36,7 @@ class State(NamedTuple):
 class LeafEvaluator(ABC):
     stakes: Stakes  # Those of the player on roll.
     use_table: bool = True  # Whether short bearoffs get their exact values.
+    net: str = STRONG  # The net whose outputs it is given.
 
     @property
     @abstractmethod
@@ -133,7 +135,7 @@ class Cubeless(LeafEvaluator):
 
 @dataclass(frozen=True)
 class ByNet(LeafEvaluator):
-    """The strong net's own equities, for money, in all the states that `game.walk` numbers."""
+    """The net's own equities, for money, in all the states that `game.walk` numbers."""
 
     stakes: Stakes = Stakes()  # noqa: RUF009 (it is frozen)
 

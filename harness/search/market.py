@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.source import DEEP
 from cubelab._strategies.core.stakes import PASSED, Cube
 
 from ..game.board import is_over
@@ -44,7 +45,7 @@ def market_of(situation: Situation) -> Market | None:
     stakes, cube = situation.stakes, situation.cube
     if not stakes.may_double(cube):
         return None
-    leaves = cubeful_evaluator(stakes)
+    leaves = cubeful_evaluator(stakes, DEEP)
     taken, wins = np.ones((2, len(ROLLS), len(ROLLS)))
     after, theirs = _after_each_roll(leaves, cube, situation.board[None])
     # These stand only where the first roll ends the game.

@@ -1,12 +1,13 @@
 """A roll's legal moves in the order of their cubeful equity, with a deeper look at the best few."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.source import DEEP, STRONG
 from cubelab._strategies.core.stakes import ENDINGS, MANY_DOUBLES, Cube, Stakes
 from cubelab._strategies.searching.learned import Learned
 
@@ -14,8 +15,17 @@ from ..game.ids import Situation
 from ..game.moves import all_successors
 from ..nets.deep.choosing import Candidates, Shortlist, in_places
 from .batches import rows_alike
-from .expectimax import Criterion, MoveFilter, Moves, Search, near_the_best, places_of
-from .leaf_evaluators import BY_NET, ByModel, Cubeless, LeafEvaluator
+from .expectimax import (
+    IN_SEARCH,
+    Criterion,
+    MoveFilter,
+    Moves,
+    NetMoveFilter,
+    Search,
+    near_the_best,
+    places_of,
+)
+from .leaf_evaluators import ByModel, ByNet, Cubeless, LeafEvaluator
 from .source import leaf_positions
 from .states import CHANCES, net_outputs, turned
 
@@ -52,18 +62,19 @@ class Ranking(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def cubeful_evaluator(stakes: Stakes) -> LeafEvaluator:
+def cubeful_evaluator(stakes: Stakes, net: str = STRONG) -> LeafEvaluator:
     """Return the learned model's equities at any stakes. Where every double leads to the same
     stakes again, as for money, the net gives those at once."""
     far = stakes.near(MANY_DOUBLES)
     if far.doubled() == far and not far.is_dead:
-        return BY_NET
-    return ByModel(stakes, model=Learned(), positions=leaf_positions)
+        return ByNet(net=net)
+    positions = partial(leaf_positions, net=net)
+    return ByModel(stakes, net=net, model=Learned(net=net), positions=positions)
 
 
-def _every_move(boards: Ints, dice: Ints, stakes: Stakes) -> Candidates:
+def _every_move(net: str, boards: Ints, dice: Ints, stakes: Stakes) -> Candidates:
     legal, counts = all_successors(boards, dice)
-    outputs = net_outputs(legal)
+    outputs = net_outputs(legal, net)
     return in_places(Candidates(legal, outputs, -Stakes().cubeless_equity(outputs)), counts)
 
 
@@ -98,17 +109,21 @@ class Effort(NamedTuple):
     #: From this depth on, a search goes on only while the held move seems wrong, or did so at
     #: first.
     trusts_from: int = len(FILTERS)
+    net: str = DEEP
+    #: The moves that the net evaluates for each roll inside the search.
+    replies: Shortlist = IN_SEARCH
 
 
 def _rank_alike(
     plays: Sequence[Play], effort: Effort, held: Ints | None, move_filter: MoveFilter
 ) -> Iterator[Ranking]:
     situation, stakes = plays[0].situation, plays[0].situation.stakes
-    leaf_evaluator = Cubeless(stakes) if plays[0].is_cube_dead else cubeful_evaluator(stakes)
-    search, states = (
-        Search(leaf_evaluator, Criterion.CUBEFUL, move_filter),
-        [leaf_evaluator.place(stakes, situation.cube)],
-    )
+    leaf_evaluator = cubeful_evaluator(stakes, effort.net)
+    if plays[0].is_cube_dead:
+        leaf_evaluator = Cubeless(stakes, net=effort.net)
+    replies = NetMoveFilter(effort.replies, effort.net)
+    search = Search(leaf_evaluator, Criterion.CUBEFUL, move_filter, reply_filter=replies)
+    states = [leaf_evaluator.place(stakes, situation.cube)]
     boards, dice = np.array([x.situation.board for x in plays]), np.array([x.dice for x in plays])
     first = moves = search.value_moves(boards, dice, states)
     is_held = (
@@ -138,11 +153,12 @@ def rank_moves(
     plays: Sequence[Play],
     effort: Effort,
     held: Ints | None = None,
-    move_filter: MoveFilter = _every_move,
+    move_filter: MoveFilter | None = None,
 ) -> list[Ranking]:
     """`held` has a legal move for each play, as the board after it. It is searched as deep as the
     best one is, however bad it looks. With a bot's `move_filter`, only its moves are ranked."""
     found: dict[int, Ranking] = {}
+    move_filter = move_filter or partial(_every_move, effort.net)
     for alike in rows_alike((x.situation.stakes, x.situation.cube, x.is_cube_dead) for x in plays):
         for start in range(0, len(alike), _BATCH):
             rows = alike[start : start + _BATCH]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +18,11 @@ from cubelab._strategies.core.positions import (
     source_of,
 )
 from cubelab._strategies.core.rules import Rules
-from cubelab._strategies.core.source import Source
+from cubelab._strategies.core.source import STRONG, Source
 from cubelab._strategies.core.stakes import Cube, Stakes
 
 from ..nets.deep.weights import OUTPUTS
-from ..nets.weights import shipped_score_layers
+from ..nets.weights import NET_FILES, shipped_score_layers
 from .bearoffs import MOST_DOUBLES, is_solved
 from .expectimax import Search
 from .leaf_evaluators import ByModel
@@ -71,7 +72,7 @@ class Column:
 LOOKAHEAD = Topic("lookahead", MEASURES)
 _SEARCHED = (*Equities._fields, "double_take", "beaver_gain")
 _RACE = Topic("race", ("race",))
-_LEARNED = Topic("learned", tuple(map(str, range(OUTPUTS))))
+_LEARNED = {net: Topic("learned", tuple(map(str, range(OUTPUTS))), net) for net in NET_FILES}
 
 
 class BoardSource(Source):
@@ -113,11 +114,11 @@ class BoardSource(Source):
         how = (Topic("net", MEASURES), by_net) if method == "net" else (LOOKAHEAD, lookahead)
         return self._values(how[0], rows, how[1])[:, MEASURES.index(measure)]
 
-    def learned(self, rows: Ints) -> Floats:
-        return self._values(_LEARNED, rows, net_outputs)
+    def learned(self, rows: Ints, net: str) -> Floats:
+        return self._values(_LEARNED[net], rows, partial(net_outputs, net=net))
 
-    def score_layers(self) -> list[Floats]:
-        return shipped_score_layers()
+    def score_layers(self, net: str) -> list[Floats]:
+        return shipped_score_layers(net)
 
     def solved(self, rows: Ints) -> Bools:
         return is_solved(self._boards[rows])
@@ -133,12 +134,12 @@ class BoardSource(Source):
         cube: int,
     ) -> Floats:
         def leaves(boards: Ints, outputs: Floats, _: Rules) -> Positions:
-            positions = at_cube(leaf_positions(boards, outputs, rules), cube)
+            positions = at_cube(leaf_positions(boards, outputs, rules, model.leaf_net), cube)
             source_of(positions)[0].cube_reads = self.cube_reads
             return positions
 
         def search(stakes: Stakes, settings: Any) -> Floats:
-            leaf_evaluator = ByModel(stakes, model=model, positions=leaves)
+            leaf_evaluator = ByModel(stakes, net=model.leaf_net, model=model, positions=leaves)
             topic = Topic("search", _SEARCHED, settings)
             return self._values(
                 topic, rows, lambda boards: searched_choices(leaf_evaluator, boards, plies)
@@ -181,9 +182,8 @@ def positions_of(boards: Ints, probabilities: Floats, rules: Rules) -> Positions
     return from_source(probabilities, rules, BoardSource(boards))
 
 
-def leaf_positions(boards: Ints, outputs: Floats, rules: Rules) -> Positions:
-    """Return the same with the strong net's probabilities, from outputs that need not be found
-    again."""
+def leaf_positions(boards: Ints, outputs: Floats, rules: Rules, net: str = STRONG) -> Positions:
+    """Return the same with a net's probabilities, from outputs that need not be found again."""
     source = BoardSource(boards)
-    source.columns[_LEARNED] = Column(outputs)
+    source.columns[_LEARNED[net]] = Column(outputs)
     return from_source(outputs[:, :5], rules, source)

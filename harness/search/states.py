@@ -1,4 +1,4 @@
-"""The strong net's equities for money, in every state of the cube at once.
+"""A net's equities for money, in every state of the cube at once.
 
 Arrays have a row for each state, in the order of their numbers in `game.walk`.
 """
@@ -6,6 +6,7 @@ Arrays have a row for each state, in the order of their numbers in `game.walk`.
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.source import STRONG
 from cubelab._strategies.core.stakes import Stakes
 from cubelab._strategies.searching.learned import CUBE_LIFE
 
@@ -70,9 +71,9 @@ def with_table(boards: Ints, outputs: Floats) -> Floats:
     return outputs
 
 
-def net_outputs(boards: Ints) -> Floats:
-    """Return board × the strong net's five probabilities and four corrections, `with_table`."""
-    return with_table(boards, outputs_of(shipped_net_set(), boards))
+def net_outputs(boards: Ints, net: str = STRONG) -> Floats:
+    """Return board × a net's five probabilities and four corrections, `with_table`."""
+    return with_table(boards, outputs_of(shipped_net_set(net), boards))
 
 
 def turned(probabilities: Floats, win_sum: float = 1) -> Floats:

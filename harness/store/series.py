@@ -7,16 +7,17 @@ from pathlib import Path
 from typing import Any
 
 import cubelab._strategies
+from cubelab._strategies.core.source import STRONG
 
 from ..bots.registry import KNOWN_BOTS, load_evaluator, name_of_stored, shard_games, stored_name
-from ..nets.weights import SHIPPED_NETS, STRONG, shipped_hash
+from ..nets.weights import NET_FILES, SHIPPED_NETS, shipped_hash
 from ..search.source import Topic
 
 GAMES = "games"
 #: Each kind of column that is stored: the number of its method, and the nets behind it. Raise the
 #: number whenever its values change, so that old ones are never mixed in.
 _METHODS = {
-    "luck": (3, (STRONG,)),
+    "luck": (3, (NET_FILES[STRONG],)),
     "lookahead": (1, ("fast",)),
     "search": (3, SHIPPED_NETS),
     "program": (1, ()),

@@ -86,14 +86,16 @@ def _weights(stakes: Stakes, value: int, equities: Floats) -> Floats:
     return np.asarray((0.3 + near) * occurs / max(value / 2, 1))
 
 
-def _label(layers: score_net.Layers, seed: int, number: int, count: int) -> list[_Examples]:
+def _label(
+    net: str, layers: score_net.Layers, seed: int, number: int, count: int
+) -> list[_Examples]:
     """Return examples from some games at one score, at each level of the cube."""
     aways = np.random.default_rng([seed, number]).choice(_AWAYS, 2, p=_OFTEN / _OFTEN.sum())
     stakes = MatchStakes(score=Score(*aways.tolist()), value=1)
-    pupil = _Pupil(layers=layers)
+    pupil = _Pupil(net=net, layers=layers)
     games = load_evaluator("strong").record(seed, number * count, count)
-    outputs = net_outputs(games.boards)
-    opener = ByModel(stakes, model=pupil, positions=leaf_positions)
+    outputs = net_outputs(games.boards, net)
+    opener = ByModel(stakes, net=net, model=pupil, positions=partial(leaf_positions, net=net))
     leaf_evaluators = (opener, opener.reply)
     seats = [games.turn % 2 == seat for seat in (0, 1)]
     said = np.empty((len(opener.states), len(outputs)))
@@ -101,7 +103,7 @@ def _label(layers: score_net.Layers, seed: int, number: int, count: int) -> list
         said[:, rows] = leaf_evaluator.values(games.boards[rows], outputs[rows])[EQUITIES]
     errors, found = _errors(games, leaf_evaluators, said), []
     for leaf_evaluator, rows in zip(leaf_evaluators, seats, strict=True):
-        positions = leaf_positions(
+        positions = opener.positions(
             games.boards[rows], outputs[rows], leaf_evaluator.stakes.as_rules()[0]
         )
         for level, each in enumerate(leaf_evaluator.stakes.cube_levels()):
@@ -134,7 +136,8 @@ def _fit(
         return float(1 - left / (weights * wanted.square()).mean())
 
 
-def train_scores(seed: int, effort: float, jobs: int) -> dict[str, Floats]:
+def train_scores(seed: int, effort: float, jobs: int, net: str) -> dict[str, Floats]:
+    """Return the corrections at a score for the evaluation net of that name."""
     rng = np.random.default_rng(seed)
     matrices = random_matrices((score_net.INPUTS, *_WIDTHS, len(Cube)), rng)
     matrices[-1][:] = 0  # So it starts by changing nothing.
@@ -143,7 +146,7 @@ def train_scores(seed: int, effort: float, jobs: int) -> dict[str, Floats]:
     steps = max(2, round(_STEPS * effort))
     examples: list[_Examples] = []
     for done in range(ROUNDS):
-        label = partial(_label, learner.weights(), seed, count=_GAMES)
+        label = partial(_label, net, learner.weights(), seed, count=_GAMES)
         labelled = Pool(jobs).map(label, range(done * scores, (done + 1) * scores))
         examples += [each for part in labelled for each in part]
         explained = _fit(learner, examples, steps * (done + 1), rng)

@@ -10,11 +10,13 @@ from cubelab._strategies.arrays import Ints
 from ..bots.registry import load_evaluator
 from ..game.notation import describe_moves
 from ..game.recorded_games import CheckerTurn
+from ..nets.deep.choosing import Shortlist
 from ..search.ranking import Effort, Play, Ranking, rank_moves
 from .outside import by_bot
 
-#: Every play that has a rival gets one ply of search, and one that seems wrong gets another.
-_EFFORT = Effort(plies=2, trusts_from=1)
+#: Every play that has a rival gets one ply of search, and one that seems wrong gets another. The
+#: short list of replies saves a third of the time, and moves a ply's value by about 0.002.
+_EFFORT = Effort(plies=2, trusts_from=1, replies=Shortlist(3, 0.04))
 #: A play counts if its best and worst moves are this far apart. gammonview found that this fits
 #: the PRs that eXtreme Gammon displays.
 _MATTERS = 0.0001
@@ -45,9 +47,8 @@ def moves_of(name: str, plays: Sequence[Play]) -> Ints:
     """Return the boards after a bot's moves. If it can rank them, it chooses by cubeful equity."""
     bot = load_evaluator(name)
     if bot.move_filter:
-        return np.array(
-            [each.after[0] for each in rank_moves(plays, Effort(0), move_filter=bot.move_filter)]
-        )
+        rankings = rank_moves(plays, Effort(0, net=bot.net), move_filter=bot.move_filter)
+        return np.array([each.after[0] for each in rankings])
     return by_bot(name, plays)
 
 

@@ -1,4 +1,4 @@
-"""What the cube decisions of played games cost, by `best`'s search and by a second look."""
+"""What the cube decisions of played games cost, by a search and by a second look."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, cast
@@ -18,6 +18,7 @@ from cubelab._strategies.core.positions import (
 )
 from cubelab._strategies.core.stakes import PASSED, Cube, after_double
 from cubelab._strategies.searching.staged import Staged
+from cubelab._strategies.specs.registry import JUDGE
 
 from ..bots.registry import default_bot, load_evaluator
 from ..game.recorded_games import CubeTurn
@@ -60,7 +61,7 @@ def _doubling(cube: Cube) -> int:
 
 
 def _searched(positions: Positions, decision: int, played: Bools) -> Choices:
-    best = cast(Staged, complete_spec("best").build())
+    best = cast(Staged, complete_spec(JUDGE).build())
     agrees = decisions_from(best.estimates(positions, decision))[decision] == played
     return best.estimates(positions, decision, np.where(agrees, 0, _FOR_MISTAKES))
 

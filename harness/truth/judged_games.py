@@ -119,8 +119,6 @@ class JudgedGames:
     errors: Floats
     method: Ints
     trials: Ints
-    #: How far `best` is from the rollouts, net of their noise: (contact, race) × (double, take).
-    typical_errors: Floats
 
     def choices(self, rules: Rules) -> Choices:
         """Return those of every turn's. Beavers change no equity before a double, since none is
@@ -196,7 +194,6 @@ class JudgedGames:
             **{n: _by_byte(np.rint(x * _SCALE)) for n, x in zip(_SCALED, scaled, strict=True)},
             "method": self.method.astype(np.int8),
             "trials": self.trials.astype(np.int32),
-            "typical_errors": self.typical_errors,
         }
 
 
@@ -220,10 +217,8 @@ def load_judged(path: Path) -> JudgedGames:
     arrays |= {name: _from_bytes(arrays[name]) for name in _SCALED}
     offsets = np.concatenate([[0], np.cumsum(arrays.pop("lengths"))])
     no_dice = np.zeros((len(boards), 2), np.int8)
-    probabilities = arrays.pop("probabilities")
-    return JudgedGames(
-        Games(0, offsets, arrays.pop("points"), keys_of(boards), no_dice, probabilities), **arrays
-    )
+    games = Games(0, offsets, arrays["points"], keys_of(boards), no_dice, arrays["probabilities"])
+    return JudgedGames(games, *(arrays[x] for x in ("equities", "errors", "method", "trials")))
 
 
 @cache
@@ -235,9 +230,3 @@ def shipped_games() -> JudgedGames:
 def shipped_reference(rules: Rules = Rules()) -> Reference:  # noqa: B008 (it is frozen)
     """Return the shipped games' real decisions, with fixed weights."""
     return shipped_games().decisions(*shipped_games().met_by_panel(rules), rules)
-
-
-@cache
-def shipped_typical_errors() -> Floats:
-    with np.load(FILE) as file:
-        return np.asarray(file["typical_errors"])

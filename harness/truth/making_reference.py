@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
-from cubelab._strategies.core.boards import can_be_gammoned, is_race
+from cubelab._strategies.core.boards import can_be_gammoned
 from cubelab._strategies.core.rules import Rules
 from cubelab._strategies.core.stakes import PASSED, Cube, after_take, gains
 
@@ -21,9 +21,8 @@ from ..rollouts.rolling import rolled_moments
 from ..rollouts.trials import Trials
 from ..search.bearoffs import is_solved
 from ..search.expectimax import Search
-from ..search.source import positions_of
 from ..search.states import CHANCES, EQUITIES
-from ..users.specs import complete_spec, strategy
+from ..users.specs import complete_spec
 from ..work.plan import Plan
 from ..work.runner import Runner
 from .grades import in_parts
@@ -46,8 +45,6 @@ _STARTS = [
 ]
 #: Far from any decision, values are rounded to this, which halves the file.
 _COARSE = 0.0032
-#: `best` is compared with at most so many of the rollouts.
-_COMPARED = 1500
 _PART = 500
 
 _log = logging.getLogger("cubelab")
@@ -138,25 +135,6 @@ def _hold_within_rules(boards: Ints, found: Floats) -> None:
     found[:, jacoby] = found[:, jacoby].clip(-1, 1)
 
 
-def _by_best(part: tuple[Ints, Floats]) -> Floats:
-    """Return board × what doubling a centered cube gains, and what taking does."""
-    centered, _, unavailable = strategy("best").equities(positions_of(*part, Rules()))
-    return np.column_stack(gains(centered, after_take(unavailable)))
-
-
-def _typical_errors(runner: Runner, judged: JudgedGames) -> Floats:
-    rows = np.flatnonzero(judged.method == ROLLOUT)
-    rows = rows[:: len(rows) // _COMPARED + 1]
-    games, parts = judged.games, np.array_split(rows, len(rows) // 20 + 1)
-    asked = [(games.boards[each], games.probabilities[each]) for each in parts]
-    said = np.concatenate(in_parts(runner.pool, _by_best, asked, "best")[0])
-    truth = judged.decisions(rows, np.ones_like(rows), np.ones((len(rows), 2)), Rules())
-    excess = (said - truth.gains) ** 2 - truth.errors[:, [2, 1]] ** 2
-    race = is_race(games.boards[rows])
-    means = [excess[x].mean(axis=0) if x.any() else np.zeros(2) for x in (~race, race)]
-    return np.asarray(np.sqrt(np.maximum(means, 0)))
-
-
 def make_reference(runner: Runner, design: Design) -> JudgedGames:
     plan = Plan(design.games, design.seed, "strong", luck=False)
     games = join(list(runner.map(plan, _games_of, "recording")))
@@ -172,7 +150,7 @@ def make_reference(runner: Runner, design: Design) -> JudgedGames:
         _hold_within_rules(boards, found)
         with_truth = replace(games, probabilities=found[of_turn, :5])
         by_turn = found[of_turn, 5:], errors[of_turn], method[of_turn], trials[of_turn]
-        return JudgedGames(with_truth, *by_turn, np.zeros((2, 2)))
+        return JudgedGames(with_truth, *by_turn)
 
     worth = np.bincount(of_turn, _worth_rolling_out(judged()))
     rows = np.sort(np.argsort(-worth, kind="stable")[: min(design.rollouts, np.sum(worth > 0))])
@@ -184,4 +162,4 @@ def make_reference(runner: Runner, design: Design) -> JudgedGames:
     for row, moments in zip(rows, every, strict=True):
         found[row], errors[row] = _from_moments(moments)
     method[rows], trials[rows] = ROLLOUT, design.trials
-    return replace(done := judged(), typical_errors=_typical_errors(runner, done))
+    return judged()

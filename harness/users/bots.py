@@ -18,7 +18,7 @@ from cubelab._strategies.specs.user import Speller, call_users_code, describe_fa
 
 from ..bots.own import ROUNDING, OwnBot, probe
 from ..bots.registry import KNOWN_BOTS, BotName, OwnName, evaluator_name
-from ..bots.trained import PLIES, TrainedName
+from ..bots.trained import TRAINABLE, TrainedName
 from ..bots.weakened import WeakenedName
 from ..machine.text import read_bytes
 from .reads import digests_of_data, noting_files
@@ -122,8 +122,8 @@ def _shipped(text: str, folder: Path | None) -> str:
     try:
         (key, value), *others = given.items()
         key = choose(key, ["pr", "weights"], "parameter of a bot")
-        if others or name not in (["strong"] if key == "pr" else PLIES):
-            raise InputError("only strong takes one: write strong:pr=8 or strong:weights=FILE")
+        if others or name not in (["strong"] if key == "pr" else TRAINABLE):
+            raise InputError("write strong:pr=8, strong:weights=FILE or deep:weights=FILE")
         if key == "pr":
             return WeakenedName(parse_number(value))
         path = (folder or Path()) / os.path.expanduser(str(value))  # noqa: PTH111 (never raises)

@@ -7,6 +7,9 @@ from ..errors import InputError
 from .rules import Rules
 from .stakes import Stakes
 
+#: cubelab's two evaluation nets. The first is quick, and the second is for analysis.
+STRONG, DEEP = "strong", "deep"
+
 
 def _no_board() -> NoReturn:
     raise InputError(
@@ -48,12 +51,12 @@ class Source:
     def volatility(self, rows: Ints, method: str, measure: str) -> Floats:
         _no_board()
 
-    def learned(self, rows: Ints) -> Floats:
-        """Return the learned net's five probabilities and four corrections, in columns."""
+    def learned(self, rows: Ints, net: str) -> Floats:
+        """Return a net's five probabilities and four corrections, in columns."""
         _no_board()
 
-    def score_layers(self) -> list[Floats]:
-        """Return the weights of the net that corrects the learned equities at a score."""
+    def score_layers(self, net: str) -> list[Floats]:
+        """Return the weights that correct a net's equities at a score."""
         _no_board()
 
     def solved(self, rows: Ints) -> Bools:

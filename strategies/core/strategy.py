@@ -34,6 +34,7 @@ from .positions import (
     under_rules,
 )
 from .rules import Rules
+from .source import STRONG
 from .stakes import Cube, Stakes
 
 
@@ -114,6 +115,11 @@ class Model(Strategy):
 
     #: Whether they are held to what the rules allow.
     is_bounded: ClassVar[bool] = True
+
+    @property
+    def leaf_net(self) -> str:
+        """Return the net whose probabilities it is shown at the leaves of a search."""
+        return STRONG
 
     @abstractmethod
     def equities(self, positions: Positions) -> Equities: ...

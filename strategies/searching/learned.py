@@ -18,7 +18,7 @@ from ..core.positions import (
     stakes_of,
     without_errors,
 )
-from ..core.source import Source
+from ..core.source import DEEP, STRONG, Source
 from ..core.stakes import Cube
 from ..core.strategy import Model, built_in, parameter
 from ..formulas.janowski import interpolated_equities
@@ -60,12 +60,17 @@ class Learned(Model):
 
     trust: float = parameter("weight of the bot's probabilities against the net's", 0.2, most=1)
     correction: float = parameter("weight of the net's correction to Janowski's model", 1.0, most=2)
+    net: str = parameter("the net, of which deep is the slower", STRONG, words=(STRONG, DEEP))
+
+    @property
+    def leaf_net(self) -> str:
+        return self.net
 
     def _mended(self, positions: Positions) -> tuple[Positions, Equities]:
         """Return the positions with the net's probabilities mixed in, and its corrections for
         money."""
         source, rows = source_of(positions)
-        outputs = source.learned(rows).astype(float)
+        outputs = source.learned(rows, self.net).astype(float)
         own = outputs[:, :5]
         if (unshifted := without_errors(positions)) is not None:
             own = shifted(own, positions.p - unshifted.p)
@@ -76,7 +81,7 @@ class Learned(Model):
         return mended, Equities(jacoby if positions.rules.jacoby else centered, owned, unavailable)
 
     def score_layers(self, positions: Positions) -> score_net.Layers:
-        return source_of(positions)[0].score_layers()
+        return source_of(positions)[0].score_layers(self.net)
 
     def score_inputs(self, positions: Positions) -> tuple[Floats, Floats]:
         """Return the inputs of the net for scores, and what multiplies its outputs."""

@@ -23,6 +23,8 @@ for _package in (formulas, searching):
 OPPONENT = "janowski:x=0.7"
 #: Names for a whole spec. Reading one gives that spec, so results say what it stood for.
 ALIASES = {"best": "learned:trust=0.15,plies=2"}
+#: The strategy that answers for `analyze` and judges for `review`.
+JUDGE = "best:net=deep"
 
 
 def parameters_of(cls: Any) -> dict[str, tuple[Parameter, Any]]:

@@ -1,4 +1,4 @@
-"""Whether our rollouts, and the warning about unfamiliar positions, can be believed."""
+"""Whether our rollouts, and the errors that a search claims, can be believed."""
 
 from .measuring import RolloutCheck, measure, passes
 from .rendering import render

@@ -6,23 +6,24 @@ from functools import partial
 from typing import Annotated
 
 import numpy as np
+from pydantic import model_validator
 
 from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.game.ids import Situation, xgid
 from cubelab._harness.rollouts.rolling import roll_out
 from cubelab._harness.rollouts.trials import Trials
-from cubelab._harness.search.familiarity import is_unfamiliar
 from cubelab._harness.search.program import find_program, program_rollout
-from cubelab._harness.search.source import positions_of
+from cubelab._harness.search.uncertainty import DEEPEST, expected_errors
 from cubelab._harness.stats.samples import Interval
-from cubelab._harness.truth.grades import Grade, ask, bots_probabilities, in_parts
-from cubelab._harness.truth.judged_games import shipped_games, shipped_reference
+from cubelab._harness.training.errors import CLASSES, drawn_situations, rolled_out, searched
+from cubelab._harness.truth.grades import Grade, ask, bots_probabilities
+from cubelab._harness.truth.judged_games import shipped_reference
 from cubelab._harness.truth.outside import beyond_noise
 from cubelab._harness.truth.reference import EXACT, ROLLOUT, Reference
-from cubelab._harness.users.specs import complete_spec, strategy
+from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.runner import Runner
 from cubelab._strategies.arrays import Floats, Ints
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.errors import InputError
 
 from ...config.fields import EvaluatorName, Section, StrategySpec, default, whole
 from ...config.schema import Config, Opponent, Pass
@@ -33,8 +34,6 @@ _EQUITIES = "no double", "double/take"
 COLUMNS = "no_double", "double_take", "no_double_se", "double_take_se"
 #: The rollout that stands for what the bot's own play is worth has this many times the trials.
 LONGER = 10
-#: So many turns are searched for each unfamiliar position that is wanted.
-_TURNS_FOR_EACH = 300
 
 
 class Size(Section):
@@ -46,17 +45,27 @@ class RolloutCheck(Config):
     depends_on = "rules", "seed"
     figures, untimed = 0, "the rollouts"
 
-    program: Size
-    table: Size
-    flattery: Size
+    program: Size | None = None
+    table: Size | None = None
+    flattery: Size | None = None
+    #: For each class of position, in the check of the expected errors.
     unfamiliar: Size | None = None
     other_bot: EvaluatorName = "bgsage"
     ours: Annotated[StrategySpec, default("best")]
     opponent: Opponent
 
+    @model_validator(mode="after")
+    def _has_a_check(self) -> "RolloutCheck":
+        if not (self.program or self.table or self.flattery or self.unfamiliar):
+            raise InputError(
+                "there is nothing to check: add one, like table = { positions = 20, trials = 216 }"
+            )
+        return self
+
     def method(self, games: int) -> str:
         return (
-            f"Positions were drawn at random from the reference set, with seed {self.seed}, and "
+            f"Positions were drawn at random with seed {self.seed}: from the reference set or, for "
+            "the errors of a search, from new games. They were "
             "rolled out with dice of that seed. Unless another bot is named, strong moved the "
             "checkers. learned handled the cube. Intervals are 95%."
         )
@@ -91,8 +100,10 @@ def _side_by_side(situations: Sequence[Situation], **tables: Floats) -> Rows:
     return rows
 
 
-def _against_program(config: RolloutCheck, runner: Runner, how: Trials, findings: Findings) -> None:
-    every, size = shipped_reference(), config.program
+def _against_program(
+    size: Size, config: RolloutCheck, runner: Runner, how: Trials, findings: Findings
+) -> None:
+    every = shipped_reference()
     situations = every.situations[_some(np.flatnonzero(every.method == ROLLOUT), size, config)]
     theirs = np.array(
         runner.pool.map(partial(program_rollout, size.trials, config.seed), situations)
@@ -104,9 +115,10 @@ def _against_program(config: RolloutCheck, runner: Runner, how: Trials, findings
     findings.table("program", _side_by_side(situations, ours=ours, theirs=theirs))
 
 
-def _against_table(config: RolloutCheck, runner: Runner, how: Trials, findings: Findings) -> None:
+def _against_table(
+    size: Size, config: RolloutCheck, runner: Runner, how: Trials, findings: Findings
+) -> None:
     every = shipped_reference()
-    size = config.table
     how = replace(how, table=False)
     # Where the first rolls settle it, all of them are played, and nothing is left to chance.
     lasting = (every.boards.sum(axis=2) > 2).all(axis=1)
@@ -118,9 +130,9 @@ def _against_table(config: RolloutCheck, runner: Runner, how: Trials, findings: 
 
 
 def _against_other_bot(
-    config: RolloutCheck, runner: Runner, how: Trials, findings: Findings
+    size: Size, config: RolloutCheck, runner: Runner, how: Trials, findings: Findings
 ) -> None:
-    every, size = shipped_reference(), config.flattery
+    every = shipped_reference()
     probabilities = bots_probabilities(runner.pool, config.evaluator, every.boards)
     ours, rival = (
         ask(runner.pool, spec, every, probabilities)[0] for spec in (config.ours, config.opponent)
@@ -149,40 +161,37 @@ def _against_other_bot(
     findings.table("flattery", _side_by_side(sample.situations, ours=sample.equities, other=other))
 
 
-def _check_warning(
-    size: Size, config: RolloutCheck, runner: Runner, how: Trials, findings: Findings
-) -> None:
-    """Measure how often ordinary play brings the warning, and how far `best` then is from a
+def _check_errors(size: Size, config: RolloutCheck, runner: Runner, findings: Findings) -> None:
+    """Measure, in each class of position, how often a search is within two expected errors of a
     rollout."""
-    games = shipped_games().games
-    order = np.random.default_rng(config.seed).permutation(len(games.boards))
-    turns = order[: _TURNS_FOR_EACH * size.positions]
-    parts = np.array_split(games.boards[turns], size.positions)
-    warned = np.concatenate(in_parts(runner.pool, is_unfamiliar, parts, "screening")[0])
-    # A game that is as good as over has no errors, and would flatter the familiar positions.
-    is_open = np.abs(games.probabilities[turns, 0] - 0.5) < 0.45
     rows = []
-    for label, among in (("unfamiliar", warned), ("familiar", ~warned)):
-        chosen = turns[among & is_open][: size.positions]
-        row = {"positions": label, "share": among.mean(), "count": len(chosen)}
-        error = Interval(np.nan, np.nan, np.nan)
-        if len(chosen):
-            boards = games.boards[chosen]
-            rolled = _rolled(runner, how, [Situation(board) for board in boards], size.trials)
-            positions = positions_of(boards, games.probabilities[chosen], Rules())
-            misses = strategy("best").equities(positions).centered - rolled[:, 0]
-            error = beyond_noise(misses, rolled[:, 2], games.game[chosen])
+    for kind in CLASSES:
+        situations = drawn_situations(kind, size.positions, config.seed)
+        rolled = rolled_out(runner.pool, situations, size.trials, config.seed)
+        expected = np.array(expected_errors(situations))
+        misses = (searched(situations, DEEPEST) - rolled.values)[:, :2]
+        within = np.abs(misses) < 2 * np.hypot(expected[:, :2], rolled.noise[:, :2])
+        row = {"positions": kind, "count": len(situations), "large": expected[:, -1].mean()}
+        row |= dict(
+            zip(("no_double_within", "double_take_within"), within.mean(axis=0), strict=True)
+        )
+        row["expected"] = np.sqrt(np.mean(expected[:, 1] ** 2))
+        row["noise"] = np.sqrt(np.mean(rolled.noise[:, 1] ** 2))
+        error = beyond_noise(misses[:, 1], rolled.noise[:, 1], np.arange(len(misses)))
         rows.append(row | interval_columns(error))
-    findings.about["screened"] = len(turns)
-    findings.table("unfamiliar", rows)
+    findings.table("errors", rows)
 
 
 def measure(config: RolloutCheck, runner: Runner, findings: Findings) -> None:
-    find_program()  # Whatever is missing is told before any long work.
-    load_evaluator(config.other_bot)
+    if config.program:  # Whatever is missing is told before any long work.
+        find_program()
+    if config.flattery:
+        load_evaluator(config.other_bot)
     how = Trials(complete_spec("learned"), seed=config.seed)
     findings.about["games"] = shipped_reference().games
-    for check in (_against_program, _against_table, _against_other_bot):
-        check(config, runner, how, findings)
+    checks = _against_program, _against_table, _against_other_bot
+    for check, size in zip(checks, (config.program, config.table, config.flattery), strict=True):
+        if size:
+            check(size, config, runner, how, findings)
     if config.unfamiliar:
-        _check_warning(config.unfamiliar, config, runner, how, findings)
+        _check_errors(config.unfamiliar, config, runner, findings)

@@ -69,31 +69,45 @@ def _render_flattery(saved: Saved, report: Report) -> str:
     return f"Our own rollouts flatter {ours} by {interval(saved.result('flattery'), 'mppg')}."
 
 
-def _render_warning(saved: Saved, report: Report) -> None:
-    unfamiliar, familiar = saved.rows("unfamiliar")
-    report.heading("Does the warning about unfamiliar positions pick out the larger errors?")
+def _render_errors(saved: Saved, report: Report) -> str:
+    report.heading("Is a search as near to a rollout as it claims?")
     report.text(
-        f"Of {saved.summary['screened']:,} turns of strong's games, {unfamiliar['share']:.2%} "
-        "bring the warning. Some with it and some without, each with a chance of winning from 5% "
-        f"to 95%, were rolled out in {saved.config['unfamiliar']['trials']:,} trials. The error is "
-        "that of best's equity for no double, as a root mean square, less the rollouts' noise. "
-        "Where the net is lost the rollouts are poor too, so the first row may be too kind."
+        f"Each position was rolled out in {saved.config['unfamiliar']['trials']:,} trials, and "
+        "compared with the 2-ply search of analyze. An answer is covered if it is within two "
+        "standard deviations, which count both its expected error and the rollout's noise. The "
+        "errors are those of double/take, as root mean squares, and the measured one is less that "
+        "noise. Where the nets are lost the rollouts are poor too, and their errors are left out."
     )
     report.table(
         [
             {
                 "Positions": row["positions"],
-                "Rolled out": row["count"],
-                "Error (95% interval)": interval(interval_in(row), "ratio"),
+                "Count": row["count"],
+                "No double is covered": f"{row['no_double_within']:.0%}",
+                "Double/take is covered": f"{row['double_take_within']:.0%}",
+                "Expected error": f"{row['expected']:.3f}",
+                "Measured error (95% interval)": interval(interval_in(row), "ratio"),
+                "Noise": f"{row['noise']:.3f}",
+                "analyze rolls out": f"{row['large']:.0%}",
             }
-            for row in (unfamiliar, familiar)
+            for row in saved.rows("errors")
         ]
     )
-    report.data("unfamiliar")
+    report.data("errors")
+    shares = [x[f"{name}_within"] for x in saved.rows("errors") for name in COLUMNS[:2]]
+    return (
+        f"A search is within two expected errors of a rollout in {np.mean(shares):.0%} of the "
+        f"answers, and in {min(shares):.0%} in the worst class."
+    )
 
 
 def render(saved: Saved, report: Report) -> None:
-    sections = _render_program, _render_table, _render_flattery
-    report.finding = " ".join(section(saved, report) for section in sections)
-    if "unfamiliar" in saved.config:
-        _render_warning(saved, report)
+    sections = {
+        "program": _render_program,
+        "table": _render_table,
+        "flattery": _render_flattery,
+        "errors": _render_errors,
+    }
+    report.finding = " ".join(
+        x(saved, report) for table, x in sections.items() if saved.rows(table)
+    )

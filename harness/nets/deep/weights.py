@@ -1,4 +1,4 @@
-"""The shape of the deep net, its integer weights and their file.
+"""The shape of `strong` and `deep`, their integer weights and their files.
 
 The first layer reads the checkers, as `fast`'s does. The second reads the first's units and the
 board's tactics. A third follows, then any number of further ones as wide as the third, and last
@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubelab._strategies.arrays import Floats, Ints
+from cubelab._strategies.core.source import STRONG
 from cubelab._strategies.errors import InputError
 
 from ..weights import (
@@ -23,7 +24,7 @@ from ..weights import (
     INPUTS,
     LANES,
     MOST_WIDE,
-    STRONG,
+    NET_FILES,
     UNIT_BITS,
     WEIGHT_BITS,
     PruningNet,
@@ -186,5 +187,9 @@ def load_net_set(path: Path) -> NetSet:
 
 
 @cache
-def shipped_net_set(name: str = STRONG) -> NetSet:
-    return load_net_set(FOLDER / f"{name}.npz")
+def _shipped(file: str) -> NetSet:
+    return load_net_set(FOLDER / f"{file}.npz")
+
+
+def shipped_net_set(net: str = STRONG) -> NetSet:
+    return _shipped(NET_FILES[net])

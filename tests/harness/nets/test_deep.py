@@ -22,7 +22,7 @@ from cubelab._harness.search.bearoffs import exact_cubeless, is_solved
 from cubelab._harness.work.pool import Pool
 from support import board, boards
 
-PLAYER = shipped_net_set("strong1")
+PLAYER = shipped_net_set("strong")
 DEEPER = quantize(
     [np.random.default_rng(0).normal(0, 0.1, x) for x in matrix_shapes([256, 192, 128, 128, 128])]
 )

@@ -18,7 +18,6 @@ from cubelab._harness.rollouts.rolling import Rollout
 from cubelab._harness.rollouts.trials import Trials
 from cubelab._harness.search.bearoffs import exact_equities, is_solved
 from cubelab._harness.search.expectimax import Search
-from cubelab._harness.search.familiarity import is_unfamiliar
 from cubelab._harness.search.leaf_evaluators import BY_NET
 from cubelab._harness.search.states import net_outputs
 from cubelab._harness.store.journal import journals
@@ -272,14 +271,9 @@ def test_heavy_tails_are_a_doubt():
     assert not doubts(values) and "a few trials" in doubts(np.append(values, 9))[0]
 
 
-@pytest.mark.parametrize("words", [("analyze",), ("rollout", "--trials", 36)])
-def test_a_position_unlike_any_that_the_nets_know_gets_a_warning(cli, words):
-    assert "unlike any" in cli(*words, DATA / "pasted" / "far-prime.txt").err
-    assert "unlike any" not in cli(*words, CONTACT).err
-
-
-def test_that_warning_is_rare_in_ordinary_play(games):
-    assert is_unfamiliar(games.boards[::17]).mean() < 0.02
+def test_a_rollout_warns_where_the_nets_disagree(cli):
+    assert "nets disagree" in cli("rollout", "--trials", 36, DATA / "pasted" / "far-prime.txt").err
+    assert "nets disagree" not in cli("rollout", "--trials", 36, CONTACT).err
 
 
 def test_only_the_first_moves_are_the_evaluators():

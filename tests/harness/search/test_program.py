@@ -99,8 +99,8 @@ def test_the_check_of_rollouts_runs(gnubg, cli):
     others = "--set=other_bot=gnubg-nn", "--set=ours=learned", "--set=opponent=janowski"
     cli("run", "rollout-check", *sizes, *others, "--jobs", 1, "--out", "out")
     found = cubelab.load_results("out")
-    assert [len(found.tables[name]) for name in checks] == [2, 2, 2, 2]
-    assert found.tables["unfamiliar"].share[0] < 0.02
+    assert [len(found.tables[name]) for name in checks[:3]] == [2, 2, 2]
+    assert list(found.tables["errors"]["count"]) == [2] * 8
     assert found.summary["results"]["lead"]["low"] > 0
 
 

@@ -10,15 +10,19 @@ from cubelab._harness.search import source
 from support import DATA
 
 
-def test_it_brings_learned_nearer_to_gnu_backgammons_four_plies(monkeypatch):
+@pytest.mark.parametrize("net", ["strong", "deep"])
+def test_it_brings_learned_nearer_to_gnu_backgammons_four_plies(monkeypatch, net):
     theirs = pd.read_csv(DATA / "gnubg-4ply-at-scores.csv")[::10]
 
     def miss():
-        ours, names = cubelab.analyze(theirs.xgid, "learned"), ["no_double", "double_take"]
+        ours, names = (
+            cubelab.analyze(theirs.xgid, f"learned:net={net}"),
+            ["no_double", "double_take"],
+        )
         return np.abs(ours[names].to_numpy() - theirs[names].to_numpy()).mean()
 
-    with_it, (*hidden, last) = miss(), shipped_score_layers()
-    monkeypatch.setattr(source, "shipped_score_layers", lambda: [*hidden, np.zeros_like(last)])
+    with_it, (*hidden, last) = miss(), shipped_score_layers(net)
+    monkeypatch.setattr(source, "shipped_score_layers", lambda _: [*hidden, np.zeros_like(last)])
     assert with_it < miss()
 
 
@@ -26,5 +30,5 @@ def test_training_writes_layers_of_the_shipped_shapes(cli):
     pytest.importorskip("torch")
     cli("train", "scores", "--effort", 0.01, "--jobs", 1, "--out", "scores.npz")
     layers = list(read_arrays("scores.npz").values())
-    assert [x.shape for x in layers] == [x.shape for x in shipped_score_layers()]
+    assert [x.shape for x in layers] == [x.shape for x in shipped_score_layers("strong")]
     assert np.isfinite(layers[-1]).all() and layers[-1].any()
