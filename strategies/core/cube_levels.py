@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Real
 from .limits import broken_line, dead_equity
-from .positions import Equities, Positions, gammon_shares, stakes_of
+from .positions import TIE, Equities, Positions, gammon_shares, stakes_of
 from .stakes import PASSED, Cube, MatchStakes
 
 #: A point of an equity's graph: P, and the equity there.
@@ -18,6 +18,11 @@ Corner = tuple[Real, Real]
 def crossing(low: Corner, high: Corner, equity: Real) -> Real:
     """Return the P at which the line through two corners has that equity."""
     return low[0] + (high[0] - low[0]) * (equity - low[1]) / (high[1] - low[1])
+
+
+def _height(low: Corner, high: Corner, p: Real) -> Real:
+    """Return the equity at this P, on the line through two corners."""
+    return low[1] + (high[1] - low[1]) * (p - low[0]) / np.maximum(high[0] - low[0], TIE)
 
 
 def _average(worths: tuple[float, ...], gammons: Floats, backgammons: Floats) -> Real:
@@ -33,6 +38,9 @@ class CubeLevel:
     stakes: MatchStakes
     p: Floats
     shares: tuple[Real, ...]  # As `gammon_shares` gives them.
+    #: Whether a side plays on at its cash point, if its gammons make that worth more than a pass.
+    #: The usual formulas always cash there, so their live cube can be worth less than a dead one.
+    may_play_on: bool = False
 
     @classmethod
     def of(cls, positions: Positions) -> "CubeLevel | None":
@@ -51,7 +59,7 @@ class CubeLevel:
 
     @cached_property
     def above(self) -> "CubeLevel":
-        return CubeLevel(self.stakes.doubled(), self.p, self.shares)
+        return CubeLevel(self.stakes.doubled(), self.p, self.shares, self.may_play_on)
 
     @property
     def we_may_double(self) -> bool:
@@ -112,7 +120,12 @@ class CubeLevel:
 
     def live(self, cube: Cube) -> Floats:
         low = None if cube == Cube.OWNED else self.take
-        return self.through(low, None if cube == Cube.UNAVAILABLE else self.cash)
+        high = None if cube == Cube.UNAVAILABLE else self.cash
+        if self.may_play_on and high:
+            high = high[0], np.maximum(high[1], _height(low or self.lost, self.won, high[0]))
+        if self.may_play_on and low:
+            low = low[0], np.minimum(low[1], _height(self.lost, high or self.won, low[0]))
+        return self.through(low, high)
 
     def bounds(self) -> tuple[Equities, Equities]:
         """Return the lesser and the greater of the dead and the live equity, in each state of the

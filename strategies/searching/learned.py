@@ -1,6 +1,6 @@
 """The learned model: a net mends the bot's probabilities, and then Janowski's equities for them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,6 +51,14 @@ def _carried_over(corrections: Equities, mended: Positions, level: CubeLevel) ->
     return Equities(owned + unavailable + of_both, owned, unavailable)
 
 
+def _for_score_net(
+    level: CubeLevel, mended: Positions, for_money: Equities, race: Bools
+) -> tuple[Floats, Floats, Equities]:
+    carried = _carried_over(for_money, mended, level)
+    inputs = score_net.inputs(level, mended.probabilities, race, for_money, carried)
+    return inputs, score_net.scales(level, mended.probabilities, race), carried
+
+
 @built_in("learned")
 @dataclass(frozen=True)
 class Learned(Model):
@@ -83,30 +91,29 @@ class Learned(Model):
     def score_layers(self, positions: Positions) -> score_net.Layers:
         return source_of(positions)[0].score_layers(self.net)
 
+    def _level(self, mended: Positions) -> CubeLevel:
+        """The net for scores that goes with `strong` was trained on the usual formula."""
+        level = CubeLevel.of(mended)
+        assert level is not None
+        return replace(level, may_play_on=self.net == DEEP)
+
     def score_inputs(self, positions: Positions) -> tuple[Floats, Floats]:
         """Return the inputs of the net for scores, and what multiplies its outputs."""
-        return self._for_score_net(*self._mended(positions), positions.race)[:2]
-
-    def _for_score_net(
-        self, mended: Positions, for_money: Equities, race: Bools
-    ) -> tuple[Floats, Floats, Equities]:
-        level, probabilities = CubeLevel.of(mended), mended.probabilities
-        assert level is not None
-        carried = _carried_over(for_money, mended, level)
-        inputs = score_net.inputs(level, probabilities, race, for_money, carried)
-        return inputs, score_net.scales(level, probabilities, race), carried
+        mended, for_money = self._mended(positions)
+        return _for_score_net(self._level(mended), mended, for_money, positions.race)[:2]
 
     def equities(self, positions: Positions) -> Equities:
         mended, for_money = self._mended(positions)
-        plain = interpolated_equities(mended, CUBE_LIFE, CUBE_LIFE)
-        corrections = np.array(for_money)
-        if positions.score:
-            inputs, scales, carried = self._for_score_net(mended, for_money, positions.race)
-            further = scales * score_net.outputs(self.score_layers(positions), inputs).T
-            if stakes_of(positions).is_dead:  # Then it does not matter who holds the cube.
-                further = further.mean(axis=0)
-            corrections = np.array(carried) + further
-        return Equities(*np.array(plain) + self.correction * corrections)
+        if not positions.score:
+            plain = interpolated_equities(mended, CUBE_LIFE, CUBE_LIFE)
+            return Equities(*np.array(plain) + self.correction * np.array(for_money))
+        level = self._level(mended)
+        inputs, scales, carried = _for_score_net(level, mended, for_money, positions.race)
+        further = scales * score_net.outputs(self.score_layers(positions), inputs).T
+        if stakes_of(positions).is_dead:  # Then it does not matter who holds the cube.
+            further = further.mean(axis=0)
+        by_formula = np.array([level.interpolated(cube, CUBE_LIFE, CUBE_LIFE) for cube in Cube])
+        return Equities(*by_formula + self.correction * (np.array(carried) + further))
 
     def allowed_equities(self, positions: Positions) -> Equities:
         if not positions.score:
