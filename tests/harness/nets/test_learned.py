@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -6,7 +8,10 @@ from cubelab._harness.nets import weights
 from cubelab._harness.search.expectimax import Search
 from cubelab._harness.search.source import positions_of
 from cubelab._harness.search.states import net_outputs, state_equities
-from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.cube_levels import CubeLevel
+from cubelab._strategies.core.rules import Rules, at_score
+from cubelab._strategies.core.scores import Score
+from cubelab._strategies.core.stakes import Cube
 from support import strategy
 
 
@@ -35,3 +40,15 @@ def test_it_beats_janowski_on_games_that_it_never_saw():
 
 def test_all_the_weights_are_under_six_megabytes():
     assert sum(path.stat().st_size for path in weights.FOLDER.glob("*.npz")) < 6e6
+
+
+@pytest.mark.parametrize("aways", [(2, 4), (4, 2), (2, 2), (3, 5), (7, 7)])
+def test_a_cube_that_need_not_be_turned_never_harms_its_owner(games, aways):
+    rules = at_score(Rules(), Score(*aways))
+    usual = CubeLevel.of(positions_of(games.boards, games.probabilities, rules))
+    level = replace(usual, may_play_on=True)
+    centered, owned, unavailable = (level.live(cube) for cube in Cube)
+    assert (unavailable <= level.dead + 1e-9).all() and (level.dead <= owned + 1e-9).all()
+    assert (unavailable <= centered + 1e-9).all() and (centered <= owned + 1e-9).all()
+    if aways == (2, 4):  # Here the usual formula does harm the owner.
+        assert (usual.live(Cube.OWNED) < usual.dead - 0.05).any()

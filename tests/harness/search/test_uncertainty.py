@@ -56,7 +56,8 @@ def test_analyze_rolls_out_the_positions_that_a_search_misjudges(cli):
     rollouts = np.array([0.525, -0.158, 0.567, 1.389])
     for options, rolled_out in (((), True), (("--trials", 0), False)):
         found = answers(*options)
-        assert all(x["nets_disagree"] and bool(x["trials"]) == rolled_out for x in found)
+        # The nets agree about the third position. Its trouble is the live cube at its score.
+        assert all(x["nets_disagree"] and bool(x["trials"]) == rolled_out for x in found[:2])
         misses = np.abs([*(x["double_take"] for x in found), found[2]["no_double"]] - rollouts)
         claimed = np.array([*(x["double_take_error"] for x in found), found[2]["no_double_error"]])
         assert (misses < (0.08 if rolled_out else 3 * claimed)).all()
