@@ -90,7 +90,7 @@ class Bot(_Fields):
             "--evaluator",
             metavar="BOT",
             help="gnubg-nn (the default), gnubg-nn-1ply, gnubg-nn-2ply, fast, strong, strong-1ply, "
-            "strong:pr=8, bgsage, or your own file.py:Class.",
+            "strong:pr=8, deep, bgsage, or your own file.py:Class.",
         ),
     ] = None
 

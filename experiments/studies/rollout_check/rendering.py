@@ -101,6 +101,23 @@ def _render_errors(saved: Saved, report: Report) -> str:
     )
 
 
+def _render_warning(saved: Saved, report: Report) -> None:
+    """Results of release 0.3.0 and before have this table, in the place of `errors`."""
+    report.heading("Did the warning about unfamiliar positions pick out the larger errors?")
+    report.text("The error is that of no double, as a root mean square, less the rollouts' noise.")
+    report.table(
+        [
+            {
+                "Positions": row["positions"],
+                "Rolled out": row["count"],
+                "Error (95% interval)": interval(interval_in(row), "ratio"),
+            }
+            for row in saved.rows("unfamiliar")
+        ]
+    )
+    report.data("unfamiliar")
+
+
 def render(saved: Saved, report: Report) -> None:
     sections = {
         "program": _render_program,
@@ -111,3 +128,5 @@ def render(saved: Saved, report: Report) -> None:
     report.finding = " ".join(
         x(saved, report) for table, x in sections.items() if saved.rows(table)
     )
+    if saved.rows("unfamiliar"):
+        _render_warning(saved, report)
