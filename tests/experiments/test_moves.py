@@ -11,7 +11,7 @@ import pytest
 
 import cubelab
 from cubelab._harness.game.board import START, points_won
-from cubelab._harness.game.ids import Situation, xgid
+from cubelab._harness.game.ids import Situation, parse_position, xgid
 from cubelab._harness.game.moves import successors
 from cubelab._harness.game.written_moves import read_move
 from cubelab._harness.search.program import program_move
@@ -208,4 +208,7 @@ def test_every_score_shows_its_margins(cli):
 def test_no_move_is_worse_than_a_certain_backgammon():
     lost = "XGID=------N-------------A---a-:0:0:1:21:0:0:0:0:10"
     for plies in (0, 1, 3):
-        assert cubelab.moves(lost, plies=plies).equity.min() == -3
+        assert -3 <= cubelab.moves(lost, plies=plies).equity.min() < -2.97
+    # Here `strong`'s own equity is past the bound, so it has to be held there.
+    (ranking,) = rank_moves([Play(parse_position(lost), (2, 1))], Effort(0, net="strong"))
+    assert ranking.best_equity - ranking.costs.max() == pytest.approx(-3, abs=1e-12)
