@@ -15,8 +15,8 @@ from cubelab._strategies.specs.registry import OPPONENT
 from .row import BenchmarkRow, timed
 
 _STRATEGY = "jump-linear:alpha=0.096"
-#: These two often differ, so their games part early, and luck is needed at more turns.
-_DISTANT = "janowski:x=0.5", OPPONENT
+#: This often differs from the opponent, so their games part early, and more turns need luck.
+_DISTANT = "janowski:x=0.5"
 _FEW_GAMES = 20
 
 
@@ -29,22 +29,15 @@ def live_rows(folder: Path, games: int) -> Iterator[BenchmarkRow]:
     recording, _ = timed(partial(runner.record, Plan(games)))
     plain, _ = timed(partial(score, runner, plan, Scoring(pairs, False), "live, plain"))
     adjusted, scores = timed(partial(score, runner, plan, Scoring(pairs, True), "live"))
-    yield BenchmarkRow(
-        "Games a second, a live duel of close strategies, over recording with gnubg-nn",
-        recording / adjusted,
-        "{:.1f}×",
-        2,
-        detail=f"{games / adjusted:,.0f} games a second, or {games / plain:,.0f} without luck",
-    )
-    distant = [(complete_spec(_DISTANT[0]), complete_spec(_DISTANT[1]))]
-    seconds, _ = timed(partial(score, runner, plan, Scoring(distant, True), "live, distant"))
-    yield BenchmarkRow(
-        "Games a second, a live duel of distant strategies, over recording with gnubg-nn",
-        recording / seconds,
-        "{:.1f}×",
-        1,
-        detail=f"{games / seconds:,.0f} games a second, with strong and luck",
-    )
+    distant = [(complete_spec(_DISTANT), complete_spec(OPPONENT))]
+    apart, _ = timed(partial(score, runner, plan, Scoring(distant, True), "live, distant"))
+    for kind, seconds, least, remark in (
+        ("close", adjusted, 2, f"or {games / plain:,.0f} without luck"),
+        ("distant", apart, 1, "with strong and luck"),
+    ):
+        what = f"Games a second, a live duel of {kind} strategies, over recording with gnubg-nn"
+        detail = f"{games / seconds:,.0f} games a second, {remark}"
+        yield BenchmarkRow(what, recording / seconds, "{:.1f}×", least, detail=detail)
     gain = float(scores.plain.se[0] / scores.best.se[0]) ** 2
     yield BenchmarkRow(
         "Precision per CPU-second with luck, a live duel",

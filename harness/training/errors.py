@@ -72,21 +72,17 @@ def drawn_situations(kind: str, count: int, seed: int) -> list[Situation]:
     return found
 
 
-def _rolled(how: Trials, trials: int, situations: Sequence[Situation]) -> Floats:
-    rows = []
-    for situation in situations:
-        rollout = roll_here(how, situation, lambda _: trials)
-        equities, covariance = rollout.mean[-2:], rollout.covariance[-2:, -2:]
-        quantities = np.array([(1, 0), (0, 1), (-1, 1)])
-        rows.append(
-            [quantities @ equities, np.sqrt(np.diag(quantities @ covariance @ quantities.T))]
-        )
-    return np.array(rows)
+def _rolled(how: Trials, trials: int, situation: Situation) -> tuple[Floats, Floats]:
+    """Return the three quantities, and their standard errors."""
+    rollout = roll_here(how, situation, lambda _: trials)
+    equities, covariance = rollout.mean[-2:], rollout.covariance[-2:, -2:]
+    quantities = np.array([(1, 0), (0, 1), (-1, 1)])
+    return quantities @ equities, np.sqrt(np.diag(quantities @ covariance @ quantities.T))
 
 
 def rolled_out(pool: Pool, situations: Sequence[Situation], trials: int, seed: int) -> Rolled:
     job = partial(_rolled, Trials(complete_spec("learned"), seed=seed), trials)
-    found = np.concatenate(in_parts(pool, job, [[x] for x in situations], "rolling out")[0])
+    found = np.array(in_parts(pool, job, situations, "rolling out")[0])
     return Rolled(found[:, 0], found[:, 1])
 
 
