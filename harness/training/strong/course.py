@@ -2,14 +2,15 @@
 
 The first course starts from random weights, with the shipped net as its first teacher. Each later
 one needs only the weights that the last one left, so a long training can move between machines.
-A net that has just grown learns at first from the games of the net that it grew from, which plays
-as well and is quicker.
+The first rounds of a later course only label, since a good net that learns from few labels fits
+their noise, and forgets more than it gains.
 """
 
 import logging
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -37,10 +38,10 @@ _RATE = 6e-3
 _INFANCY = 6
 #: In this share of the first course, the shipped net gives the labels. Untaught is far slower.
 _TAUGHT = 0.25
-#: The share of its first course in which a grown net has the smaller net's games, twice as many.
-_FROM_SMALLER = 0.4
+#: The share of a later course's rounds that only label.
+_ONLY_LABELLING = 0.2
 #: A net of a million weights fits the noise of its labels, unless it has ten million of them.
-_LONGEST_MEMORY = 80  # In rounds.
+_LONGEST_MEMORY = 100  # In rounds.
 _SLICES = 64  # A batch is this many runs of examples, each from a round of its own.
 _SMOOTHING = 0.02  # Labels come from a running mean of the weights, which is the less noisy.
 
@@ -59,6 +60,11 @@ class Schedule:
     def of(cls, seed: int, course: int, effort: float) -> "Schedule":
         size = min(effort, 1) ** (2 / 3)
         return cls(seed, course, max(3, round(ROUNDS * effort / size)), size)
+
+    @property
+    def first_round(self) -> int:
+        """Return the first round in which the net learns."""
+        return 0 if self.course == 1 else int(_ONLY_LABELLING * self.rounds)
 
     def maturity(self, number: int) -> float:
         """Return a value from near 0 in the first round of all, up to 1."""
@@ -79,9 +85,10 @@ class Schedule:
         return range(number - min(earlier, _LONGEST_MEMORY), number + 1)
 
     def rate(self, rounds_done: float) -> float:
-        warming = rounds_done / (0.5 if self.course == 1 else 8)
+        """Return the learning rate. Each course halves it, to keep more of the earlier ones."""
+        warming = (rounds_done - self.first_round) / (0.5 if self.course == 1 else 8)
         cooling = (1 - rounds_done / self.rounds) / 0.6
-        return _RATE / self.course * min(0.02 + warming, cooling, 1)
+        return _RATE / 2.0 ** (self.course - 1) * min(0.02 + warming, cooling, 1)
 
 
 def _draw(pool: Sequence[Examples], rows: int, rng: np.random.Generator) -> Examples:
@@ -122,8 +129,7 @@ class _Course:
         widths: Sequence[int] | None,
         journal: Journal,
     ) -> None:
-        self.schedule, self._journal, self.done = schedule, journal, 0
-        self._smaller = start if widths else None
+        self.schedule, self._journal, self.done = schedule, journal, schedule.first_round
         if start and widths:
             start = grown_net_set(start, widths, schedule.seed)
         nets, pruning_nets = _starting_weights(start, np.random.default_rng(schedule.seed))
@@ -140,16 +146,21 @@ class _Course:
             learner.restore(_part(state, f"learner{number}"))
         self.smooth = [list(_part(state, f"mean{phase}").values()) for phase in (0, 1)]
         for number in self.schedule.remembered(self.done):
-            if not (piece := self._journal.read(f"round-{number}")):
+            if not self._read_lesson(number):
                 raise InputError(
                     "the unfinished run is damaged: delete its folder, NAME.unfinished"
                 )
+        _log.info("going on after round %d", self.done)
+
+    def _read_lesson(self, number: int) -> bool:
+        """Take a round's lesson from the journal, and return whether it was there."""
+        if piece := self._journal.read(f"round-{number}"):
             pairs = [Pairs(**_part(piece, f"pairs{phase}")) for phase in (0, 1)]
             rankings = [Rankings(**_part(piece, f"rankings{phase}")) for phase in (0, 1)]
             self.lessons[number] = Lesson(
                 pairs, rankings, float(piece["residual"]), piece["misjudged"]
             )
-        _log.info("going on after round %d", self.done)
+        return number in self.lessons
 
     def net_set(self) -> NetSet:
         first, last = map(
@@ -167,14 +178,22 @@ class _Course:
         """Return what the file of weights holds."""
         return arrays_of(self.net_set()) | {"courses": np.array(self.schedule.course)}
 
-    def label(self, net_set: NetSet, number: int) -> Lesson:
+    def label(self, net_set: NetSet, earlier: int, number: int) -> Lesson:
+        """Return a round's lesson. Some games start near what an `earlier` round misjudged."""
         schedule = self.schedule
         rng = np.random.default_rng([schedule.seed, schedule.course, number, 0])
-        misjudged = self.lessons[number - 1].misjudged if number else np.zeros((0, 2, 25), np.int8)
-        games = schedule.games(number)
-        if self._smaller and number < _FROM_SMALLER * schedule.rounds:
-            net_set, games = self._smaller, 2 * games
-        return lesson(net_set, games, schedule.is_taught(number), misjudged, rng)
+        misjudged = self.lessons[earlier].misjudged if earlier >= 0 else np.zeros((0, 2, 25), int)
+        return lesson(net_set, schedule.games(number), schedule.is_taught(number), misjudged, rng)
+
+    def label_first_rounds(self, net_set: NetSet, cores: int) -> None:
+        """Label the rounds up to the first in which the net learns, two at a time."""
+        rounds = range(self.schedule.first_round + 1)
+        with ThreadPoolExecutor(cores) as threads:
+            for first in rounds[::2]:
+                numbers = [x for x in rounds[first : first + 2] if not self._read_lesson(x)]
+                lessons = threads.map(partial(self.label, net_set, first - 1), numbers)
+                for number, new in zip(numbers, lessons, strict=True):
+                    self.take_in(number, new)
 
     def take_in(self, number: int, new: Lesson) -> None:
         self.lessons[number] = new
@@ -182,6 +201,7 @@ class _Course:
         parts |= {f"rankings{phase}": x._asdict() for phase, x in enumerate(new.rankings)}
         others = {"residual": new.residual, "misjudged": new.misjudged}
         self._journal.write(f"round-{number}", _flattened(parts) | others)
+        _log.info("round %d of %d: residual %.4f", number, self.schedule.rounds, new.residual)
 
     def save(self) -> None:
         parts = {f"learner{i}": x.state() for i, x in enumerate((*self.nets, *self.pruning_nets))}
@@ -244,18 +264,18 @@ def train_strong(
     net_set = None if start is None else net_set_of(start)
     course = _Course(schedule, net_set, widths, journal)
     if not course.lessons:
-        course.take_in(0, course.label(course.net_set(), 0))
+        # A net that has just grown plays as it did before, when it was quicker.
+        course.label_first_rounds(net_set or course.net_set(), cores)
     with ThreadPoolExecutor(1) as thread:
         while course.done < schedule.rounds:
-            labelling = thread.submit(course.label, course.net_set(), course.done + 1)
+            labelling = thread.submit(course.label, course.net_set(), course.done, course.done + 1)
             if cores == 1:
                 labelling.result()
             for phase in (0, 1):
                 course.learn(phase)
             course.done += 1
-            course.take_in(course.done, new := labelling.result())
+            course.take_in(course.done, labelling.result())
             course.save()
-            _log.info("round %d of %d: residual %.4f", course.done, schedule.rounds, new.residual)
     for kind, residual in residuals(course.net_set(), schedule.scaled(300, 5)).items():
         _log.info("residual in %s: %.4f", kind, residual)
     return course.arrays()

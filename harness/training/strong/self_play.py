@@ -34,7 +34,7 @@ _LONGEST_GAME = 250
 _NOISES = 0.01, 0.02, 0.04, 0.15
 #: λ. A higher one learns sooner of the game's end, but its labels are the noisier. Games from the
 #: opening have the first. The others have the second, since there an error can last for many turns.
-_CARRY, _RARE_CARRY = 0.7, 0.85
+_CARRY, _RARE_CARRY = 0.8, 0.9
 #: Labels are kept as 16-bit integers, in units of this.
 LABEL_UNIT = 2.0**-14
 

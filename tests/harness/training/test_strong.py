@@ -112,19 +112,27 @@ def test_a_course_goes_on_after_a_stop_and_a_further_one_needs_only_its_weights(
     train, write = ("train", "strong", "--effort", 0.002), Journal.write
     cli(*train, "--out", "whole.npz", "--jobs", 1)
 
-    def write_and_stop(kept, name, value):
-        write(kept, name, value)
-        if name == "state" and value["done"] == 2:
-            raise KeyboardInterrupt
+    def stopped_and_resumed(is_last_piece, *options):
+        def write_and_stop(kept, name, value):
+            write(kept, name, value)
+            if is_last_piece(name, value):
+                raise KeyboardInterrupt
 
-    with monkeypatch.context() as patch:
-        patch.setattr(Journal, "write", write_and_stop)
-        cli(*train, "--out", "parts.npz", code=130)
-    assert "going on after round 2" in cli(*train, "--out", "parts.npz").err
-    whole, parts = (weights.read_arrays(Path(name)) for name in ("whole.npz", "parts.npz"))
-    assert all(np.array_equal(whole[key], parts[key]) for key in whole)
+        with monkeypatch.context() as patch:
+            patch.setattr(Journal, "write", write_and_stop)
+            cli(*train, *options, "--out", "parts.npz", code=130)
+        return cli(*train, *options, "--out", "parts.npz").err
 
-    cli(*train, "--from", "whole.npz", "--out", "second.npz")
+    said = stopped_and_resumed(lambda name, value: name == "state" and value["done"] == 2)
+    assert "going on after round 2" in said
+    assert Path("parts.npz").read_bytes() == Path("whole.npz").read_bytes()
+
+    # A later course can also be stopped in the rounds that only label.
+    monkeypatch.setattr("cubelab._harness.training.strong.course._ONLY_LABELLING", 0.7)
+    cli(*train, "--from", "whole.npz", "--out", "second.npz", "--jobs", 1)
+    said = stopped_and_resumed(lambda name, _: name == "round-0", "--from", "whole.npz")
+    assert "round 0 of" not in said and "round 1 of" in said
+    assert Path("parts.npz").read_bytes() == Path("second.npz").read_bytes()
     assert weights.read_arrays(Path("second.npz"))["courses"] == 2
     assert len(list(Path().iterdir())) == 3
     # After so few steps, the correlation is from 0.65 to 0.78, depending on the seed.
