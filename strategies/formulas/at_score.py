@@ -1,7 +1,14 @@
 """The linear and nonlinear approximations to the jump model, at a score.
 
-docs/models.md derives them. With the stakes of money they are those of `linear.py` and
-`nonlinear.py`.
+docs/models.md has the model's equations. A mean over a jump lowers a bend by α/2 times its change
+of slope. So the owner's linear equity runs straight from (0, −L) through the point
+
+    E_O(CP) = 1 − (α/2)·((1 + L)/CP − (W − 1)/(1 − CP))
+
+at the live cash point CP, and the unavailable one likewise from the opponent's side. For a centered
+cube the first slope is 2/(CP − TP). Each such point is held between the live and the dead equity,
+and an automatic redouble needs no correction. With the stakes of money, these are the formulas of
+`linear.py` and `nonlinear.py`.
 """
 
 import itertools
