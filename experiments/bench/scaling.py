@@ -62,8 +62,8 @@ def _paper(folder: Path, games: int) -> Iterator[BenchmarkRow]:
     what = "CPU time of the paper, over recording its games"
     yield BenchmarkRow(what, paper.cpu / recording, "{:.2f}×", most=1.6, detail=detail)
     foretold = json.loads(checked.stdout)["seconds"]
-    detail = f"{foretold:.0f} s foretold, and {paper.wall:.0f} s taken"
-    what = "Error in the time foretold for it"
+    detail = f"{foretold:.0f} s estimated, and {paper.wall:.0f} s taken"
+    what = "Error in the time estimated for it"
     yield BenchmarkRow(what, abs(foretold / paper.wall - 1), "{:.0%}", most=0.3, detail=detail)
     yield BenchmarkRow(
         "Its peak memory, with two workers", paper.megabytes, "{:,.0f} MB", most=1000

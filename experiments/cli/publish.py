@@ -87,7 +87,7 @@ def publish(names: Collection[str]) -> None:
         )
     runner = Runner()
     log = logging.getLogger("cubelab")
-    log.info("Timing a short trial of each config, to foretell how long they will take.")
+    log.info("Timing a short trial of each config, to estimate how long they will take.")
     log.info(
         "In all: %s. If it is stopped, the same command goes on from the stored games.",
         estimate(chosen, runner, started=True),

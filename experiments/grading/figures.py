@@ -115,7 +115,7 @@ def against_duels(look: Look, rows: Rows, opponent: str) -> Drawing:
     weak = [row for row in ranked if row["duel"] + Z95 * row["duel_se"] <= 0]
     strong = [row for row in ranked if row not in weak]
     sizes = [len(group) + 1 for group in (strong, weak) if group]
-    title = f"Duels against {look.short(opponent)}, and what the grades foretell"
+    title = f"Duels against {look.short(opponent)}, and what the grades predict"
     figure = Drawing(look, title, 2.7 + _row_height(look) * len(rows))
     panels = figure.subplots(len(sizes), height_ratios=sizes, squeeze=False)[:, 0]
     if strong:

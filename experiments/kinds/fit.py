@@ -74,8 +74,8 @@ class Fit(Tuned):
             f"{self.games_played(games)} The decisions are those that a field of players meets in "
             f"them, with {self.plan.rules}, and {TEACHER} judges the close ones. The fitted values "
             "make a smoothed loss on those decisions least. The held-out loss is measured on as "
-            f"many games of seed {self.test_plan.seed}. Intervals are 95%, with whole games as the "
-            "draws. They leave out the errors of the search, so confirm a gain with a duel."
+            f"many games of seed {self.test_plan.seed}. Intervals are 95%, and treat whole games "
+            "as independent. They leave out the search's errors, so confirm a gain with a duel."
         )
 
 

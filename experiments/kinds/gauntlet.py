@@ -265,7 +265,7 @@ def render(saved: Saved, report: Report) -> None:
         _render_conditions(saved, report)
     report.heading("Where the points come from")
     report.text(
-        "Each game's score is put down to the first decision on which the two differed, so a row "
+        "Each game's score is credited to the first decision on which the two differed, so a row "
         "adds up to its total, in mppg. A cell thus includes the later decisions of its games. To "
         "cost a part of the game by itself, name it in where or conditions."
     )

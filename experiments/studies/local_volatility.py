@@ -91,7 +91,7 @@ def _render_last_rolls(rows: Rows, report: Report) -> None:
         "the opponent is sure to finish. It is right to double above 50% and to pass above 75%."
     ]
     if any(row["wrong"] for row in rows if row["decision"] == "take"):
-        sentences.append("A take goes by the remote volatility alone, so no local one can mend it.")
+        sentences.append("A take goes by the remote volatility alone, so no local one can fix it.")
     report.text(*sentences)
     report.table(
         [

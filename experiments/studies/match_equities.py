@@ -170,8 +170,8 @@ def render(saved: Saved, report: Report) -> None:
         report.heading("What playing the checkers for money costs")
         report.text(
             "strong played each score twice with the same dice, once by its gammon values and once "
-            "as for money, against an opponent who heeded the score. This is the chance of the "
-            f"match that it lost in the one game, from {saved.config['checker_games']:,} games."
+            "as for money, against an opponent who played for the score. This is the chance of "
+            f"the match that it lost in the one game, from {saved.config['checker_games']:,} games."
         )
         report.table(
             [

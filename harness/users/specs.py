@@ -86,7 +86,7 @@ def ignores_score(spec: Spec) -> str | None:
     ignores = f"{spec.name} is written for money, and ignores the score"
     if spec.build().heeds_automatic_doubles:
         return f"{ignores}, except where a double cannot lose"
-    return f"{ignores}: to heed it, set plays_matches = True in the class"
+    return f"{ignores}: to play for the score, set plays_matches = True in the class"
 
 
 def strategy(spec: object) -> Any:

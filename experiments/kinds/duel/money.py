@@ -16,7 +16,7 @@ from ...reporting.tables import Rows, interval, with_error
 from .risk import note_risk, result_table, risk_text
 
 SOURCES = (
-    "Each game's score is put down to the first decision on which the two differed, so these add "
+    "Each game's score is credited to the first decision on which the two differed, so these add "
     "up to A's score, in mppg."
 )
 GAP = (

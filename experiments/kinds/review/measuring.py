@@ -75,8 +75,8 @@ class Review(Config):
             f"The cube decisions of {games:,} games were judged by {complete_spec(JUDGE)}, which "
             f"searches as deep as a decision stays close.{look}{plays} Costs are per unit of the "
             f"cube, and are normalised at a score. A PR is {PR_SCALE} × the mean cost of a "
-            "decision, and leaves out the obvious ones. Intervals are 95%, with whole games as "
-            "the draws. They leave out the errors of the judge."
+            "decision, and leaves out the obvious ones. Intervals are 95%, and treat whole games "
+            "as independent. They leave out the errors of the judge."
         )
 
 

@@ -76,7 +76,7 @@ def _verdicts(saved: Saved) -> Rows:
                 "Assumption": mend.assumption,
                 "Measured": figure,
                 "Verdict": verdict,
-                "Mending it alone gains": gain,
+                "Correcting it alone gains": gain,
             }
         )
     return rows
@@ -107,7 +107,7 @@ def _by_p(look: Look, rows: Rows) -> Drawing:
 
 
 def _gains(look: Look, rows: Rows) -> Drawing:
-    figure = Drawing(look, "What mending one assumption gains", height=3.6)
+    figure = Drawing(look, "What correcting one assumption gains", height=3.6)
     (axis,) = figure.panels()
     gains = PointSeries("", list(map(interval_in, rows)), {"color": COLOURS[0]})
     points_with_intervals(axis, _SHORT_NAMES, gains, name="Gain (mppg)")
@@ -116,16 +116,21 @@ def _gains(look: Look, rows: Rows) -> Drawing:
 
 
 def _render_mends(saved: Saved, report: Report) -> None:
-    report.heading("What each mend gains")
+    report.heading("What each correction gains")
     report.text(
-        "Each gain is a mended model's score less that of the same model unmended, and each model "
-        "has its own best α. The mends overlap, so their gains do not add up. The shape hardly "
-        f"matters if it changes the score by under {1000 * _SLIGHT:g} mppg."
+        "Each gain is a corrected model's score less that of the same model without the "
+        "correction, and each model has its own best α. The corrections overlap, so their gains do "
+        "not add up. The shape hardly matters if it changes the score by under "
+        f"{1000 * _SLIGHT:g} mppg."
     )
     report.figure("mends", _gains, saved.rows("mends"))
     report.table(
         [
-            {"Assumption": x.assumption, "Mend": x.how, "Models": f"{x.mended} less {x.unmended}"}
+            {
+                "Assumption": x.assumption,
+                "Correction": x.how,
+                "Models": f"{x.mended} less {x.unmended}",
+            }
             for x in MENDS.values()
         ]
     )
@@ -200,11 +205,11 @@ def _render_time(saved: Saved, report: Report) -> None:
 
 
 def _account(saved: Saved) -> Rows:
-    """Return what the account of the 1.24 foretells, and whether that is so."""
+    """Return what our explanation of the 1.24 predicts, and whether that is so."""
 
     def row(claim: str, result: str, unit: str, verdict: str) -> dict[str, str]:
         found = tables.interval(saved.result(result), unit)
-        return {"The account foretells": claim, "Measured": found, "Verdict": verdict}
+        return {"The explanation predicts": claim, "Measured": found, "Verdict": verdict}
 
     def above(claim: str, result: str, unit: str, bar: float) -> dict[str, str]:
         found = saved.result(result)
@@ -229,8 +234,8 @@ def _render_account(saved: Saved, report: Report) -> None:
     given = saved.summary["given"]
     render_curves(report, "account", "Where the 1.24 comes from")
     report.text(
-        "The account is that first doubles come in quieter positions than redoubles, and that the "
-        "two terms which the 2012 program leaves out imitate this. The measured volatilities are "
+        "Our explanation is that first doubles come in quieter positions than redoubles. Leaving "
+        "out two terms, as the 2012 program does, imitates this. The measured volatilities are "
         f"first={given['first']:.2%} and alpha={given['later']:.2%}. Tuned, first is "
         f"{given['best_first']:.2%}."
     )
@@ -242,8 +247,8 @@ def render(saved: Saved, report: Report) -> None:
     false = sum(row["Verdict"] == "false" for row in verdicts)
     best = max(MENDS, key=lambda name: saved.result(f"gain_{name}").value)
     report.finding = (
-        f"These games refute {false} of the paper's {len(MENDS)} assumptions. The mend that gains "
-        f'most is that of "{MENDS[best].assumption}": '
+        f"These games refute {false} of the paper's {len(MENDS)} assumptions. It pays most to "
+        f'correct "{MENDS[best].assumption}": '
         f"{tables.interval(saved.result(f'gain_{best}'), 'mppg')}."
     )
     headlines, report.main_table = report.main_table, verdicts

@@ -96,8 +96,8 @@ class Outside(Config):
             f"{PR_SCALE} × the mean equity that a decision loses. A cubeful checker PR leaves "
             "out the plays in which no move is 0.001 better than another. "
             f"The strategies were shown the probabilities of {self.evaluator}, "
-            "and a beaver counts as a take. ± is one standard error and intervals are 95%, with "
-            "whole games or matches as the draws; in a table of decisions, its rows are. They "
+            "and a beaver counts as a take. ± is one standard error and intervals are 95%. Both "
+            "treat whole games or matches as independent, or the rows of a table. They "
             "leave out the errors of the answers themselves, which come from search and rollouts."
         )
 

@@ -42,7 +42,7 @@ _NOTES = {
     "cube": "The close decisions are those that the benchmark rolled out, in full or truncated.",
     "at-scores": (
         "The right answers here are those of the table that the config names. If a program's "
-        "search made them, they flatter that program, which shares their errors."
+        "search made them, they favour that program, which shares their errors."
     ),
 }
 

@@ -52,7 +52,7 @@ class People(Tuned):
     def method(self, games: int) -> str:
         return (
             "People's decisions were judged by best's search, without rollouts, and their "
-            f"intervals have whole matches as the draws. The replies were fitted on "
+            f"intervals treat whole matches as independent. The replies were fitted on "
             f"seed {self.seed}. "
             + self.model_copy(update={"seed": self.test_plan.seed}).duels_method(games)
         )

@@ -57,7 +57,7 @@ def _render_table(saved: Saved, report: Report) -> str:
 def _render_flattery(saved: Saved, report: Report) -> str:
     config = saved.config
     ours, rival = short_spec(config["ours"]), short_spec(config["opponent"])
-    report.heading("Does our own truth flatter our own strategy?")
+    report.heading("Do our rollouts favour our own strategy?")
     report.text(
         f"{ours} and {rival} act differently on {saved.summary['differing']:,} of the rolled-out "
         f"decisions. {len(saved.rows('flattery'))} of those were rolled out again, in "
@@ -66,7 +66,7 @@ def _render_flattery(saved: Saved, report: Report) -> str:
         "effect of the bot."
     )
     report.data("flattery")
-    return f"Our own rollouts flatter {ours} by {interval(saved.result('flattery'), 'mppg')}."
+    return f"Our own rollouts favour {ours} by {interval(saved.result('flattery'), 'mppg')}."
 
 
 def _render_errors(saved: Saved, report: Report) -> str:

@@ -77,7 +77,7 @@ def _render_duels(rows: Rows, opponent: str, report: Report) -> None:
         for label, excess in beyond_noise.items()
         if excess > max(_NEAR_SHARE * abs(played[label].value), _NEAR_POINTS)
     ]
-    report.heading("Do grades foretell duels?")
+    report.heading("Do grades predict duels?")
     report.text(
         f"A strategy's score against {opponent} should be the difference of their grades. For "
         f"{list(beyond_noise.values()).count(0)} of the {len(gaps)}, the two agree within their "
