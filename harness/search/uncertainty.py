@@ -34,8 +34,9 @@ _TURNS = 12
 _QUICK_FILTER = NetMoveFilter(Shortlist(2, 0.03), DEEP)
 _QUICK_SEARCH = Search(ByNet(net=DEEP), move_filter=_QUICK_FILTER)
 _PART = 100
-#: An error of double/take counts as large from this size on, as it would be for money.
-_LARGE = 0.07
+#: An error of double/take counts as large from this size on, as it would be for money. An answer
+#: that is not rolled out should then be within 0.08, which is two such errors.
+_LARGE = 0.04
 #: A mistake in a side's chance of a gammon, against one in the chance of winning.
 _GAMMON_DOUBT = 0.7
 
