@@ -9,6 +9,7 @@ from cubelab._harness.rollouts.player_errors import players_errors
 from cubelab._harness.rollouts.playing_out import LATER_BOT
 from cubelab._harness.rollouts.rolling import Rollout
 from cubelab._harness.rollouts.second_look import HORIZON
+from cubelab._harness.search.market import market_of
 from cubelab._harness.search.uncertainty import Errors
 from cubelab._strategies.core.actions import CANNOT_DOUBLE, Action, Answer
 from cubelab._strategies.core.boards import is_race
@@ -117,7 +118,7 @@ def answer_rows(answer: dict[str, Any]) -> Rows:
     else:
         right_reply, mistakes["double_pass"] = "double_take", f"passing costs {takers:.3f}"
     if action.doubles:
-        as_good = rollers < _NO_COST
+        as_good = answer.get("waiting_is_as_good") or rollers < _NO_COST
         mistakes["no_double"] = (
             "none: waiting is as good" if as_good else f"not doubling costs {rollers:.3f}"
         )
@@ -137,10 +138,10 @@ def automatic(answer: dict[str, Any], situation: Situation) -> dict[str, bool]:
     if not situation.rules.match:
         return {}
     cannot_lose = is_automatic(situation.stakes) and Action.named(answer["action"]).doubles
-    return {
-        "automatic": cannot_lose,
-        "waiting_is_as_good": cannot_lose and _costs(answer)[0] < _NO_COST,
-    }
+    # Without market losers it is exactly as good, though two estimates of that will differ.
+    market = market_of(situation) if cannot_lose else None
+    is_as_good = market is not None and (not market.share_lost or _costs(answer)[0] < _NO_COST)
+    return {"automatic": cannot_lose, "waiting_is_as_good": is_as_good}
 
 
 def _errors_of(rollout: Rollout, of_search: Errors) -> Errors:
