@@ -13,7 +13,6 @@ from cubelab._strategies.core.rules import Rules, at_score
 from cubelab._strategies.core.scores import Score
 from cubelab._strategies.core.stakes import Cube
 from cubelab._strategies.core.strategy import Model
-from cubelab._strategies.specs.registry import JUDGE
 
 from ..bots.registry import load_evaluator
 from ..game.board import START, is_over
@@ -87,8 +86,8 @@ def rolled_out(pool: Pool, situations: Sequence[Situation], trials: int, seed: i
 
 
 def searched(situations: Sequence[Situation], plies: int) -> Floats:
-    """Return position × quantity, by the `JUDGE` at that depth."""
-    model, rows = cast(Model, complete_spec(f"{JUDGE},plies={plies}").build()), []
+    """Return position × quantity, by `best` at that depth."""
+    model, rows = cast(Model, complete_spec(f"best:plies={plies}").build()), []
     for each in situations:
         probabilities = load_evaluator("strong").evaluate_all(each.board[None])
         choices = model.choices(positions_of(each.board[None], probabilities, each.rules))

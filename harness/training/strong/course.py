@@ -21,6 +21,7 @@ from cubelab._strategies.errors import InputError
 from ...nets.deep.weights import NetSet, arrays_of, matrices_of, net_set_of, quantize, widths_of
 from ...nets.weights import UNIT_BITS, WEIGHT_BITS, PruningNet, aligned_copy, fixed
 from ...store.journal import Journal
+from .calibration import calibrated
 from .evaluation import EvaluationLearner, grown, learn_pairs, random_evaluation_net
 from .pruning import learn_rankings, pruning_learner, random_pruning_net
 from .residuals import residuals
@@ -34,6 +35,7 @@ _GAMES = 3000
 _NET_STEPS, _NET_ROWS = (200, 40), (6144, 2048)
 _PRUNING_STEPS, _PRUNING_ROWS = (80, 20), (512, 256)
 _RATE = 6e-3
+_CALIBRATION_GAMES = 16_000
 #: The first course's rounds grow to full size over this many, since its first games are nonsense.
 _INFANCY = 6
 #: In this share of the first course, the shipped net gives the labels. Untaught is far slower.
@@ -174,9 +176,9 @@ class _Course:
         nets = quantize(self.smooth[0]), quantize(self.smooth[1])
         return net_set_of(arrays_of(NetSet(nets, pruning_net)))  # That packs them, for speed.
 
-    def arrays(self) -> dict[str, Ints]:
-        """Return what the file of weights holds."""
-        return arrays_of(self.net_set()) | {"courses": np.array(self.schedule.course)}
+    def arrays(self, net_set: NetSet) -> dict[str, Ints]:
+        """Return what the file of these weights holds."""
+        return arrays_of(net_set) | {"courses": np.array(self.schedule.course)}
 
     def label(self, net_set: NetSet, earlier: int, number: int) -> Lesson:
         """Return a round's lesson. Some games start near what an `earlier` round misjudged."""
@@ -208,7 +210,8 @@ class _Course:
         for phase, matrices in enumerate(self.smooth):
             parts[f"mean{phase}"] = {str(layer): matrix for layer, matrix in enumerate(matrices)}
         self._journal.write("state", _flattened(parts) | {"done": self.done})
-        self._journal.write("weights", self.arrays())  # `--from` can read this piece's file.
+        # `--from` can read this piece's file.
+        self._journal.write("weights", self.arrays(self.net_set()))
         for number in set(self.lessons) - set(self.schedule.remembered(self.done)):
             del self.lessons[number]
             self._journal.drop(f"round-{number}")
@@ -276,6 +279,7 @@ def train_strong(
             course.done += 1
             course.take_in(course.done, labelling.result())
             course.save()
-    for kind, residual in residuals(course.net_set(), schedule.scaled(300, 5)).items():
+    trained = calibrated(course.net_set(), round(_CALIBRATION_GAMES * schedule.size), seed, cores)
+    for kind, residual in residuals(trained, schedule.scaled(300, 5)).items():
         _log.info("residual in %s: %.4f", kind, residual)
-    return course.arrays()
+    return course.arrays(trained)

@@ -75,10 +75,14 @@ class _Turns(NamedTuple):
     has_rival: Bools
 
 
-def _play(net_set: NetSet, boards: Ints, rng: np.random.Generator) -> tuple[_Turns, list[Rankings]]:
-    """Play a game from each board. All of them advance together, a turn at a time."""
+def _play(
+    net_set: NetSet, boards: Ints, worths: Ints, share_explored: float, rng: np.random.Generator
+) -> tuple[_Turns, list[Rankings]]:
+    """Play a game from each board, in which a gammon adds its row of `worths` for the two sides.
+
+    All of them advance together, a turn at a time.
+    """
     games, turns, rankings = np.arange(len(boards)), [], []
-    worths = rng.choice(_GAMMON_WORTHS, len(boards), p=_HOW_OFTEN)
     for number in range(_LONGEST_GAME):
         candidates = filter_moves(net_set, boards, rng.integers(1, 7, (len(games), 2)), _IN_GAMES)
         rows = np.arange(len(games))
@@ -90,7 +94,7 @@ def _play(net_set: NetSet, boards: Ints, rng: np.random.Generator) -> tuple[_Tur
         noise = rng.choice(_NOISES, (len(games), 1)) * rng.gumbel(size=candidates.equities.shape)
         noise[rows, best] = -np.inf
         rival = (merits + noise).argmax(axis=1)
-        exploring = has_rival & (rng.random(len(games)) < _EXPLORING)
+        exploring = has_rival & (rng.random(len(games)) < share_explored)
         played, rival = np.where(exploring, (rival, best), (best, rival))
 
         pair = candidates.after[rows[:, None], np.column_stack([played, rival])]
@@ -147,6 +151,16 @@ def _in_pairs(boards: Ints, wanted: Floats, rivals: int, rng: np.random.Generato
     return Pairs(keys_of(boards)[rows[order]], labels[rows[order]], order < rivals)
 
 
+def whole_game_labels(net_set: NetSet, games: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """Play ordinary money games as well as the net can. Return each board, and as its label how the
+    game ended, less the luck of the dice. That is TD(λ) with λ = 1."""
+    turns, _ = _play(net_set, np.tile(START, (games, 1, 1)), np.ones((games, 2), int), 0, rng)
+    boards = turns.boards[:, 0]
+    said = BY_NET.values(boards, turns.outputs)
+    wanted = Search(move_filter=NetMoveFilter(_IN_BACKUPS, net_set)).backed_up(boards)
+    return boards, labels_of(wanted + _carried(turns, said, wanted - said, np.ones(len(boards))))
+
+
 def lesson(
     net_set: NetSet, games: int, taught: bool, misjudged: Ints, rng: np.random.Generator
 ) -> Lesson:
@@ -157,7 +171,8 @@ def lesson(
     """
     label = Search(move_filter=NetMoveFilter(_IN_BACKUPS, STRONG if taught else net_set)).backed_up
     starts, is_varied = starting_boards(games, misjudged, rng)
-    turns, rankings = _play(net_set, starts, rng)
+    worths = rng.choice(_GAMMON_WORTHS, games, p=_HOW_OFTEN)
+    turns, rankings = _play(net_set, starts, worths, _EXPLORING, rng)
     played, rival = turns.boards[:, 0], turns.boards[:, 1]
     is_ordinary = (starts == START).all(axis=(1, 2))[turns.game]
     labelled = _worth_labelling(turns, is_ordinary, rng)
