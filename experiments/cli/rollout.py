@@ -119,7 +119,7 @@ def reference(
     *,
     place: o.Place,
 ) -> None:
-    """Make the reference set again. It takes half an hour of one core, and can be stopped."""
+    """Make the reference set again. It takes 20 minutes of one core, and can be stopped."""
     from dataclasses import replace
 
     from cubelab._harness.nets.weights import to_bytes

@@ -8,6 +8,7 @@ import numpy as np
 from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.boards import can_be_gammoned
 from cubelab._strategies.core.rules import Rules
+from cubelab._strategies.core.source import DEEP
 from cubelab._strategies.core.stakes import PASSED, Cube, after_take, gains
 
 from ..game.board import boards_of
@@ -21,6 +22,7 @@ from ..rollouts.rolling import rolled_moments
 from ..rollouts.trials import Trials
 from ..search.bearoffs import is_solved
 from ..search.expectimax import Search
+from ..search.leaf_evaluators import BY_NET
 from ..search.states import CHANCES, EQUITIES
 from ..users.specs import complete_spec
 from ..work.plan import Plan
@@ -83,10 +85,10 @@ def _is_close(equities: Floats, margin: float) -> Bools:
 
 
 def _searched(boards: Ints) -> Floats:
-    """Return board × (five probabilities, and the four equities)."""
+    """Return board × (five probabilities, and the four equities), by the search of `deep`."""
 
     def search(rows: Bools, plies: int) -> None:
-        states = Search().values(boards[rows], plies)
+        states = Search(replace(BY_NET, net=DEEP)).values(boards[rows], plies)
         found[rows] = np.vstack([states[CHANCES], states[EQUITIES][_STATES]]).T
 
     found = np.empty((len(boards), 5 + len(_STATES)))
