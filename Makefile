@@ -3,8 +3,8 @@ PYTHON ?= $(firstword $(foreach p,python3 python3.14 python3.13 python3.12 pytho
 	$(p) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null && echo $(p))))
 VENV ?= .venv
 BIN := $(VENV)/bin
-# Mark Higgins' benchmarks, for the configs `outside` and `deep`.
-BENCHMARKS := runs/bgsage-1.2.20260706.tar.gz runs/bgsage-1.7.20260829.tar.gz
+# Mark Higgins' benchmarks, for the configs `outside` and `clock-outside`.
+BENCHMARKS := runs/bgsage-1.7.20260829.tar.gz
 # The tests of files, the store, workers, interruptions and the command line.
 ON_WINDOWS := tests/test_platforms.py tests/test_promises.py \
 	$(addprefix tests/harness/,machine store users work) \

@@ -158,9 +158,8 @@ def test_the_readmes_table_is_the_papers_table_of_claims():
     assert ours.items() <= rows(RESULTS / "paper" / "README.md").items()
 
 
-def test_every_quoted_pr_is_one_that_a_report_on_the_benchmarks_prints():
-    report = "".join((RESULTS / name / "README.md").read_text() for name in ("outside", "deep"))
-    report = re.sub(" +", " ", report)
+def test_every_quoted_pr_is_one_that_the_report_on_the_benchmarks_prints():
+    report = re.sub(" +", " ", (RESULTS / "outside" / "README.md").read_text())
     pages = (ROOT / "README.md", ROOT / "docs" / "grades.md")
     quoted = re.findall(r"\d\.\d\d ± \d\.\d\d\b", "".join(page.read_text() for page in pages))
     assert len(quoted) > 12

@@ -38,7 +38,7 @@ from cubelab._strategies.core.source import AssumedContact
 from cubelab._strategies.core.spelling import choose
 from cubelab._strategies.core.stakes import PASSED, Cube
 from cubelab._strategies.core.strategy import Model, shown_to
-from cubelab._strategies.specs.registry import JUDGE, OPPONENT
+from cubelab._strategies.specs.registry import OPPONENT
 from cubelab._strategies.specs.spec import Spec
 
 from ..reading.settings import cube_named
@@ -152,7 +152,7 @@ def verdicts_of(spec: Spec, positions: Positions, asked: Situation) -> Iterator[
 def _answers(
     alike: Sequence[Question], positions: Positions, plies: int
 ) -> Iterator[dict[str, Any]]:
-    rows = verdicts_of(complete_spec(f"{JUDGE},plies={plies}"), positions, alike[0].leading)
+    rows = verdicts_of(complete_spec(f"best:plies={plies}"), positions, alike[0].leading)
     exact = (is_solved(positions.boards) & (not positions.score)).tolist()
     errors = expected_errors([each.leading for each in alike], plies)
     for i, (question, row) in enumerate(zip(alike, rows, strict=True)):
@@ -219,7 +219,7 @@ def analyze(
 ) -> list[dict[str, Any]]:
     """Return each position's facts, with a row for each state of the cube and each strategy.
 
-    The answer, which is the `JUDGE`'s, and the volatility by look-ahead both need `look_ahead`.
+    The answer, which is that of `best`, and the volatility by look-ahead both need `look_ahead`.
     If the strategies were chosen `by_default`, those for money alone are left out at a score.
     """
     groups = rows_alike(

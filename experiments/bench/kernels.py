@@ -52,20 +52,21 @@ def search_rows(games: int) -> Iterator[BenchmarkRow]:
         return
     # The turns of one game would find each other's positions in the program's cache.
     rows = {n: each.firsts(in_window(each.probabilities[:, 0]))[:40] for n, each in played.items()}
-    searching = strategy("best:plies=2")
+    targets = {"best:net=strong": 8, "best": None}
 
-    def ours(number: int) -> None:
+    def ours(spec: str, number: int) -> None:
         each, own = played[number], rows[number]
-        searching.equities(positions_of(each.boards[own], each.probabilities[own], Rules()))
+        strategy(spec).equities(positions_of(each.boards[own], each.probabilities[own], Rules()))
 
-    quick, slow = _turn_about(
-        ours, lambda n: program_choices(played[n].boards[rows[n]], 2, 1, Rules())
+    slow, *our_times = _turn_about(
+        lambda n: program_choices(played[n].boards[rows[n]], 2, 1, Rules()),
+        *(partial(ours, spec) for spec in targets),
     )
     size = sum(len(rows[number]) for number in range(1, _ROUNDS + 1))
-    detail = f"{1e3 * quick / size:.1f} ms against {1e3 * slow / size:.1f} ms; {version}"
-    yield BenchmarkRow(
-        "A 2-ply decision, speed over the program's", slow / quick, "{:.1f}×", 8, detail=detail
-    )
+    for (spec, least), quick in zip(targets.items(), our_times, strict=True):
+        detail = f"{1e3 * quick / size:.1f} ms against {1e3 * slow / size:.1f} ms; {version}"
+        what = f"A 2-ply decision by {spec}, speed over the program's"
+        yield BenchmarkRow(what, slow / quick, "{:.1f}×", least, detail=detail)
     yield _rollout_row()
 
 

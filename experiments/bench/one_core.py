@@ -87,7 +87,8 @@ def _replay(runner: Runner, plan: Plan, recording: float) -> Iterator[BenchmarkR
         ),
         ("a user's Janowski in plain NumPy", _against([own]), 0.1),
         ("learned", _against(["learned"]), 0.1),
-        ("best", _against(["best"]), 2),
+        ("best:net=strong", _against(["best:net=strong"]), 2),
+        ("best", _against(["best"]), None),
     ):
         seconds, _ = timed(
             partial(score, runner, replace(plan, luck=False), Scoring(pairs, False), "replay")

@@ -209,7 +209,6 @@ def analyze(
     from cubelab._harness.search.market import market_of
     from cubelab._harness.users.specs import complete_spec
     from cubelab._harness.work.pool import Pool
-    from cubelab._strategies.specs.registry import JUDGE
 
     from ..analysis import unequal, verdicts
     from ..analysis.answer import input_facts
@@ -264,7 +263,7 @@ def analyze(
         if lead is not None:
             document["with_edge"] = unequal.with_edge(question, document["answer"], lead)
     if scores is not None:
-        best = complete_spec(JUDGE if depth is None else f"{JUDGE},plies={depth}")
+        best = complete_spec("best" if depth is None else f"best:plies={depth}")
         judge = specs[0] if strategy else best
         return _by_score(questions[0], documents[0], judge, scores, (out, plot), as_json)
     for row, moves in ranked().items():

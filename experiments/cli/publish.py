@@ -22,12 +22,11 @@ _LONG_PAPER = {"games": 400_000} | {
     f"{sweep}.degree": 4 for sweep in ("nonlinear", "linear", "linear_2012", "exact", "janowski")
 }
 _LIVE_TABLE = {"live": True, "evaluator": "strong", "games": 3000}
-#: The Makefile downloads bgsage's packages.
+#: The Makefile downloads bgsage's package.
 _BENCHMARKS = {
-    "file": "runs/bgsage-1.2.20260706.tar.gz",
+    "file": "runs/bgsage-1.7.20260829.tar.gz",
     "at_scores": "tests/data/gnubg-4ply-at-scores.csv",
 }
-_WITH_BACKGAMES = _BENCHMARKS | {"file": "runs/bgsage-1.7.20260829.tar.gz"}
 #: These are the matches of Lasse Hjorth Madsen's bglab, which you must put there.
 _PEOPLE = {"files": ["runs/people"]}
 _WITH_DRIFT = {
@@ -61,7 +60,6 @@ PUBLISHED: dict[str, tuple[str, dict[str, Any]]] = {
     "scoreboard": ("How far each strategy is from perfect play", {}),
     "rollout-check": ("Our rollouts against other opinions", {}),
     "outside": ("Bots, strategies and rollouts on other people's benchmarks", _BENCHMARKS),
-    "deep": ("How much better the deep net is, on the same benchmarks", _WITH_BACKGAMES),
     "search-errors": ("Whether the error that an answer claims is honest", {}),
     "match-equities": ("Our own table of match equities, from live games", _LIVE_TABLE),
     "match-scoreboard": ("Who wins a 7-point match", {}),

@@ -18,7 +18,6 @@ from cubelab._strategies.core.positions import (
 )
 from cubelab._strategies.core.stakes import PASSED, Cube, after_double
 from cubelab._strategies.searching.staged import Staged
-from cubelab._strategies.specs.registry import JUDGE
 
 from ..bots.registry import default_bot, load_evaluator
 from ..game.recorded_games import CubeTurn
@@ -61,7 +60,7 @@ def _doubling(cube: Cube) -> int:
 
 
 def _searched(positions: Positions, decision: int, played: Bools) -> Choices:
-    best = cast(Staged, complete_spec(JUDGE).build())
+    best = cast(Staged, complete_spec("best").build())
     agrees = decisions_from(best.estimates(positions, decision))[decision] == played
     return best.estimates(positions, decision, np.where(agrees, 0, _FOR_MISTAKES))
 

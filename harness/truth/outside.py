@@ -12,7 +12,6 @@ import numpy as np
 
 from cubelab._strategies.arrays import Bools, Floats, Ints
 from cubelab._strategies.core.choices import Choices, decisions_from
-from cubelab._strategies.specs.registry import JUDGE
 
 from ..bots.registry import load_evaluator
 from ..machine.progress import Progress
@@ -119,7 +118,7 @@ def with_second_look(
 ) -> tuple[Bools, Floats]:
     """Return what `analyze` answers for a file, with at most so many trials: row × (double, take),
     and row × (no double, double/take)."""
-    equities = estimates(pool, complete_spec(JUDGE), decisions, probabilities)
+    equities = estimates(pool, complete_spec("best"), decisions, probabilities)
     situations = list(decisions.situations)
     close = [row for row, each in enumerate(situations) if is_in_doubt(each, *equities[row])]
     with Progress("rolling out", len(close), "close decisions") as progress:

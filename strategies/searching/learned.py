@@ -95,7 +95,7 @@ class Learned(Model):
         """The net for scores that goes with `strong` was trained on the usual formula."""
         level = CubeLevel.of(mended)
         assert level is not None
-        return replace(level, may_play_on=self.net == DEEP)
+        return replace(level, may_play_on=True) if self.net == DEEP else level
 
     def score_inputs(self, positions: Positions) -> tuple[Floats, Floats]:
         """Return the inputs of the net for scores, and what multiplies its outputs."""

@@ -22,9 +22,7 @@ for _package in (formulas, searching):
 #: The paper's opponent, and the default of every experiment.
 OPPONENT = "janowski:x=0.7"
 #: Names for a whole spec. Reading one gives that spec, so results say what it stood for.
-ALIASES = {"best": "learned:trust=0.15,plies=2"}
-#: The strategy that answers for `analyze` and judges for `review`.
-JUDGE = "best:net=deep"
+ALIASES = {"best": "learned:trust=0.15,plies=2,net=deep"}
 
 
 def parameters_of(cls: Any) -> dict[str, tuple[Parameter, Any]]:

@@ -67,8 +67,8 @@ def test_a_last_roll_has_the_chances_that_the_table_gives(cli, command):
 
 
 def test_best_is_near_to_gnu_backgammons_four_plies():
-    theirs = pd.read_csv(FOUR_PLY)[::60].reset_index(drop=True)
-    theirs.to_csv("some.csv", index=False)
+    theirs = pd.read_csv(FOUR_PLY)[::5].reset_index(drop=True)
+    theirs[::12].to_csv("some.csv", index=False)
     ours = cubelab.analyze(theirs.xgid, "best:plies=2")
     assert np.median(np.abs(ours.double_take - theirs.double_take)) < 0.025
     assert np.median(np.abs(ours.no_double - theirs.no_double)) < 0.02
@@ -89,7 +89,8 @@ def test_a_rollout_at_a_score_agrees_with_search_and_its_luck_keeps_the_mean():
 
 def test_moves_in_a_search_heed_the_gammon_values():
     def at(fields):
-        return cubelab.analyze(f"{BOARD}:0:0:1:00:{fields}:10", "best:plies=1").no_double[0]
+        spec = "best:plies=1,net=strong"
+        return cubelab.analyze(f"{BOARD}:0:0:1:00:{fields}:10", spec).no_double[0]
 
     boards = parse_position(f"{BOARD}:0:0:1:00:0:0:0:0:10").board[None]
     for_money = cubelab.evaluator("strong-1ply").evaluate(boards)[0, 0]

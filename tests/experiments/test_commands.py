@@ -171,7 +171,7 @@ def test_analyze_leads_with_one_answer_marks_the_models_that_differ_and_draws_it
     )
     assert text.count("no redouble, take *") == 8 and "by gnubg-nn at 0-ply" in text
     assert Path("b.png").read_bytes().startswith(b"\x89PNG")
-    found = json.loads(cli("analyze", OPENING, "--strategy", "best:net=deep,plies=3", "--json").out)
+    found = json.loads(cli("analyze", OPENING, "--strategy", "best:plies=3", "--json").out)
     assert found["answer"].items() > (found["strategies"][0] | {"exact": False}).items()
     assert 0 < found["answer"]["doubling_error"] < 0.03 and not found["answer"]["rollout"]
     close = cli("analyze", "XGID=--ABaCBCB-B-a-------bdbbc-:0:0:1:00:0:0:0:0:10", "--jacoby").out

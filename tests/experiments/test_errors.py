@@ -95,9 +95,7 @@ def test_the_truth_is_what_analyze_searches_and_is_kept_in_the_store(tmp_path):
     options = {"store": tmp_path / "own", **FAST}
     truth, turns = cubelab.load_truth(3, **options), cubelab.load_games(3, **options)
     assert len(truth) == len(turns)
-    searched = cubelab.strategy("learned:plies=1").equities(
-        cubelab.positions(turns.position_id[::9])
-    )
+    searched = cubelab.strategy("best:plies=1").equities(cubelab.positions(turns.position_id[::9]))
     assert truth[::9].to_numpy() == pytest.approx(np.transpose(searched), abs=1e-5)
     (kept,) = (tmp_path / "own").glob("games/*/*/search-*/*.parquet")
     written = kept.stat().st_mtime_ns

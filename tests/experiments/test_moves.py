@@ -162,7 +162,7 @@ def test_a_close_double_is_rolled_out_and_a_clear_one_is_not(cli):
 
 def test_a_file_has_the_answers_own_figures_and_trials_only_if_asked(cli):
     Path("ids.txt").write_text(f"{CLOSE}\n{xgid(Situation(START), (3, 1))}\n")
-    words = "analyze", "ids.txt", "--strategy", "best:net=deep", "--out", "out.csv", "--jobs", 1
+    words = "analyze", "ids.txt", "--strategy", "best", "--out", "out.csv", "--jobs", 1
     cli(*words)
     table = pd.read_csv("out.csv")
     assert table.answer_no_double.equals(table.no_double) and not table.answer_trials.any()

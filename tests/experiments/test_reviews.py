@@ -48,7 +48,7 @@ def test_gnu_backgammons_review_has_the_same_decisions_at_the_same_positions():
 
 @pytest.mark.parametrize("rules", [("--match", 5), ("--games", 6, "--beavers"), ("--games", 4)])
 def test_our_export_imports_with_its_scores_and_gives_its_decisions_back(cli, rules):
-    words = "play", "janowski:x=0", "best:net=deep", *rules, "--out", "out.mat", "--json"
+    words = "play", "janowski:x=0", "best", *rules, "--out", "out.mat", "--json"
     (session,) = json.loads(cli(*words).out)["sessions"]
     answers = {"takes": "take", "passes": "pass", "beavers": "beaver"}
     played = [
@@ -62,9 +62,9 @@ def test_our_export_imports_with_its_scores_and_gives_its_decisions_back(cli, ru
     assert played and list(zip(replies.game, replies.move, replies.played, strict=True)) == played
     assert ("beaver" in set(found.played)) == ("--beavers" in rules)
     costs = found.groupby("player").cost.sum()
-    assert costs["B_best_net=deep"] == 0 < costs["A_janowski_x=0"]
+    assert costs["B_best"] == 0 < costs["A_janowski_x=0"]
     said = gnubg("import mat out.mat", "show score")
-    assert "A_janowski_x=0 {}, B_best_net=deep {} ".format(*session["score"]) in said
+    assert "A_janowski_x=0 {}, B_best {} ".format(*session["score"]) in said
     assert "WARNING" not in said
 
 

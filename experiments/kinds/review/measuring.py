@@ -15,7 +15,6 @@ from cubelab._harness.users.specs import complete_spec
 from cubelab._harness.work.runner import Runner
 from cubelab._strategies.core.spelling import shown
 from cubelab._strategies.errors import InputError
-from cubelab._strategies.specs.registry import JUDGE
 
 from ...analysis.rolled import parse_most_trials
 from ...config.fields import SPELT, EvaluatorName, Switch, Text, parsed_by
@@ -72,7 +71,7 @@ class Review(Config):
                 "best move, less the mean over all rolls, by learned without a search."
             )
         return (
-            f"The cube decisions of {games:,} games were judged by {complete_spec(JUDGE)}, which "
+            f"The cube decisions of {games:,} games were judged by {complete_spec('best')}, which "
             f"searches as deep as a decision stays close.{look}{plays} Costs are per unit of the "
             f"cube, and are normalised at a score. A PR is {PR_SCALE} × the mean cost of a "
             "decision, and leaves out the obvious ones. Intervals are 95%, and treat whole games "
