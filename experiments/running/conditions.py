@@ -101,6 +101,8 @@ def conditions(summary: Mapping[str, Any]) -> list[str]:
         clauses.append(f"{up_to}{summary['games']:,} {live}games of seed {config['seed']}")
     elif "seed" in used:
         clauses.append(f"seed {config['seed']}")
+    if version := summary.get("gnubg_version"):
+        clauses.append(version)
     return [*clauses, *_departures(config, schema)]
 
 

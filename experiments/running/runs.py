@@ -4,6 +4,7 @@ import json
 import logging
 import platform
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -16,6 +17,7 @@ from cubelab._harness.bots.registry import load_evaluator
 from cubelab._harness.duels.driving import series_name
 from cubelab._harness.machine.source import source_digest
 from cubelab._harness.nets.weights import SHIPPED_NETS, shipped_hash
+from cubelab._harness.search.program import program
 from cubelab._harness.stats.differences import Trace
 from cubelab._harness.store.journal import Journal
 from cubelab._harness.users.bots import UsersBot
@@ -23,6 +25,7 @@ from cubelab._harness.users.files import spelt_in
 from cubelab._harness.users.replies import FILE as REPLY_FILE
 from cubelab._harness.users.replies import reply_spec_in
 from cubelab._harness.work.runner import Runner
+from cubelab._strategies.errors import InputError
 
 from ..config.fields import DataFile
 from ..config.schema import Config
@@ -103,8 +106,18 @@ def _warn_of_files_not_held(inputs: Inputs, findings: Findings) -> None:
         )
 
 
+def _gnubg_version(settings: Mapping[str, Any]) -> dict[str, str]:
+    """Return the version of GNU Backgammon, if a config's settings give it a part in the run."""
+    is_asked = settings.get("program") or settings.get("program_plies")
+    if is_asked or "gnubg-program" in str(settings):
+        with suppress(InputError):  # Some studies go on without it.
+            return {"gnubg_version": program().version}
+    return {}
+
+
 def _circumstances(config: Config, findings: Findings, folder: Path) -> dict[str, Any]:
     """Return the part of a summary that says what was run."""
+    settings = resolved(config, spelt_in(folder))
     return {
         "seed": config.seed,
         "games": config.games,
@@ -115,7 +128,8 @@ def _circumstances(config: Config, findings: Findings, folder: Path) -> dict[str
         **findings.about,
         **({"spec": reply_spec_in(folder)} if REPLY_FILE in findings.files else {}),
         "method": config.method(findings.about.get("games", config.games)),
-        "config": resolved(config, spelt_in(folder)),
+        "config": settings,
+        **_gnubg_version(settings),
     }
 
 

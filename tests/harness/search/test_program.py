@@ -55,6 +55,13 @@ def test_it_plays_a_duel_and_its_answers_are_stored(gnubg, monkeypatch):
     assert duel() == first != 0
 
 
+def test_a_result_names_its_version_only_if_it_took_part(gnubg, cli):
+    assert re.match(r"GNU Backgammon \d\.\d\d", gnubg.version)
+    for spec, is_named in (("gnubg-program:plies=0", True), ("gnubg", False)):
+        cli("duel", spec, "janowski", "--games", 4, "--jobs", 1, "--out", "out", "--force")
+        assert (gnubg.version in Path("out/README.md").read_text()) == is_named
+
+
 def test_without_the_program_it_says_how_to_get_it(cli, monkeypatch):
     monkeypatch.setattr("shutil.which", lambda _: None)
     assert "apt install gnubg" in cli("duel", "gnubg-program", "gnubg", "--store", "s", code=2).err
