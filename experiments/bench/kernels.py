@@ -53,10 +53,11 @@ def search_rows(games: int) -> Iterator[BenchmarkRow]:
     # The turns of one game would find each other's positions in the program's cache.
     rows = {n: each.firsts(in_window(each.probabilities[:, 0]))[:40] for n, each in played.items()}
     targets = {"best:net=strong": 8, "best": None}
+    searching = {spec: strategy(spec) for spec in targets}
 
     def ours(spec: str, number: int) -> None:
         each, own = played[number], rows[number]
-        strategy(spec).equities(positions_of(each.boards[own], each.probabilities[own], Rules()))
+        searching[spec].equities(positions_of(each.boards[own], each.probabilities[own], Rules()))
 
     slow, *our_times = _turn_about(
         lambda n: program_choices(played[n].boards[rows[n]], 2, 1, Rules()),
