@@ -15,14 +15,15 @@ FAST = {"evaluator": "fast", "jobs": 1}
 
 @pytest.mark.skipif(not os.environ.get("CUBELAB_TUNINGS"), reason="set CUBELAB_TUNINGS")
 def test_twenty_short_runs_hold_what_a_long_one_finds():
-    long = cubelab.tune("janowski", RANGES, games=60_000, seed=1, **FAST).optima
+    # The long run stands for the truth, so its own error must be small beside a short run's.
+    long = cubelab.tune("janowski", RANGES, games=400_000, seed=1, evaluator="fast").optima
     print(long)
     held = []
     for seed in range(11, 31):
         short = cubelab.tune("janowski", RANGES, games=2000, seed=seed, **FAST).optima
         held.append((short.low <= long.value) & (long.value <= short.high))
         print(seed, short.round(3).to_numpy().tolist())
-    assert (long.high - long.low).max() <= 0.12
+    assert (long.high - long.low).max() <= 0.05
     assert np.mean(held, axis=0).min() >= 0.9
 
 
